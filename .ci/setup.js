@@ -1,0 +1,55 @@
+// Installs and builds whatever is missing or out of date; with --browser, Chromium too.
+// Plain JavaScript, since it runs before anything is installed. It keeps standard output clean.
+import { spawnSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** @type {(command: string) => boolean} */
+const succeeds = (command) =>
+  spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status === 0;
+
+/** When a file, or anything in a folder, was last changed. @type {(path: string) => number} */
+function changedAt(path) {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.mtimeMs ?? 0;
+  const entries = readdirSync(path).filter((name) => name !== 'training');
+  return Math.max(0, ...entries.map((name) => changedAt(join(path, name))));
+}
+
+/** @type {(product: string, sources: string[], command: string) => void} */
+function make(product, sources, command) {
+  if (changedAt(product) >= Math.max(1, ...sources.map(changedAt))) return;
+  if (!succeeds(command)) process.exit(1);
+}
+
+make(
+  'node_modules/.package-lock.json',
+  ['package-lock.json'],
+  'npm ci --include=dev --ignore-scripts --no-audit --no-fund',
+);
+make(
+  'public/sample.tiff',
+  ['e2e/phantom'],
+  'npx tsx e2e/phantom/write-sample.ts public/sample.tiff',
+);
+make(
+  'dist/cli/main.js',
+  ['src', 'models', 'public', 'index.html', 'package.json', 'package-lock.json', 'vite.config.ts'],
+  'npx vite build --logLevel error && npx vite build --logLevel error --ssr src/cli/main.ts',
+);
+
+if (process.argv.includes('--browser')) {
+  const { tsImport } = await import('tsx/esm/api');
+  const { findChromium } = await tsImport('../src/cli/chromium.ts', import.meta.url);
+  const debian = 'apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium';
+  const isThere =
+    findChromium() ||
+    (process.getuid?.() === 0 && succeeds(debian)) ||
+    succeeds('npx playwright install chromium');
+  if (!isThere) {
+    console.error(
+      'Chromium was not found and could not be installed. Install it, or set COVERSLIP_CHROMIUM.',
+    );
+    process.exit(1);
+  }
+}

@@ -1,0 +1,28 @@
+import react from '@vitejs/plugin-react';
+import { defaultClientConditions } from 'vite';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig(({ isSsrBuild }) => ({
+  base: './',
+  plugins: [react()],
+  // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
+  resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
+  worker: { format: 'es' },
+  server: {
+    headers: {
+      'Cross-Origin-Opener-Policy': 'same-origin',
+      'Cross-Origin-Embedder-Policy': 'require-corp',
+    },
+  },
+  build: isSsrBuild
+    ? { outDir: 'dist/cli', copyPublicDir: false }
+    : {
+        outDir: 'dist/app',
+        target: 'es2023',
+        cssTarget: 'chrome123',
+        chunkSizeWarningLimit: 1000,
+        reportCompressedSize: false,
+        rolldownOptions: { input: ['index.html', 'src/cli/headless.html'] },
+      },
+  test: { include: ['src/**/*.test.ts'], testTimeout: 60_000 },
+}));
