@@ -1,0 +1,16 @@
+import { distance } from '../objects/geometry';
+import { type Edges, indexPositions, type Positions, pointAt } from './graph';
+
+export function radiusEdges(positions: Positions, radius: number): Edges {
+  if (positions.length === 0) return new Uint32Array();
+  const index = indexPositions(positions);
+  const edges: number[] = [];
+  for (let node = 0; node < positions.length / 2; node++) {
+    const [x, y] = pointAt(positions, node);
+    for (const other of index.search(x - radius, y - radius, x + radius, y + radius)) {
+      if (other > node && distance([x, y], pointAt(positions, other)) <= radius)
+        edges.push(node, other);
+    }
+  }
+  return Uint32Array.from(edges);
+}

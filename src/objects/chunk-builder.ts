@@ -1,0 +1,151 @@
+import Flatbush from 'flatbush';
+import { boxFromEdges } from '../slide/box';
+import { boundsAt, type Chunk, type Coded, IN_NUCLEUS, type NumberColumn, ROLES } from './chunk';
+import { centroidOf, type Geometry, UNITS_PER_PX } from './geometry';
+import { OBJECT_TYPES, type SlideObject } from './slide-object';
+import { inUnits } from './validity';
+
+/** Small enough to rebuild on an edit without a pause. */
+export const CHUNK_OBJECTS = 2048;
+
+export function isUuid(text: string): boolean {
+  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
+}
+
+export function encode<Value>(column: (Value | undefined)[]): Coded<Value> {
+  const values: Value[] = [];
+  const known = new Map<unknown, number>();
+  const codes = Uint16Array.from(column, (value) => {
+    if (value === undefined) return 0;
+    const key = typeof value === 'string' ? value : JSON.stringify(value);
+    const code = known.get(key) ?? values.push(value);
+    known.set(key, code);
+    return code;
+  });
+  return { values, codes };
+}
+
+/** Turns one record per row into one column per name. */
+function toColumns<Value, Column extends { [row: number]: Value | undefined }>(
+  records: (Record<string, Value> | undefined)[],
+  createColumn: () => Column,
+): Map<string, Column> {
+  const columns = new Map<string, Column>();
+  records.forEach((record, row) => {
+    for (const name in record) {
+      if (!columns.has(name)) columns.set(name, createColumn());
+      (columns.get(name) as Column)[row] = record[name];
+    }
+  });
+  return columns;
+}
+
+function packIds(objects: SlideObject[]): Uint32Array {
+  const words = crypto.getRandomValues(new Uint32Array(4 * objects.length));
+  objects.forEach(({ id }, row) => {
+    if (id && isUuid(id)) {
+      const hex = id.replaceAll('-', '');
+      for (let i = 0; i < 4; i++)
+        words[4 * row + i] = Number.parseInt(hex.slice(8 * i, 8 * i + 8), 16);
+    } else {
+      // The version and variant bits of a random UUID.
+      words[4 * row + 1] = (words[4 * row + 1] & 0xffff0fff) | 0x4000;
+      words[4 * row + 2] = (words[4 * row + 2] & 0x3fffffff) | 0x80000000;
+    }
+  });
+  return words;
+}
+
+type Shapes = Pick<Chunk, 'centres' | 'firstPath' | 'roles' | 'firstVertex' | 'vertices'>;
+
+function packShapes(objects: SlideObject[]): Shapes {
+  const centres = new Int32Array(2 * objects.length);
+  const firstPath = new Uint32Array(objects.length + 1);
+  const [roles, firstVertex, vertices]: number[][] = [[], [0], []];
+  let reach = 0;
+  objects.forEach(({ geometry, nucleus }, row) => {
+    const units = inUnits(geometry);
+    const [x, y] = centroidOf(units).map(Math.round);
+    centres.set([x, y], 2 * row);
+    const add = (paths: Geometry, flag: number): void => {
+      for (const { role, points } of paths) {
+        for (const point of points) {
+          vertices.push(point[0] - x, point[1] - y);
+          reach = Math.max(reach, Math.abs(point[0] - x), Math.abs(point[1] - y));
+        }
+        roles.push(ROLES.indexOf(role) + flag);
+        firstVertex.push(vertices.length / 2);
+      }
+    };
+    add(units, 0);
+    if (nucleus) add(inUnits(nucleus), IN_NUCLEUS);
+    firstPath[row + 1] = roles.length;
+  });
+  return {
+    centres,
+    firstPath,
+    roles: new Uint8Array(roles),
+    firstVertex: new Uint32Array(firstVertex),
+    vertices: reach < 2 ** 15 ? new Int16Array(vertices) : new Int32Array(vertices),
+  };
+}
+
+function indexShapes(shapes: Shapes, count: number): Pick<Chunk, 'index' | 'bounds'> {
+  const tree = new Flatbush(count, 16, Int32Array);
+  const slack = 0.5 / UNITS_PER_PX;
+  for (let row = 0; row < count; row++) {
+    const { x, y, width, height } = boundsAt(shapes, row);
+    tree.add(
+      Math.floor(x),
+      Math.floor(y),
+      Math.ceil(x + width - slack),
+      Math.ceil(y + height - slack),
+    );
+  }
+  tree.finish();
+  const bounds = boxFromEdges(tree.minX, tree.minY, tree.maxX, tree.maxY);
+  return { index: tree.data as ArrayBuffer, bounds };
+}
+
+/** Measurements are single precision unless they come from a file, whose digits must all survive. */
+export type Precision = Float32ArrayConstructor | Float64ArrayConstructor;
+
+function buildChunk(objects: SlideObject[], Numbers: Precision): Chunk {
+  const count = objects.length;
+  const shapes = packShapes(objects);
+  const texts = toColumns(
+    objects.map((object) => object.texts),
+    () => new Array<string | undefined>(count),
+  );
+  const extras = objects.map((object) => object.extras);
+  return {
+    id: crypto.randomUUID(),
+    count,
+    ...shapes,
+    ...indexShapes(shapes, count),
+    objectIds: packIds(objects),
+    types: Uint8Array.from(objects, ({ type }) => OBJECT_TYPES.indexOf(type)),
+    classes: encode(objects.map((object) => object.class)),
+    measurements: toColumns<number, NumberColumn>(
+      objects.map((object) => object.measurements),
+      () => new Numbers(count).fill(Number.NaN),
+    ),
+    texts: new Map([...texts].map(([name, column]) => [name, encode(column)])),
+    extras: extras.some(Boolean) ? encode(extras) : undefined,
+  };
+}
+
+/** Packs objects in their order. Their geometry must be valid: see `makeValid`. */
+export function buildChunks(
+  objects: Iterable<SlideObject>,
+  Numbers: Precision = Float32Array,
+): Chunk[] {
+  const chunks: Chunk[] = [];
+  let batch: SlideObject[] = [];
+  for (const object of objects) {
+    if (batch.push(object) < CHUNK_OBJECTS) continue;
+    chunks.push(buildChunk(batch, Numbers));
+    batch = [];
+  }
+  return batch.length > 0 ? [...chunks, buildChunk(batch, Numbers)] : chunks;
+}

@@ -1,0 +1,150 @@
+import Flatbush from 'flatbush';
+import { type Box, boxFromEdges, edgesOf, meets, type Point } from '../slide/box';
+import { type Geometry, type Path, UNITS_PER_PX } from './geometry';
+import { type Extras, OBJECT_TYPES, type ObjectClass, type SlideObject } from './slide-object';
+
+export const ROLES: Path['role'][] = ['outline', 'hole', 'line', 'points'];
+/** Added to the role of a path that belongs to a cell's nucleus. */
+export const IN_NUCLEUS = 4;
+
+/** A column of few distinct values. Code 0 is no value; code n is `values[n - 1]`. */
+export interface Coded<Value> {
+  values: Value[];
+  codes: Uint16Array;
+}
+
+/** NaN where an object lacks the measurement. */
+export type NumberColumn = Float32Array | Float64Array;
+
+/**
+ * Some thousands of objects in typed-array columns. A chunk is plain data and never changes, so it
+ * can be cloned to a worker, stored as it is, and shared between the versions of a table.
+ */
+export interface Chunk {
+  /** A UUID, new for every change. */
+  id: string;
+  count: number;
+  bounds: Box;
+  /** Flatbush's packed R-tree over the objects' boxes. */
+  index: ArrayBuffer;
+  /** Four words of a UUID per object. */
+  objectIds: Uint32Array;
+  types: Uint8Array;
+  /** Centroids as x, y in hundredths of a pixel. */
+  centres: Int32Array;
+  /** Object i has paths `firstPath[i]` up to `firstPath[i + 1]`; likewise paths and vertices. */
+  firstPath: Uint32Array;
+  roles: Uint8Array;
+  firstVertex: Uint32Array;
+  /** x, y in hundredths of a pixel from the object's centroid, so that a cell's fit 16 bits. */
+  vertices: Int16Array | Int32Array;
+  classes: Coded<ObjectClass>;
+  measurements: Map<string, NumberColumn>;
+  texts: Map<string, Coded<string>>;
+  extras?: Coded<Extras>;
+}
+
+export function valueAt<Value>(column: Coded<Value> | undefined, row: number): Value | undefined {
+  const code = column?.codes[row];
+  return code ? column.values[code - 1] : undefined;
+}
+
+export function centreAt({ centres }: Chunk, row: number): Point {
+  return [centres[2 * row] / UNITS_PER_PX, centres[2 * row + 1] / UNITS_PER_PX];
+}
+
+export function geometryAt(
+  chunk: Chunk,
+  row: number,
+  part: 'object' | 'nucleus' = 'object',
+): Geometry {
+  const { centres, firstPath, firstVertex, roles, vertices } = chunk;
+  const geometry: Geometry = [];
+  for (let path = firstPath[row]; path < firstPath[row + 1]; path++) {
+    if (roles[path] >= IN_NUCLEUS !== (part === 'nucleus')) continue;
+    const points: Point[] = [];
+    for (let vertex = firstVertex[path]; vertex < firstVertex[path + 1]; vertex++) {
+      points.push([
+        (centres[2 * row] + vertices[2 * vertex]) / UNITS_PER_PX,
+        (centres[2 * row + 1] + vertices[2 * vertex + 1]) / UNITS_PER_PX,
+      ]);
+    }
+    geometry.push({ role: ROLES[roles[path] % IN_NUCLEUS], points });
+  }
+  return geometry;
+}
+
+export function boundsAt(
+  chunk: Pick<Chunk, 'centres' | 'firstPath' | 'firstVertex' | 'vertices'>,
+  row: number,
+): Box {
+  const { centres, firstPath, firstVertex, vertices } = chunk;
+  let left = Infinity;
+  let top = Infinity;
+  let right = -Infinity;
+  let bottom = -Infinity;
+  for (
+    let at = 2 * firstVertex[firstPath[row]];
+    at < 2 * firstVertex[firstPath[row + 1]];
+    at += 2
+  ) {
+    left = Math.min(left, vertices[at]);
+    right = Math.max(right, vertices[at]);
+    top = Math.min(top, vertices[at + 1]);
+    bottom = Math.max(bottom, vertices[at + 1]);
+  }
+  const x = centres[2 * row];
+  const y = centres[2 * row + 1];
+  return boxFromEdges(
+    (x + left) / UNITS_PER_PX,
+    (y + top) / UNITS_PER_PX,
+    (x + right) / UNITS_PER_PX,
+    (y + bottom) / UNITS_PER_PX,
+  );
+}
+
+export function idAt({ objectIds }: Chunk, row: number): string {
+  let hex = '';
+  for (let word = 0; word < 4; word++)
+    hex += objectIds[4 * row + word].toString(16).padStart(8, '0');
+  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
+}
+
+/** Without the noise that widening adds to a single-precision number. */
+export function numberAt(column: NumberColumn, row: number): number {
+  return column instanceof Float32Array ? Number(column[row].toPrecision(7)) : column[row];
+}
+
+export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string } {
+  const nucleus = geometryAt(chunk, row, 'nucleus');
+  // No prototype, since the names come from users' files.
+  const measurements: Record<string, number> = Object.create(null);
+  for (const [name, column] of chunk.measurements) {
+    if (!Number.isNaN(column[row])) measurements[name] = numberAt(column, row);
+  }
+  const texts: Record<string, string> = Object.create(null);
+  for (const [name, column] of chunk.texts) {
+    const text = valueAt(column, row);
+    if (text !== undefined) texts[name] = text;
+  }
+  return {
+    id: idAt(chunk, row),
+    type: OBJECT_TYPES[chunk.types[row]],
+    geometry: geometryAt(chunk, row),
+    nucleus: nucleus.length > 0 ? nucleus : undefined,
+    class: valueAt(chunk.classes, row),
+    measurements,
+    texts,
+    extras: valueAt(chunk.extras, row),
+  };
+}
+
+const trees = new WeakMap<ArrayBuffer, Flatbush>();
+
+/** The rows whose boxes come within a pixel of `box`, in no particular order. */
+export function rowsNear(chunk: Chunk, box: Box): number[] {
+  if (!meets(chunk.bounds, box)) return [];
+  const tree = trees.get(chunk.index) ?? Flatbush.from(chunk.index);
+  trees.set(chunk.index, tree);
+  return tree.search(...edgesOf(box));
+}

@@ -1,0 +1,12 @@
+/** The kinds of overlay file that can be written. */
+export const OVERLAY_EXTENSIONS = ['.geojson', '.geojson.gz', '.json', '.db', '.csv'] as const;
+export type OverlayExtension = (typeof OVERLAY_EXTENSIONS)[number];
+
+export function overlayExtensionOf(fileName: string): OverlayExtension | undefined {
+  return OVERLAY_EXTENSIONS.find((extension) => fileName.toLowerCase().endsWith(extension));
+}
+
+/** A file's name without its extension, be that `.svs` or `.geojson.gz`. */
+export function stemOf(fileName: string): string {
+  return fileName.replace(/(?<=.)\.[^.]+(\.gz)?$/i, '');
+}

@@ -1,0 +1,103 @@
+import { messageOf } from '../../slide/file-error';
+import type { SlideObject } from '../slide-object';
+import { type ObjectTable, objectsOf } from '../table';
+import { isRecord, readProperties } from './feature-properties';
+import { fromGeoJson, toGeoJson } from './geojson-geometry';
+import { JsonItems } from './json-items';
+import type { OverlayReader, Provenance } from './overlay-format';
+import { peekText, readText, writeText } from './text-stream';
+
+/** The objects of a feature or a bare geometry, followed by those of its children. */
+export function objectsOfFeature(item: unknown): (SlideObject | null)[] {
+  if (isRecord(item) && Array.isArray(item.features))
+    return item.features.flatMap(objectsOfFeature);
+  const isFeature = isRecord(item) && (item.type === 'Feature' || 'geometry' in item);
+  const feature = isFeature ? item : { geometry: item ?? {} };
+  const properties = isRecord(feature.properties) ? feature.properties : {};
+  const geometries = feature.geometry ? fromGeoJson(feature.geometry) : [];
+  const nucleus = feature.nucleusGeometry ? fromGeoJson(feature.nucleusGeometry)[0] : undefined;
+  const shared = readProperties(properties, feature.id, feature.geometry);
+  const children = Array.isArray(properties.childObjects) ? properties.childObjects : [];
+  return [
+    ...(geometries.length > 0
+      ? geometries.map((geometry) => ({ ...shared, geometry, nucleus }))
+      : [null]),
+    ...children.flatMap(objectsOfFeature),
+  ];
+}
+
+export const geoJsonReader: OverlayReader = {
+  detect: async (file) => /^\s*[[{]/.test(await peekText(file)),
+
+  async *read(file) {
+    const items = new JsonItems();
+    let position = 0;
+    for await (const text of readText(file)) {
+      yield [...items.push(text)].flatMap((item) => {
+        try {
+          position++;
+          return objectsOfFeature(item);
+        } catch (error) {
+          throw new Error(`object ${position} cannot be read: ${messageOf(error)}.`);
+        }
+      });
+    }
+    items.end();
+  },
+};
+
+const ifAny = <Value extends object>(record?: Value): Value | undefined =>
+  record && Object.keys(record).length > 0 ? record : undefined;
+
+/** QuPath rejects a whole file for one null or one non-finite number, so neither is written. */
+function featureOf(object: SlideObject, id: string): object {
+  const { name, ...metadata } = object.texts ?? {};
+  const { color, isEllipse, plane } = object.extras ?? {};
+  const finite = Object.entries(object.measurements ?? {}).filter(([, value]) =>
+    Number.isFinite(value),
+  );
+  return {
+    type: 'Feature',
+    id,
+    geometry: { ...toGeoJson(object.geometry), isEllipse, plane },
+    nucleusGeometry: object.nucleus && { ...toGeoJson(object.nucleus), plane },
+    properties: {
+      objectType: object.type,
+      name,
+      color,
+      classification: object.class,
+      measurements: ifAny(Object.fromEntries(finite)),
+      metadata: ifAny(metadata),
+    },
+  };
+}
+
+/** Gives an object a new id if another has had its own, as when one file was imported twice. */
+export function idDispenser(): (id: string) => string {
+  const used = new Set<string>();
+  return (id) => {
+    const unique = used.has(id) ? crypto.randomUUID() : id;
+    used.add(unique);
+    return unique;
+  };
+}
+
+function* collectionText(table: ObjectTable, provenance: Provenance): Generator<string> {
+  const uniqueId = idDispenser();
+  yield `{"type":"FeatureCollection","coverslip":${JSON.stringify(provenance)},"features":[`;
+  for (const [index, chunk] of table.entries()) {
+    const lines = [...objectsOf([chunk])].map((object) =>
+      JSON.stringify(featureOf(object, uniqueId(object.id))),
+    );
+    yield `${index > 0 ? ',' : ''}\n${lines.join(',\n')}`;
+  }
+  yield '\n]}\n';
+}
+
+export function writeGeoJson(
+  table: ObjectTable,
+  provenance: Provenance,
+  gzip = false,
+): Promise<Blob> {
+  return writeText(collectionText(table, provenance), gzip);
+}

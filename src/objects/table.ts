@@ -1,0 +1,73 @@
+import { type Box, boxAround, cornersOf } from '../slide/box';
+import { type Chunk, objectAt } from './chunk';
+import { OBJECT_TYPES, type ObjectClass, type ObjectType, type SlideObject } from './slide-object';
+
+/**
+ * Patches, nuclei, edges and annotations alike. An edit makes a new table that shares every chunk
+ * it did not touch, which is all that undo and incremental saving need.
+ */
+export type ObjectTable = readonly Chunk[];
+
+/** Some of a table's objects: rows by chunk. */
+export type Selection = ReadonlyMap<Chunk, readonly number[]>;
+
+export interface ObjectRef {
+  chunk: Chunk;
+  row: number;
+}
+
+export function countObjects(table: ObjectTable): number {
+  return table.reduce((sum, chunk) => sum + chunk.count, 0);
+}
+
+export function countSelected(selection: Selection): number {
+  return [...selection.values()].reduce((sum, rows) => sum + rows.length, 0);
+}
+
+export function allRows({ count }: Chunk): number[] {
+  const rows = new Array<number>(count);
+  for (let row = 0; row < count; row++) rows[row] = row;
+  return rows;
+}
+
+export function* objectsOf(table: ObjectTable): Generator<SlideObject & { id: string }> {
+  for (const chunk of table) {
+    for (let row = 0; row < chunk.count; row++) yield objectAt(chunk, row);
+  }
+}
+
+export function boundsOfTable(table: ObjectTable): Box | null {
+  return table.length > 0 ? boxAround(table.flatMap((chunk) => cornersOf(chunk.bounds))) : null;
+}
+
+export function classesOf(table: ObjectTable): ObjectClass[] {
+  const classes = table.flatMap((chunk) => chunk.classes.values);
+  const distinct = new Map(classes.map((entry) => [entry.name, entry]));
+  return [...distinct.values()].sort((a, b) => a.name.localeCompare(b.name));
+}
+
+export function columnNames(table: ObjectTable, kind: 'measurements' | 'texts'): string[] {
+  const names = new Set<string>();
+  for (const chunk of table) for (const name of chunk[kind].keys()) names.add(name);
+  return [...names];
+}
+
+export function holdsOnly(table: ObjectTable, ...types: ObjectType[]): boolean {
+  const allowed = OBJECT_TYPES.map((type) => types.includes(type));
+  return table.length > 0 && table.every((chunk) => chunk.types.every((code) => allowed[code]));
+}
+
+/** Splits a table into runs of whole chunks with at most `limit` objects each. */
+export function splitTable(table: ObjectTable, limit: number): ObjectTable[] {
+  const parts: Chunk[][] = [[]];
+  let size = 0;
+  for (const chunk of table) {
+    if (size > 0 && size + chunk.count > limit) {
+      parts.push([]);
+      size = 0;
+    }
+    parts[parts.length - 1].push(chunk);
+    size += chunk.count;
+  }
+  return parts;
+}
