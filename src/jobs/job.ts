@@ -1,0 +1,48 @@
+import type { Model } from '../nn/model';
+import type { ModelCard } from '../nn/model-card';
+import type { LoadNetwork } from '../nn/network';
+import type { ObjectTable } from '../objects/table';
+import type { Point } from '../slide/box';
+import type { FileRef } from '../slide/byte-source';
+import { FileError } from '../slide/file-error';
+import type { Slide } from '../slide/slide';
+import type { Run } from '../storage/work';
+import type { Terrain } from '../tissue/tiler';
+
+/** Plain data, since it goes to a worker. A run that has come some way is resumed. */
+export interface JobRequest {
+  slide: FileRef;
+  model: Model;
+  run: Run;
+  /** Work begins nearest this point. */
+  focus: Point;
+}
+
+export interface JobContext<Card extends ModelCard>
+  extends Terrain,
+    Pick<JobRequest, 'run' | 'focus'> {
+  slide: Slide;
+  fingerprint: string;
+  model: Model<Card>;
+  loadNetwork: LoadNetwork;
+}
+
+/** One step of a job. Whatever is left out stays as it was. */
+export interface JobUpdate
+  extends Partial<Pick<Run, 'progress' | 'backend' | 'prediction' | 'damaged'>> {
+  /** Objects to add, or to put in place of all so far. */
+  append?: ObjectTable;
+  replace?: ObjectTable;
+  /** The key of a tile that a resumed job can skip. */
+  finished?: string;
+}
+
+/** A job is cancelled by ending its worker, so it needs no cleaning up and no signal. */
+export type Job<Card extends ModelCard> = (context: JobContext<Card>) => AsyncGenerator<JobUpdate>;
+
+export function noTissue({ slide, scope }: Terrain, detail = ''): FileError {
+  return new FileError(
+    slide.name,
+    `no tissue was found${scope ? ' in the chosen area' : ''}${detail}, so nothing was predicted.`,
+  );
+}

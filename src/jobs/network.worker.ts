@@ -1,0 +1,32 @@
+import { expose, transfer } from 'comlink';
+import type { Backend, BackendChoice, Network, Tensor, Tensors } from '../nn/network';
+import { openNetwork } from '../nn/runtime';
+import { type FileRef, readWhole } from '../slide/byte-source';
+
+const networks: Network[] = [];
+
+/** The runtime takes one call at a time, across all its sessions. */
+let queue: Promise<unknown> = Promise.resolve();
+function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+  const result = queue.then(work);
+  queue = result.catch(() => {});
+  return result;
+}
+
+const api = {
+  async load(file: FileRef, choice: BackendChoice): Promise<number> {
+    const model = new Uint8Array(await (await readWhole(file)).arrayBuffer());
+    return networks.push(await inTurn(() => openNetwork(model, choice))) - 1;
+  },
+
+  async run(id: number, inputs: Tensor[]): Promise<[Tensors, Backend]> {
+    const outputs = await inTurn(() => networks[id].run(inputs));
+    const buffers = Object.values(outputs).map(({ data }) => data.buffer as ArrayBuffer);
+    return transfer([outputs, networks[id].backend()], buffers);
+  },
+
+  backend: (id: number): Backend => networks[id].backend(),
+};
+
+export type NetworkApi = typeof api;
+expose(api);

@@ -1,0 +1,39 @@
+import type { NucleiCard } from '../nn/model-card';
+import { segmentTile } from '../nuclei/segment-tile';
+import { planTiles } from '../nuclei/tiling';
+import { buildChunks } from '../objects/chunk-builder';
+import { blaming } from '../slide/file-error';
+import { type Job, noTissue } from './job';
+import { nearestFirst, pipelined } from './scheduling';
+
+/** One being read, one in the network, one being outlined. */
+const TILES_IN_FLIGHT = 3;
+
+export const nucleiJob: Job<NucleiCard> = async function* (context) {
+  const { card, files } = context.model;
+  const tiles = planTiles(context, card);
+  if (tiles.length === 0) throw noTissue(context);
+  const finished = new Set(context.run.finished);
+  const remaining = nearestFirst(
+    tiles.filter(({ key }) => !finished.has(key)),
+    context.focus,
+    ({ core }) => core,
+  );
+  const total = tiles.length;
+  let done = total - remaining.length;
+
+  const network = await context.loadNetwork(files[card.network.file]);
+  yield { progress: { done, total }, backend: network.backend() };
+  const results = pipelined(remaining, TILES_IN_FLIGHT, (tile) =>
+    blaming(card.network.file, () => segmentTile(context, card, network, tile)),
+  );
+  for await (const [{ key }, { nuclei, damaged }] of results) {
+    yield {
+      append: buildChunks(nuclei),
+      finished: key,
+      damaged,
+      backend: network.backend(),
+      progress: { done: ++done, total },
+    };
+  }
+};

@@ -1,0 +1,21 @@
+import { version } from '../../package.json';
+import type { Provenance } from '../objects/formats/overlay-format';
+import type { Run } from '../storage/work';
+
+/** What an exported file says about how it was made. */
+export function provenanceOf(slideName: string | undefined, runs: Run[]): Provenance {
+  return {
+    version,
+    notice: 'Research use only',
+    slide: slideName,
+    runs: runs.map(({ card, mpp, settings, backend, prediction, isComplete, damaged }) => ({
+      model: card.name,
+      mpp: mpp ?? undefined,
+      mask: settings.mask,
+      backend,
+      prediction,
+      isComplete,
+      damagedTiles: damaged.length,
+    })),
+  };
+}

@@ -1,0 +1,98 @@
+import type { Model } from '../nn/model';
+import { withNeighbourhood } from '../nuclei/neighbourhood';
+import { withoutDoubles } from '../nuclei/seams';
+import type { Chunk } from '../objects/chunk';
+import type { Geometry } from '../objects/geometry';
+import type { ObjectTable } from '../objects/table';
+import type { Run, RunSettings } from '../storage/work';
+import type { JobRequest, JobUpdate } from './job';
+import type { JobApi } from './job.worker';
+import { yieldToPage } from './scheduling';
+import { linkWorker } from './worker-link';
+
+export interface JobState {
+  table: ObjectTable;
+  run: Run;
+}
+
+export function newRun(
+  { card }: Model,
+  settings: RunSettings,
+  mpp: number | null,
+  scope: Geometry | null,
+): Run {
+  return {
+    card,
+    settings,
+    mpp,
+    scope,
+    finished: [],
+    progress: { done: 0, total: 0 },
+    isComplete: false,
+    damaged: [],
+  };
+}
+
+function advance({ table, run }: JobState, update: JobUpdate): JobState {
+  const { append = [], replace, finished, damaged = [], ...news } = update;
+  const added =
+    run.card.kind === 'nuclei' ? append.flatMap((chunk) => withoutDoubles(chunk, table)) : append;
+  const damagedOnce = new Map(
+    [...run.damaged, ...damaged].map((box) => [JSON.stringify(box), box]),
+  );
+  return {
+    table: replace ?? (added.length > 0 ? [...table, ...added] : table),
+    run: {
+      ...run,
+      ...news,
+      finished: finished ? [...run.finished, finished] : run.finished,
+      damaged: [...damagedOnce.values()],
+    },
+  };
+}
+
+/** Measures what lies around the nuclei of the chunks that `isStale` picks, without blocking the page. */
+export async function measureNeighbourhoods(
+  { table, run: { card, mpp } }: JobState,
+  isStale: (chunk: Chunk) => boolean = () => true,
+): Promise<ObjectTable> {
+  if (card.kind !== 'nuclei' || mpp === null) return table;
+  const classNames = card.classes.map(({ name }) => name);
+  const measured = [...table];
+  for (const [index, chunk] of table.entries()) {
+    if (!isStale(chunk)) continue;
+    measured[index] = withNeighbourhood(chunk, table, classNames, mpp);
+    await yieldToPage();
+  }
+  return measured;
+}
+
+/**
+ * Runs a model in a worker, and yields the whole result so far after every step. To resume, pass
+ * the last state's run in the request, and its table.
+ */
+export async function* runJob(
+  request: JobRequest,
+  table: ObjectTable,
+  signal?: AbortSignal,
+): AsyncGenerator<JobState> {
+  const link = linkWorker<JobApi>(
+    new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' }),
+  );
+  signal?.addEventListener('abort', link.close);
+  let state = { table, run: request.run };
+  try {
+    await link.call((api) => api.start(request));
+    for (;;) {
+      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
+      if (done) break;
+      state = advance(state, value);
+      yield state;
+    }
+  } finally {
+    link.close();
+  }
+  const measured = await measureNeighbourhoods(state, () => !signal?.aborted);
+  signal?.throwIfAborted();
+  yield { table: measured, run: { ...state.run, finished: [], isComplete: true } };
+}

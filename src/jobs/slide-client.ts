@@ -1,0 +1,56 @@
+import type { Box } from '../slide/box';
+import type { FileRef } from '../slide/byte-source';
+import type { Raster } from '../slide/raster';
+import type { RegionRequest } from '../slide/region';
+import type { SlideInfo } from '../slide/slide';
+import type { SlideApi } from './slide.worker';
+import { linkWorker } from './worker-link';
+
+/** A slide as the page sees it: every byte is read and decoded in workers. */
+export interface SlideClient {
+  file: FileRef;
+  info: SlideInfo;
+  fingerprint: string;
+  /** Reads with the same `lane` go to the same worker, whose cache may hold their tiles. */
+  readRegion(request: RegionRequest, lane?: number): Promise<Raster>;
+  readLevelRegion(level: number, box: Box): Promise<Raster>;
+  close(): void;
+}
+
+const MAX_WORKERS = 4;
+
+export async function openSlideClient(
+  file: FileRef,
+  workers = Math.min(navigator.hardwareConcurrency, MAX_WORKERS),
+): Promise<SlideClient> {
+  const links = Array.from({ length: workers }, () =>
+    linkWorker<SlideApi>(
+      new Worker(new URL('./slide.worker.ts', import.meta.url), { type: 'module' }),
+    ),
+  );
+  const close = (): void => {
+    for (const link of links) link.close();
+  };
+  let lastId = 0;
+  try {
+    const [info] = await Promise.all(links.map((link) => link.call((api) => api.open(file))));
+    return {
+      file,
+      info,
+      fingerprint: await links[0].call((api) => api.fingerprint(file)),
+      close,
+      readLevelRegion: (level, box) => links[0].call((api) => api.readLevelRegion(level, box)),
+      readRegion({ signal, ...request }, lane = 0) {
+        const [link, id] = [links[lane % links.length], ++lastId];
+        const cancel = (): void => void link.call((api) => api.cancel(id)).catch(() => {});
+        signal?.addEventListener('abort', cancel);
+        return link
+          .call((api) => api.readRegion(id, request))
+          .finally(() => signal?.removeEventListener('abort', cancel));
+      },
+    };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}

@@ -1,0 +1,33 @@
+import { type Remote, wrap } from 'comlink';
+
+export interface WorkerLink<Api> {
+  /** Rejects, where a plain call would hang, if the worker crashes or is closed meanwhile. */
+  call<Result>(request: (api: Remote<Api>) => Promise<Result>): Promise<Result>;
+  /** Ending the worker is also the only way to free WebAssembly memory. */
+  close(): void;
+}
+
+export function linkWorker<Api>(worker: Worker): WorkerLink<Api> {
+  const api = wrap<Api>(worker);
+  const waiting = new Set<(error: Error) => void>();
+  let failure: Error | undefined;
+  const end = (error: Error): void => {
+    failure ??= error;
+    worker.terminate();
+    for (const reject of waiting) reject(failure);
+  };
+  worker.addEventListener('error', ({ message }) =>
+    end(new Error(`A background task failed (${message ?? 'it could not be loaded'}). Try again.`)),
+  );
+  return {
+    close: () => end(new DOMException('Cancelled', 'AbortError')),
+    call: (request) =>
+      new Promise((resolve, reject) => {
+        if (failure) throw failure;
+        waiting.add(reject);
+        request(api)
+          .then(resolve, reject)
+          .finally(() => waiting.delete(reject));
+      }),
+  };
+}

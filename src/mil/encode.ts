@@ -1,0 +1,57 @@
+import type { PixelNetwork } from '../nn/model-card';
+import type { Network } from '../nn/network';
+import { toInput } from '../nn/pixel-tensors';
+import { type Box, boxAround, cornersOf } from '../slide/box';
+import { downsampleOf, readRegion } from '../slide/region';
+import type { Slide } from '../slide/slide';
+
+/** About how many input pixels go through the encoder at once. */
+const BATCH_PIXELS = 2 ** 18;
+
+export interface Block {
+  /** The place of each of its patches in the bag. */
+  rows: number[];
+  patches: Box[];
+  bounds: Box;
+}
+
+/** Groups neighbouring patches, so that the pixels they share are read once. */
+export function blocksOf(patches: Box[], encoder: PixelNetwork, overlap: number): Block[] {
+  const across = Math.max(Math.round(Math.sqrt(BATCH_PIXELS) / encoder.patchSizePx), 1);
+  const groups = new Map<string, number[]>();
+  patches.forEach(({ x, y, width }, row) => {
+    const side = across * width * (1 - overlap);
+    const key = `${Math.floor(x / side + 1e-6)},${Math.floor(y / side + 1e-6)}`;
+    groups.set(key, [...(groups.get(key) ?? []), row]);
+  });
+  return [...groups.values()].map((rows) => {
+    const members = rows.map((row) => patches[row]);
+    return { rows, patches: members, bounds: boxAround(members.flatMap(cornersOf)) };
+  });
+}
+
+export interface Encoded {
+  /** A row of features for each patch. */
+  features: Float32Array;
+  damaged: Box[];
+}
+
+export async function encodeBlock(
+  slide: Slide,
+  encoder: PixelNetwork,
+  network: Network,
+  { patches, bounds }: Block,
+): Promise<Encoded> {
+  const downsample = downsampleOf(slide, encoder);
+  const size = encoder.patchSizePx;
+  const crops = patches.map(({ x, y }) => ({
+    x: Math.round((x - bounds.x) / downsample),
+    y: Math.round((y - bounds.y) / downsample),
+    width: size,
+    height: size,
+  }));
+  const { width, height } = boxAround(crops.flatMap(cornersOf));
+  const pixels = await readRegion(slide, { ...bounds, width, height, scale: { downsample } });
+  const [features] = Object.values(await network.run([toInput(pixels, crops, encoder)]));
+  return { features: features.data, damaged: pixels.damaged ?? [] };
+}

@@ -1,0 +1,17 @@
+import { assembleModel, type Model } from './model';
+
+const cards = import.meta.glob<unknown>('/models/*/card.json', { eager: true, import: 'default' });
+const weights = import.meta.glob<string>('/models/*/*.{onnx,safetensors}', {
+  eager: true,
+  import: 'default',
+  query: '?url&no-inline',
+});
+
+/** Every folder of `models/` that holds a card. Weights are fetched only when a model runs. */
+export const BUNDLED_MODELS: Model[] = Object.entries(cards).map(([path, json]) => {
+  const folder = path.replace('card.json', '');
+  const beside = Object.entries(weights)
+    .filter(([file]) => file.startsWith(folder))
+    .map(([file, url]) => ({ name: file.slice(folder.length), url }));
+  return assembleModel(json, beside);
+});

@@ -1,0 +1,113 @@
+import * as z from 'zod';
+import { MPP_RANGE } from '../slide/slide';
+
+const triple = <Item extends z.ZodType>(item: Item) => z.tuple([item, item, item]);
+const share = z.number().min(0).max(1);
+
+/** A network that takes RGB patches. Its input is `(value / 255 - mean) / std`. */
+const pixelNetwork = z.strictObject({
+  file: z.string(),
+  mpp: z.number().min(MPP_RANGE.min).max(MPP_RANGE.max),
+  patchSizePx: z.int().min(8).max(4096),
+  mean: triple(z.number()).default([0, 0, 0]),
+  std: triple(z.number().positive()).default([1, 1, 1]),
+  /** The order of the axes of its input and of any maps that it returns. */
+  layout: z.enum(['nchw', 'nhwc']).default('nchw'),
+});
+
+/** What a user needs in order to judge a result. */
+const description = {
+  name: z.string().min(1),
+  title: z.string().min(1).optional(),
+  organ: z.string().default('not stated'),
+  stain: z.string().default('not stated'),
+  trainingData: z.string().default('not stated'),
+  limits: z.string().optional(),
+  licence: z.string().default('not stated'),
+  scores: z
+    .array(z.strictObject({ metric: z.string(), value: z.number(), data: z.string() }))
+    .default([]),
+};
+
+/** How maps become nuclei. Every string but `name` is the name of one of the network's outputs. */
+const decoder = z.discriminatedUnion('name', [
+  z.strictObject({
+    name: z.literal('offsets'),
+    masks: z.string(),
+    offsets: z.string(),
+    classes: z.string().optional(),
+  }),
+  z.strictObject({
+    name: z.literal('hovernet'),
+    foreground: z.string(),
+    horizontalVertical: z.string(),
+    classes: z.string().optional(),
+  }),
+  z.strictObject({
+    name: z.literal('stardist'),
+    probability: z.string(),
+    distances: z.string(),
+    classes: z.string().optional(),
+    threshold: share.default(0.5),
+    maxOverlap: share.default(0.4),
+  }),
+]);
+
+const nucleiCard = z
+  .strictObject({
+    kind: z.literal('nuclei'),
+    ...description,
+    network: pixelNetwork,
+    decoder,
+    /** The border of each patch that only gives context, including any that the network crops. */
+    marginPx: z.int().min(0),
+    /** Set if the network takes any size that is a multiple of this, so patches can be trimmed. */
+    sizeStepPx: z.int().min(1).optional(),
+    /** In the order of the class output, without any background channel. */
+    classes: z
+      .array(
+        z.strictObject({
+          name: z.string().min(1),
+          color: triple(z.int().min(0).max(255)).optional(),
+        }),
+      )
+      .default([]),
+  })
+  .refine((card) => 2 * card.marginPx < card.network.patchSizePx, {
+    path: ['marginPx'],
+    error: 'the margins leave nothing of the patch',
+  });
+
+const milCard = z.strictObject({
+  kind: z.literal('mil'),
+  ...description,
+  encoder: pixelNetwork,
+  head: z.strictObject({ file: z.string() }),
+  /** A head with one logit has two classes, the negative one first. */
+  classes: z.array(z.string().min(1)).min(2),
+  overlap: share.max(0.9).default(0),
+  minTissueShare: share.default(0.25),
+});
+
+const segmenterCard = z.strictObject({
+  kind: z.literal('segmenter'),
+  ...description,
+  method: z.literal('otsu'),
+});
+
+const modelCard = z.discriminatedUnion('kind', [nucleiCard, milCard, segmenterCard]);
+
+export type PixelNetwork = z.infer<typeof pixelNetwork>;
+export type NucleiCard = z.infer<typeof nucleiCard>;
+export type MilCard = z.infer<typeof milCard>;
+export type ModelCard = z.infer<typeof modelCard>;
+
+/** Fills in the defaults, or throws an error that names each wrong field. */
+export function parseCard(json: unknown): ModelCard {
+  const result = modelCard.safeParse(json);
+  if (result.success) return result.data;
+  const faults = result.error.issues.map(
+    ({ path, message }) => `${path.join('.') || 'card'}: ${message}`,
+  );
+  throw new Error(`this is not a valid model card (${faults.join('; ')}).`);
+}

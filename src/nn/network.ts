@@ -1,0 +1,42 @@
+import type { FileRef } from '../slide/byte-source';
+
+export type Backend = 'webgpu' | 'wasm';
+export type BackendChoice = Backend | 'auto';
+
+export interface Tensor {
+  data: Float32Array;
+  dims: readonly number[];
+}
+
+export type Tensors = Record<string, Tensor>;
+
+/** A loaded ONNX graph, wherever it runs. */
+export interface Network {
+  /** Inputs in the graph's order. They may be moved to another thread, and so emptied. */
+  run(inputs: Tensor[]): Promise<Tensors>;
+  /** Settled by the first run, which may find that the GPU cannot be trusted. */
+  backend(): Backend;
+}
+
+export type LoadNetwork = (file: FileRef) => Promise<Network>;
+
+/** A software adapter is over a hundred times slower than WebAssembly, so `auto` passes it over. */
+export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
+  if (choice === 'wasm') return 'wasm';
+  const adapter = await navigator.gpu
+    ?.requestAdapter({ powerPreference: 'high-performance' })
+    .catch(() => null);
+  if (choice === 'auto') return adapter && !adapter.info.isFallbackAdapter ? 'webgpu' : 'wasm';
+  if (!adapter) throw new Error('WebGPU was asked for, but this browser has no WebGPU adapter.');
+  return 'webgpu';
+}
+
+/** Threads share memory, which a page may do only if it is cross-origin isolated. */
+export function wasmThreads(): number {
+  return globalThis.crossOriginIsolated ? Math.min(navigator.hardwareConcurrency, 8) : 1;
+}
+
+export function outputNamed(outputs: Tensors, name: string): Tensor {
+  if (Object.hasOwn(outputs, name)) return outputs[name];
+  throw new Error(`it has no output called "${name}", only ${Object.keys(outputs).join(', ')}.`);
+}

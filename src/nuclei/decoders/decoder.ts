@@ -1,0 +1,37 @@
+import type { Maps } from '../../nn/pixel-tensors';
+import type { Point } from '../../slide/box';
+
+/** A nucleus in the pixels of the patch that the network was given. */
+export interface Detection {
+  outline: Point[];
+  /** An index into the card's classes. */
+  classIndex?: number;
+  classProbability?: number;
+}
+
+export interface NetworkOutput {
+  /** The size of the patch that went in. */
+  width: number;
+  height: number;
+  /** Throws unless the output exists and has at least that many channels. */
+  maps(name: string, channels?: number): Maps;
+}
+
+/** The best class among `scores`, with its share of their sum. */
+export function bestClass(scores: number[]): Pick<Detection, 'classIndex' | 'classProbability'> {
+  const best = Math.max(...scores);
+  if (!(best > 0)) return {};
+  return {
+    classIndex: scores.indexOf(best),
+    classProbability: best / scores.reduce((a, b) => a + b),
+  };
+}
+
+/** The sum of each class plane over some pixels of a map `width` wide, which may be the finer one. */
+export function sumClasses(classes: Maps, pixels: number[], width: number): number[] {
+  const step = width / classes.width;
+  const cells = pixels.map(
+    (at) => Math.floor(at / width / step) * classes.width + Math.floor((at % width) / step),
+  );
+  return classes.planes.map((plane) => cells.reduce((sum, cell) => sum + plane[cell], 0));
+}

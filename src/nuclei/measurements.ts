@@ -1,0 +1,112 @@
+import { areaOf, centroidOf, cross, lengthOf, polygon, signedArea } from '../objects/geometry';
+import { boxAround, type Point } from '../slide/box';
+import type { Raster } from '../slide/raster';
+import { eosinOf, haematoxylinOf } from '../tissue/stains';
+import { pixelsInside } from './outline';
+
+type Measurements = Record<string, number>;
+
+/** The units of the measurements that have one. */
+export const UNITS = new Map([
+  ['area', 'µm²'],
+  ...[
+    'centroid_x',
+    'centroid_y',
+    'box_x',
+    'box_y',
+    'box_width',
+    'box_height',
+    'perimeter',
+    'major_axis',
+    'minor_axis',
+    'nearest_distance',
+    'neighbour_distance',
+    'length',
+  ].map((name): [string, string] => [name, 'µm']),
+]);
+
+/** Andrew's monotone chain. */
+function convexHull(points: Point[]): Point[] {
+  const half = (ordered: Point[]): Point[] => {
+    const chain: Point[] = [];
+    for (const point of ordered) {
+      while (
+        chain.length > 1 &&
+        cross(chain[chain.length - 2], chain[chain.length - 1], point) <= 0
+      )
+        chain.pop();
+      chain.push(point);
+    }
+    return chain.slice(0, -1);
+  };
+  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return [...half(sorted), ...half(sorted.toReversed())];
+}
+
+/** The full axes of the ellipse that has the same second moments as the ring's interior. */
+function ellipseAxes(ring: Point[], [cx, cy]: Point): [major: number, minor: number] {
+  let [xx, yy, xy] = [0, 0, 0];
+  for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
+    const [ax, ay, bx, by] = [ring[j][0] - cx, ring[j][1] - cy, ring[i][0] - cx, ring[i][1] - cy];
+    const weight = ax * by - bx * ay;
+    xx += weight * (ax * ax + ax * bx + bx * bx);
+    yy += weight * (ay * ay + ay * by + by * by);
+    xy += (weight * (2 * ax * ay + ax * by + bx * ay + 2 * bx * by)) / 2;
+  }
+  const scale = 12 * signedArea(ring);
+  const mean = (xx + yy) / (2 * scale);
+  const gap = Math.hypot((xx - yy) / (2 * scale), xy / scale);
+  return [4 * Math.sqrt(mean + gap), 4 * Math.sqrt(Math.max(mean - gap, 0))];
+}
+
+/** Size, shape and place of an outline in level-0 pixels, in µm. */
+export function measureShape(outline: Point[], mpp: number): Measurements {
+  const ring = outline.map(([x, y]): Point => [x * mpp, y * mpp]);
+  const shape = polygon(ring);
+  const [area, perimeter, centroid, box] = [
+    areaOf(shape),
+    lengthOf(shape),
+    centroidOf(shape),
+    boxAround(ring),
+  ];
+  const [major, minor] = ellipseAxes(ring, centroid);
+  return {
+    area,
+    perimeter,
+    major_axis: major,
+    minor_axis: minor,
+    eccentricity: Math.sqrt(1 - (minor / major) ** 2),
+    solidity: area / Math.abs(signedArea(convexHull(ring))),
+    circularity: (4 * Math.PI * area) / perimeter ** 2,
+    centroid_x: centroid[0],
+    centroid_y: centroid[1],
+    box_x: box.x,
+    box_y: box.y,
+    box_width: box.width,
+    box_height: box.height,
+  };
+}
+
+/** Stain and chromatin texture, as optical densities, under an outline in the raster's pixels. */
+export function measureStain(outline: Point[], { data, width, height }: Raster): Measurements {
+  const pixels = pixelsInside(outline, width, height);
+  const haematoxylin = new Map(pixels.map((at) => [at, haematoxylinOf(data, at)]));
+  let [sum, squares, eosin, steps, pairs] = [0, 0, 0, 0, 0];
+  for (const [at, value] of haematoxylin) {
+    sum += value;
+    squares += value * value;
+    eosin += eosinOf(data, at);
+    for (const neighbour of [haematoxylin.get(at + 1), haematoxylin.get(at + width)]) {
+      if (neighbour === undefined) continue;
+      steps += (value - neighbour) ** 2;
+      pairs++;
+    }
+  }
+  const mean = sum / pixels.length;
+  return {
+    haematoxylin: mean,
+    eosin: eosin / pixels.length,
+    texture_deviation: Math.sqrt(Math.max(squares / pixels.length - mean * mean, 0)),
+    texture_contrast: Math.sqrt(steps / pairs),
+  };
+}

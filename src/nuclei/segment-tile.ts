@@ -1,0 +1,103 @@
+import type { NucleiCard } from '../nn/model-card';
+import { type Network, outputNamed, type Tensors } from '../nn/network';
+import { toInput, toMaps } from '../nn/pixel-tensors';
+import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
+import { makeValid } from '../objects/make-valid';
+import { classNamed, type SlideObject } from '../objects/slide-object';
+import { type Box, boxOfSize, grow, meets, type Point } from '../slide/box';
+import { downsampleOf, readRegion, requireMpp } from '../slide/region';
+import type { Slide } from '../slide/slide';
+import { isInScope, type Terrain } from '../tissue/tiler';
+import { tissueBounds } from '../tissue/tissue-mask';
+import type { Detection, NetworkOutput } from './decoders/decoder';
+import { decodeHoverNet } from './decoders/hovernet';
+import { decodeOffsets } from './decoders/offsets';
+import { decodeStarDist } from './decoders/stardist';
+import { measureShape, measureStain } from './measurements';
+import { type NucleiTile, TISSUE_REACH_UM } from './tiling';
+
+/**
+ * Two tiles place a nucleus on their border slightly differently, and each might leave it to the
+ * other. So both report it, and `withoutDoubles` keeps one.
+ */
+const SHARED_BAND_UM = 1.5;
+
+function decode(tensors: Tensors, patch: Box, { network, decoder }: NucleiCard): Detection[] {
+  const output: NetworkOutput = {
+    width: patch.width,
+    height: patch.height,
+    maps(name, channels = 1) {
+      const maps = toMaps(outputNamed(tensors, name), network.layout);
+      if (maps.planes.length >= channels) return maps;
+      throw new Error(
+        `its output "${name}" has ${maps.planes.length} channels, and needs ${channels}.`,
+      );
+    },
+  };
+  if (decoder.name === 'hovernet') return decodeHoverNet(output, decoder);
+  return decoder.name === 'stardist'
+    ? decodeStarDist(output, decoder)
+    : decodeOffsets(output, decoder);
+}
+
+function classAt({ classes }: NucleiCard, index: number | undefined): SlideObject['class'] {
+  if (index === undefined) return undefined;
+  const { name, color } = classes[index] ?? { name: `Class ${index + 1}` };
+  return color ? { name, color } : classNamed(name);
+}
+
+/** The measured nuclei that a tile answers for, and the damaged parts of the slide that it met. */
+export async function segmentTile(
+  terrain: Terrain & { slide: Slide },
+  card: NucleiCard,
+  network: Network,
+  { core, patch }: NucleiTile,
+): Promise<{ nuclei: SlideObject[]; damaged: Box[] }> {
+  const { slide, mask } = terrain;
+  const mpp = requireMpp(slide);
+  const downsample = downsampleOf(slide, card.network);
+  const pixels = await readRegion(slide, {
+    ...patch,
+    x: patch.x * downsample,
+    y: patch.y * downsample,
+    scale: { downsample },
+    padding: { mode: 'symmetric' },
+  });
+  const tensors = await network.run([toInput(pixels, [boxOfSize(patch)], card.network)]);
+
+  const toSlide = ([x, y]: Point): Point => [
+    (patch.x + x) * downsample,
+    (patch.y + y) * downsample,
+  ];
+  const nuclei: SlideObject[] = [];
+  for (const { outline, classIndex, classProbability } of decode(tensors, patch, card)) {
+    const ring = clipToSlide(outline.map(toSlide), slide);
+    if (ring.length < 3) continue;
+    const [x, y] = centroidOf(polygon(ring));
+    const centre = { x, y, width: 0, height: 0 };
+    const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(terrain, [x, y]);
+    if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
+    const geometry = await makeValid(polygon(ring));
+    if (geometry[0].role !== 'outline') continue;
+    nuclei.push({
+      type: 'detection',
+      geometry,
+      class: classAt(card, classIndex),
+      measurements: {
+        ...(classProbability !== undefined && { class_probability: classProbability }),
+        ...measureShape(ring, mpp),
+        ...measureStain(outline, pixels),
+      },
+    });
+  }
+  return { nuclei, damaged: pixels.damaged ?? [] };
+}
+
+/** Cuts off what lies in the mirrored padding. Nothing is left of a nucleus that lies only there. */
+function clipToSlide(ring: Point[], slide: Slide): Point[] {
+  const clipped = clipRing(ring, boxOfSize(slide));
+  const MIN_SHARE = 0.25;
+  return clipped === ring || Math.abs(signedArea(clipped)) > MIN_SHARE * Math.abs(signedArea(ring))
+    ? clipped
+    : [];
+}

@@ -1,0 +1,21 @@
+import type { ByteSource } from '../slide/byte-source';
+
+const SAMPLES = 16;
+const SAMPLE_BYTES = 16_384;
+
+export async function sha256(parts: BlobPart[]): Promise<string> {
+  const digest = await crypto.subtle.digest('SHA-256', await new Blob(parts).arrayBuffer());
+  return Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
+/**
+ * Names a file by its content: its size, and 16 evenly spaced samples that include both ends.
+ * Stored work is filed under this, so the recipe can never change.
+ */
+export async function fingerprintOf(source: ByteSource): Promise<string> {
+  const span = Math.max(source.size - SAMPLE_BYTES, 0);
+  const samples = Array.from({ length: SAMPLES }, (_, index) =>
+    source.read(Math.floor((span * index) / (SAMPLES - 1)), SAMPLE_BYTES),
+  );
+  return sha256([String(source.size), ...(await Promise.all(samples))]);
+}

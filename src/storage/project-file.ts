@@ -1,0 +1,109 @@
+/** A project file is a zip of `project.json` and one gzipped GeoJSON file per layer. */
+import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
+import * as z from 'zod';
+import { parseCard } from '../nn/model-card';
+import { writeGeoJson } from '../objects/formats/geojson';
+import { readOverlay } from '../objects/formats/overlay-files';
+import { readJson } from '../objects/formats/text-stream';
+import { type FileRef, readWhole } from '../slide/byte-source';
+import { blaming } from '../slide/file-error';
+import { MPP_RANGE } from '../slide/slide';
+import { assertReadable, COLOR_MAPS, type Layer, type SlideRecord } from './work';
+
+export interface Project {
+  record: Omit<SlideRecord, 'thumbnail' | 'url' | 'openedAt'>;
+  layers: Layer[];
+}
+
+const MANIFEST = 'project.json';
+const layerPath = (index: number): string => `layer-${index + 1}.geojson.gz`;
+
+const point = z.tuple([z.number(), z.number()]);
+const mpp = z.number().min(MPP_RANGE.min).max(MPP_RANGE.max);
+const settings = z.looseObject({
+  backend: z.enum(['auto', 'webgpu', 'wasm']),
+  mask: z.enum(['auto', 'none']),
+  overlap: z.number().min(0).max(0.9).nullable(),
+  minTissueShare: z.number().nullable(),
+});
+const run = z.looseObject({
+  card: z.unknown().transform(parseCard),
+  settings,
+  mpp: mpp.nullable(),
+  scope: z
+    .array(z.object({ role: z.enum(['outline', 'hole']), points: z.array(point) }))
+    .nullable(),
+  finished: z.array(z.string()),
+  progress: z.object({ done: z.number(), total: z.number() }),
+  isComplete: z.boolean(),
+  damaged: z.array(
+    z.object({ x: z.number(), y: z.number(), width: z.number(), height: z.number() }),
+  ),
+  backend: z.enum(['webgpu', 'wasm']).optional(),
+  prediction: z.record(z.string(), z.number()).optional(),
+});
+const layer = z.object({
+  id: z.string(),
+  name: z.string(),
+  createdAt: z.number(),
+  style: z.looseObject({
+    visible: z.boolean(),
+    opacity: z.number().min(0).max(1),
+    colorBy: z.string().nullable(),
+    colorMap: z.enum(COLOR_MAPS),
+    filter: z.string(),
+    hiddenClasses: z.array(z.string()),
+    showEdges: z.boolean(),
+  }),
+  run: run.optional(),
+  isDrawing: z.boolean().optional(),
+});
+const manifest = z.object({
+  formatVersion: z.int(),
+  fingerprint: z.string(),
+  name: z.string(),
+  mpp: mpp.optional(),
+  view: z
+    .object({ centre: point, zoom: z.number().positive(), rotationDeg: z.number() })
+    .optional(),
+  settings,
+  layers: z.array(layer),
+});
+
+export async function writeProject({ record, layers }: Project): Promise<Blob> {
+  // Parsing drops what must not travel: the objects, the thumbnail and the slide's address.
+  const entries: Zippable = {
+    [MANIFEST]: strToU8(JSON.stringify(manifest.parse({ ...record, layers }), null, 2)),
+  };
+  for (const [index, { table }] of layers.entries()) {
+    const bytes = new Uint8Array(await (await writeGeoJson(table, {}, true)).arrayBuffer());
+    entries[layerPath(index)] = [bytes, { level: 0 }];
+  }
+  return new Blob([zipSync(entries) as Uint8Array<ArrayBuffer>]);
+}
+
+export function readProject(file: FileRef): Promise<Project> {
+  return blaming(file.name, async () => {
+    const bytes = new Uint8Array(await (await readWhole(file)).arrayBuffer());
+    const entry = (path: string): File => {
+      try {
+        const { [path]: content } = unzipSync(bytes, { filter: ({ name }) => name === path });
+        if (content) return new File([content as Uint8Array<ArrayBuffer>], `${file.name}, ${path}`);
+      } catch {
+        throw new Error('the project is cut off or damaged. Copy it again.');
+      }
+      throw new Error(`the project lacks ${path}.`);
+    };
+    const json = await readJson(entry(MANIFEST));
+    assertReadable(Number((json as { formatVersion?: number } | null)?.formatVersion ?? 0));
+    const parsed = manifest.safeParse(json);
+    if (!parsed.success)
+      throw new Error(`the project is damaged (at ${parsed.error.issues[0].path.join('.')}).`);
+    const { layers: described, ...record } = parsed.data;
+    const layers: Layer[] = [];
+    for (const [index, description] of described.entries()) {
+      layers.push({ ...description, table: (await readOverlay(entry(layerPath(index)))).table });
+    }
+    return { record, layers };
+  });
+}

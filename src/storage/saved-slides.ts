@@ -1,0 +1,28 @@
+import { database, keysUnder } from './database';
+import type { SlideRecord } from './work';
+
+export interface SavedSlide extends SlideRecord {
+  layers: { name: string; objects: number }[];
+}
+
+/** The most recently opened first. */
+export async function listSavedSlides(): Promise<SavedSlide[]> {
+  const db = await database();
+  const slides = (await db.getAll('slides')).sort((a, b) => b.openedAt - a.openedAt);
+  return Promise.all(
+    slides.map(async (slide) => ({
+      ...slide,
+      layers: await db.getAll('layers', keysUnder(slide.fingerprint)),
+    })),
+  );
+}
+
+export async function forgetSlide(fingerprint: string): Promise<void> {
+  const parts = ['layers', 'chunks', 'features'] as const;
+  const transaction = (await database()).transaction(['slides', ...parts], 'readwrite');
+  await Promise.all([
+    transaction.objectStore('slides').delete(fingerprint),
+    ...parts.map((store) => transaction.objectStore(store).delete(keysUnder(fingerprint))),
+    transaction.done,
+  ]);
+}

@@ -1,0 +1,120 @@
+/** What a user's work on a slide consists of. Changing these shapes needs a new format version. */
+import type { Prediction } from '../mil/attention';
+import type { ModelCard } from '../nn/model-card';
+import type { Backend, BackendChoice } from '../nn/network';
+import type { Geometry } from '../objects/geometry';
+import type { ObjectTable } from '../objects/table';
+import type { Box, Point } from '../slide/box';
+
+export const FORMAT_VERSION = 1;
+
+export const COLOR_MAPS = ['viridis', 'inferno', 'cividis', 'blue-red'] as const;
+export type ColorMapName = (typeof COLOR_MAPS)[number];
+
+export interface LayerStyle {
+  visible: boolean;
+  opacity: number;
+  /** A measurement, or null to colour by class. */
+  colorBy: string | null;
+  colorMap: ColorMapName;
+  filter: string;
+  hiddenClasses: string[];
+  showEdges: boolean;
+}
+
+export const DEFAULT_STYLE: LayerStyle = {
+  visible: true,
+  opacity: 1,
+  colorBy: null,
+  colorMap: 'viridis',
+  filter: '',
+  hiddenClasses: [],
+  showEdges: false,
+};
+
+export interface RunSettings {
+  backend: BackendChoice;
+  mask: 'auto' | 'none';
+  /** Null takes the value on the model's card. */
+  overlap: number | null;
+  minTissueShare: number | null;
+}
+
+export const DEFAULT_SETTINGS: RunSettings = {
+  backend: 'auto',
+  mask: 'auto',
+  overlap: null,
+  minTissueShare: null,
+};
+
+/** A model's run over a slide: what was asked, and how far it has come. Enough to resume it. */
+export interface Run {
+  card: ModelCard;
+  settings: RunSettings;
+  mpp: number | null;
+  /** Null for the whole slide. */
+  scope: Geometry | null;
+  /** The keys of the tiles that need not be done again. */
+  finished: string[];
+  progress: { done: number; total: number };
+  isComplete: boolean;
+  /** Parts of the slide that the model met and could not be decoded. */
+  damaged: Box[];
+  backend?: Backend;
+  prediction?: Prediction;
+}
+
+export interface Layer {
+  id: string;
+  name: string;
+  createdAt: number;
+  table: ObjectTable;
+  style: LayerStyle;
+  /** Present if a model made the layer. */
+  run?: Run;
+  /** Set on the layer that the drawing tools add to. */
+  isDrawing?: boolean;
+}
+
+export interface View {
+  centre: Point;
+  /** Screen pixels per level-0 pixel. */
+  zoom: number;
+  rotationDeg: number;
+}
+
+/** Everything but the layers. */
+export interface SlideRecord {
+  formatVersion: number;
+  fingerprint: string;
+  name: string;
+  openedAt: number;
+  /** Set if the slide can be opened again without asking for the file. */
+  url?: string;
+  thumbnail?: Blob;
+  /** A pixel size that the user entered. */
+  mpp?: number;
+  view?: View;
+  settings: RunSettings;
+}
+
+export function createLayer(
+  name: string,
+  table: ObjectTable,
+  style: Partial<LayerStyle> = {},
+): Layer {
+  return {
+    id: crypto.randomUUID(),
+    name,
+    createdAt: Date.now(),
+    table,
+    style: { ...DEFAULT_STYLE, ...style },
+  };
+}
+
+export function assertReadable(formatVersion: number): void {
+  if (formatVersion <= FORMAT_VERSION) return;
+  throw new Error(
+    `its work was saved by a newer Coverslip (format ${formatVersion}). Update to open it.`,
+  );
+}

@@ -1,0 +1,28 @@
+/** Colour deconvolution with the H&E stain vectors of Ruifrok and Johnston (2001). */
+type Vector = [number, number, number];
+
+const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const scaled = (v: Vector, by: number): Vector => [v[0] * by, v[1] * by, v[2] * by];
+const unit = (v: Vector): Vector => scaled(v, 1 / Math.sqrt(dot(v, v)));
+
+const HAEMATOXYLIN = unit([0.65, 0.7, 0.29]);
+const EOSIN = unit([0.07, 0.99, 0.11]);
+const OPTICAL_DENSITY = Float32Array.from(
+  { length: 256 },
+  (_, value) => -Math.log10(Math.max(value, 1) / 255),
+);
+
+/** Reads the least-squares amount of `stain` in one RGBA pixel that also holds `other`. */
+function unmixer(stain: Vector, other: Vector): (data: Uint8ClampedArray, pixel: number) => number {
+  const likeness = dot(stain, other);
+  const [red, green, blue] = stain.map(
+    (value, i) => (value - likeness * other[i]) / (1 - likeness ** 2),
+  );
+  return (data, pixel) =>
+    red * OPTICAL_DENSITY[data[4 * pixel]] +
+    green * OPTICAL_DENSITY[data[4 * pixel + 1]] +
+    blue * OPTICAL_DENSITY[data[4 * pixel + 2]];
+}
+
+export const haematoxylinOf = unmixer(HAEMATOXYLIN, EOSIN);
+export const eosinOf = unmixer(EOSIN, HAEMATOXYLIN);
