@@ -1,0 +1,148 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test as base, expect as baseExpect, type Page } from '@playwright/test';
+import sharp from 'sharp';
+import { serve } from '../../src/cli/server';
+import { ROOT } from './files';
+
+export const expect = baseExpect.configure({ timeout: 60_000 });
+
+/** The page, driven as a user would. */
+export class Viewer {
+  constructor(readonly page: Page) {}
+
+  /** A drag from the desktop, made by the browser itself. */
+  async drop(...files: string[]) {
+    await expect(this.page.locator('main')).toBeVisible();
+    const browser = await this.page.context().newCDPSession(this.page);
+    const data = { items: [], files, dragOperationsMask: 1 };
+    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+      await browser.send('Input.dispatchDragEvent', { type, x: 300, y: 300, data });
+    }
+    await browser.detach();
+  }
+
+  async open(slide: string, ...others: string[]) {
+    await this.drop(slide, ...others);
+    await expect(
+      this.page.getByRole('heading', { name: slide.split(/[\\/]/).at(-1), exact: true }),
+    ).toBeVisible();
+    await this.settled();
+  }
+
+  get stage() {
+    return this.page.getByRole('main', { name: 'Slide' });
+  }
+
+  button(name: string | RegExp) {
+    return this.page.getByRole('button', { name, exact: true });
+  }
+
+  layer(name: string) {
+    return this.page.getByRole('region', { name, exact: true });
+  }
+
+  async objectsIn(layer: string) {
+    return Number((await this.layer(layer).locator('.count').innerText()).replaceAll(',', ''));
+  }
+
+  /** Waits until nothing is loading or moving, for several frames in a row. */
+  async settled() {
+    await expect(this.page.locator('.notice.busy')).toHaveCount(0);
+    await this.page.evaluate(async () => {
+      for (let calm = 0; calm < 15; calm++) {
+        await new Promise(requestAnimationFrame);
+        if (document.querySelector('.stage')?.ariaBusy !== 'false') calm = 0;
+      }
+    });
+  }
+
+  async saved() {
+    // The view is stored once it has rested.
+    await this.page.waitForTimeout(400);
+    await expect(this.page.getByText('Saved in this browser')).toBeVisible();
+  }
+
+  async finished(layer: string) {
+    await expect(this.layer(layer)).toBeVisible();
+    await expect(this.layer(layer).locator('.run-progress')).toHaveCount(0, { timeout: 200_000 });
+    await this.settled();
+  }
+
+  async analyse(name: 'Heatmap' | 'Nuclei') {
+    await this.button(name).click();
+    await this.finished(name);
+  }
+
+  /** Returns the path of the downloaded file. */
+  async export(to: string, { layer = '', format = '' } = {}) {
+    await this.button(`Export ${layer}`.trim()).click();
+    if (format) await this.page.getByLabel('Format').selectOption({ label: format });
+    const [download] = await Promise.all([
+      this.page.waitForEvent('download'),
+      this.button('Download').click(),
+    ]);
+    await download.saveAs(to);
+    return to;
+  }
+
+  /** Drags through points of the stage. */
+  async drag(...points: [number, number][]) {
+    const { x, y } = (await this.stage.boundingBox()) ?? { x: 0, y: 0 };
+    for (const [index, point] of points.entries()) {
+      await this.page.mouse.move(x + point[0], y + point[1], { steps: 3 });
+      if (index === 0) await this.page.mouse.down();
+    }
+    await this.page.mouse.up();
+  }
+
+  /** The stage as it is drawn, in device pixels, without the controls that float over it. */
+  async pixels() {
+    const png = await this.stage.screenshot({
+      style: '.floating, .notices, .sketches { visibility: hidden }',
+    });
+    const { data, info } = await sharp(png)
+      .removeAlpha()
+      .raw()
+      .toBuffer({ resolveWithObject: true });
+    return { data, width: info.width, height: info.height };
+  }
+}
+
+export type Pixels = Awaited<ReturnType<Viewer['pixels']>>;
+
+/** The share of pixels that differ clearly between two pictures. */
+export function changedShare(a: Pixels, b: Pixels) {
+  let changed = 0;
+  for (let at = 0; at < a.data.length; at += 3) {
+    if ([0, 1, 2].some((channel) => Math.abs(a.data[at + channel] - b.data[at + channel]) > 24))
+      changed++;
+  }
+  return changed / (a.width * a.height);
+}
+
+export const readFeatures = (path: string) => JSON.parse(readFileSync(path, 'utf8')).features;
+
+/** Every test also proves that nothing was asked of another origin, and that nothing threw. */
+export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
+  origin: [
+    // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+    async ({}, use) => {
+      const server = await serve(join(ROOT, 'dist/app'), [], 0);
+      await use(server.url);
+      server.close();
+    },
+    { scope: 'worker' },
+  ],
+  viewer: async ({ page, context, origin }, use) => {
+    const problems: string[] = [];
+    context.on('request', (request) => {
+      if (!request.url().replace('blob:', '').startsWith(origin))
+        problems.push(`requested ${request.url()}`);
+    });
+    context.on('weberror', (error) => problems.push(String(error.error().stack)));
+    await page.goto(origin);
+    await use(new Viewer(page));
+    expect(problems).toEqual([]);
+  },
+});

@@ -1,0 +1,20 @@
+import { defineConfig } from '@playwright/test';
+import { CHROMIUM_FLAGS, findChromium } from './src/cli/chromium';
+
+export default defineConfig({
+  testDir: 'e2e',
+  testIgnore: 'bench/**',
+  globalSetup: './e2e/phantom/write-fixtures.ts',
+  // Models use every core, so tests gain nothing by running side by side.
+  workers: 1,
+  timeout: 240_000,
+  forbidOnly: Boolean(process.env.CI),
+  reporter: 'list',
+  use: {
+    viewport: { width: 1366, height: 768 },
+    launchOptions: {
+      executablePath: findChromium(),
+      args: [...CHROMIUM_FLAGS, '--use-webgpu-adapter=swiftshader'],
+    },
+  },
+});

@@ -1,0 +1,39 @@
+import { type ReactNode, useEffect } from 'react';
+import type { SlideClient } from '../jobs/slide-client';
+import { Dialogs } from './dialogs/dialogs';
+import { DropTarget } from './drop-target';
+import { Home } from './home/home';
+import { NoticeList } from './notice-list';
+import { Panel } from './panel/panel';
+import { handleShortcut } from './shortcuts';
+import { Stage } from './stage/stage';
+import { Toolbar } from './stage/toolbar';
+import { useApp } from './state/store';
+
+function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
+  const isPanelOpen = useApp((state) => state.isPanelOpen);
+  useEffect(() => {
+    addEventListener('keydown', handleShortcut);
+    return () => removeEventListener('keydown', handleShortcut);
+  }, []);
+  return (
+    <div className="workspace">
+      <Toolbar slide={slide} />
+      <Stage slide={slide} />
+      {isPanelOpen && <Panel />}
+    </div>
+  );
+}
+
+export function App(): ReactNode {
+  const slide = useApp((state) => state.slide);
+  const openedAt = useApp((state) => state.record?.openedAt);
+  return (
+    <>
+      {slide ? <SlideWorkspace key={openedAt} slide={slide} /> : <Home />}
+      <DropTarget />
+      <NoticeList />
+      <Dialogs />
+    </>
+  );
+}

@@ -1,0 +1,49 @@
+const RELEASE_AFTER_MS = 60_000;
+
+export function download(content: Blob, fileName: string): void {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), RELEASE_AFTER_MS);
+}
+
+const isVisible = ({ name }: { name: string }): boolean => !name.startsWith('.');
+
+export function chooseFiles(kind: 'files' | 'folder'): Promise<File[]> {
+  const input = Object.assign(document.createElement('input'), {
+    type: 'file',
+    multiple: true,
+    webkitdirectory: kind === 'folder',
+  });
+  return new Promise((resolve) => {
+    input.addEventListener('change', () => resolve([...(input.files ?? [])].filter(isVisible)));
+    input.addEventListener('cancel', () => resolve([]));
+    input.click();
+  });
+}
+
+async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
+  if (entry.isFile)
+    return [
+      await new Promise<File>((resolve, reject) =>
+        (entry as FileSystemFileEntry).file(resolve, reject),
+      ),
+    ];
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const files: File[] = [];
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) =>
+      reader.readEntries(resolve, reject),
+    );
+    if (batch.length === 0) return files;
+    for (const child of batch.filter(isVisible)) files.push(...(await filesUnder(child)));
+  }
+}
+
+/** The dropped files, and all those in dropped folders. Must be called during the drop event. */
+export async function droppedFiles({ items }: DataTransfer): Promise<File[]> {
+  const found = [...items].map((item) => {
+    const entry = item.webkitGetAsEntry();
+    return entry?.isDirectory ? filesUnder(entry) : (item.getAsFile() ?? []);
+  });
+  return (await Promise.all(found)).flat();
+}

@@ -1,0 +1,42 @@
+import type { ReactNode } from 'react';
+import { SHORTCUTS } from '../shortcuts';
+import { useApp } from '../state/store';
+import { Facts } from '../widgets/facts';
+import { Modal } from '../widgets/modal';
+import { ExportDialog } from './export-dialog';
+import { ModelDialog } from './model-dialog';
+import { OpenUrlDialog } from './open-url-dialog';
+import { PixelSizeDialog } from './pixel-size-dialog';
+import { StorageDialog } from './storage-dialog';
+
+function ShortcutSheet(): ReactNode {
+  return (
+    <Modal title="Keyboard shortcuts">
+      <Facts rows={SHORTCUTS.map(({ label, shown }) => [label, <kbd key={label}>{shown}</kbd>])} />
+      <p className="muted">
+        Shift-click adds to the selection. On a selected shape, drag a vertex to move it or an edge
+        to add one, and Alt-click a vertex to remove it.
+      </p>
+    </Modal>
+  );
+}
+
+export function Dialogs(): ReactNode {
+  const dialog = useApp((state) => state.dialog);
+  switch (dialog?.name) {
+    case 'export':
+      return <ExportDialog layerId={dialog.layerId} />;
+    case 'model':
+      return <ModelDialog card={dialog.card} />;
+    case 'open-url':
+      return <OpenUrlDialog />;
+    case 'pixel-size':
+      return <PixelSizeDialog onSet={dialog.onSet} />;
+    case 'shortcuts':
+      return <ShortcutSheet />;
+    case 'storage':
+      return <StorageDialog />;
+    default:
+      return null;
+  }
+}

@@ -1,0 +1,29 @@
+import { type ReactNode, useState } from 'react';
+import { openFiles } from '../state/open-files';
+import { Modal } from '../widgets/modal';
+
+export function OpenUrlDialog(): ReactNode {
+  const [text, setText] = useState('');
+  const url = /^https?:/i.test(text) && URL.canParse(text) ? new URL(text) : null;
+  const open = (): void => {
+    if (url) void openFiles([{ url: url.href, name: url.pathname.split('/').at(-1) || url.host }]);
+  };
+  return (
+    <Modal
+      title="Open a slide by its address"
+      submit={{ label: 'Open', disabled: !url, run: open }}
+    >
+      <input
+        type="url"
+        aria-label="Address"
+        placeholder="https://…/slide.svs"
+        value={text}
+        onChange={({ target }) => setText(target.value.trim())}
+      />
+      <p className="muted">
+        This page will contact {url?.host ?? 'that server'}, and fetch only the parts that it needs.
+        The server must allow range requests and CORS.
+      </p>
+    </Modal>
+  );
+}

@@ -1,0 +1,84 @@
+import './home.css';
+import { FileImage, FlaskConical, FolderOpen, Link, Lock } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { chooseFiles } from '../browser-files';
+import { openFiles } from '../state/open-files';
+import { showDialog, useApp } from '../state/store';
+import { Logo } from '../widgets/logo';
+import { RecentWork } from './recent-work';
+
+const SAMPLE = {
+  name: 'Synthetic sample.tiff',
+  url: new URL('sample.tiff', document.baseURI).href,
+};
+
+function OfferedFiles(): ReactNode {
+  const offered = useApp((state) => state.offered);
+  if (offered.length === 0) return null;
+  return (
+    <section>
+      <h2>Choose a file</h2>
+      <ul className="offered">
+        {offered.map((file) => (
+          <li key={'url' in file ? file.url : `${file.name}/${file.size}`}>
+            <button type="button" onClick={() => openFiles([file])}>
+              <FileImage size={16} />
+              <span className="clipped">{file.name}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+export function Home(): ReactNode {
+  return (
+    <main className="home">
+      <header>
+        <Logo size={44} />
+        <div>
+          <h1>Coverslip</h1>
+          <p>See where a model looks, outline every nucleus, and take the result to QuPath.</p>
+        </div>
+      </header>
+      <section className="drop-zone" aria-label="Open a slide">
+        <FileImage size={40} strokeWidth={1.25} />
+        <h2>Drop a slide here</h2>
+        <p>
+          Aperio SVS, TIFF, PNG or JPEG. Add GeoJSON, a TIAToolbox store, a project or a model at
+          any time.
+        </p>
+        <div className="buttons">
+          <button
+            type="button"
+            className="primary"
+            onClick={() => chooseFiles('files').then(openFiles)}
+          >
+            <FileImage size={16} /> Open file
+          </button>
+          <button type="button" onClick={() => chooseFiles('folder').then(openFiles)}>
+            <FolderOpen size={16} /> Open folder
+          </button>
+          <button type="button" onClick={() => showDialog({ name: 'open-url' })}>
+            <Link size={16} /> Open URL
+          </button>
+          <button type="button" onClick={() => openFiles([SAMPLE])}>
+            <FlaskConical size={16} /> Try the sample (synthetic)
+          </button>
+        </div>
+        <p className="privacy">
+          <Lock size={14} /> Files stay on this computer. Nothing is uploaded.
+        </p>
+      </section>
+      <OfferedFiles />
+      <RecentWork />
+      <footer>
+        <span>Research use only. Not for diagnosis.</span>
+        <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
+          Stored work
+        </button>
+      </footer>
+    </main>
+  );
+}

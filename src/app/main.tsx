@@ -1,0 +1,12 @@
+import '@fontsource-variable/inter';
+import './theme.css';
+import './popups.css';
+import { createRoot } from 'react-dom/client';
+import { App } from './app';
+import { keepEdgesCurrent } from './state/edges';
+import { loadModelLibrary, offerServedFiles } from './state/open-files';
+
+keepEdgesCurrent();
+void loadModelLibrary();
+void offerServedFiles();
+createRoot(document.getElementById('root') as HTMLElement).render(<App />);

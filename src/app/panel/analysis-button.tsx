@@ -1,0 +1,49 @@
+import { Flame, Info, Shapes } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { titleOf } from '../../nn/model';
+import { KIND_NAMES, startAnalysis } from '../state/analysis';
+import { showDialog, useApp } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+import { Select } from '../widgets/select';
+import { ScopeSelect, useScope } from './scope-select';
+
+const ICONS = { mil: Flame, nuclei: Shapes };
+
+export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNode {
+  const models = useApp((state) => state.models).filter(({ card }) => card.kind === kind);
+  const isRunning = useApp(({ layers, jobs }) =>
+    layers.some(({ id, run }) => jobs[id] && run?.card.kind === kind),
+  );
+  const [chosenName, choose] = useState<string>();
+  const [scope, setScope] = useScope();
+  const model = models.find(({ card }) => card.name === chosenName) ?? models[0];
+  const [Icon, name] = [ICONS[kind], KIND_NAMES[kind]];
+  return (
+    <div className="analysis">
+      <button
+        type="button"
+        className="primary"
+        disabled={isRunning}
+        onClick={() => startAnalysis(model, scope)}
+      >
+        <Icon size={20} />
+        {name}
+      </button>
+      <div className="model">
+        <Select
+          label={`${name} model`}
+          hideLabel
+          value={model.card.name}
+          options={models.map(({ card }) => [card.name, titleOf(card)])}
+          onChange={choose}
+        />
+        <IconButton
+          icon={Info}
+          label={`About ${titleOf(model.card)}`}
+          onClick={() => showDialog({ name: 'model', card: model.card })}
+        />
+      </div>
+      <ScopeSelect label={`${name} scope`} value={scope} onChange={setScope} />
+    </div>
+  );
+}

@@ -1,0 +1,134 @@
+import { type ReactNode, useMemo } from 'react';
+import { areaOf, clipRing, type Geometry, polygon } from '../../objects/geometry';
+import { narrow, query } from '../../objects/query';
+import { countByClass } from '../../objects/statistics';
+import { classesOf, countSelected } from '../../objects/table';
+import { boxOfSize } from '../../slide/box';
+import type { Layer } from '../../storage/work';
+import { viewCorners } from '../../viewer/camera';
+import { COLOR_SCALES } from '../../viewer/color-maps';
+import { formatArea, formatCount, formatPercent } from '../format';
+import type { ScopeName } from '../state/analysis';
+import type { Appearance } from '../state/appearance';
+import { select } from '../state/editing';
+import { restyle } from '../state/layers';
+import { selectMpp, useApp, useView } from '../state/store';
+import { Checkbox } from '../widgets/checkbox';
+import { Swatch } from '../widgets/swatch';
+import { Histogram } from './histogram';
+import { ScopeSelect, useScope } from './scope-select';
+
+/** The part of the slide that a scope stands for; null for all of it. */
+function useRegion(scope: ScopeName): Geometry | null {
+  const camera = useView((state) => (scope === 'view' ? state.restingCamera : null));
+  const selected = useApp((state) => (scope === 'selection' ? state.region : null));
+  const slide = useApp((state) => state.slide?.info);
+  return useMemo(() => {
+    if (!camera || !slide) return selected;
+    const onSlide = clipRing(viewCorners(camera), boxOfSize(slide));
+    return polygon(onSlide.length > 0 ? onSlide : viewCorners(camera));
+  }, [camera, slide, selected]);
+}
+
+/** Counts, shares and densities by class, and a histogram, for the slide, the view or the selection. */
+export function ClassCounts({
+  layer,
+  appearance,
+}: {
+  layer: Layer;
+  appearance: Appearance;
+}): ReactNode {
+  const { table, style } = layer;
+  const { typedFilter, filter, range } = appearance;
+  const mpp = useApp(selectMpp);
+  const [scope, setScope] = useScope();
+  const region = useRegion(scope);
+  const inScope = useMemo(
+    () =>
+      query(table, {
+        place: region ? { predicate: 'centre-inside', region } : undefined,
+        filter: typedFilter,
+      }),
+    [table, region, typedFilter],
+  );
+  const shown = useMemo(() => (filter ? narrow(inScope, filter) : inScope), [inScope, filter]);
+  const counts = useMemo(() => countByClass(inScope), [inScope]);
+  const total = countSelected(inScope);
+  const areaUm2 = region && mpp ? areaOf(region) * mpp ** 2 : null;
+  const classes = [
+    ...classesOf(table),
+    ...(counts.some((entry) => !entry.class) ? [undefined] : []),
+  ];
+  const showClass = (name: string, isShown: boolean): void =>
+    restyle(layer, {
+      hiddenClasses: isShown
+        ? style.hiddenClasses.filter((other) => other !== name)
+        : [...style.hiddenClasses, name],
+    });
+  const cells = (count: number): ReactNode => (
+    <>
+      <td>{formatCount(count)}</td>
+      <td>{total > 0 ? formatPercent(count / total) : '–'}</td>
+      {areaUm2 ? <td>{formatCount((count / areaUm2) * 1e6)}</td> : null}
+    </>
+  );
+
+  return (
+    <>
+      <div className="row">
+        <ScopeSelect label={`Count ${layer.name} in`} value={scope} onChange={setScope} />
+        {areaUm2 ? <span className="muted">{formatArea(areaUm2)}</span> : null}
+        <button
+          type="button"
+          className="link push"
+          disabled={shown.size === 0}
+          onClick={() => select(layer.id, shown)}
+        >
+          Select these
+        </button>
+      </div>
+      <table className="counts">
+        <thead>
+          <tr>
+            <th>Class</th>
+            <th>Count</th>
+            <th>Share</th>
+            {areaUm2 ? <th>per mm²</th> : null}
+          </tr>
+        </thead>
+        <tbody>
+          {classes.map((entry) => (
+            <tr key={entry?.name ?? ''}>
+              <th scope="row">
+                <Checkbox
+                  checked={!style.hiddenClasses.includes(entry?.name ?? '')}
+                  onChange={(isShown) => showClass(entry?.name ?? '', isShown)}
+                >
+                  <Swatch of={entry} />
+                  <span className="clipped">{entry?.name ?? 'No class'}</span>
+                </Checkbox>
+              </th>
+              {cells(counts.find((counted) => counted.class?.name === entry?.name)?.count ?? 0)}
+            </tr>
+          ))}
+        </tbody>
+        {classes.length > 1 && (
+          <tfoot>
+            <tr>
+              <th scope="row">All</th>
+              {cells(total)}
+            </tr>
+          </tfoot>
+        )}
+      </table>
+      {range && style.colorBy !== null && (
+        <Histogram
+          objects={shown}
+          measurement={style.colorBy}
+          range={range}
+          colorAt={COLOR_SCALES[style.colorMap]}
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,77 @@
+import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { countObjects } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { formatCount } from '../format';
+import { appearanceOf } from '../state/appearance';
+import { removeLayer, restyle } from '../state/layers';
+import { selectMpp, showDialog, useApp } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+import { ClassCounts } from './class-counts';
+import { LayerControls } from './layer-controls';
+import { Legend } from './legend';
+import { PredictionReport } from './prediction-report';
+import { RunFootnote, RunProgress } from './run-status';
+import { TopPatches } from './top-patches';
+
+function LayerReport({ layer }: { layer: Layer }): ReactNode {
+  const appearance = appearanceOf(layer, useApp(selectMpp));
+  const isRunning = useApp((state) => layer.id in state.jobs);
+  const { colorBy } = layer.style;
+  return (
+    <>
+      {layer.run?.prediction && (
+        <PredictionReport card={layer.run.card} prediction={layer.run.prediction} />
+      )}
+      {appearance.drawn.isHeatmap && colorBy !== null ? (
+        <>
+          <Legend layer={layer} appearance={appearance} />
+          {!isRunning && <TopPatches table={layer.table} measurement={colorBy} />}
+        </>
+      ) : (
+        <ClassCounts layer={layer} appearance={appearance} />
+      )}
+      <LayerControls layer={layer} appearance={appearance} />
+    </>
+  );
+}
+
+export function LayerCard({ layer }: { layer: Layer }): ReactNode {
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing);
+  const { name, style, run } = layer;
+  return (
+    <section className="card" aria-label={name}>
+      <header>
+        <button
+          type="button"
+          className="disclosure"
+          aria-expanded={isOpen}
+          aria-label={`Details of ${name}`}
+          onClick={() => setIsOpen(!isOpen)}
+        >
+          {isOpen ? <ChevronDown size={16} /> : <ChevronRight size={16} />}
+          <h2 className="clipped" title={name}>
+            {name}
+          </h2>
+          <span className="muted count">{formatCount(countObjects(layer.table))}</span>
+        </button>
+        <IconButton
+          icon={style.visible ? Eye : EyeOff}
+          label={`${style.visible ? 'Hide' : 'Show'} ${name}`}
+          onClick={() => restyle(layer, { visible: !style.visible })}
+        />
+        <IconButton
+          icon={Download}
+          label={`Export ${name}`}
+          onClick={() => showDialog({ name: 'export', layerId: layer.id })}
+        />
+        <IconButton icon={Trash2} label={`Remove ${name}`} onClick={() => removeLayer(layer)} />
+      </header>
+      <div className="stack">
+        {run && !run.isComplete && <RunProgress layer={layer} run={run} />}
+        {isOpen && layer.table.length > 0 && <LayerReport layer={layer} />}
+        {isOpen && run && <RunFootnote run={run} />}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,41 @@
+import './panel.css';
+import type { ReactNode } from 'react';
+import { showDialog, useApp } from '../state/store';
+import { AnalysisButton } from './analysis-button';
+import { ExpertSettings } from './expert-settings';
+import { LayerCard } from './layer-card';
+import { SelectionCard } from './selection-card';
+
+const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
+
+export function Panel(): ReactNode {
+  const layers = useApp((state) => state.layers);
+  const saving = useApp((state) => state.saving);
+  return (
+    <aside className="panel" aria-label="Analysis and layers">
+      <div className="panel-body">
+        <section className="analyse" aria-label="Analyse">
+          <AnalysisButton kind="mil" />
+          <AnalysisButton kind="nuclei" />
+          <ExpertSettings />
+        </section>
+        {layers.toReversed().map((layer) => (
+          <LayerCard key={layer.id} layer={layer} />
+        ))}
+        {layers.length === 0 && (
+          <p className="muted empty">
+            Results appear here as layers. Draw a region to analyse just that, or drop a GeoJSON
+            file to see it on the slide.
+          </p>
+        )}
+      </div>
+      <SelectionCard />
+      <footer>
+        <span className={saving === 'failed' ? 'problem' : 'muted'}>{SAVING_TEXT[saving]}</span>
+        <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
+          Stored work
+        </button>
+      </footer>
+    </aside>
+  );
+}

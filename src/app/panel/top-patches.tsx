@@ -1,0 +1,77 @@
+import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { boundsAt } from '../../objects/chunk';
+import { rankBy } from '../../objects/statistics';
+import type { ObjectTable } from '../../objects/table';
+import { type Box, grow, intersect } from '../../slide/box';
+import { formatMeasurement, measurementLabel } from '../format';
+import { useApp, useView } from '../state/store';
+
+const PATCHES = 5;
+const THUMBNAIL_PX = 128;
+
+function PatchButton({ box, label }: { box: Box; label: string }): ReactNode {
+  const slide = useApp((state) => state.slide);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useEffect(() => {
+    const read = new AbortController();
+    const scale = { downsample: Math.max(box.width, box.height) / THUMBNAIL_PX };
+    slide
+      ?.readRegion({
+        ...box,
+        width: THUMBNAIL_PX,
+        height: THUMBNAIL_PX,
+        scale,
+        signal: read.signal,
+      })
+      .then(
+        ({ data, width }) =>
+          canvas.current?.getContext('2d')?.putImageData(new ImageData(data, width), 0, 0),
+        // The viewer reports a slide that cannot be read.
+        () => {},
+      );
+    return () => read.abort();
+  }, [slide, box]);
+  return (
+    <button
+      type="button"
+      aria-label={label}
+      title={label}
+      onClick={() => useView.getState().viewer?.flyTo(grow(box, box.width / 2))}
+    >
+      <canvas ref={canvas} width={THUMBNAIL_PX} height={THUMBNAIL_PX} />
+    </button>
+  );
+}
+
+/** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
+function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+  const places: { box: Box; value: number }[] = [];
+  for (const { chunk, row, value } of rankBy(table, measurement)) {
+    const box = boundsAt(chunk, row);
+    if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ box, value });
+    if (places.length === PATCHES) break;
+  }
+  return places;
+}
+
+export function TopPatches({
+  table,
+  measurement,
+}: {
+  table: ObjectTable;
+  measurement: string;
+}): ReactNode {
+  const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
+  return (
+    <section className="top-patches" aria-label="Top patches">
+      <h3>Top patches</h3>
+      {places.map(({ box, value }, rank) => (
+        <PatchButton
+          key={`${box.x},${box.y}`}
+          box={box}
+          label={`Go to patch ${rank + 1}: ${measurementLabel(measurement)} ${formatMeasurement(measurement, value)}`}
+        />
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,117 @@
+import { boxOfSize } from '../slide/box';
+import { baseMagnification } from '../slide/slide';
+import { TOOLS, type ToolName } from '../viewer/drawing/tools';
+import { clearSelection, deleteSelection } from './state/editing';
+import { travel } from './state/layers';
+import { selectMpp, showDialog, useApp, useView } from './state/store';
+
+export const MAGNIFICATIONS = [2, 5, 10, 20, 40];
+const PAN_PX = 120;
+
+const viewer = () => useView.getState().viewer;
+
+/** The magnification at which one pixel of the slide fills one of the screen. */
+export function selectMagnification(state: ReturnType<typeof useApp.getState>): number | null {
+  const scanned = state.record?.mpp ? null : (state.slide?.info.magnification ?? null);
+  return baseMagnification({ magnification: scanned, mpp: selectMpp(state) });
+}
+
+export function zoomToMagnification(magnification: number): void {
+  const base = selectMagnification(useApp.getState());
+  if (base) viewer()?.setView({ zoom: magnification / base });
+}
+
+export function showWholeSlide(): void {
+  const { slide } = useApp.getState();
+  if (slide) viewer()?.flyTo(boxOfSize(slide.info));
+}
+
+export function toggleOverlays(): void {
+  useApp.setState(({ overlaysHidden }) => ({ overlaysHidden: !overlaysHidden }));
+}
+
+interface Shortcut {
+  label: string;
+  /** As shown in the sheet. */
+  shown: string;
+  /** Lower-case `event.key`s. With Ctrl or ⌘ they begin with `mod+`. */
+  keys: Record<string, () => void>;
+}
+
+export const SHORTCUTS: Shortcut[] = [
+  {
+    label: 'Move',
+    shown: '← ↑ → ↓',
+    keys: {
+      arrowleft: () => viewer()?.panBy([-PAN_PX, 0]),
+      arrowright: () => viewer()?.panBy([PAN_PX, 0]),
+      arrowup: () => viewer()?.panBy([0, -PAN_PX]),
+      arrowdown: () => viewer()?.panBy([0, PAN_PX]),
+    },
+  },
+  {
+    label: 'Zoom in or out',
+    shown: '+ −',
+    keys: {
+      '+': () => viewer()?.zoomBy(1.5),
+      '=': () => viewer()?.zoomBy(1.5),
+      '-': () => viewer()?.zoomBy(1 / 1.5),
+    },
+  },
+  { label: 'Whole slide', shown: '0', keys: { 0: showWholeSlide } },
+  {
+    label: MAGNIFICATIONS.map((times) => `${times}×`).join(', '),
+    shown: '1 2 3 4 5',
+    keys: Object.fromEntries(
+      MAGNIFICATIONS.map((times, index) => [index + 1, () => zoomToMagnification(times)]),
+    ),
+  },
+  {
+    label: 'Rotate',
+    shown: '[ ]',
+    keys: { '[': () => viewer()?.rotateBy(-15), ']': () => viewer()?.rotateBy(15) },
+  },
+  { label: 'Hide or show all overlays', shown: 'H', keys: { h: toggleOverlays } },
+  ...Object.entries(TOOLS).map(([tool, { label, key }]) => ({
+    label,
+    shown: key.toUpperCase(),
+    keys: { [key]: () => useApp.setState({ tool: tool as ToolName }) },
+  })),
+  {
+    label: 'Stop drawing, or deselect',
+    shown: 'Esc',
+    keys: {
+      escape: () => (useApp.getState().tool ? useApp.setState({ tool: null }) : clearSelection()),
+    },
+  },
+  {
+    label: 'Delete the selection',
+    shown: 'Delete',
+    keys: { delete: deleteSelection, backspace: deleteSelection },
+  },
+  { label: 'Undo', shown: 'Ctrl+Z', keys: { 'mod+z': () => travel('undo') } },
+  {
+    label: 'Redo',
+    shown: 'Ctrl+Shift+Z',
+    keys: { 'mod+shift+z': () => travel('redo'), 'mod+y': () => travel('redo') },
+  },
+  { label: 'This list', shown: '?', keys: { '?': () => showDialog({ name: 'shortcuts' }) } },
+];
+
+const TYPING = 'input:not([type=checkbox], [type=range], [type=radio]), textarea, select, dialog';
+
+export function handleShortcut(event: KeyboardEvent): void {
+  const target = event.target as HTMLElement;
+  const needsArrows = event.key.startsWith('Arrow') && target.matches('input');
+  if (target.closest(TYPING) || needsArrows) return;
+  // AltGr, which some keyboards need for brackets, arrives as Ctrl with Alt.
+  const prefix =
+    (event.ctrlKey && !event.altKey) || event.metaKey
+      ? `mod+${event.shiftKey ? 'shift+' : ''}`
+      : '';
+  const key = prefix + event.key.toLowerCase();
+  const run = SHORTCUTS.find(({ keys }) => Object.hasOwn(keys, key))?.keys[key];
+  if (!run) return;
+  event.preventDefault();
+  run();
+}

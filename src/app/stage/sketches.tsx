@@ -1,0 +1,112 @@
+import { type ReactNode, useMemo } from 'react';
+import { geometryAt } from '../../objects/chunk';
+import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
+import { countSelected, objectsOf } from '../../objects/table';
+import { type Camera, toScreen } from '../../viewer/camera';
+import { TOOLS } from '../../viewer/drawing/tools';
+import { formatArea, formatCount, formatLength } from '../format';
+import { selectMpp, useApp, useView } from '../state/store';
+import { editableGeometry, useSketch } from './pointer';
+
+/** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
+const MOST_HIGHLIGHTED = 300;
+
+/** With round caps, a step of no length draws a dot. */
+function dots(camera: Camera, geometry: Geometry): string {
+  return geometry
+    .flatMap(({ points }) => points.map((point) => `M${toScreen(camera, point)}h0`))
+    .join('');
+}
+
+function pathData(camera: Camera, geometry: Geometry): string {
+  return geometry
+    .map((path) => {
+      if (path.role === 'points') return dots(camera, [path]);
+      return `M${path.points.map((point) => toScreen(camera, point)).join('L')}${isRing(path) ? 'Z' : ''}`;
+    })
+    .join('');
+}
+
+function sizeText(geometry: Geometry, mpp: number | null): string {
+  if (isRing(geometry[0]))
+    return mpp ? formatArea(areaOf(geometry) * mpp ** 2) : `${formatCount(areaOf(geometry))} px²`;
+  return mpp ? formatLength(lengthOf(geometry) * mpp) : `${formatCount(lengthOf(geometry))} px`;
+}
+
+function Caption({
+  camera,
+  geometry,
+  text,
+}: {
+  camera: Camera;
+  geometry: Geometry;
+  text: string;
+}): ReactNode {
+  const corners = geometry[0].points.map((point) => toScreen(camera, point));
+  const [x, y] = corners.reduce((top, corner) => (corner[1] < top[1] ? corner : top));
+  return (
+    <text x={x + 6} y={y - 8}>
+      {text}
+    </text>
+  );
+}
+
+/** The names of drawings, and the lengths of rulers. */
+function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
+  const table = useApp(
+    ({ layers }) => layers.find(({ isDrawing, style }) => isDrawing && style.visible)?.table,
+  );
+  const mpp = useApp(selectMpp);
+  const captions = useMemo(
+    () =>
+      [...objectsOf(table ?? [])]
+        .map(({ id, geometry, texts }) => {
+          const length = geometry[0].role === 'line' && sizeText(geometry, mpp);
+          return { id, geometry, text: [texts?.name, length].filter(Boolean).join(' · ') };
+        })
+        .filter(({ text }) => text)
+        .slice(-MOST_HIGHLIGHTED),
+    [table, mpp],
+  );
+  return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
+}
+
+/** What is being drawn, what is selected, and its handles. */
+export function Sketches(): ReactNode {
+  const camera = useView((state) => state.camera);
+  const { draft, reshaping } = useSketch();
+  const tool = useApp((state) => state.tool);
+  const selected = useApp((state) => state.selection?.objects);
+  const region = useApp((state) => state.region);
+  const overlaysHidden = useApp((state) => state.overlaysHidden);
+  const mpp = useApp(selectMpp);
+  const highlighted = useMemo(() => {
+    if (!selected || countSelected(selected) > MOST_HIGHLIGHTED) return [];
+    return [...selected].flatMap(([chunk, rows]) => rows.flatMap((row) => geometryAt(chunk, row)));
+  }, [selected]);
+  if (!camera) return null;
+
+  const inHand =
+    tool && draft ? TOOLS[tool].shape(draft.points, 1 / camera.zoom) : reshaping?.geometry;
+  const outline = pathData(camera, inHand ?? (overlaysHidden ? [] : highlighted));
+  const handles = dots(
+    camera,
+    reshaping?.geometry ?? (tool ? null : editableGeometry(camera)) ?? [],
+  );
+  return (
+    <>
+      <svg className="sketches" aria-hidden="true">
+        {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
+        <path className="halo" d={outline} />
+        <path className="outline" d={outline} />
+        <path className="handle-rims" d={handles} />
+        <path className="handles" d={handles} />
+        {!overlaysHidden && <DrawingCaptions camera={camera} />}
+        {inHand && inHand[0].role !== 'points' && (
+          <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
+        )}
+      </svg>
+      {tool && <p className="hint floating">{TOOLS[tool].hint} Esc stops.</p>}
+    </>
+  );
+}

@@ -1,0 +1,139 @@
+import {
+  Circle,
+  CircleDot,
+  Download,
+  Eye,
+  EyeOff,
+  FolderOpen,
+  Keyboard,
+  Lasso,
+  type LucideIcon,
+  MousePointer2,
+  PanelRight,
+  Pentagon,
+  Redo2,
+  Ruler,
+  Square,
+  Undo2,
+} from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { SlideClient } from '../../jobs/slide-client';
+import { TOOLS, type ToolName } from '../../viewer/drawing/tools';
+import { chooseFiles } from '../browser-files';
+import { toggleOverlays } from '../shortcuts';
+import { travel } from '../state/layers';
+import { openFiles } from '../state/open-files';
+import { closeSlide } from '../state/session';
+import { showDialog, useApp } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+import { Logo } from '../widgets/logo';
+
+const TOOL_ICONS: Record<ToolName, LucideIcon> = {
+  rectangle: Square,
+  ellipse: Circle,
+  polygon: Pentagon,
+  freehand: Lasso,
+  point: CircleDot,
+  ruler: Ruler,
+};
+
+function DrawingTools(): ReactNode {
+  const active = useApp((state) => state.tool);
+  const canUndo = useApp((state) => state.undo.length > 0);
+  const canRedo = useApp((state) => state.redo.length > 0);
+  const choose = (tool: ToolName | null) => (): void => useApp.setState({ tool });
+  return (
+    <div className="tool-group" role="toolbar" aria-label="Drawing">
+      <IconButton
+        icon={MousePointer2}
+        label="Move and select"
+        shortcut="Esc"
+        isPressed={!active}
+        onClick={choose(null)}
+      />
+      {(Object.keys(TOOLS) as ToolName[]).map((tool) => (
+        <IconButton
+          key={tool}
+          icon={TOOL_ICONS[tool]}
+          label={TOOLS[tool].label}
+          shortcut={TOOLS[tool].key.toUpperCase()}
+          isPressed={active === tool}
+          onClick={choose(tool)}
+        />
+      ))}
+      <span className="divider" />
+      <IconButton
+        icon={Undo2}
+        label="Undo"
+        shortcut="Ctrl+Z"
+        disabled={!canUndo}
+        onClick={() => travel('undo')}
+      />
+      <IconButton
+        icon={Redo2}
+        label="Redo"
+        shortcut="Ctrl+Shift+Z"
+        disabled={!canRedo}
+        onClick={() => travel('redo')}
+      />
+    </div>
+  );
+}
+
+export function Toolbar({ slide }: { slide: SlideClient }): ReactNode {
+  const overlaysHidden = useApp((state) => state.overlaysHidden);
+  const isPanelOpen = useApp((state) => state.isPanelOpen);
+  const hasLayers = useApp((state) => state.layers.length > 0);
+  return (
+    <header className="toolbar">
+      <title>{`${slide.info.name} · Coverslip`}</title>
+      <div className="tool-group title">
+        <button
+          type="button"
+          className="icon-button"
+          aria-label="Close the slide"
+          title="Close the slide"
+          onClick={closeSlide}
+        >
+          <Logo size={24} />
+        </button>
+        <h1 className="clipped">{slide.info.name}</h1>
+        <IconButton
+          icon={FolderOpen}
+          label="Open a file"
+          onClick={() => chooseFiles('files').then(openFiles)}
+        />
+      </div>
+      <DrawingTools />
+      <div className="tool-group end">
+        <IconButton
+          icon={overlaysHidden ? EyeOff : Eye}
+          label="Hide all overlays"
+          shortcut="H"
+          isPressed={overlaysHidden}
+          onClick={toggleOverlays}
+        />
+        <IconButton
+          icon={Keyboard}
+          label="Keyboard shortcuts"
+          shortcut="?"
+          onClick={() => showDialog({ name: 'shortcuts' })}
+        />
+        <button
+          type="button"
+          className="primary"
+          disabled={!hasLayers}
+          onClick={() => showDialog({ name: 'export' })}
+        >
+          <Download size={16} /> Export
+        </button>
+        <IconButton
+          icon={PanelRight}
+          label="Side panel"
+          isPressed={isPanelOpen}
+          onClick={() => useApp.setState({ isPanelOpen: !isPanelOpen })}
+        />
+      </div>
+    </header>
+  );
+}

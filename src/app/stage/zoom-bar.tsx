@@ -1,0 +1,63 @@
+import { Maximize, RotateCcw, RotateCw } from 'lucide-react';
+import type { ReactNode } from 'react';
+import {
+  MAGNIFICATIONS,
+  selectMagnification,
+  showWholeSlide,
+  zoomToMagnification,
+} from '../shortcuts';
+import { useApp, useView } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+
+export function ZoomBar(): ReactNode {
+  const viewer = useView((state) => state.viewer);
+  const zoom = useView((state) => state.camera?.zoom ?? 1);
+  const rotation = useView(
+    (state) => ((Math.round(state.camera?.rotationDeg ?? 0) % 360) + 360) % 360,
+  );
+  const base = useApp(selectMagnification);
+  const magnification = base && base * zoom;
+  return (
+    <div className="zoom-bar floating" role="toolbar" aria-label="View">
+      <output aria-label="Magnification" aria-live="off">
+        {magnification
+          ? `${magnification.toFixed(magnification < 9.95 ? 1 : 0)}×`
+          : `${Math.round(zoom * 100)}%`}
+      </output>
+      {magnification !== null &&
+        MAGNIFICATIONS.map((preset) => (
+          <button
+            key={preset}
+            type="button"
+            className="icon-button"
+            aria-pressed={Math.abs(magnification / preset - 1) < 0.02}
+            onClick={() => zoomToMagnification(preset)}
+          >
+            {preset}×
+          </button>
+        ))}
+      <IconButton icon={Maximize} label="Whole slide" shortcut="0" onClick={showWholeSlide} />
+      <span className="divider" />
+      <IconButton
+        icon={RotateCcw}
+        label="Rotate left"
+        shortcut="["
+        onClick={() => viewer?.rotateBy(-15)}
+      />
+      <button
+        type="button"
+        className="icon-button"
+        title="Reset the rotation"
+        onClick={() => viewer?.setView({ rotationDeg: 0 })}
+      >
+        {rotation}°
+      </button>
+      <IconButton
+        icon={RotateCw}
+        label="Rotate right"
+        shortcut="]"
+        onClick={() => viewer?.rotateBy(15)}
+      />
+    </div>
+  );
+}

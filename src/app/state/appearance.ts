@@ -1,0 +1,113 @@
+import { compileFilter, type Filter, FilterError } from '../../objects/filter';
+import { propertiesOf } from '../../objects/properties';
+import { type Range, rangeOf } from '../../objects/statistics';
+import { holdsOnly, type ObjectTable } from '../../objects/table';
+import type { Layer, LayerStyle } from '../../storage/work';
+import { type DrawnLayer, Paint } from '../../viewer/overlay/paint';
+
+/** What follows from a layer's objects and style together. */
+export interface Appearance {
+  drawn: DrawnLayer;
+  /** The typed filter alone, and together with the hidden classes. */
+  typedFilter?: Filter;
+  filter?: Filter;
+  filterError?: FilterError;
+  range?: Range;
+}
+
+function parseFilter(
+  { table, style }: Layer,
+  mpp: number | null,
+): Pick<Appearance, 'typedFilter' | 'filterError'> {
+  if (!style.filter.trim() || table.length === 0) return {};
+  try {
+    return { typedFilter: compileFilter(style.filter, propertiesOf(table, mpp)) };
+  } catch (error) {
+    if (error instanceof FilterError) return { filterError: error };
+    throw error;
+  }
+}
+
+function hidingClasses(hidden: string[], filter: Filter | undefined): Filter | undefined {
+  if (hidden.length === 0) return filter;
+  return (chunk) => {
+    const shown = ['', ...chunk.classes.values.map(({ name }) => name)].map(
+      (name) => !hidden.includes(name),
+    );
+    const passes = filter?.(chunk);
+    return (row) => shown[chunk.classes.codes[row]] && (passes?.(row) ?? true);
+  };
+}
+
+/** A map with two ends has zero in its middle. */
+function colorRange(table: ObjectTable, { colorBy, colorMap }: LayerStyle): Range | undefined {
+  if (colorBy === null) return undefined;
+  const [low, high] = rangeOf(table, colorBy);
+  return colorMap === 'blue-red' && low < 0 && high > 0
+    ? [Math.min(low, -high), Math.max(high, -low)]
+    : [low, high];
+}
+
+const appearances = new WeakMap<Layer, { mpp: number | null; appearance: Appearance }>();
+/** Kept while a layer's looks stay the same, so that what has been drawn of it stays valid. */
+const paints = new Map<string, { key: string; paint: Paint }>();
+
+export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
+  const known = appearances.get(layer);
+  if (known?.mpp === mpp) return known.appearance;
+  const { id, table, style } = layer;
+  const parsed = parseFilter(layer, mpp);
+  const filter = hidingClasses(style.hiddenClasses, parsed.typedFilter);
+  const range = colorRange(table, style);
+  const scale =
+    range && style.colorBy !== null
+      ? { measurement: style.colorBy, range, colorMap: style.colorMap }
+      : undefined;
+  const key = JSON.stringify([
+    scale,
+    parsed.typedFilter && [style.filter, mpp],
+    style.hiddenClasses,
+  ]);
+  const before = paints.get(id);
+  const paint = before?.key === key ? before.paint : new Paint({ scale, filter });
+  paints.set(id, { key, paint });
+  const isHeatmap = scale !== undefined && holdsOnly(table, 'tile');
+  const drawn = {
+    id,
+    table,
+    paint,
+    opacity: style.opacity,
+    isHeatmap,
+    lineWidthPx: layer.isDrawing ? 2.5 : 1.6,
+  };
+  const appearance = { ...parsed, filter, range, drawn };
+  appearances.set(layer, { mpp, appearance });
+  return appearance;
+}
+
+const EDGE_PAINT = new Paint({ plainColor: [24, 24, 32] });
+
+/** Bottom to top: heatmaps, edges, then outlines. */
+export function drawnLayers(
+  layers: Layer[],
+  edges: Record<string, { table: ObjectTable }>,
+  mpp: number | null,
+): DrawnLayer[] {
+  const visible = layers.filter(({ style, table }) => style.visible && table.length > 0);
+  const drawn = visible.map((layer) => appearanceOf(layer, mpp).drawn);
+  const graphs = visible
+    .filter(({ id, style }) => style.showEdges && edges[id])
+    .map(({ id }) => ({
+      id: `${id}/edges`,
+      table: edges[id].table,
+      paint: EDGE_PAINT,
+      opacity: 0.7,
+      isHeatmap: false,
+      lineWidthPx: 1,
+    }));
+  return [
+    ...drawn.filter(({ isHeatmap }) => isHeatmap),
+    ...graphs,
+    ...drawn.filter(({ isHeatmap }) => !isHeatmap),
+  ];
+}

@@ -1,0 +1,74 @@
+import { messageOf } from '../../slide/file-error';
+import type { SlideStore } from '../../storage/slide-store';
+import { notify } from './notices';
+import { showDialog, useApp } from './store';
+
+export interface Autosave {
+  /** Finishes saving, and then stops following the page's state. */
+  stop(): Promise<void>;
+}
+
+function warnOfFailure(error: unknown): void {
+  const isFull = error instanceof Error && error.name === 'QuotaExceededError';
+  const cause = isFull ? "the browser's storage is full" : messageOf(error);
+  notify(
+    'warning',
+    `Your latest work is not saved: ${cause}. Export it, or clear older work under Stored work.`,
+    {
+      label: 'Export now',
+      run: () => showDialog({ name: 'export' }),
+    },
+  );
+}
+
+/** Saves as soon as anything changes. Changes that come during a save go into the next one. */
+export function startAutosave(store: SlideStore): Autosave {
+  let isDirty = false;
+  let hasFailed = false;
+  let running: Promise<void> | null = null;
+
+  async function saveAll(): Promise<void> {
+    while (isDirty) {
+      isDirty = false;
+      const { record, layers } = useApp.getState();
+      try {
+        for (const name of record ? await store.save(record, layers) : []) {
+          notify(
+            'warning',
+            `${name} was also changed in another tab. Both versions are kept: this one as "${name} (copy)".`,
+          );
+        }
+        hasFailed = false;
+      } catch (error) {
+        if (!hasFailed) warnOfFailure(error);
+        hasFailed = true;
+      }
+    }
+    running = null;
+    useApp.setState({ saving: hasFailed ? 'failed' : 'saved' });
+  }
+
+  function schedule(): void {
+    isDirty = true;
+    if (running) return;
+    running = Promise.resolve().then(saveAll);
+    if (!hasFailed) useApp.setState({ saving: 'pending' });
+  }
+
+  const unsubscribe = useApp.subscribe((now, before) => {
+    if (now.layers !== before.layers || now.record !== before.record) schedule();
+  });
+  const holdUnload = (event: BeforeUnloadEvent): void => {
+    if (hasFailed) event.preventDefault();
+  };
+  addEventListener('beforeunload', holdUnload);
+  schedule();
+
+  return {
+    async stop() {
+      await running;
+      unsubscribe();
+      removeEventListener('beforeunload', holdUnload);
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import { positionsOf } from '../../graphs/edge-table';
+import { inWorker } from '../../jobs/tasks';
+import { holdsOnly } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { findLayer, restyle } from './layers';
+import { reportError } from './notices';
+import { selectMpp, useApp } from './store';
+
+const underWay = new Set<string>();
+
+async function buildEdges({ id, table: source }: Layer, mpp: number | null): Promise<void> {
+  underWay.add(id);
+  try {
+    const table = await inWorker((api) =>
+      api.edges(positionsOf(source), holdsOnly(source, 'tile'), mpp),
+    );
+    underWay.delete(id);
+    if (findLayer(id))
+      useApp.setState(({ edges }) => ({ edges: { ...edges, [id]: { source, table } } }));
+  } catch (error) {
+    underWay.delete(id);
+    reportError(error);
+    const layer = findLayer(id);
+    if (layer) restyle(layer, { showEdges: false });
+  }
+}
+
+/** Edges are derived, never stored: they are built again whenever a layer that shows them changes. */
+export function keepEdgesCurrent(): void {
+  useApp.subscribe((state) => {
+    for (const layer of state.layers) {
+      const isStale = layer.style.showEdges && state.edges[layer.id]?.source !== layer.table;
+      if (isStale && !underWay.has(layer.id)) void buildEdges(layer, selectMpp(state));
+    }
+  });
+}

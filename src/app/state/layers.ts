@@ -1,0 +1,71 @@
+import type { Layer, LayerStyle } from '../../storage/work';
+import { type Change, useApp } from './store';
+
+const UNDO_STEPS = 200;
+
+export function findLayer(id: string): Layer | undefined {
+  return useApp.getState().layers.find((layer) => layer.id === id);
+}
+
+/** Adds, replaces or, on null, removes a layer. Rows are not stable, so its selection is dropped. */
+export function putLayer(id: string, layer: Layer | null): void {
+  useApp.setState(({ layers, selection }) => {
+    const others = layers.filter((other) => other.id !== id);
+    const isSelected = selection?.layerId === id;
+    const survives =
+      isSelected &&
+      layer &&
+      [...selection.objects.keys()].every((chunk) => layer.table.includes(chunk));
+    return {
+      layers: layer ? [...others, layer].sort((a, b) => a.createdAt - b.createdAt) : others,
+      selection: isSelected && !survives ? null : selection,
+    };
+  });
+}
+
+export function updateLayer(id: string, change: Partial<Layer>): void {
+  const layer = findLayer(id);
+  if (layer) putLayer(id, { ...layer, ...change });
+}
+
+export function restyle({ id, style }: Layer, change: Partial<LayerStyle>): void {
+  updateLayer(id, { style: { ...style, ...change } });
+}
+
+const snapshot = (layerId: string): Change => ({ layerId, before: findLayer(layerId) ?? null });
+
+/** `putLayer`, as a step that can be undone. */
+export function commitLayer(id: string, layer: Layer | null): void {
+  useApp.setState(({ undo }) => ({
+    undo: [...undo.slice(1 - UNDO_STEPS), snapshot(id)],
+    redo: [],
+  }));
+  putLayer(id, layer);
+}
+
+export function removeLayer({ id }: Layer): void {
+  useApp.getState().jobs[id]?.cancel();
+  commitLayer(id, null);
+}
+
+/** For when a job takes a layer over: older versions of it would lack the job's results. */
+export function forgetHistoryOf(id: string): void {
+  const others = (changes: Change[]): Change[] => changes.filter(({ layerId }) => layerId !== id);
+  useApp.setState(({ undo, redo }) => ({ undo: others(undo), redo: others(redo) }));
+}
+
+export function travel(direction: 'undo' | 'redo'): void {
+  const state = useApp.getState();
+  const change = state[direction].at(-1);
+  if (!change) return;
+  const { layerId, before } = change;
+  const opposite = direction === 'undo' ? 'redo' : 'undo';
+  const now = snapshot(layerId);
+  useApp.setState({
+    [direction]: state[direction].slice(0, -1),
+    [opposite]: [...state[opposite], now],
+    region: null,
+  });
+  // How a layer looks is not part of its history.
+  putLayer(layerId, before && now.before ? { ...now.before, table: before.table } : before);
+}

@@ -1,0 +1,75 @@
+import { openSlideClient, type SlideClient } from '../../jobs/slide-client';
+import { boxOfSize, scaleBox, snapOutwards } from '../../slide/box';
+import type { FileRef } from '../../slide/byte-source';
+import { messageOf } from '../../slide/file-error';
+import { toCanvas } from '../../slide/raster';
+import { SlideStore } from '../../storage/slide-store';
+import { DEFAULT_SETTINGS, FORMAT_VERSION } from '../../storage/work';
+import { type Autosave, startAutosave } from './autosave';
+import { notify } from './notices';
+import { NO_SLIDE, updateRecord, useApp } from './store';
+
+const THUMBNAIL_PX = 400;
+
+let autosave: Autosave | undefined;
+
+/** Returns false if the user would rather keep work that could not be saved. */
+export async function closeSlide(): Promise<boolean> {
+  const { slide, jobs, saving, layers } = useApp.getState();
+  const wouldLoseWork = saving === 'failed' && layers.length > 0;
+  if (
+    wouldLoseWork &&
+    !confirm(`Your latest work on ${slide?.info.name} is not saved. Close it anyway?`)
+  )
+    return false;
+  for (const job of Object.values(jobs)) job.cancel();
+  await autosave?.stop();
+  autosave = undefined;
+  useApp.setState({ ...NO_SLIDE, saving: 'saved', dialog: null });
+  slide?.close();
+  return true;
+}
+
+/** What is open stays open unless the new slide can be read. Returns whether it was opened. */
+export async function openSlide(file: FileRef): Promise<boolean> {
+  const slide = await openSlideClient(file);
+  if (!(await closeSlide())) {
+    slide.close();
+    return false;
+  }
+  const { fingerprint } = slide;
+  const store = new SlideStore(fingerprint);
+  const saved = await store.load().catch((error) => {
+    notify(
+      'warning',
+      `${file.name}: saved work could not be loaded, and new work will not be saved (${messageOf(error)})`,
+    );
+    return null;
+  });
+  useApp.setState({
+    slide,
+    layers: saved?.layers ?? [],
+    saving: saved ? 'saved' : 'failed',
+    record: {
+      settings: DEFAULT_SETTINGS,
+      ...saved?.record,
+      formatVersion: FORMAT_VERSION,
+      fingerprint,
+      name: file.name,
+      url: 'url' in file ? file.url : undefined,
+      openedAt: Date.now(),
+    },
+  });
+  if (saved) autosave = startAutosave(store);
+  // A failure to read shows in the viewer, which reads the same tiles.
+  if (!saved?.record?.thumbnail) addThumbnail(slide).catch(() => {});
+  return true;
+}
+
+async function addThumbnail(slide: SlideClient): Promise<void> {
+  const downsample = Math.max(slide.info.width, slide.info.height, THUMBNAIL_PX) / THUMBNAIL_PX;
+  const box = snapOutwards(scaleBox(boxOfSize(slide.info), 1 / downsample));
+  const pixels = await slide.readRegion({ ...box, scale: { downsample } });
+  const thumbnail = await toCanvas(pixels).convertToBlob({ type: 'image/jpeg' });
+  if (useApp.getState().slide === slide) updateRecord({ thumbnail });
+}

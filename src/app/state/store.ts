@@ -1,0 +1,130 @@
+import { create } from 'zustand';
+import type { SlideClient } from '../../jobs/slide-client';
+import { BUNDLED_MODELS } from '../../nn/bundled-models';
+import type { Model } from '../../nn/model';
+import type { Geometry } from '../../objects/geometry';
+import type { ObjectTable, Selection } from '../../objects/table';
+import type { Point } from '../../slide/box';
+import type { FileRef } from '../../slide/byte-source';
+import {
+  DEFAULT_SETTINGS,
+  type Layer,
+  type RunSettings,
+  type SlideRecord,
+} from '../../storage/work';
+import type { Camera } from '../../viewer/camera';
+import type { ToolName } from '../../viewer/drawing/tools';
+import type { SlideViewer } from '../../viewer/slide-viewer';
+
+export interface Notice {
+  kind: 'error' | 'warning' | 'info';
+  text: string;
+  action?: { label: string; run(): void };
+}
+
+export interface RunningJob {
+  cancel(): void;
+  /** Null until there is a rate to go by. */
+  secondsLeft: number | null;
+}
+
+/** A step that undo can take back: how one layer was before it. */
+export interface Change {
+  layerId: string;
+  /** Null if the layer did not exist. */
+  before: Layer | null;
+}
+
+export type Dialog =
+  | { name: 'export'; layerId?: string }
+  | { name: 'pixel-size'; onSet?(): void }
+  | { name: 'model'; card: Model['card'] }
+  | { name: 'open-url' | 'storage' | 'shortcuts' };
+
+/** What belongs to the open slide, and goes when it does. */
+interface SlideState {
+  slide: SlideClient | null;
+  record: SlideRecord | null;
+  layers: Layer[];
+  /** By layer id, like `edges`. */
+  jobs: Record<string, RunningJob>;
+  edges: Record<string, { source: ObjectTable; table: ObjectTable }>;
+  selection: { layerId: string; objects: Selection } | null;
+  /** The last selected area: a scope for models and counts. It outlasts a click on a cell. */
+  region: Geometry | null;
+  undo: Change[];
+  redo: Change[];
+  tool: ToolName | null;
+  overlaysHidden: boolean;
+}
+
+export const NO_SLIDE: SlideState = {
+  slide: null,
+  record: null,
+  layers: [],
+  jobs: {},
+  edges: {},
+  selection: null,
+  region: null,
+  undo: [],
+  redo: [],
+  tool: null,
+  overlaysHidden: false,
+};
+
+interface AppState extends SlideState {
+  models: Model[];
+  /** Slides to choose from: those of a dropped folder, or those that the server offers. */
+  offered: FileRef[];
+  notices: Notice[];
+  dialog: Dialog | null;
+  /** What the page is waiting for, in words. */
+  busy: string | null;
+  saving: 'saved' | 'pending' | 'failed';
+  isPanelOpen: boolean;
+}
+
+export const useApp = create<AppState>(() => ({
+  ...NO_SLIDE,
+  models: BUNDLED_MODELS,
+  offered: [],
+  notices: [],
+  dialog: null,
+  busy: null,
+  saving: 'saved',
+  isPanelOpen: true,
+}));
+
+interface ViewState {
+  viewer: SlideViewer | null;
+  camera: Camera | null;
+  /** The camera when it last stood still: what follows this need not keep up with a pan. */
+  restingCamera: Camera | null;
+  /** In screen pixels of the stage. */
+  pointer: Point | null;
+  isSettled: boolean;
+}
+
+/** Apart from `useApp`, since it changes on every frame. */
+export const useView = create<ViewState>(() => ({
+  viewer: null,
+  camera: null,
+  restingCamera: null,
+  pointer: null,
+  isSettled: false,
+}));
+
+/** The pixel size that the user entered, or else the file's. */
+export const selectMpp = ({ record, slide }: SlideState): number | null =>
+  record?.mpp ?? slide?.info.mpp ?? null;
+
+export const selectSettings = ({ record }: SlideState): RunSettings =>
+  record?.settings ?? DEFAULT_SETTINGS;
+
+export function updateRecord(change: Partial<SlideRecord>): void {
+  useApp.setState(({ record }) => ({ record: record && { ...record, ...change } }));
+}
+
+export function showDialog(dialog: Dialog | null): void {
+  useApp.setState({ dialog });
+}

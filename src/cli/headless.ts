@@ -1,0 +1,131 @@
+/** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
+import { provenanceOf } from '../jobs/provenance';
+import { type JobState, newRun, runJob } from '../jobs/run-job';
+import { openSlideClient, type SlideClient } from '../jobs/slide-client';
+import { inWorker } from '../jobs/tasks';
+import { BUNDLED_MODELS } from '../nn/bundled-models';
+import { type Model, readModel } from '../nn/model';
+import type { OverlayExtension } from '../objects/formats/extensions';
+import { countObjects } from '../objects/table';
+import type { Box } from '../slide/box';
+import { FileError } from '../slide/file-error';
+import { toCanvas } from '../slide/raster';
+import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
+
+export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'> {
+  mpp?: number;
+  extension: OverlayExtension;
+}
+
+let output = new Blob();
+let model: Model;
+
+const givenFiles = (): File[] => [...(document.querySelector('input')?.files ?? [])];
+
+async function withSlide<Result>(use: (slide: SlideClient) => Promise<Result>): Promise<Result> {
+  const slide = await openSlideClient(givenFiles()[0], 1);
+  return use(slide).finally(slide.close);
+}
+
+function damageWarnings(fileName: string, damaged: Box[] = []): string[] {
+  const places = new Set(damaged.map(({ x, y }) => `${Math.round(x)},${Math.round(y)}`));
+  if (places.size === 0) return [];
+  return [
+    `${fileName}: damaged tiles were read as white (${places.size}, the first at ${[...places][0]}).`,
+  ];
+}
+
+const commands = {
+  info: () =>
+    withSlide(
+      async ({
+        info: { format, width, height, mpp, magnification, levels, channels, associated },
+      }) => ({
+        format,
+        width,
+        height,
+        mpp,
+        magnification,
+        levels: levels.map(({ width, height }) => ({ width, height })),
+        channels,
+        associated,
+      }),
+    ),
+
+  region: ({ level, ...box }: Box & { level: number }) =>
+    withSlide(async (slide) => {
+      const pixels = await slide.readLevelRegion(level, box);
+      output = await toCanvas(pixels).convertToBlob();
+      return damageWarnings(slide.info.name, pixels.damaged);
+    }),
+
+  async useBundledModel(name: string) {
+    const found = BUNDLED_MODELS.find(({ card }) => card.name === name);
+    const names = BUNDLED_MODELS.map(({ card }) => card.name).join(', ');
+    if (!found)
+      throw new FileError(name, `there is no such file, and the bundled models are ${names}.`);
+    model = found;
+  },
+
+  /** The card is the first of the given files. */
+  async useGivenModel() {
+    const [card, ...beside] = givenFiles();
+    model = await readModel(card, beside);
+  },
+
+  run: ({ mpp, extension, ...settings }: RunOptions) =>
+    withSlide(async ({ file, info }) => {
+      const pixelSize = mpp ?? info.mpp;
+      if (pixelSize === null && model.card.kind !== 'segmenter') {
+        throw new FileError(
+          file.name,
+          'the file does not give its pixel size. Pass it in µm with --mpp.',
+        );
+      }
+      let state: JobState = {
+        table: [],
+        run: newRun(model, { ...DEFAULT_SETTINGS, ...settings }, pixelSize, null),
+      };
+      for await (state of runJob({ slide: file, model, run: state.run, focus: [0, 0] }, [])) {
+        window.reportProgress(state.run.progress);
+      }
+      const { table, run } = state;
+      output = await inWorker((api) =>
+        api.writeOverlay(table, extension, provenanceOf(file.name, [run])),
+      );
+      return {
+        objects: countObjects(table),
+        backend: run.backend ?? 'none',
+        prediction: run.prediction,
+        warnings: damageWarnings(file.name, run.damaged),
+      };
+    }),
+
+  async convert(extension: OverlayExtension) {
+    const [file] = givenFiles();
+    return inWorker(async (api) => {
+      const { table, warnings } = await api.readOverlay(file);
+      output = await api.writeOverlay(table, extension, provenanceOf(undefined, []));
+      return { objects: countObjects(table), warnings };
+    });
+  },
+
+  /** Hands the last command's file to the browser, which writes it to disk. */
+  async download() {
+    Object.assign(document.createElement('a'), {
+      href: URL.createObjectURL(output),
+      download: 'output',
+    }).click();
+  },
+};
+
+export type Commands = typeof commands;
+
+declare global {
+  interface Window {
+    coverslip: Commands;
+    reportProgress(progress: { done: number; total: number }): void;
+  }
+}
+
+window.coverslip = commands;

@@ -1,0 +1,104 @@
+#!/usr/bin/env node
+import { InvalidArgumentError, Option, program } from 'commander';
+import { description, version } from '../../package.json';
+import { OVERLAY_EXTENSIONS, overlayExtensionOf } from '../objects/formats/extensions';
+import { FileError } from '../slide/file-error';
+import { MPP_RANGE } from '../slide/slide';
+import { withBatchPage } from './batch-page';
+import { APP_FOLDER } from './paths';
+import { printFailure, printResult, printWarnings } from './report';
+import { runCommand } from './run-command';
+import { serve } from './server';
+
+/** Saved work belongs to an address, so the port stays the same from day to day. */
+const DEFAULT_PORT = 4747;
+const MAX_REGION_PX = 16_384;
+
+function numberIn(
+  min: number,
+  max: number,
+  kind: 'whole number' | 'number',
+): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === '' ? Number.NaN : Number(text.replace(',', '.'));
+    if (value >= min && value <= max && (kind === 'number' || Number.isInteger(value)))
+      return value;
+    throw new InvalidArgumentError(`It must be a ${kind} from ${min} to ${max}.`);
+  };
+}
+const whole = (min: number, max: number): ((text: string) => number) =>
+  numberIn(min, max, 'whole number');
+
+program
+  .name('coverslip')
+  .description(description)
+  .version(version)
+  .argument('[paths...]', 'files and folders to offer in the app')
+  .option('--port <n>', 'the port on 127.0.0.1; 0 takes a free one', whole(0, 65_535), DEFAULT_PORT)
+  .enablePositionalOptions()
+  .action(async (paths: string[], { port }: { port: number }) => {
+    process.stdout.write(`Coverslip is at ${(await serve(APP_FOLDER, paths, port)).url}\n`);
+  });
+
+program
+  .command('info')
+  .description("print a slide's size, levels and pixel size as JSON")
+  .argument('<slide>')
+  .action((slide: string) =>
+    withBatchPage(async (page) => printResult(await page.call('info', [slide]))),
+  );
+
+program
+  .command('region')
+  .description("write a region as PNG, like OpenSlide's read_region")
+  .argument('<slide>')
+  .option('--level <n>', 'a level that the file stores', whole(0, 99), 0)
+  .option('--x <px>', 'left edge, at level 0', whole(-1e9, 1e9), 0)
+  .option('--y <px>', 'top edge, at level 0', whole(-1e9, 1e9), 0)
+  .requiredOption('--width <px>', 'at the chosen level', whole(1, MAX_REGION_PX))
+  .requiredOption('--height <px>', 'at the chosen level', whole(1, MAX_REGION_PX))
+  .requiredOption('--out <file>')
+  .action((slide: string, { out, ...region }) =>
+    withBatchPage(async (page) => {
+      printWarnings(await page.call('region', [slide], region));
+      await page.saveOutput(out);
+    }),
+  );
+
+program
+  .command('run')
+  .description('run a model, and print one line of JSON per input')
+  .argument('<model>', 'a bundled name, a model card, or a folder with card.json')
+  .argument('<inputs...>', 'slides')
+  .requiredOption('--out <path>', `a folder, or a file ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
+  .option(
+    '--mpp <µm>',
+    "the pixel size, in place of the file's",
+    numberIn(MPP_RANGE.min, MPP_RANGE.max, 'number'),
+  )
+  .addOption(
+    new Option('--mask <mask>', 'none also analyses glass')
+      .choices(['auto', 'none'])
+      .default('auto'),
+  )
+  .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
+  .action(runCommand);
+
+program
+  .command('convert')
+  .description('convert an overlay to the format that the extension of --out names')
+  .argument('<file>')
+  .requiredOption('--out <file>', `ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
+  .action((input: string, { out }: { out: string }) => {
+    const extension = overlayExtensionOf(out);
+    if (!extension)
+      throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
+    return withBatchPage(async (page) => {
+      const { objects, warnings } = await page.call('convert', [input], extension);
+      await page.saveOutput(out);
+      printWarnings(warnings);
+      printResult({ input, objects });
+    });
+  });
+
+await program.parseAsync().catch(printFailure);

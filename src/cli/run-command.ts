@@ -1,0 +1,67 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { overlayExtensionOf, stemOf } from '../objects/formats/extensions';
+import { FileError } from '../slide/file-error';
+import { type BatchPage, withBatchPage } from './batch-page';
+import type { RunOptions } from './headless';
+import { statInput } from './paths';
+import { printFailure, printResult, printWarnings } from './report';
+
+const WEIGHTS = /\.(onnx|data|safetensors|pt|pth|ckpt)$/i;
+
+async function useModel(page: BatchPage, model: string): Promise<void> {
+  const stats = existsSync(model) ? statInput(model) : undefined;
+  const card = stats?.isDirectory() ? join(model, 'card.json') : model;
+  // A folder of results may well be called `nuclei`.
+  if (!existsSync(card)) return page.call('useBundledModel', [], model);
+  if (WEIGHTS.test(card))
+    throw new FileError(model, 'weights need a model card. Pass the card that names them.');
+  const beside = readdirSync(dirname(card)).filter((name) => WEIGHTS.test(name));
+  return page.call('useGivenModel', [card, ...beside.map((name) => join(dirname(card), name))]);
+}
+
+function outputPaths(inputs: string[], out: string): string[] {
+  const isFile = overlayExtensionOf(out) !== undefined;
+  const paths = inputs.map((input) =>
+    isFile ? out : join(out, `${stemOf(basename(input))}.geojson`),
+  );
+  const clash = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (!clash) return paths;
+  throw new FileError(
+    clash,
+    `several inputs would be written here. ${isFile ? 'Give --out a folder' : 'Run them apart'}.`,
+  );
+}
+
+/** A bad input is reported, and the others still run. */
+export async function runCommand(
+  model: string,
+  inputs: string[],
+  { out, ...options }: Omit<RunOptions, 'extension'> & { out: string },
+): Promise<void> {
+  const outputs = outputPaths(inputs, out);
+  const extension = overlayExtensionOf(out) ?? '.geojson';
+  await withBatchPage(async (page) => {
+    await useModel(page, model);
+    for (const [index, input] of inputs.entries()) {
+      const started = performance.now();
+      try {
+        const { warnings, objects, backend, prediction } = await page.call('run', [input], {
+          ...options,
+          extension,
+        });
+        await page.saveOutput(outputs[index]);
+        printWarnings(warnings);
+        printResult({
+          input,
+          objects,
+          backend,
+          seconds: Math.round(performance.now() - started) / 1000,
+          prediction,
+        });
+      } catch (error) {
+        printFailure(error);
+      }
+    }
+  });
+}

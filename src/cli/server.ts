@@ -1,0 +1,88 @@
+import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { basename, join } from 'node:path';
+import { pipeline } from 'node:stream';
+import sirv from 'sirv';
+import { FileError } from '../slide/file-error';
+import { statInput } from './paths';
+
+const HEADERS = {
+  // Cross-origin isolation, which WebAssembly threads need.
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+};
+
+export interface Server {
+  url: string;
+  close(): void;
+}
+
+/** The given files, and those in the given folders. Links and hidden files in a folder are not offered. */
+function listFiles(path: string): string[] {
+  if (!statInput(path).isDirectory()) return [path];
+  return readdirSync(path, { withFileTypes: true })
+    .filter((entry) => !entry.name.startsWith('.') && (entry.isFile() || entry.isDirectory()))
+    .flatMap((entry) => listFiles(join(path, entry.name)));
+}
+
+function sendFile(path: string, request: IncomingMessage, response: ServerResponse): void {
+  const size = statSync(path, { throwIfNoEntry: false })?.size;
+  if (size === undefined) return void response.writeHead(404).end();
+  const range = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');
+  const start = Number(range?.[1] ?? 0);
+  const end = Math.min(Number(range?.[2] || size), size - 1);
+  if (range && start > end) return void response.writeHead(416).end();
+  response.writeHead(range ? 206 : 200, {
+    'Accept-Ranges': 'bytes',
+    'Cache-Control': 'no-store',
+    'Content-Length': end - start + 1,
+    'Content-Type': 'application/octet-stream',
+    ...(range && { 'Content-Range': `bytes ${start}-${end}/${size}` }),
+  });
+  if (request.method === 'HEAD' || size === 0) response.end();
+  else pipeline(createReadStream(path, { start, end }), response, () => {});
+}
+
+/** Serves the built app on loopback. Files are addressed by number, so no request can name a path. */
+export function serve(appFolder: string, paths: string[], port: number): Promise<Server> {
+  const offered = new Map(
+    paths
+      .flatMap(listFiles)
+      .map((path, index) => [`/files/${index}/${encodeURIComponent(basename(path))}`, path]),
+  );
+  const listing = JSON.stringify(
+    [...offered].map(([url, path]) => ({ name: basename(path), url })),
+  );
+  const sendApp = sirv(appFolder, { etag: true, maxAge: 0 });
+
+  const server = createServer((request, response) => {
+    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    const file = offered.get(request.url ?? '');
+    // Another site could point its own name at 127.0.0.1, and read the slides from there.
+    if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(request.headers.host ?? ''))
+      response.writeHead(403).end();
+    else if (request.url === '/files.json')
+      response.writeHead(200, { 'Content-Type': 'application/json' }).end(listing);
+    else if (file) sendFile(file, request, response);
+    else sendApp(request, response);
+  });
+
+  return new Promise((resolve, reject) => {
+    server.on('error', (error: NodeJS.ErrnoException) =>
+      reject(
+        error.code === 'EADDRINUSE'
+          ? new FileError(`port ${port}`, 'it is in use. Choose another with --port.')
+          : error,
+      ),
+    );
+    server.listen(port, '127.0.0.1', () =>
+      resolve({
+        url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+        close: () => server.close().closeAllConnections(),
+      }),
+    );
+  });
+}

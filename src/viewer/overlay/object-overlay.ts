@@ -1,0 +1,110 @@
+import { Deck, type Layer, OrthographicView } from '@deck.gl/core';
+import type { Device } from '@luma.gl/core';
+import { yieldToPage } from '../../jobs/scheduling';
+import type { Camera } from '../camera';
+import type { DrawnLayer } from './paint';
+import { RasterTiles } from './raster-tiles';
+import { VectorWindow } from './vector-window';
+
+/** Software WebGL spends about 20 µs on every segment, so it gets textures much sooner. */
+const VERTEX_BUDGET = { software: 2500, hardware: 150_000 };
+const WORK_SLICE_MS = 12;
+
+class SynchronousDeck extends Deck<OrthographicView> {
+  /** Left to itself, deck.gl draws on its own next frame, and so trails the slide by one. */
+  drawNow(layers: Layer[]): void {
+    this.setProps({ layers });
+    this.layerManager?.updateLayers();
+    this.redraw();
+  }
+}
+
+interface Renderer {
+  tiles: RasterTiles;
+  vectors: VectorWindow;
+}
+
+/** Draws object tables over the slide: as vectors where few are in view, and else as textures. */
+export class ObjectOverlay {
+  private readonly canvas = Object.assign(document.createElement('canvas'), {
+    className: 'object-overlay',
+  });
+  private readonly deck: SynchronousDeck;
+  private readonly renderers = new Map<string, Renderer>();
+  private device?: Device;
+  private isWorking = false;
+
+  constructor(
+    parent: HTMLElement,
+    private readonly requestFrame: () => void,
+    onError: (error: Error) => void,
+  ) {
+    parent.append(this.canvas);
+    this.deck = new SynchronousDeck({
+      canvas: this.canvas,
+      // A fixed view in screen pixels. The camera is in each layer's model matrix.
+      views: new OrthographicView(),
+      viewState: { target: [0, 0, 0], zoom: 0 },
+      deviceProps: { webgl: { antialias: false } },
+      _pickable: false,
+      onDeviceInitialized: (device) => {
+        this.device = device;
+      },
+      onLoad: requestFrame,
+      onResize: requestFrame,
+      onError,
+    });
+  }
+
+  /** Draws at once, and tells whether the picture is final. */
+  draw(camera: Camera, layers: DrawnLayer[]): boolean {
+    const { device } = this;
+    if (!device || !this.deck.isInitialized) return false;
+    const budget = VERTEX_BUDGET[device.info.gpu === 'software' ? 'software' : 'hardware'];
+    const deckLayers = layers.flatMap((layer) => {
+      const renderer = this.renderers.get(layer.id) ?? {
+        tiles: new RasterTiles(device),
+        vectors: new VectorWindow(budget),
+      };
+      this.renderers.set(layer.id, renderer);
+      const vectors = layer.isHeatmap ? null : renderer.vectors.deckLayers(camera, layer);
+      if (vectors) renderer.tiles.rest();
+      else renderer.tiles.update(camera, layer);
+      return vectors ?? renderer.tiles.deckLayers(camera, layer);
+    });
+    this.deck.drawNow(deckLayers);
+    for (const [id, { tiles }] of this.renderers) {
+      if (layers.some((layer) => layer.id === id)) continue;
+      tiles.destroy();
+      this.renderers.delete(id);
+    }
+    if (this.isComplete) return true;
+    void this.work();
+    return false;
+  }
+
+  private get isComplete(): boolean {
+    return [...this.renderers.values()].every(({ tiles }) => tiles.isComplete);
+  }
+
+  private async work(): Promise<void> {
+    if (this.isWorking) return;
+    this.isWorking = true;
+    while (!this.isComplete) {
+      await yieldToPage();
+      const deadline = performance.now() + WORK_SLICE_MS;
+      for (const { tiles } of this.renderers.values())
+        if (tiles.work(deadline)) this.requestFrame();
+    }
+    this.isWorking = false;
+  }
+
+  destroy(): void {
+    for (const { tiles } of this.renderers.values()) tiles.destroy();
+    this.renderers.clear();
+    this.deck.finalize();
+    // A page may hold only a few WebGL contexts, and the collector frees them late.
+    this.device?.loseDevice();
+    this.canvas.remove();
+  }
+}

@@ -1,0 +1,67 @@
+import { type Chunk, valueAt } from '../../objects/chunk';
+import type { Filter } from '../../objects/filter';
+import { type Range, shareOf } from '../../objects/statistics';
+import type { ObjectTable } from '../../objects/table';
+import { packRgb, type Rgb } from '../../slide/raster';
+import type { ColorMapName } from '../../storage/work';
+import { COLOR_SCALES, parseColor } from '../color-maps';
+
+export const UNCLASSIFIED_COLOR: Rgb = [0, 229, 255];
+const NO_VALUE = packRgb([150, 150, 150]);
+
+export interface PaintOptions {
+  /** Colour by this measurement, and otherwise by class. */
+  scale?: { measurement: string; range: Range; colorMap: ColorMapName };
+  filter?: Filter;
+  /** For objects that have no colour of their own. */
+  plainColor?: Rgb;
+}
+
+/** Gives objects their colours. A new `Paint` means that all must be drawn again. */
+export class Paint {
+  private readonly colors = new WeakMap<Chunk, Uint32Array>();
+  private readonly ramp: Uint32Array;
+
+  constructor(readonly options: PaintOptions) {
+    const colorAt = COLOR_SCALES[options.scale?.colorMap ?? 'viridis'];
+    this.ramp = Uint32Array.from({ length: 256 }, (_, step) =>
+      packRgb(parseColor(colorAt(step / 255))),
+    );
+  }
+
+  colorOfValue(value: number): number {
+    const { scale } = this.options;
+    return scale && !Number.isNaN(value)
+      ? this.ramp[Math.round(255 * shareOf(value, scale.range))]
+      : NO_VALUE;
+  }
+
+  /** A packed colour for each row, and 0 for those that are filtered out. */
+  colorsOf(chunk: Chunk): Uint32Array {
+    const known = this.colors.get(chunk);
+    if (known) return known;
+    const { scale, filter, plainColor = UNCLASSIFIED_COLOR } = this.options;
+    const passes = filter?.(chunk);
+    const values = scale && chunk.measurements.get(scale.measurement);
+    const colors = new Uint32Array(chunk.count).map((_, row) => {
+      if (passes && !passes(row)) return 0;
+      if (scale) return this.colorOfValue(values?.[row] ?? Number.NaN);
+      return packRgb(
+        valueAt(chunk.extras, row)?.color ?? valueAt(chunk.classes, row)?.color ?? plainColor,
+      );
+    });
+    this.colors.set(chunk, colors);
+    return colors;
+  }
+}
+
+/** What the viewer needs to know of a layer. */
+export interface DrawnLayer {
+  id: string;
+  table: ObjectTable;
+  paint: Paint;
+  opacity: number;
+  /** Patches with a measurement are filled, and blended where they overlap. */
+  isHeatmap: boolean;
+  lineWidthPx: number;
+}

@@ -1,0 +1,159 @@
+import OpenSeadragon from 'openseadragon';
+import type { SlideClient } from '../jobs/slide-client';
+import type { Box, Point } from '../slide/box';
+import type { View } from '../storage/work';
+import type { Camera } from './camera';
+import type { ObjectOverlay } from './overlay/object-overlay';
+import type { DrawnLayer } from './overlay/paint';
+import { SlideTileSource, type TileEvents } from './tile-source';
+
+/** 200 tiles of 512 px are about 200 MB. */
+const CACHED_TILES = 200;
+const MAX_ZOOM = 8;
+
+export interface ViewerEvents extends TileEvents {
+  onCamera(camera: Camera): void;
+  /** Whether every tile in view, of the slide and of the overlays, has been drawn. */
+  onSettled(isSettled: boolean): void;
+}
+
+/** OpenSeadragon shows the slide and owns the camera; the overlay redraws inside its frame. */
+export class SlideViewer {
+  private readonly viewer: OpenSeadragon.Viewer;
+  private readonly source: SlideTileSource;
+  private readonly slideWidth: number;
+  private overlay?: ObjectOverlay;
+  private overlayLoading?: Promise<void>;
+  private layers: DrawnLayer[] = [];
+  private isMoving = false;
+  private isDestroyed = false;
+
+  constructor(
+    element: HTMLElement,
+    slide: SlideClient,
+    view: View | undefined,
+    private readonly events: ViewerEvents,
+  ) {
+    this.slideWidth = slide.info.width;
+    this.source = new SlideTileSource(slide, events);
+    const reducedMotion = matchMedia('(prefers-reduced-motion: reduce)').matches;
+    this.viewer = OpenSeadragon({
+      element,
+      // The WebGL drawer is far slower without a GPU, and no faster with one.
+      drawer: 'canvas',
+      showNavigationControl: false,
+      keyboardNavEnabled: false,
+      maxImageCacheCount: CACHED_TILES,
+      imageLoaderLimit: 8,
+      maxTilesPerFrame: 4,
+      // A level that the file lacks can take long to make.
+      timeout: 3_600_000,
+      maxZoomPixelRatio: MAX_ZOOM,
+      minZoomImageRatio: 0.5,
+      visibilityRatio: 0.3,
+      animationTime: reducedMotion ? 0.01 : 0.45,
+      zoomPerScroll: 1.35,
+      preserveImageSizeOnResize: true,
+      gestureSettingsMouse: { clickToZoom: false, dblClickToZoom: true },
+      gestureSettingsTouch: { pinchRotate: true },
+      tabIndex: -1,
+    });
+    this.viewer.addHandler('open', () => {
+      if (view) this.setView(view, true);
+    });
+    this.viewer.addHandler('update-viewport', () => this.onFrame());
+    this.viewer.addHandler('animation-start', () => {
+      this.isMoving = true;
+    });
+    this.viewer.addHandler('animation-finish', () => {
+      this.isMoving = false;
+      this.viewer.forceRedraw();
+    });
+    this.viewer.open({ tileSource: this.source });
+  }
+
+  get camera(): Camera {
+    const { viewport } = this.viewer;
+    const [centre, size] = [viewport.getCenter(true), viewport.getContainerSize()];
+    return {
+      centre: [centre.x * this.slideWidth, centre.y * this.slideWidth],
+      zoom: (viewport.getZoom(true) * size.x) / this.slideWidth,
+      rotationDeg: viewport.getRotation(true),
+      width: size.x,
+      height: size.y,
+    };
+  }
+
+  private onFrame(): void {
+    const { camera } = this;
+    this.source.cancelUnneeded(camera);
+    const isOverlayDone = this.overlay?.draw(camera, this.layers) ?? this.layers.length === 0;
+    this.events.onCamera(camera);
+    const isSlideDone = this.viewer.world.getItemAt(0)?.getFullyLoaded() ?? false;
+    this.events.onSettled(isOverlayDone && isSlideDone && !this.isMoving);
+  }
+
+  /** deck.gl loads with the first layer, so that the first picture does not wait for it. */
+  setLayers(layers: DrawnLayer[]): void {
+    this.layers = layers;
+    this.invalidate();
+    if (layers.length === 0) return;
+    this.overlayLoading ??= import('./overlay/object-overlay').then(({ ObjectOverlay }) => {
+      if (this.isDestroyed) return;
+      this.overlay = new ObjectOverlay(
+        this.viewer.canvas,
+        () => this.invalidate(),
+        this.events.onError,
+      );
+    }, this.events.onError);
+  }
+
+  private invalidate(): void {
+    this.events.onSettled(false);
+    if (!this.isDestroyed) this.viewer.forceRedraw();
+  }
+
+  setView({ centre, zoom, rotationDeg }: Partial<View>, immediately = false): void {
+    const { viewport } = this.viewer;
+    if (rotationDeg !== undefined) viewport.setRotation(rotationDeg, immediately);
+    if (zoom)
+      viewport.zoomTo(
+        (zoom * this.slideWidth) / viewport.getContainerSize().x,
+        undefined,
+        immediately,
+      );
+    if (centre)
+      viewport.panTo(new OpenSeadragon.Point(...centre).divide(this.slideWidth), immediately);
+    this.invalidate();
+  }
+
+  flyTo({ x, y, width, height }: Box): void {
+    this.viewer.viewport.fitBoundsWithConstraints(
+      new OpenSeadragon.Rect(x, y, width, height).times(1 / this.slideWidth),
+    );
+    this.invalidate();
+  }
+
+  zoomBy(factor: number): void {
+    this.viewer.viewport.zoomBy(factor).applyConstraints();
+  }
+
+  /** By screen pixels, whatever the rotation. */
+  panBy([x, y]: Point): void {
+    const { viewport } = this.viewer;
+    viewport
+      .panBy(viewport.deltaPointsFromPixels(new OpenSeadragon.Point(x, y)))
+      .applyConstraints();
+  }
+
+  rotateBy(degrees: number): void {
+    this.setView({ rotationDeg: this.viewer.viewport.getRotation() + degrees });
+  }
+
+  destroy(): void {
+    this.isDestroyed = true;
+    this.source.cancelUnneeded(null);
+    this.overlay?.destroy();
+    this.viewer.destroy();
+  }
+}
