@@ -24,5 +24,9 @@ export default defineConfig(({ isSsrBuild }) => ({
         reportCompressedSize: false,
         rolldownOptions: { input: ['index.html', 'src/cli/headless.html'] },
       },
-  test: { include: ['src/**/*.test.ts'], testTimeout: 60_000 },
+  test: {
+    include: ['src/**/*.test.ts'],
+    setupFiles: 'e2e/support/unit-setup.ts',
+    testTimeout: 60_000,
+  },
 }));

@@ -6,8 +6,6 @@ export const ROOT = resolve(import.meta.dirname, '../..');
 export const SAMPLE = join(ROOT, 'public/sample.tiff');
 export const DATA = resolve(ROOT, process.env.COVERSLIP_DATA ?? '../shared/data');
 
-export const fixture = (name: string) => join(ROOT, '.cache/fixtures', name);
-
 /** A file of the public data. Where that is absent, the running test is skipped and says so. */
 export function realData(path: string) {
   const isAbsent = !existsSync(join(DATA, path));

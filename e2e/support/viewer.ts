@@ -1,11 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test as base, expect as baseExpect, type Page } from '@playwright/test';
 import sharp from 'sharp';
 import { serve } from '../../src/cli/server';
 import { ROOT } from './files';
 
-export const expect = baseExpect.configure({ timeout: 60_000 });
+export const expect = baseExpect.configure({ timeout: 30_000 });
 
 /** The page, driven as a user would. */
 export class Viewer {
@@ -120,8 +119,6 @@ export function changedShare(a: Pixels, b: Pixels) {
   }
   return changed / (a.width * a.height);
 }
-
-export const readFeatures = (path: string) => JSON.parse(readFileSync(path, 'utf8')).features;
 
 /** Every test also proves that nothing was asked of another origin, and that nothing threw. */
 export const test = base.extend<{ viewer: Viewer }, { origin: string }>({

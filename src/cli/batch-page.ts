@@ -9,7 +9,13 @@ import { serve } from './server';
 
 /** The built app in a headless browser. */
 export class BatchPage {
-  constructor(private readonly page: Page) {}
+  private constructor(private readonly page: Page) {}
+
+  static async open(page: Page, appUrl: string): Promise<BatchPage> {
+    await page.exposeFunction('reportProgress', showProgress);
+    await page.goto(`${appUrl}src/cli/headless.html`);
+    return new BatchPage(page);
+  }
 
   /** Runs one of the page's commands on local files, which the browser reads as it does a drop. */
   async call<Name extends keyof Commands>(
@@ -70,10 +76,7 @@ export async function withBatchPage(use: (page: BatchPage) => Promise<void>): Pr
   try {
     const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
     try {
-      const page = await browser.newPage();
-      await page.exposeFunction('reportProgress', showProgress);
-      await page.goto(`${server.url}src/cli/headless.html`);
-      await use(new BatchPage(page));
+      await use(await BatchPage.open(await browser.newPage(), server.url));
     } finally {
       await browser.close();
     }

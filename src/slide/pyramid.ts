@@ -34,7 +34,8 @@ export function completePyramid(stored: Slide, cacheBytes = CACHE_BYTES): Slide 
     async readTile(level, column, row, signal) {
       const key = `${level}/${column}/${row}`;
       // A read that another caller began can be shared, unless that caller gives up on it.
-      const known = cache.get(key) ?? (await pending.get(key)?.catch(() => undefined));
+      const shared = pending.get(key);
+      const known = cache.get(key) ?? (shared && (await shared.catch(() => undefined)));
       if (known) return known;
       signal?.throwIfAborted();
       const index = stored.levels.indexOf(levels[level]);

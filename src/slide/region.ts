@@ -59,7 +59,9 @@ export function readLevelRegion(slide: Slide, level: number, box: Box): Promise<
     throw new FileError(slide.name, `there is no level ${level}; the last one is ${last}.`);
   }
   const downsample = (slide.width / stored.width + slide.height / stored.height) / 2;
-  return readWindow(slide, level, { ...box, x: box.x / downsample, y: box.y / downsample }, box);
+  // OpenSlide keeps the fraction of a pixel, except before the origin.
+  const toLevel = (at: number): number => (at < 0 ? Math.trunc(at / downsample) : at / downsample);
+  return readWindow(slide, level, { ...box, x: toLevel(box.x), y: toLevel(box.y) }, box);
 }
 
 async function readWindow(

@@ -5,6 +5,7 @@ import type { View } from '../storage/work';
 import type { Camera } from './camera';
 import type { ObjectOverlay } from './overlay/object-overlay';
 import type { DrawnLayer } from './overlay/paint';
+import { centreTileOverlap } from './tile-overlap';
 import { SlideTileSource, type TileEvents } from './tile-source';
 
 /** 200 tiles of 512 px are about 200 MB. */
@@ -46,6 +47,7 @@ export class SlideViewer {
       maxImageCacheCount: CACHED_TILES,
       imageLoaderLimit: 8,
       maxTilesPerFrame: 4,
+      smoothTileEdgesMinZoom: Infinity,
       // A level that the file lacks can take long to make.
       timeout: 3_600_000,
       maxZoomPixelRatio: MAX_ZOOM,
@@ -61,6 +63,7 @@ export class SlideViewer {
     this.viewer.addHandler('open', () => {
       if (view) this.setView(view, true);
     });
+    centreTileOverlap(this.viewer.drawer);
     this.viewer.addHandler('update-viewport', () => this.onFrame());
     this.viewer.addHandler('animation-start', () => {
       this.isMoving = true;

@@ -25,7 +25,11 @@ export async function closeSlide(): Promise<boolean> {
   for (const job of Object.values(jobs)) job.cancel();
   await autosave?.stop();
   autosave = undefined;
-  useApp.setState({ ...NO_SLIDE, saving: 'saved', dialog: null });
+  useApp.setState(({ dialog }) => ({
+    ...NO_SLIDE,
+    saving: 'saved',
+    dialog: dialog?.name === 'storage' ? dialog : null,
+  }));
   slide?.close();
   return true;
 }

@@ -11,7 +11,10 @@ import { forSegments } from './segments';
 /** Binary attributes for deck.gl. Their identity is kept, so a pan uploads nothing. */
 interface Instances {
   length: number;
-  attributes: Record<string, { value: Float32Array | Uint8Array; size: number }>;
+  attributes: Record<
+    string,
+    { value: Float32Array | Uint8Array; size: number; normalized?: boolean }
+  >;
 }
 
 interface Vectors {
@@ -60,6 +63,7 @@ function buildVectors({ table, paint }: DrawnLayer, area: Box, budget: number): 
   const colors = (values: number[]) => ({
     value: new Uint8Array(new Uint32Array(values).buffer),
     size: 4,
+    normalized: true,
   });
   return {
     origin,

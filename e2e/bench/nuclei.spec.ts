@@ -1,0 +1,54 @@
+import { execFileSync } from 'node:child_process';
+import sharp from 'sharp';
+import { resolution } from '../phantom/draw';
+import { fixture } from '../phantom/fixtures';
+import { realData } from '../support/files';
+import { expect, test } from '../support/viewer';
+import { inLab, report, timePeer } from './support';
+
+test('nuclei per mm²', async ({ page }) => {
+  const fields = Array.from({ length: 25 }, async (_, i) => ({
+    input: await sharp(realData(`nuclei/consep/train_${i + 1}.jpg`))
+      .resize(500)
+      .png()
+      .toBuffer(),
+    left: 500 * (i % 5),
+    top: 500 * Math.floor(i / 5),
+  }));
+  const slide = test.info().outputPath('colon.tiff');
+  await sharp({ create: { width: 2500, height: 2500, channels: 3, background: 'white' } })
+    .composite(await Promise.all(fields))
+    .removeAlpha()
+    .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(0.5) })
+    .toFile(slide);
+  const { bare, pipeline, nuclei, tissueMm2 } = await inLab(page, 'nuclei', slide);
+  const peer = timePeer('hovernet');
+  report(`${nuclei} nuclei`, {
+    'tissue (mm²)': tissueMm2,
+    'ours (s/mm²)': pipeline / tissueMm2,
+    'HoVer-Net (s/mm²)': peer?.secondsPerMm2,
+    'times faster': peer && peer.secondsPerMm2 / (pipeline / tissueMm2),
+    'pipeline / bare network': pipeline / bare,
+  });
+});
+
+test('memory as a job goes on over a vast slide', async ({ viewer, browser }) => {
+  const system = await browser.newBrowserCDPSession();
+  const megabytesAt = async (nuclei: number) => {
+    await expect
+      .poll(() => viewer.objectsIn('Nuclei'), { timeout: 600_000 })
+      .toBeGreaterThan(nuclei);
+    const { processInfo } = await system.send('SystemInfo.getProcessInfo');
+    const pages = processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => id);
+    const sizes = execFileSync('ps', ['-o', 'rss=', '-p', pages.join()], { encoding: 'utf8' });
+    return Math.max(...sizes.trim().split(/\s+/).map(Number)) / 1000;
+  };
+  await viewer.open(fixture('vast-tissue.svs'));
+  await viewer.button('Nuclei').click();
+  const [early, late] = [await megabytesAt(2000), await megabytesAt(8000)];
+  report("The tab's memory", {
+    'at 2,000 nuclei (MB)': early,
+    'at 8,000 (MB)': late,
+    ratio: late / early,
+  });
+});

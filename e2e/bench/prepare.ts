@@ -1,0 +1,28 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import sharp from 'sharp';
+import { build } from 'vite';
+import { fixture, VAST } from '../phantom/fixtures';
+import { writeTiff } from '../phantom/tiff-writer';
+import { jpegTiles, vastLevels } from '../phantom/write-fixtures';
+import { ROOT, SAMPLE } from '../support/files';
+
+export const LAB_FOLDER = join(ROOT, '.cache/lab');
+
+/** Builds the page that times the product's parts, and a vast slide of the phantom's tissue. */
+export default async function prepare() {
+  await build({
+    root: ROOT,
+    logLevel: 'error',
+    build: { outDir: LAB_FOLDER, rolldownOptions: { input: 'e2e/bench/lab.html' } },
+  });
+  mkdirSync(fixture(''), { recursive: true });
+  const tissue = await sharp(SAMPLE)
+    .extract({ left: 600, top: 500, width: 1536, height: 1024 })
+    .png()
+    .toBuffer();
+  const tiles = await jpegTiles(sharp(tissue), 6, 4, 256);
+  const levels = vastLevels((_, column, row) => tiles[6 * (row % 4) + (column % 6)]);
+  const asJpeg = levels.map((level) => ({ ...level, compression: 7, photometric: 6 }));
+  writeTiff(fixture('vast-tissue.svs'), asJpeg, { dataOffset: VAST.sidePx ** 2 / 4 });
+}

@@ -1,0 +1,83 @@
+import { execFileSync } from 'node:child_process';
+import { closeSync, existsSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Page } from '@playwright/test';
+import { serve } from '../../src/cli/server';
+import { fixture } from '../phantom/fixtures';
+import { seeded } from '../phantom/random';
+import { ROOT } from '../support/files';
+import { LAB_FOLDER } from './prepare';
+
+export function report(what: string, figures: Record<string, number | undefined>) {
+  const shown = Object.entries(figures).map(
+    ([name, value]) =>
+      `${name} ${value === undefined ? 'not measured' : Number(value.toPrecision(3))}`,
+  );
+  console.log(`${what}: ${shown.join(', ')}`);
+}
+
+export async function inLab(page: Page, name: string, file: string, argument?: unknown) {
+  const server = await serve(LAB_FOLDER, [], 0);
+  await page.goto(`${server.url}e2e/bench/lab.html`);
+  await page.setInputFiles('input', file);
+  return page
+    .evaluate(([task, value]) => window.lab[task](value), [name, argument])
+    .finally(server.close);
+}
+
+/** Times TIAToolbox in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
+export function timePeer(...args: string[]) {
+  const python = process.env.COVERSLIP_PYTHON;
+  if (!python) return undefined;
+  const output = execFileSync(python, [join(ROOT, 'e2e/peers/tiatoolbox_timing.py'), ...args], {
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  return JSON.parse(output.trim().split('\n').at(-1));
+}
+
+/** About 5,000 cells per mm² at 0.5 µm/px. */
+export const CELL_PITCH_PX = 28;
+
+/** A square of `side` × `side` cells of 24 vertices around a point, as QuPath GeoJSON. */
+export function cellFile(side: number, centre: number) {
+  const path = fixture(`cells-${side}.geojson`);
+  if (existsSync(path)) return path;
+  const random = seeded(side);
+  const classes = ['Epithelial', 'Inflammatory', 'Connective'].map((name, i) => ({
+    name,
+    color: [250 - 100 * i, 200, 100 * i],
+  }));
+  const cell = (column: number, row: number) => {
+    const [x, y] = [column, row].map(
+      (at) => centre + CELL_PITCH_PX * (at - side / 2 + 0.4 * random()),
+    );
+    const [a, b] = [5 + 4 * random(), 5 + 4 * random()];
+    const ring = Array.from({ length: 25 }, (_, i) => {
+      const angle = ((i % 24) * Math.PI) / 12;
+      return [x + a * Math.cos(angle), y + b * Math.sin(angle)].map(
+        (value) => Math.round(100 * value) / 100,
+      );
+    });
+    const properties = {
+      objectType: 'detection',
+      classification: classes[Math.floor(3 * random())],
+    };
+    return JSON.stringify({
+      type: 'Feature',
+      geometry: { type: 'Polygon', coordinates: [ring] },
+      properties,
+    });
+  };
+  const file = openSync(path, 'w');
+  writeSync(file, '{"type":"FeatureCollection","features":[');
+  for (let row = 0; row < side; row++) {
+    writeSync(
+      file,
+      (row > 0 ? ',' : '') + Array.from({ length: side }, (_, column) => cell(column, row)).join(),
+    );
+  }
+  writeSync(file, ']}');
+  closeSync(file);
+  return path;
+}
