@@ -84,7 +84,8 @@ def class_pairs(stem: Path, truth: Labels, found: Labels, classes: list[str]) ->
     given = [classes[label] for label in present(found)]
     gaps = cdist(*(ndimage.center_of_mass(m > 0, m, present(m)) for m in (truth, found)))
     near = {
-        t: f for t, f in zip(*linear_sum_assignment(gaps), strict=True)
+        t: f
+        for t, f in zip(*linear_sum_assignment(gaps), strict=True)
         if gaps[t, f] <= PAIRING_RADIUS_PX
     }
     extra = set(range(len(given))) - set(near.values())

@@ -52,7 +52,7 @@ def fit(
     for step in range(first + 1, steps + 1):
         net.train().zero_grad()
         loss = batch_loss(np.random.default_rng(step))
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         losses.append(loss.item())
         for kernel, matrix in zip(kernels, matrices, strict=True):
             assert kernel.grad is not None

@@ -83,9 +83,11 @@ def main() -> None:
     positive = np.arange(BAGS_PER_STEP) % 2 == 1
     for _ in range(STEPS):
         bags = [construct_bag(labels, p, rng) for p in positive]
-        loss = torch.stack([bag_loss(head, features[bag], labels[bag].mean()) for bag in bags]).mean()
+        loss = torch.stack(
+            [bag_loss(head, features[bag], labels[bag].mean()) for bag in bags]
+        ).mean()
         optimiser.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         optimiser.step()
         schedule.step()
 

@@ -73,7 +73,7 @@ class Exported(nn.Module):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=12000)
+    parser.add_argument("--steps", type=int, default=11000)
     steps = parser.parse_args().steps
     torch.manual_seed(0)
     cv2.setNumThreads(0)

@@ -25,6 +25,8 @@ async function* perform({ slide: file, model, run, focus }: JobRequest): AsyncGe
   const isMask = model.card.kind === 'segmenter';
   if (!isMask) requireMpp(slide);
   const loadNetwork = remoteNetworks(run.settings.backend);
+  // Networks load while the tissue is found. The job hears of a failure when it asks for them.
+  for (const weights of Object.values(model.files)) loadNetwork(weights).catch(() => {});
   const fingerprint = await fingerprintOf(await openSource(file));
   const mask = run.settings.mask === 'none' && !isMask ? fullMask(slide) : await findTissue(slide);
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.

@@ -1,5 +1,6 @@
 import { transfer } from 'comlink';
-import type { BackendChoice, LoadNetwork } from '../nn/network';
+import type { BackendChoice, LoadNetwork, Network } from '../nn/network';
+import type { FileRef } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { NetworkApi } from './network.worker';
 import { linkWorker } from './worker-link';
@@ -9,7 +10,7 @@ export function remoteNetworks(choice: BackendChoice): LoadNetwork {
   const link = linkWorker<NetworkApi>(
     new Worker(new URL('./network.worker.ts', import.meta.url), { type: 'module' }),
   );
-  return (file) =>
+  const load: LoadNetwork = (file) =>
     blaming(file.name, async () => {
       const id = await link.call((api) => api.load(file, choice));
       // Kept here, since a question to the worker would wait behind the runs in its queue.
@@ -28,4 +29,10 @@ export function remoteNetworks(choice: BackendChoice): LoadNetwork {
           }),
       };
     });
+  const loaded = new Map<FileRef, Promise<Network>>();
+  return (file) => {
+    const network = loaded.get(file) ?? load(file);
+    loaded.set(file, network);
+    return network;
+  };
 }

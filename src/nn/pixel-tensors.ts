@@ -9,18 +9,22 @@ export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): 
   const isPlanar = network.layout === 'nchw';
   const [pixelStep, channelStep] = isPlanar ? [1, width * height] : [3, 1];
   const data = new Float32Array(patches.length * 3 * width * height);
-  for (let channel = 0; channel < 3; channel++) {
-    const gain = 1 / (255 * network.std[channel]);
-    const shift = network.mean[channel] / network.std[channel];
-    patches.forEach(({ x, y }, patch) => {
-      let to = patch * 3 * width * height + channel * channelStep;
-      for (let row = y; row < y + height; row++) {
-        let from = (row * raster.width + x) * 4 + channel;
-        for (let column = 0; column < width; column++, from += 4, to += pixelStep) {
-          data[to] = raster.data[from] * gain - shift;
-        }
+  const bytes = raster.data;
+  const [reds, greens, blues] = [0, 1, 2].map((channel) =>
+    new Float32Array(256).map(
+      (_, value) => (value / 255 - network.mean[channel]) / network.std[channel],
+    ),
+  );
+  for (const [patch, { x, y }] of patches.entries()) {
+    let to = patch * 3 * width * height;
+    for (let row = y; row < y + height; row++) {
+      let from = (row * raster.width + x) * 4;
+      for (let column = 0; column < width; column++, from += 4, to += pixelStep) {
+        data[to] = reds[bytes[from]];
+        data[to + channelStep] = greens[bytes[from + 1]];
+        data[to + 2 * channelStep] = blues[bytes[from + 2]];
       }
-    });
+    }
   }
   const dims = isPlanar ? [3, height, width] : [height, width, 3];
   return { data, dims: [patches.length, ...dims] };

@@ -90,17 +90,21 @@ export function measureShape(outline: Point[], mpp: number): Measurements {
 /** Stain and chromatin texture, as optical densities, under an outline in the raster's pixels. */
 export function measureStain(outline: Point[], { data, width, height }: Raster): Measurements {
   const pixels = pixelsInside(outline, width, height);
-  const haematoxylin = new Map(pixels.map((at) => [at, haematoxylinOf(data, at)]));
   let [sum, squares, eosin, steps, pairs] = [0, 0, 0, 0, 0];
-  for (const [at, value] of haematoxylin) {
-    sum += value;
-    squares += value * value;
-    eosin += eosinOf(data, at);
-    for (const neighbour of [haematoxylin.get(at + 1), haematoxylin.get(at + width)]) {
-      if (neighbour === undefined) continue;
-      steps += (value - neighbour) ** 2;
-      pairs++;
-    }
+  const haematoxylin = new Float32Array(pixels.length);
+  const addPair = (a: number, b: number): void => {
+    steps += (haematoxylin[a] - haematoxylin[b]) ** 2;
+    pairs++;
+  };
+  // The pixels are in reading order, so the one above each is found by a second cursor.
+  for (let i = 0, above = 0; i < pixels.length; i++) {
+    haematoxylin[i] = haematoxylinOf(data, pixels[i]);
+    sum += haematoxylin[i];
+    squares += haematoxylin[i] ** 2;
+    eosin += eosinOf(data, pixels[i]);
+    while (pixels[above] < pixels[i] - width) above++;
+    if (pixels[above] === pixels[i] - width) addPair(i, above);
+    if (i > 0 && pixels[i - 1] === pixels[i] - 1) addPair(i, i - 1);
   }
   const mean = sum / pixels.length;
   return {

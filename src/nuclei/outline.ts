@@ -1,9 +1,8 @@
-import { contours } from 'd3-contour';
 import { centroidOf, polygon, signedArea, simplify } from '../objects/geometry';
 import { boxAround, edgesOf, type Point, snapOutwards } from '../slide/box';
 import type { Labels } from '../tissue/components';
 
-const TOLERANCE_PX = 0.12;
+const TOLERANCE_PX = 0.16;
 
 /** The pixels of each region; region 1 comes first. */
 export function pixelsByLabel({ values, count }: Labels): number[][] {
@@ -12,35 +11,61 @@ export function pixelsByLabel({ values, count }: Labels): number[][] {
   return regions;
 }
 
+/** Right, down, left and up: each a right turn from the one before. */
+const STEPS: Point[] = [
+  [1, 0],
+  [0, 1],
+  [-1, 0],
+  [0, -1],
+];
+
+/** Walks round the 4-connected piece whose first pixel, in reading order, is `start`. */
+function traceFrom(
+  { width, height, values }: Labels,
+  start: number,
+  foreground?: Float32Array,
+): Point[] {
+  const indexOf = (x: number, y: number): number =>
+    x >= 0 && x < width && y >= 0 && y < height ? y * width + x : -1;
+  const isOwn = (x: number, y: number): boolean => {
+    const at = indexOf(x, y);
+    return at >= 0 && values[at] === values[start];
+  };
+  const ring: Point[] = [];
+  let x = start % width;
+  let y = Math.floor(start / width);
+  let heading = 0;
+  do {
+    // The outside is always on the left.
+    const ahead = STEPS[heading];
+    const left = STEPS[(heading + 3) % 4];
+    const beyond = indexOf(x + left[0], y + left[1]);
+    let share = 0.5;
+    if (foreground && beyond >= 0 && foreground[beyond] < 0.5) {
+      // Kept off the pixels' centres, where two passes of the outline could meet.
+      const inside = Math.max(foreground[y * width + x], 0.52);
+      share = (inside - 0.5) / (inside - Math.min(foreground[beyond], 0.48));
+    }
+    ring.push([x + 0.5 + share * left[0], y + 0.5 + share * left[1]]);
+    if (!isOwn(x + ahead[0], y + ahead[1])) {
+      heading = (heading + 1) % 4;
+    } else {
+      const turnsLeft = isOwn(x + ahead[0] + left[0], y + ahead[1] + left[1]);
+      x += ahead[0] + (turnsLeft ? left[0] : 0);
+      y += ahead[1] + (turnsLeft ? left[1] : 0);
+      if (turnsLeft) heading = (heading + 3) % 4;
+    }
+  } while (y * width + x !== start || heading !== 0);
+  return ring;
+}
+
 /**
- * A region's outline, between pixels, where the foreground's probability passes one half. Against
- * another region it follows their common pixel edge. It never touches itself.
+ * The outline of a 4-connected region, between pixels, where the foreground's probability passes
+ * one half. Against another region it follows their common pixel edge. It never touches itself.
  */
 export function traceOutline(labels: Labels, pixels: number[], foreground?: Float32Array): Point[] {
-  const label = labels.values[pixels[0]];
-  const box = boxAround(
-    pixels.map((at): Point => [at % labels.width, Math.floor(at / labels.width)]),
-  );
-  const [left, top, width, height] = [box.x - 1, box.y - 1, box.width + 3, box.height + 3];
-  const field = new Array<number>(width * height).fill(0);
-  for (let y = Math.max(top, 0); y < Math.min(top + height, labels.height); y++) {
-    for (let x = Math.max(left, 0); x < Math.min(left + width, labels.width); x++) {
-      const at = y * labels.width + x;
-      const isOwn = labels.values[at] === label;
-      const probability = foreground?.[at] ?? Number(isOwn);
-      // Kept off one half itself, where two passes of the outline could meet.
-      const outside = probability < 0.5 ? Math.min(probability, 0.48) : 0;
-      field[(y - top) * width + x - left] = isOwn ? Math.max(probability, 0.52) : outside;
-    }
-  }
-  const rings = contours()
-    .size([width, height])
-    .contour(field, 0.5)
-    .coordinates.map(([ring]) => ring.map(([x, y]): Point => [x + left, y + top]));
-  const largest = rings.reduce((a, b) =>
-    Math.abs(signedArea(b)) > Math.abs(signedArea(a)) ? b : a,
-  );
-  return simplifyKeepingArea(largest);
+  const ring = traceFrom(labels, pixels[0], foreground);
+  return simplifyKeepingArea([...ring, ring[0]]);
 }
 
 /** Dropping points from a convex ring shrinks it, so the result is scaled back up. */

@@ -102,10 +102,11 @@ export function centroidOf(geometry: Geometry): Point {
 }
 
 export function distanceToSegment(point: Point, a: Point, b: Point): number {
-  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+  const dx = b[0] - a[0];
+  const dy = b[1] - a[1];
   const along = ((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy || 1);
   const share = Math.min(Math.max(along, 0), 1);
-  return distance(point, [a[0] + share * dx, a[1] + share * dy]);
+  return Math.sqrt((a[0] + share * dx - point[0]) ** 2 + (a[1] + share * dy - point[1]) ** 2);
 }
 
 /** Douglas–Peucker. Both ends are kept. */
@@ -115,10 +116,13 @@ export function simplify(line: Point[], tolerance: number): Point[] {
   for (let span = spans.pop(); span; span = spans.pop()) {
     const [first, last] = span;
     keep[first] = keep[last] = 1;
-    let [farthest, gap] = [-1, tolerance];
+    let farthest = -1;
+    let gap = tolerance;
     for (let i = first + 1; i < last; i++) {
       const away = distanceToSegment(line[i], line[first], line[last]);
-      if (away > gap) [farthest, gap] = [i, away];
+      if (away <= gap) continue;
+      farthest = i;
+      gap = away;
     }
     if (farthest >= 0) spans.push([first, farthest], [farthest, last]);
   }

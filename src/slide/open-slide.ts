@@ -1,3 +1,4 @@
+import { inBlocks } from './block-cache';
 import { type ByteSource, type FileRef, openSource } from './byte-source';
 import { blaming, FileError } from './file-error';
 import { aperio } from './formats/aperio';
@@ -21,7 +22,7 @@ export async function detectSlideFormat(source: ByteSource): Promise<SlideFormat
 /** Opens a slide with the levels that its file stores; `completePyramid` adds the rest. */
 export function openSlide(file: FileRef): Promise<Slide> {
   return blaming(file.name, async () => {
-    const source = await openSource(file);
+    const source = inBlocks(await openSource(file));
     const format = await detectSlideFormat(source);
     if (!format) {
       throw new FileError(

@@ -41,6 +41,7 @@ export function labelComponents(
     region[size++] = at;
   };
   for (let start = 0; start < values.length; start++) {
+    if (values[start] !== 0 || !isSet(start)) continue;
     size = 0;
     claim(start);
     for (let i = 0; i < size; i++) forNeighbours(labels, region[i], claim);

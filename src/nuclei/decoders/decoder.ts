@@ -30,8 +30,11 @@ export function bestClass(scores: number[]): Pick<Detection, 'classIndex' | 'cla
 /** The sum of each class plane over some pixels of a map `width` wide, which may be the finer one. */
 export function sumClasses(classes: Maps, pixels: number[], width: number): number[] {
   const step = width / classes.width;
-  const cells = pixels.map(
-    (at) => Math.floor(at / width / step) * classes.width + Math.floor((at % width) / step),
-  );
-  return classes.planes.map((plane) => cells.reduce((sum, cell) => sum + plane[cell], 0));
+  const { planes } = classes;
+  const sums = planes.map(() => 0);
+  for (const at of pixels) {
+    const cell = Math.floor(at / width / step) * classes.width + Math.floor((at % width) / step);
+    for (let plane = 0; plane < planes.length; plane++) sums[plane] += planes[plane][cell];
+  }
+  return sums;
 }

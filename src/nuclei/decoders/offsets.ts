@@ -1,4 +1,4 @@
-import { labelComponents } from '../../tissue/components';
+import { forNeighbours, labelComponents } from '../../tissue/components';
 import { pixelsByLabel, traceOutline } from '../outline';
 import { bestClass, type Detection, type NetworkOutput, sumClasses } from './decoder';
 
@@ -25,13 +25,24 @@ export function decodeOffsets(
     (at) => core[at] > CORE_THRESHOLD && foreground[at] > 0.5,
     MIN_CORE_PX,
   );
-  const labels = { ...seeds, values: seeds.values.slice() };
-  for (let at = 0; at < foreground.length; at++) {
-    if (foreground[at] <= 0.5 || seeds.values[at] > 0) continue;
+  const voteOf = (at: number): number => {
     const x = Math.round((at % width) + toCentreX[at]);
     const y = Math.round(Math.floor(at / width) + toCentreY[at]);
-    if (x >= 0 && x < width && y >= 0 && y < height)
-      labels.values[at] = seeds.values[y * width + x];
+    return x >= 0 && x < width && y >= 0 && y < height ? seeds.values[y * width + x] : 0;
+  };
+  // Cores grow into the foreground that points at them, which keeps every nucleus in one piece.
+  const labels = { ...seeds, values: seeds.values.slice() };
+  const front: number[] = [];
+  for (let at = 0; at < core.length; at++) if (seeds.values[at] > 0) front.push(at);
+  let label = 0;
+  const claim = (at: number): void => {
+    if (labels.values[at] > 0 || foreground[at] <= 0.5 || voteOf(at) !== label) return;
+    labels.values[at] = label;
+    front.push(at);
+  };
+  for (const at of front) {
+    label = labels.values[at];
+    forNeighbours(labels, at, claim);
   }
   return pixelsByLabel(labels)
     .filter((pixels) => pixels.length >= MIN_AREA_PX)

@@ -55,7 +55,7 @@ function* rasteriseOutlines(
       const x = (chunk.centres[2 * row] / UNITS_PER_PX - area.x) * scale;
       const y = (chunk.centres[2 * row + 1] / UNITS_PER_PX - area.y) * scale;
       // Far out, looking at a million objects' vertices would be most of the work.
-      if (reach > 0 && reach < 1.5) {
+      if (reach > 0 && reach < 0.8) {
         canvas.blend(Math.floor(x), Math.floor(y), color, Math.min(0.3 + reach, 1));
         continue;
       }

@@ -1,0 +1,36 @@
+import { LRUCache } from 'lru-cache';
+import type { ByteSource, Bytes } from './byte-source';
+
+const BLOCK_BYTES = 2 ** 16;
+const CACHED_BLOCKS = 64;
+
+/**
+ * Serves small reads from whole blocks. A browser spends about as long on any read of a file as on
+ * decoding a tile, and neighbouring tiles usually lie side by side.
+ */
+export function inBlocks(source: ByteSource): ByteSource {
+  const blocks = new LRUCache<number, Promise<Bytes>>({ max: CACHED_BLOCKS });
+  const blockAt = (index: number): Promise<Bytes> => {
+    const block = blocks.get(index) ?? source.read(index * BLOCK_BYTES, BLOCK_BYTES);
+    blocks.set(index, block);
+    block.catch(() => blocks.delete(index));
+    return block;
+  };
+  return {
+    ...source,
+    async read(offset, length, signal) {
+      if (length > BLOCK_BYTES) return source.read(offset, length, signal);
+      signal?.throwIfAborted();
+      const bytes = new Uint8Array(Math.max(Math.min(length, source.size - offset), 0));
+      for (let filled = 0; filled < bytes.length; ) {
+        const block = await blockAt(Math.floor((offset + filled) / BLOCK_BYTES));
+        const start = (offset + filled) % BLOCK_BYTES;
+        const part = block.subarray(start, start + bytes.length - filled);
+        if (part.length === 0) return bytes.slice(0, filled);
+        bytes.set(part, filled);
+        filled += part.length;
+      }
+      return bytes;
+    },
+  };
+}
