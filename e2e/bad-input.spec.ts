@@ -28,6 +28,11 @@ test('a bad file is named with its cause, and what is open stays open', async ({
       cause,
     );
   }
+  await viewer.drop(
+    fixture('empty.svs'),
+    writeFeatures(test.info().outputPath('its.geojson'), [circle(90, 90, 50, 8)]),
+  );
+  await expect(viewer.page.getByRole('alert').last()).toContainText('its.geojson: not opened');
   expect(changedShare(await viewer.pixels(), before)).toBe(0);
 });
 

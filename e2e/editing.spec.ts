@@ -162,3 +162,26 @@ test('a drawn region is the scope of a model', async ({ viewer }) => {
     expect.arrayContaining(['haematoxylin', 'nearest_distance', 'share_epithelial']),
   );
 });
+
+test('a shape can be drawn by keyboard alone, and a corner taken back', async ({ viewer }) => {
+  const { page } = viewer;
+  await openAtOneToOne(viewer);
+  await page.mouse.move(0, 0);
+  await page.locator('.openseadragon-canvas').focus();
+  for (const key of [
+    'p',
+    ' ',
+    'ArrowRight',
+    ' ',
+    'ArrowUp',
+    ' ',
+    'Backspace',
+    'ArrowLeft',
+    ' ',
+    'Enter',
+  ]) {
+    await page.keyboard.press(key);
+    await viewer.settled();
+  }
+  await expect(viewer.layer('Selection'), 'half a square of 60 µm').toContainText('1,800 µm²');
+});

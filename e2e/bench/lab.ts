@@ -56,7 +56,7 @@ const lab = {
     const model = BUNDLED_MODELS.find(({ card }) => card.name === 'nuclei');
     const slide = completePyramid(await openSlide(file()));
     const mask = await findTissue(slide);
-    const network = await remoteNetworks('wasm')(model.files[model.card.network.file]);
+    const network = await remoteNetworks(model, 'wasm')(model.card.network.file);
     const infer = ({ width, height }) =>
       network.run([
         { data: new Float32Array(3 * width * height).fill(0.3), dims: [1, 3, height, width] },

@@ -3,10 +3,12 @@ import './theme.css';
 import './popups.css';
 import { createRoot } from 'react-dom/client';
 import { App } from './app';
+import { guardUnsavedWork } from './state/autosave';
 import { keepEdgesCurrent } from './state/edges';
 import { loadModelLibrary, offerServedFiles } from './state/open-files';
 
 keepEdgesCurrent();
+guardUnsavedWork();
 void loadModelLibrary();
 void offerServedFiles();
 createRoot(document.getElementById('root') as HTMLElement).render(<App />);

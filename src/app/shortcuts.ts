@@ -1,8 +1,9 @@
 import { boxOfSize } from '../slide/box';
 import { baseMagnification } from '../slide/slide';
 import { TOOLS, type ToolName } from '../viewer/drawing/tools';
-import { clearSelection, deleteSelection } from './state/editing';
+import { deleteSelection } from './state/editing';
 import { travel } from './state/layers';
+import { clearSelection } from './state/selection';
 import { selectMpp, showDialog, useApp, useView } from './state/store';
 
 export const MAGNIFICATIONS = [2, 5, 10, 20, 40];
@@ -77,6 +78,8 @@ export const SHORTCUTS: Shortcut[] = [
     shown: key.toUpperCase(),
     keys: { [key]: () => useApp.setState({ tool: tool as ToolName }) },
   })),
+  // The stage handles this one, since it knows what is being drawn.
+  { label: 'Click at the centre of the view', shown: 'Space', keys: {} },
   {
     label: 'Stop drawing, or deselect',
     shown: 'Esc',
@@ -98,12 +101,12 @@ export const SHORTCUTS: Shortcut[] = [
   { label: 'This list', shown: '?', keys: { '?': () => showDialog({ name: 'shortcuts' }) } },
 ];
 
-const TYPING = 'input:not([type=checkbox], [type=range], [type=radio]), textarea, select, dialog';
+const TYPING = 'input:not([type=checkbox], [type=range], [type=radio]), textarea, dialog';
 
 export function handleShortcut(event: KeyboardEvent): void {
   const target = event.target as HTMLElement;
-  const needsArrows = event.key.startsWith('Arrow') && target.matches('input');
-  if (target.closest(TYPING) || needsArrows) return;
+  const needsArrows = event.key.startsWith('Arrow') && target.matches('input, select');
+  if (target.closest(TYPING) || needsArrows || event.defaultPrevented) return;
   // AltGr, which some keyboards need for brackets, arrives as Ctrl with Alt.
   const prefix =
     (event.ctrlKey && !event.altKey) || event.metaKey

@@ -19,6 +19,7 @@ export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'> {
 
 let output = new Blob();
 let model: Model;
+const link = Object.assign(document.createElement('a'), { download: 'output' });
 
 const givenFiles = (): File[] => [...(document.querySelector('input')?.files ?? [])];
 
@@ -112,10 +113,9 @@ const commands = {
 
   /** Hands the last command's file to the browser, which writes it to disk. */
   async download() {
-    Object.assign(document.createElement('a'), {
-      href: URL.createObjectURL(output),
-      download: 'output',
-    }).click();
+    URL.revokeObjectURL(link.href);
+    link.href = URL.createObjectURL(output);
+    link.click();
   },
 };
 

@@ -1,5 +1,6 @@
 import { ATTENTION_RAW, attentionColumns, patchTable, predictionOf } from '../mil/attention';
 import { blocksOf, encodeBlock } from '../mil/encode';
+import { sideFileOf } from '../nn/model';
 import type { MilCard } from '../nn/model-card';
 import { openSource } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
@@ -35,9 +36,11 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
     ({ bounds }) => bounds,
   );
 
-  const network = await loadNetwork(model.files[encoder.file]);
-  const head = await loadNetwork(model.files[model.card.head.file]);
-  const weights = await fingerprintOf(await openSource(model.files[encoder.file]));
+  const network = await loadNetwork(encoder.file);
+  const head = await loadNetwork(model.card.head.file);
+  const weights = await fingerprintOf(
+    await openSource(model.files[sideFileOf(encoder.file)] ?? model.files[encoder.file]),
+  );
   const total = patches.length;
   let done = 0;
   yield { replace: [], progress: { done, total }, backend: network.backend() };

@@ -1,4 +1,5 @@
 import { expose } from 'comlink';
+import { filesNamedBy } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
 import { rectangle } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
@@ -24,11 +25,12 @@ async function* perform({ slide: file, model, run, focus }: JobRequest): AsyncGe
   const slide = completePyramid({ ...(await openSlide(file)), mpp: run.mpp });
   const isMask = model.card.kind === 'segmenter';
   if (!isMask) requireMpp(slide);
-  const loadNetwork = remoteNetworks(run.settings.backend);
+  const loadNetwork = remoteNetworks(model, run.settings.backend);
   // Networks load while the tissue is found. The job hears of a failure when it asks for them.
-  for (const weights of Object.values(model.files)) loadNetwork(weights).catch(() => {});
+  for (const weights of filesNamedBy(model.card)) loadNetwork(weights).catch(() => {});
   const fingerprint = await fingerprintOf(await openSource(file));
-  const mask = run.settings.mask === 'none' && !isMask ? fullMask(slide) : await findTissue(slide);
+  const mask =
+    run.settings.mask === 'none' && !isMask ? fullMask(slide) : await findTissue(slide, run.scope);
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
   yield {
     damaged: mask.damaged?.filter((box) => !run.scope || intersects(rectangle(box), run.scope)),

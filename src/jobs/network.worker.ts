@@ -13,9 +13,13 @@ function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
   return result;
 }
 
+const bytesOf = async (file: FileRef): Promise<Uint8Array> =>
+  new Uint8Array(await (await readWhole(file)).arrayBuffer());
+
 const api = {
-  async load(file: FileRef, choice: BackendChoice): Promise<number> {
-    const model = new Uint8Array(await (await readWhole(file)).arrayBuffer());
+  async load(file: FileRef, sideFile: FileRef | undefined, choice: BackendChoice): Promise<number> {
+    const externalData = sideFile ? [{ path: sideFile.name, data: await bytesOf(sideFile) }] : [];
+    const model = { graph: await bytesOf(file), externalData };
     return networks.push(await inTurn(() => openNetwork(model, choice))) - 1;
   },
 

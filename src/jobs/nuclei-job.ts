@@ -2,15 +2,25 @@ import type { NucleiCard } from '../nn/model-card';
 import { segmentTile } from '../nuclei/segment-tile';
 import { planTiles } from '../nuclei/tiling';
 import { buildChunks } from '../objects/chunk-builder';
-import { blaming } from '../slide/file-error';
+import { blaming, FileError } from '../slide/file-error';
+import { requireMpp } from '../slide/region';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 
 /** One being read, one in the network, one being outlined. */
 const TILES_IN_FLIGHT = 3;
+/** Enlarged more than this, a scan has no nuclei to see, and any count would be made up. */
+const MAX_ENLARGEMENT = 2.5;
 
 export const nucleiJob: Job<NucleiCard> = async function* (context) {
-  const { card, files } = context.model;
+  const { card } = context.model;
+  const mpp = requireMpp(context.slide);
+  if (mpp > MAX_ENLARGEMENT * card.network.mpp) {
+    throw new FileError(
+      context.slide.name,
+      `at ${mpp} µm/px it is too coarse for ${card.name}, which works at ${card.network.mpp}.`,
+    );
+  }
   const tiles = planTiles(context, card);
   if (tiles.length === 0) throw noTissue(context);
   const finished = new Set(context.run.finished);
@@ -22,7 +32,7 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const total = tiles.length;
   let done = total - remaining.length;
 
-  const network = await context.loadNetwork(files[card.network.file]);
+  const network = await context.loadNetwork(card.network.file);
   yield { progress: { done, total }, backend: network.backend() };
   const results = pipelined(remaining, TILES_IN_FLIGHT, (tile) =>
     blaming(card.network.file, () => segmentTile(context, card, network, tile)),

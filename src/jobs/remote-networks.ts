@@ -1,24 +1,24 @@
 import { transfer } from 'comlink';
+import { type Model, sideFileOf } from '../nn/model';
 import type { BackendChoice, LoadNetwork, Network } from '../nn/network';
-import type { FileRef } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { NetworkApi } from './network.worker';
 import { linkWorker } from './worker-link';
 
 /** Inference blocks its thread, so it gets a worker of its own, and the caller works meanwhile. */
-export function remoteNetworks(choice: BackendChoice): LoadNetwork {
+export function remoteNetworks({ files }: Model, choice: BackendChoice): LoadNetwork {
   const link = linkWorker<NetworkApi>(
     new Worker(new URL('./network.worker.ts', import.meta.url), { type: 'module' }),
   );
-  const load: LoadNetwork = (file) =>
-    blaming(file.name, async () => {
-      const id = await link.call((api) => api.load(file, choice));
+  const load: LoadNetwork = (name) =>
+    blaming(name, async () => {
+      const id = await link.call((api) => api.load(files[name], files[sideFileOf(name)], choice));
       // Kept here, since a question to the worker would wait behind the runs in its queue.
       let backend = await link.call((api) => api.backend(id));
       return {
         backend: () => backend,
         run: (inputs) =>
-          blaming(file.name, async () => {
+          blaming(name, async () => {
             const moved = transfer(
               inputs,
               inputs.map(({ data }) => data.buffer as ArrayBuffer),
@@ -29,10 +29,10 @@ export function remoteNetworks(choice: BackendChoice): LoadNetwork {
           }),
       };
     });
-  const loaded = new Map<FileRef, Promise<Network>>();
-  return (file) => {
-    const network = loaded.get(file) ?? load(file);
-    loaded.set(file, network);
+  const loaded = new Map<string, Promise<Network>>();
+  return (name) => {
+    const network = loaded.get(name) ?? load(name);
+    loaded.set(name, network);
     return network;
   };
 }

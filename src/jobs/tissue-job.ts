@@ -2,12 +2,12 @@ import type { ModelCard } from '../nn/model-card';
 import { buildChunks } from '../objects/chunk-builder';
 import { areaOf } from '../objects/geometry';
 import type { SlideObject } from '../objects/slide-object';
-import { tissuePolygons } from '../tissue/tissue-mask';
+import { cutToScope, tissuePolygons } from '../tissue/tissue-mask';
 import { type Job, noTissue } from './job';
 
 export const tissueJob: Job<ModelCard> = async function* (context) {
-  const { slide, mask } = context;
-  const pieces = await tissuePolygons(mask, slide);
+  const { slide, mask, scope } = context;
+  const pieces = await tissuePolygons(scope ? cutToScope(mask, scope) : mask, slide);
   if (pieces.length === 0) throw noTissue(context);
   const objects = pieces.map(
     (geometry): SlideObject => ({

@@ -9,11 +9,14 @@ export interface Model<Card extends ModelCard = ModelCard> {
   files: Record<string, FileRef>;
 }
 
+/** Where PyTorch's exporter puts a network's weights when it keeps them apart. */
+export const sideFileOf = (fileName: string): string => `${fileName}.data`;
+
 export function titleOf(card: ModelCard): string {
   return card.title ?? card.name;
 }
 
-function filesNamedBy(card: ModelCard): string[] {
+export function filesNamedBy(card: ModelCard): string[] {
   if (card.kind === 'mil') return [card.encoder.file, card.head.file];
   return card.kind === 'nuclei' ? [card.network.file] : [];
 }
@@ -26,7 +29,11 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
     if (!file) throw new Error(`the card names ${name}, which was not given with it.`);
     return [name, file];
   });
-  return { card, files: Object.fromEntries(files) };
+  const sideFiles = beside.filter(({ name }) => files.some(([main]) => name === sideFileOf(main)));
+  return {
+    card,
+    files: Object.fromEntries([...files, ...sideFiles.map((file) => [file.name, file])]),
+  };
 }
 
 export function readModel(card: FileRef, beside: FileRef[]): Promise<Model> {

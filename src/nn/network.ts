@@ -1,5 +1,3 @@
-import type { FileRef } from '../slide/byte-source';
-
 export type Backend = 'webgpu' | 'wasm';
 export type BackendChoice = Backend | 'auto';
 
@@ -18,7 +16,8 @@ export interface Network {
   backend(): Backend;
 }
 
-export type LoadNetwork = (file: FileRef) => Promise<Network>;
+/** Loads one of a model's files, by the name that its card gives it. */
+export type LoadNetwork = (name: string) => Promise<Network>;
 
 /** A software adapter is over a hundred times slower than WebAssembly, so `auto` passes it over. */
 export async function chooseBackend(choice: BackendChoice): Promise<Backend> {

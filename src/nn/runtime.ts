@@ -14,6 +14,11 @@ import {
 
 type Runtime = typeof import('onnxruntime-web');
 
+export interface OnnxFiles {
+  graph: Uint8Array;
+  externalData: { path: string; data: Uint8Array }[];
+}
+
 interface Session {
   run(inputs: Tensor[]): Promise<Tensors>;
   release(): Promise<void>;
@@ -31,12 +36,9 @@ async function loadRuntime(backend: Backend): Promise<Runtime> {
   return runtime;
 }
 
-async function openSession(
-  runtime: Runtime,
-  model: Uint8Array,
-  backend: Backend,
-): Promise<Session> {
-  const session = await runtime.InferenceSession.create(model, {
+async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend): Promise<Session> {
+  const session = await runtime.InferenceSession.create(model.graph, {
+    externalData: model.externalData,
     executionProviders: [backend],
     logSeverityLevel: 3,
   });
@@ -66,7 +68,7 @@ function agree(found: Tensors, expected: Tensors): boolean {
  * lost: so on `auto` the first result is checked against WebAssembly, which takes over for good
  * at any disagreement or failure.
  */
-export async function openNetwork(model: Uint8Array, choice: BackendChoice): Promise<Network> {
+export async function openNetwork(model: OnnxFiles, choice: BackendChoice): Promise<Network> {
   let backend = await chooseBackend(choice);
   const runtime = await loadRuntime(backend);
   const mayFallBack = (): boolean => choice === 'auto' && backend === 'webgpu';

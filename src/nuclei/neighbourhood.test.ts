@@ -24,12 +24,12 @@ test('neighbours are counted across chunks', () => {
     {
       neighbours: 3,
       nearest_distance: 10,
-      neighbour_distance: 36,
+      neighbour_distance: expect.closeTo(80 / 3),
       share_a: expect.closeTo(1 / 3),
       share_b: expect.closeTo(2 / 3),
     },
     { neighbours: 3, nearest_distance: 10 },
-    { neighbours: 0, nearest_distance: 50, share_a: 0 },
+    expect.toSatisfy((lone) => Object.keys(lone).join() === 'x,neighbours'),
   ]);
 });
 

@@ -8,11 +8,12 @@ export const NEIGHBOURHOOD_UM = 50;
 const NEAREST = 5;
 
 export const shareName = (className: string): string =>
-  `share_${className.toLowerCase().replace(/\W+/g, '_')}`;
+  `share_${className.toLowerCase().replace(/\s+/g, '_')}`;
 
 /**
  * The chunk with columns that describe the other nuclei within 50 µm of each: their number, the
  * distance to the nearest, the mean distance to the five nearest, and each class's share.
+ * A nucleus with none has only the number.
  */
 export function withNeighbourhood(
   chunk: Chunk,
@@ -38,14 +39,11 @@ export function withNeighbourhood(
         if (share) share[row]++;
       }
     }
-    // A nucleus that stands alone counts the radius for each neighbour that it lacks.
-    const closest = Float32Array.from([...gaps, ...new Array(NEAREST).fill(NEIGHBOURHOOD_UM)])
-      .sort()
-      .subarray(0, NEAREST);
+    const closest = Float32Array.from(gaps).sort().subarray(0, NEAREST);
     counts[row] = gaps.length;
-    nearest[row] = closest[0];
-    mean[row] = closest.reduce((a, b) => a + b) / NEAREST;
-    for (const share of shares) share[row] /= gaps.length || 1;
+    nearest[row] = closest[0] ?? Number.NaN;
+    mean[row] = closest.reduce((a, b) => a + b, 0) / closest.length;
+    for (const share of shares) share[row] /= gaps.length;
   }
   const measurements = new Map(chunk.measurements)
     .set('nearest_distance', nearest)

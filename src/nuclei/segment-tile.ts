@@ -22,10 +22,15 @@ import { type NucleiTile, TISSUE_REACH_UM } from './tiling';
  */
 const SHARED_BAND_UM = 1.5;
 
-function decode(tensors: Tensors, patch: Box, { network, decoder }: NucleiCard): Detection[] {
+function decode(
+  tensors: Tensors,
+  patch: Box,
+  { network, decoder, marginPx }: NucleiCard,
+): Detection[] {
   const output: NetworkOutput = {
     width: patch.width,
     height: patch.height,
+    marginPx,
     maps(name, channels = 1) {
       const maps = toMaps(outputNamed(tensors, name), network.layout);
       if (maps.planes.length >= channels) return maps;

@@ -17,10 +17,12 @@ export function encode<Value>(column: (Value | undefined)[]): Coded<Value> {
   const known = new Map<unknown, number>();
   const codes = Uint16Array.from(column, (value) => {
     if (value === undefined) return 0;
-    const key = typeof value === 'string' ? value : JSON.stringify(value);
-    const code = known.get(key) ?? values.push(value);
-    known.set(key, code);
-    return code;
+    if (!known.has(value)) {
+      const key = typeof value === 'string' ? value : JSON.stringify(value);
+      const code = known.get(key) ?? values.push(value);
+      known.set(key, code).set(value, code);
+    }
+    return known.get(value) as number;
   });
   return { values, codes };
 }
@@ -90,7 +92,7 @@ function packShapes(objects: SlideObject[]): Shapes {
   };
 }
 
-function indexShapes(shapes: Shapes, count: number): Pick<Chunk, 'index' | 'bounds'> {
+export function indexShapes(shapes: Shapes, count: number): Pick<Chunk, 'index' | 'bounds'> {
   const tree = new Flatbush(count, 16, Int32Array);
   const slack = 0.5 / UNITS_PER_PX;
   for (let row = 0; row < count; row++) {

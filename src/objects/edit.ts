@@ -1,7 +1,8 @@
-import { type Chunk, objectAt, valueAt } from './chunk';
+import { type Chunk, valueAt } from './chunk';
 import { buildChunks, CHUNK_OBJECTS, encode } from './chunk-builder';
 import type { ObjectClass, SlideObject } from './slide-object';
 import { allRows, type ObjectTable, objectsOf, type Selection } from './table';
+import { takeRows } from './take-rows';
 
 function rebuild(chunk: Chunk, objects: SlideObject[]): Chunk[] {
   const isSingle = [...chunk.measurements.values()].some(
@@ -18,26 +19,37 @@ export function append(table: ObjectTable, objects: SlideObject[]): ObjectTable 
   return [...table.slice(0, -1), ...rebuild(last, [...objectsOf([last]), ...objects])];
 }
 
-/** Replaces each selected object with what `change` returns, or drops it on null. Order is kept. */
+/** Replaces each selected object with what `change` returns. Rows and ids are kept. */
 export function patch(
   table: ObjectTable,
   selection: Selection,
-  change: (object: SlideObject) => SlideObject | null,
+  change: (object: SlideObject) => SlideObject,
 ): ObjectTable {
   return table.flatMap((chunk) => {
     const rows = new Set(selection.get(chunk));
-    if (rows.size === 0) return [chunk];
-    const objects = allRows(chunk).flatMap((row) => {
-      const object = objectAt(chunk, row);
-      return rows.has(row) ? (change(object) ?? []) : object;
-    });
-    return rebuild(chunk, objects);
+    if (rows.size === 0) return chunk;
+    return rebuild(
+      chunk,
+      [...objectsOf([chunk])].map((object, row) => (rows.has(row) ? change(object) : object)),
+    );
   });
 }
 
+function keepRows(chunk: Chunk, rows: readonly number[]): Chunk[] {
+  if (rows.length === 0) return [];
+  return [rows.length === chunk.count ? chunk : takeRows(chunk, rows)];
+}
+
 export function remove(table: ObjectTable, selection: Selection): ObjectTable {
-  const survivors = table.filter((chunk) => selection.get(chunk)?.length !== chunk.count);
-  return patch(survivors, selection, () => null);
+  return table.flatMap((chunk) => {
+    const removed = new Set(selection.get(chunk));
+    return removed.size === 0
+      ? chunk
+      : keepRows(
+          chunk,
+          allRows(chunk).filter((row) => !removed.has(row)),
+        );
+  });
 }
 
 /** Quicker than `patch`, since only the class column is copied. */
@@ -64,12 +76,10 @@ export function withColumns(
 
 /** A table of just the selected objects. */
 export function extract(selection: Selection): ObjectTable {
-  return [...selection].flatMap(([chunk, rows]) => {
-    if (rows.length === chunk.count) return [chunk];
-    const ordered = rows.toSorted((a, b) => a - b);
-    return rebuild(
+  return [...selection].flatMap(([chunk, rows]) =>
+    keepRows(
       chunk,
-      ordered.map((row) => objectAt(chunk, row)),
-    );
-  });
+      rows.toSorted((a, b) => a - b),
+    ),
+  );
 }

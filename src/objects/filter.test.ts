@@ -19,7 +19,8 @@ const compile = (text: string) => compileFilter(text, propertiesOf(table, 0.5));
 test.each([
   ['class == "Inflammatory" and area > 30', [1]],
   ["class == 'Epithelial' or order < 1 and area < 30", [0, 2]],
-  ['not order > 0', [0, 3]],
+  ['not order * 2 > 0', [0, 3]],
+  ['not order > 0 and area > 30', [3]],
   ['!(class in ["Epithelial", ""])', [0, 1]],
   ['props["Nucleus: Area"] == 0.1', [1]],
   ['props["Nucleus: Area"] > 0.1', [2]],

@@ -69,6 +69,15 @@ jsep.addUnaryOp('not');
 
 type Node = jsep.CoreExpression;
 
+/** jsep binds `not` tightly, but `not area * 2 > 30` denies the whole comparison. */
+function withoutLeadingNot(node: Node): jsep.Expression | undefined {
+  if (node.type === 'UnaryExpression') return node.operator === 'not' ? node.argument : undefined;
+  if (node.type !== 'BinaryExpression' || OPERATORS.get(node.operator)?.takes === 'condition')
+    return undefined;
+  const left = withoutLeadingNot(node.left as Node);
+  return left && { ...node, left };
+}
+
 class Compiler {
   /** jsep keeps no positions, so tokens are found again as the tree is walked from left to right. */
   private cursor = 0;
@@ -146,11 +155,14 @@ class Compiler {
   private binary(node: jsep.BinaryExpression): Term {
     const { operator, left, right } = node;
     const rule = OPERATORS.get(operator);
-    // jsep binds `not` tightly, but `not area > 30` means `not (area > 30)`.
-    if (left.operator === 'not' && rule?.takes !== 'condition') {
-      const argument = { ...node, left: left.argument as jsep.Expression };
-      return this.unary({ ...(left as jsep.UnaryExpression), argument });
-    }
+    const negated = withoutLeadingNot(node);
+    if (negated)
+      return this.unary({
+        type: 'UnaryExpression',
+        operator: 'not',
+        argument: negated,
+        prefix: true,
+      });
     const first = rule?.takes ? this.expect(left, rule.takes) : this.compile(left as Node);
     const index = this.pass(operator);
     if (operator === 'in' && right.type === 'ArrayExpression') {

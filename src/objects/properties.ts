@@ -11,7 +11,7 @@ export interface Property<Type = Value> {
   read(chunk: Chunk): (row: number) => Type;
 }
 
-/** Everything that a filter can name. With a pixel size, any object has an `area` in µm². */
+/** Everything that a filter can name. With a pixel size, `area` falls back on the shape's, in µm². */
 export function propertiesOf(table: ObjectTable, mpp: number | null): Map<string, Property> {
   const properties = new Map<string, Property>();
   const addText = (name: string, read: Property['read']): void => {
@@ -19,10 +19,6 @@ export function propertiesOf(table: ObjectTable, mpp: number | null): Map<string
   };
   for (const name of columnNames(table, 'texts')) {
     addText(name, (chunk) => (row) => valueAt(chunk.texts.get(name), row) ?? '');
-  }
-  if (mpp !== null) {
-    const read: Property['read'] = (chunk) => (row) => areaOf(geometryAt(chunk, row)) * mpp ** 2;
-    properties.set('area', { kind: 'number', read });
   }
   for (const name of columnNames(table, 'measurements')) {
     properties.set(name, {
@@ -32,6 +28,13 @@ export function propertiesOf(table: ObjectTable, mpp: number | null): Map<string
         return (row) => column?.[row] ?? Number.NaN;
       },
     });
+  }
+  if (mpp !== null) {
+    const read: Property['read'] = (chunk) => {
+      const stored = chunk.measurements.get('area');
+      return (row) => stored?.[row] || areaOf(geometryAt(chunk, row)) * mpp ** 2;
+    };
+    properties.set('area', { kind: 'number', read });
   }
   addText('class', (chunk) => (row) => valueAt(chunk.classes, row)?.name ?? '');
   addText('objectType', (chunk) => (row) => OBJECT_TYPES[chunk.types[row]]);

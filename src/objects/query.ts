@@ -11,6 +11,7 @@ import {
   segmentsOf,
 } from './geometry';
 import { covers, intersects, locate } from './predicates';
+import { type IsInside, regionGrid } from './region-grid';
 import { allRows, type ObjectRef, type ObjectTable, type Selection } from './table';
 
 export type Region = Box | Geometry;
@@ -26,10 +27,9 @@ export interface Query {
   filter?: Filter;
 }
 
-export const regionBounds = (region: Region): Box =>
-  Array.isArray(region) ? boundsOf(region) : region;
+const regionBounds = (region: Region): Box => (Array.isArray(region) ? boundsOf(region) : region);
 
-export const regionGeometry = (region: Region): Geometry =>
+const regionGeometry = (region: Region): Geometry =>
   Array.isArray(region) ? region : rectangle(region);
 
 const boxAt = ([x, y]: Point): Box => ({ x, y, width: 0, height: 0 });
@@ -44,21 +44,22 @@ function rowFinder(place: Place): (chunk: Chunk) => number[] {
   }
   const { predicate, region } = place;
   const [box, shape] = [regionBounds(region), regionGeometry(region)];
-  const isBox = !Array.isArray(region);
+  if (predicate === 'contains') {
+    return (chunk) => rowsNear(chunk, box).filter((row) => covers(geometryAt(chunk, row), shape));
+  }
+  const isInside: IsInside = Array.isArray(region)
+    ? regionGrid(region)
+    : (other) => (encloses(box, other) ? true : meets(box, other) && undefined);
   const tests: Record<typeof predicate, (chunk: Chunk, row: number) => boolean> = {
     intersects: (chunk, row) =>
-      (isBox && encloses(box, boundsAt(chunk, row))) || intersects(geometryAt(chunk, row), shape),
-    within: (chunk, row) =>
-      encloses(box, boundsAt(chunk, row)) && (isBox || covers(shape, geometryAt(chunk, row))),
-    contains: (chunk, row) => covers(geometryAt(chunk, row), shape),
+      isInside(boundsAt(chunk, row)) ?? intersects(geometryAt(chunk, row), shape),
+    within: (chunk, row) => isInside(boundsAt(chunk, row)) ?? covers(shape, geometryAt(chunk, row)),
     'centre-inside': (chunk, row) =>
-      isBox
-        ? meets(box, boxAt(centreAt(chunk, row)))
-        : locate(centreAt(chunk, row), shape) !== 'outside',
+      isInside(boxAt(centreAt(chunk, row))) ?? locate(centreAt(chunk, row), shape) !== 'outside',
   };
   const test = tests[predicate];
   return (chunk) =>
-    isBox && predicate !== 'contains' && encloses(box, chunk.bounds)
+    isInside(chunk.bounds)
       ? allRows(chunk)
       : rowsNear(chunk, box).filter((row) => test(chunk, row));
 }

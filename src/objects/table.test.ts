@@ -76,7 +76,9 @@ test('an edit keeps ids and order, and shares the chunks that it does not touch'
   expect([...objectsOf(named)].map(({ id }) => id)).toEqual(stored.map(({ id }) => id));
   expect(named.map((chunk) => table.includes(chunk))).toEqual([false, true, true]);
   expect(distinctValues(named, 'name')).toEqual(['odd']);
-  expect(numbers(objectsOf(remove(table, chosen))).slice(3, 8)).toEqual([3, 4, 6, 8, 9]);
+  expect([...objectsOf(remove(table, chosen))]).toEqual(
+    stored.filter((_, n) => n !== 5 && n !== 7),
+  );
   expect(distinctValues(reclassify(table, chosen, classNamed('Nerve')), 'class')).toEqual([
     'Nerve',
     'Stroma',

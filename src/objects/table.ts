@@ -71,3 +71,17 @@ export function splitTable(table: ObjectTable, limit: number): ObjectTable[] {
   }
   return parts;
 }
+
+/** The same objects in a later version of their table, or null if any of their rows have moved. */
+export function followSelection(selection: Selection, table: ObjectTable): Selection | null {
+  const keyOf = ({ objectIds, count }: Chunk): string =>
+    `${count}:${objectIds.subarray(0, 4)}:${objectIds.at(-1)}`;
+  const successors = new Map(table.map((chunk) => [keyOf(chunk), chunk]));
+  const followed = new Map<Chunk, readonly number[]>();
+  for (const [chunk, rows] of selection) {
+    const successor = successors.get(keyOf(chunk));
+    if (!successor) return null;
+    followed.set(successor, rows);
+  }
+  return followed;
+}

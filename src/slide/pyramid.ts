@@ -22,8 +22,12 @@ export function completePyramid(stored: Slide, cacheBytes = CACHE_BYTES): Slide 
     return series;
   });
 
+  const largestTile = Math.max(
+    ...stored.levels.map((level) => 4 * level.tileWidth * level.tileHeight),
+  );
   const cache = new LRUCache<string, Raster>({
-    maxSize: cacheBytes,
+    // A file that is one compressed strip would otherwise be decoded again for every read.
+    maxSize: cacheBytes + (largestTile > cacheBytes / 2 ? largestTile : 0),
     sizeCalculation: (tile) => tile.data.length,
   });
   const pending = new Map<string, Promise<Raster>>();

@@ -17,12 +17,15 @@ interface Saved {
 export class SlideStore {
   private readonly saved = new Map<string, Saved>();
 
+  private record?: SlideRecord;
+
   constructor(private readonly fingerprint: string) {}
 
   async load(): Promise<{ record?: SlideRecord; layers: Layer[] }> {
     const transaction = (await database()).transaction(['slides', 'layers', 'chunks']);
     const record = await transaction.objectStore('slides').get(this.fingerprint);
     if (record) assertReadable(record.formatVersion);
+    this.record = record;
     const layers: Layer[] = [];
     for (const stored of await transaction
       .objectStore('layers')
@@ -43,13 +46,31 @@ export class SlideStore {
     for (const [id, saved] of this.saved) {
       if (!layers.some((layer) => layer.id === id)) await this.deleteLayer(saved);
     }
-    await (await database()).put('slides', record, this.fingerprint);
-    const copied: string[] = [];
+    await this.saveRecord(record);
+    const [copied, failures]: [string[], unknown[]] = [[], []];
     for (const layer of layers) {
-      if (this.saved.get(layer.id)?.layer !== layer && (await this.saveLayer(layer)))
+      if (this.saved.get(layer.id)?.layer === layer) continue;
+      // A layer that is too large for the quota must not keep a small one from being saved.
+      if (await this.saveLayer(layer).catch((error) => void failures.push(error)))
         copied.push(layer.name);
     }
+    if (failures.length > 0) throw failures[0];
     return copied;
+  }
+
+  /** Writes only the fields that this tab has changed, over what another may have written. */
+  private async saveRecord(record: SlideRecord): Promise<void> {
+    const transaction = (await database()).transaction('slides', 'readwrite');
+    const changed = Object.entries(record).filter(
+      ([key, value]) => value !== this.record?.[key as keyof SlideRecord],
+    );
+    const merged = {
+      ...record,
+      ...(await transaction.store.get(this.fingerprint)),
+      ...Object.fromEntries(changed),
+    };
+    await Promise.all([transaction.store.put(merged, this.fingerprint), transaction.done]);
+    this.record = record;
   }
 
   /** If another tab has changed the layer's objects since, both versions are kept. */

@@ -1,13 +1,16 @@
 import { contours } from 'd3-contour';
 import { fromGeoJson } from '../objects/formats/geojson-geometry';
-import { type Geometry, mapPoints, simplify } from '../objects/geometry';
+import { boundsOf, type Geometry, mapPoints, simplify } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
+import { locate } from '../objects/predicates';
 import {
   type Box,
   boxFromEdges,
   boxOfSize,
   edgesOf,
+  grow,
   intersect,
+  type Point,
   scaleBox,
   snapOutwards,
 } from '../slide/box';
@@ -20,13 +23,19 @@ import { histogramOf, medianFilter, otsuThreshold, saturationOf } from './otsu';
 /** 1 where there is tissue. One cell is `downsample` level-0 pixels wide. */
 export interface TissueMask extends Grid<Uint8Array> {
   downsample: number;
+  /** The first cell's column and row in a grid of such cells over the whole slide. */
+  x: number;
+  y: number;
   damaged?: Box[];
 }
 
 const MAX_SIDE_PX = 2048;
 const FINEST_MPP = 2;
-/** Specks and holes under this many mask pixels are noise. */
-const MIN_AREA = 40;
+/** The median filter's radius, and the area under which a speck or hole is noise. */
+const SMOOTHING = { radiusUm: 20, mostPx: 3 };
+const MIN_AREA = { um2: 2500, mostPx: 40 };
+/** Patches reach past a scope, and their tissue share must be known. */
+const SCOPE_MARGIN_UM = 300;
 /** Saturations, from 0 to 255: the most that glass has, and how far above glass tissue begins. */
 const GLASS = { most: 30, nearest: 10, farthest: 22 };
 
@@ -43,44 +52,65 @@ function tissueThreshold(counts: number[]): number {
   return Math.min(Math.max(otsu, glass + GLASS.nearest), glass + GLASS.farthest);
 }
 
-export function maskOfOverview(overview: Raster, downsample: number): TissueMask {
-  const { width, height, values: saturation } = medianFilter(saturationOf(overview), 3);
+/** `mpp` is the overview's own pixel size. */
+export function maskOfOverview(overview: Raster, mpp: number): Grid<Uint8Array> {
+  const radius = Math.min(Math.ceil(SMOOTHING.radiusUm / mpp), SMOOTHING.mostPx);
+  const { width, height, values: saturation } = medianFilter(saturationOf(overview), radius);
   const threshold = tissueThreshold(histogramOf(saturation));
-  const minArea = Math.min(MIN_AREA, (width * height) / 4);
+  const minArea = Math.min(MIN_AREA.um2 / mpp ** 2, MIN_AREA.mostPx, (width * height) / 4);
   const tissue = labelComponents(width, height, (at) => saturation[at] > threshold, minArea);
   const glass = labelComponents(width, height, (at) => tissue.values[at] === 0, minArea);
-  const values = new Uint8Array(width * height).map((_, at) => (glass.values[at] ? 0 : 1));
-  return { width, height, values, downsample, damaged: overview.damaged };
+  return {
+    width,
+    height,
+    values: new Uint8Array(width * height).map((_, at) => (glass.values[at] ? 0 : 1)),
+  };
 }
 
-/** Reads only a low level of the pyramid. */
-export async function findTissue(slide: Slide): Promise<TissueMask> {
-  const needed = Math.max(
-    slide.width / MAX_SIDE_PX,
-    slide.height / MAX_SIDE_PX,
-    FINEST_MPP / (slide.mpp ?? 1),
-    1,
-  );
+/** Reads only a low level of the pyramid. The smaller the scope, the finer its mask. */
+export async function findTissue(slide: Slide, scope: Geometry | null = null): Promise<TissueMask> {
+  // Without a pixel size only the mask's resolution is guessed at, and nothing is measured.
+  const mpp = slide.mpp ?? 1;
+  const area =
+    (scope && intersect(grow(boundsOf(scope), SCOPE_MARGIN_UM / mpp), boxOfSize(slide))) ??
+    boxOfSize(slide);
+  const needed = Math.max(area.width / MAX_SIDE_PX, area.height / MAX_SIDE_PX, FINEST_MPP / mpp, 1);
   const downsample = 2 ** Math.ceil(Math.log2(needed) - 0.05);
+  const cells = snapOutwards(scaleBox(area, 1 / downsample));
   const overview = await readRegion(slide, {
-    ...snapOutwards(scaleBox(boxOfSize(slide), 1 / downsample)),
+    ...cells,
+    x: cells.x * downsample,
+    y: cells.y * downsample,
     scale: { downsample },
     padding: { mode: 'symmetric' },
   });
-  return maskOfOverview(overview, downsample);
+  return {
+    ...cells,
+    ...maskOfOverview(overview, mpp * downsample),
+    downsample,
+    damaged: overview.damaged,
+  };
 }
 
 /** The mask that calls everything tissue. */
 export function fullMask({ width, height }: Pick<Box, 'width' | 'height'>): TissueMask {
-  return { width: 1, height: 1, values: Uint8Array.of(1), downsample: Math.max(width, height) };
+  return {
+    x: 0,
+    y: 0,
+    width: 1,
+    height: 1,
+    values: Uint8Array.of(1),
+    downsample: Math.max(width, height),
+  };
 }
 
 function forTissueIn(mask: TissueMask, box: Box, visit: (x: number, y: number) => void): void {
-  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), boxOfSize(mask));
+  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
   if (!cells) return;
   const [left, top, right, bottom] = edgesOf(cells);
   for (let y = top; y < bottom; y++) {
-    for (let x = left; x < right; x++) if (mask.values[y * mask.width + x]) visit(x, y);
+    for (let x = left; x < right; x++)
+      if (mask.values[(y - mask.y) * mask.width + x - mask.x]) visit(x, y);
   }
 }
 
@@ -109,6 +139,20 @@ export function tissueBounds(mask: TissueMask, box: Box): Box | null {
     : null;
 }
 
+export function cutToScope(mask: TissueMask, scope: Geometry): TissueMask {
+  const { x, y, width, downsample } = mask;
+  const centreOf = (at: number): Point => [
+    (x + (at % width) + 0.5) * downsample,
+    (y + Math.floor(at / width) + 0.5) * downsample,
+  ];
+  return {
+    ...mask,
+    values: mask.values.map(
+      (value, at) => value && Number(locate(centreOf(at), scope) !== 'outside'),
+    ),
+  };
+}
+
 /** Each piece of tissue as a polygon with holes, cut to `bounds`. */
 export function tissuePolygons(
   mask: TissueMask,
@@ -123,8 +167,8 @@ export function tissuePolygons(
       const plain = piece.map(({ role, points }) => ({ role, points: simplify(points, 0.6) }));
       return makeValid(
         mapPoints(plain, ([x, y]) => [
-          Math.min(x * mask.downsample, bounds.width),
-          Math.min(y * mask.downsample, bounds.height),
+          Math.min((mask.x + x) * mask.downsample, bounds.width),
+          Math.min((mask.y + y) * mask.downsample, bounds.height),
         ]),
       );
     }),

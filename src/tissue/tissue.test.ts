@@ -52,7 +52,7 @@ test('any mask gives valid polygons', async () => {
   await fc.assert(
     fc.asyncProperty(fc.uint8Array({ minLength: 100, maxLength: 100, max: 1 }), async (values) => {
       const pieces = await tissuePolygons(
-        { width: 10, height: 10, values, downsample: 8 },
+        { x: 0, y: 0, width: 10, height: 10, values, downsample: 8 },
         { width: 77, height: 80 },
       );
       expect(pieces.map(toGeoJson).filter((piece) => !isValidInJts(piece))).toEqual([]);
@@ -63,9 +63,11 @@ test('any mask gives valid polygons', async () => {
 
 test('the grid is anchored at the origin, and heeds scale, overlap, tissue and scope', () => {
   const mask = {
-    width: 4,
+    x: 1,
+    y: 0,
+    width: 3,
     height: 2,
-    values: Uint8Array.of(0, 1, 1, 1, 0, 0, 0, 0),
+    values: Uint8Array.of(1, 1, 1, 0, 0, 0),
     downsample: 100,
   };
   const terrain = { slide: { width: 400, height: 200, mpp: 0.25 }, mask, scope: null };

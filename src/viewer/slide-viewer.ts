@@ -58,7 +58,6 @@ export class SlideViewer {
       preserveImageSizeOnResize: true,
       gestureSettingsMouse: { clickToZoom: false, dblClickToZoom: true },
       gestureSettingsTouch: { pinchRotate: true },
-      tabIndex: -1,
     });
     this.viewer.addHandler('open', () => {
       if (view) this.setView(view, true);

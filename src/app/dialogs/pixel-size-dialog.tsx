@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { believableMpp, MPP_RANGE } from '../../slide/slide';
-import { selectMpp, updateRecord, useApp } from '../state/store';
+import { setPixelSize } from '../state/editing';
+import { selectMpp, useApp } from '../state/store';
 import { Modal } from '../widgets/modal';
 
 const USUAL = [
@@ -14,7 +15,7 @@ export function PixelSizeDialog({ onSet }: { onSet?(): void }): ReactNode {
   const [text, setText] = useState(String(useApp(selectMpp) ?? ''));
   const mpp = believableMpp(Number(text.replace(',', '.')));
   const run = (): void => {
-    if (mpp !== null) updateRecord({ mpp });
+    if (mpp !== null) setPixelSize(mpp);
     onSet?.();
   };
   return (

@@ -1,19 +1,21 @@
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { areaOf, clipRing, type Geometry, polygon } from '../../objects/geometry';
+import { covers } from '../../objects/predicates';
 import { narrow, query } from '../../objects/query';
 import { countByClass } from '../../objects/statistics';
 import { classesOf, countSelected } from '../../objects/table';
 import { boxOfSize } from '../../slide/box';
-import type { Layer } from '../../storage/work';
+import type { Layer, Run } from '../../storage/work';
 import { viewCorners } from '../../viewer/camera';
 import { COLOR_SCALES } from '../../viewer/color-maps';
 import { formatArea, formatCount, formatPercent } from '../format';
 import type { ScopeName } from '../state/analysis';
 import type { Appearance } from '../state/appearance';
-import { select } from '../state/editing';
 import { restyle } from '../state/layers';
+import { select } from '../state/selection';
 import { selectMpp, useApp, useView } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
+import { Select } from '../widgets/select';
 import { Swatch } from '../widgets/swatch';
 import { Histogram } from './histogram';
 import { ScopeSelect, useScope } from './scope-select';
@@ -30,6 +32,22 @@ function useRegion(scope: ScopeName): Geometry | null {
   }, [camera, slide, selected]);
 }
 
+/** The area to divide counts by. There is none if the model has not seen all of the region. */
+function analysedArea(run: Run | undefined, region: Geometry | null): number | null {
+  if (run && !run.isComplete) return null;
+  const scope = run?.scope;
+  if (scope && (!region || covers(region, scope))) return areaOf(scope);
+  return region && (!scope || covers(scope, region)) ? areaOf(region) : null;
+}
+
+const RULES = [
+  ['centre-inside', 'with their centre in it'],
+  ['intersects', 'that touch it'],
+  ['within', 'wholly inside it'],
+  ['contains', 'that enclose it'],
+] as const;
+type Rule = (typeof RULES)[number][0];
+
 /** Counts, shares and densities by class, and a histogram, for the slide, the view or the selection. */
 export function ClassCounts({
   layer,
@@ -38,23 +56,26 @@ export function ClassCounts({
   layer: Layer;
   appearance: Appearance;
 }): ReactNode {
-  const { table, style } = layer;
+  const { table, style, run } = layer;
   const { typedFilter, filter, range } = appearance;
   const mpp = useApp(selectMpp);
   const [scope, setScope] = useScope();
   const region = useRegion(scope);
+  const [chosenRule, setRule] = useState<Rule>('centre-inside');
+  const predicate = scope === 'selection' ? chosenRule : 'centre-inside';
   const inScope = useMemo(
     () =>
       query(table, {
-        place: region ? { predicate: 'centre-inside', region } : undefined,
+        place: region ? { predicate, region } : undefined,
         filter: typedFilter,
       }),
-    [table, region, typedFilter],
+    [table, region, predicate, typedFilter],
   );
   const shown = useMemo(() => (filter ? narrow(inScope, filter) : inScope), [inScope, filter]);
   const counts = useMemo(() => countByClass(inScope), [inScope]);
   const total = countSelected(inScope);
-  const areaUm2 = region && mpp ? areaOf(region) * mpp ** 2 : null;
+  const areaPx = useMemo(() => analysedArea(run, region), [run, region]);
+  const areaUm2 = areaPx && mpp && areaPx * mpp ** 2;
   const classes = [
     ...classesOf(table),
     ...(counts.some((entry) => !entry.class) ? [undefined] : []),
@@ -87,6 +108,14 @@ export function ClassCounts({
           Select these
         </button>
       </div>
+      {scope === 'selection' && (
+        <Select<Rule>
+          label="Count those"
+          value={chosenRule}
+          options={[...RULES]}
+          onChange={setRule}
+        />
+      )}
       <table className="counts">
         <thead>
           <tr>

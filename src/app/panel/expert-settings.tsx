@@ -17,6 +17,7 @@ export function ExpertSettings(): ReactNode {
   const settings = useApp(selectSettings);
   const mpp = useApp(selectMpp);
   const tissueModel = useApp(({ models }) => models.find(({ card }) => card.kind === 'segmenter'));
+  const hasRegion = useApp((state) => state.region !== null);
   const [backend, setBackend] = useState<Backend | null>();
   useEffect(() => {
     chooseBackend(settings.backend).then(setBackend, () => setBackend(null));
@@ -81,8 +82,12 @@ export function ExpertSettings(): ReactNode {
           ]}
         />
         {tissueModel && (
-          <button type="button" onClick={() => startAnalysis(tissueModel, 'slide')}>
-            Outline the tissue
+          <button
+            type="button"
+            onClick={() => startAnalysis(tissueModel, hasRegion ? 'selection' : 'slide')}
+          >
+            {' '}
+            Outline the tissue{hasRegion && ' in the selection'}
           </button>
         )}
       </div>

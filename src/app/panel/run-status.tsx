@@ -4,7 +4,7 @@ import { grow } from '../../slide/box';
 import type { Layer, Run } from '../../storage/work';
 import { formatDuration, formatPercent } from '../format';
 import { resumeAnalysis } from '../state/analysis';
-import { showDialog, useApp, useView } from '../state/store';
+import { selectMpp, showDialog, useApp, useView } from '../state/store';
 import { BACKEND_NAMES } from './expert-settings';
 
 export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNode {
@@ -28,9 +28,19 @@ export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNo
 }
 
 /** What made the result, and what it could not see. */
-export function RunFootnote({ run: { card, backend, damaged, scope } }: { run: Run }): ReactNode {
+export function RunFootnote({
+  run: { card, backend, damaged, scope, mpp },
+}: {
+  run: Run;
+}): ReactNode {
+  const currentMpp = useApp(selectMpp);
   return (
     <>
+      {mpp !== null && mpp !== currentMpp && (
+        <p className="problem">
+          Made at {mpp} µm/px, but the pixel size is now {currentMpp}. Run it again.
+        </p>
+      )}
       {damaged.length > 0 && (
         <p className="problem">
           Damaged tiles were read as blank glass ({damaged.length}).{' '}

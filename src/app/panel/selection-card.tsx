@@ -5,13 +5,8 @@ import { classNamed, type ObjectClass } from '../../objects/slide-object';
 import { countByClass } from '../../objects/statistics';
 import { classesOf, countSelected, type Selection } from '../../objects/table';
 import { formatCount, formatMeasurement, measurementLabel } from '../format';
-import {
-  classifySelection,
-  clearSelection,
-  deleteSelection,
-  nameSelection,
-  onlyObject,
-} from '../state/editing';
+import { classifySelection, deleteSelection, nameSelection } from '../state/editing';
+import { clearSelection, onlyObject } from '../state/selection';
 import { useApp } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { IconButton } from '../widgets/icon-button';
@@ -46,7 +41,7 @@ function TextField({
 function ClassChoice({ objects, known }: { objects: Selection; known: ObjectClass[] }): ReactNode {
   const counts = useMemo(() => countByClass(objects), [objects]);
   const current = counts.length === 1 ? counts[0].class?.name : undefined;
-  const classify = (name: string): Promise<void> =>
+  const classify = (name: string): void =>
     classifySelection(
       name ? (known.find((entry) => entry.name === name) ?? classNamed(name)) : undefined,
     );

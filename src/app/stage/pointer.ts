@@ -17,15 +17,9 @@ import {
 } from '../../viewer/drawing/tools';
 import { grabVertex, moveVertex, removeVertex, type Vertex } from '../../viewer/drawing/vertices';
 import { appearanceOf } from '../state/appearance';
-import {
-  addDrawing,
-  clearSelection,
-  onlyObject,
-  reshapeSelection,
-  select,
-  toggleSelected,
-} from '../state/editing';
+import { addDrawing, reshapeSelection } from '../state/editing';
 import { reportError } from '../state/notices';
+import { clearSelection, onlyObject, select, toggleSelected } from '../state/selection';
 import { selectMpp, useApp, useView } from '../state/store';
 
 const GRAB_PX = 8;
@@ -107,6 +101,45 @@ function click(camera: Camera, screen: Point, isAdding: boolean): void {
   else clearSelection();
 }
 
+/** Space stands for the pointer's button, at the centre of the view. */
+function pressAtCentre(camera: Camera, isAdding: boolean): void {
+  const { tool } = useApp.getState();
+  if (!tool) {
+    click(camera, [camera.width / 2, camera.height / 2], isAdding);
+    return;
+  }
+  const { gesture } = TOOLS[tool];
+  const isSecondPress = useSketch.getState().draft !== null && gesture !== 'clicks';
+  if (!isSecondPress) draw(tool, 'down', camera.centre, camera);
+  if (isSecondPress || gesture === 'click') draw(tool, 'up', camera.centre, camera);
+}
+
+/** While a shape is being drawn, Enter finishes it, and undo and delete take back a corner. */
+function drawByKey(event: KeyboardEvent): void {
+  const [{ tool }, { draft }, { camera }] = [
+    useApp.getState(),
+    useSketch.getState(),
+    useView.getState(),
+  ];
+  const isOnStage = (event.target as HTMLElement).matches('body, .stage *');
+  const takesBack =
+    ['Backspace', 'Delete'].includes(event.key) ||
+    (event.key === 'z' && (event.ctrlKey || event.metaKey));
+  if (!camera) return;
+  if (event.key === ' ' && isOnStage && !(event.target instanceof HTMLButtonElement)) {
+    pressAtCentre(camera, event.shiftKey);
+  } else if (event.key === 'Enter' && tool === 'polygon' && draft && draft.points.length > 3) {
+    finishDrawing(tool, draft.points.slice(0, -1), camera);
+  } else if (takesBack && draft) {
+    useSketch.setState({
+      draft: draft.points.length > 2 ? { ...draft, points: draft.points.toSpliced(-2, 1) } : null,
+    });
+  } else {
+    return;
+  }
+  event.preventDefault();
+}
+
 /** Gives drawing and vertex handles the pointer first; what they leave pans the slide or selects. */
 export function followPointer(element: HTMLElement): () => void {
   const listening = new AbortController();
@@ -125,6 +158,8 @@ export function followPointer(element: HTMLElement): () => void {
       const isClick =
         phase === 'up' && pressedAt !== null && distance(pressedAt, screen) < CLICK_SLOP_PX;
       useView.setState({ pointer: screen });
+      // A name that is being typed must go to its own object before another is selected.
+      if (phase === 'down') (document.activeElement as HTMLElement | null)?.blur();
       if (phase !== 'move') pressedAt = phase === 'down' ? screen : null;
 
       if (tool) draw(tool, phase, at, camera);
@@ -141,23 +176,19 @@ export function followPointer(element: HTMLElement): () => void {
   element.addEventListener('pointerup', handle('up'), options);
   element.addEventListener('pointerleave', () => useView.setState({ pointer: null }), listening);
 
-  const finishOnEnter = (event: KeyboardEvent): void => {
-    const [{ tool }, { draft }, { camera }] = [
-      useApp.getState(),
-      useSketch.getState(),
-      useView.getState(),
-    ];
-    if (event.key !== 'Enter' || tool !== 'polygon' || !draft || draft.points.length < 4 || !camera)
-      return;
-    event.preventDefault();
-    finishDrawing(tool, draft.points.slice(0, -1), camera);
-  };
-  addEventListener('keydown', finishOnEnter, options);
+  addEventListener('keydown', drawByKey, options);
   const unsubscribe = useApp.subscribe((now, before) => {
     if (now.tool !== before.tool) useSketch.setState({ draft: null });
   });
+  // With no pointer on the slide, a shape follows the centre of the view as the keys move it.
+  const unfollow = useView.subscribe(({ camera, pointer }, before) => {
+    const { tool } = useApp.getState();
+    if (tool && camera && !pointer && camera !== before.camera)
+      draw(tool, 'move', camera.centre, camera);
+  });
   return () => {
     listening.abort();
+    unfollow();
     unsubscribe();
   };
 }

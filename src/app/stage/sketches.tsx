@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { geometryAt } from '../../objects/chunk';
 import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
-import { countSelected, objectsOf } from '../../objects/table';
+import { countObjects, countSelected, holdsOnly, objectsOf } from '../../objects/table';
 import { type Camera, toScreen } from '../../viewer/camera';
 import { TOOLS } from '../../viewer/drawing/tools';
 import { formatArea, formatCount, formatLength } from '../format';
@@ -10,6 +10,7 @@ import { editableGeometry, useSketch } from './pointer';
 
 /** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
 const MOST_HIGHLIGHTED = 300;
+const MOST_CAPTIONED = 200;
 
 /** With round caps, a step of no length draws a dot. */
 function dots(camera: Camera, geometry: Geometry): string {
@@ -51,22 +52,28 @@ function Caption({
   );
 }
 
-/** The names of drawings, and the lengths of rulers. */
+/** The names of annotations, and the lengths of rulers. */
 function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
-  const table = useApp(
-    ({ layers }) => layers.find(({ isDrawing, style }) => isDrawing && style.visible)?.table,
-  );
+  const layers = useApp((state) => state.layers);
   const mpp = useApp(selectMpp);
   const captions = useMemo(
     () =>
-      [...objectsOf(table ?? [])]
+      layers
+        .filter(
+          ({ style, table }) =>
+            style.visible &&
+            countObjects(table) <= MOST_CAPTIONED &&
+            holdsOnly(table, 'annotation'),
+        )
+        .flatMap((layer) =>
+          [...objectsOf(layer.table)].map((object) => ({ ...object, id: layer.id + object.id })),
+        )
         .map(({ id, geometry, texts }) => {
           const length = geometry[0].role === 'line' && sizeText(geometry, mpp);
           return { id, geometry, text: [texts?.name, length].filter(Boolean).join(' · ') };
         })
-        .filter(({ text }) => text)
-        .slice(-MOST_HIGHLIGHTED),
-    [table, mpp],
+        .filter(({ text }) => text),
+    [layers, mpp],
   );
   return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
 }

@@ -48,29 +48,38 @@ function colorRange(table: ObjectTable, { colorBy, colorMap }: LayerStyle): Rang
     : [low, high];
 }
 
-const appearances = new WeakMap<Layer, { mpp: number | null; appearance: Appearance }>();
-/** Kept while a layer's looks stay the same, so that what has been drawn of it stays valid. */
-const paints = new Map<string, { key: string; paint: Paint }>();
+/** Each layer's last appearance. Its parts are kept while they hold, and with them what is drawn and counted. */
+const latest = new Map<
+  string,
+  { layer: Layer; mpp: number | null; paintKey: string; appearance: Appearance }
+>();
+
+export function forgetAppearances(): void {
+  latest.clear();
+}
 
 export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
-  const known = appearances.get(layer);
-  if (known?.mpp === mpp) return known.appearance;
   const { id, table, style } = layer;
-  const parsed = parseFilter(layer, mpp);
-  const filter = hidingClasses(style.hiddenClasses, parsed.typedFilter);
-  const range = colorRange(table, style);
+  const before = latest.get(id);
+  if (before?.layer === layer && before.mpp === mpp) return before.appearance;
+  const holds = (...keys: (keyof LayerStyle)[]): Appearance | undefined =>
+    before?.layer.table === table &&
+    before.mpp === mpp &&
+    keys.every((key) => before.layer.style[key] === style[key])
+      ? before.appearance
+      : undefined;
+
+  const { typedFilter, filterError } = holds('filter') ?? parseFilter(layer, mpp);
+  const filter =
+    holds('filter', 'hiddenClasses')?.filter ?? hidingClasses(style.hiddenClasses, typedFilter);
+  const range = holds('colorBy', 'colorMap')?.range ?? colorRange(table, style);
   const scale =
     range && style.colorBy !== null
       ? { measurement: style.colorBy, range, colorMap: style.colorMap }
       : undefined;
-  const key = JSON.stringify([
-    scale,
-    parsed.typedFilter && [style.filter, mpp],
-    style.hiddenClasses,
-  ]);
-  const before = paints.get(id);
-  const paint = before?.key === key ? before.paint : new Paint({ scale, filter });
-  paints.set(id, { key, paint });
+  const paintKey = JSON.stringify([scale, typedFilter && [style.filter, mpp], style.hiddenClasses]);
+  const paint =
+    before?.paintKey === paintKey ? before.appearance.drawn.paint : new Paint({ scale, filter });
   const isHeatmap = scale !== undefined && holdsOnly(table, 'tile');
   const drawn = {
     id,
@@ -80,8 +89,8 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
     isHeatmap,
     lineWidthPx: layer.isDrawing ? 2.5 : 1.6,
   };
-  const appearance = { ...parsed, filter, range, drawn };
-  appearances.set(layer, { mpp, appearance });
+  const appearance = { typedFilter, filterError, filter, range, drawn };
+  latest.set(id, { layer, mpp, paintKey, appearance });
   return appearance;
 }
 

@@ -4,8 +4,9 @@ import { notify } from './notices';
 import { showDialog, useApp } from './store';
 
 export interface Autosave {
-  /** Finishes saving, and then stops following the page's state. */
-  stop(): Promise<void>;
+  /** Resolves once all changes so far have been saved, or have failed to be. */
+  flush(): Promise<void>;
+  stop(): void;
 }
 
 function warnOfFailure(error: unknown): void {
@@ -58,17 +59,13 @@ export function startAutosave(store: SlideStore): Autosave {
   const unsubscribe = useApp.subscribe((now, before) => {
     if (now.layers !== before.layers || now.record !== before.record) schedule();
   });
-  const holdUnload = (event: BeforeUnloadEvent): void => {
-    if (hasFailed) event.preventDefault();
-  };
-  addEventListener('beforeunload', holdUnload);
   schedule();
+  return { flush: async () => running ?? undefined, stop: unsubscribe };
+}
 
-  return {
-    async stop() {
-      await running;
-      unsubscribe();
-      removeEventListener('beforeunload', holdUnload);
-    },
-  };
+export function guardUnsavedWork(): void {
+  addEventListener('beforeunload', (event) => {
+    const { saving, layers } = useApp.getState();
+    if (saving !== 'saved' && layers.length > 0) event.preventDefault();
+  });
 }

@@ -30,7 +30,8 @@ export function keepEdgesCurrent(): void {
   useApp.subscribe((state) => {
     for (const layer of state.layers) {
       const isStale = layer.style.showEdges && state.edges[layer.id]?.source !== layer.table;
-      if (isStale && !underWay.has(layer.id)) void buildEdges(layer, selectMpp(state));
+      if (isStale && !underWay.has(layer.id) && !state.jobs[layer.id])
+        void buildEdges(layer, selectMpp(state));
     }
   });
 }

@@ -1,3 +1,4 @@
+import { followSelection } from '../../objects/table';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { type Change, useApp } from './store';
 
@@ -7,18 +8,18 @@ export function findLayer(id: string): Layer | undefined {
   return useApp.getState().layers.find((layer) => layer.id === id);
 }
 
-/** Adds, replaces or, on null, removes a layer. Rows are not stable, so its selection is dropped. */
+/** Adds, replaces or, on null, removes a layer. Its selection lasts as long as its rows do. */
 export function putLayer(id: string, layer: Layer | null): void {
-  useApp.setState(({ layers, selection }) => {
+  const hasChanged = findLayer(id)?.table !== layer?.table;
+  useApp.setState(({ layers, selection, region, regionLayerId }) => {
     const others = layers.filter((other) => other.id !== id);
-    const isSelected = selection?.layerId === id;
-    const survives =
-      isSelected &&
-      layer &&
-      [...selection.objects.keys()].every((chunk) => layer.table.includes(chunk));
+    const isAffected = hasChanged && selection?.layerId === id;
+    const objects = isAffected && layer ? followSelection(selection.objects, layer.table) : null;
+    const hasLostRegion = regionLayerId === id && (!layer || (isAffected && !objects));
     return {
       layers: layer ? [...others, layer].sort((a, b) => a.createdAt - b.createdAt) : others,
-      selection: isSelected && !survives ? null : selection,
+      selection: isAffected ? objects && { layerId: id, objects } : selection,
+      region: hasLostRegion ? null : region,
     };
   });
 }

@@ -2,7 +2,7 @@ import type { FileKind } from '../../jobs/recognise';
 import { inWorker } from '../../jobs/tasks';
 import { ATTENTION_RAW } from '../../mil/attention';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
-import { type Model, readModel, titleOf } from '../../nn/model';
+import { type Model, readModel, sideFileOf, titleOf } from '../../nn/model';
 import { stemOf } from '../../objects/formats/extensions';
 import { query } from '../../objects/query';
 import { columnNames, countObjects, countSelected, type ObjectTable } from '../../objects/table';
@@ -14,6 +14,7 @@ import { listModels, saveModel } from '../../storage/model-library';
 import { createLayer } from '../../storage/work';
 import { formatCount } from '../format';
 import { HEATMAP_STYLE, KIND_NAMES } from './analysis';
+import { setPixelSize } from './editing';
 import { commitLayer, findLayer } from './layers';
 import { notify, reportError, whileBusy } from './notices';
 import { closeSlide, openSlide } from './session';
@@ -75,13 +76,17 @@ async function importProject(file: FileRef): Promise<void> {
     const added = findLayer(layer.id)
       ? { ...layer, id: crypto.randomUUID(), name: `${layer.name} (${stemOf(file.name)})` }
       : layer;
-    commitLayer(added.id, added);
+    const hasDrawings = useApp.getState().layers.some(({ isDrawing }) => isDrawing);
+    commitLayer(added.id, { ...added, isDrawing: added.isDrawing && !hasDrawings });
   }
   updateRecord({
     settings: record.settings,
     view: record.view,
-    ...(record.mpp && { mpp: record.mpp }),
   });
+  const ownMpp = useApp.getState().record?.mpp;
+  if (record.mpp && !ownMpp) setPixelSize(record.mpp);
+  else if (record.mpp && record.mpp !== ownMpp)
+    notify('warning', `${file.name} was made at ${record.mpp} µm/px. Your ${ownMpp} is kept.`);
   if (record.view) useView.getState().viewer?.setView(record.view, true);
 }
 
@@ -110,29 +115,40 @@ async function importModel(card: FileRef, beside: FileRef[]): Promise<void> {
   notify('info', `${titleOf(model.card)} is now a choice under ${KIND_NAMES[model.card.kind]}.`);
 }
 
-async function sortByKind(files: FileRef[]): Promise<(kind: FileKind) => FileRef[]> {
-  const kinds = await inWorker((api) =>
+async function sortByKind(files: FileRef[]): Promise<(kind: FileKind | 'unreadable') => FileRef[]> {
+  const recognised = await inWorker((api) =>
     Promise.allSettled(files.map((file) => api.recognise(file))),
   );
-  for (const result of kinds) if (result.status === 'rejected') reportError(result.reason);
-  return (kind) =>
-    files.filter((_, index) => kinds[index].status === 'fulfilled' && kinds[index].value === kind);
+  for (const result of recognised) if (result.status === 'rejected') reportError(result.reason);
+  const kinds = recognised.map((result) =>
+    result.status === 'fulfilled' ? result.value : 'unreadable',
+  );
+  return (kind) => files.filter((_, index) => kinds[index] === kind);
 }
 
 async function openSorted(files: FileRef[]): Promise<void> {
-  const ofKind = await sortByKind(files);
+  // Bare weights have no signature: they are known by the network that they lie beside.
+  const sideFiles = files.filter(({ name }) =>
+    files.some((other) => name === sideFileOf(other.name)),
+  );
+  const ofKind = await sortByKind(files.filter((file) => !sideFiles.includes(file)));
   const [slides, cards, weights] = [ofKind('slide'), ofKind('card'), ofKind('onnx')];
-  for (const card of cards) await importModel(card, weights).catch(reportError);
+  for (const card of cards) await importModel(card, [...weights, ...sideFiles]).catch(reportError);
   for (const { name } of cards.length === 0 ? weights : []) {
     reportError(new FileError(name, 'a network needs its model card. Drop both together.'));
   }
-
-  if (slides.length > 1) {
-    if (!(await closeSlide())) return;
-    useApp.setState({ offered: slides });
+  if (slides.length === 1 && !(await openSlide(slides[0]))) return;
+  if (slides.length > 1 && (await closeSlide())) useApp.setState({ offered: slides });
+  // What could not be read may be the slide that the rest belongs on.
+  if (slides.length > 1 || (slides.length === 0 && ofKind('unreadable').length > 0)) {
+    const names = [...ofKind('project'), ...ofKind('overlay')].map(({ name }) => name).join(', ');
+    if (names)
+      notify(
+        'warning',
+        `${names}: not opened, since it is unclear on which slide. Open the slide, then drop again.`,
+      );
     return;
   }
-  if (slides.length === 1 && !(await openSlide(slides[0]))) return;
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
   for (const overlay of ofKind('overlay')) await importOverlay(overlay).catch(reportError);
 }

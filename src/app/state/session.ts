@@ -5,6 +5,7 @@ import { messageOf } from '../../slide/file-error';
 import { toCanvas } from '../../slide/raster';
 import { SlideStore } from '../../storage/slide-store';
 import { DEFAULT_SETTINGS, FORMAT_VERSION } from '../../storage/work';
+import { forgetAppearances } from './appearance';
 import { type Autosave, startAutosave } from './autosave';
 import { notify } from './notices';
 import { NO_SLIDE, updateRecord, useApp } from './store';
@@ -15,15 +16,16 @@ let autosave: Autosave | undefined;
 
 /** Returns false if the user would rather keep work that could not be saved. */
 export async function closeSlide(): Promise<boolean> {
-  const { slide, jobs, saving, layers } = useApp.getState();
+  for (const job of Object.values(useApp.getState().jobs)) job.cancel();
+  await autosave?.flush();
+  const { slide, saving, layers } = useApp.getState();
   const wouldLoseWork = saving === 'failed' && layers.length > 0;
   if (
     wouldLoseWork &&
     !confirm(`Your latest work on ${slide?.info.name} is not saved. Close it anyway?`)
   )
     return false;
-  for (const job of Object.values(jobs)) job.cancel();
-  await autosave?.stop();
+  autosave?.stop();
   autosave = undefined;
   useApp.setState(({ dialog }) => ({
     ...NO_SLIDE,
@@ -31,6 +33,7 @@ export async function closeSlide(): Promise<boolean> {
     dialog: dialog?.name === 'storage' ? dialog : null,
   }));
   slide?.close();
+  forgetAppearances();
   return true;
 }
 

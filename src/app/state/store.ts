@@ -52,6 +52,7 @@ interface SlideState {
   selection: { layerId: string; objects: Selection } | null;
   /** The last selected area: a scope for models and counts. It outlasts a click on a cell. */
   region: Geometry | null;
+  regionLayerId: string | null;
   undo: Change[];
   redo: Change[];
   tool: ToolName | null;
@@ -66,6 +67,7 @@ export const NO_SLIDE: SlideState = {
   edges: {},
   selection: null,
   region: null,
+  regionLayerId: null,
   undo: [],
   redo: [],
   tool: null,

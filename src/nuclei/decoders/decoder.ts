@@ -13,6 +13,8 @@ export interface NetworkOutput {
   /** The size of the patch that went in. */
   width: number;
   height: number;
+  /** The border of that patch whose nuclei are left to other patches. */
+  marginPx: number;
   /** Throws unless the output exists and has at least that many channels. */
   maps(name: string, channels?: number): Maps;
 }

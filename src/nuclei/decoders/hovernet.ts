@@ -12,6 +12,8 @@ import { bestClass, type Detection, type NetworkOutput } from './decoder';
 const MIN_AREA_PX = 10;
 const EDGE_THRESHOLD = 0.4;
 const SOBEL_SIZE = 21;
+/** The maps of neighbouring patches must share a nucleus' radius, or it is cut in two. */
+const MIN_OVERLAP_PX = 16;
 /** The half-width of each row of OpenCV's 5 × 5 ellipse. */
 const ELLIPSE_ROWS = [0, 2, 2, 2, 0];
 
@@ -161,6 +163,11 @@ export function decodeHoverNet(
   const classes = names.classes === undefined ? undefined : output.maps(names.classes, 2);
   // The maps cover only the middle of the patch.
   const [left, top] = [(output.width - labels.width) / 2, (output.height - labels.height) / 2];
+  if (output.marginPx < left + MIN_OVERLAP_PX) {
+    throw new Error(
+      `it crops ${left} px, so its card needs a marginPx of at least ${left + MIN_OVERLAP_PX}.`,
+    );
+  }
   return pixelsByLabel(labels)
     .filter((pixels) => pixels.length > 0)
     .map((pixels) => ({

@@ -1,4 +1,5 @@
 import type { Rgb } from '../../slide/raster';
+import { isUuid } from '../chunk-builder';
 import {
   classNamed,
   type Extras,
@@ -60,7 +61,7 @@ const STRUCTURAL_KEYS = new Set([
   'metadata',
   'color',
   'colorRGB',
-  'isLocked',
+
   'childObjects',
   'nucleusGeometry',
 ]);
@@ -77,7 +78,12 @@ export function readProperties(
   const extras: Extras = {};
   for (const [name, value] of measurementEntries(properties.measurements)) {
     if (typeof value === 'number' && Number.isFinite(value)) measurements[name] = value;
+    else if (typeof value === 'string' && !/^(NaN|-?Infinity)$/.test(value)) texts[name] = value;
   }
+  // QuPath takes only UUIDs, but another id may be what the user joins tables by.
+  const isForeignId =
+    typeof id === 'number' || (typeof id === 'string' && !isUuid(id) && !id.startsWith('Path'));
+  if (isForeignId) texts.key = String(id);
   const loose = Object.entries(properties).filter(
     ([key, value]) =>
       !STRUCTURAL_KEYS.has(key) &&

@@ -52,7 +52,7 @@ const ifAny = <Value extends object>(record?: Value): Value | undefined =>
 /** QuPath rejects a whole file for one null or one non-finite number, so neither is written. */
 function featureOf(object: SlideObject, id: string): object {
   const { name, ...metadata } = object.texts ?? {};
-  const { color, isEllipse, plane } = object.extras ?? {};
+  const { color, isEllipse, plane, other } = object.extras ?? {};
   const finite = Object.entries(object.measurements ?? {}).filter(([, value]) =>
     Number.isFinite(value),
   );
@@ -62,6 +62,7 @@ function featureOf(object: SlideObject, id: string): object {
     geometry: { ...toGeoJson(object.geometry), isEllipse, plane },
     nucleusGeometry: object.nucleus && { ...toGeoJson(object.nucleus), plane },
     properties: {
+      ...other,
       objectType: object.type,
       name,
       color,

@@ -79,6 +79,6 @@ export async function readJson(file: Blob): Promise<unknown> {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new Error(`it is not valid JSON (${messageOf(error)}).`);
+    throw new Error(`it is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')}).`);
   }
 }

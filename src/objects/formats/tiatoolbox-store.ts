@@ -2,7 +2,7 @@ import loadSqlite, { type Database, type Sqlite3Static } from '@sqlite.org/sqlit
 import { unzlibSync, zlibSync } from 'fflate';
 import { edgesOf } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
-import { CHUNK_OBJECTS, isUuid } from '../chunk-builder';
+import { CHUNK_OBJECTS } from '../chunk-builder';
 import { areaOf, boundsOf, centroidOf } from '../geometry';
 import type { SlideObject } from '../slide-object';
 import { type ObjectTable, objectsOf } from '../table';
@@ -42,7 +42,7 @@ function objectsOfRow(
     string,
     unknown
   >;
-  if (typeof key === 'string' && !isUuid(key)) properties.key = key;
+
   const geometry =
     stored instanceof Uint8Array
       ? readWkb(isCompressed ? unzlibSync(stored) : stored)
