@@ -62,9 +62,9 @@ const lab = {
         { data: new Float32Array(3 * width * height).fill(0.3), dims: [1, 3, height, width] },
       ]);
     const tiles = planTiles({ slide, mask, scope: null }, model.card);
-    await infer(tiles[0].patch);
+    await Promise.all(tiles.slice(0, 2).map(({ patch }) => infer(patch)));
     const bare = await seconds(async () => {
-      for (const { patch } of tiles) await infer(patch);
+      for await (const _ of pipelined(tiles, 5, ({ patch }) => infer(patch)));
     });
     let nuclei = 0;
     const pipeline = await seconds(async () => {

@@ -10,7 +10,7 @@ import { gridTiler } from '../tissue/tiler';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 
-const BLOCKS_IN_FLIGHT = 3;
+const BLOCKS_IN_FLIGHT = 5;
 
 /** Resumes by way of the feature cache: blocks that were encoded before come back at once. */
 export const heatmapJob: Job<MilCard> = async function* (context) {

@@ -3,7 +3,7 @@ import type { Backend, BackendChoice, Network, Tensor, Tensors } from '../nn/net
 import { openNetwork } from '../nn/runtime';
 import { type FileRef, readWhole } from '../slide/byte-source';
 
-const networks: Network[] = [];
+const networks: Record<string, Network> = Object.create(null);
 
 /** The runtime takes one call at a time, across all its sessions. */
 let queue: Promise<unknown> = Promise.resolve();
@@ -17,19 +17,23 @@ const bytesOf = async (file: FileRef): Promise<Uint8Array> =>
   new Uint8Array(await (await readWhole(file)).arrayBuffer());
 
 const api = {
-  async load(file: FileRef, sideFile: FileRef | undefined, choice: BackendChoice): Promise<number> {
+  async load(
+    name: string,
+    file: FileRef,
+    sideFile: FileRef | undefined,
+    choice: BackendChoice,
+  ): Promise<Backend> {
     const externalData = sideFile ? [{ path: sideFile.name, data: await bytesOf(sideFile) }] : [];
     const model = { graph: await bytesOf(file), externalData };
-    return networks.push(await inTurn(() => openNetwork(model, choice))) - 1;
+    networks[name] = await inTurn(() => openNetwork(model, choice));
+    return networks[name].backend();
   },
 
-  async run(id: number, inputs: Tensor[]): Promise<[Tensors, Backend]> {
-    const outputs = await inTurn(() => networks[id].run(inputs));
+  async run(name: string, inputs: Tensor[]): Promise<[Tensors, Backend]> {
+    const outputs = await inTurn(() => networks[name].run(inputs));
     const buffers = Object.values(outputs).map(({ data }) => data.buffer as ArrayBuffer);
-    return transfer([outputs, networks[id].backend()], buffers);
+    return transfer([outputs, networks[name].backend()], buffers);
   },
-
-  backend: (id: number): Backend => networks[id].backend(),
 };
 
 export type NetworkApi = typeof api;

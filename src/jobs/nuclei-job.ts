@@ -7,8 +7,8 @@ import { requireMpp } from '../slide/region';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 
-/** One being read, one in the network, one being outlined. */
-const TILES_IN_FLIGHT = 3;
+/** Each network worker has one tile in hand and one waiting, while another is outlined. */
+const TILES_IN_FLIGHT = 5;
 /** Enlarged more than this, a scan has no nuclei to see, and any count would be made up. */
 const MAX_ENLARGEMENT = 2.5;
 

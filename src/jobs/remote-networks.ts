@@ -1,38 +1,73 @@
 import { transfer } from 'comlink';
 import { type Model, sideFileOf } from '../nn/model';
-import type { BackendChoice, LoadNetwork, Network } from '../nn/network';
+import {
+  type BackendChoice,
+  chooseBackend,
+  type LoadNetwork,
+  type Network,
+  wasmPlan,
+} from '../nn/network';
 import { blaming } from '../slide/file-error';
 import type { NetworkApi } from './network.worker';
-import { linkWorker } from './worker-link';
+import { linkWorker, type WorkerLink } from './worker-link';
 
-/** Inference blocks its thread, so it gets a worker of its own, and the caller works meanwhile. */
-export function remoteNetworks({ files }: Model, choice: BackendChoice): LoadNetwork {
-  const link = linkWorker<NetworkApi>(
-    new Worker(new URL('./network.worker.ts', import.meta.url), { type: 'module' }),
+interface Lane {
+  link: WorkerLink<NetworkApi>;
+  runsUnderWay: number;
+}
+
+async function openLanes(choice: BackendChoice): Promise<Lane[]> {
+  const length = (await chooseBackend(choice)) === 'wasm' ? wasmPlan().workers : 1;
+  return Array.from({ length }, () => ({
+    link: linkWorker<NetworkApi>(
+      new Worker(new URL('./network.worker.ts', import.meta.url), { type: 'module' }),
+    ),
+    runsUnderWay: 0,
+  }));
+}
+
+async function load(
+  lanes: Lane[],
+  { files }: Model,
+  name: string,
+  choice: BackendChoice,
+): Promise<Network> {
+  const loaded = lanes.map(({ link }) =>
+    link.call((api) => api.load(name, files[name], files[sideFileOf(name)], choice)),
   );
-  const load: LoadNetwork = (name) =>
-    blaming(name, async () => {
-      const id = await link.call((api) => api.load(files[name], files[sideFileOf(name)], choice));
-      // Kept here, since a question to the worker would wait behind the runs in its queue.
-      let backend = await link.call((api) => api.backend(id));
-      return {
-        backend: () => backend,
-        run: (inputs) =>
-          blaming(name, async () => {
-            const moved = transfer(
-              inputs,
-              inputs.map(({ data }) => data.buffer as ArrayBuffer),
-            );
-            const [outputs, used] = await link.call((api) => api.run(id, moved));
-            backend = used;
-            return outputs;
-          }),
-      };
-    });
-  const loaded = new Map<string, Promise<Network>>();
+  // Kept here, since a question to a worker would wait behind the runs in its queue.
+  let [backend] = await Promise.all(loaded);
+  return {
+    backend: () => backend,
+    run: (inputs) =>
+      blaming(name, async () => {
+        const lane = lanes.reduce((idlest, other) =>
+          other.runsUnderWay < idlest.runsUnderWay ? other : idlest,
+        );
+        const moved = transfer(
+          inputs,
+          inputs.map(({ data }) => data.buffer as ArrayBuffer),
+        );
+        lane.runsUnderWay++;
+        const [outputs, used] = await lane.link
+          .call((api) => api.run(name, moved))
+          .finally(() => lane.runsUnderWay--);
+        backend = used;
+        return outputs;
+      }),
+  };
+}
+
+/** Inference blocks its thread, so it gets workers of its own, and the caller works meanwhile. */
+export function remoteNetworks(model: Model, choice: BackendChoice): LoadNetwork {
+  let lanes: Promise<Lane[]> | undefined;
+  const networks = new Map<string, Promise<Network>>();
   return (name) => {
-    const network = loaded.get(name) ?? load(name);
-    loaded.set(name, network);
+    lanes ??= openLanes(choice);
+    const network =
+      networks.get(name) ??
+      lanes.then((open) => blaming(name, () => load(open, model, name, choice)));
+    networks.set(name, network);
     return network;
   };
 }

@@ -30,9 +30,18 @@ export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
   return 'webgpu';
 }
 
-/** Threads share memory, which a page may do only if it is cross-origin isolated. */
-export function wasmThreads(): number {
-  return globalThis.crossOriginIsolated ? Math.min(navigator.hardwareConcurrency, 8) : 1;
+const MOST_THREADS_PER_WORKER = 4;
+
+/**
+ * How WebAssembly uses the cores. Its threads wait for each other after every operator, so one that
+ * loses its core to decoding holds up the rest: two workers with half each lose less. Threads share
+ * memory, which a page may do only if it is cross-origin isolated.
+ */
+export function wasmPlan(): { workers: number; threadsEach: number } {
+  const cores = navigator.hardwareConcurrency;
+  const workers = Math.min(cores, 2);
+  const threads = Math.min(Math.floor(cores / workers), MOST_THREADS_PER_WORKER);
+  return { workers, threadsEach: globalThis.crossOriginIsolated ? threads : 1 };
 }
 
 export function outputNamed(outputs: Tensors, name: string): Tensor {

@@ -9,7 +9,7 @@ import {
   type Network,
   type Tensor,
   type Tensors,
-  wasmThreads,
+  wasmPlan,
 } from './network';
 
 type Runtime = typeof import('onnxruntime-web');
@@ -31,7 +31,7 @@ async function loadRuntime(backend: Backend): Promise<Runtime> {
   runtime.env.wasm.wasmPaths = isGpu
     ? { mjs: webGpuGlue, wasm: webGpuBinary }
     : { mjs: wasmGlue, wasm: wasmBinary };
-  runtime.env.wasm.numThreads = wasmThreads();
+  runtime.env.wasm.numThreads = wasmPlan().threadsEach;
   runtime.env.logLevel = 'error';
   return runtime;
 }

@@ -1,6 +1,6 @@
 import { type Chunk, centreAt, rowsNear, valueAt } from '../objects/chunk';
 import { withColumns } from '../objects/edit';
-import { UNITS_PER_PX } from '../objects/geometry';
+
 import type { ObjectTable } from '../objects/table';
 import { grow, meets } from '../slide/box';
 
@@ -25,25 +25,34 @@ export function withNeighbourhood(
   const nearby = table.filter((other) => meets(other.bounds, grow(chunk.bounds, radiusPx)));
   const column = (): Float32Array => new Float32Array(chunk.count);
   const [counts, nearest, mean, shares] = [column(), column(), column(), classNames.map(column)];
-  for (let row = 0; row < chunk.count; row++) {
-    const [x, y] = centreAt(chunk, row);
-    const gaps: number[] = [];
-    for (const other of nearby) {
-      for (const otherRow of rowsNear(other, grow({ x, y, width: 0, height: 0 }, radiusPx))) {
-        const dx = other.centres[2 * otherRow] / UNITS_PER_PX - x;
-        const dy = other.centres[2 * otherRow + 1] / UNITS_PER_PX - y;
-        const gap = Math.sqrt(dx * dx + dy * dy);
-        if (gap > radiusPx || (other === chunk && otherRow === row)) continue;
-        gaps.push(gap * mpp);
-        const share = shares[classNames.indexOf(valueAt(other.classes, otherRow)?.name ?? '')];
-        if (share) share[row]++;
-      }
+  const others = nearby
+    .flatMap((other) =>
+      rowsNear(other, grow(chunk.bounds, radiusPx)).map((row) => {
+        const [x, y] = centreAt(other, row);
+        const share = shares[classNames.indexOf(valueAt(other.classes, row)?.name ?? '')];
+        return { x, y, share, ownRow: other === chunk ? row : -1 };
+      }),
+    )
+    .sort((a, b) => a.x - b.x);
+  // A sweep from left to right, which meets only the nuclei in a band as wide as the circle.
+  const gaps = new Float32Array(others.length);
+  let first = 0;
+  for (const { x, y, ownRow: row } of others) {
+    if (row < 0) continue;
+    while (others[first].x < x - radiusPx) first++;
+    let count = 0;
+    for (let at = first; at < others.length && others[at].x <= x + radiusPx; at++) {
+      const other = others[at];
+      const gap = Math.sqrt((other.x - x) ** 2 + (other.y - y) ** 2);
+      if (gap > radiusPx || other.ownRow === row) continue;
+      gaps[count++] = gap * mpp;
+      if (other.share) other.share[row]++;
     }
-    const closest = Float32Array.from(gaps).sort().subarray(0, NEAREST);
-    counts[row] = gaps.length;
+    const closest = gaps.subarray(0, count).sort().subarray(0, NEAREST);
+    counts[row] = count;
     nearest[row] = closest[0] ?? Number.NaN;
     mean[row] = closest.reduce((a, b) => a + b, 0) / closest.length;
-    for (const share of shares) share[row] /= gaps.length;
+    for (const share of shares) share[row] /= count;
   }
   const measurements = new Map(chunk.measurements)
     .set('nearest_distance', nearest)

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import { type Backend, chooseBackend, wasmThreads } from '../../nn/network';
+import { type Backend, chooseBackend, wasmPlan } from '../../nn/network';
 import type { RunSettings } from '../../storage/work';
 import { formatNumber, formatPercent } from '../format';
 import { startAnalysis } from '../state/analysis';
@@ -26,8 +26,8 @@ export function ExpertSettings(): ReactNode {
     <Key extends keyof RunSettings>(key: Key) =>
     (value: RunSettings[Key]): void =>
       updateRecord({ settings: { ...settings, [key]: value } });
-  const threads =
-    backend === 'wasm' ? `, ${wasmThreads()} ${wasmThreads() > 1 ? 'threads' : 'thread'}` : '';
+  const count = wasmPlan().workers * wasmPlan().threadsEach;
+  const threads = backend === 'wasm' && count > 1 ? `, ${count} threads` : '';
 
   return (
     <details className="expert">
@@ -40,8 +40,8 @@ export function ExpertSettings(): ReactNode {
       <div className="stack">
         {!crossOriginIsolated && (
           <p className="problem">
-            This server does not isolate the page (COOP and COEP), so models get one thread and run
-            slower.
+            This server does not isolate the page (COOP and COEP), so models get two threads at most
+            and may run slower.
           </p>
         )}
         <div className="field">

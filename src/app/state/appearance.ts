@@ -1,3 +1,4 @@
+import { EVIDENCE } from '../../mil/attention';
 import { compileFilter, type Filter, FilterError } from '../../objects/filter';
 import { propertiesOf } from '../../objects/properties';
 import { type Range, rangeOf } from '../../objects/statistics';
@@ -39,13 +40,13 @@ function hidingClasses(hidden: string[], filter: Filter | undefined): Filter | u
   };
 }
 
-/** A map with two ends has zero in its middle. */
+/** A map with two ends has zero in its middle, so that evidence all on one side looks so. */
 function colorRange(table: ObjectTable, { colorBy, colorMap }: LayerStyle): Range | undefined {
   if (colorBy === null) return undefined;
   const [low, high] = rangeOf(table, colorBy);
-  return colorMap === 'blue-red' && low < 0 && high > 0
-    ? [Math.min(low, -high), Math.max(high, -low)]
-    : [low, high];
+  const isSigned = colorBy === EVIDENCE || (low < 0 && high > 0);
+  const reach = Math.max(-low, high);
+  return colorMap === 'blue-red' && isSigned ? [-reach, reach] : [low, high];
 }
 
 /** Each layer's last appearance. Its parts are kept while they hold, and with them what is drawn and counted. */
