@@ -18,7 +18,7 @@ test('the store', async ({ page }) => {
   }));
   const cells = cellFile(side, CENTRE);
   const ours = await inLab(page, 'store', cells, boxes);
-  const peer = timePeer('store', cells, JSON.stringify(boxes));
+  const peer = timePeer('tiatoolbox', 'store', cells, JSON.stringify(boxes));
   if (peer) expect(ours.found).toBe(peer.found);
   report(`${side ** 2} cells`, {
     'bytes a cell': ours.bytesPerCell,

@@ -69,7 +69,7 @@ const lab = {
     let nuclei = 0;
     const pipeline = await seconds(async () => {
       const run = newRun(model, DEFAULT_SETTINGS, slide.mpp, null);
-      for await (const { table } of runJob({ slide: file(), model, run, focus: [0, 0] }, []))
+      for await (const { table } of runJob({ input: file(), model, run, focus: [0, 0] }, []))
         nuclei = countObjects(table);
     });
     const tissueMm2 =

@@ -1,10 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import sharp from 'sharp';
 import { resolution } from '../phantom/draw';
 import { fixture } from '../phantom/fixtures';
 import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
-import { inLab, report, timePeer } from './support';
+import { inLab, report, tabMegabytes, timePeer } from './support';
 
 test('nuclei per mm²', async ({ page }) => {
   const fields = Array.from({ length: 25 }, async (_, i) => ({
@@ -22,7 +21,7 @@ test('nuclei per mm²', async ({ page }) => {
     .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(0.5) })
     .toFile(slide);
   const { bare, pipeline, nuclei, tissueMm2 } = await inLab(page, 'nuclei', slide);
-  const peer = timePeer('hovernet');
+  const peer = timePeer('tiatoolbox', 'hovernet');
   report(`${nuclei} nuclei`, {
     'tissue (mm²)': tissueMm2,
     'ours (s/mm²)': pipeline / tissueMm2,
@@ -33,15 +32,11 @@ test('nuclei per mm²', async ({ page }) => {
 });
 
 test('memory as a job goes on over a vast slide', async ({ viewer, browser }) => {
-  const system = await browser.newBrowserCDPSession();
   const megabytesAt = async (nuclei: number) => {
     await expect
       .poll(() => viewer.objectsIn('Nuclei'), { timeout: 600_000 })
       .toBeGreaterThan(nuclei);
-    const { processInfo } = await system.send('SystemInfo.getProcessInfo');
-    const pages = processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => id);
-    const sizes = execFileSync('ps', ['-o', 'rss=', '-p', pages.join()], { encoding: 'utf8' });
-    return Math.max(...sizes.trim().split(/\s+/).map(Number)) / 1000;
+    return (await tabMegabytes(browser)).now;
   };
   await viewer.open(fixture('vast-tissue.svs'));
   await viewer.button('Nuclei').click();

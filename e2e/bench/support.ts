@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { closeSync, existsSync, openSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Page } from '@playwright/test';
+import type { Browser, Page } from '@playwright/test';
 import { serve } from '../../src/cli/server';
 import { fixture } from '../phantom/fixtures';
 import { seeded } from '../phantom/random';
@@ -25,11 +25,11 @@ export async function inLab(page: Page, name: string, file: string, argument?: u
     .finally(server.close);
 }
 
-/** Times TIAToolbox in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
-export function timePeer(...args: string[]) {
+/** Times another library in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
+export function timePeer(library: 'tiatoolbox' | 'torchmil', ...args: string[]) {
   const python = process.env.COVERSLIP_PYTHON;
   if (!python) return undefined;
-  const output = execFileSync(python, [join(ROOT, 'e2e/peers/tiatoolbox_timing.py'), ...args], {
+  const output = execFileSync(python, [join(ROOT, `e2e/peers/${library}_timing.py`), ...args], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'ignore'],
   });
@@ -80,4 +80,17 @@ export function cellFile(side: number, centre: number) {
   writeSync(file, ']}');
   closeSync(file);
   return path;
+}
+
+/** The resident memory of the browser's largest tab, with its workers. */
+export async function tabMegabytes(browser: Browser) {
+  const system = await browser.newBrowserCDPSession();
+  const { processInfo } = await system.send('SystemInfo.getProcessInfo');
+  const tabs = processInfo
+    .filter(({ type }) => type === 'renderer')
+    .map(({ id }) => readFileSync(`/proc/${id}/status`, 'utf8'));
+  const largest = (field: string) =>
+    Math.max(...tabs.map((status) => Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)[1]))) /
+    1000;
+  return { now: largest('VmRSS'), peak: largest('VmHWM') };
 }

@@ -5,7 +5,8 @@ import { createRoot } from 'react-dom/client';
 import { App } from './app';
 import { guardUnsavedWork } from './state/autosave';
 import { keepEdgesCurrent } from './state/edges';
-import { loadModelLibrary, offerServedFiles } from './state/open-files';
+import { loadModelLibrary } from './state/models';
+import { offerServedFiles } from './state/open-files';
 
 keepEdgesCurrent();
 guardUnsavedWork();

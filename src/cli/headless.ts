@@ -4,8 +4,8 @@ import { type JobState, newRun, runJob } from '../jobs/run-job';
 import { openSlideClient, type SlideClient } from '../jobs/slide-client';
 import { inWorker } from '../jobs/tasks';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
-import { type Model, readModel } from '../nn/model';
-import type { OverlayExtension } from '../objects/formats/extensions';
+import { assembleModel, type Model, pixelNetworkOf, readModel } from '../nn/model';
+import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import type { Box } from '../slide/box';
 import { FileError } from '../slide/file-error';
@@ -14,6 +14,7 @@ import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
 
 export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'> {
   mpp?: number;
+  patchSize?: number;
   extension: OverlayExtension;
 }
 
@@ -68,39 +69,48 @@ const commands = {
     model = found;
   },
 
-  /** The card is the first of the given files. */
-  async useGivenModel() {
-    const [card, ...beside] = givenFiles();
-    model = await readModel(card, beside);
+  /** The first of the given files is a card, or the bare weights of a MIL head. */
+  async useGivenModel(architecture?: string) {
+    const [main, ...beside] = givenFiles();
+    const kind = await inWorker((api) => api.recognise(main));
+    const isHead = kind === 'checkpoint' || kind === 'onnx';
+    model = isHead
+      ? assembleModel(
+          { kind: 'mil', name: stemOf(main.name), head: { file: main.name, architecture } },
+          givenFiles(),
+        )
+      : await readModel(main, beside);
+    if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
-  run: ({ mpp, extension, ...settings }: RunOptions) =>
-    withSlide(async ({ file, info }) => {
-      const pixelSize = mpp ?? info.mpp;
-      if (pixelSize === null && model.card.kind !== 'segmenter') {
-        throw new FileError(
-          file.name,
-          'the file does not give its pixel size. Pass it in µm with --mpp.',
-        );
-      }
-      let state: JobState = {
-        table: [],
-        run: newRun(model, { ...DEFAULT_SETTINGS, ...settings }, pixelSize, null),
-      };
-      for await (state of runJob({ slide: file, model, run: state.run, focus: [0, 0] }, [])) {
-        window.reportProgress(state.run.progress);
-      }
-      const { table, run } = state;
-      output = await inWorker((api) =>
-        api.writeOverlay(table, extension, provenanceOf(file.name, [run])),
+  async run({ mpp, patchSize, extension, backend, mask }: RunOptions) {
+    const [input] = givenFiles();
+    const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
+    const pixelSize = mpp ?? (isFeatures ? null : await withSlide(async ({ info }) => info.mpp));
+    if (pixelSize === null && !isFeatures && pixelNetworkOf(model.card)) {
+      throw new FileError(
+        input.name,
+        'the file does not give its pixel size. Pass it in µm with --mpp.',
       );
-      return {
-        objects: countObjects(table),
-        backend: run.backend ?? 'none',
-        prediction: run.prediction,
-        warnings: damageWarnings(file.name, run.damaged),
-      };
-    }),
+    }
+    const features = isFeatures ? { fileName: input.name, footprintPx: patchSize } : undefined;
+    let state: JobState = {
+      table: [],
+      run: { ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask }, pixelSize, null), features },
+    };
+    for await (state of runJob({ input, model, run: state.run, focus: [0, 0] }, []))
+      window.reportProgress(state.run.progress);
+    const { table, run } = state;
+    output = await inWorker((api) =>
+      api.writeOverlay(table, extension, provenanceOf(input.name, [run])),
+    );
+    return {
+      objects: countObjects(table),
+      backend: run.backend ?? 'none',
+      prediction: run.prediction,
+      warnings: damageWarnings(input.name, run.damaged),
+    };
+  },
 
   async convert(extension: OverlayExtension) {
     const [file] = givenFiles();

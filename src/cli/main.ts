@@ -68,8 +68,11 @@ program
 program
   .command('run')
   .description('run a model, and print one line of JSON per input')
-  .argument('<model>', 'a bundled name, a model card, or a folder with card.json')
-  .argument('<inputs...>', 'slides')
+  .argument(
+    '<model>',
+    'a bundled name, a card, a folder with card.json, or a checkpoint or ONNX head',
+  )
+  .argument('<inputs...>', 'slides or feature files')
   .requiredOption('--out <path>', `a folder, or a file ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
   .option(
     '--mpp <µm>',
@@ -82,6 +85,12 @@ program
       .default('auto'),
   )
   .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
+  .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
+  .option(
+    '--patch-size <px>',
+    "the side of a feature file's patches, at level 0",
+    numberIn(1, 1e6, 'number'),
+  )
   .action(runCommand);
 
 program

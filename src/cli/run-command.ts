@@ -9,15 +9,19 @@ import { printFailure, printResult, printWarnings } from './report';
 
 const WEIGHTS = /\.(onnx|data|safetensors|pt|pth|ckpt)$/i;
 
-async function useModel(page: BatchPage, model: string): Promise<void> {
+async function useModel(page: BatchPage, model: string, architecture?: string): Promise<void> {
   const stats = existsSync(model) ? statInput(model) : undefined;
   const card = stats?.isDirectory() ? join(model, 'card.json') : model;
   // A folder of results may well be called `nuclei`.
   if (!existsSync(card)) return page.call('useBundledModel', [], model);
-  if (WEIGHTS.test(card))
-    throw new FileError(model, 'weights need a model card. Pass the card that names them.');
-  const beside = readdirSync(dirname(card)).filter((name) => WEIGHTS.test(name));
-  return page.call('useGivenModel', [card, ...beside.map((name) => join(dirname(card), name))]);
+  const beside = readdirSync(dirname(card), { withFileTypes: true }).filter(
+    (entry) => !entry.isDirectory() && WEIGHTS.test(entry.name),
+  );
+  return page.call(
+    'useGivenModel',
+    [card, ...beside.map(({ name }) => join(dirname(card), name))],
+    architecture,
+  );
 }
 
 function outputPaths(inputs: string[], out: string): string[] {
@@ -37,12 +41,12 @@ function outputPaths(inputs: string[], out: string): string[] {
 export async function runCommand(
   model: string,
   inputs: string[],
-  { out, ...options }: Omit<RunOptions, 'extension'> & { out: string },
+  { out, arch, ...options }: Omit<RunOptions, 'extension'> & { out: string; arch?: string },
 ): Promise<void> {
   const outputs = outputPaths(inputs, out);
   const extension = overlayExtensionOf(out) ?? '.geojson';
   await withBatchPage(async (page) => {
-    await useModel(page, model);
+    await useModel(page, model, arch);
     for (const [index, input] of inputs.entries()) {
       const started = performance.now();
       try {

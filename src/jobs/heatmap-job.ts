@@ -1,21 +1,35 @@
-import { ATTENTION_RAW, attentionColumns, patchTable, predictionOf } from '../mil/attention';
 import { blocksOf, encodeBlock } from '../mil/encode';
+import type { Bag } from '../mil/head';
 import { sideFileOf } from '../nn/model';
 import type { MilCard } from '../nn/model-card';
+import type { Box } from '../slide/box';
 import { openSource } from '../slide/byte-source';
-import { blaming } from '../slide/file-error';
+import { blaming, FileError } from '../slide/file-error';
 import { cachedFeatures } from '../storage/feature-cache';
 import { fingerprintOf } from '../storage/fingerprint';
 import { gridTiler } from '../tissue/tiler';
+import { loadAttender } from './attend';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 
 const BLOCKS_IN_FLIGHT = 5;
 
-/** Resumes by way of the feature cache: blocks that were encoded before come back at once. */
+function bagOf(features: Float32Array, patches: Box[]): Bag {
+  return {
+    features: { data: features, dims: [patches.length, features.length / patches.length] },
+    positions: Float64Array.from(patches.flatMap(({ x, y }) => [x, y])),
+  };
+}
+
+/** Resumes by way of the feature cache, which also serves any other head on the same encoder. */
 export const heatmapJob: Job<MilCard> = async function* (context) {
   const { slide, fingerprint, model, run, loadNetwork } = context;
-  const { encoder, classes } = model.card;
+  const { encoder, head } = model.card;
+  if (!encoder)
+    throw new FileError(
+      head.file,
+      `it has no encoder, so it needs a file of features in place of ${slide.name}.`,
+    );
   const overlap = run.settings.overlap ?? model.card.overlap;
   const minTissueShare = run.settings.minTissueShare ?? model.card.minTissueShare;
   const patches = gridTiler({
@@ -24,20 +38,19 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
     overlap,
     minTissueShare,
   })(context);
-  if (patches.length === 0) {
+  if (patches.length === 0)
     throw noTissue(
       context,
       ` to fill a patch of ${Math.round(encoder.patchSizePx * encoder.mpp)} µm`,
     );
-  }
   const blocks = nearestFirst(
     blocksOf(patches, encoder, overlap),
     context.focus,
     ({ bounds }) => bounds,
   );
 
+  const attender = await loadAttender(model, run.settings.backend, loadNetwork);
   const network = await loadNetwork(encoder.file);
-  const head = await loadNetwork(model.card.head.file);
   const weights = await fingerprintOf(
     await openSource(model.files[sideFileOf(encoder.file)] ?? model.files[encoder.file]),
   );
@@ -49,29 +62,22 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
   const results = pipelined(blocks, BLOCKS_IN_FLIGHT, async (block) => {
     const recipe = [weights, encoder, slide.mpp, run.settings.backend, block.patches];
     const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
-      encodeBlock(slide, encoder, network, block),
+      blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
     );
     const width = features.length / block.rows.length;
+    await attender.check(total, width, encoder.file);
     if (bag.length === 0) bag = new Float32Array(total * width);
     for (const [i, row] of block.rows.entries())
       bag.set(features.subarray(i * width, (i + 1) * width), row * width);
     // A first look, from the block alone. The whole bag has the last word below.
-    const outputs = await head.run([{ data: features, dims: [block.rows.length, width] }]);
-    return { damaged, attention: attentionColumns(outputs)[ATTENTION_RAW] };
+    const preview = attender.hasPreview
+      ? await attender.attend(bagOf(features, block.patches), block.patches)
+      : null;
+    return { damaged, append: preview?.replace };
   });
-  for await (const [block, { attention, damaged }] of results) {
+  for await (const [block, update] of results) {
     done += block.rows.length;
-    yield {
-      append: patchTable(block.patches, { [ATTENTION_RAW]: attention }),
-      damaged,
-      progress: { done, total },
-    };
+    yield { ...update, progress: { done, total } };
   }
-
-  const outputs = await head.run([{ data: bag, dims: [total, bag.length / total] }]);
-  yield await blaming(model.card.head.file, async () => ({
-    replace: patchTable(patches, attentionColumns(outputs)),
-    prediction: predictionOf(outputs.logits.data, classes),
-    backend: network.backend(),
-  }));
+  yield { ...(await attender.attend(bagOf(bag, patches), patches)), backend: network.backend() };
 };

@@ -11,7 +11,8 @@ import type { Terrain } from '../tissue/tiler';
 
 /** Plain data, since it goes to a worker. A run that has come some way is resumed. */
 export interface JobRequest {
-  slide: FileRef;
+  /** A slide, or the features that `run.features` names. */
+  input: FileRef;
   model: Model;
   run: Run;
   /** Work begins nearest this point. */
@@ -29,7 +30,7 @@ export interface JobContext<Card extends ModelCard>
 
 /** One step of a job. Whatever is left out stays as it was. */
 export interface JobUpdate
-  extends Partial<Pick<Run, 'progress' | 'backend' | 'prediction' | 'damaged'>> {
+  extends Partial<Pick<Run, 'progress' | 'backend' | 'prediction' | 'normalisation' | 'damaged'>> {
   /** Objects to add, or to put in place of all so far. */
   append?: ObjectTable;
   replace?: ObjectTable;

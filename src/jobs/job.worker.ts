@@ -1,14 +1,15 @@
 import { expose } from 'comlink';
-import { filesNamedBy } from '../nn/model';
+import { pixelNetworkOf } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
 import { rectangle } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
 import { openSource } from '../slide/byte-source';
+import { FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
-import { requireMpp } from '../slide/region';
 import { fingerprintOf } from '../storage/fingerprint';
 import { findTissue, fullMask } from '../tissue/tissue-mask';
+import { featuresJob } from './features-job';
 import { heatmapJob } from './heatmap-job';
 import type { Job, JobRequest, JobUpdate } from './job';
 import { nucleiJob } from './nuclei-job';
@@ -21,13 +22,21 @@ const JOBS: { [Kind in ModelCard['kind']]: Job<Extract<ModelCard, { kind: Kind }
   segmenter: tissueJob,
 };
 
-async function* perform({ slide: file, model, run, focus }: JobRequest): AsyncGenerator<JobUpdate> {
-  const slide = completePyramid({ ...(await openSlide(file)), mpp: run.mpp });
-  const isMask = model.card.kind === 'segmenter';
-  if (!isMask) requireMpp(slide);
+async function* perform({ input: file, model, run, focus }: JobRequest): AsyncGenerator<JobUpdate> {
+  const { card } = model;
   const loadNetwork = remoteNetworks(model, run.settings.backend);
-  // Networks load while the tissue is found. The job hears of a failure when it asks for them.
-  for (const weights of filesNamedBy(model.card)) loadNetwork(weights).catch(() => {});
+  if (run.features) {
+    if (card.kind !== 'mil')
+      throw new FileError(file.name, `it holds features, and ${card.name} needs a slide.`);
+    yield* featuresJob(file, { ...model, card }, run, loadNetwork);
+    return;
+  }
+  const slide = completePyramid({ ...(await openSlide(file)), mpp: run.mpp });
+  const isMask = card.kind === 'segmenter';
+
+  // It loads while the tissue is found. The job hears of a failure when it asks for the network.
+  const pixelNetwork = pixelNetworkOf(card);
+  if (pixelNetwork) loadNetwork(pixelNetwork.file).catch(() => {});
   const fingerprint = await fingerprintOf(await openSource(file));
   const mask =
     run.settings.mask === 'none' && !isMask ? fullMask(slide) : await findTissue(slide, run.scope);
@@ -35,7 +44,7 @@ async function* perform({ slide: file, model, run, focus }: JobRequest): AsyncGe
   yield {
     damaged: mask.damaged?.filter((box) => !run.scope || intersects(rectangle(box), run.scope)),
   };
-  const job = JOBS[model.card.kind] as Job<ModelCard>;
+  const job = JOBS[card.kind] as Job<ModelCard>;
   yield* job({ slide, fingerprint, mask, scope: run.scope, model, run, focus, loadNetwork });
 }
 

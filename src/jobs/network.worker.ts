@@ -1,7 +1,7 @@
 import { expose, transfer } from 'comlink';
 import type { Backend, BackendChoice, Network, Tensor, Tensors } from '../nn/network';
 import { openNetwork } from '../nn/runtime';
-import { type FileRef, readWhole } from '../slide/byte-source';
+import { type FileRef, readBytes } from '../slide/byte-source';
 
 const networks: Record<string, Network> = Object.create(null);
 
@@ -13,9 +13,6 @@ function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
   return result;
 }
 
-const bytesOf = async (file: FileRef): Promise<Uint8Array> =>
-  new Uint8Array(await (await readWhole(file)).arrayBuffer());
-
 const api = {
   async load(
     name: string,
@@ -23,15 +20,15 @@ const api = {
     sideFile: FileRef | undefined,
     choice: BackendChoice,
   ): Promise<Backend> {
-    const externalData = sideFile ? [{ path: sideFile.name, data: await bytesOf(sideFile) }] : [];
-    const model = { graph: await bytesOf(file), externalData };
+    const externalData = sideFile ? [{ path: sideFile.name, data: await readBytes(sideFile) }] : [];
+    const model = { graph: await readBytes(file), externalData };
     networks[name] = await inTurn(() => openNetwork(model, choice));
     return networks[name].backend();
   },
 
   async run(name: string, inputs: Tensor[]): Promise<[Tensors, Backend]> {
     const outputs = await inTurn(() => networks[name].run(inputs));
-    const buffers = Object.values(outputs).map(({ data }) => data.buffer as ArrayBuffer);
+    const buffers = [...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer);
     return transfer([outputs, networks[name].backend()], buffers);
   },
 };

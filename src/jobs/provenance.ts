@@ -8,14 +8,28 @@ export function provenanceOf(slideName: string | undefined, runs: Run[]): Proven
     version,
     notice: 'Research use only',
     slide: slideName,
-    runs: runs.map(({ card, mpp, settings, backend, prediction, isComplete, damaged }) => ({
-      model: card.name,
-      mpp: mpp ?? undefined,
-      mask: settings.mask,
-      backend,
-      prediction,
-      isComplete,
-      damagedTiles: damaged.length,
-    })),
+    runs: runs.map(
+      ({
+        card,
+        mpp,
+        settings,
+        backend,
+        prediction,
+        normalisation,
+        features,
+        isComplete,
+        damaged,
+      }) => ({
+        model: card.name,
+        features: features?.fileName,
+        normalisation,
+        mpp: mpp ?? undefined,
+        mask: settings.mask,
+        backend,
+        prediction,
+        isComplete,
+        damagedTiles: damaged.length,
+      }),
+    ),
   };
 }

@@ -1,10 +1,15 @@
+import { isFeatureFile } from '../mil/features/feature-file';
+import { isSafetensors } from '../nn/checkpoints/safetensors';
+import { isTorchFile } from '../nn/checkpoints/torch-file';
+import { isOnnx } from '../nn/model';
 import { detectOverlayReader } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, openSource, startsWith } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { detectSlideFormat } from '../slide/open-slide';
 
-export type FileKind = 'slide' | 'overlay' | 'project' | 'card' | 'onnx';
+export type FileKind =
+  'slide' | 'overlay' | 'project' | 'card' | 'onnx' | 'checkpoint' | 'features';
 
 const HEAD_BYTES = 2 ** 16;
 
@@ -22,8 +27,9 @@ export function recognise(file: FileRef): Promise<FileKind> {
     // A zip's first entry has its name at byte 30.
     if (startsWith(bytes, 'PK\x03\x04') && startsWith(bytes.subarray(30), 'project.json'))
       return 'project';
-    // An ONNX file opens with its first protobuf field, a small version number.
-    if (bytes[0] === 0x08 && bytes[1] < 0x20) return 'onnx';
+    if (isFeatureFile(bytes)) return 'features';
+    if (isTorchFile(bytes) || isSafetensors(bytes)) return 'checkpoint';
+    if (isOnnx(bytes)) return 'onnx';
     const head = new Blob([bytes]);
     if (await isCard(head)) return 'card';
     if (await detectOverlayReader('url' in file ? head : file)) return 'overlay';

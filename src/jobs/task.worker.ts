@@ -11,6 +11,7 @@ import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
 import type { FileRef } from '../slide/byte-source';
 import { readProject, writeProject } from '../storage/project-file';
+import { inspectCheckpoint, inspectFeatures } from './inspect';
 import { recognise } from './recognise';
 
 /** Moves the tables' large arrays to the page, where copying them would block it. */
@@ -26,6 +27,8 @@ function moving<Result>(result: Result, ...tables: ObjectTable[]): Result {
 
 const api = {
   recognise,
+  inspectCheckpoint,
+  inspectFeatures,
   readProject,
   writeProject,
   densityTable,

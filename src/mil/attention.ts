@@ -1,8 +1,10 @@
-import { outputNamed, type Tensors } from '../nn/network';
+import type { Tensor, Tensors } from '../nn/network';
 import { buildChunks } from '../objects/chunk-builder';
+import { withColumns } from '../objects/edit';
 import { rectangle } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Box } from '../slide/box';
+import { NORMALISATIONS, type Normalisation, softmax } from './normalisations';
 
 export const ATTENTION_RAW = 'attention_raw';
 export const ATTENTION_WEIGHT = 'attention_weight';
@@ -11,14 +13,14 @@ export const EVIDENCE = 'evidence';
 /** Probability by class name. */
 export type Prediction = Record<string, number>;
 
-export function softmax(scores: Float32Array): Float32Array {
-  const highest = scores.reduce((a, b) => Math.max(a, b));
-  const total = scores.reduce((sum, score) => sum + Math.exp(score - highest), 0);
-  return scores.map((score) => Math.exp(score - highest) / total);
+export function defaultClasses(logitCount: number): string[] {
+  return logitCount === 1
+    ? ['negative', 'positive']
+    : Array.from({ length: logitCount }, (_, index) => `class ${index}`);
 }
 
 /** A lone logit stands for the second of two classes. */
-export function predictionOf(logits: Float32Array, classes: string[]): Prediction {
+function predictionOf(logits: Float32Array, classes = defaultClasses(logits.length)): Prediction {
   const probabilities = softmax(logits.length === 1 ? Float32Array.of(0, logits[0]) : logits);
   if (probabilities.length !== classes.length) {
     throw new Error(
@@ -28,17 +30,56 @@ export function predictionOf(logits: Float32Array, classes: string[]): Predictio
   return Object.fromEntries(classes.map((name, index) => [name, probabilities[index]]));
 }
 
-/** The measurements that a head's outputs give each instance of the whole bag. */
-export function attentionColumns(outputs: Tensors): Record<string, Float32Array> {
-  const raw = outputNamed(outputs, 'attention').data;
-  return {
-    [ATTENTION_RAW]: raw,
-    [ATTENTION_WEIGHT]: softmax(raw),
-    ...(outputs.evidence && { [EVIDENCE]: outputs.evidence.data }),
-  };
+export interface Explanation {
+  prediction: Prediction;
+  /** A measurement of every instance, by name. */
+  columns: Record<string, Float32Array>;
 }
 
-export function patchTable(patches: Box[], columns: Record<string, Float32Array>): ObjectTable {
+/**
+ * Reads a head's outputs: `logits` and `attention`, or else its first two. With a branch for each
+ * class, the predicted class's is the attention.
+ */
+export function explain(
+  outputs: Tensors,
+  count: number,
+  classes: string[] | undefined,
+  normalisation: Normalisation,
+): Explanation {
+  const [first, second] = outputs.values();
+  const {
+    logits = first,
+    attention = second,
+    heads,
+    evidence,
+  }: Partial<Record<string, Tensor>> = Object.fromEntries(outputs);
+  const rowsOf = (data: Float32Array): Float32Array[] =>
+    Array.from({ length: data.length / count }, (_, row) =>
+      data.subarray(row * count, (row + 1) * count),
+    );
+  if (!attention || attention.data.length % count !== 0)
+    throw new Error('it returns no attention score for each patch.');
+  if (![logits, attention].every(({ data }) => data.every(Number.isFinite)))
+    throw new Error('it returned NaN or infinity.');
+
+  const prediction = predictionOf(logits.data, classes);
+  const names = classes ?? defaultClasses(logits.data.length);
+  const branches = rowsOf(attention.data);
+  const isPerClass = branches.length > 1;
+  if (isPerClass && branches.length !== names.length)
+    throw new Error(`it returns ${branches.length} rows of attention for ${names.length} classes.`);
+  const raw = branches[isPerClass ? logits.data.indexOf(Math.max(...logits.data)) : 0];
+  const columns = Object.fromEntries([
+    [ATTENTION_RAW, raw],
+    [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
+    ...(evidence ? [[EVIDENCE, evidence.data]] : []),
+    ...(isPerClass ? branches.map((branch, index) => [`attention: ${names[index]}`, branch]) : []),
+    ...(heads ? rowsOf(heads.data).map((row, index) => [`attention: head ${index + 1}`, row]) : []),
+  ]);
+  return { prediction, columns };
+}
+
+export function patchTable(patches: Box[], columns: Explanation['columns']): ObjectTable {
   const entries = Object.entries(columns);
   return buildChunks(
     patches.map((patch, row) => ({
@@ -47,4 +88,20 @@ export function patchTable(patches: Box[], columns: Record<string, Float32Array>
       measurements: Object.fromEntries(entries.map(([name, values]) => [name, values[row]])),
     })),
   );
+}
+
+/** The same instances with their weights worked out afresh from the raw scores. */
+export function renormalise(table: ObjectTable, normalisation: Normalisation): ObjectTable {
+  const raw = table.flatMap(({ measurements }) => [...(measurements.get(ATTENTION_RAW) ?? [])]);
+  const weights = NORMALISATIONS[normalisation](Float32Array.from(raw));
+  let end = 0;
+  return table.map((chunk) => {
+    end += chunk.count;
+    return withColumns(chunk, {
+      measurements: new Map(chunk.measurements).set(
+        ATTENTION_WEIGHT,
+        weights.slice(end - chunk.count, end),
+      ),
+    });
+  });
 }

@@ -1,5 +1,5 @@
-import type { PixelNetwork } from '../nn/model-card';
-import type { Network } from '../nn/network';
+import type { Encoder } from '../nn/model-card';
+import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
 import { type Box, boxAround, cornersOf } from '../slide/box';
 import { downsampleOf, readRegion } from '../slide/region';
@@ -16,7 +16,7 @@ export interface Block {
 }
 
 /** Groups neighbouring patches, so that the pixels they share are read once. */
-export function blocksOf(patches: Box[], encoder: PixelNetwork, overlap: number): Block[] {
+export function blocksOf(patches: Box[], encoder: Encoder, overlap: number): Block[] {
   const across = Math.max(Math.round(Math.sqrt(BATCH_PIXELS) / encoder.patchSizePx), 1);
   const groups = new Map<string, number[]>();
   patches.forEach(({ x, y, width }, row) => {
@@ -38,7 +38,7 @@ export interface Encoded {
 
 export async function encodeBlock(
   slide: Slide,
-  encoder: PixelNetwork,
+  encoder: Encoder,
   network: Network,
   { patches, bounds }: Block,
 ): Promise<Encoded> {
@@ -52,6 +52,31 @@ export async function encodeBlock(
   }));
   const { width, height } = boxAround(crops.flatMap(cornersOf));
   const pixels = await readRegion(slide, { ...bounds, width, height, scale: { downsample } });
-  const [features] = Object.values(await network.run([toInput(pixels, crops, encoder)]));
-  return { features: features.data, damaged: pixels.damaged ?? [] };
+  const features = poolFeatures(await network.run([toInput(pixels, crops, encoder)]), encoder);
+  return { features, damaged: pixels.damaged ?? [] };
+}
+
+/** One row for each patch, from outputs of [B, D], tokens of [B, T, D] or feature maps. */
+export function poolFeatures(
+  tensors: Tensors,
+  { outputs, pooling = 'first', layout }: Encoder,
+): Float32Array {
+  const chosen =
+    outputs?.map((name) => outputNamed(tensors, name)) ?? [...tensors.values()].slice(0, 1);
+  const rows = Array.from({ length: chosen[0].dims[0] }, (_, patch) =>
+    chosen.flatMap(({ data, dims }) => {
+      const isPlanar = dims.length === 4 && layout === 'nchw';
+      const size = data.length / dims[0];
+      const width = isPlanar ? dims[1] : dims[dims.length - 1];
+      const places = dims.length === 3 && pooling === 'first' ? 1 : size / width;
+      const [featureStep, placeStep] = isPlanar ? [places, 1] : [1, width];
+      return Array.from({ length: width }, (_, feature) => {
+        let sum = 0;
+        for (let place = 0; place < places; place++)
+          sum += data[patch * size + feature * featureStep + place * placeStep];
+        return sum / places;
+      });
+    }),
+  );
+  return Float32Array.from(rows.flat());
 }

@@ -15,15 +15,17 @@ const pixelNetwork = z.strictObject({
   layout: z.enum(['nchw', 'nhwc']).default('nchw'),
 });
 
+export const NOT_STATED = 'not stated';
+
 /** What a user needs in order to judge a result. */
 const description = {
   name: z.string().min(1),
   title: z.string().min(1).optional(),
-  organ: z.string().default('not stated'),
-  stain: z.string().default('not stated'),
-  trainingData: z.string().default('not stated'),
+  organ: z.string().default(NOT_STATED),
+  stain: z.string().default(NOT_STATED),
+  trainingData: z.string().default(NOT_STATED),
   limits: z.string().optional(),
-  licence: z.string().default('not stated'),
+  licence: z.string().default(NOT_STATED),
   scores: z
     .array(z.strictObject({ metric: z.string(), value: z.number(), data: z.string() }))
     .default([]),
@@ -78,13 +80,50 @@ const nucleiCard = z
     error: 'the margins leave nothing of the patch',
   });
 
+const smMode = z.enum(['approx', 'exact']);
+const smSteps = z.int().min(0).max(100);
+
+/** What a checkpoint's weights cannot tell. Each architecture has some of these. */
+export const headOptions = z.strictObject({
+  activation: z.enum(['tanh', 'relu', 'gelu']),
+  heads: z.int().min(1).max(64),
+  addSelf: z.boolean(),
+  landmarks: z.int().min(1).max(1024),
+  inverseSteps: z.int().min(0).max(50),
+  edgeWeights: z.enum(['plain', 'distance']),
+  smWhere: z.enum(['early', 'mid', 'late']),
+  smMode,
+  smAlpha: share.max(0.999),
+  smSteps,
+  encoderSmMode: smMode,
+  encoderSmAlpha: share.max(0.999),
+  encoderSmSteps: smSteps,
+  rpeMethod: z.enum(['product', 'euc', 'quant']),
+  rpeRatio: z.number().positive().max(20),
+});
+
+/** An ONNX file, or a checkpoint, whose architecture is recognised unless it is named. */
+const head = z.strictObject({
+  file: z.string(),
+  architecture: z.string().optional(),
+  options: headOptions.partial().optional(),
+});
+
+const encoder = pixelNetwork.extend({
+  /** The outputs whose features are joined; the first one unless given. */
+  outputs: z.array(z.string()).min(1).optional(),
+  /** For an output of tokens. A feature map is always averaged. */
+  pooling: z.enum(['first', 'mean']).optional(),
+});
+
 const milCard = z.strictObject({
   kind: z.literal('mil'),
   ...description,
-  encoder: pixelNetwork,
-  head: z.strictObject({ file: z.string() }),
+  /** Without one, the model runs only on feature files. */
+  encoder: encoder.optional(),
+  head,
   /** A head with one logit has two classes, the negative one first. */
-  classes: z.array(z.string().min(1)).min(2),
+  classes: z.array(z.string().min(1)).min(2).optional(),
   overlap: share.max(0.9).default(0),
   minTissueShare: share.default(0.25),
 });
@@ -98,6 +137,9 @@ const segmenterCard = z.strictObject({
 const modelCard = z.discriminatedUnion('kind', [nucleiCard, milCard, segmenterCard]);
 
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
+export type Encoder = z.infer<typeof encoder>;
+export type HeadOptions = z.infer<typeof headOptions>;
+export type HeadSpec = z.infer<typeof head>;
 export type NucleiCard = z.infer<typeof nucleiCard>;
 export type MilCard = z.infer<typeof milCard>;
 export type ModelCard = z.infer<typeof modelCard>;

@@ -1,7 +1,7 @@
 import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readWhole } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
-import { type ModelCard, parseCard } from './model-card';
+import { type ModelCard, type PixelNetwork, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
   card: Card;
@@ -12,13 +12,22 @@ export interface Model<Card extends ModelCard = ModelCard> {
 /** Where PyTorch's exporter puts a network's weights when it keeps them apart. */
 export const sideFileOf = (fileName: string): string => `${fileName}.data`;
 
+/** An ONNX file opens with its first protobuf field, a small version number, and then another field. */
+export const isOnnx = (head: Uint8Array): boolean =>
+  head[0] === 0x08 && head[1] < 0x20 && head[2] > 0x08;
+
 export function titleOf(card: ModelCard): string {
   return card.title ?? card.name;
 }
 
-export function filesNamedBy(card: ModelCard): string[] {
-  if (card.kind === 'mil') return [card.encoder.file, card.head.file];
-  return card.kind === 'nuclei' ? [card.network.file] : [];
+/** The network that sees the slide, if the model has one. */
+export function pixelNetworkOf(card: ModelCard): PixelNetwork | undefined {
+  if (card.kind === 'mil') return card.encoder;
+  return card.kind === 'nuclei' ? card.network : undefined;
+}
+
+function filesNamedBy(card: ModelCard): string[] {
+  return [pixelNetworkOf(card)?.file ?? [], card.kind === 'mil' ? card.head.file : []].flat();
 }
 
 /** Joins a card to the files that it names, out of those that lie beside it. */

@@ -6,7 +6,8 @@ export interface Tensor {
   dims: readonly number[];
 }
 
-export type Tensors = Record<string, Tensor>;
+/** By name, in the graph's order. */
+export type Tensors = Map<string, Tensor>;
 
 /** A loaded ONNX graph, wherever it runs. */
 export interface Network {
@@ -45,6 +46,7 @@ export function wasmPlan(): { workers: number; threadsEach: number } {
 }
 
 export function outputNamed(outputs: Tensors, name: string): Tensor {
-  if (Object.hasOwn(outputs, name)) return outputs[name];
-  throw new Error(`it has no output called "${name}", only ${Object.keys(outputs).join(', ')}.`);
+  const output = outputs.get(name);
+  if (output) return output;
+  throw new Error(`it has no output called "${name}", only ${[...outputs.keys()].join(', ')}.`);
 }

@@ -7,6 +7,7 @@ import {
   type BackendChoice,
   chooseBackend,
   type Network,
+  outputNamed,
   type Tensor,
   type Tensors,
   wasmPlan,
@@ -25,13 +26,13 @@ interface Session {
 }
 
 /** The WebGPU build is twice the download, and runs on the CPU too. */
-async function loadRuntime(backend: Backend): Promise<Runtime> {
+async function loadRuntime(backend: Backend, threads: number): Promise<Runtime> {
   const isGpu = backend === 'webgpu';
   const runtime = await (isGpu ? import('onnxruntime-web/webgpu') : import('onnxruntime-web/wasm'));
   runtime.env.wasm.wasmPaths = isGpu
     ? { mjs: webGpuGlue, wasm: webGpuBinary }
     : { mjs: wasmGlue, wasm: wasmBinary };
-  runtime.env.wasm.numThreads = wasmPlan().threadsEach;
+  runtime.env.wasm.numThreads = threads;
   runtime.env.logLevel = 'error';
   return runtime;
 }
@@ -45,21 +46,29 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
   return {
     release: () => session.release(),
     async run(inputs) {
-      const feeds = inputs.map(({ data, dims }, i) => [
-        session.inputNames[i],
-        new runtime.Tensor(data, dims),
-      ]);
-      const outputs = Object.entries(await session.run(Object.fromEntries(feeds)));
-      return Object.fromEntries(
-        outputs.map(([name, { data, dims }]) => [name, { data: data as Float32Array, dims }]),
+      const feeds = inputs.map(({ data, dims }, index) => {
+        const input = session.inputMetadata[index];
+        // Heads are often exported with a batch axis before the bag.
+        const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
+        return [input.name, new runtime.Tensor(data, hasBatchAxis ? [1, ...dims] : dims)];
+      });
+      const outputs = await session.run(Object.fromEntries(feeds));
+      return new Map(
+        session.outputNames.map((name) => [
+          name,
+          { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
+        ]),
       );
     },
   };
 }
 
 function agree(found: Tensors, expected: Tensors): boolean {
-  return Object.entries(expected).every(([name, { data }]) =>
-    data.every((value, i) => Math.abs(found[name].data[i] - value) <= 0.01 * (1 + Math.abs(value))),
+  return [...expected].every(([name, { data }]) =>
+    data.every(
+      (value, i) =>
+        Math.abs(outputNamed(found, name).data[i] - value) <= 0.01 * (1 + Math.abs(value)),
+    ),
   );
 }
 
@@ -68,9 +77,13 @@ function agree(found: Tensors, expected: Tensors): boolean {
  * lost: so on `auto` the first result is checked against WebAssembly, which takes over for good
  * at any disagreement or failure.
  */
-export async function openNetwork(model: OnnxFiles, choice: BackendChoice): Promise<Network> {
+export async function openNetwork(
+  model: OnnxFiles,
+  choice: BackendChoice,
+  threads = wasmPlan().threadsEach,
+): Promise<Network> {
   let backend = await chooseBackend(choice);
-  const runtime = await loadRuntime(backend);
+  const runtime = await loadRuntime(backend, threads);
   const mayFallBack = (): boolean => choice === 'auto' && backend === 'webgpu';
   const fallBack = (error: unknown): Promise<Session> => {
     if (!mayFallBack()) throw error;

@@ -23,6 +23,10 @@ export async function readWhole(file: FileRef): Promise<Blob> {
   return 'url' in file ? (await request(file.name, file.url, {})).blob() : file;
 }
 
+export async function readBytes(file: FileRef): Promise<Bytes> {
+  return new Uint8Array(await (await readWhole(file)).arrayBuffer());
+}
+
 export function startsWith(bytes: Uint8Array, signature: readonly number[] | string): boolean {
   const codes = typeof signature === 'string' ? new TextEncoder().encode(signature) : signature;
   return codes.every((code, index) => bytes[index] === code);

@@ -1,11 +1,13 @@
 /** A project file is a zip of `project.json` and one gzipped GeoJSON file per layer. */
+
 import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
 import * as z from 'zod';
+import { NORMALISATION_NAMES } from '../mil/normalisations';
 import { parseCard } from '../nn/model-card';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
-import { type FileRef, readWhole } from '../slide/byte-source';
+import { type FileRef, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
 import { assertReadable, COLOR_MAPS, type Layer, type SlideRecord } from './work';
@@ -41,6 +43,8 @@ const run = z.looseObject({
   ),
   backend: z.enum(['webgpu', 'wasm']).optional(),
   prediction: z.record(z.string(), z.number()).optional(),
+  normalisation: z.enum(NORMALISATION_NAMES).optional(),
+  features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
 });
 const layer = z.object({
   id: z.string(),
@@ -84,7 +88,7 @@ export async function writeProject({ record, layers }: Project): Promise<Blob> {
 
 export function readProject(file: FileRef): Promise<Project> {
   return blaming(file.name, async () => {
-    const bytes = new Uint8Array(await (await readWhole(file)).arrayBuffer());
+    const bytes = await readBytes(file);
     const entry = (path: string): File => {
       try {
         const { [path]: content } = unzipSync(bytes, { filter: ({ name }) => name === path });

@@ -1,5 +1,7 @@
 /** What a user's work on a slide consists of. Changing these shapes needs a new format version. */
+
 import type { Prediction } from '../mil/attention';
+import type { Normalisation } from '../mil/normalisations';
 import type { ModelCard } from '../nn/model-card';
 import type { Backend, BackendChoice } from '../nn/network';
 import type { Geometry } from '../objects/geometry';
@@ -62,6 +64,10 @@ export interface Run {
   damaged: Box[];
   backend?: Backend;
   prediction?: Prediction;
+  /** How `attention_weight` was made from the raw scores. */
+  normalisation?: Normalisation;
+  /** Set if a file of features stood in for the encoder. */
+  features?: { fileName: string; footprintPx?: number };
 }
 
 export interface Layer {

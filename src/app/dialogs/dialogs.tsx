@@ -3,6 +3,7 @@ import { SHORTCUTS } from '../shortcuts';
 import { useApp } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
+import { CheckpointDialog } from './checkpoint-dialog';
 import { ExportDialog } from './export-dialog';
 import { ModelDialog } from './model-dialog';
 import { OpenUrlDialog } from './open-url-dialog';
@@ -24,6 +25,8 @@ function ShortcutSheet(): ReactNode {
 export function Dialogs(): ReactNode {
   const dialog = useApp((state) => state.dialog);
   switch (dialog?.name) {
+    case 'checkpoint':
+      return <CheckpointDialog {...dialog} />;
     case 'export':
       return <ExportDialog layerId={dialog.layerId} />;
     case 'model':

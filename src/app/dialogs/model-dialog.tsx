@@ -1,15 +1,16 @@
 import type { ReactNode } from 'react';
-import { titleOf } from '../../nn/model';
+import { pixelNetworkOf, titleOf } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import { formatLength } from '../format';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
 
 function scaleOf(card: ModelCard): string | undefined {
-  if (card.kind === 'nuclei') return `${card.network.mpp} µm/px`;
-  if (card.kind !== 'mil') return undefined;
-  const { mpp, patchSizePx } = card.encoder;
-  return `${mpp} µm/px, in patches of ${formatLength(mpp * patchSizePx)}`;
+  const network = pixelNetworkOf(card);
+  return (
+    network &&
+    `${network.mpp} µm/px, in patches of ${formatLength(network.mpp * network.patchSizePx)}`
+  );
 }
 
 export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
@@ -24,6 +25,16 @@ export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
             ['Organ', card.organ],
             ['Stain', card.stain],
             ['Scale', scaleOf(card)],
+            [
+              'Architecture',
+              card.kind === 'mil' &&
+                [
+                  card.head.architecture,
+                  ...Object.entries(card.head.options ?? {}).map((option) => option.join(' ')),
+                ]
+                  .filter(Boolean)
+                  .join(', '),
+            ],
             ['Training data', card.trainingData],
             ['Licence', card.licence],
           ]}

@@ -3,6 +3,7 @@ import { believableMpp, MPP_RANGE } from '../../slide/slide';
 import { setPixelSize } from '../state/editing';
 import { selectMpp, useApp } from '../state/store';
 import { Modal } from '../widgets/modal';
+import { parseNumber, TextInput } from '../widgets/text-input';
 
 const USUAL = [
   { mpp: 0.25, scan: '40×' },
@@ -13,7 +14,7 @@ const USUAL = [
 export function PixelSizeDialog({ onSet }: { onSet?(): void }): ReactNode {
   const slide = useApp((state) => state.slide?.info);
   const [text, setText] = useState(String(useApp(selectMpp) ?? ''));
-  const mpp = believableMpp(Number(text.replace(',', '.')));
+  const mpp = believableMpp(parseNumber(text));
   const run = (): void => {
     if (mpp !== null) setPixelSize(mpp);
     onSet?.();
@@ -28,16 +29,12 @@ export function PixelSizeDialog({ onSet }: { onSet?(): void }): ReactNode {
         {slide?.mpp ? `gives its pixel size as ${slide.mpp} µm.` : 'does not give its pixel size.'}{' '}
         Models and measurements depend on it. The scanner's software or its operator can tell you.
       </p>
-      <label className="field">
-        <span>µm per pixel</span>
-        <input
-          type="text"
-          inputMode="decimal"
-          aria-invalid={text !== '' && mpp === null}
-          value={text}
-          onChange={({ target }) => setText(target.value)}
-        />
-      </label>
+      <TextInput
+        label="µm per pixel"
+        value={text}
+        isInvalid={text !== '' && mpp === null}
+        onChange={setText}
+      />
       <div className="chips">
         {USUAL.map((usual) => (
           <button

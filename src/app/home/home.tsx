@@ -46,7 +46,7 @@ export function Home(): ReactNode {
         <FileImage size={40} strokeWidth={1.25} />
         <h2>Drop a slide here</h2>
         <p>
-          Aperio SVS, TIFF, PNG or JPEG. Add GeoJSON, a TIAToolbox store, a project or a model at
+          Aperio SVS, TIFF, PNG or JPEG. Add GeoJSON, features, a PyTorch checkpoint or a project at
           any time.
         </p>
         <div className="buttons">

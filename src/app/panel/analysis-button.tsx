@@ -1,5 +1,5 @@
 import { Flame, Info, Shapes } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { titleOf } from '../../nn/model';
 import { KIND_NAMES, startAnalysis } from '../state/analysis';
 import { showDialog, useApp } from '../state/store';
@@ -14,7 +14,11 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
   const isRunning = useApp(({ layers, jobs }) =>
     layers.some(({ id, run }) => jobs[id] && run?.card.kind === kind),
   );
-  const [chosenName, choose] = useState<string>();
+  const chosenName = useApp(({ chosenModels }) => chosenModels[kind]);
+  const choose = (name: string): void =>
+    useApp.setState(({ chosenModels }) => ({ chosenModels: { ...chosenModels, [kind]: name } }));
+  const usesFeatures = useApp(({ features }) => kind === 'mil' && features !== null);
+  const lacksPixels = useApp(({ slide }) => kind === 'nuclei' && slide?.info.format === 'features');
   const [scope, setScope] = useScope();
   const model = models.find(({ card }) => card.name === chosenName) ?? models[0];
   const [Icon, name] = [ICONS[kind], KIND_NAMES[kind]];
@@ -23,7 +27,7 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
       <button
         type="button"
         className="primary"
-        disabled={isRunning}
+        disabled={isRunning || lacksPixels}
         onClick={() => startAnalysis(model, scope)}
       >
         <Icon size={20} />
@@ -43,7 +47,9 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
           onClick={() => showDialog({ name: 'model', card: model.card })}
         />
       </div>
-      <ScopeSelect label={`${name} scope`} value={scope} onChange={setScope} />
+      {!usesFeatures && !lacksPixels && (
+        <ScopeSelect label={`${name} scope`} value={scope} onChange={setScope} />
+      )}
     </div>
   );
 }

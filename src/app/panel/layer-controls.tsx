@@ -1,9 +1,10 @@
 import { type ReactNode, useId, useMemo, useState } from 'react';
 import { EVIDENCE } from '../../mil/attention';
+import { NORMALISATION_NAMES } from '../../mil/normalisations';
 import { columnNames } from '../../objects/table';
 import { COLOR_MAPS, DEFAULT_STYLE, type Layer } from '../../storage/work';
 import { measurementLabel } from '../format';
-import { addDensityMap } from '../state/analysis';
+import { addDensityMap, normaliseAttention } from '../state/analysis';
 import type { Appearance } from '../state/appearance';
 import { restyle } from '../state/layers';
 import { Checkbox } from '../widgets/checkbox';
@@ -27,7 +28,7 @@ export function LayerControls({
   layer: Layer;
   appearance: Appearance;
 }): ReactNode {
-  const { table, style } = layer;
+  const { table, style, run } = layer;
   const measurements = useMemo(() => columnNames(table, 'measurements'), [table]);
   const opacityId = useId();
   const [hadFilter] = useState(style.filter !== '');
@@ -70,6 +71,14 @@ export function LayerControls({
         </summary>
         <div className="stack">
           <FilterField layer={layer} error={appearance.filterError} />
+          {run?.normalisation && (
+            <Select
+              label="Weights by"
+              value={run.normalisation}
+              options={NORMALISATION_NAMES.map((name) => [name, name])}
+              onChange={(name) => normaliseAttention(layer, run, name)}
+            />
+          )}
           {style.colorBy !== null && (
             <Select
               label="Colour map"

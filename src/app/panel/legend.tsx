@@ -19,7 +19,7 @@ export function Legend({
   const { table, style, run } = layer;
   const objects = useMemo(() => query(table), [table]);
   if (!range || style.colorBy === null) return null;
-  const positive = run?.card.kind === 'mil' ? run.card.classes.at(-1) : 'the last class';
+  const positive = (run?.card.kind === 'mil' && run.card.classes?.at(-1)) || 'the last class';
   return (
     <>
       <Histogram

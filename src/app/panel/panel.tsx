@@ -1,3 +1,4 @@
+import { FeatureSource } from './feature-source';
 import './panel.css';
 import type { ReactNode } from 'react';
 import { showDialog, useApp } from '../state/store';
@@ -10,6 +11,7 @@ const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', fail
 
 export function Panel(): ReactNode {
   const layers = useApp((state) => state.layers);
+  const features = useApp((state) => state.features);
   const saving = useApp((state) => state.saving);
   return (
     <aside className="panel" aria-label="Analysis and layers">
@@ -17,6 +19,7 @@ export function Panel(): ReactNode {
         <section className="analyse" aria-label="Analyse">
           <AnalysisButton kind="mil" />
           <AnalysisButton kind="nuclei" />
+          {features && <FeatureSource key={features.fingerprint} features={features} />}
           <ExpertSettings />
         </section>
         {layers.toReversed().map((layer) => (

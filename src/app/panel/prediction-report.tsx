@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Prediction } from '../../mil/attention';
-import type { ModelCard } from '../../nn/model-card';
+import { type ModelCard, NOT_STATED } from '../../nn/model-card';
 import { formatPercent } from '../format';
 
 export function PredictionReport({
@@ -25,8 +25,10 @@ export function PredictionReport({
         </p>
       )}
       <p className="small">
-        <span className="badge">Research use only</span> Trained on {card.organ}, {card.stain}. On
-        other tissue this means nothing.
+        <span className="badge">Research use only</span>{' '}
+        {card.organ === NOT_STATED
+          ? 'Its card does not say what it was trained on.'
+          : `Trained on ${card.organ}, ${card.stain}. On other tissue this means nothing.`}
       </p>
     </section>
   );

@@ -12,7 +12,7 @@ export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNo
   const { done, total } = run.progress;
   const share = total > 0 ? done / total : 0;
   const timeLeft = job?.secondsLeft ? ` · ${formatDuration(job.secondsLeft)} left` : '';
-  const running = total > 0 ? formatPercent(share) + timeLeft : 'Finding the tissue…';
+  const running = total > 0 ? formatPercent(share) + timeLeft : 'Preparing…';
   return (
     <div className="run-progress">
       <progress

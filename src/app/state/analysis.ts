@@ -1,7 +1,8 @@
 import { newRun, runJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
-import { ATTENTION_RAW } from '../../mil/attention';
-import { type Model, titleOf } from '../../nn/model';
+import { ATTENTION_RAW, ATTENTION_WEIGHT, renormalise } from '../../mil/attention';
+import type { Normalisation } from '../../mil/normalisations';
+import { type Model, pixelNetworkOf, titleOf } from '../../nn/model';
 import { ALL_PER_MM2 } from '../../nuclei/density';
 import { extract } from '../../objects/edit';
 import { type Geometry, polygon } from '../../objects/geometry';
@@ -45,8 +46,15 @@ function unusedName(stem: string): string {
 
 export function startAnalysis(model: Model, scope: ScopeName): void {
   const { kind } = model.card;
+  const features = kind === 'mil' ? useApp.getState().features : null;
   const start = (mpp: number | null): void => {
-    const run = newRun(model, selectSettings(useApp.getState()), mpp, scopeGeometry(scope));
+    const settings = selectSettings(useApp.getState());
+    const run: Run = features
+      ? {
+          ...newRun(model, settings, null, null),
+          features: { fileName: features.file.name, footprintPx: features.footprintPx },
+        }
+      : newRun(model, settings, mpp, scopeGeometry(scope));
     const layer = {
       ...createLayer(unusedName(KIND_NAMES[kind]), [], kind === 'mil' ? HEATMAP_STYLE : {}),
       run,
@@ -55,8 +63,22 @@ export function startAnalysis(model: Model, scope: ScopeName): void {
     useApp.setState({ overlaysHidden: false });
     void follow(layer, run, model);
   };
-  if (kind === 'segmenter') start(selectMpp(useApp.getState()));
+  if (features || !pixelNetworkOf(model.card)) start(selectMpp(useApp.getState()));
   else withMpp(start);
+}
+
+/** No new inference is needed, since the raw scores are kept. */
+export function normaliseAttention(
+  { id, table, style }: Layer,
+  run: Run,
+  normalisation: Normalisation,
+): void {
+  forgetHistoryOf(id);
+  updateLayer(id, {
+    table: renormalise(table, normalisation),
+    run: { ...run, normalisation },
+    style: { ...style, colorBy: ATTENTION_WEIGHT },
+  });
 }
 
 export function resumeAnalysis(layer: Layer, run: Run): void {
@@ -79,8 +101,9 @@ function setJob(layerId: string, job: RunningJob | null): void {
 
 /** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */
 async function follow({ id, table }: Layer, run: Run, model: Model): Promise<void> {
-  const { slide } = useApp.getState();
-  if (!slide) return;
+  const { slide, features } = useApp.getState();
+  const input = (run.features ? features : slide)?.file;
+  if (!input) return notify('error', `${run.features?.fileName} is no longer open. Drop it again.`);
   const job = new AbortController();
   const cancel = (): void => job.abort();
   forgetHistoryOf(id);
@@ -88,7 +111,7 @@ async function follow({ id, table }: Layer, run: Run, model: Model): Promise<voi
   const focus = useView.getState().camera?.centre ?? [0, 0];
   let first: { at: number; done: number } | undefined;
   try {
-    for await (const state of runJob({ slide: slide.file, model, run, focus }, table, job.signal)) {
+    for await (const state of runJob({ input, model, run, focus }, table, job.signal)) {
       job.signal.throwIfAborted();
       const { done, total } = state.run.progress;
       // The first step includes start-up, so the rate is taken from there on.

@@ -1,8 +1,9 @@
+import { blankSlide } from '../../jobs/blank-slide';
 import type { FileKind } from '../../jobs/recognise';
+import { openSlideClient } from '../../jobs/slide-client';
 import { inWorker } from '../../jobs/tasks';
 import { ATTENTION_RAW } from '../../mil/attention';
-import { BUNDLED_MODELS } from '../../nn/bundled-models';
-import { type Model, readModel, sideFileOf, titleOf } from '../../nn/model';
+import { readModel, sideFileOf } from '../../nn/model';
 import { stemOf } from '../../objects/formats/extensions';
 import { query } from '../../objects/query';
 import { columnNames, countObjects, countSelected, type ObjectTable } from '../../objects/table';
@@ -10,14 +11,14 @@ import { boxOfSize } from '../../slide/box';
 import type { FileRef } from '../../slide/byte-source';
 import { FileError } from '../../slide/file-error';
 import type { SlideInfo } from '../../slide/slide';
-import { listModels, saveModel } from '../../storage/model-library';
 import { createLayer } from '../../storage/work';
 import { formatCount } from '../format';
-import { HEATMAP_STYLE, KIND_NAMES } from './analysis';
+import { HEATMAP_STYLE } from './analysis';
 import { setPixelSize } from './editing';
 import { commitLayer, findLayer } from './layers';
+import { importModel, offerCheckpoint } from './models';
 import { notify, reportError, whileBusy } from './notices';
-import { closeSlide, openSlide } from './session';
+import { closeSlide, showSlide } from './session';
 import { updateRecord, useApp, useView } from './store';
 
 function requireSlide({ name }: FileRef): SlideInfo {
@@ -90,29 +91,55 @@ async function importProject(file: FileRef): Promise<void> {
   if (record.view) useView.getState().viewer?.setView(record.view, true);
 }
 
-export async function loadModelLibrary(): Promise<void> {
-  useApp.setState({ models: [...(await listModels().catch(() => [])), ...BUNDLED_MODELS] });
-}
-
-async function importModel(card: FileRef, beside: FileRef[]): Promise<void> {
-  const given = await readModel(card, beside);
-  if (BUNDLED_MODELS.some((bundled) => bundled.card.name === given.card.name)) {
+/** Features lie on the open slide if they fit it, and else on a blank one of their own. */
+async function importFeatures(file: FileRef): Promise<void> {
+  const features = { ...(await inWorker((api) => api.inspectFeatures(file))), file };
+  const slide = useApp.getState().slide?.info;
+  if (!slide || slide.format === 'features') {
+    if (!(await showSlide(blankSlide(features)))) return;
+  } else if (!features.hasPositions) {
     throw new FileError(
-      card.name,
-      `a bundled model is called "${given.card.name}". Give yours another name.`,
+      file.name,
+      `it has no coordinates, so it cannot lie on ${slide.name}. Close the slide to use it alone.`,
     );
-  }
-  const model: Model = await saveModel(given).catch(() => {
+  } else if (
+    features.extent.width > slide.width + features.footprintPx ||
+    features.extent.height > slide.height + features.footprintPx
+  ) {
     notify(
       'warning',
-      `${card.name}: the model could not be stored, and will be gone when this tab closes.`,
+      `${file.name}: its patches reach past ${slide.name}. Is it from another slide?`,
     );
-    return given;
-  });
-  useApp.setState(({ models }) => ({
-    models: [model, ...models.filter(({ card: { name } }) => name !== model.card.name)],
-  }));
-  notify('info', `${titleOf(model.card)} is now a choice under ${KIND_NAMES[model.card.kind]}.`);
+  }
+  useApp.setState({ features });
+}
+
+async function importModels(
+  ofKind: (kind: FileKind) => FileRef[],
+  sideFiles: FileRef[],
+): Promise<void> {
+  const [cards, checkpoints, networks] = [
+    ofKind('card'),
+    ofKind('checkpoint'),
+    [...ofKind('onnx'), ...sideFiles],
+  ];
+  for (const card of cards) {
+    await readModel(card, [...checkpoints, ...networks])
+      .then((model) => importModel(model, card.name))
+      .catch(reportError);
+  }
+  if (cards.length > 0) return;
+  if (checkpoints.length > 0) await offerCheckpoint(checkpoints[0], networks).catch(reportError);
+  for (const { name } of checkpoints.slice(1))
+    reportError(new FileError(name, 'checkpoints are added one at a time. Drop it again.'));
+  for (const { name } of checkpoints.length === 0 ? ofKind('onnx') : []) {
+    reportError(
+      new FileError(
+        name,
+        'a network needs its model card, or the checkpoint that it encodes for. Drop both together.',
+      ),
+    );
+  }
 }
 
 async function sortByKind(files: FileRef[]): Promise<(kind: FileKind | 'unreadable') => FileRef[]> {
@@ -126,22 +153,23 @@ async function sortByKind(files: FileRef[]): Promise<(kind: FileKind | 'unreadab
   return (kind) => files.filter((_, index) => kinds[index] === kind);
 }
 
-async function openSorted(files: FileRef[]): Promise<void> {
-  // Bare weights have no signature: they are known by the network that they lie beside.
-  const sideFiles = files.filter(({ name }) =>
-    files.some((other) => name === sideFileOf(other.name)),
-  );
-  const ofKind = await sortByKind(files.filter((file) => !sideFiles.includes(file)));
-  const [slides, cards, weights] = [ofKind('slide'), ofKind('card'), ofKind('onnx')];
-  for (const card of cards) await importModel(card, [...weights, ...sideFiles]).catch(reportError);
-  for (const { name } of cards.length === 0 ? weights : []) {
-    reportError(new FileError(name, 'a network needs its model card. Drop both together.'));
-  }
-  if (slides.length === 1 && !(await openSlide(slides[0]))) return;
-  if (slides.length > 1 && (await closeSlide())) useApp.setState({ offered: slides });
+async function importOnSlide(ofKind: (kind: FileKind | 'unreadable') => FileRef[]): Promise<void> {
+  const [slides, features] = [ofKind('slide'), ofKind('features')];
   // What could not be read may be the slide that the rest belongs on.
-  if (slides.length > 1 || (slides.length === 0 && ofKind('unreadable').length > 0)) {
-    const names = [...ofKind('project'), ...ofKind('overlay')].map(({ name }) => name).join(', ');
+  const isUnclear =
+    slides.length > 1 ||
+    features.length > 1 ||
+    (slides.length === 0 && ofKind('unreadable').length > 0);
+  if (isUnclear) {
+    const offered = [...slides, ...features];
+    if (offered.length > 1 && (await closeSlide())) useApp.setState({ offered });
+    const names = [
+      ...ofKind('project'),
+      ...ofKind('overlay'),
+      ...(offered.length > 1 ? [] : features),
+    ]
+      .map(({ name }) => name)
+      .join(', ');
     if (names)
       notify(
         'warning',
@@ -149,8 +177,20 @@ async function openSorted(files: FileRef[]): Promise<void> {
       );
     return;
   }
+  if (slides.length === 1 && !(await showSlide(await openSlideClient(slides[0])))) return;
+  if (features.length === 1) await importFeatures(features[0]);
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
   for (const overlay of ofKind('overlay')) await importOverlay(overlay).catch(reportError);
+}
+
+async function openSorted(files: FileRef[]): Promise<void> {
+  // Bare weights have no signature: they are known by the network that they lie beside.
+  const sideFiles = files.filter(({ name }) =>
+    files.some((other) => name === sideFileOf(other.name)),
+  );
+  const ofKind = await sortByKind(files.filter((file) => !sideFiles.includes(file)));
+  await importOnSlide(ofKind).catch(reportError);
+  await importModels(ofKind, sideFiles);
 }
 
 /** Drops wait for each other, so that an overlay lands on the slide that was dropped before it. */

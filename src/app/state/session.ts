@@ -1,6 +1,6 @@
-import { openSlideClient, type SlideClient } from '../../jobs/slide-client';
+import type { SlideClient } from '../../jobs/slide-client';
 import { boxOfSize, scaleBox, snapOutwards } from '../../slide/box';
-import type { FileRef } from '../../slide/byte-source';
+
 import { messageOf } from '../../slide/file-error';
 import { toCanvas } from '../../slide/raster';
 import { SlideStore } from '../../storage/slide-store';
@@ -37,9 +37,9 @@ export async function closeSlide(): Promise<boolean> {
   return true;
 }
 
-/** What is open stays open unless the new slide can be read. Returns whether it was opened. */
-export async function openSlide(file: FileRef): Promise<boolean> {
-  const slide = await openSlideClient(file);
+/** Puts a slide that has been read in place of the open one. Returns false if the user kept that. */
+export async function showSlide(slide: SlideClient): Promise<boolean> {
+  const { file } = slide;
   if (!(await closeSlide())) {
     slide.close();
     return false;

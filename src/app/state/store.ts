@@ -1,4 +1,5 @@
 import { create } from 'zustand';
+import type { CheckpointSummary, FeatureSummary } from '../../jobs/inspect';
 import type { SlideClient } from '../../jobs/slide-client';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
@@ -38,6 +39,7 @@ export interface Change {
 export type Dialog =
   | { name: 'export'; layerId?: string }
   | { name: 'pixel-size'; onSet?(): void }
+  | { name: 'checkpoint'; checkpoint: CheckpointSummary; encoderFiles: FileRef[] }
   | { name: 'model'; card: Model['card'] }
   | { name: 'open-url' | 'storage' | 'shortcuts' };
 
@@ -46,6 +48,8 @@ interface SlideState {
   slide: SlideClient | null;
   record: SlideRecord | null;
   layers: Layer[];
+  /** Dropped features, which stand in for a heatmap model's encoder. */
+  features: FeatureSummary | null;
   /** By layer id, like `edges`. */
   jobs: Record<string, RunningJob>;
   edges: Record<string, { source: ObjectTable; table: ObjectTable }>;
@@ -63,6 +67,7 @@ export const NO_SLIDE: SlideState = {
   slide: null,
   record: null,
   layers: [],
+  features: null,
   jobs: {},
   edges: {},
   selection: null,
@@ -76,6 +81,8 @@ export const NO_SLIDE: SlideState = {
 
 interface AppState extends SlideState {
   models: Model[];
+  /** The name of the model chosen for each kind. */
+  chosenModels: Record<string, string>;
   /** Slides to choose from: those of a dropped folder, or those that the server offers. */
   offered: FileRef[];
   notices: Notice[];
@@ -89,6 +96,7 @@ interface AppState extends SlideState {
 export const useApp = create<AppState>(() => ({
   ...NO_SLIDE,
   models: BUNDLED_MODELS,
+  chosenModels: {},
   offered: [],
   notices: [],
   dialog: null,

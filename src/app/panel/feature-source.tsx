@@ -1,0 +1,45 @@
+import { X } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import type { FeatureSummary } from '../../jobs/inspect';
+import { formatCount } from '../format';
+import { useApp } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+import { parseNumber, TextInput } from '../widgets/text-input';
+
+/** The dropped features that Heatmap uses in place of an encoder. */
+export function FeatureSource({ features }: { features: FeatureSummary }): ReactNode {
+  const { file, count, width, hasPositions } = features;
+  const isOnSlide = useApp(({ slide }) => slide?.file !== file);
+  const [size, setSize] = useState(String(features.footprintPx));
+  const resize = (text: string): void => {
+    setSize(text);
+    if (parseNumber(text) >= 1)
+      useApp.setState({ features: { ...features, footprintPx: parseNumber(text) } });
+  };
+  return (
+    <section className="features stack" aria-label="Features">
+      <div className="row">
+        <p className="small">
+          Heatmap uses all {formatCount(count)} patches of <strong>{file.name}</strong>, with{' '}
+          {formatCount(width)} features each.
+          {!hasPositions && ' They have no coordinates, and are laid out in rows.'}
+        </p>
+        {isOnSlide && (
+          <IconButton
+            icon={X}
+            label="Stop using these features"
+            onClick={() => useApp.setState({ features: null })}
+          />
+        )}
+      </div>
+      {hasPositions && (
+        <TextInput
+          label="Patch size, px"
+          value={size}
+          isInvalid={!(parseNumber(size) >= 1)}
+          onChange={resize}
+        />
+      )}
+    </section>
+  );
+}

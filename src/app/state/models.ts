@@ -1,0 +1,44 @@
+import { inWorker } from '../../jobs/tasks';
+import { BUNDLED_MODELS } from '../../nn/bundled-models';
+import { type Model, titleOf } from '../../nn/model';
+import type { FileRef } from '../../slide/byte-source';
+import { FileError } from '../../slide/file-error';
+import { listModels, saveModel } from '../../storage/model-library';
+import { KIND_NAMES } from './analysis';
+import { notify } from './notices';
+import { showDialog, useApp } from './store';
+
+export async function loadModelLibrary(): Promise<void> {
+  useApp.setState({ models: [...(await listModels().catch(() => [])), ...BUNDLED_MODELS] });
+}
+
+export const isBundledName = (name: string): boolean =>
+  BUNDLED_MODELS.some(({ card }) => card.name === name);
+
+/** Adds a model to the library, in place of any that the user had under that name. */
+export async function importModel(given: Model, fileName: string): Promise<void> {
+  const { name, kind } = given.card;
+  if (isBundledName(name))
+    throw new FileError(fileName, `a bundled model is called "${name}". Give yours another name.`);
+  const model = await saveModel(given).catch(() => {
+    notify(
+      'warning',
+      `${fileName}: the model could not be stored, and will be gone when this tab closes.`,
+    );
+    return given;
+  });
+  useApp.setState(({ models, chosenModels }) => ({
+    models: [model, ...models.filter(({ card }) => card.name !== name)],
+    chosenModels: { ...chosenModels, [kind]: name },
+  }));
+  notify('info', `${titleOf(model.card)} is now a choice under ${KIND_NAMES[kind]}.`);
+}
+
+/** Asks for what a checkpoint cannot tell. `encoderFiles` are a network dropped with it, and its side file. */
+export async function offerCheckpoint(file: FileRef, encoderFiles: FileRef[]): Promise<void> {
+  showDialog({
+    name: 'checkpoint',
+    checkpoint: await inWorker((api) => api.inspectCheckpoint(file)),
+    encoderFiles,
+  });
+}

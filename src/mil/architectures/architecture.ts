@@ -1,0 +1,42 @@
+import type { Value } from '../../nn/graph/graph';
+import type { Weights } from '../../nn/graph/weights';
+import type { HeadOptions } from '../../nn/model-card';
+import type { Point } from '../../slide/box';
+import type { Spread } from '../layers/sm';
+
+export interface HeadOutputs {
+  /** One per class, or a single one for two classes. */
+  logits: Value;
+  /** [1, N], or [C, N] with a branch per class. */
+  attention: Value;
+  /** [H, N], where `attention` is a mean over heads. */
+  heads?: Value;
+  /** Signed, and positive towards the last class. */
+  evidence?: Value;
+}
+
+/** The bag, as an architecture sees it. The last two throw if the bag has no coordinates. */
+export interface BagInGraph {
+  /** [N, D] */
+  features: Value;
+  spread(edgeWeights: HeadOptions['edgeWeights']): Spread;
+  /** Each instance's place in whole patches, counted from the least. */
+  cells(): Point[];
+}
+
+export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptions> {
+  name: string;
+  /** By the names of its weights. The first in the list to match is taken. */
+  matches(weights: Weights): boolean;
+  /** The weights that may be the first to meet the features, the earliest first. */
+  firstLayers: string[];
+  /** What the weights cannot tell, at the library's defaults. */
+  defaults(weights: Weights): Pick<HeadOptions, Option>;
+  /** Modules that only training uses. */
+  trainingOnly?: RegExp;
+  /** Set if time grows with the square of the bag. */
+  isQuadratic?: boolean;
+  /** Set if `attention` is already past its softmax. */
+  attendsByWeights?: boolean;
+  build(bag: BagInGraph, weights: Weights, options: Pick<HeadOptions, Option>): HeadOutputs;
+}

@@ -1,0 +1,62 @@
+/** Zhao et al. 2022, "SETMIL": a transformer with relative positions over the patches' grid, as in torchmil. */
+import { concat, type Value } from '../../nn/graph/graph';
+import { linear, optionalLinear } from '../layers/basic';
+import { type IrpeOptions, irpeAttention } from '../layers/irpe';
+import { type AttentionModule, transformerEncoder } from '../layers/transformer';
+import type { Architecture } from './architecture';
+
+const MAX_GRID_SIDE = 140;
+
+function withSinusoids(tokens: Value, frequencies: Float32Array): Value {
+  const [count, width] = tokens.shape;
+  const waves = new Float32Array(count * width).map((_, at) => {
+    const angle = Math.fround(Math.floor(at / width) * frequencies[(at % width) >> 1]);
+    return (at % width) % 2 === 0 ? Math.sin(angle) : Math.cos(angle);
+  });
+  return tokens.add(tokens.graph.constant(waves, tokens.shape));
+}
+
+export const setmil: Architecture<keyof IrpeOptions> = {
+  name: 'setmil',
+  matches: (weights) => weights.has('se_transf'),
+  firstLayers: ['proj.weight', 'cls_token'],
+  defaults: () => ({ heads: 4, rpeMethod: 'product', rpeRatio: 1.9 }),
+  isQuadratic: true,
+  attendsByWeights: true,
+
+  build({ features, cells }, weights, options) {
+    const { graph } = features;
+    const count = features.size(0);
+    const places = cells();
+    const side = places.reduce((most, [a, b]) => Math.max(most, a + 1, b + 1), 1);
+    if (side > MAX_GRID_SIDE)
+      throw new Error(
+        `the patches span a grid of ${side} across, and setmil takes at most ${MAX_GRID_SIDE}.`,
+      );
+    const cellOf = Int32Array.from(places, ([a, b]) => a * side + b);
+    // Empty cells point at a row of zeros after the last instance.
+    const instanceAt = new Int32Array(side * side).fill(count);
+    for (const [instance, cell] of cellOf.entries()) instanceAt[cell] = instance;
+    const grid = optionalLinear(features, weights, 'proj')
+      .pad(0, 0, 1)
+      .indexSelect(0, graph.constant(instanceAt));
+    // torchmil cuts a channels-first grid into tokens with no transpose back, which mixes places and channels.
+    const patches = grid.transpose().reshape(...grid.shape);
+    const tokens = concat([weights.value('cls_token').reshape(1, -1), patches], 0);
+
+    let firstRow = tokens;
+    const attention: AttentionModule = (x, module) => {
+      const attended = irpeAttention(x, module, options);
+      firstRow = attended.firstRow;
+      return attended.output;
+    };
+    const placed = withSinusoids(tokens, weights.tensor('pos_embed.inv_freq').data);
+    const encoded = transformerEncoder(placed, weights.under('se_transf'), attention, false);
+    const heads = firstRow.slice(1, 1).indexSelect(1, graph.constant(cellOf));
+    return {
+      logits: linear(encoded.slice(0, 0, 1), weights.under('classifier')),
+      attention: heads.reduce('Mean', 0),
+      heads,
+    };
+  },
+};

@@ -1,0 +1,18 @@
+/** Castro-Macías et al. 2024, "Sm: enhanced localization in multiple instance learning", as in torchmil. */
+import { SM_DEFAULTS, type SmPoolOptions, smPool } from '../layers/sm';
+import type { Architecture } from './architecture';
+
+export const smAbmil: Architecture<keyof SmPoolOptions | 'edgeWeights'> = {
+  name: 'sm-abmil',
+  matches: (weights) => weights.has('pool.proj1'),
+  firstLayers: ['pool.proj1.weight'],
+  defaults: () => ({ activation: 'tanh', smWhere: 'early', ...SM_DEFAULTS, edgeWeights: 'plain' }),
+  build: ({ features, spread }, weights, options) =>
+    smPool(
+      features,
+      weights.under('pool'),
+      weights.under('last_layer'),
+      spread(options.edgeWeights),
+      options,
+    ),
+};

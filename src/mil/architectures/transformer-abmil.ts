@@ -1,0 +1,27 @@
+/** A transformer encoder before attention pooling, as in torchmil. */
+import { attentionScores, poolLogits } from '../layers/attention-pool';
+import { linear } from '../layers/basic';
+import { selfAttention } from '../layers/self-attention';
+import { transformerEncoder } from '../layers/transformer';
+import type { Architecture } from './architecture';
+
+export const transformerAbmil: Architecture<'activation' | 'heads' | 'addSelf'> = {
+  name: 'transformer-abmil',
+  matches: (weights) => weights.has('transformer_encoder') && weights.has('pool.fc1'),
+  firstLayers: ['pool.fc1.weight'],
+  defaults: () => ({ activation: 'tanh', heads: 8, addSelf: true }),
+  isQuadratic: true,
+
+  build({ features }, weights, { activation, heads, addSelf }) {
+    const encoded = transformerEncoder(
+      features,
+      weights.under('transformer_encoder'),
+      (x, module) => selfAttention(x, module, heads),
+      addSelf,
+    );
+    return poolLogits(
+      linear(encoded, weights.under('last_layer')),
+      attentionScores(encoded, weights.under('pool'), activation),
+    );
+  },
+};

@@ -1,0 +1,49 @@
+/** The feature files of CLAM and Trident. */
+import { Dataset, File as Hdf5File, ready } from 'h5wasm';
+import { toFloats } from '../../nn/checkpoints/numbers';
+import type { FeatureFile } from './feature-file';
+
+const PATH = 'features.h5';
+
+/** Trident gives the footprint itself, and CLAM a size at some level. A missing one may be "None". */
+function footprintOf({ attrs }: Dataset): number | undefined {
+  const number = (name: string): number => Number(String(attrs[name]?.value).split(',')[0]);
+  return (
+    number('patch_size_level0') ||
+    Math.round(number('patch_size') * number('downsample')) ||
+    undefined
+  );
+}
+
+function floatsOf(dataset: Dataset): Float32Array {
+  const values = dataset.value;
+  if (values instanceof Float32Array) return values;
+  // Half precision comes back as raw bytes where the browser has no such array.
+  if (values instanceof Uint8Array && dataset.metadata.size === 2) return toFloats(values, 'f16');
+  return Float32Array.from(values as Iterable<number>, Number);
+}
+
+export async function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
+  const { FS } = await ready;
+  FS.writeFile(PATH, bytes, { canOwn: true } as object);
+  const file = new Hdf5File(PATH, 'r');
+  try {
+    if (file.file_id < 0n) throw new Error('the HDF5 file is cut off or damaged. Copy it again.');
+    const names = file.keys();
+    const [features, coords] = [['features', 'feats'], ['coords']].map((wanted) => {
+      const name = wanted.find((key) => names.includes(key));
+      return name ? file.get(name) : null;
+    });
+    if (!(features instanceof Dataset))
+      throw new Error(`it has no dataset "features", only ${names.join(', ') || 'nothing'}.`);
+    const hasCoords = coords instanceof Dataset;
+    return {
+      features: { data: floatsOf(features), dims: features.shape ?? [] },
+      positions: hasCoords ? Float64Array.from(floatsOf(coords)) : null,
+      footprintPx: hasCoords ? footprintOf(coords) : undefined,
+    };
+  } finally {
+    if (file.file_id >= 0n) file.close();
+    FS.unlink(PATH);
+  }
+}

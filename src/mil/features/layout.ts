@@ -1,0 +1,24 @@
+import { pointAt } from '../../graphs/graph';
+import { spacingOf } from '../../graphs/lattice';
+import type { Box } from '../../slide/box';
+import type { FeatureFile } from './feature-file';
+
+/** For patches whose size nothing tells. Only the picture depends on it. */
+const NOMINAL_PX = 256;
+
+/** A patch's side: as the file says, or else the patches' spacing. */
+export function footprintOf({ footprintPx, positions }: FeatureFile): number {
+  return footprintPx ?? (positions && spacingOf(positions)) ?? NOMINAL_PX;
+}
+
+/** Patches with no coordinates are laid out in rows, in the order of the bag. */
+export function patchesOf(file: FeatureFile, size = footprintOf(file)): Box[] {
+  const [count] = file.features.dims;
+  const across = Math.ceil(Math.sqrt(count));
+  return Array.from({ length: count }, (_, row) => {
+    const [x, y] = file.positions
+      ? pointAt(file.positions, row)
+      : [(row % across) * size, Math.floor(row / across) * size];
+    return { x, y, width: size, height: size };
+  });
+}

@@ -1,0 +1,40 @@
+/** Attention pooling (Ilse, Tomczak and Welling 2018): a = softmax(w · act(V h) ⊙ σ(U h)), z = Σ a h. */
+import type { Value } from '../../nn/graph/graph';
+import type { Weights } from '../../nn/graph/weights';
+import type { HeadOutputs } from '../architectures/architecture';
+import { type Activation, linear } from './basic';
+
+/** The hidden layer from which scores are read: [N, A]. */
+export function attentionHidden(
+  x: Value,
+  content: Weights,
+  gate: Weights | null,
+  activation: Activation,
+): Value {
+  const hidden = linear(x, content)[activation]();
+  return gate ? hidden.mul(linear(x, gate).sigmoid()) : hidden;
+}
+
+/** Scores before softmax, [1, N], from torchmil's `AttentionPool`. */
+export function attentionScores(x: Value, pool: Weights, activation: Activation): Value {
+  const hidden = attentionHidden(
+    x,
+    pool.under('fc1'),
+    pool.has('fc_gated') ? pool.under('fc_gated') : null,
+    activation,
+  );
+  return linear(hidden, pool.under('fc2'), 'no bias').transpose();
+}
+
+/**
+ * Sums the instances' own logits, [N, C], by their attention. For a linear classifier that equals
+ * classifying the pooled vector, and each term is that instance's evidence.
+ */
+export function poolLogits(instanceLogits: Value, scores: Value): HeadOutputs {
+  const terms = instanceLogits.transpose().mul(scores.softmax()); // [C, N]
+  const classes = terms.size(0);
+  const last = terms.slice(0, classes - 1);
+  const evidence =
+    classes === 1 ? last : last.sub(terms.slice(0, 0, classes - 1).reduce('Mean', 0));
+  return { logits: terms.reduce('Sum', 1), attention: scores, evidence };
+}

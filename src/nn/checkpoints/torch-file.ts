@@ -1,0 +1,148 @@
+/** What `torch.save` writes: a zip with a pickle and raw storages, or, before 1.6, pickles in a row. */
+import { unzipSync } from 'fflate';
+import { startsWith } from '../../slide/byte-source';
+import { sizeOf } from '../graph/graph';
+import type { Tensor } from '../network';
+import { bytesPerNumber, type NumberType, toFloats } from './numbers';
+import { type PickleHooks, Unpickler } from './pickle';
+
+const STORAGE_TYPES = new Map<string, NumberType>(
+  Object.entries({
+    Double: 'f64',
+    Float: 'f32',
+    Half: 'f16',
+    BFloat16: 'bf16',
+    Long: 'i64',
+    Int: 'i32',
+    Short: 'i16',
+    Char: 'i8',
+    Byte: 'u8',
+    Bool: 'u8',
+  } as const).map(([name, type]) => [`torch.${name}Storage`, type]),
+);
+const MAX_NUMBERS = 2 ** 29;
+
+interface Storage {
+  type: NumberType;
+  bytes?: Uint8Array;
+}
+
+/** A view of a storage. It is read only if asked for: a checkpoint also holds its optimiser. */
+export class StoredTensor {
+  constructor(
+    private readonly storage: Storage,
+    private readonly offset: number,
+    readonly dims: number[],
+    private readonly strides: number[],
+  ) {}
+
+  read(): Tensor {
+    const { storage, offset, dims, strides } = this;
+    const size = bytesPerNumber(storage.type);
+    const span = dims.reduce((sum, length, axis) => sum + (length - 1) * strides[axis], 1);
+    const bytes = storage.bytes?.subarray(offset * size, (offset + span) * size);
+    if (sizeOf(dims) === 0) return { data: new Float32Array(), dims };
+    if (bytes?.length !== span * size || !(sizeOf(dims) <= MAX_NUMBERS))
+      throw new Error('a tensor is cut off or damaged.');
+    const stored = toFloats(bytes, storage.type);
+    if (
+      dims.every((length, axis) => length === 1 || strides[axis] === sizeOf(dims.slice(axis + 1)))
+    )
+      return { data: stored, dims };
+    const data = new Float32Array(sizeOf(dims)).map((_, index) => {
+      let at = 0;
+      for (
+        let axis = dims.length - 1, rest = index;
+        axis >= 0;
+        rest = Math.floor(rest / dims[axis--])
+      )
+        at += (rest % dims[axis]) * strides[axis];
+      return stored[at];
+    });
+    return { data, dims };
+  }
+}
+
+const REBUILDERS = new Map<string, unknown>([
+  ['collections.OrderedDict', () => new Map()],
+  [
+    'torch._utils._rebuild_tensor_v2',
+    (...[storage, offset, dims, strides]: ConstructorParameters<typeof StoredTensor>) =>
+      new StoredTensor(storage, offset, dims, strides),
+  ],
+  ['torch._utils._rebuild_parameter', (tensor: unknown) => tensor],
+]);
+
+/** Plain values that training scripts save beside the weights. They are passed over. */
+const INERT =
+  /^(numpy\.(_?core\.multiarray\.(scalar|_reconstruct)|dtype|ndarray)|_codecs\.encode|(__builtin__|builtins)\.set|torch\.(Size|device)|argparse\.Namespace|[\w.]*lightning[\w.]*\.AttributeDict)$/;
+
+function resolve(name: string): unknown {
+  const known = STORAGE_TYPES.get(name) ?? REBUILDERS.get(name);
+  if (known) return known;
+  if (INERT.test(name)) return () => null;
+  throw new Error(
+    `loading it would run code (${name.slice(0, 80)}), so it was not loaded. Save only the model's state_dict().`,
+  );
+}
+
+const LEGACY_MAGIC = [0x8a, 0x0a, 0x6c, 0xfc, 0x9c, 0x46];
+const isZip = (bytes: Uint8Array): boolean => startsWith(bytes, 'PK\x03\x04');
+
+/** Any pickle counts, so that one that is no checkpoint is refused for what it is. */
+export function isTorchFile(head: Uint8Array): boolean {
+  if (isZip(head)) return new TextDecoder().decode(head.subarray(30, 300)).includes('/data.pkl');
+  return head[0] === 0x80 && head[1] >= 2 && head[1] <= 5;
+}
+
+/** Dictionaries come back as maps, and tensors as `StoredTensor`. */
+export function readTorchFile(bytes: Uint8Array): unknown {
+  const storages = new Map<string, Storage>();
+  const hooks: PickleHooks = {
+    resolve,
+    persistentLoad(id) {
+      const [, type, key] = id as [string, NumberType, string];
+      if (!storages.has(key)) storages.set(key, { type });
+      return storages.get(key);
+    },
+  };
+  return isZip(bytes) ? readZip(bytes, hooks, storages) : readLegacy(bytes, hooks, storages);
+}
+
+function readZip(bytes: Uint8Array, hooks: PickleHooks, storages: Map<string, Storage>): unknown {
+  let entries: Record<string, Uint8Array>;
+  try {
+    entries = unzipSync(bytes, { filter: ({ originalSize }) => originalSize <= bytes.length });
+  } catch {
+    throw new Error('the file is cut off or damaged. Copy it again.');
+  }
+  const pickle = Object.keys(entries).find((name) => name.endsWith('/data.pkl')) ?? '';
+  const content = new Unpickler(entries[pickle] ?? new Uint8Array(), hooks).load();
+  for (const [key, storage] of storages)
+    storage.bytes = entries[pickle.replace(/\.pkl$/, `/${key}`)];
+  return content;
+}
+
+function readLegacy(
+  bytes: Uint8Array,
+  hooks: PickleHooks,
+  storages: Map<string, Storage>,
+): unknown {
+  const pickles = new Unpickler(bytes, hooks);
+  pickles.load();
+  const header = bytes.subarray(0, pickles.position);
+  if (!header.some((_, at) => startsWith(header.subarray(at), LEGACY_MAGIC)))
+    throw new Error('this pickle was not written by torch.save.');
+  const [_version, _system, content, keys] = [
+    pickles.load(),
+    pickles.load(),
+    pickles.load(),
+    pickles.load(),
+  ];
+  for (const key of keys as string[]) {
+    const storage = storages.get(key);
+    if (!storage) throw new Error('its pickle is damaged.');
+    storage.bytes = pickles.take(pickles.unsigned(8) * bytesPerNumber(storage.type));
+  }
+  return content;
+}

@@ -1,0 +1,217 @@
+/** A builder of ONNX graphs whose shapes are all known, so that a wrong one fails as it is written. */
+import type { Bytes } from '../../slide/byte-source';
+import {
+  type Attribute,
+  DATA_TYPES,
+  type GraphParts,
+  type Numbers,
+  type Shape,
+  writeOnnx,
+} from './onnx-writer';
+
+export const sizeOf = (shape: Shape): number => shape.reduce((a, b) => a * b, 1);
+
+function misfit(a: Shape, b: Shape): Error {
+  return new Error(`its shapes do not fit together (${a.join(' × ')} and ${b.join(' × ')}).`);
+}
+
+function broadcast(a: Shape, b: Shape): number[] {
+  const rank = Math.max(a.length, b.length);
+  return Array.from({ length: rank }, (_, axis) => {
+    const [x, y] = [a, b].map((shape) => shape[axis - rank + shape.length] ?? 1);
+    if (x !== y && x !== 1 && y !== 1) throw misfit(a, b);
+    return Math.max(x, y);
+  });
+}
+
+export class Graph {
+  private readonly parts: GraphParts = { nodes: [], constants: [], inputs: [], outputs: [] };
+  private count = 0;
+
+  input(name: string, shape: Shape): Value {
+    this.parts.inputs.push({ name, shape });
+    return new Value(this, name, shape);
+  }
+
+  constant(data: Numbers, shape: Shape = [data.length]): Value {
+    const name = `c${this.count++}`;
+    this.parts.constants.push({ name, shape, data });
+    return new Value(this, name, shape);
+  }
+
+  integers(values: readonly number[]): Value {
+    return this.constant(BigInt64Array.from(values, BigInt));
+  }
+
+  node(
+    op: string,
+    inputs: Value[],
+    shape: Shape,
+    attributes: Record<string, Attribute> = {},
+  ): Value {
+    const output = `v${this.count++}`;
+    this.parts.nodes.push({ op, inputs: inputs.map(({ name }) => name), output, attributes });
+    return new Value(this, output, shape);
+  }
+
+  toOnnx(outputs: Record<string, Value | undefined>): Bytes {
+    const ports = Object.entries(outputs).flatMap(([name, value]) =>
+      value ? { name, value } : [],
+    );
+    const exits = ports.map(({ name, value }) => ({
+      op: 'Identity',
+      inputs: [value.name],
+      output: name,
+      attributes: {},
+    }));
+    return writeOnnx({
+      ...this.parts,
+      nodes: [...this.parts.nodes, ...exits],
+      outputs: ports.map(({ name, value }) => ({ name, shape: value.shape })),
+    });
+  }
+}
+
+type Operand = Value | number;
+
+/** A tensor in a graph. Its methods are named after PyTorch's, and broadcast as those do. */
+export class Value {
+  constructor(
+    readonly graph: Graph,
+    readonly name: string,
+    readonly shape: Shape,
+  ) {}
+
+  /** A negative axis counts from the end. */
+  size(axis: number): number {
+    return this.shape.at(axis) ?? 1;
+  }
+
+  private apply(
+    op: string,
+    shape: Shape,
+    others: Value[] = [],
+    attributes?: Record<string, Attribute>,
+  ): Value {
+    return this.graph.node(op, [this, ...others], shape, attributes);
+  }
+
+  private pairwise(op: string, operand: Operand): Value {
+    const other =
+      typeof operand === 'number' ? this.graph.constant(Float32Array.of(operand), []) : operand;
+    return this.apply(op, broadcast(this.shape, other.shape), [other]);
+  }
+
+  add = (other: Operand): Value => this.pairwise('Add', other);
+  sub = (other: Operand): Value => this.pairwise('Sub', other);
+  mul = (other: Operand): Value => this.pairwise('Mul', other);
+  div = (other: Operand): Value => this.pairwise('Div', other);
+  minimum = (other: Operand): Value => this.pairwise('Min', other);
+  tanh = (): Value => this.apply('Tanh', this.shape);
+  relu = (): Value => this.apply('Relu', this.shape);
+  sigmoid = (): Value => this.apply('Sigmoid', this.shape);
+  /** Along the last axis. */
+  softmax = (): Value => this.apply('Softmax', this.shape);
+  toIndices = (): Value => this.apply('Cast', this.shape, [], { to: DATA_TYPES.int32 });
+
+  gelu(): Value {
+    return this.mul(0.5).mul(this.div(Math.SQRT2).apply('Erf', this.shape).add(1));
+  }
+
+  matmul(other: Value): Value {
+    if (this.size(-1) !== other.size(-2)) throw misfit(this.shape, other.shape);
+    const batch = broadcast(this.shape.slice(0, -2), other.shape.slice(0, -2));
+    return this.apply('MatMul', [...batch, this.size(-2), other.size(-1)], [other]);
+  }
+
+  permute(...axes: number[]): Value {
+    return this.apply(
+      'Transpose',
+      axes.map((axis) => this.shape[axis]),
+      [],
+      { perm: axes },
+    );
+  }
+
+  /** Swaps the last two axes. */
+  transpose(): Value {
+    const axes = [...this.shape.keys()];
+    return this.permute(...axes.slice(0, -2), ...axes.slice(-2).reverse());
+  }
+
+  /** One size may be -1. */
+  reshape(...sizes: number[]): Value {
+    const shape = sizes.map((size) => (size === -1 ? sizeOf(this.shape) / -sizeOf(sizes) : size));
+    if (!shape.every(Number.isInteger) || sizeOf(shape) !== sizeOf(this.shape))
+      throw misfit(this.shape, sizes);
+    return this.apply('Reshape', shape, [this.graph.integers(shape)]);
+  }
+
+  expand(...shape: number[]): Value {
+    return this.apply('Expand', shape, [this.graph.integers(shape)]);
+  }
+
+  slice(axis: number, start: number, end = this.size(axis)): Value {
+    const bounds = [start, end, axis].map((value) => this.graph.integers([value]));
+    return this.apply('Slice', this.shape.with(axis, end - start), bounds);
+  }
+
+  /** With zeros. */
+  pad(axis: number, before: number, after: number): Value {
+    const none = this.shape.map(() => 0);
+    const pads = this.graph.integers([...none.with(axis, before), ...none.with(axis, after)]);
+    return this.apply('Pad', this.shape.with(axis, before + this.size(axis) + after), [pads]);
+  }
+
+  /** Keeps the axis, with size 1. */
+  reduce(how: 'Sum' | 'Mean' | 'Max', axis: number): Value {
+    const shape = this.shape.with(axis, 1);
+    if (how === 'Sum') return this.apply('ReduceSum', shape, [this.graph.integers([axis])]);
+    return this.apply(`Reduce${how}`, shape, [], { axes: [axis] });
+  }
+
+  indexSelect(axis: number, indices: Value): Value {
+    return this.apply('Gather', this.shape.toSpliced(axis, 1, ...indices.shape), [indices], {
+      axis,
+    });
+  }
+
+  /** Along the last axis. */
+  gather(indices: Value): Value {
+    return this.apply('GatherElements', indices.shape, [indices], { axis: this.shape.length - 1 });
+  }
+
+  /** Sums each row's entries into `bins` by their indices. */
+  scatterAdd(indices: Value, bins: number): Value {
+    const shape = this.shape.with(-1, bins);
+    const zeros = this.graph.constant(Float32Array.of(0)).expand(...shape);
+    return zeros.apply('ScatterElements', shape, [indices, this], {
+      axis: shape.length - 1,
+      reduction: 'add',
+    });
+  }
+
+  layerNorm(weight: Value, bias: Value): Value {
+    if (weight.size(0) !== this.size(-1)) throw misfit(this.shape, weight.shape);
+    return this.apply('LayerNormalization', this.shape, [weight, bias], {
+      epsilon: { float: 1e-5 },
+    });
+  }
+
+  /** Each channel of [1, C, H, W] with its own kernel of [C, 1, h, w], keeping the size. */
+  depthwiseConv(kernel: Value): Value {
+    const pads = kernel.shape.slice(2).map((size) => size >> 1);
+    return this.apply('Conv', this.shape, [kernel], {
+      group: this.size(1),
+      pads: [...pads, ...pads],
+    });
+  }
+}
+
+export function concat(values: Value[], axis: number): Value {
+  const [first] = values;
+  const size = values.reduce((sum, value) => sum + value.size(axis), 0);
+  return values.length === 1
+    ? first
+    : first.graph.node('Concat', values, first.shape.with(axis, size), { axis });
+}

@@ -1,0 +1,85 @@
+/** Writes the few ONNX messages that a graph needs. The field numbers are those of `onnx.proto`. */
+import { PbfWriter } from 'pbf';
+import type { Bytes } from '../../slide/byte-source';
+
+export type Shape = readonly number[];
+export type Numbers = Float32Array | Int32Array | BigInt64Array;
+/** A plain number is a whole one. */
+export type Attribute = number | readonly number[] | string | { float: number };
+
+export interface Node {
+  op: string;
+  inputs: string[];
+  output: string;
+  attributes: Record<string, Attribute>;
+}
+
+export interface GraphParts {
+  nodes: Node[];
+  constants: { name: string; shape: Shape; data: Numbers }[];
+  inputs: { name: string; shape: Shape }[];
+  outputs: { name: string; shape: Shape }[];
+}
+
+const [IR_VERSION, OPSET] = [8, 17];
+export const DATA_TYPES = { float: 1, int32: 6, int64: 7 };
+const ATTRIBUTE_TYPES = { float: 1, int: 2, string: 3, ints: 7 };
+
+export function writeOnnx({ nodes, constants, inputs, outputs }: GraphParts): Bytes {
+  const out = new PbfWriter();
+  const message = (field: number, write: () => void): void =>
+    out.writeMessage(field, write, undefined);
+
+  const writeAttribute = (name: string, value: Attribute): void => {
+    out.writeStringField(1, name);
+    if (typeof value === 'number') {
+      out.writeVarintField(3, value);
+      out.writeVarintField(20, ATTRIBUTE_TYPES.int);
+    } else if (typeof value === 'string') {
+      out.writeStringField(4, value);
+      out.writeVarintField(20, ATTRIBUTE_TYPES.string);
+    } else if ('float' in value) {
+      out.writeFloatField(2, value.float);
+      out.writeVarintField(20, ATTRIBUTE_TYPES.float);
+    } else {
+      for (const item of value) out.writeVarintField(8, item);
+      out.writeVarintField(20, ATTRIBUTE_TYPES.ints);
+    }
+  };
+  const writeNode = (node: Node): void => {
+    for (const input of node.inputs) out.writeStringField(1, input);
+    out.writeStringField(2, node.output);
+    out.writeStringField(4, node.op);
+    for (const [name, value] of Object.entries(node.attributes))
+      message(5, () => writeAttribute(name, value));
+  };
+  const writeConstant = ({ name, shape, data }: GraphParts['constants'][number]): void => {
+    for (const size of shape) out.writeVarintField(1, size);
+    const type =
+      data instanceof Float32Array ? 'float' : data instanceof Int32Array ? 'int32' : 'int64';
+    out.writeVarintField(2, DATA_TYPES[type]);
+    out.writeStringField(8, name);
+    out.writeBytesField(9, new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+  };
+  const writeTensorType = (shape: Shape): void => {
+    out.writeVarintField(1, DATA_TYPES.float);
+    message(2, () => {
+      for (const size of shape) message(1, () => out.writeVarintField(1, size));
+    });
+  };
+  const writePort = ({ name, shape }: { name: string; shape: Shape }): void => {
+    out.writeStringField(1, name);
+    message(2, () => message(1, () => writeTensorType(shape)));
+  };
+
+  out.writeVarintField(1, IR_VERSION);
+  message(8, () => out.writeVarintField(2, OPSET));
+  message(7, () => {
+    for (const node of nodes) message(1, () => writeNode(node));
+    out.writeStringField(2, 'coverslip');
+    for (const constant of constants) message(5, () => writeConstant(constant));
+    for (const input of inputs) message(11, () => writePort(input));
+    for (const output of outputs) message(12, () => writePort(output));
+  });
+  return out.finish() as Bytes;
+}
