@@ -71,6 +71,8 @@ test('every kind of head file and feature file gives the same result', async ({ 
   await expect(
     attentionOf(batch, reference('zip.ckpt'), reference('coordinate-short.h5')),
   ).rejects.toThrow('coordinate-short.h5: it has 23 rows of features but 22 coordinates');
+  const fromHalves = await attentionOf(batch, reference('zip.ckpt'), reference('half.h5'));
+  expect(fromHalves.attention).toEqual(attention.map((value) => expect.closeTo(value, 2)));
   const withNaN = readFileSync(reference('features.npy'));
   withNaN.writeDoubleLE(Number.NaN, withNaN.length - 8);
   writeFileSync(out('nan.npy'), withNaN);
@@ -143,6 +145,16 @@ test('a checkpoint runs on a slide with the encoder dropped beside it, and refus
   await viewer.analyse('Heatmap');
   expect(await viewer.objectsIn('Heatmap'), 'patches of 64 px on 700 × 500').toBe(70);
   await expect(page.getByLabel('Colour by')).toContainText('attention: class 2');
+
+  await viewer.drop(reference('torchmil-setmil-euc.safetensors'));
+  await viewer.button('Add to my models').click();
+  await expect(page.getByRole('alert')).toContainText('do not fit the options rpeMethod');
+  await page.getByLabel('rpeMethod').selectOption({ label: 'euc' });
+  await page.getByLabel('heads').fill('2');
+  await viewer.button('Add to my models').click();
+  await expect(page.getByLabel('Heatmap model').locator(':checked')).toHaveText(
+    'torchmil-setmil-euc',
+  );
 
   await viewer.drop(reference('zip.ckpt'));
   await page.getByLabel('Encoder').selectOption({ label: 'That of Breast IDC' });

@@ -150,7 +150,7 @@ class ExportedHead(nn.Module):
         super().__init__()
         self.net = net
 
-    def forward(self, bag: Tensor) -> Any:
+    def forward(self, bag: Tensor) -> tuple[Tensor, Tensor]:
         return self.net(bag, return_att=True)
 
 
@@ -190,6 +190,8 @@ def write_containers(weights: dict[str, Tensor], features: Tensor, cells: Tensor
     save_file({k: v.bfloat16() for k, v in weights.items()}, FOLDER / "bfloat16.safetensors")
     torch.save(features.clone(), FOLDER / "features.pt")
     np.save(FOLDER / "features.npy", np.asfortranarray(features.double()))
+    with h5py.File(FOLDER / "half.h5", "w") as file:
+        file["features"] = features.half()
     for name, rows in {"features": len(cells), "coordinate-short": len(cells) - 1}.items():
         with h5py.File(FOLDER / f"{name}.h5", "w") as file:
             file["features"], file["coords"] = features, cells[:rows] * PATCH_PX

@@ -45,3 +45,10 @@ const LABELS = new Map([
 
 /** Other measurements go by the names that filters and exports use. */
 export const measurementLabel = (name: string): string => LABELS.get(name) ?? name;
+
+/** "Nuclei", or if that is taken "Nuclei 2", and so on. */
+export function unusedName(stem: string, taken: string[]): string {
+  let name = stem;
+  for (let number = 2; taken.includes(name); number++) name = `${stem} ${number}`;
+  return name;
+}

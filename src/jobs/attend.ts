@@ -12,7 +12,7 @@ import type { JobUpdate } from './job';
 /** A model's head, be it an ONNX file or a checkpoint. */
 export interface Attender {
   /** Throws, before any long work, if the head cannot take such a bag. */
-  check(count: number, width: number, source: string): Promise<void>;
+  check(positions: Bag['positions'], count: number, width: number, source: string): Promise<void>;
   attend(
     bag: Bag,
     patches: Box[],
@@ -41,7 +41,11 @@ export async function loadAttender(
   const { file } = card.head;
   const head = await blaming(file, async () => {
     const isGraph = isOnnx(await (await openSource(files[file])).read(0, 16));
-    return isGraph ? null : new Head(readStateDict(await readBytes(files[file])), card.head);
+    const checkpoint = isGraph
+      ? null
+      : new Head(readStateDict(await readBytes(files[file])), card.head);
+    checkpoint?.verify();
+    return checkpoint;
   });
   const normalisation = head?.architecture.attendsByWeights ? 'none' : 'softmax';
   return {

@@ -18,7 +18,7 @@ export async function* featuresJob(
   const attender = await loadAttender(model, settings.backend, loadNetwork);
   const bag = await readFeatureFile(file);
   const [total, width] = bag.features.dims;
-  await attender.check(total, width, file.name);
+  await attender.check(bag.positions, total, width, file.name);
   yield { progress: { done: 0, total } };
   yield {
     ...(await attender.attend(bag, patchesOf(bag, features?.footprintPx))),

@@ -14,10 +14,13 @@ import { nearestFirst, pipelined } from './scheduling';
 
 const BLOCKS_IN_FLIGHT = 5;
 
+const positionsOfPatches = (patches: Box[]): Float64Array =>
+  Float64Array.from(patches.flatMap(({ x, y }) => [x, y]));
+
 function bagOf(features: Float32Array, patches: Box[]): Bag {
   return {
     features: { data: features, dims: [patches.length, features.length / patches.length] },
-    positions: Float64Array.from(patches.flatMap(({ x, y }) => [x, y])),
+    positions: positionsOfPatches(patches),
   };
 }
 
@@ -59,13 +62,16 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
   yield { replace: [], progress: { done, total }, backend: network.backend() };
 
   let bag = new Float32Array();
+  // The first block tells the width of the features.
+  let checked: Promise<void> | undefined;
   const results = pipelined(blocks, BLOCKS_IN_FLIGHT, async (block) => {
     const recipe = [weights, encoder, slide.mpp, run.settings.backend, block.patches];
     const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
       blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
     );
     const width = features.length / block.rows.length;
-    await attender.check(total, width, encoder.file);
+    checked ??= attender.check(positionsOfPatches(patches), total, width, encoder.file);
+    await checked;
     if (bag.length === 0) bag = new Float32Array(total * width);
     for (const [i, row] of block.rows.entries())
       bag.set(features.subarray(i * width, (i + 1) * width), row * width);

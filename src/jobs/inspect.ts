@@ -3,7 +3,7 @@ import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
 import { Head } from '../mil/head';
 import { readStateDict } from '../nn/checkpoints/state-dict';
-import type { HeadOptions } from '../nn/model-card';
+import type { HeadOptions, HeadSpec } from '../nn/model-card';
 import { boxAround, cornersOf } from '../slide/box';
 import { type FileRef, openSource, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
@@ -53,4 +53,10 @@ export async function inspectFeatures(file: FileRef): Promise<FeatureSummary> {
       height: Math.ceil(covered.y + covered.height),
     },
   };
+}
+
+export function verifyCheckpoint(file: FileRef, spec: HeadSpec): Promise<void> {
+  return blaming(file.name, async () =>
+    new Head(readStateDict(await readBytes(file)), spec).verify(),
+  );
 }

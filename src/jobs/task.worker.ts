@@ -11,7 +11,7 @@ import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
 import type { FileRef } from '../slide/byte-source';
 import { readProject, writeProject } from '../storage/project-file';
-import { inspectCheckpoint, inspectFeatures } from './inspect';
+import { inspectCheckpoint, inspectFeatures, verifyCheckpoint } from './inspect';
 import { recognise } from './recognise';
 
 /** Moves the tables' large arrays to the page, where copying them would block it. */
@@ -29,6 +29,7 @@ const api = {
   recognise,
   inspectCheckpoint,
   inspectFeatures,
+  verifyCheckpoint,
   readProject,
   writeProject,
   densityTable,

@@ -8,7 +8,7 @@ export type Adjacency = { nodes: Int32Array; weights: Float32Array }[];
 /** As torchmil builds it: the lattice, normalised to D^−½ A D^−½, with a self-loop only in a bag of one. */
 export function normalisedAdjacency(
   positions: Positions,
-  spacing: number,
+
   features: Tensor | null,
 ): Adjacency {
   const count = positions.length / 2;
@@ -19,7 +19,7 @@ export function normalisedAdjacency(
   };
   slotAt(0).weights[0] = Number(count === 1);
 
-  const edges = latticeEdges(positions, spacing);
+  const edges = latticeEdges(positions);
   const [filled, degrees] = [new Uint32Array(count), new Float64Array(count)];
   for (let at = 0; at < edges.length; at += 2) {
     const weight = features ? likeness(features, edges[at], edges[at + 1]) : 1;

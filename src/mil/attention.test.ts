@@ -23,7 +23,7 @@ test("with a branch for each class, the predicted class's is the attention", () 
   const { prediction, columns } = explain(
     new Map([
       ['28', tensor([0, 2])],
-      ['15', tensor([1, 2, 3, 4, 5, 6])],
+      ['15', tensor([1, 4, 2, 5, 3, 6], 1, 3, 2)],
     ]),
     3,
     ['x', 'y'],

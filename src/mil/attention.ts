@@ -53,10 +53,14 @@ export function explain(
     heads,
     evidence,
   }: Partial<Record<string, Tensor>> = Object.fromEntries(outputs);
-  const rowsOf = (data: Float32Array): Float32Array[] =>
-    Array.from({ length: data.length / count }, (_, row) =>
-      data.subarray(row * count, (row + 1) * count),
+  // Rows of one score per instance, from [K, N] or from [N, K].
+  const rowsOf = ({ data, dims }: Tensor): Float32Array[] => {
+    const rows = data.length / count;
+    const [rowStep, step] = dims.at(-1) === count ? [count, 1] : [1, rows];
+    return Array.from({ length: rows }, (_, row) =>
+      new Float32Array(count).map((_, at) => data[row * rowStep + at * step]),
     );
+  };
   if (!attention || attention.data.length % count !== 0)
     throw new Error('it returns no attention score for each patch.');
   if (![logits, attention].every(({ data }) => data.every(Number.isFinite)))
@@ -64,7 +68,7 @@ export function explain(
 
   const prediction = predictionOf(logits.data, classes);
   const names = classes ?? defaultClasses(logits.data.length);
-  const branches = rowsOf(attention.data);
+  const branches = rowsOf(attention);
   const isPerClass = branches.length > 1;
   if (isPerClass && branches.length !== names.length)
     throw new Error(`it returns ${branches.length} rows of attention for ${names.length} classes.`);
@@ -72,9 +76,9 @@ export function explain(
   const columns = Object.fromEntries([
     [ATTENTION_RAW, raw],
     [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
-    ...(evidence ? [[EVIDENCE, evidence.data]] : []),
+    ...(evidence?.data.length === count ? [[EVIDENCE, evidence.data]] : []),
     ...(isPerClass ? branches.map((branch, index) => [`attention: ${names[index]}`, branch]) : []),
-    ...(heads ? rowsOf(heads.data).map((row, index) => [`attention: head ${index + 1}`, row]) : []),
+    ...(heads ? rowsOf(heads).map((row, index) => [`attention: head ${index + 1}`, row]) : []),
   ]);
   return { prediction, columns };
 }

@@ -31,7 +31,7 @@ function largestError(found: number[][], expected: number[][]) {
 test.each(Object.keys(cases))('%s is recognised, and matches to 1e-4', async (name) => {
   const { architecture, options, expected } = cases[name];
   const head = new Head(weightsOf(`${name}.safetensors`), { options });
-  expect(head.architecture.name).toBe(architecture);
+  expect([head.architecture.name, head.logitCount]).toEqual([architecture, expected[0][0].length]);
   for (const [index, bag] of bags.entries()) {
     expect(
       largestError(await run(head, bag), expected[index]),
@@ -92,19 +92,19 @@ test('a damaged checkpoint is read or refused, and never hangs', () => {
 test('weights that are missing, left over or unknown are named, and so is a wrong bag', async () => {
   const weights = weightsOf('torchmil-abmil.safetensors');
   const bias = weights.get('classifier.bias');
-  expect(() => new Head(new Map([...weights, ['feat_ext.0.bias', bias]]))).toThrow(
+  expect(() => new Head(new Map([...weights, ['feat_ext.0.bias', bias]])).verify()).toThrow(
     'abmil has no place for feat_ext.0.bias',
   );
-  expect(
-    () => new Head(new Map([...weights].filter(([key]) => key !== 'classifier.bias'))),
+  expect(() =>
+    new Head(new Map([...weights].filter(([key]) => key !== 'classifier.bias'))).verify(),
   ).toThrow('lacks the weight classifier.bias');
   expect(() => new Head(new Map([['conv1.bias', bias]]))).toThrow(
     /conv1.bias.*are not those of abmil/,
   );
-  expect(() => new Head(weights).check(5, 1024, 'a.h5')).toThrow(
+  expect(() => new Head(weights).check(null, 5, 1024, 'a.h5')).toThrow(
     'takes 10 features a patch, but a.h5 has 1024',
   );
-  expect(() => new Head(weights).check(100_001, 10, 'a.h5')).toThrow('at most 100000');
+  expect(() => new Head(weights).check(null, 100_001, 10, 'a.h5')).toThrow('at most 100000');
   await expect(
     run(new Head(weightsOf('torchmil-sm-exact.safetensors')), { ...bags[1], coords: null }),
   ).rejects.toThrow('no coordinates');

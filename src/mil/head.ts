@@ -33,6 +33,7 @@ const ARCHITECTURES = [
 
 const MAX_INSTANCES = { linear: 100_000, quadratic: 20_000 };
 const MOST_KEYS_LISTED = 8;
+const CLASSIFIER_BIAS = /^(classifiers?(\.\d+)?|last_layer|_fc2)\.bias$/;
 
 export interface Bag {
   /** [N, D] */
@@ -46,42 +47,39 @@ function listKeys(keys: string[]): string {
   return keys.slice(0, MOST_KEYS_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+function cellsOf(positions: Positions): Point[] {
+  const spacing = spacingOf(positions) ?? 1;
+  const points = Array.from({ length: positions.length / 2 }, (_, row) => pointAt(positions, row));
+  const { x: left, y: top } = boxAround(points);
+  return points.map(([x, y]) => [
+    Math.floor((x - left) / spacing + 1e-3),
+    Math.floor((y - top) / spacing + 1e-3),
+  ]);
+}
+
 function bagInGraph(graph: Graph, { features, positions }: Bag, name: string): BagInGraph {
-  const lattice = (): [Positions, spacing: number] => {
-    if (!positions)
-      throw new Error(
-        `${name} needs to know where the patches lie, and these features have no coordinates.`,
-      );
-    return [positions, spacingOf(positions) ?? 1];
+  const places = (): Positions => {
+    if (positions) return positions;
+    throw new Error(
+      `${name} needs to know where the patches lie, and these features have no coordinates.`,
+    );
   };
   return {
     features: graph.input('features', features.dims),
     spread: (edgeWeights) =>
       spreadOver(
         graph,
-        normalisedAdjacency(...lattice(), edgeWeights === 'distance' ? features : null),
+        normalisedAdjacency(places(), edgeWeights === 'distance' ? features : null),
       ),
-    cells() {
-      const [places, spacing] = lattice();
-      const points = Array.from({ length: features.dims[0] }, (_, row) => pointAt(places, row));
-      const { x: left, y: top } = boxAround(points);
-      return points.map(
-        ([x, y]): Point => [
-          Math.floor((x - left) / spacing + 1e-3),
-          Math.floor((y - top) / spacing + 1e-3),
-        ],
-      );
-    },
+    cells: () => cellsOf(places()),
   };
 }
 
-/** A checkpoint whose architecture is known, and whose every weight has its place. */
+/** A checkpoint whose architecture is known. */
 export class Head {
   readonly architecture: Architecture;
   readonly options: Partial<HeadOptions>;
   readonly featureWidth: number;
-  /** One stands for two classes. */
-  readonly logitCount: number;
 
   constructor(
     private readonly stateDict: StateDict,
@@ -108,12 +106,18 @@ export class Head {
       weights
         .tensor(found.firstLayers.find((key) => weights.has(key)) ?? found.firstLayers[0])
         .dims.at(-1) ?? 0;
+  }
 
+  /** Builds the graph for a bag of one, which throws if a weight or an option does not fit. */
+  verify(): void {
     const features = { data: new Float32Array(this.featureWidth), dims: [1, this.featureWidth] };
-    this.logitCount = this.build(new Graph(), {
-      features,
-      positions: new Float64Array(2),
-    }).logits.shape.reduce((a, b) => a * b);
+    this.build(new Graph(), { features, positions: new Float64Array(2) });
+  }
+
+  /** One stands for two classes. */
+  get logitCount(): number {
+    const biases = [...this.stateDict].filter(([key]) => CLASSIFIER_BIAS.test(key));
+    return biases.reduce((sum, [, { data }]) => sum + data.length, 0);
   }
 
   private build(graph: Graph, bag: Bag): HeadOutputs {
@@ -129,8 +133,8 @@ export class Head {
   }
 
   /** Throws unless a bag of this size and width can be run. */
-  check(count: number, width: number, source: string): void {
-    const { name, isQuadratic } = this.architecture;
+  check(positions: Positions | null, count: number, width: number, source: string): void {
+    const { name, isQuadratic, checkPlaces } = this.architecture;
     if (width !== this.featureWidth)
       throw new Error(
         `it takes ${this.featureWidth} features a patch, but ${source} has ${width}.`,
@@ -140,6 +144,7 @@ export class Head {
       throw new Error(
         `${name} takes at most ${limit} patches, and there are ${count}. Choose a smaller area or less overlap.`,
       );
+    if (positions) checkPlaces?.(cellsOf(positions));
   }
 
   toOnnx(bag: Bag): Bytes {

@@ -103,7 +103,7 @@ export function boundsAt(
   );
 }
 
-export function idAt({ objectIds }: Chunk, row: number): string {
+function idAt({ objectIds }: Chunk, row: number): string {
   let hex = '';
   for (let word = 0; word < 4; word++)
     hex += objectIds[4 * row + word].toString(16).padStart(8, '0');

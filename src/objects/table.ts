@@ -1,4 +1,3 @@
-import { type Box, boxAround, cornersOf } from '../slide/box';
 import { type Chunk, objectAt } from './chunk';
 import { OBJECT_TYPES, type ObjectClass, type ObjectType, type SlideObject } from './slide-object';
 
@@ -34,10 +33,6 @@ export function* objectsOf(table: ObjectTable): Generator<SlideObject & { id: st
   for (const chunk of table) {
     for (let row = 0; row < chunk.count; row++) yield objectAt(chunk, row);
   }
-}
-
-export function boundsOfTable(table: ObjectTable): Box | null {
-  return table.length > 0 ? boxAround(table.flatMap((chunk) => cornersOf(chunk.bounds))) : null;
 }
 
 export function classesOf(table: ObjectTable): ObjectClass[] {

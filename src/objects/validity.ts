@@ -24,7 +24,7 @@ export function inUnits(geometry: Geometry): Geometry {
 }
 
 /** Whether a ring of whole numbers has area, and neither crosses nor touches itself. */
-export function isSimpleRing(ring: Point[]): boolean {
+function isSimpleRing(ring: Point[]): boolean {
   const n = ring.length;
   if (n < 3 || signedArea(ring) === 0) return false;
   for (let i = 0; i < n; i++) {

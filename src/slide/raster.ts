@@ -11,7 +11,7 @@ export interface Raster {
   damaged?: Box[];
 }
 
-export const WHITE: Rgb = [255, 255, 255];
+const WHITE: Rgb = [255, 255, 255];
 
 /** One word a pixel, in the byte order of `Raster.data`. */
 export function packRgb([red, green, blue]: Rgb): number {

@@ -1,14 +1,13 @@
 import { type ReactNode, useState } from 'react';
-import type { CheckpointSummary } from '../../jobs/inspect';
 import { defaultClasses } from '../../mil/attention';
 import { assembleModel, type Model, titleOf } from '../../nn/model';
 import { type Encoder, type HeadOptions, headOptions } from '../../nn/model-card';
 import { stemOf } from '../../objects/formats/extensions';
-import type { FileRef } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
-import { importModel, isBundledName } from '../state/models';
+import { unusedName } from '../format';
+import { addCheckpoint, isBundledName } from '../state/models';
 import { reportError } from '../state/notices';
-import { useApp } from '../state/store';
+import { type Dialog, useApp } from '../state/store';
 import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
 import { parseNumber, TextInput } from '../widgets/text-input';
@@ -61,24 +60,34 @@ const encoderOf = ({ card }: Model): Encoder | undefined =>
 
 /** Asks only for what the weights cannot tell, and saves the answers as a card. */
 export function CheckpointDialog({
-  checkpoint,
-  encoderFiles,
+  form,
 }: {
-  checkpoint: CheckpointSummary;
-  encoderFiles: FileRef[];
+  form: Extract<Dialog, { name: 'checkpoint' }>;
 }): ReactNode {
+  const { checkpoint, encoderFiles, refused } = form;
   const { file, architecture, featureWidth, logitCount } = checkpoint;
-  const withEncoder = useApp((state) => state.models).filter(encoderOf);
-  const [name, setName] = useState(stemOf(file.name));
-  const [classText, setClassText] = useState(defaultClasses(logitCount).join(', '));
+  const before = refused?.card;
+  const models = useApp((state) => state.models);
+  const withEncoder = models.filter(encoderOf);
+  const names = models.map(({ card }) => card.name);
+  const [name, setName] = useState(before?.name ?? unusedName(stemOf(file.name), names));
+  const [classText, setClassText] = useState(
+    (before?.classes ?? defaultClasses(logitCount)).join(', '),
+  );
   const [source, setSource] = useState<string | typeof DROPPED | null>(
     encoderFiles.length > 0 ? DROPPED : null,
   );
-  const [scale, setScale] = useState({ mpp: '', patchSizePx: '224' });
+  const [scale, setScale] = useState({
+    mpp: String(before?.encoder?.mpp ?? ''),
+    patchSizePx: String(before?.encoder?.patchSizePx ?? 224),
+  });
   const [normalisation, setNormalisation] = useState<keyof typeof NORMALISATIONS>('ImageNet');
   const [options, setOptions] = useState<OptionTexts>(
     Object.fromEntries(
-      Object.entries(checkpoint.options).map(([key, value]) => [key, String(value)]),
+      Object.entries(before?.head.options ?? checkpoint.options).map(([key, value]) => [
+        key,
+        String(value),
+      ]),
     ),
   );
 
@@ -120,10 +129,17 @@ export function CheckpointDialog({
   } catch (error) {
     problem = messageOf(error);
   }
-  const run = (): void => void (model && importModel(model, file.name).catch(reportError));
+  const run = (): void => void (model && addCheckpoint(model, form).catch(reportError));
 
   return (
-    <Modal title="Add a model" submit={{ label: 'Add to my models', disabled: !model, run }}>
+    <Modal
+      title="Add a model"
+      submit={{
+        label: names.includes(name.trim()) ? `Replace ${name}` : 'Add to my models',
+        disabled: !model,
+        run,
+      }}
+    >
       <p>
         {file.name} holds <strong>{architecture}</strong> weights for{' '}
         {featureWidth.toLocaleString('en')} features a patch.
@@ -169,14 +185,18 @@ export function CheckpointDialog({
         </p>
       )}
       {Object.keys(options).length > 0 && (
-        <details>
+        <details open={refused !== undefined}>
           <summary>Settings that are not in the weights, at the library's defaults</summary>
           <div className="stack wide-labels">
             <OptionFields texts={options} onChange={setOptions} />
           </div>
         </details>
       )}
-      {problem && <p className="problem">{problem}</p>}
+      {(problem || refused) && (
+        <p className="problem" role="alert">
+          {problem || refused?.cause}
+        </p>
+      )}
     </Modal>
   );
 }

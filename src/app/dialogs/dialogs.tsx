@@ -26,7 +26,7 @@ export function Dialogs(): ReactNode {
   const dialog = useApp((state) => state.dialog);
   switch (dialog?.name) {
     case 'checkpoint':
-      return <CheckpointDialog {...dialog} />;
+      return <CheckpointDialog form={dialog} />;
     case 'export':
       return <ExportDialog layerId={dialog.layerId} />;
     case 'model':

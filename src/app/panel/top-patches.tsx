@@ -9,7 +9,7 @@ import { useApp, useView } from '../state/store';
 const PATCHES = 5;
 const THUMBNAIL_PX = 128;
 
-function PatchButton({ box, label }: { box: Box; label: string }): ReactNode {
+function PatchButton({ box, rank, label }: { box: Box; rank: number; label: string }): ReactNode {
   const slide = useApp((state) => state.slide);
   const canvas = useRef<HTMLCanvasElement>(null);
   useEffect(() => {
@@ -39,6 +39,7 @@ function PatchButton({ box, label }: { box: Box; label: string }): ReactNode {
       onClick={() => useView.getState().viewer?.flyTo(grow(box, box.width / 2))}
     >
       <canvas ref={canvas} width={THUMBNAIL_PX} height={THUMBNAIL_PX} />
+      <span className="rank">{rank}</span>
     </button>
   );
 }
@@ -69,6 +70,7 @@ export function TopPatches({
         <PatchButton
           key={`${box.x},${box.y}`}
           box={box}
+          rank={rank + 1}
           label={`Go to patch ${rank + 1}: ${measurementLabel(measurement)} ${formatMeasurement(measurement, value)}`}
         />
       ))}

@@ -9,8 +9,9 @@ import { type Geometry, polygon } from '../../objects/geometry';
 import { query } from '../../objects/query';
 import { createLayer, type Layer, type LayerStyle, type Run } from '../../storage/work';
 import { viewCorners } from '../../viewer/camera';
+import { unusedName } from '../format';
 import { appearanceOf } from './appearance';
-import { findLayer, forgetHistoryOf, putLayer, updateLayer } from './layers';
+import { findLayer, forgetHistoryOf, putLayer, rewriteHistoryOf, updateLayer } from './layers';
 import { notify, reportError, whileBusy } from './notices';
 import { type RunningJob, selectMpp, selectSettings, showDialog, useApp, useView } from './store';
 
@@ -24,7 +25,7 @@ export const KIND_NAMES: Record<Model['card']['kind'], string> = {
 };
 
 /** Null stands for the whole slide. */
-export function scopeGeometry(scope: ScopeName): Geometry | null {
+function scopeGeometry(scope: ScopeName): Geometry | null {
   const { camera } = useView.getState();
   if (scope === 'view' && camera) return polygon(viewCorners(camera));
   return scope === 'selection' ? useApp.getState().region : null;
@@ -37,12 +38,11 @@ function withMpp(proceed: (mpp: number) => void): void {
   else proceed(mpp);
 }
 
-function unusedName(stem: string): string {
-  const taken = new Set(useApp.getState().layers.map(({ name }) => name));
-  let name = stem;
-  for (let number = 2; taken.has(name); number++) name = `${stem} ${number}`;
-  return name;
-}
+const layerName = (stem: string): string =>
+  unusedName(
+    stem,
+    useApp.getState().layers.map(({ name }) => name),
+  );
 
 export function startAnalysis(model: Model, scope: ScopeName): void {
   const { kind } = model.card;
@@ -56,7 +56,7 @@ export function startAnalysis(model: Model, scope: ScopeName): void {
         }
       : newRun(model, settings, mpp, scopeGeometry(scope));
     const layer = {
-      ...createLayer(unusedName(KIND_NAMES[kind]), [], kind === 'mil' ? HEATMAP_STYLE : {}),
+      ...createLayer(layerName(KIND_NAMES[kind]), [], kind === 'mil' ? HEATMAP_STYLE : {}),
       run,
     };
     putLayer(layer.id, layer);
@@ -73,7 +73,7 @@ export function normaliseAttention(
   run: Run,
   normalisation: Normalisation,
 ): void {
-  forgetHistoryOf(id);
+  rewriteHistoryOf(id, (older) => renormalise(older, normalisation));
   updateLayer(id, {
     table: renormalise(table, normalisation),
     run: { ...run, normalisation },
@@ -136,7 +136,7 @@ export function addDensityMap(source: Layer): void {
       const cells = extract(query(source.table, { filter: appearanceOf(source, mpp).typedFilter }));
       const table = await inWorker((api) => api.densityTable(cells, mpp));
       const style = { ...HEATMAP_STYLE, colorBy: ALL_PER_MM2, colorMap: 'inferno' } as const;
-      const layer = createLayer(unusedName(`${source.name} density`), table, style);
+      const layer = createLayer(layerName(`${source.name} density`), table, style);
       if (useApp.getState().slide === slide) putLayer(layer.id, layer);
     }),
   );

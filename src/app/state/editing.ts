@@ -10,7 +10,7 @@ import type { ObjectClass, SlideObject } from '../../objects/slide-object';
 import type { ObjectTable, Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
-import { commitLayer, findLayer, forgetHistoryOf, updateLayer } from './layers';
+import { commitLayer, findLayer, rewriteHistoryOf, updateLayer } from './layers';
 import { notify } from './notices';
 import { select } from './selection';
 import { selectMpp, updateRecord, useApp } from './store';
@@ -27,14 +27,14 @@ function sizeOf(geometry: Geometry, mpp: number | null): Record<string, number> 
 export function setPixelSize(mpp: number): void {
   if (mpp === selectMpp(useApp.getState())) return;
   updateRecord({ mpp });
+  const remeasure = (table: ObjectTable): ObjectTable =>
+    patch(table, query(table), (object) => ({
+      ...object,
+      measurements: sizeOf(object.geometry, mpp),
+    }));
   for (const { id, table } of useApp.getState().layers.filter(({ isDrawing }) => isDrawing)) {
-    forgetHistoryOf(id);
-    updateLayer(id, {
-      table: patch(table, query(table), (object) => ({
-        ...object,
-        measurements: sizeOf(object.geometry, mpp),
-      })),
-    });
+    rewriteHistoryOf(id, remeasure);
+    updateLayer(id, { table: remeasure(table) });
   }
 }
 

@@ -1,4 +1,4 @@
-import { followSelection } from '../../objects/table';
+import { followSelection, type ObjectTable } from '../../objects/table';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { type Change, useApp } from './store';
 
@@ -53,6 +53,15 @@ export function removeLayer({ id }: Layer): void {
 export function forgetHistoryOf(id: string): void {
   const others = (changes: Change[]): Change[] => changes.filter(({ layerId }) => layerId !== id);
   useApp.setState(({ undo, redo }) => ({ undo: others(undo), redo: others(redo) }));
+}
+
+/** For a change that is no step of its own, but must hold for every version of a layer. */
+export function rewriteHistoryOf(id: string, change: (table: ObjectTable) => ObjectTable): void {
+  const rewrite = ({ layerId, before }: Change): Change => ({
+    layerId,
+    before: before && layerId === id ? { ...before, table: change(before.table) } : before,
+  });
+  useApp.setState(({ undo, redo }) => ({ undo: undo.map(rewrite), redo: redo.map(rewrite) }));
 }
 
 export function travel(direction: 'undo' | 'redo'): void {

@@ -2,11 +2,11 @@ import { inWorker } from '../../jobs/tasks';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
 import { type Model, titleOf } from '../../nn/model';
 import type { FileRef } from '../../slide/byte-source';
-import { FileError } from '../../slide/file-error';
+import { FileError, messageOf } from '../../slide/file-error';
 import { listModels, saveModel } from '../../storage/model-library';
 import { KIND_NAMES } from './analysis';
 import { notify } from './notices';
-import { showDialog, useApp } from './store';
+import { type Dialog, showDialog, useApp } from './store';
 
 export async function loadModelLibrary(): Promise<void> {
   useApp.setState({ models: [...(await listModels().catch(() => [])), ...BUNDLED_MODELS] });
@@ -36,9 +36,27 @@ export async function importModel(given: Model, fileName: string): Promise<void>
 
 /** Asks for what a checkpoint cannot tell. `encoderFiles` are a network dropped with it, and its side file. */
 export async function offerCheckpoint(file: FileRef, encoderFiles: FileRef[]): Promise<void> {
+  // Closed first, so that a form which is open does not lend its answers to this file.
+  showDialog(null);
   showDialog({
     name: 'checkpoint',
     checkpoint: await inWorker((api) => api.inspectCheckpoint(file)),
     encoderFiles,
   });
+}
+
+/** If the weights do not fit the answers, the form opens again with them. */
+export async function addCheckpoint(
+  model: Model,
+  form: Extract<Dialog, { name: 'checkpoint' }>,
+): Promise<void> {
+  const { card } = model;
+  const { checkpoint } = form;
+  if (card.kind !== 'mil') return;
+  try {
+    await inWorker((api) => api.verifyCheckpoint(checkpoint.file, card.head));
+  } catch (error) {
+    return showDialog({ ...form, refused: { card, cause: messageOf(error) } });
+  }
+  return importModel(model, checkpoint.file.name);
 }

@@ -93,6 +93,7 @@ async function importProject(file: FileRef): Promise<void> {
 
 /** Features lie on the open slide if they fit it, and else on a blank one of their own. */
 async function importFeatures(file: FileRef): Promise<void> {
+  const before = useApp.getState().features;
   const features = { ...(await inWorker((api) => api.inspectFeatures(file))), file };
   const slide = useApp.getState().slide?.info;
   if (!slide || slide.format === 'features') {
@@ -111,7 +112,9 @@ async function importFeatures(file: FileRef): Promise<void> {
       `${file.name}: its patches reach past ${slide.name}. Is it from another slide?`,
     );
   }
-  useApp.setState({ features });
+  // Dropping the same file again keeps a patch size that the user has entered.
+  const { footprintPx } = before?.fingerprint === features.fingerprint ? before : features;
+  useApp.setState({ features: { ...features, footprintPx } });
 }
 
 async function importModels(
@@ -178,7 +181,7 @@ async function importOnSlide(ofKind: (kind: FileKind | 'unreadable') => FileRef[
     return;
   }
   if (slides.length === 1 && !(await showSlide(await openSlideClient(slides[0])))) return;
-  if (features.length === 1) await importFeatures(features[0]);
+  if (features.length === 1) await importFeatures(features[0]).catch(reportError);
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
   for (const overlay of ofKind('overlay')) await importOverlay(overlay).catch(reportError);
 }

@@ -3,6 +3,7 @@ import type { CheckpointSummary, FeatureSummary } from '../../jobs/inspect';
 import type { SlideClient } from '../../jobs/slide-client';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
+import type { MilCard } from '../../nn/model-card';
 import type { Geometry } from '../../objects/geometry';
 import type { ObjectTable, Selection } from '../../objects/table';
 import type { Point } from '../../slide/box';
@@ -39,7 +40,12 @@ export interface Change {
 export type Dialog =
   | { name: 'export'; layerId?: string }
   | { name: 'pixel-size'; onSet?(): void }
-  | { name: 'checkpoint'; checkpoint: CheckpointSummary; encoderFiles: FileRef[] }
+  | {
+      name: 'checkpoint';
+      checkpoint: CheckpointSummary;
+      encoderFiles: FileRef[];
+      refused?: { card: MilCard; cause: string };
+    }
   | { name: 'model'; card: Model['card'] }
   | { name: 'open-url' | 'storage' | 'shortcuts' };
 

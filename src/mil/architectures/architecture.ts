@@ -31,11 +31,13 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   /** The weights that may be the first to meet the features, the earliest first. */
   firstLayers: string[];
   /** What the weights cannot tell, at the library's defaults. */
-  defaults(weights: Weights): Pick<HeadOptions, Option>;
+  defaults(weights: Weights): Partial<Pick<HeadOptions, Option>>;
   /** Modules that only training uses. */
   trainingOnly?: RegExp;
   /** Set if time grows with the square of the bag. */
   isQuadratic?: boolean;
+  /** Throws if the patches' layout is more than it can take. */
+  checkPlaces?(cells: Point[]): void;
   /** Set if `attention` is already past its softmax. */
   attendsByWeights?: boolean;
   build(bag: BagInGraph, weights: Weights, options: Pick<HeadOptions, Option>): HeadOutputs;

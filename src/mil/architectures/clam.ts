@@ -28,7 +28,7 @@ export const clamSb: Architecture<'activation'> = {
   ...shared,
   name: 'clam-sb',
   matches: (weights) => weights.has('attention_net') || weights.has('inst_classifiers'),
-  defaults: abmil.defaults,
+  defaults: (weights) => (weights.has('attention_net') ? {} : abmil.defaults(weights)),
 
   build(bag, weights, options) {
     // Outside training, torchmil's CLAM is its ABMIL.

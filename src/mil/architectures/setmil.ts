@@ -1,11 +1,16 @@
 /** Zhao et al. 2022, "SETMIL": a transformer with relative positions over the patches' grid, as in torchmil. */
+
 import { concat, type Value } from '../../nn/graph/graph';
+import type { Point } from '../../slide/box';
 import { linear, optionalLinear } from '../layers/basic';
 import { type IrpeOptions, irpeAttention } from '../layers/irpe';
 import { type AttentionModule, transformerEncoder } from '../layers/transformer';
 import type { Architecture } from './architecture';
 
 const MAX_GRID_SIDE = 140;
+
+const sideOf = (cells: Point[]): number =>
+  cells.reduce((most, [a, b]) => Math.max(most, a + 1, b + 1), 1);
 
 function withSinusoids(tokens: Value, frequencies: Float32Array): Value {
   const [count, width] = tokens.shape;
@@ -24,15 +29,19 @@ export const setmil: Architecture<keyof IrpeOptions> = {
   isQuadratic: true,
   attendsByWeights: true,
 
-  build({ features, cells }, weights, options) {
-    const { graph } = features;
-    const count = features.size(0);
-    const places = cells();
-    const side = places.reduce((most, [a, b]) => Math.max(most, a + 1, b + 1), 1);
+  checkPlaces(cells) {
+    const side = sideOf(cells);
     if (side > MAX_GRID_SIDE)
       throw new Error(
         `the patches span a grid of ${side} across, and setmil takes at most ${MAX_GRID_SIDE}.`,
       );
+  },
+
+  build({ features, cells }, weights, options) {
+    const { graph } = features;
+    const count = features.size(0);
+    const places = cells();
+    const side = sideOf(places);
     const cellOf = Int32Array.from(places, ([a, b]) => a * side + b);
     // Empty cells point at a row of zeros after the last instance.
     const instanceAt = new Int32Array(side * side).fill(count);

@@ -15,16 +15,33 @@ function footprintOf({ attrs }: Dataset): number | undefined {
   );
 }
 
-function floatsOf(dataset: Dataset): Float32Array {
+type Library = Awaited<typeof ready>;
+const FLOAT = 1;
+
+/** h5wasm has no half precision of its own, so those bytes are taken as they are. */
+function readHalves(library: Library, { file_id, path, metadata }: Dataset): Float32Array {
+  const length = 2 * metadata.total_size;
+  const pointer = library._malloc(length);
+  try {
+    library.get_dataset_data(file_id, path, null, null, null, BigInt(pointer));
+    return toFloats(library.HEAPU8.subarray(pointer, pointer + length), 'f16');
+  } finally {
+    library._free(pointer);
+  }
+}
+
+function floatsOf(library: Library, dataset: Dataset): Float32Array {
+  if (dataset.metadata.type === FLOAT && dataset.metadata.size === 2)
+    return readHalves(library, dataset);
   const values = dataset.value;
-  if (values instanceof Float32Array) return values;
-  // Half precision comes back as raw bytes where the browser has no such array.
-  if (values instanceof Uint8Array && dataset.metadata.size === 2) return toFloats(values, 'f16');
-  return Float32Array.from(values as Iterable<number>, Number);
+  return values instanceof Float32Array
+    ? values
+    : Float32Array.from(values as Iterable<number>, Number);
 }
 
 export async function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
-  const { FS } = await ready;
+  const library = await ready;
+  const { FS } = library;
   FS.writeFile(PATH, bytes, { canOwn: true } as object);
   const file = new Hdf5File(PATH, 'r');
   try {
@@ -38,8 +55,8 @@ export async function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
       throw new Error(`it has no dataset "features", only ${names.join(', ') || 'nothing'}.`);
     const hasCoords = coords instanceof Dataset;
     return {
-      features: { data: floatsOf(features), dims: features.shape ?? [] },
-      positions: hasCoords ? Float64Array.from(floatsOf(coords)) : null,
+      features: { data: floatsOf(library, features), dims: features.shape ?? [] },
+      positions: hasCoords ? Float64Array.from(floatsOf(library, coords)) : null,
       footprintPx: hasCoords ? footprintOf(coords) : undefined,
     };
   } finally {

@@ -18,7 +18,7 @@ export interface PositionTerms {
   values(attention: Value, start: number): Value[];
 }
 
-export const addAll = (first: Value, others: Value[]): Value =>
+const addAll = (first: Value, others: Value[]): Value =>
   others.reduce((sum, other) => sum.add(other), first);
 
 /** Each of q, k and v is [H, N, d]. */

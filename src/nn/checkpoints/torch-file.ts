@@ -74,13 +74,19 @@ const REBUILDERS = new Map<string, unknown>([
 ]);
 
 /** Plain values that training scripts save beside the weights. They are passed over. */
-const INERT =
-  /^(numpy\.(_?core\.multiarray\.(scalar|_reconstruct)|dtype|ndarray)|_codecs\.encode|(__builtin__|builtins)\.set|torch\.(Size|device)|argparse\.Namespace|[\w.]*lightning[\w.]*\.AttributeDict)$/;
+const INERT = [
+  /^numpy\.(_?core\.multiarray\.(scalar|_reconstruct)|dtype|ndarray)$/,
+  /^(__builtin__|builtins)\.(set|list|dict|int|float)$/,
+  /^(_codecs\.encode|argparse\.Namespace|collections\.(Counter|defaultdict))$/,
+  /^pathlib\.(_local\.)?(Posix|Windows)Path$/,
+  /^torch\.(Size|device|b?float\d+)$/,
+  /^[\w.]*lightning[\w.]*\.AttributeDict$/,
+];
 
 function resolve(name: string): unknown {
   const known = STORAGE_TYPES.get(name) ?? REBUILDERS.get(name);
   if (known) return known;
-  if (INERT.test(name)) return () => null;
+  if (INERT.some((pattern) => pattern.test(name))) return () => null;
   throw new Error(
     `loading it would run code (${name.slice(0, 80)}), so it was not loaded. Save only the model's state_dict().`,
   );

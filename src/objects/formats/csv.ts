@@ -6,12 +6,12 @@ import { writeText } from './text-stream';
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers do not. */
 const FORMULA = /^[=+\-@\t\r]/;
 
-export function csvLines(rows: unknown[][]): string {
+function csvLines(rows: unknown[][]): string {
   return `${Papa.unparse(rows, { escapeFormulae: FORMULA })}\r\n`;
 }
 
 /** Tells Excel that the file is UTF-8. */
-export const BYTE_ORDER_MARK = '\ufeff';
+const BYTE_ORDER_MARK = '\ufeff';
 
 function* csvText(table: ObjectTable): Generator<string> {
   const [texts, measurements] = [columnNames(table, 'texts'), columnNames(table, 'measurements')];

@@ -3,7 +3,7 @@ import { type Directory, isTiff, readAllDirectories, readDirectories } from '../
 import { openTiffLevels } from '../tiff/tiff-level';
 
 /** Reads `|Key = value|` from a description. Scanners in some countries write a decimal comma. */
-export function aperioNumber(description: string, key: string): number {
+function aperioNumber(description: string, key: string): number {
   const value = new RegExp(`\\|\\s*${key}\\s*=\\s*([\\d.,]+)`).exec(description)?.[1];
   return Number(value?.replace(',', '.'));
 }
