@@ -1,12 +1,13 @@
 """Score the nuclei that the command line exports, as Graham et al. 2019 define the scores.
 
-These sets are for reporting only. The exports stay under --out, where `--variant shifted` looks for
-those of a plain run.
+Settings are chosen on `validation`; the other sets are for reporting only. The exports stay under
+--out, where the variants that move things look for those of a plain run to compare with.
 """
 
 import argparse
 import csv
 import json
+import shutil
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -19,26 +20,35 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from skimage.draw import polygon
 
-from product import DATA, coverslip
+from product import DATA, ROOT, coverslip
 
 Labels = NDArray[np.int64]
 NUCLEI = DATA / "nuclei"
 CLASSES = ["", "Other", "Inflammatory", "Epithelial", "Epithelial", *["Connective"] * 3]
 PAIRING_RADIUS_PX = 12
-SHIFT_PX = 406
+SHIFT_PX = 7
+# The CoNSeP fields that models/training/nuclei_data.py holds out.
+VALIDATION = {"train_4", "train_12", "train_20"}
 
 
 def fields_of(name: str) -> list[dict[str, str]]:
     with open(NUCLEI / "index.csv") as index:
         rows = list(csv.DictReader(index))
+    if name == "validation":
+        return [row for row in rows if row["name"] in VALIDATION]
     if name == "consep":
         return [row for row in rows if (row["dataset"], row["split"]) == ("consep", "test")]
     return [row for row in rows if row["dataset"] == "monuseg"]
 
 
 def export(fields: list[dict[str, str]], variant: str, out: Path) -> None:
-    """`20x` shrinks the 40x fields first; `shifted` pads them, which moves the grid."""
+    """`20x` shrinks the 40x fields, `regridded` moves the seams, and `nudged` moves the picture."""
     out.mkdir(parents=True, exist_ok=True)
+    model = shutil.copytree(ROOT / "models" / "nuclei", out / "model", dirs_exist_ok=True)
+    if variant == "regridded":
+        card = json.loads((model / "card.json").read_text())
+        card["network"]["patchSizePx"] = 288
+        (model / "card.json").write_text(json.dumps(card))
     by_mpp: dict[float, list[Path]] = {}
     for field in fields:
         path, mpp = NUCLEI / field["dataset"] / f"{field['name']}.jpg", float(field["mpp"])
@@ -46,12 +56,12 @@ def export(fields: list[dict[str, str]], variant: str, out: Path) -> None:
         if variant == "20x" and mpp < 0.4:
             path, mpp = out / f"{path.stem}.png", 2 * mpp
             image.resize((image.width // 2, image.height // 2), Image.Resampling.LANCZOS).save(path)
-        elif variant == "shifted":
+        elif variant == "nudged":
             path, before = out / f"{path.stem}.png", (SHIFT_PX, 0)
             Image.fromarray(np.pad(image, (before, before, (0, 0)), "symmetric")).save(path)
         by_mpp.setdefault(mpp, []).append(path)
     for mpp, paths in by_mpp.items():
-        coverslip("run", "nuclei", *paths, "--mpp", mpp, "--out", out)
+        coverslip("run", model, *paths, "--mpp", mpp, "--out", out)
 
 
 def read_export(path: Path, size: int, scale: float, shift: int) -> tuple[Labels, list[str]]:
@@ -105,8 +115,10 @@ def type_f1(pairs: Counter[Any], name: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("dataset", choices=["consep", "monuseg"])
-    parser.add_argument("--variant", choices=["plain", "20x", "shifted"], default="plain")
+    parser.add_argument("dataset", choices=["validation", "consep", "monuseg"])
+    parser.add_argument(
+        "--variant", choices=["plain", "20x", "regridded", "nudged"], default="plain"
+    )
     parser.add_argument("--out", type=Path, required=True)
     options = parser.parse_args()
     fields, out = fields_of(options.dataset), options.out / options.variant
@@ -117,13 +129,13 @@ def main() -> None:
         stem, name = NUCLEI / field["dataset"] / field["name"], f"{field['name']}.geojson"
         truth = np.asarray(Image.open(f"{stem}.inst.png"), np.int64)
         scale = 2 if options.variant == "20x" and float(field["mpp"]) < 0.4 else 1
-        shift = SHIFT_PX if options.variant == "shifted" else 0
+        shift = SHIFT_PX if options.variant == "nudged" else 0
         found, classes = read_export(out / name, len(truth), scale, shift)
         count = (len(present(truth)) + len(present(found))) / 2
         qualities.append(matched_ious(truth, found).sum() / count)
         if options.dataset == "consep":
             pairs += class_pairs(stem, truth, found, classes)
-        if shift:
+        if options.variant in ("regridded", "nudged"):
             plain = read_export(options.out / "plain" / name, len(truth), 1, 0)[0]
             same, total = same + len(matched_ious(plain, found)), total + len(present(plain))
     print(f"PQ {np.mean(qualities):.4f}")

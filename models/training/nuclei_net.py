@@ -1,4 +1,4 @@
-"""A U-Net for nuclei at 0.5 µm/px, shaped for WebAssembly.
+"""A U-Net for nuclei at 0.4 to 0.6 µm/px, shaped for WebAssembly.
 
 Dense 3 x 3 convolutions are the only fast kernels there, and none of them runs at full
 resolution: the last one predicts 2 x 2 pixels at once.

@@ -16,7 +16,9 @@ test('an outline has the area and centre of the disc under it, to a fraction of 
           1 / (1 + Math.exp(2 * (Math.hypot((at % 32) + 0.5 - x, (at >> 5) + 0.5 - y) - radius))),
       );
       const labels = labelComponents(32, 32, (at) => foreground[at] > 0.5);
-      const outline = polygon(traceOutline(labels, pixelsByLabel(labels)[0], foreground));
+      const outline = polygon(
+        traceOutline(labels, pixelsByLabel(labels)[0], { values: foreground, level: 0.5 }),
+      );
       expect(Math.abs(areaOf(outline) / (Math.PI * radius ** 2) - 1)).toBeLessThan(0.02);
       expect(centroidOf(outline)).toEqual([expect.closeTo(x, 1), expect.closeTo(y, 1)]);
     }),

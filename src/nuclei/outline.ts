@@ -1,6 +1,6 @@
 import { centroidOf, polygon, signedArea, simplify } from '../objects/geometry';
 import { boxAround, edgesOf, type Point, snapOutwards } from '../slide/box';
-import type { Labels } from '../tissue/components';
+import type { Grid, Labels } from '../tissue/components';
 
 const TOLERANCE_PX = 0.16;
 
@@ -9,6 +9,12 @@ export function pixelsByLabel({ values, count }: Labels): number[][] {
   const regions = Array.from({ length: count }, (): number[] => []);
   for (let at = 0; at < values.length; at++) if (values[at] > 0) regions[values[at] - 1].push(at);
   return regions;
+}
+
+/** A probability for each pixel, and the level at which a nucleus ends. */
+interface Foreground {
+  values: Float32Array;
+  level: number;
 }
 
 /** Right, down, left and up: each a right turn from the one before. */
@@ -21,9 +27,9 @@ const STEPS: Point[] = [
 
 /** Walks round the 4-connected piece whose first pixel, in reading order, is `start`. */
 function traceFrom(
-  { width, height, values }: Labels,
+  { width, height, values }: Grid<Int32Array>,
   start: number,
-  foreground?: Float32Array,
+  foreground?: Foreground,
 ): Point[] {
   const indexOf = (x: number, y: number): number =>
     x >= 0 && x < width && y >= 0 && y < height ? y * width + x : -1;
@@ -41,10 +47,10 @@ function traceFrom(
     const left = STEPS[(heading + 3) % 4];
     const beyond = indexOf(x + left[0], y + left[1]);
     let share = 0.5;
-    if (foreground && beyond >= 0 && foreground[beyond] < 0.5) {
+    if (foreground && beyond >= 0 && foreground.values[beyond] <= foreground.level) {
       // Kept off the pixels' centres, where two passes of the outline could meet.
-      const inside = Math.max(foreground[y * width + x], 0.52);
-      share = (inside - 0.5) / (inside - Math.min(foreground[beyond], 0.48));
+      const above = Math.max(foreground.values[y * width + x] - foreground.level, 0.02);
+      share = above / (above + Math.max(foreground.level - foreground.values[beyond], 0.02));
     }
     ring.push([x + 0.5 + share * left[0], y + 0.5 + share * left[1]]);
     if (!isOwn(x + ahead[0], y + ahead[1])) {
@@ -61,9 +67,13 @@ function traceFrom(
 
 /**
  * The outline of a 4-connected region, between pixels, where the foreground's probability passes
- * one half. Against another region it follows their common pixel edge. It never touches itself.
+ * its level. Against another region it follows their common pixel edge. It never touches itself.
  */
-export function traceOutline(labels: Labels, pixels: number[], foreground?: Float32Array): Point[] {
+export function traceOutline(
+  labels: Grid<Int32Array>,
+  pixels: number[],
+  foreground?: Foreground,
+): Point[] {
   const ring = traceFrom(labels, pixels[0], foreground);
   return simplifyKeepingArea([...ring, ring[0]]);
 }
