@@ -81,12 +81,14 @@ def halve(image: Array) -> Array:
     return np.asarray(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
 
 
-def random_crop(field: Field, rng: np.random.Generator) -> tuple[Array, Array, Array, Array]:
+def random_crop(
+    field: Field, mpp: float, rng: np.random.Generator
+) -> tuple[Array, Array, Array, Array]:
     """Pixels, shape targets, where those are known, and classes at a quarter of the size."""
-    size = 2 * CROP_PX  # Drawn at 0.25 µm/px and halved, which makes the edges of targets soft.
-    linear = random_linear_map(rng, zoom=0.25, stretch=0.12) * field.mpp / 0.25
+    size = 2 * CROP_PX  # Drawn twice as fine and halved, which makes the edges of targets soft.
+    linear = random_linear_map(rng, zoom=0.25, stretch=0.12) * 2 * field.mpp / mpp
     extent = np.array(field.rgb.shape[1::-1])
-    margin = np.minimum(0.4 * size * 0.25 / field.mpp, extent / 2)
+    margin = np.minimum(0.4 * CROP_PX * mpp / field.mpp, extent / 2)
     centre = rng.uniform(margin, extent - margin)
 
     def crop(labels: Array) -> Array:

@@ -1,6 +1,10 @@
-"""Train the `nuclei` network and write its ONNX file. Resumes from its checkpoint."""
+"""Train the `nuclei` network and write its ONNX file. Resumes from its checkpoints.
 
-import argparse
+The first stage holds out the fields on which the decoder's settings and the card's scale are
+chosen. The second, short one takes them in, and trains at that scale.
+"""
+
+from functools import partial
 
 import cv2
 import numpy as np
@@ -25,11 +29,11 @@ def mask_loss(logits: Tensor, target: Tensor, known: Tensor) -> Tensor:
     return entropy / known.sum() + 0.5 * (1 - dice)
 
 
-def batch_loss(net: NucleiNet, fields: list[Field], rng: np.random.Generator) -> Tensor:
+def batch_loss(net: NucleiNet, fields: list[Field], mpp: float, rng: np.random.Generator) -> Tensor:
     crops = []
     for dataset, count in CROPS_PER_BATCH.items():
         pool = [field for field in fields if field.dataset == dataset]
-        crops += [random_crop(pool[i], rng) for i in rng.integers(len(pool), size=count)]
+        crops += [random_crop(pool[i], mpp, rng) for i in rng.integers(len(pool), size=count)]
     targets, known, classes = (torch.from_numpy(np.stack([c[i] for c in crops])) for i in (1, 2, 3))
     with torch.autocast("cpu", torch.bfloat16):
         shape, logits = net(to_input([crop[0] for crop in crops]))
@@ -72,21 +76,16 @@ class Exported(nn.Module):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=11000)
-    steps = parser.parse_args().steps
     torch.manual_seed(0)
     cv2.setNumThreads(0)
     net, training, validation = NucleiNet(), read_fields(False), read_fields(True)
-    fit(
-        "nuclei",
-        net,
-        lambda rng: batch_loss(net, training, rng),
-        lambda: core_dice(net, validation),
-        steps,
-        rate=2e-3,
-        decay=0.1,
-    )
+    stages = [
+        ("nuclei", training, 0.5, 11000, 2e-3),
+        ("nuclei-final", training + validation, 0.42, 1500, 6e-4),
+    ]
+    for name, fields, mpp, steps, rate in stages:
+        loss = partial(batch_loss, net, fields, mpp)
+        fit(name, net, loss, partial(core_dice, net, validation), steps, rate, decay=0.1)
     write_onnx(
         Exported(net),
         "nuclei/network.onnx",
