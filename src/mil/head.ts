@@ -31,7 +31,7 @@ const ARCHITECTURES = [
   abmil,
 ] as Architecture[];
 
-const MAX_INSTANCES = { linear: 100_000, quadratic: 20_000 };
+const MAX_INSTANCES = 100_000;
 const MOST_KEYS_LISTED = 8;
 const CLASSIFIER_BIAS = /^(classifiers?(\.\d+)?|last_layer|_fc2)\.bias$/;
 
@@ -134,12 +134,12 @@ export class Head {
 
   /** Throws unless a bag of this size and width can be run. */
   check(positions: Positions | null, count: number, width: number, source: string): void {
-    const { name, isQuadratic, checkPlaces } = this.architecture;
+    const { name, maxInstances: limit = MAX_INSTANCES, checkPlaces } = this.architecture;
     if (width !== this.featureWidth)
       throw new Error(
         `it takes ${this.featureWidth} features a patch, but ${source} has ${width}.`,
       );
-    const limit = MAX_INSTANCES[isQuadratic ? 'quadratic' : 'linear'];
+
     if (count > limit)
       throw new Error(
         `${name} takes at most ${limit} patches, and there are ${count}. Choose a smaller area or less overlap.`,

@@ -34,8 +34,8 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   defaults(weights: Weights): Partial<Pick<HeadOptions, Option>>;
   /** Modules that only training uses. */
   trainingOnly?: RegExp;
-  /** Set if time grows with the square of the bag. */
-  isQuadratic?: boolean;
+  /** Set where time or memory rules out the usual limit. */
+  maxInstances?: number;
   /** Throws if the patches' layout is more than it can take. */
   checkPlaces?(cells: Point[]): void;
   /** Set if `attention` is already past its softmax. */

@@ -26,7 +26,7 @@ export const setmil: Architecture<keyof IrpeOptions> = {
   matches: (weights) => weights.has('se_transf'),
   firstLayers: ['proj.weight', 'cls_token'],
   defaults: () => ({ heads: 4, rpeMethod: 'product', rpeRatio: 1.9 }),
-  isQuadratic: true,
+  maxInstances: 20_000,
   attendsByWeights: true,
 
   checkPlaces(cells) {

@@ -20,7 +20,7 @@ export const smTransformerAbmil: Architecture<keyof SmPoolOptions | 'edgeWeights
       encoderSmAlpha: SM_DEFAULTS.smAlpha,
       encoderSmSteps: SM_DEFAULTS.smSteps,
     }),
-    isQuadratic: true,
+    maxInstances: 20_000,
 
     build(bag, weights, options) {
       const spread = bag.spread(options.edgeWeights);

@@ -10,7 +10,7 @@ export const transformerAbmil: Architecture<'activation' | 'heads' | 'addSelf'> 
   matches: (weights) => weights.has('transformer_encoder') && weights.has('pool.fc1'),
   firstLayers: ['pool.fc1.weight'],
   defaults: () => ({ activation: 'tanh', heads: 8, addSelf: true }),
-  isQuadratic: true,
+  maxInstances: 20_000,
 
   build({ features }, weights, { activation, heads, addSelf }) {
     const encoded = transformerEncoder(

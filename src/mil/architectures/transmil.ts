@@ -41,6 +41,7 @@ export const transmil: Architecture<keyof NystromOptions> = {
     landmarks: weights.tensor('cls_token').data.length >> 1,
     inverseSteps: 6,
   }),
+  maxInstances: 50_000,
   attendsByWeights: true,
 
   build({ features }, weights, options) {
