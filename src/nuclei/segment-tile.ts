@@ -4,8 +4,8 @@ import { toInput, toMaps } from '../nn/pixel-tensors';
 import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
-import { type Box, boxOfSize, grow, meets, type Point } from '../slide/box';
-import { downsampleOf, readRegion, requireMpp } from '../slide/region';
+import { type Box, boxAt, boxOfSize, grow, meets, type Point } from '../slide/box';
+import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { isInScope, type Terrain } from '../tissue/tiler';
 import { tissueBounds } from '../tissue/tissue-mask';
@@ -61,13 +61,7 @@ export async function segmentTile(
   const { slide, mask } = terrain;
   const mpp = requireMpp(slide);
   const downsample = downsampleOf(slide, card.network);
-  const pixels = await readRegion(slide, {
-    ...patch,
-    x: patch.x * downsample,
-    y: patch.y * downsample,
-    scale: { downsample },
-    padding: { mode: 'symmetric' },
-  });
+  const pixels = await readMirrored(slide, patch, downsample);
   const tensors = await network.run([toInput(pixels, [boxOfSize(patch)], card.network)]);
 
   const toSlide = ([x, y]: Point): Point => [
@@ -79,7 +73,7 @@ export async function segmentTile(
     const ring = clipToSlide(outline.map(toSlide), slide);
     if (ring.length < 3) continue;
     const [x, y] = centroidOf(polygon(ring));
-    const centre = { x, y, width: 0, height: 0 };
+    const centre = boxAt([x, y]);
     const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(terrain, [x, y]);
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
     const geometry = await makeValid(polygon(ring));

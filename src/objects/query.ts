@@ -1,4 +1,4 @@
-import { type Box, encloses, grow, meets, type Point } from '../slide/box';
+import { type Box, boxAt, encloses, grow, meets, type Point } from '../slide/box';
 import { boundsAt, type Chunk, centreAt, geometryAt, rowsNear } from './chunk';
 import type { Filter } from './filter';
 import {
@@ -31,8 +31,6 @@ const regionBounds = (region: Region): Box => (Array.isArray(region) ? boundsOf(
 
 const regionGeometry = (region: Region): Geometry =>
   Array.isArray(region) ? region : rectangle(region);
-
-const boxAt = ([x, y]: Point): Box => ({ x, y, width: 0, height: 0 });
 
 /** Returns a function that lists the rows of a chunk at that place. */
 function rowFinder(place: Place): (chunk: Chunk) => number[] {

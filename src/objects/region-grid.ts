@@ -1,4 +1,4 @@
-import { type Box, grow } from '../slide/box';
+import { type Box, boxAt, grow } from '../slide/box';
 import { boundsOf, distance, type Geometry, segmentsOf } from './geometry';
 import { locate } from './predicates';
 
@@ -28,7 +28,7 @@ export function regionGrid(region: Geometry): IsInside {
     const steps = Math.ceil(distance(a, b) / size) + 1;
     for (let step = 0; step <= steps; step++) {
       const [x, y] = [0, 1].map((axis) => a[axis] + ((b[axis] - a[axis]) * step) / steps);
-      const [left, top, right, bottom] = spanOf(grow({ x, y, width: 0, height: 0 }, size / 2));
+      const [left, top, right, bottom] = spanOf(grow(boxAt([x, y]), size / 2));
       for (let row = top; row < bottom; row++)
         cells.fill(EDGE, row * CELLS + left, row * CELLS + right);
     }

@@ -16,6 +16,11 @@ export function boxOfSize({ width, height }: Pick<Box, 'width' | 'height'>): Box
   return { x: 0, y: 0, width, height };
 }
 
+/** A point as a box of no size. */
+export function boxAt([x, y]: Point): Box {
+  return { x, y, width: 0, height: 0 };
+}
+
 /** The box's edges as left, top, right, bottom. */
 export function edgesOf({ x, y, width, height }: Box): [number, number, number, number] {
   return [x, y, x + width, y + height];

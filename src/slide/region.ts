@@ -51,6 +51,17 @@ export async function readRegion(slide: Slide, request: RegionRequest): Promise<
   return readWindow(slide, level, scaleBox(area, 1 / scaleX, 1 / scaleY), request, request);
 }
 
+/** For analyses: `box` is in pixels at `downsample`, and past the slide's edge the tissue is mirrored. */
+export function readMirrored(slide: Slide, box: Box, downsample: number): Promise<Raster> {
+  return readRegion(slide, {
+    ...box,
+    x: box.x * downsample,
+    y: box.y * downsample,
+    scale: { downsample },
+    padding: { mode: 'symmetric' },
+  });
+}
+
 /** As OpenSlide's `read_region`: the corner in level-0 pixels, the size in the level's own. */
 export function readLevelRegion(slide: Slide, level: number, box: Box): Promise<Raster> {
   const stored = slide.levels[level];

@@ -15,7 +15,7 @@ import {
   snapOutwards,
 } from '../slide/box';
 import type { Raster } from '../slide/raster';
-import { readRegion } from '../slide/region';
+import { readMirrored } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { type Grid, labelComponents } from './components';
 import { histogramOf, medianFilter, otsuThreshold, saturationOf } from './otsu';
@@ -77,13 +77,7 @@ export async function findTissue(slide: Slide, scope: Geometry | null = null): P
   const needed = Math.max(area.width / MAX_SIDE_PX, area.height / MAX_SIDE_PX, FINEST_MPP / mpp, 1);
   const downsample = 2 ** Math.ceil(Math.log2(needed) - 0.05);
   const cells = snapOutwards(scaleBox(area, 1 / downsample));
-  const overview = await readRegion(slide, {
-    ...cells,
-    x: cells.x * downsample,
-    y: cells.y * downsample,
-    scale: { downsample },
-    padding: { mode: 'symmetric' },
-  });
+  const overview = await readMirrored(slide, cells, downsample);
   return {
     ...cells,
     ...maskOfOverview(overview, mpp * downsample),
