@@ -81,19 +81,39 @@ test('every kind of head file and feature file gives the same result', async ({ 
   );
 });
 
+// A software adapter takes up to half a minute to compile each of these.
+const ON_WEBGPU = process.env.COVERSLIP_SLOW
+  ? [
+      'torchmil-sm-transformer',
+      'paper-transmil',
+      'torchmil-setmil-cross',
+      'torchmil-setmil-pmf',
+      'paper-graph-mil',
+      'paper-head4type-attention',
+      'paper-slidegraph',
+      'paper-slidegraph-gin',
+    ]
+  : ['torchmil-sm-transformer', 'paper-transmil', 'torchmil-setmil-cross', 'paper-graph-mil'];
+
 test('each kind of layer matches on WebGPU', async ({ batch }) => {
-  for (const name of ['torchmil-sm-transformer', 'paper-transmil', 'torchmil-setmil-cross']) {
+  test.slow();
+  for (const name of ON_WEBGPU) {
     const { options, expected } = cases[name];
     writeFileSync(
       out('card.json'),
-      JSON.stringify({ kind: 'mil', name, head: { file: `${name}.safetensors`, options } }),
+      JSON.stringify({
+        kind: 'mil',
+        name,
+        head: { file: `${name}.safetensors`, options },
+        graph: name.includes('graph') ? { kind: 'lattice' } : undefined,
+      }),
     );
     await batch.call('useGivenModel', [out('card.json'), reference(`${name}.safetensors`)]);
-    const { backend } = await batch.call('run', [reference('features.h5')], {
-      backend: 'webgpu',
-      mask: 'auto',
-      extension: '.geojson',
-    });
+    const { backend } = await batch.call(
+      'run',
+      [reference(name.includes('head4type') ? 'cells.h5' : 'features.h5')],
+      { backend: 'webgpu', mask: 'auto', extension: '.geojson' },
+    );
     await batch.saveOutput(out('out.geojson'));
     expect([backend, measured(readFeatures(out('out.geojson')))], name).toEqual([
       'webgpu',

@@ -1,14 +1,21 @@
 /** Times the product's parts in the browser, on the file in the page's input. */
+
 import { fromBlob, getDecoder } from 'geotiff';
 import { remoteNetworks } from '../../src/jobs/remote-networks';
 import { newRun, runJob } from '../../src/jobs/run-job';
 import { pipelined } from '../../src/jobs/scheduling';
 import { inWorker } from '../../src/jobs/tasks';
+import { readFeatureFile } from '../../src/mil/features/feature-file';
+import { Head } from '../../src/mil/head';
 import { BUNDLED_MODELS } from '../../src/nn/bundled-models';
+import { readStateDict } from '../../src/nn/checkpoints/state-dict';
+import { rowsOf, stackRows } from '../../src/nn/network';
+import { openGraph } from '../../src/nn/runtime';
 import { planTiles } from '../../src/nuclei/tiling';
 import { query } from '../../src/objects/query';
 import { countObjects, countSelected } from '../../src/objects/table';
 import { boxOfSize, cellsCovering } from '../../src/slide/box';
+import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
 import { completePyramid } from '../../src/slide/pyramid';
 import { DEFAULT_SETTINGS } from '../../src/storage/work';
@@ -75,6 +82,22 @@ const lab = {
     const tissueMm2 =
       (tissueShare(mask, boxOfSize(slide)) * slide.width * slide.height * slide.mpp ** 2) / 1e6;
     return { bare, pipeline, nuclei, tissueMm2 };
+  },
+
+  /** From weights and features in memory to attention, with the runtime already loaded. */
+  async head() {
+    const [checkpoint, features] = document.querySelector('input').files;
+    const head = new Head(readStateDict(await readBytes(checkpoint)));
+    const bag = await readFeatureFile(features);
+    const forward = async (of) => {
+      const network = await openGraph(head.toOnnx(of));
+      await network.run([of.features]).finally(network.release);
+    };
+    await forward({
+      features: stackRows(rowsOf(bag.features).slice(0, 9)),
+      positions: bag.positions.slice(0, 18),
+    });
+    return seconds(() => forward(bag));
   },
 
   async store(boxes) {

@@ -16,7 +16,7 @@ export function report(what: string, figures: Record<string, number | undefined>
   console.log(`${what}: ${shown.join(', ')}`);
 }
 
-export async function inLab(page: Page, name: string, file: string, argument?: unknown) {
+export async function inLab(page: Page, name: string, file: string | string[], argument?: unknown) {
   const server = await serve(LAB_FOLDER, [], 0);
   await page.goto(`${server.url}e2e/bench/lab.html`);
   await page.setInputFiles('input', file);

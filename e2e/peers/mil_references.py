@@ -1,8 +1,7 @@
 """Write small MIL checkpoints with random weights, and what other code computes from them.
 
 Cases named `torchmil-…` come from that library. `paper-…` are statements of the papers written
-here, since the authors' code cannot be installed; their Nyström layer is the `nystrom-attention`
-package that TransMIL's authors use.
+in paper_models.py. The gradients are autograd's, of the last logit on the last bag.
 """
 
 from functools import partial
@@ -12,62 +11,26 @@ import h5py
 import numpy as np
 import onnx
 import torch
-from nystrom_attention import NystromAttention
 from safetensors.torch import save_file
 from torch import Tensor, nn
+from torch_geometric.nn import GATConv, GATv2Conv
 from torchmil import models
-from torchmil.models.transmil import PPEG
 from torchmil.utils.graph_utils import build_adj, normalize_adj
 
-from product import REFERENCE, write_reference
+from paper_models import (
+    TYPES,
+    WIDTH,
+    Branches,
+    ClamMultiBranch,
+    GraphMil,
+    Head4Type,
+    OriginalTransMil,
+    SlideGraph,
+)
+from product import REFERENCE, rounded, write_reference
 
 FOLDER = REFERENCE / "mil"
-WIDTH, SIZES, PATCH_PX = 10, (1, 9, 23), 512
-
-
-class Gated(nn.Module):
-    def __init__(self, branches: int) -> None:
-        super().__init__()
-        self.attention_a = nn.Sequential(nn.Linear(8, 6), nn.Tanh())
-        self.attention_b = nn.Sequential(nn.Linear(8, 6), nn.Sigmoid())
-        self.attention_c = nn.Linear(6, branches)
-
-    def forward(self, x: Tensor) -> Tensor:
-        return self.attention_c(self.attention_a(x) * self.attention_b(x))
-
-
-class ClamMultiBranch(nn.Module):
-    def __init__(self) -> None:
-        super().__init__()
-        self.attention_net = nn.Sequential(nn.Linear(WIDTH, 8), nn.ReLU(), Gated(3))
-        self.classifiers = nn.ModuleList(nn.Linear(8, 1) for _ in range(3))
-
-    def forward(self, bag: Tensor, return_att: bool) -> tuple[Tensor, Tensor]:
-        scores = self.attention_net(bag[0]).T
-        pooled = scores.softmax(1) @ self.attention_net[:2](bag[0])
-        return torch.cat([f(z) for f, z in zip(self.classifiers, pooled, strict=True)]), scores
-
-
-class OriginalTransMil(nn.Module):
-    def __init__(self) -> None:
-        super().__init__()
-        self._fc1 = nn.Sequential(nn.Linear(WIDTH, 16), nn.ReLU())
-        self.cls_token = nn.Parameter(torch.zeros(1, 1, 16))
-        self.layer1, self.layer2 = (
-            nn.ModuleDict({"norm": nn.LayerNorm(16), "attn": NystromAttention(16, 2, 8, 8)})
-            for _ in range(2)
-        )
-        self.pos_layer, self.norm, self._fc2 = PPEG(16), nn.LayerNorm(16), nn.Linear(16, 3)
-
-    def forward(self, bag: Tensor, return_att: bool) -> tuple[Tensor, Tensor]:
-        x, count = self._fc1(bag), bag.shape[1]
-        side = int(np.ceil(np.sqrt(count)))
-        x = torch.cat([self.cls_token, x, x[:, : side**2 - count]], 1)
-        x = self.pos_layer(x + self.layer1["attn"](self.layer1["norm"](x)), side, side)
-        update, weights = self.layer2["attn"](self.layer2["norm"](x), return_attn=True)
-        first = -x.shape[1]
-        row = weights[0, :, first, first + 1 :][:, :count]
-        return self._fc2(self.norm(x + update)[:, 0]), row.mean(0)
+SIZES, PATCH_PX = (1, 9, 23), 512
 
 
 SHAPE = (WIDTH,)
@@ -142,6 +105,35 @@ CASES: dict[str, tuple[str, Any, dict[str, Any]]] = {
     ),
     "paper-clam-mb": ("clam-mb", ClamMultiBranch, {}),
     "paper-transmil": ("transmil", OriginalTransMil, {}),
+    "torchmil-setmil-pmf": (
+        "setmil",
+        partial(models.SETMIL, SHAPE, 4, True, 2, set_n_heads=2),
+        {"heads": 2, "pmfHeads": 2},
+    ),
+    "torchmil-setmil-pmf-stride": (
+        "setmil",
+        partial(models.SETMIL, SHAPE, 4, True, 1, False, 0, [(3, 3)], [(2, 2)]),
+        {"pmfHeads": 1, "pmfStride": 2},
+    ),
+    "paper-cellmil-abmil": ("abmil", partial(Branches, WIDTH, 1, 1, 2), {"temperature": 2}),
+    "paper-head4type-fixed": (
+        "head4type",
+        partial(Head4Type, "fixed", 0.5),
+        {"temperature": 0.5, "typeWeights": "3 2 1 0.5"},
+    ),
+    "paper-head4type-mean": ("head4type", partial(Head4Type, "mean"), {"joinHeads": "mean"}),
+    "paper-head4type-share": ("head4type", partial(Head4Type, "share"), {"joinHeads": "share"}),
+    "paper-head4type-attention": ("head4type", partial(Head4Type, "attention"), {}),
+    "paper-head4type-joined": ("head4type", partial(Head4Type, "concatenation"), {}),
+    "paper-graph-mil": ("graph-mil", partial(GraphMil, GATConv, False), {"temperature": 0.7}),
+    "paper-graph-mil-v2": ("graph-mil", partial(GraphMil, GATv2Conv, True), {}),
+    "paper-slidegraph": ("slidegraph", partial(SlideGraph, "max", "mean", False, 1), {}),
+    "paper-slidegraph-mean": (
+        "slidegraph",
+        partial(SlideGraph, "mean", "max", True, 3),
+        {"aggregation": "mean", "pooling": "max", "poolEmbeddings": True},
+    ),
+    "paper-slidegraph-gin": ("slidegraph", partial(SlideGraph, None, "mean", False, 2), {}),
 }
 
 
@@ -160,6 +152,8 @@ def write_onnx_files(net: nn.Module, features: Tensor) -> None:
     export(ExportedHead(net), (features[None],), FOLDER / "head.onnx", dynamic_axes={"x": [1]})
     path = FOLDER / "encoder.onnx"
     export(nn.Conv2d(3, WIDTH, 4, 4), (torch.zeros(1, 3, 32, 32),), path, dynamic_axes={"x": [0]})
+    classifier = nn.Sequential(nn.AvgPool2d(32), nn.Flatten(), nn.Linear(3, 2))
+    export(classifier, (torch.zeros(1, 3, 32, 32),), FOLDER / "classifier-batch-of-one.onnx")
     (FOLDER / "encoder.onnx.data").unlink(missing_ok=True)
     onnx.save(onnx.load(path), path, save_as_external_data=True, location="encoder.onnx.data")
 
@@ -190,6 +184,8 @@ def write_containers(weights: dict[str, Tensor], features: Tensor, cells: Tensor
     save_file({k: v.bfloat16() for k, v in weights.items()}, FOLDER / "bfloat16.safetensors")
     torch.save(features.clone(), FOLDER / "features.pt")
     np.save(FOLDER / "features.npy", np.asfortranarray(features.double()))
+    with h5py.File(FOLDER / "cells.h5", "w") as file:
+        file["features"], file["cell_types"] = features, types_of(features)
     with h5py.File(FOLDER / "half.h5", "w") as file:
         file["features"] = features.half()
     for name, rows in {"features": len(cells), "coordinate-short": len(cells) - 1}.items():
@@ -198,34 +194,78 @@ def write_containers(weights: dict[str, Tensor], features: Tensor, cells: Tensor
             file["coords"].attrs.update(patch_size_level0=PATCH_PX, overlap="None")
 
 
+def types_of(features: Tensor) -> Tensor:
+    """The last type is absent."""
+    return torch.arange(len(features)) ** 2 % 5 % (TYPES - 1)
+
+
+def forward(name: str, net: nn.Module, features: Tensor, cells: Tensor) -> list[Tensor]:
+    """Logits and attention, and the gradient of the last logit by the features."""
+    architecture, _, options = CASES[name]
+    dense = adjacency(features, cells, "edgeWeights" in options)
+    edges = (dense[0] * (1 - torch.eye(len(cells)))).nonzero().T
+    more = {
+        "setmil": [cells[None]],
+        "head4type": [types_of(features)],
+        "graph-mil": [edges],
+        "slidegraph": [edges],
+    }.get(architecture, [dense] if architecture.startswith("sm-") else [])
+    with torch.enable_grad():
+        features = features.clone().requires_grad_()
+        net.zero_grad()
+        logits, attention = net(features[None], *more, return_att=True)
+        logits.flatten()[-1].backward()
+    assert features.grad is not None
+    return [
+        logits,
+        (features.grad * features).sum(1) if "pmf" in name else attention,
+        features.grad,
+    ]
+
+
+def graph_maps(net: GraphMil, scores: Tensor) -> dict[str, list[float]]:
+    first, second = net.transitions
+    walk = scores.softmax(0) @ second @ first
+    return {
+        "graph": rounded((first + second).sum(0) / 2),
+        "graph layer 2": rounded(second.sum(0)),
+        "random walk": rounded(walk),
+    }
+
+
 @torch.no_grad()
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     torch.manual_seed(0)
     bags = [make_bag(size) for size in SIZES]
-    cases = {}
+    cases, gradients = {}, {}
     for name, (architecture, make, options) in CASES.items():
         net = make().eval()
         for key, parameter in net.named_parameters():
             parameter.add_(
                 torch.rand_like(parameter) if "coef" in key else 0.2 * torch.randn_like(parameter)
             )
-        expected = []
-        for features, cells in bags:
-            more = [cells[None]] if architecture == "setmil" else []
-            if architecture.startswith("sm-"):
-                more = [adjacency(features, cells, "edgeWeights" in options)]
-            outputs = net(features[None], *more, return_att=True)
-            expected.append(
-                [output.flatten().double().numpy().round(6).tolist() for output in outputs]
-            )
-        save_file(net.state_dict(), FOLDER / f"{name}.safetensors")
+        results = [forward(name, net, *bag) for bag in bags]
+        expected = [[rounded(logits), rounded(attention)] for logits, attention, _ in results]
+        save_file(
+            {k: v.clone() for k, v in net.state_dict().items()}, FOLDER / f"{name}.safetensors"
+        )
         cases[name] = {"architecture": architecture, "options": options, "expected": expected}
+        gradients[f"{name}/features"] = results[-1][2].contiguous()
+        for key, parameter in net.named_parameters(remove_duplicate=False):
+            if parameter.grad is not None and not key.startswith("nns.") and "spectral" not in name:
+                gradients[f"{name}/{key}"] = parameter.grad.clone().contiguous()
+        if name == "paper-graph-mil":
+            cases[name]["maps"] = graph_maps(net, results[-1][1])
         if name == "torchmil-abmil":
             exported = net
             write_containers(net.state_dict(), *bags[-1])
+    save_file(gradients, FOLDER / "gradients.safetensors")
     write_onnx_files(exported, bags[-1][0])
-    inputs = [{"features": f.tolist(), "coords": (c * PATCH_PX).tolist()} for f, c in bags]
+    inputs = [
+        {"features": f.tolist(), "coords": (c * PATCH_PX).tolist(), "types": types_of(f).tolist()}
+        for f, c in bags
+    ]
     write_reference("mil/cases.json", {"bags": inputs, "cases": cases})
 
 

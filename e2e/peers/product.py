@@ -20,3 +20,8 @@ def coverslip(*arguments: object) -> list[Any]:
 
 def write_reference(name: str, values: object) -> None:
     (REFERENCE / name).write_text(json.dumps(values, separators=(",", ":")) + "\n")
+
+
+def rounded(values: Any) -> list[float]:  # noqa: ANN401
+    """A tensor or an array, flat and to six places."""
+    return [round(value, 6) for value in values.flatten().tolist()]

@@ -1,4 +1,4 @@
-"""Time torchmil for the benchmarks: `ARCHITECTURE COUNT FOLDER`. Prints JSON.
+"""Time torchmil for the benchmarks: `ARCHITECTURE COUNT FOLDER [dense]`. Prints JSON.
 
 It leaves the checkpoint and the features in the folder, for Coverslip to run on.
 """
@@ -26,7 +26,7 @@ MODELS = {
 
 
 @torch.no_grad()
-def main(architecture: str, count: int, folder: Path) -> None:
+def main(architecture: str, count: int, folder: Path, is_dense: bool) -> None:
     torch.manual_seed(0)
     net, features = MODELS[architecture]((WIDTH,)).eval(), torch.randn(1, count, WIDTH)
     cells = np.stack(np.divmod(np.arange(count), 224), 1)
@@ -42,8 +42,9 @@ def main(architecture: str, count: int, folder: Path) -> None:
         weights = torch.tensor(normalize_adj(edges, n_nodes=count)).float()
         indices = torch.tensor(np.vstack([np.zeros_like(edges[0]), edges]))
         more = [torch.sparse_coo_tensor(indices, weights, (1, count, count)).coalesce()]
-    # TransMIL's attention would be N x N for each head, 40 GB here, so it is timed without.
-    with_attention = architecture != "transmil"
+        more = [more[0].to_dense()] if is_dense else more
+    # TransMIL's attention would be N x N for each head, 40 GB at 50,000, so it is timed without.
+    with_attention = is_dense or architecture != "transmil"
     start = time.perf_counter()
     output = net(features, *more, return_att=with_attention)
     seconds = time.perf_counter() - start
@@ -52,4 +53,4 @@ def main(architecture: str, count: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]))
+    main(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]), "dense" in sys.argv[4:])

@@ -6,12 +6,16 @@ import { Home } from './home/home';
 import { NoticeList } from './notice-list';
 import { Panel } from './panel/panel';
 import { handleShortcut } from './shortcuts';
+import { ComparedView } from './stage/compared-view';
 import { Stage } from './stage/stage';
 import { Toolbar } from './stage/toolbar';
 import { useApp } from './state/store';
 
 function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
   const isPanelOpen = useApp((state) => state.isPanelOpen);
+  const compared = useApp(({ layers, comparedLayerId }) =>
+    layers.find(({ id }) => id === comparedLayerId),
+  );
   useEffect(() => {
     addEventListener('keydown', handleShortcut);
     return () => removeEventListener('keydown', handleShortcut);
@@ -19,7 +23,10 @@ function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
   return (
     <div className="workspace">
       <Toolbar slide={slide} />
-      <Stage slide={slide} />
+      <div className="views">
+        <Stage slide={slide} />
+        {compared && <ComparedView slide={slide} layer={compared} />}
+      </div>
       {isPanelOpen && <Panel />}
     </div>
   );

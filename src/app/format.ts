@@ -1,5 +1,6 @@
 import { ATTENTION_RAW, ATTENTION_WEIGHT, EVIDENCE } from '../mil/attention';
 import { UNITS } from '../nuclei/measurements';
+import type { Run } from '../storage/work';
 
 export const formatCount = (count: number): string => Math.round(count).toLocaleString('en');
 
@@ -51,4 +52,17 @@ export function unusedName(stem: string, taken: string[]): string {
   let name = stem;
   for (let number = 2; taken.includes(name); number++) name = `${stem} ${number}`;
   return name;
+}
+
+/** The largest of 1, 2 or 5 times a power of ten that is at most `limit`. */
+export function roundLength(limit: number): number {
+  const power = 10 ** Math.floor(Math.log10(limit));
+  return power * ([5, 2].find((step) => step * power <= limit) ?? 1);
+}
+
+/** A model with no attention shows something else in its place, which goes by its own name. */
+export function legendLabel(measurement: string, run: Run | undefined): string {
+  return run?.isAttribution && measurement === ATTENTION_RAW
+    ? 'Gradient attribution'
+    : measurementLabel(measurement);
 }

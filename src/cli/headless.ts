@@ -1,11 +1,23 @@
 /** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
+
+import type { JobRequest } from '../jobs/job';
 import { provenanceOf } from '../jobs/provenance';
-import { type JobState, newRun, runJob } from '../jobs/run-job';
+import { finishJob, type JobState, newRun } from '../jobs/run-job';
 import { openSlideClient, type SlideClient } from '../jobs/slide-client';
 import { inWorker } from '../jobs/tasks';
+import { withSource } from '../mil/attention-sources';
+import type { FeatureFile } from '../mil/features/feature-file';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
-import { assembleModel, type Model, pixelNetworkOf, readModel } from '../nn/model';
-import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
+import {
+  assembleModel,
+  cellModelOf,
+  isBagCard,
+  type Model,
+  needsPixelSize,
+  readModel,
+} from '../nn/model';
+import type { FeatureExtension } from '../objects/formats/extensions';
+import { isFeatureExtension, type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import type { Box } from '../slide/box';
 import { FileError } from '../slide/file-error';
@@ -15,7 +27,9 @@ import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
 export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'> {
   mpp?: number;
   patchSize?: number;
-  extension: OverlayExtension;
+  extension: OverlayExtension | FeatureExtension;
+  /** Whose attention and prediction to write: a fold, the ensemble, a class, a head or a graph mode. */
+  attention?: string;
 }
 
 let output = new Blob();
@@ -35,6 +49,18 @@ function damageWarnings(fileName: string, damaged: Box[] = []): string[] {
   return [
     `${fileName}: damaged tiles were read as white (${places.size}, the first at ${[...places][0]}).`,
   ];
+}
+
+function withAttentionFrom({ table, run }: JobState, name: string): JobState {
+  const source = run.sources?.find((known) => known.name === name);
+  const names = run.sources?.map((known) => known.name).join(', ') ?? 'nothing';
+  if (!source)
+    throw new FileError(run.card.name, `it has no attention of "${name}", only of ${names}.`);
+  const normalisation = source.isWeights ? 'none' : 'softmax';
+  return {
+    table: withSource(table, name, normalisation),
+    run: { ...run, source: name, normalisation, prediction: source.prediction ?? run.prediction },
+  };
 }
 
 const commands = {
@@ -83,26 +109,34 @@ const commands = {
     if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
-  async run({ mpp, patchSize, extension, backend, mask }: RunOptions) {
+  async run({ mpp, patchSize, extension, backend, mask, attention }: RunOptions) {
     const [input] = givenFiles();
     const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
     const pixelSize = mpp ?? (isFeatures ? null : await withSlide(async ({ info }) => info.mpp));
-    if (pixelSize === null && !isFeatures && pixelNetworkOf(model.card)) {
+    if (pixelSize === null && !isFeatures && needsPixelSize(model.card)) {
       throw new FileError(
         input.name,
         'the file does not give its pixel size. Pass it in µm with --mpp.',
       );
     }
     const features = isFeatures ? { fileName: input.name, footprintPx: patchSize } : undefined;
-    let state: JobState = {
-      table: [],
+    const wantsBag = isFeatureExtension(extension);
+    if (wantsBag && !isBagCard(model.card))
+      throw new FileError(model.card.name, `it makes no features to write as ${extension}.`);
+    const request: JobRequest = {
+      input,
+      model,
       run: { ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask }, pixelSize, null), features },
+      focus: [0, 0],
+      cellModel: cellModelOf(model.card, BUNDLED_MODELS),
+      wantsBag,
     };
-    for await (state of runJob({ input, model, run: state.run, focus: [0, 0] }, []))
-      window.reportProgress(state.run.progress);
-    const { table, run } = state;
+    const state = await finishJob(request, window.reportProgress);
+    const { table, run } = attention ? withAttentionFrom(state, attention) : state;
     output = await inWorker((api) =>
-      api.writeOverlay(table, extension, provenanceOf(input.name, [run])),
+      wantsBag
+        ? api.writeFeatureFile(state.bag as FeatureFile, extension, pixelSize)
+        : api.writeOverlay(table, extension, provenanceOf(input.name, [run])),
     );
     return {
       objects: countObjects(table),

@@ -1,7 +1,11 @@
 #!/usr/bin/env node
 import { InvalidArgumentError, Option, program } from 'commander';
 import { description, version } from '../../package.json';
-import { OVERLAY_EXTENSIONS, overlayExtensionOf } from '../objects/formats/extensions';
+import {
+  FEATURE_EXTENSIONS,
+  OVERLAY_EXTENSIONS,
+  overlayExtensionOf,
+} from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
 import { withBatchPage } from './batch-page';
@@ -13,6 +17,7 @@ import { serve } from './server';
 /** Saved work belongs to an address, so the port stays the same from day to day. */
 const DEFAULT_PORT = 4747;
 const MAX_REGION_PX = 16_384;
+const RUN_EXTENSIONS = [...OVERLAY_EXTENSIONS, ...FEATURE_EXTENSIONS];
 
 function numberIn(
   min: number,
@@ -73,7 +78,16 @@ program
     'a bundled name, a card, a folder with card.json, or a checkpoint or ONNX head',
   )
   .argument('<inputs...>', 'slides or feature files')
-  .requiredOption('--out <path>', `a folder, or a file ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
+  .requiredOption('--out <path>', `a folder, or a file ending in ${RUN_EXTENSIONS.join(', ')}`)
+  .addOption(
+    new Option('--format <name>', 'of the files in a folder').choices(
+      RUN_EXTENSIONS.map((extension) => extension.slice(1)),
+    ),
+  )
+  .option(
+    '--attention <source>',
+    'such as "ensemble", "fold 2", "head 1", "random walk" or a class',
+  )
   .option(
     '--mpp <µm>',
     "the pixel size, in place of the file's",

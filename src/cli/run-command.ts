@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { overlayExtensionOf, stemOf } from '../objects/formats/extensions';
+import { featureExtensionOf, overlayExtensionOf, stemOf } from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
 import { type BatchPage, withBatchPage } from './batch-page';
 import type { RunOptions } from './headless';
@@ -24,10 +24,13 @@ async function useModel(page: BatchPage, model: string, architecture?: string): 
   );
 }
 
-function outputPaths(inputs: string[], out: string): string[] {
-  const isFile = overlayExtensionOf(out) !== undefined;
+const extensionOf = (path: string): RunOptions['extension'] | undefined =>
+  featureExtensionOf(path) ?? overlayExtensionOf(path);
+
+function outputPaths(inputs: string[], out: string, extension: string): string[] {
+  const isFile = extensionOf(out) !== undefined;
   const paths = inputs.map((input) =>
-    isFile ? out : join(out, `${stemOf(basename(input))}.geojson`),
+    isFile ? out : join(out, `${stemOf(basename(input))}${extension}`),
   );
   const clash = paths.find((path, index) => paths.indexOf(path) !== index);
   if (!clash) return paths;
@@ -41,10 +44,15 @@ function outputPaths(inputs: string[], out: string): string[] {
 export async function runCommand(
   model: string,
   inputs: string[],
-  { out, arch, ...options }: Omit<RunOptions, 'extension'> & { out: string; arch?: string },
+  {
+    out,
+    arch,
+    format,
+    ...options
+  }: Omit<RunOptions, 'extension'> & { out: string; arch?: string; format?: string },
 ): Promise<void> {
-  const outputs = outputPaths(inputs, out);
-  const extension = overlayExtensionOf(out) ?? '.geojson';
+  const extension = extensionOf(out) ?? extensionOf(`.${format}`) ?? '.geojson';
+  const outputs = outputPaths(inputs, out, extension);
   await withBatchPage(async (page) => {
     await useModel(page, model, arch);
     for (const [index, input] of inputs.entries()) {

@@ -1,5 +1,6 @@
 import { centreAt } from '../objects/chunk';
 import { buildChunks } from '../objects/chunk-builder';
+import type { Columns } from '../objects/columns';
 import { distance } from '../objects/geometry';
 import type { SlideObject } from '../objects/slide-object';
 import { countObjects, type ObjectTable } from '../objects/table';
@@ -17,7 +18,7 @@ export function positionsOf(table: ObjectTable): Positions {
 }
 
 /** Cells farther apart than this are not neighbours, even with nothing between them. */
-const MAX_CELL_GAP_UM = 35;
+export const MAX_CELL_GAP_UM = 35;
 
 /** The graph that suits the nodes: a lattice for patches, Delaunay's for anything else. */
 export function naturalEdges(positions: Positions, arePatches: boolean, mpp: number | null): Edges {
@@ -26,13 +27,26 @@ export function naturalEdges(positions: Positions, arePatches: boolean, mpp: num
 }
 
 /** Edges as lines, so that they are drawn and exported like any other object. */
-export function edgeTable(positions: Positions, edges: Edges): ObjectTable {
+export function edgeTable(positions: Positions, edges: Edges, columns: Columns = {}): ObjectTable {
+  const entries = Object.entries(columns);
   function* lines(): Generator<SlideObject> {
     for (let at = 0; at < edges.length; at += 2) {
       const points = [pointAt(positions, edges[at]), pointAt(positions, edges[at + 1])];
       if (distance(points[0], points[1]) === 0) continue;
-      yield { type: 'detection', geometry: [{ role: 'line', points }] };
+      const measurements = Object.fromEntries(
+        entries.map(([name, values]) => [name, values[at / 2]]),
+      );
+      yield { type: 'detection', geometry: [{ role: 'line', points }], measurements };
     }
   }
   return buildChunks(lines());
+}
+
+export function nodeTable(positions: Positions): ObjectTable {
+  return buildChunks(
+    Array.from({ length: positions.length / 2 }, (_, node) => ({
+      type: 'detection',
+      geometry: [{ role: 'points', points: [pointAt(positions, node)] }],
+    })),
+  );
 }

@@ -1,6 +1,8 @@
 import { distance } from '../objects/geometry';
 import { type Edges, indexPositions, type Positions, pointAt } from './graph';
 
+const MAX_EDGES = 10_000_000;
+
 export function radiusEdges(positions: Positions, radius: number): Edges {
   if (positions.length === 0) return new Uint32Array();
   const index = indexPositions(positions);
@@ -11,6 +13,8 @@ export function radiusEdges(positions: Positions, radius: number): Edges {
       if (other > node && distance([x, y], pointAt(positions, other)) <= radius)
         edges.push(node, other);
     }
+    if (edges.length > 2 * MAX_EDGES)
+      throw new Error('That radius gives over 10 million edges. Choose a smaller one.');
   }
   return Uint32Array.from(edges);
 }

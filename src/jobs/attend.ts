@@ -1,71 +1,81 @@
-import { explain, patchTable } from '../mil/attention';
-import { type Bag, Head } from '../mil/head';
-import { readStateDict } from '../nn/checkpoints/state-dict';
-import { isOnnx, type Model } from '../nn/model';
-import type { MilCard } from '../nn/model-card';
-import { type BackendChoice, type LoadNetwork, type Network, wasmPlan } from '../nn/network';
-import type { Box } from '../slide/box';
-import { openSource, readBytes } from '../slide/byte-source';
+import { maxIndex } from 'd3-array';
+import { defaultClasses, predictionOf } from '../mil/attention';
+import type { Bag } from '../mil/bag';
+import { withComponents } from '../mil/features/components';
+import type { FeatureFile } from '../mil/features/feature-file';
+import type { BagCard, ClassifierCard } from '../nn/model-card';
+import type { LoadNetwork } from '../nn/network';
+import { rowsOf } from '../nn/network';
+import { withClasses, withMeasurements } from '../objects/columns';
+import { classesNamed } from '../objects/slide-object';
+import type { ObjectTable } from '../objects/table';
 import { blaming } from '../slide/file-error';
-import type { JobUpdate } from './job';
+import { loadHeads } from './heads';
+import type { JobContext, JobUpdate } from './job';
 
-/** A model's head, be it an ONNX file or a checkpoint. */
+/** A bag, and the objects that stand for its rows. */
+export interface Instances {
+  bag: FeatureFile;
+  table: ObjectTable;
+}
+
+/** What becomes of a bag once it is made. */
 export interface Attender {
-  /** Throws, before any long work, if the head cannot take such a bag. */
+  /** Throws, before any long work, if it cannot take such a bag. */
   check(positions: Bag['positions'], count: number, width: number, source: string): Promise<void>;
-  attend(
-    bag: Bag,
-    patches: Box[],
-  ): Promise<Required<Pick<JobUpdate, 'replace' | 'prediction' | 'backend' | 'normalisation'>>>;
+  attend(instances: Instances): Promise<JobUpdate>;
   /** Whether it is quick enough to run on every block, for a first look. */
   hasPreview: boolean;
 }
 
-/** The graph runs once, so `auto` gains nothing from a GPU whose result must first be checked. */
-async function compile(head: Head, bag: Bag, choice: BackendChoice): Promise<Network> {
-  const { openNetwork } = await import('../nn/runtime');
-  const { workers, threadsEach } = wasmPlan();
-  const threads = crossOriginIsolated ? workers * threadsEach : 1;
-  return openNetwork(
-    { graph: head.toOnnx(bag), externalData: [] },
-    choice === 'webgpu' ? choice : 'wasm',
-    threads,
-  );
+const plain = (attend: (instances: Instances) => JobUpdate, hasPreview = false): Attender => ({
+  check: async () => {},
+  attend: async (instances) => attend(instances),
+  hasPreview,
+});
+
+export const probabilityColumn = (className: string): string => `probability: ${className}`;
+
+function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
+  const names = card.classes ?? defaultClasses(bag.features.dims[1]);
+  const rows = rowsOf(bag.features).map((row) => {
+    // The logarithms of probabilities are logits.
+    const logits =
+      card.returns === 'logits'
+        ? row
+        : (row.length === 1 ? Float32Array.of(1 - row[0], row[0]) : row).map(Math.log);
+    const prediction = predictionOf(logits, names);
+    return names.map((name) => prediction[name]);
+  });
+  if (rows.flat().some(Number.isNaN))
+    throw new Error(`it returned NaN, or values that are not ${card.returns}.`);
+  const columns = names.map((name, index) => [
+    probabilityColumn(name),
+    Float32Array.from(rows, (row) => row[index]),
+  ]);
+  const classes = classesNamed(names);
+  return {
+    replace: withClasses(
+      withMeasurements(table, Object.fromEntries(columns)),
+      (row) => classes[maxIndex(rows[row])],
+    ),
+  };
 }
 
 export async function loadAttender(
-  { card, files }: Model<MilCard>,
-  choice: BackendChoice,
+  {
+    model: { card, files },
+    run,
+    wantsBag,
+  }: Pick<JobContext<BagCard>, 'model' | 'run' | 'wantsBag'>,
   loadNetwork: LoadNetwork,
 ): Promise<Attender> {
-  const { file } = card.head;
-  const head = await blaming(file, async () => {
-    const isGraph = isOnnx(await (await openSource(files[file])).read(0, 16));
-    const checkpoint = isGraph
-      ? null
-      : new Head(readStateDict(await readBytes(files[file])), card.head);
-    checkpoint?.verify();
-    return checkpoint;
-  });
-  const normalisation = head?.architecture.attendsByWeights ? 'none' : 'softmax';
+  if (wantsBag) return plain(({ bag, table }) => ({ bag, replace: table }));
+  if (card.kind === 'mil') return loadHeads({ card, files }, run, loadNetwork);
+  if (card.kind === 'encoder')
+    return plain(({ bag, table }) => ({ replace: withComponents(table, bag.features) }));
   return {
-    hasPreview: head === null,
-    check: (...bag) => blaming(file, async () => head?.check(...bag)),
-    attend: (bag, patches) =>
-      blaming(file, async () => {
-        const network = await (head ? compile(head, bag, choice) : loadNetwork(file));
-        const { prediction, columns } = explain(
-          await network.run([bag.features]),
-          patches.length,
-          card.classes,
-          normalisation,
-        );
-        return {
-          replace: patchTable(patches, columns),
-          prediction,
-          backend: network.backend(),
-          normalisation,
-        };
-      }),
+    ...plain(() => ({}), true),
+    attend: (instances) => blaming(card.network.file, async () => classify(instances, card)),
   };
 }

@@ -1,27 +1,79 @@
-import { readFeatureFile } from '../mil/features/feature-file';
-import { patchesOf } from '../mil/features/layout';
-import type { Model } from '../nn/model';
-import type { MilCard } from '../nn/model-card';
-import type { LoadNetwork } from '../nn/network';
-import type { FileRef } from '../slide/byte-source';
-import type { Run } from '../storage/work';
-import { loadAttender } from './attend';
-import type { JobUpdate } from './job';
+/** Heatmaps that read no pixels: from features that another tool has extracted, or from nuclei. */
 
-/** A heatmap from features that another tool has extracted. It reads no slide. */
-export async function* featuresJob(
+import { nodeTable } from '../graphs/edge-table';
+import { patchTable } from '../mil/attention';
+import { cellBag, cellFeatureNames, compositionBag } from '../mil/cells';
+import { readFeatureFile } from '../mil/features/feature-file';
+import { footprintOf, patchesOf } from '../mil/features/layout';
+import type { Model } from '../nn/model';
+import { cellsOfCard } from '../nn/model';
+import type { BagCard, CellFeatures } from '../nn/model-card';
+import type { LoadNetwork } from '../nn/network';
+import type { ObjectTable } from '../objects/table';
+import type { FileRef } from '../slide/byte-source';
+import { blaming, FileError } from '../slide/file-error';
+import type { Instances } from './attend';
+import { loadAttender } from './attend';
+import type { JobRequest, JobUpdate } from './job';
+
+type Request = Omit<JobRequest, 'model'> & { model: Model<BagCard> };
+
+export async function instancesOfFile(
   file: FileRef,
-  model: Model<MilCard>,
-  { settings, features }: Run,
+  mpp: number | null,
+  footprintPx?: number,
+): Promise<Instances> {
+  const read = await readFeatureFile(file, mpp);
+  const bag = { ...read, footprintPx: footprintPx ?? footprintOf(read) };
+  return {
+    bag,
+    table: bag.edges && bag.positions ? nodeTable(bag.positions) : patchTable(patchesOf(bag)),
+  };
+}
+
+export function instancesOfCells(
+  cells: ObjectTable,
+  wanted: CellFeatures,
+  classes: string[],
+  mpp: number,
+): Instances {
+  if (!wanted.patchSizeUm)
+    return { bag: cellBag(cells, cellFeatureNames(wanted, classes), classes), table: cells };
+  const footprintPx = wanted.patchSizeUm / mpp;
+  const { bag, patches } = compositionBag(cells, classes, footprintPx);
+  return { bag: { ...bag, footprintPx }, table: patchTable(patches) };
+}
+
+async function instancesOf(request: Request): Promise<Instances> {
+  const {
+    input,
+    cells,
+    cellModel,
+    model: { card },
+    run: { mpp, features },
+  } = request;
+  const wanted = cellsOfCard(card);
+  if (!cells || !wanted || mpp === null || cellModel?.card.kind !== 'nuclei')
+    return instancesOfFile(input, mpp, features?.footprintPx);
+  if (cells.length === 0)
+    throw new FileError(input.name, 'no nuclei were found, so nothing was predicted.');
+  const classes = cellModel.card.classes.map(({ name }) => name);
+  return blaming(card.name, async () => instancesOfCells(cells, wanted, classes, mpp));
+}
+
+export async function* featuresJob(
+  request: Request,
   loadNetwork: LoadNetwork,
 ): AsyncGenerator<JobUpdate> {
-  const attender = await loadAttender(model, settings.backend, loadNetwork);
-  const bag = await readFeatureFile(file);
-  const [total, width] = bag.features.dims;
-  await attender.check(bag.positions, total, width, file.name);
-  yield { progress: { done: 0, total } };
-  yield {
-    ...(await attender.attend(bag, patchesOf(bag, features?.footprintPx))),
-    progress: { done: total, total },
-  };
+  const attender = await loadAttender(request, loadNetwork);
+  const instances = await instancesOf(request);
+  const [total, width] = instances.bag.features.dims;
+  await attender.check(
+    instances.bag.positions,
+    total,
+    width,
+    request.cellModel?.card.name ?? request.input.name,
+  );
+  if (!request.cells) yield { progress: { done: 0, total } };
+  yield { ...(await attender.attend(instances)), progress: { done: total, total } };
 }

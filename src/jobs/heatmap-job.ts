@@ -1,36 +1,37 @@
+import { patchTable } from '../mil/attention';
 import { blocksOf, encodeBlock } from '../mil/encode';
-import type { Bag } from '../mil/head';
-import { sideFileOf } from '../nn/model';
-import type { MilCard } from '../nn/model-card';
+import { cornersOfPatches } from '../mil/features/layout';
+import { pixelNetworkOf, sideFileOf } from '../nn/model';
+import type { BagCard } from '../nn/model-card';
 import type { Box } from '../slide/box';
 import { openSource } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
 import { cachedFeatures } from '../storage/feature-cache';
 import { fingerprintOf } from '../storage/fingerprint';
 import { gridTiler } from '../tissue/tiler';
+import type { Instances } from './attend';
 import { loadAttender } from './attend';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 
 const BLOCKS_IN_FLIGHT = 5;
 
-const positionsOfPatches = (patches: Box[]): Float64Array =>
-  Float64Array.from(patches.flatMap(({ x, y }) => [x, y]));
-
-function bagOf(features: Float32Array, patches: Box[]): Bag {
-  return {
+function instancesOf(features: Float32Array, patches: Box[]): Instances {
+  const bag = {
     features: { data: features, dims: [patches.length, features.length / patches.length] },
-    positions: positionsOfPatches(patches),
+    positions: cornersOfPatches(patches),
+    footprintPx: patches[0].width,
   };
+  return { bag, table: patchTable(patches) };
 }
 
 /** Resumes by way of the feature cache, which also serves any other head on the same encoder. */
-export const heatmapJob: Job<MilCard> = async function* (context) {
+export const heatmapJob: Job<BagCard> = async function* (context) {
   const { slide, fingerprint, model, run, loadNetwork } = context;
-  const { encoder, head } = model.card;
+  const encoder = pixelNetworkOf(model.card);
   if (!encoder)
     throw new FileError(
-      head.file,
+      model.card.kind === 'mil' ? model.card.head.file : model.card.name,
       `it has no encoder, so it needs a file of features in place of ${slide.name}.`,
     );
   const overlap = run.settings.overlap ?? model.card.overlap;
@@ -52,7 +53,7 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
     ({ bounds }) => bounds,
   );
 
-  const attender = await loadAttender(model, run.settings.backend, loadNetwork);
+  const attender = await loadAttender(context, loadNetwork);
   const network = await loadNetwork(encoder.file);
   const weights = await fingerprintOf(
     await openSource(model.files[sideFileOf(encoder.file)] ?? model.files[encoder.file]),
@@ -70,14 +71,14 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
       blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
     );
     const width = features.length / block.rows.length;
-    checked ??= attender.check(positionsOfPatches(patches), total, width, encoder.file);
+    checked ??= attender.check(cornersOfPatches(patches), total, width, encoder.file);
     await checked;
     if (bag.length === 0) bag = new Float32Array(total * width);
     for (const [i, row] of block.rows.entries())
       bag.set(features.subarray(i * width, (i + 1) * width), row * width);
     // A first look, from the block alone. The whole bag has the last word below.
     const preview = attender.hasPreview
-      ? await attender.attend(bagOf(features, block.patches), block.patches)
+      ? await attender.attend(instancesOf(features, block.patches))
       : null;
     return { damaged, append: preview?.replace };
   });
@@ -85,5 +86,5 @@ export const heatmapJob: Job<MilCard> = async function* (context) {
     done += block.rows.length;
     yield { ...update, progress: { done, total } };
   }
-  yield { ...(await attender.attend(bagOf(bag, patches), patches)), backend: network.backend() };
+  yield { ...(await attender.attend(instancesOf(bag, patches))), backend: network.backend() };
 };

@@ -1,12 +1,15 @@
 /** What the page must know of a dropped checkpoint or feature file before any job runs. */
+
 import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
 import { Head } from '../mil/head';
 import { readStateDict } from '../nn/checkpoints/state-dict';
+import { sideFileOf } from '../nn/model';
 import type { HeadOptions, HeadSpec } from '../nn/model-card';
+import type { Port } from '../nn/runtime';
 import { boxAround, cornersOf } from '../slide/box';
 import { type FileRef, openSource, readBytes } from '../slide/byte-source';
-import { blaming } from '../slide/file-error';
+import { blaming, messageOf } from '../slide/file-error';
 import { fingerprintOf } from '../storage/fingerprint';
 
 export interface CheckpointSummary {
@@ -33,12 +36,17 @@ export interface FeatureSummary {
   width: number;
   hasPositions: boolean;
   footprintPx: number;
+  /** Set for a graph, whose rows are nodes. */
+  hasEdges: boolean;
   /** From the slide's origin to the farthest patch. */
   extent: { width: number; height: number };
 }
 
-export async function inspectFeatures(file: FileRef): Promise<FeatureSummary> {
-  const bag = await readFeatureFile(file);
+export async function inspectFeatures(
+  file: FileRef,
+  mpp: number | null = null,
+): Promise<FeatureSummary> {
+  const bag = await readFeatureFile(file, mpp);
   const [count, width] = bag.features.dims;
   const covered = boxAround(patchesOf(bag).flatMap(cornersOf));
   return {
@@ -47,6 +55,7 @@ export async function inspectFeatures(file: FileRef): Promise<FeatureSummary> {
     count,
     width,
     hasPositions: bag.positions !== null,
+    hasEdges: bag.edges !== undefined,
     footprintPx: footprintOf(bag),
     extent: {
       width: Math.ceil(covered.x + covered.width),
@@ -56,7 +65,33 @@ export async function inspectFeatures(file: FileRef): Promise<FeatureSummary> {
 }
 
 export function verifyCheckpoint(file: FileRef, spec: HeadSpec): Promise<void> {
-  return blaming(file.name, async () =>
-    new Head(readStateDict(await readBytes(file)), spec).verify(),
-  );
+  return blaming(file.name, async () => {
+    new Head(readStateDict(await readBytes(file)), spec).verify();
+  });
+}
+
+export interface NetworkSummary {
+  file: FileRef;
+  sideFile?: FileRef;
+  inputs: Port[];
+  outputs: Port[];
+}
+
+export function inspectNetwork(file: FileRef, sideFile?: FileRef): Promise<NetworkSummary> {
+  return blaming(file.name, async () => {
+    const { portsOf, readOnnx } = await import('../nn/runtime');
+    const ports = await portsOf(await readOnnx(file, sideFile)).catch((error) => {
+      const cause = messageOf(error);
+      throw new Error(
+        /external|\.data\b/i.test(cause)
+          ? `its weights lie in a side file. Drop it together with ${sideFileOf(file.name)}.`
+          : `it cannot be loaded (${cause.slice(0, 200)}).`,
+      );
+    });
+    if (ports.inputs.length !== 1)
+      throw new Error(
+        `it takes ${ports.inputs.length} inputs, where pixels or features alone are given.`,
+      );
+    return { file, sideFile, ...ports };
+  });
 }

@@ -1,3 +1,4 @@
+import type { FeatureFile } from '../mil/features/feature-file';
 import type { Model } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
 import type { LoadNetwork } from '../nn/network';
@@ -17,11 +18,16 @@ export interface JobRequest {
   run: Run;
   /** Work begins nearest this point. */
   focus: Point;
+  /** For a model that takes cells: the model that finds them, and its result if that is at hand. */
+  cellModel?: Model;
+  cells?: ObjectTable;
+  /** Set to stop before the head, and get the features. */
+  wantsBag?: boolean;
 }
 
 export interface JobContext<Card extends ModelCard>
   extends Terrain,
-    Pick<JobRequest, 'run' | 'focus'> {
+    Pick<JobRequest, 'run' | 'focus' | 'wantsBag'> {
   slide: Slide;
   fingerprint: string;
   model: Model<Card>;
@@ -30,12 +36,26 @@ export interface JobContext<Card extends ModelCard>
 
 /** One step of a job. Whatever is left out stays as it was. */
 export interface JobUpdate
-  extends Partial<Pick<Run, 'progress' | 'backend' | 'prediction' | 'normalisation' | 'damaged'>> {
+  extends Partial<
+    Pick<
+      Run,
+      | 'progress'
+      | 'backend'
+      | 'prediction'
+      | 'normalisation'
+      | 'damaged'
+      | 'sources'
+      | 'isAttribution'
+    >
+  > {
   /** Objects to add, or to put in place of all so far. */
   append?: ObjectTable;
   replace?: ObjectTable;
   /** The key of a tile that a resumed job can skip. */
   finished?: string;
+  /** The edges, and any nodes of its own, that a graph model has worked on. */
+  graph?: ObjectTable;
+  bag?: FeatureFile;
 }
 
 /** A job is cancelled by ending its worker, so it needs no cleaning up and no signal. */

@@ -16,19 +16,22 @@ import { nucleiJob } from './nuclei-job';
 import { remoteNetworks } from './remote-networks';
 import { tissueJob } from './tissue-job';
 
-const JOBS: { [Kind in ModelCard['kind']]: Job<Extract<ModelCard, { kind: Kind }>> } = {
+const JOBS = {
   mil: heatmapJob,
+  encoder: heatmapJob,
+  classifier: heatmapJob,
   nuclei: nucleiJob,
   segmenter: tissueJob,
-};
+} satisfies { [Kind in ModelCard['kind']]: Job<Extract<ModelCard, { kind: Kind }>> };
 
-async function* perform({ input: file, model, run, focus }: JobRequest): AsyncGenerator<JobUpdate> {
+async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
+  const { input: file, model, run, focus, wantsBag } = request;
   const { card } = model;
   const loadNetwork = remoteNetworks(model, run.settings.backend);
-  if (run.features) {
-    if (card.kind !== 'mil')
+  if (run.features || request.cells) {
+    if (card.kind !== 'mil' && card.kind !== 'encoder')
       throw new FileError(file.name, `it holds features, and ${card.name} needs a slide.`);
-    yield* featuresJob(file, { ...model, card }, run, loadNetwork);
+    yield* featuresJob({ ...request, model: { ...model, card } }, loadNetwork);
     return;
   }
   const slide = completePyramid({ ...(await openSlide(file)), mpp: run.mpp });
@@ -45,7 +48,17 @@ async function* perform({ input: file, model, run, focus }: JobRequest): AsyncGe
     damaged: mask.damaged?.filter((box) => !run.scope || intersects(rectangle(box), run.scope)),
   };
   const job = JOBS[card.kind] as Job<ModelCard>;
-  yield* job({ slide, fingerprint, mask, scope: run.scope, model, run, focus, loadNetwork });
+  yield* job({
+    slide,
+    fingerprint,
+    mask,
+    scope: run.scope,
+    model,
+    run,
+    focus,
+    wantsBag,
+    loadNetwork,
+  });
 }
 
 let updates: AsyncGenerator<JobUpdate>;

@@ -1,7 +1,7 @@
 import { expose, transfer } from 'comlink';
-import type { Backend, BackendChoice, Network, Tensor, Tensors } from '../nn/network';
-import { openNetwork } from '../nn/runtime';
-import { type FileRef, readBytes } from '../slide/byte-source';
+import type { Backend, BackendChoice, Feed, Network, Tensors } from '../nn/network';
+import { openNetwork, readOnnx } from '../nn/runtime';
+import type { FileRef } from '../slide/byte-source';
 
 const networks: Record<string, Network> = Object.create(null);
 
@@ -20,13 +20,12 @@ const api = {
     sideFile: FileRef | undefined,
     choice: BackendChoice,
   ): Promise<Backend> {
-    const externalData = sideFile ? [{ path: sideFile.name, data: await readBytes(sideFile) }] : [];
-    const model = { graph: await readBytes(file), externalData };
+    const model = await readOnnx(file, sideFile);
     networks[name] = await inTurn(() => openNetwork(model, choice));
     return networks[name].backend();
   },
 
-  async run(name: string, inputs: Tensor[]): Promise<[Tensors, Backend]> {
+  async run(name: string, inputs: Feed[]): Promise<[Tensors, Backend]> {
     const outputs = await inTurn(() => networks[name].run(inputs));
     const buffers = [...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer);
     return transfer([outputs, networks[name].backend()], buffers);

@@ -10,7 +10,7 @@ import type { JobApi } from './job.worker';
 import { yieldToPage } from './scheduling';
 import { linkWorker } from './worker-link';
 
-export interface JobState {
+export interface JobState extends Pick<JobUpdate, 'graph' | 'bag'> {
   table: ObjectTable;
   run: Run;
 }
@@ -34,13 +34,15 @@ export function newRun(
 }
 
 function advance({ table, run }: JobState, update: JobUpdate): JobState {
-  const { append = [], replace, finished, damaged = [], ...news } = update;
+  const { append = [], replace, finished, damaged = [], graph, bag, ...news } = update;
   const added =
     run.card.kind === 'nuclei' ? append.flatMap((chunk) => withoutDoubles(chunk, table)) : append;
   const damagedOnce = new Map(
     [...run.damaged, ...damaged].map((box) => [JSON.stringify(box), box]),
   );
   return {
+    graph,
+    bag,
     table: replace ?? (added.length > 0 ? [...table, ...added] : table),
     run: {
       ...run,
@@ -67,6 +69,30 @@ export async function measureNeighbourhoods(
   return measured;
 }
 
+/** Finds the nuclei for a model that takes cells. They show, and resume, as that model's progress. */
+async function* findCells(
+  request: JobRequest,
+  model: Model,
+  table: ObjectTable,
+  signal?: AbortSignal,
+): AsyncGenerator<JobState, JobState> {
+  const { run } = request;
+  let state = { table, run };
+  for await (const found of runJob(
+    { ...request, model, cellModel: undefined, run: { ...run, card: model.card } },
+    table,
+    signal,
+  )) {
+    const finished = found.run.isComplete ? state.run.finished : found.run.finished;
+    state = {
+      table: found.table,
+      run: { ...found.run, card: run.card, finished, isComplete: false },
+    };
+    yield state;
+  }
+  return state;
+}
+
 /**
  * Runs a model in a worker, and yields the whole result so far after every step. To resume, pass
  * the last state's run in the request, and its table.
@@ -76,11 +102,16 @@ export async function* runJob(
   table: ObjectTable,
   signal?: AbortSignal,
 ): AsyncGenerator<JobState> {
+  if (request.cellModel && !request.cells && !request.run.features) {
+    const found = yield* findCells(request, request.cellModel, table, signal);
+    yield* runJob({ ...request, run: found.run, cells: found.table }, found.table, signal);
+    return;
+  }
   const link = linkWorker<JobApi>(
     new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' }),
   );
   signal?.addEventListener('abort', link.close);
-  let state = { table, run: request.run };
+  let state: JobState = { table, run: request.run };
   try {
     await link.call((api) => api.start(request));
     for (;;) {
@@ -94,5 +125,16 @@ export async function* runJob(
   }
   const measured = await measureNeighbourhoods(state, () => !signal?.aborted);
   signal?.throwIfAborted();
-  yield { table: measured, run: { ...state.run, finished: [], isComplete: true } };
+  yield { ...state, table: measured, run: { ...state.run, finished: [], isComplete: true } };
+}
+
+/** Runs a job to its end. */
+export async function finishJob(
+  request: JobRequest,
+  onProgress?: (progress: Run['progress']) => void,
+  signal?: AbortSignal,
+): Promise<JobState> {
+  let state: JobState = { table: [], run: request.run };
+  for await (state of runJob(request, [], signal)) onProgress?.(state.run.progress);
+  return state;
 }

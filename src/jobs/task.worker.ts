@@ -1,6 +1,11 @@
 import { expose, transfer } from 'comlink';
-import { edgeTable, naturalEdges } from '../graphs/edge-table';
+import { connect } from '../graphs/connect';
+import { edgeTable, naturalEdges, nodeTable } from '../graphs/edge-table';
 import type { Positions } from '../graphs/graph';
+import { edgesFor, withGraph } from '../mil/bag';
+import { withComponents } from '../mil/features/components';
+import { writeFeatureFile } from '../mil/features/feature-file';
+import type { EdgeRule } from '../nn/model-card';
 import { densityTable } from '../nuclei/density';
 import { extract } from '../objects/edit';
 import type { OverlayExtension } from '../objects/formats/extensions';
@@ -11,7 +16,10 @@ import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
 import type { FileRef } from '../slide/byte-source';
 import { readProject, writeProject } from '../storage/project-file';
-import { inspectCheckpoint, inspectFeatures, verifyCheckpoint } from './inspect';
+import type { Instances } from './attend';
+import { instancesOfCells, instancesOfFile } from './features-job';
+import { nodeCentres } from './heads';
+import { inspectCheckpoint, inspectFeatures, inspectNetwork, verifyCheckpoint } from './inspect';
 import { recognise } from './recognise';
 
 /** Moves the tables' large arrays to the page, where copying them would block it. */
@@ -25,11 +33,23 @@ function moving<Result>(result: Result, ...tables: ObjectTable[]): Result {
   );
 }
 
+/** SlideGraph's edges and nodes, the nodes coloured by their principal components. */
+function slideGraph(instances: Instances, mpp: number | null): ObjectTable {
+  const nodes = withGraph(instances.bag, { kind: 'slidegraph' }, mpp);
+  const centres = nodeCentres(instances, nodes);
+  return [
+    ...edgeTable(centres, edgesFor(nodes, 'a graph')),
+    ...withComponents(nodeTable(centres), nodes.features),
+  ];
+}
+
 const api = {
   recognise,
   inspectCheckpoint,
   inspectFeatures,
+  inspectNetwork,
   verifyCheckpoint,
+  writeFeatureFile,
   readProject,
   writeProject,
   densityTable,
@@ -60,8 +80,19 @@ const api = {
     provenance: Provenance,
   ): Promise<Blob> => WRITERS[extension](table, provenance),
 
-  edges(positions: Positions, arePatches: boolean, mpp: number | null): ObjectTable {
-    const table = edgeTable(positions, naturalEdges(positions, arePatches, mpp));
+  slideGraph,
+  graphOfFile: async (file: FileRef, mpp: number | null): Promise<ObjectTable> =>
+    slideGraph(await instancesOfFile(file, mpp), mpp),
+  instancesOfCells,
+
+  edges(
+    positions: Positions,
+    arePatches: boolean,
+    mpp: number | null,
+    rule?: EdgeRule,
+  ): ObjectTable {
+    const edges = rule ? connect(positions, rule, mpp) : naturalEdges(positions, arePatches, mpp);
+    const table = edgeTable(positions, edges);
     return moving(table, table);
   },
 };

@@ -1,5 +1,6 @@
-import type { Positions } from '../graphs/graph';
+import type { Edges, Positions } from '../graphs/graph';
 import { latticeEdges } from '../graphs/lattice';
+import { distanceBetweenRows } from '../graphs/slide-graph';
 import type { Tensor } from '../nn/network';
 
 /** A sparse matrix as slots: each gives every node one neighbour, with weight 0 where it has no more. */
@@ -10,6 +11,7 @@ export function normalisedAdjacency(
   positions: Positions,
 
   features: Tensor | null,
+  edges: Edges = latticeEdges(positions),
 ): Adjacency {
   const count = positions.length / 2;
   const slots: Adjacency = [];
@@ -19,7 +21,6 @@ export function normalisedAdjacency(
   };
   slotAt(0).weights[0] = Number(count === 1);
 
-  const edges = latticeEdges(positions);
   const [filled, degrees] = [new Uint32Array(count), new Float64Array(count)];
   for (let at = 0; at < edges.length; at += 2) {
     const weight = features ? likeness(features, edges[at], edges[at + 1]) : 1;
@@ -38,8 +39,6 @@ export function normalisedAdjacency(
   return slots;
 }
 
-function likeness({ data, dims: [, width] }: Tensor, a: number, b: number): number {
-  let squares = 0;
-  for (let at = 0; at < width; at++) squares += (data[a * width + at] - data[b * width + at]) ** 2;
-  return Math.exp(-Math.sqrt(squares) / width);
+function likeness(features: Tensor, a: number, b: number): number {
+  return Math.exp(-distanceBetweenRows(features, a, b) / features.dims[1]);
 }

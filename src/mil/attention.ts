@@ -1,6 +1,7 @@
 import type { Tensor, Tensors } from '../nn/network';
 import { buildChunks } from '../objects/chunk-builder';
-import { withColumns } from '../objects/edit';
+import type { Columns } from '../objects/columns';
+import { columnOf, withMeasurements } from '../objects/columns';
 import { rectangle } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Box } from '../slide/box';
@@ -20,7 +21,10 @@ export function defaultClasses(logitCount: number): string[] {
 }
 
 /** A lone logit stands for the second of two classes. */
-function predictionOf(logits: Float32Array, classes = defaultClasses(logits.length)): Prediction {
+export function predictionOf(
+  logits: Float32Array,
+  classes = defaultClasses(logits.length),
+): Prediction {
   const probabilities = softmax(logits.length === 1 ? Float32Array.of(0, logits[0]) : logits);
   if (probabilities.length !== classes.length) {
     throw new Error(
@@ -33,8 +37,11 @@ function predictionOf(logits: Float32Array, classes = defaultClasses(logits.leng
 export interface Explanation {
   prediction: Prediction;
   /** A measurement of every instance, by name. */
-  columns: Record<string, Float32Array>;
+  columns: Columns;
 }
+
+/** The name of a further column of attention, which can take the place of `attention_raw`. */
+export const sourceColumn = (source: string): string => `attention: ${source}`;
 
 /**
  * Reads a head's outputs: `logits` and `attention`, or else its first two. With a branch for each
@@ -77,35 +84,21 @@ export function explain(
     [ATTENTION_RAW, raw],
     [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
     ...(evidence?.data.length === count ? [[EVIDENCE, evidence.data]] : []),
-    ...(isPerClass ? branches.map((branch, index) => [`attention: ${names[index]}`, branch]) : []),
-    ...(heads ? rowsOf(heads).map((row, index) => [`attention: head ${index + 1}`, row]) : []),
+    ...(isPerClass ? branches.map((branch, index) => [sourceColumn(names[index]), branch]) : []),
+    ...(heads ? rowsOf(heads).map((row, index) => [sourceColumn(`head ${index + 1}`), row]) : []),
   ]);
   return { prediction, columns };
 }
 
-export function patchTable(patches: Box[], columns: Explanation['columns']): ObjectTable {
-  const entries = Object.entries(columns);
-  return buildChunks(
-    patches.map((patch, row) => ({
-      type: 'tile',
-      geometry: rectangle(patch),
-      measurements: Object.fromEntries(entries.map(([name, values]) => [name, values[row]])),
-    })),
-  );
+export function patchTable(patches: Box[], columns: Columns = {}): ObjectTable {
+  const tiles = buildChunks(patches.map((patch) => ({ type: 'tile', geometry: rectangle(patch) })));
+  return withMeasurements(tiles, columns);
 }
 
 /** The same instances with their weights worked out afresh from the raw scores. */
 export function renormalise(table: ObjectTable, normalisation: Normalisation): ObjectTable {
-  const raw = table.flatMap(({ measurements }) => [...(measurements.get(ATTENTION_RAW) ?? [])]);
-  const weights = NORMALISATIONS[normalisation](Float32Array.from(raw));
-  let end = 0;
-  return table.map((chunk) => {
-    end += chunk.count;
-    return withColumns(chunk, {
-      measurements: new Map(chunk.measurements).set(
-        ATTENTION_WEIGHT,
-        weights.slice(end - chunk.count, end),
-      ),
-    });
+  if (table.length === 0) return table;
+  return withMeasurements(table, {
+    [ATTENTION_WEIGHT]: NORMALISATIONS[normalisation](columnOf(table, ATTENTION_RAW)),
   });
 }

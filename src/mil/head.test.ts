@@ -10,10 +10,14 @@ const bytesOf = (name: string) => new Uint8Array(readFileSync(`e2e/reference/mil
 const weightsOf = (name: string) => readStateDict(bytesOf(name));
 const { bags, cases } = JSON.parse(readFileSync('e2e/reference/mil/cases.json', 'utf8'));
 
-async function run(head: Head, { features: rows, coords }) {
+async function run(head: Head, { features: rows, coords, types = [] }) {
   const features = { data: Float32Array.from(rows.flat()), dims: [rows.length, rows[0].length] };
   const session = await InferenceSession.create(
-    head.toOnnx({ features, positions: coords && Float64Array.from(coords.flat()) }),
+    head.toOnnx({
+      features,
+      positions: coords && Float64Array.from(coords.flat()),
+      types: Int32Array.from(types),
+    }),
     { logSeverityLevel: 3 },
   );
   const { logits, attention } = await session.run({
@@ -31,6 +35,7 @@ function largestError(found: number[][], expected: number[][]) {
 test.each(Object.keys(cases))('%s is recognised, and matches to 1e-4', async (name) => {
   const { architecture, options, expected } = cases[name];
   const head = new Head(weightsOf(`${name}.safetensors`), { options });
+  head.verify();
   expect([head.architecture.name, head.logitCount]).toEqual([architecture, expected[0][0].length]);
   for (const [index, bag] of bags.entries()) {
     expect(

@@ -1,78 +1,36 @@
 /** Makes a checkpoint an ONNX graph for the bag at hand. */
-import { type Positions, pointAt } from '../graphs/graph';
-import { spacingOf } from '../graphs/lattice';
+
+import type { Positions } from '../graphs/graph';
 import type { StateDict } from '../nn/checkpoints/state-dict';
-import { Graph } from '../nn/graph/graph';
+import { gradientsOf } from '../nn/graph/gradients';
+import { Graph, type Value } from '../nn/graph/graph';
 import { Weights } from '../nn/graph/weights';
 import type { HeadOptions, HeadSpec } from '../nn/model-card';
-import type { Tensor } from '../nn/network';
-import { boxAround, type Point } from '../slide/box';
 import type { Bytes } from '../slide/byte-source';
-import { normalisedAdjacency } from './adjacency';
-import { abmil } from './architectures/abmil';
-import type { Architecture, BagInGraph, HeadOutputs } from './architectures/architecture';
-import { clamMb, clamSb } from './architectures/clam';
-import { setmil } from './architectures/setmil';
-import { smAbmil } from './architectures/sm-abmil';
-import { smTransformerAbmil } from './architectures/sm-transformer-abmil';
-import { transformerAbmil } from './architectures/transformer-abmil';
-import { transmil } from './architectures/transmil';
-import { spreadOver } from './layers/sm';
+import type { Architecture, HeadOutputs } from './architectures/architecture';
+import { ARCHITECTURE_NAMES, ARCHITECTURES, architectureNamed } from './architectures/list';
+import type { Bag } from './bag';
+import { bagInGraph, cellsOf } from './bag';
+import { towardsLast } from './layers/attention-pool';
 
-/** Each comes before those whose weights are a part of its own. */
-const ARCHITECTURES = [
-  clamMb,
-  clamSb,
-  transmil,
-  setmil,
-  smTransformerAbmil,
-  transformerAbmil,
-  smAbmil,
-  abmil,
-] as Architecture[];
+export type { Bag };
 
 const MAX_INSTANCES = 100_000;
+/** Cells have few features, so a narrow model may take more: as many as keep a layer to this size. */
+const MAX_CELLS = { count: 1_000_000, numbers: 2 ** 25 };
 const MOST_KEYS_LISTED = 8;
-const CLASSIFIER_BIAS = /^(classifiers?(\.\d+)?|last_layer|_fc2)\.bias$/;
-
-export interface Bag {
-  /** [N, D] */
-  features: Tensor;
-  /** Null if it is not known where the instances lie. */
-  positions: Positions | null;
-}
+const CLASSIFIER_BIAS = /(^|\.net\.)(classifiers?(\.\d+)?|last_layer|_fc2|linears\.0)\.bias$/;
 
 function listKeys(keys: string[]): string {
   const more = keys.length - MOST_KEYS_LISTED;
   return keys.slice(0, MOST_KEYS_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-function cellsOf(positions: Positions): Point[] {
-  const spacing = spacingOf(positions) ?? 1;
-  const points = Array.from({ length: positions.length / 2 }, (_, row) => pointAt(positions, row));
-  const { x: left, y: top } = boxAround(points);
-  return points.map(([x, y]) => [
-    Math.floor((x - left) / spacing + 1e-3),
-    Math.floor((y - top) / spacing + 1e-3),
-  ]);
-}
-
-function bagInGraph(graph: Graph, { features, positions }: Bag, name: string): BagInGraph {
-  const places = (): Positions => {
-    if (positions) return positions;
-    throw new Error(
-      `${name} needs to know where the patches lie, and these features have no coordinates.`,
-    );
-  };
-  return {
-    features: graph.input('features', features.dims),
-    spread: (edgeWeights) =>
-      spreadOver(
-        graph,
-        normalisedAdjacency(places(), edgeWeights === 'distance' ? features : null),
-      ),
-    cells: () => cellsOf(places()),
-  };
+export interface Forward {
+  outputs: HeadOutputs;
+  weights: Weights;
+  /** As they come in, before any scaler. */
+  features: Value;
 }
 
 /** A checkpoint whose architecture is known. */
@@ -82,36 +40,43 @@ export class Head {
   readonly featureWidth: number;
 
   constructor(
-    private readonly stateDict: StateDict,
+    readonly stateDict: StateDict,
     { architecture: name, options = {} }: Pick<HeadSpec, 'architecture' | 'options'> = {},
   ) {
     const weights = new Weights(new Graph(), stateDict);
-    const found = ARCHITECTURES.find((candidate) =>
-      name ? candidate.name === name : candidate.matches(weights),
-    );
-    const names = ARCHITECTURES.map((candidate) => candidate.name)
-      .sort()
-      .join(', ');
-    if (!found && name) throw new Error(`there is no architecture called ${name}, only ${names}.`);
+    const found = name
+      ? architectureNamed(name)
+      : ARCHITECTURES.find(({ matches }) => matches(weights));
     if (!found)
       throw new Error(
-        `its weights (${listKeys([...stateDict.keys()])}) are not those of ${names}.`,
+        `its weights (${listKeys([...stateDict.keys()])}) are not those of ${ARCHITECTURE_NAMES.join(', ')}.`,
       );
+    for (const [key, { data }] of stateDict)
+      if (!data.every(Number.isFinite)) throw new Error(`its weight ${key} holds NaN or infinity.`);
     this.architecture = found;
     const defaults = found.defaults(weights);
     const foreign = Object.keys(options).filter((key) => !(key in defaults));
     if (foreign.length > 0) throw new Error(`${found.name} has no option ${foreign.join(', ')}.`);
     this.options = { ...defaults, ...options };
-    this.featureWidth =
-      weights
-        .tensor(found.firstLayers.find((key) => weights.has(key)) ?? found.firstLayers[0])
-        .dims.at(-1) ?? 0;
+    const first = found.firstLayers.find((key) => weights.has(key)) ?? found.firstLayers[0];
+    this.featureWidth = weights.tensor(first).dims.at(-1) ?? 0;
   }
 
   /** Builds the graph for a bag of one, which throws if a weight or an option does not fit. */
-  verify(): void {
+  verify(): { hasAttention: boolean } {
     const features = { data: new Float32Array(this.featureWidth), dims: [1, this.featureWidth] };
-    this.build(new Graph(), { features, positions: new Float64Array(2) });
+    const { outputs, weights } = this.forward({
+      features,
+      positions: new Float64Array(2),
+      types: Int32Array.of(0),
+    });
+    const { name, trainingOnly } = this.architecture;
+    // A loss keeps its class weights among the model's.
+    const leftOver = weights.leftOver.filter(
+      (key) => !trainingOnly?.test(key) && !key.startsWith('criterion.'),
+    );
+    if (leftOver.length > 0) throw new Error(`${name} has no place for ${listKeys(leftOver)}.`);
+    return { hasAttention: outputs.attention !== undefined };
   }
 
   /** One stands for two classes. */
@@ -120,35 +85,68 @@ export class Head {
     return biases.reduce((sum, [, { data }]) => sum + data.length, 0);
   }
 
-  private build(graph: Graph, bag: Bag): HeadOutputs {
-    const { name, build, trainingOnly } = this.architecture;
+  /** A checkpoint may hold a scaler for the features, and a calibration for the logits. */
+  forward(bag: Bag, alter: (scaled: Value) => Value = (scaled) => scaled): Forward {
+    const { name, build } = this.architecture;
+    const graph = new Graph();
     const weights = new Weights(graph, this.stateDict);
-    const outputs = build(bagInGraph(graph, bag, name), weights, this.options as HeadOptions);
-    // A loss keeps its class weights among the model's.
-    const leftOver = weights.leftOver.filter(
-      (key) => !trainingOnly?.test(key) && !key.startsWith('criterion.'),
+    const fixed = (key: string): Value => graph.constant(weights.tensor(key).data);
+    const features = graph.input('features', bag.features.dims, bag.features.data);
+    const scaled = weights.has('scaler')
+      ? features.sub(fixed('scaler.mean')).div(fixed('scaler.scale'))
+      : features;
+    const outputs = build(
+      bagInGraph(alter(scaled), bag, name),
+      weights,
+      this.options as HeadOptions,
     );
-    if (leftOver.length > 0) throw new Error(`${name} has no place for ${listKeys(leftOver)}.`);
-    return outputs;
+    if (weights.has('calibration'))
+      outputs.logits = outputs.logits
+        .mul(fixed('calibration.scale'))
+        .add(fixed('calibration.shift'));
+    return { outputs, weights, features };
   }
 
   /** Throws unless a bag of this size and width can be run. */
-  check(positions: Positions | null, count: number, width: number, source: string): void {
-    const { name, maxInstances: limit = MAX_INSTANCES, checkPlaces } = this.architecture;
+  check(
+    positions: Positions | null,
+    count: number,
+    width: number,
+    source: string,
+    noun: 'patch' | 'cell' = 'patch',
+  ): void {
+    const { name, maxInstances, checkPlaces } = this.architecture;
     if (width !== this.featureWidth)
       throw new Error(
-        `it takes ${this.featureWidth} features a patch, but ${source} has ${width}.`,
+        `it takes ${this.featureWidth} features a ${noun}, but ${source} has ${width}.`,
       );
-
-    if (count > limit)
+    const widest = Math.max(...[...this.stateDict.values()].flatMap(({ dims }) => dims));
+    const cells = Math.max(
+      Math.min(Math.floor(MAX_CELLS.numbers / widest), MAX_CELLS.count),
+      MAX_INSTANCES,
+    );
+    const limit = maxInstances ?? (noun === 'cell' ? cells : MAX_INSTANCES);
+    if (count > limit) {
+      const [plural, advice] = noun === 'cell' ? ['cells', ''] : ['patches', ' or less overlap'];
       throw new Error(
-        `${name} takes at most ${limit} patches, and there are ${count}. Choose a smaller area or less overlap.`,
+        `${name} takes at most ${limit} ${plural}, and there are ${count}. Choose a smaller area${advice}.`,
       );
-    if (positions) checkPlaces?.(cellsOf(positions));
+    }
+    if (positions) checkPlaces?.(cellsOf(positions), new Weights(new Graph(), this.stateDict));
   }
 
   toOnnx(bag: Bag): Bytes {
-    const graph = new Graph();
-    return graph.toOnnx({ ...this.build(graph, bag) });
+    const {
+      outputs: { instances: _, ...outputs },
+      features,
+    } = this.forward(bag);
+    const attention = outputs.attention ?? attribution(outputs.logits, features);
+    return features.graph.toOnnx({ ...outputs, attention });
   }
+}
+
+/** Gradient times input, summed for each instance, and positive towards the last class. */
+function attribution(logits: Value, features: Value): Value | undefined {
+  const [gradient] = gradientsOf(towardsLast(logits.reshape(-1, 1)), [features]);
+  return gradient?.mul(features).reduce('Sum', 1).transpose();
 }

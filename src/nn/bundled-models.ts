@@ -7,11 +7,19 @@ const weights = import.meta.glob<string>('/models/*/*.{onnx,safetensors}', {
   query: '?url&no-inline',
 });
 
+/** The first of a kind is the one that its button starts with. */
+const FIRST = '/models/breast-idc/card.json';
+
 /** Every folder of `models/` that holds a card. Weights are fetched only when a model runs. */
-export const BUNDLED_MODELS: Model[] = Object.entries(cards).map(([path, json]) => {
-  const folder = path.replace('card.json', '');
-  const beside = Object.entries(weights)
-    .filter(([file]) => file.startsWith(folder))
-    .map(([file, url]) => ({ name: file.slice(folder.length), url }));
-  return assembleModel(json, beside);
-});
+export const BUNDLED_MODELS: Model[] = Object.entries(cards)
+  .sort(([a], [b]) => Number(b === FIRST) - Number(a === FIRST))
+  .map(([path, json]) => {
+    const folder = path.replace('card.json', '');
+    const beside = Object.entries(weights)
+      .filter(([file]) => file.startsWith(folder))
+      .map(([file, url]) => ({ name: file.slice(folder.length), url }));
+    return assembleModel(json, beside);
+  });
+
+export const isBundledName = (name: string): boolean =>
+  BUNDLED_MODELS.some(({ card }) => card.name === name);

@@ -100,6 +100,16 @@ export const headOptions = z.strictObject({
   encoderSmSteps: smSteps,
   rpeMethod: z.enum(['product', 'euc', 'quant']),
   rpeRatio: z.number().positive().max(20),
+  gridLayout: z.enum(['torchmil', 'paper']),
+  pmfHeads: z.int().min(1).max(64),
+  pmfStride: z.int().min(1).max(8),
+  temperature: z.number().positive(),
+  joinHeads: z.enum(['fixed', 'mean', 'share']),
+  /** One for each cell type, with spaces between. */
+  typeWeights: z.string().regex(/^\s*(\d+(\.\d+)?\s*)+$/, 'give numbers with spaces between'),
+  aggregation: z.enum(['max', 'mean', 'add']),
+  pooling: z.enum(['max', 'mean', 'add']),
+  poolEmbeddings: z.boolean(),
 });
 
 /** An ONNX file, or a checkpoint, whose architecture is recognised unless it is named. */
@@ -107,6 +117,8 @@ const head = z.strictObject({
   file: z.string(),
   architecture: z.string().optional(),
   options: headOptions.partial().optional(),
+  /** The checkpoints of a cross-validation, which run beside `file`. */
+  folds: z.array(z.string()).optional(),
 });
 
 const encoder = pixelNetwork.extend({
@@ -116,16 +128,65 @@ const encoder = pixelNetwork.extend({
   pooling: z.enum(['first', 'mean']).optional(),
 });
 
-const milCard = z.strictObject({
-  kind: z.literal('mil'),
+const edgeRules = [
+  z.strictObject({ kind: z.literal('lattice') }),
+  z.strictObject({ kind: z.literal('nearest'), k: z.int().min(1).max(64) }),
+  z.strictObject({ kind: z.literal('radius'), radiusUm: z.number().positive() }),
+  z.strictObject({ kind: z.literal('delaunay'), longestUm: z.number().positive().optional() }),
+] as const;
+
+export const edgeRule = z.discriminatedUnion('kind', edgeRules);
+
+const graphRule = z.discriminatedUnion('kind', [
+  ...edgeRules,
+  z.strictObject({ kind: z.literal('slidegraph') }),
+]);
+
+/** Nuclei as the instances or, given `patchSizeUm`, patches described by their count of each class. */
+const cells = z.strictObject({
+  /** The name of the model that finds them. */
+  model: z.string().default('nuclei'),
+  measurements: z.array(z.string()).min(1).optional(),
+  patchSizeUm: z.number().min(10).optional(),
+});
+
+const tiling = { overlap: share.max(0.9).default(0), minTissueShare: share.default(0.25) };
+
+const classNames = z.array(z.string().min(1)).min(2);
+
+const milCard = z
+  .strictObject({
+    kind: z.literal('mil'),
+    ...description,
+    /** With neither this nor `cells`, the model runs only on feature files. */
+    encoder: encoder.optional(),
+    cells: cells.optional(),
+    graph: graphRule.optional(),
+    head,
+    /** A head with one logit has two classes, the negative one first. */
+    classes: classNames.optional(),
+    ...tiling,
+  })
+  .refine((card) => !card.encoder || !card.cells, {
+    path: ['cells'],
+    error: 'give an encoder or cells, not both',
+  });
+
+const encoderCard = z.strictObject({
+  kind: z.literal('encoder'),
   ...description,
-  /** Without one, the model runs only on feature files. */
-  encoder: encoder.optional(),
-  head,
-  /** A head with one logit has two classes, the negative one first. */
-  classes: z.array(z.string().min(1)).min(2).optional(),
-  overlap: share.max(0.9).default(0),
-  minTissueShare: share.default(0.25),
+  encoder,
+  ...tiling,
+});
+
+/** Gives each patch a logit or a probability for each class, or one for the second of two. */
+const classifierCard = z.strictObject({
+  kind: z.literal('classifier'),
+  ...description,
+  network: pixelNetwork,
+  classes: classNames.optional(),
+  returns: z.enum(['logits', 'probabilities']).default('logits'),
+  ...tiling,
 });
 
 const segmenterCard = z.strictObject({
@@ -134,7 +195,13 @@ const segmenterCard = z.strictObject({
   method: z.literal('otsu'),
 });
 
-const modelCard = z.discriminatedUnion('kind', [nucleiCard, milCard, segmenterCard]);
+const modelCard = z.discriminatedUnion('kind', [
+  nucleiCard,
+  milCard,
+  encoderCard,
+  classifierCard,
+  segmenterCard,
+]);
 
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
 export type Encoder = z.infer<typeof encoder>;
@@ -142,6 +209,12 @@ export type HeadOptions = z.infer<typeof headOptions>;
 export type HeadSpec = z.infer<typeof head>;
 export type NucleiCard = z.infer<typeof nucleiCard>;
 export type MilCard = z.infer<typeof milCard>;
+export type ClassifierCard = z.infer<typeof classifierCard>;
+/** The models that describe each patch or cell by a row of numbers. */
+export type BagCard = MilCard | ClassifierCard | z.infer<typeof encoderCard>;
+export type EdgeRule = z.infer<typeof edgeRule>;
+export type GraphRule = z.infer<typeof graphRule>;
+export type CellFeatures = z.infer<typeof cells>;
 export type ModelCard = z.infer<typeof modelCard>;
 
 /** Fills in the defaults, or throws an error that names each wrong field. */

@@ -1,7 +1,8 @@
 import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readWhole } from '../slide/byte-source';
-import { blaming } from '../slide/file-error';
-import { type ModelCard, type PixelNetwork, parseCard } from './model-card';
+import { blaming, FileError } from '../slide/file-error';
+import type { BagCard, CellFeatures, Encoder } from './model-card';
+import { type ModelCard, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
   card: Card;
@@ -21,13 +22,31 @@ export function titleOf(card: ModelCard): string {
 }
 
 /** The network that sees the slide, if the model has one. */
-export function pixelNetworkOf(card: ModelCard): PixelNetwork | undefined {
-  if (card.kind === 'mil') return card.encoder;
-  return card.kind === 'nuclei' ? card.network : undefined;
+export function pixelNetworkOf(card: ModelCard): Encoder | undefined {
+  return 'network' in card ? card.network : 'encoder' in card ? card.encoder : undefined;
 }
 
+export const cellsOfCard = (card: ModelCard): CellFeatures | undefined =>
+  card.kind === 'mil' ? card.cells : undefined;
+
+export const needsPixelSize = (card: ModelCard): boolean =>
+  Boolean(pixelNetworkOf(card) ?? cellsOfCard(card));
+
+export const isBagCard = (card: ModelCard): card is BagCard =>
+  card.kind !== 'nuclei' && card.kind !== 'segmenter';
+
 function filesNamedBy(card: ModelCard): string[] {
-  return [pixelNetworkOf(card)?.file ?? [], card.kind === 'mil' ? card.head.file : []].flat();
+  const heads = card.kind === 'mil' ? [card.head.file, ...(card.head.folds ?? [])] : [];
+  return [pixelNetworkOf(card)?.file ?? [], heads].flat();
+}
+
+/** The model that finds the nuclei for one that takes cells. */
+export function cellModelOf(card: ModelCard, library: Model[]): Model | undefined {
+  const name = cellsOfCard(card)?.model;
+  const found = library.find((model) => model.card.name === name && model.card.kind === 'nuclei');
+  if (name && !found)
+    throw new FileError(card.name, `it needs the nuclei model "${name}". Add that first.`);
+  return found;
 }
 
 /** Joins a card to the files that it names, out of those that lie beside it. */

@@ -1,8 +1,16 @@
+import type { Numbers } from './graph/onnx-writer';
+
 export type Backend = 'webgpu' | 'wasm';
 export type BackendChoice = Backend | 'auto';
 
 export interface Tensor {
   data: Float32Array;
+  dims: readonly number[];
+}
+
+/** An input, which may also be indices or sizes. */
+export interface Feed {
+  data: Numbers;
   dims: readonly number[];
 }
 
@@ -12,9 +20,24 @@ export type Tensors = Map<string, Tensor>;
 /** A loaded ONNX graph, wherever it runs. */
 export interface Network {
   /** Inputs in the graph's order. They may be moved to another thread, and so emptied. */
-  run(inputs: Tensor[]): Promise<Tensors>;
+  run(inputs: Feed[]): Promise<Tensors>;
   /** Settled by the first run, which may find that the GPU cannot be trusted. */
   backend(): Backend;
+  /** Only a network in this thread has it: the others end with their worker. */
+  release?(): Promise<void>;
+}
+
+/** The rows of a matrix, as views. */
+export function rowsOf({ data, dims: [count] }: Tensor): Float32Array[] {
+  const width = data.length / count;
+  return Array.from({ length: count }, (_, row) => data.subarray(row * width, (row + 1) * width));
+}
+
+export function stackRows(rows: ArrayLike<number>[]): Tensor {
+  const width = rows[0]?.length ?? 0;
+  const data = new Float32Array(rows.length * width);
+  for (const [index, row] of rows.entries()) data.set(row, index * width);
+  return { data, dims: [rows.length, width] };
 }
 
 /** Loads one of a model's files, by the name that its card gives it. */

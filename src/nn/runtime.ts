@@ -2,12 +2,17 @@ import webGpuGlue from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.mjs?url'
 import webGpuBinary from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.wasm?url';
 import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
+import type { Bytes, FileRef } from '../slide/byte-source';
+import { readBytes } from '../slide/byte-source';
+import type { Feed } from './network';
 import {
   type Backend,
   type BackendChoice,
   chooseBackend,
   type Network,
   outputNamed,
+  rowsOf,
+  stackRows,
   type Tensor,
   type Tensors,
   wasmPlan,
@@ -21,7 +26,7 @@ export interface OnnxFiles {
 }
 
 interface Session {
-  run(inputs: Tensor[]): Promise<Tensors>;
+  run(inputs: Feed[]): Promise<Tensors>;
   release(): Promise<void>;
 }
 
@@ -43,24 +48,67 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
     executionProviders: [backend],
     logSeverityLevel: 3,
   });
-  return {
-    release: () => session.release(),
-    async run(inputs) {
-      const feeds = inputs.map(({ data, dims }, index) => {
-        const input = session.inputMetadata[index];
-        // Heads are often exported with a batch axis before the bag.
-        const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
-        return [input.name, new runtime.Tensor(data, hasBatchAxis ? [1, ...dims] : dims)];
-      });
-      const outputs = await session.run(Object.fromEntries(feeds));
-      return new Map(
-        session.outputNames.map((name) => [
-          name,
-          { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
-        ]),
-      );
-    },
+  async function run(inputs: Feed[]): Promise<Tensors> {
+    const feeds = inputs.map(({ data, dims }, index) => {
+      const input = session.inputMetadata[index];
+      // Heads are often exported with a batch axis before the bag.
+      const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
+      return [
+        input.name,
+        new runtime.Tensor(data as Float32Array, hasBatchAxis ? [1, ...dims] : dims),
+      ];
+    });
+    const outputs = await session.run(Object.fromEntries(feeds));
+    return new Map(
+      session.outputNames.map((name) => [
+        name,
+        { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
+      ]),
+    );
+  }
+  const [first] = session.inputMetadata;
+  const takesOnePatch = first?.isTensor && first.shape.length === 4 && first.shape[0] === 1;
+  return { release: () => session.release(), run: takesOnePatch ? oneByOne(run) : run };
+}
+
+/** For a network that was exported with its batch size fixed at one. */
+function oneByOne(run: Session['run']): Session['run'] {
+  return async (inputs) => {
+    const [batch] = inputs as Tensor[];
+    if (batch.dims[0] === 1) return run(inputs);
+    const results: Tensors[] = [];
+    for (const data of rowsOf(batch))
+      results.push(await run([{ data, dims: batch.dims.with(0, 1) }]));
+    return new Map(
+      [...results[0]].map(([name, { dims }]) => {
+        const { data } = stackRows(results.map((result) => outputNamed(result, name).data));
+        return [name, { data, dims: dims.with(0, results.length) }];
+      }),
+    );
   };
+}
+
+export interface Port {
+  name: string;
+  /** A free size is a name. */
+  shape: readonly (number | string)[];
+}
+
+/** What an ONNX model takes and returns. */
+export async function portsOf({
+  graph,
+  externalData,
+}: OnnxFiles): Promise<{ inputs: Port[]; outputs: Port[] }> {
+  const runtime = await loadRuntime('wasm', 1);
+  const session = await runtime.InferenceSession.create(graph, {
+    externalData,
+    logSeverityLevel: 3,
+  });
+  const [inputs, outputs] = [session.inputMetadata, session.outputMetadata].map((ports) =>
+    ports.map((port) => ({ name: port.name, shape: port.isTensor ? port.shape : [] })),
+  );
+  await session.release();
+  return { inputs, outputs };
 }
 
 function agree(found: Tensors, expected: Tensors): boolean {
@@ -93,7 +141,7 @@ export async function openNetwork(
   let session = await openSession(runtime, model, backend).catch(fallBack);
   let isChecked = false;
 
-  async function runChecked(inputs: Tensor[]): Promise<Tensors> {
+  async function runChecked(inputs: Feed[]): Promise<Tensors> {
     const outputs = await session.run(inputs);
     if (isChecked || !mayFallBack()) return outputs;
     const reference = await openSession(runtime, model, 'wasm');
@@ -105,10 +153,23 @@ export async function openNetwork(
 
   return {
     backend: () => backend,
+    release: () => session.release(),
     run: (inputs) =>
       runChecked(inputs).catch(async (error) => {
         session = await fallBack(error);
         return session.run(inputs);
       }),
   };
+}
+
+/** A graph of ours. It runs with every core, and `auto` gains nothing from a GPU that must be checked. */
+export function openGraph(graph: Bytes, choice: BackendChoice = 'wasm'): Promise<Network> {
+  const { workers, threadsEach } = wasmPlan();
+  const threads = crossOriginIsolated ? workers * threadsEach : 1;
+  return openNetwork({ graph, externalData: [] }, choice === 'webgpu' ? choice : 'wasm', threads);
+}
+
+export async function readOnnx(file: FileRef, sideFile: FileRef | undefined): Promise<OnnxFiles> {
+  const externalData = sideFile ? [{ path: sideFile.name, data: await readBytes(sideFile) }] : [];
+  return { graph: await readBytes(file), externalData };
 }

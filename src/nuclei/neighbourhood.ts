@@ -7,7 +7,7 @@ import { grow, meets } from '../slide/box';
 export const NEIGHBOURHOOD_UM = 50;
 const NEAREST = 5;
 
-const shareName = (className: string): string =>
+export const shareName = (className: string): string =>
   `share_${className.toLowerCase().replace(/\s+/g, '_')}`;
 
 /**

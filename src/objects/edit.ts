@@ -69,7 +69,7 @@ export function reclassify(
 
 export function withColumns(
   chunk: Chunk,
-  columns: Partial<Pick<Chunk, 'classes' | 'measurements'>>,
+  columns: Partial<Pick<Chunk, 'classes' | 'measurements' | 'extras'>>,
 ): Chunk {
   return { ...chunk, ...columns, id: crypto.randomUUID() };
 }

@@ -43,6 +43,17 @@ const PALETTE: Rgb[] = [
   [213, 94, 0],
 ];
 
+/** For classes that come as a list, so that neighbours in it differ in colour. */
+export function classesNamed(names: string[]): ObjectClass[] {
+  return names.map((name, index) => {
+    const shade = 0.6 ** Math.floor(index / PALETTE.length);
+    const [red, green, blue] = PALETTE[index % PALETTE.length].map((value) =>
+      Math.round(value * shade),
+    );
+    return { name, color: [red, green, blue] };
+  });
+}
+
 /** A class whose file gives no colour. The same name gets the same colour everywhere. */
 export function classNamed(name: string): ObjectClass {
   const hash = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 0);

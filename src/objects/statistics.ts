@@ -81,3 +81,6 @@ export function rankBy(table: ObjectTable, measurement: string): (ObjectRef & { 
     .filter(({ value }) => !Number.isNaN(value))
     .sort((a, b) => b.value - a.value);
 }
+
+export const valueAtShare = (share: number, [low, high]: Range): number =>
+  low + share * (high - low);

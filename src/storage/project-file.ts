@@ -3,7 +3,7 @@
 import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
 import * as z from 'zod';
 import { NORMALISATION_NAMES } from '../mil/normalisations';
-import { parseCard } from '../nn/model-card';
+import { edgeRule, parseCard } from '../nn/model-card';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
@@ -28,6 +28,9 @@ const settings = z.looseObject({
   overlap: z.number().min(0).max(0.9).nullable(),
   minTissueShare: z.number().nullable(),
 });
+const prediction = z.record(z.string(), z.number());
+const rgb = z.tuple([z.number(), z.number(), z.number()]);
+
 const run = z.looseObject({
   card: z.unknown().transform(parseCard),
   settings,
@@ -42,7 +45,17 @@ const run = z.looseObject({
     z.object({ x: z.number(), y: z.number(), width: z.number(), height: z.number() }),
   ),
   backend: z.enum(['webgpu', 'wasm']).optional(),
-  prediction: z.record(z.string(), z.number()).optional(),
+  prediction: prediction.optional(),
+  sources: z
+    .array(
+      z.object({
+        name: z.string(),
+        isWeights: z.boolean().optional(),
+        prediction: prediction.optional(),
+      }),
+    )
+    .optional(),
+  source: z.string().optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
 });
@@ -58,9 +71,13 @@ const layer = z.object({
     filter: z.string(),
     hiddenClasses: z.array(z.string()),
     showEdges: z.boolean(),
+    edgeRule: edgeRule.optional(),
+    gradient: z.tuple([rgb, rgb]).optional(),
+    threshold: z.number().min(0).max(1).optional(),
   }),
   run: run.optional(),
   isDrawing: z.boolean().optional(),
+  graphOf: z.string().optional(),
 });
 const manifest = z.object({
   formatVersion: z.int(),

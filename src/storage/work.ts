@@ -1,12 +1,14 @@
-/** What a user's work on a slide consists of. Changing these shapes needs a new format version. */
+/** What a user's work on a slide consists of. An optional field may be added; any other change needs a new format version. */
 
 import type { Prediction } from '../mil/attention';
+import type { AttentionSource } from '../mil/attention-sources';
 import type { Normalisation } from '../mil/normalisations';
-import type { ModelCard } from '../nn/model-card';
+import type { EdgeRule, ModelCard } from '../nn/model-card';
 import type { Backend, BackendChoice } from '../nn/network';
 import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
+import type { Rgb } from '../slide/raster';
 
 export const FORMAT_VERSION = 1;
 
@@ -22,6 +24,16 @@ export interface LayerStyle {
   filter: string;
   hiddenClasses: string[];
   showEdges: boolean;
+  /** How the edges are found. Unless given, by the lattice for patches and by Delaunay for cells. */
+  edgeRule?: EdgeRule;
+  /** In place of `colorMap`. */
+  gradient?: readonly [low: Rgb, high: Rgb];
+  /** What lies in this lowest share of the colour range is hidden. */
+  threshold?: number;
+  /** Unless given, patches are smooth if they overlap. */
+  isSmooth?: boolean;
+  /** Set to fill patches when they are coloured by class too. */
+  isFilled?: boolean;
 }
 
 export const DEFAULT_STYLE: LayerStyle = {
@@ -68,6 +80,11 @@ export interface Run {
   normalisation?: Normalisation;
   /** Set if a file of features stood in for the encoder. */
   features?: { fileName: string; footprintPx?: number };
+  /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */
+  sources?: AttentionSource[];
+  source?: string;
+  /** Set if the model has no attention, and gradient times input stands in for it. */
+  isAttribution?: boolean;
 }
 
 export interface Layer {
@@ -80,6 +97,8 @@ export interface Layer {
   run?: Run;
   /** Set on the layer that the drawing tools add to. */
   isDrawing?: boolean;
+  /** For a graph: the layer whose instances it joins. */
+  graphOf?: string;
 }
 
 export interface View {

@@ -1,3 +1,4 @@
+import { interpolateLab } from 'd3-interpolate';
 import {
   interpolateCividis,
   interpolateInferno,
@@ -5,7 +6,7 @@ import {
   interpolateViridis,
 } from 'd3-scale-chromatic';
 import type { Rgb } from '../slide/raster';
-import type { ColorMapName } from '../storage/work';
+import type { ColorMapName, LayerStyle } from '../storage/work';
 
 /** From a share between 0 and 1 to a CSS colour. All are safe for colour-blind eyes. */
 export const COLOR_SCALES: Record<ColorMapName, (share: number) => string> = {
@@ -26,4 +27,11 @@ export function parseColor(color: string): Rgb {
 
 export function toHex(color: Rgb): string {
   return `#${color.map((channel) => channel.toString(16).padStart(2, '0')).join('')}`;
+}
+
+export function colorScaleOf({
+  colorMap,
+  gradient,
+}: Pick<LayerStyle, 'colorMap' | 'gradient'>): (share: number) => string {
+  return gradient ? interpolateLab(toHex(gradient[0]), toHex(gradient[1])) : COLOR_SCALES[colorMap];
 }

@@ -1,22 +1,26 @@
 import { type ReactNode, useState } from 'react';
 import { defaultClasses } from '../../mil/attention';
-import { assembleModel, type Model, titleOf } from '../../nn/model';
-import { type Encoder, type HeadOptions, headOptions } from '../../nn/model-card';
+import { assembleModel } from '../../nn/model';
+import { type HeadOptions, headOptions } from '../../nn/model-card';
 import { stemOf } from '../../objects/formats/extensions';
-import { messageOf } from '../../slide/file-error';
 import { unusedName } from '../format';
-import { addCheckpoint, isBundledName } from '../state/models';
+import { addCheckpoint } from '../state/models';
 import { reportError } from '../state/notices';
 import { type Dialog, useApp } from '../state/store';
+import { EdgeRuleFields } from '../widgets/edge-rule-fields';
 import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
 import { parseNumber, TextInput } from '../widgets/text-input';
+import type { PixelAnswers } from './input-fields';
+import {
+  attemptModel,
+  borrowedFrom,
+  classesFrom,
+  featureSourceOptions,
+  PixelFields,
+  pixelNetworkFrom,
+} from './input-fields';
 
-const NORMALISATIONS = {
-  ImageNet: { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] },
-  '−1 to 1': { mean: [0.5, 0.5, 0.5], std: [0.5, 0.5, 0.5] },
-  '0 to 1': { mean: [0, 0, 0], std: [1, 1, 1] },
-};
 const DROPPED = Symbol('the network dropped with the checkpoint');
 
 type OptionTexts = Record<string, string>;
@@ -52,11 +56,15 @@ function OptionFields({
 
 function parseOption([name, text]: [string, string]): [string, unknown] {
   const { type } = headOptions.shape[name as keyof HeadOptions];
-  return [name, type === 'enum' ? text : type === 'boolean' ? text === 'true' : parseNumber(text)];
+  return [
+    name,
+    type === 'enum' || type === 'string'
+      ? text
+      : type === 'boolean'
+        ? text === 'true'
+        : parseNumber(text),
+  ];
 }
-
-const encoderOf = ({ card }: Model): Encoder | undefined =>
-  card.kind === 'mil' ? card.encoder : undefined;
 
 /** Asks only for what the weights cannot tell, and saves the answers as a card. */
 export function CheckpointDialog({
@@ -68,7 +76,7 @@ export function CheckpointDialog({
   const { file, architecture, featureWidth, logitCount } = checkpoint;
   const before = refused?.card;
   const models = useApp((state) => state.models);
-  const withEncoder = models.filter(encoderOf);
+
   const names = models.map(({ card }) => card.name);
   const [name, setName] = useState(before?.name ?? unusedName(stemOf(file.name), names));
   const [classText, setClassText] = useState(
@@ -77,11 +85,12 @@ export function CheckpointDialog({
   const [source, setSource] = useState<string | typeof DROPPED | null>(
     encoderFiles.length > 0 ? DROPPED : null,
   );
-  const [scale, setScale] = useState({
+  const [pixels, setPixels] = useState<PixelAnswers>({
     mpp: String(before?.encoder?.mpp ?? ''),
     patchSizePx: String(before?.encoder?.patchSizePx ?? 224),
+    values: 'ImageNet',
   });
-  const [normalisation, setNormalisation] = useState<keyof typeof NORMALISATIONS>('ImageNet');
+  const [graph, setGraph] = useState(before?.graph);
   const [options, setOptions] = useState<OptionTexts>(
     Object.fromEntries(
       Object.entries(before?.head.options ?? checkpoint.options).map(([key, value]) => [
@@ -91,44 +100,23 @@ export function CheckpointDialog({
     ),
   );
 
-  function assemble(): Model {
-    const classes = classText.split(',').map((text) => text.trim());
-    const classCount = Math.max(logitCount, 2);
-    if (new Set(classes).size !== classCount || classes.length !== classCount)
-      throw new Error(`Name ${classCount} classes, with commas between.`);
-    if (isBundledName(name.trim())) throw new Error('A bundled model has this name.');
-    if (source === DROPPED && !scale.mpp)
-      throw new Error('Enter the pixel size that the model was trained at.');
-    const lender = withEncoder.find(({ card }) => card.name === source);
-    const dropped =
-      source === DROPPED
-        ? {
-            file: encoderFiles[0].name,
-            mpp: parseNumber(scale.mpp),
-            patchSizePx: parseNumber(scale.patchSizePx),
-            ...NORMALISATIONS[normalisation],
-          }
-        : undefined;
-    const head = {
-      file: file.name,
-      architecture,
-      options: Object.fromEntries(Object.entries(options).map(parseOption)),
-    };
+  const { model, problem } = attemptModel(name, () => {
+    const lender = models.find(({ card }) => card.name === source);
     const card = {
       kind: 'mil',
       name: name.trim(),
-      classes,
-      head,
-      encoder: lender ? encoderOf(lender) : dropped,
+      classes: classesFrom(classText, logitCount),
+      head: {
+        file: file.name,
+        architecture,
+        options: Object.fromEntries(Object.entries(options).map(parseOption)),
+      },
+      graph,
+      ...(lender && borrowedFrom(lender)),
+      ...(source === DROPPED && { encoder: pixelNetworkFrom(encoderFiles[0], pixels) }),
     };
     return assembleModel(card, [file, ...(lender ? Object.values(lender.files) : encoderFiles)]);
-  }
-  let [model, problem]: [Model | null, string] = [null, ''];
-  try {
-    model = assemble();
-  } catch (error) {
-    problem = messageOf(error);
-  }
+  });
   const run = (): void => void (model && addCheckpoint(model, form).catch(reportError));
 
   return (
@@ -153,36 +141,23 @@ export function CheckpointDialog({
         options={[
           [null, 'None: I will drop feature files'],
           ...encoderFiles.slice(0, 1).map(({ name: fileName }) => [DROPPED, fileName] as const),
-          ...withEncoder.map(({ card }) => [card.name, `That of ${titleOf(card)}`] as const),
+          ...featureSourceOptions(models),
         ]}
       />
       {source === DROPPED ? (
-        <>
-          <TextInput
-            label="µm per pixel"
-            value={scale.mpp}
-            onChange={(mpp) => setScale({ ...scale, mpp })}
-          />
-          <TextInput
-            label="Patch size, px"
-            value={scale.patchSizePx}
-            onChange={(patchSizePx) => setScale({ ...scale, patchSizePx })}
-          />
-          <Select
-            label="Input values"
-            value={normalisation}
-            onChange={setNormalisation}
-            options={(Object.keys(NORMALISATIONS) as (typeof normalisation)[]).map((key) => [
-              key,
-              key,
-            ])}
-          />
-        </>
+        <PixelFields answers={pixels} onChange={setPixels} />
       ) : (
         <p className="muted small">
           Features must come from the encoder that the model was trained with. To add one, drop its
           ONNX file together with the checkpoint.
         </p>
+      )}
+      {/graph/.test(architecture) && (
+        <EdgeRuleFields
+          rule={graph?.kind === 'slidegraph' ? undefined : graph}
+          radiusUm={25}
+          onChange={setGraph}
+        />
       )}
       {Object.keys(options).length > 0 && (
         <details open={refused !== undefined}>

@@ -6,6 +6,7 @@ import { Modal } from '../widgets/modal';
 import { CheckpointDialog } from './checkpoint-dialog';
 import { ExportDialog } from './export-dialog';
 import { ModelDialog } from './model-dialog';
+import { NetworkDialog } from './network-dialog';
 import { OpenUrlDialog } from './open-url-dialog';
 import { PixelSizeDialog } from './pixel-size-dialog';
 import { StorageDialog } from './storage-dialog';
@@ -27,6 +28,8 @@ export function Dialogs(): ReactNode {
   switch (dialog?.name) {
     case 'checkpoint':
       return <CheckpointDialog form={dialog} />;
+    case 'network':
+      return <NetworkDialog network={dialog.network} />;
     case 'export':
       return <ExportDialog layerId={dialog.layerId} />;
     case 'model':

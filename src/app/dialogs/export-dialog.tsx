@@ -1,14 +1,25 @@
 import { type ReactNode, useState } from 'react';
-import type { OverlayExtension } from '../../objects/formats/extensions';
+import type { FeatureExtension, OverlayExtension } from '../../objects/formats/extensions';
+import { isFeatureExtension, overlayExtensionOf } from '../../objects/formats/extensions';
 import { countObjects } from '../../objects/table';
+import type { Layer } from '../../storage/work';
 import { formatCount } from '../format';
-import { type ExportOptions, exportLayers, exportProject, OBJECTS_PER_PART } from '../state/export';
+import {
+  type ExportOptions,
+  exportAttention,
+  exportLayers,
+  exportProject,
+  OBJECTS_PER_PART,
+} from '../state/export';
+import { exportFeatures, hasFeatures } from '../state/features';
+import type { FigureOptions } from '../state/figure';
+import { exportFigure } from '../state/figure';
 import { useApp } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
 import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
 
-type Format = OverlayExtension | 'project';
+type Format = OverlayExtension | FeatureExtension | 'project' | 'figure' | 'attention';
 
 const QUPATH_ADVICE = 'Open this slide in QuPath, and drop the file on it.';
 const FORMATS: [format: Format, name: string, advice: string][] = [
@@ -16,6 +27,19 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
   ['.geojson.gz', 'GeoJSON for QuPath, compressed', QUPATH_ADVICE],
   ['.csv', 'Measurements (CSV)', 'One row per object, without its outline.'],
   ['.db', 'TIAToolbox store', "Opens with TIAToolbox's SQLiteStore and in its viewer."],
+  ['figure', 'Figure (PNG)', 'A picture with a legend and a scale bar.'],
+  [
+    'attention',
+    'Attention and statistics (JSON)',
+    "Each instance's centre and weights, in the order of the bag.",
+  ],
+  ['.h5', 'Features (HDF5)', 'Features and coordinates, as CLAM and Trident read them.'],
+  ['.npy', 'Features (NumPy)', 'One row for each patch or cell, with no coordinates.'],
+  [
+    '.graph.json',
+    'SlideGraph (JSON)',
+    "For TIAToolbox, from an encoder's features or from counts of nuclei.",
+  ],
   [
     'project',
     'Coverslip project',
@@ -23,17 +47,25 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
   ],
 ];
 
+function suits(format: Format, layer: Layer): boolean {
+  if (format === 'attention') return layer.run?.normalisation !== undefined;
+  return !isFeatureExtension(format) || hasFeatures(layer);
+}
+
 /** Starts with the one layer that it was opened for, or with all that are visible. */
 export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   const layers = useApp((state) => state.layers);
   const [chosenIds, setChosenIds] = useState(() =>
     layers
-      .filter(({ id, style }) => (layerId ? id === layerId : style.visible))
+      .filter(({ id, style, graphOf }) => (layerId ? id === layerId : style.visible && !graphOf))
       .map(({ id }) => id),
   );
   const [format, setFormat] = useState<Format>('.geojson');
   const [options, setOptions] = useState({ onlyShown: false, withEdges: false, inParts: true });
-  const chosen = layers.filter(({ id }) => chosenIds.includes(id));
+  const [figure, setFigure] = useState<FigureOptions>({ scope: 'slide', withSlide: true });
+  const offered = layers.filter((layer) => suits(format, layer));
+  const chosen = offered.filter(({ id }) => chosenIds.includes(id));
+  const hasObjects = overlayExtensionOf(format) === format;
   const isLarge =
     format.startsWith('.geojson') &&
     countObjects(chosen.flatMap(({ table }) => table)) > OBJECTS_PER_PART;
@@ -45,14 +77,18 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
       {label}
     </Checkbox>
   );
-  const run = (): Promise<void> =>
-    format === 'project'
-      ? exportProject()
-      : exportLayers(chosen, {
-          ...options,
-          inParts: options.inParts && isLarge,
-          extension: format,
-        });
+  async function run(): Promise<void> {
+    if (format === 'project') return exportProject();
+    if (format === 'figure') return exportFigure(chosen, figure);
+    if (format === 'attention') return exportAttention(chosen);
+    if (!isFeatureExtension(format))
+      return exportLayers(chosen, {
+        ...options,
+        inParts: options.inParts && isLarge,
+        extension: format,
+      });
+    for (const layer of chosen) await exportFeatures(layer, format);
+  }
 
   return (
     <Modal
@@ -62,7 +98,11 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
       <Select
         label="Format"
         value={format}
-        options={FORMATS.map(([value, name]) => [value, name])}
+        options={FORMATS.map(([value, name]) => [
+          value,
+          name,
+          !layers.some((layer) => suits(value, layer)),
+        ])}
         onChange={setFormat}
       />
       <p className="muted">{FORMATS.find(([value]) => value === format)?.[2]}</p>
@@ -70,7 +110,7 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
         <>
           <fieldset>
             <legend>Layers</legend>
-            {layers.map(({ id, name, table, run }) => (
+            {offered.map(({ id, name, table, run }) => (
               <Checkbox
                 key={id}
                 checked={chosenIds.includes(id)}
@@ -88,9 +128,35 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
               </Checkbox>
             ))}
           </fieldset>
-          {chosen.some(({ style }) => style.filter || style.hiddenClasses.length > 0) &&
+          {format === 'figure' && (
+            <>
+              <Select
+                label="Area"
+                value={figure.scope}
+                options={[
+                  ['slide', 'Whole slide'],
+                  ['view', 'This view'],
+                ]}
+                onChange={(scope) => setFigure({ ...figure, scope })}
+              />
+              <Select
+                label="Background"
+                value={figure.withSlide}
+                options={[
+                  [true, 'The slide'],
+                  [false, 'White: layers alone'],
+                ]}
+                onChange={(withSlide) => setFigure({ ...figure, withSlide })}
+              />
+            </>
+          )}
+          {hasObjects &&
+            chosen.some(
+              ({ style }) => style.filter || style.threshold || style.hiddenClasses.length > 0,
+            ) &&
             option('onlyShown', 'Leave out what filters hide')}
-          {chosen.some(({ style }) => style.showEdges) &&
+          {hasObjects &&
+            chosen.some(({ style }) => style.showEdges) &&
             option('withEdges', 'Include graph edges as lines')}
           {isLarge &&
             option(

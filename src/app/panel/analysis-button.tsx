@@ -1,7 +1,7 @@
 import { Flame, Info, Shapes } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { titleOf } from '../../nn/model';
-import { KIND_NAMES, startAnalysis } from '../state/analysis';
+import { buttonKindOf, KIND_NAMES, startAnalysis } from '../state/analysis';
 import { showDialog, useApp } from '../state/store';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
@@ -10,9 +10,9 @@ import { ScopeSelect, useScope } from './scope-select';
 const ICONS = { mil: Flame, nuclei: Shapes };
 
 export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNode {
-  const models = useApp((state) => state.models).filter(({ card }) => card.kind === kind);
+  const models = useApp((state) => state.models).filter(({ card }) => buttonKindOf(card) === kind);
   const isRunning = useApp(({ layers, jobs }) =>
-    layers.some(({ id, run }) => jobs[id] && run?.card.kind === kind),
+    layers.some(({ id, run }) => jobs[id] && run && buttonKindOf(run.card) === kind),
   );
   const chosenName = useApp(({ chosenModels }) => chosenModels[kind]);
   const choose = (name: string): void =>

@@ -7,7 +7,7 @@ import { classesOf, countSelected } from '../../objects/table';
 import { boxOfSize } from '../../slide/box';
 import type { Layer, Run } from '../../storage/work';
 import { viewCorners } from '../../viewer/camera';
-import { COLOR_SCALES } from '../../viewer/color-maps';
+import { colorScaleOf } from '../../viewer/color-maps';
 import { formatArea, formatCount, formatPercent } from '../format';
 import type { ScopeName } from '../state/analysis';
 import type { Appearance } from '../state/appearance';
@@ -155,7 +155,7 @@ export function ClassCounts({
           objects={shown}
           measurement={style.colorBy}
           range={range}
-          colorAt={COLOR_SCALES[style.colorMap]}
+          colorAt={colorScaleOf(style)}
         />
       )}
     </>

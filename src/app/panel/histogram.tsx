@@ -10,11 +10,12 @@ interface Props {
   objects: Selection;
   measurement: string;
   range: Range;
+  label?: string;
   /** Draws the colour scale under the bars, which makes this a legend. */
   colorAt?(share: number): string;
 }
 
-export function Histogram({ objects, measurement, range, colorAt }: Props): ReactNode {
+export function Histogram({ objects, measurement, range, label, colorAt }: Props): ReactNode {
   const counts = useMemo(
     () => histogram(objects, measurement, range, BINS),
     [objects, measurement, range],
@@ -40,7 +41,7 @@ export function Histogram({ objects, measurement, range, colorAt }: Props): Reac
       )}
       <figcaption>
         <span>{formatMeasurement(measurement, range[0])}</span>
-        <span className="clipped">{measurementLabel(measurement)}</span>
+        <span className="clipped">{label ?? measurementLabel(measurement)}</span>
         <span>{formatMeasurement(measurement, range[1])}</span>
       </figcaption>
     </figure>

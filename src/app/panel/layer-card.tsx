@@ -1,6 +1,6 @@
 import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { countObjects } from '../../objects/table';
+import { columnNames, countObjects } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { formatCount } from '../format';
 import { appearanceOf } from '../state/appearance';
@@ -18,18 +18,25 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const appearance = appearanceOf(layer, useApp(selectMpp));
   const isRunning = useApp((state) => layer.id in state.jobs);
   const { colorBy } = layer.style;
+  const isMap =
+    colorBy !== null &&
+    (appearance.drawn.isHeatmap || Boolean(layer.graphOf ?? layer.run?.prediction));
   return (
     <>
       {layer.run?.prediction && (
         <PredictionReport card={layer.run.card} prediction={layer.run.prediction} />
       )}
-      {appearance.drawn.isHeatmap && colorBy !== null ? (
-        <>
-          <Legend layer={layer} appearance={appearance} />
-          {!isRunning && <TopPatches table={layer.table} measurement={colorBy} />}
-        </>
-      ) : (
+      {isMap && <Legend layer={layer} appearance={appearance} />}
+      {isMap && colorBy !== null && !isRunning && !layer.graphOf && (
+        <TopPatches table={layer.table} measurement={colorBy} />
+      )}
+      {!isMap && !layer.graphOf && layer.run?.card.kind !== 'encoder' && (
         <ClassCounts layer={layer} appearance={appearance} />
+      )}
+      {colorBy === null && columnNames(layer.table, 'measurements').includes('component 1') && (
+        <p className="muted small">
+          Like colours mark like features. The colours themselves mean nothing.
+        </p>
       )}
       <LayerControls layer={layer} appearance={appearance} />
     </>
@@ -37,7 +44,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
 }
 
 export function LayerCard({ layer }: { layer: Layer }): ReactNode {
-  const [isOpen, setIsOpen] = useState(!layer.isDrawing);
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf);
   const { name, style, run } = layer;
   return (
     <section className="card" aria-label={name}>

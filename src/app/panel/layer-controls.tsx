@@ -1,15 +1,25 @@
-import { type ReactNode, useId, useMemo, useState } from 'react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { EVIDENCE } from '../../mil/attention';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
+import { boundsAt } from '../../objects/chunk';
+import { valueAtShare } from '../../objects/statistics';
 import { columnNames } from '../../objects/table';
-import { COLOR_MAPS, DEFAULT_STYLE, type Layer } from '../../storage/work';
-import { measurementLabel } from '../format';
+import { DEFAULT_STYLE, type Layer } from '../../storage/work';
+import { formatMeasurement, legendLabel } from '../format';
 import { addDensityMap, normaliseAttention } from '../state/analysis';
 import type { Appearance } from '../state/appearance';
+import { addSlideGraph, hasFeatures } from '../state/features';
 import { restyle } from '../state/layers';
+import { selectMpp, useApp } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
+import { EdgeRuleFields } from '../widgets/edge-rule-fields';
 import { Select } from '../widgets/select';
+import { Slider } from '../widgets/slider';
+import { AttentionControls } from './attention-controls';
+import { ColorControls } from './color-controls';
 import { FilterField } from './filter-field';
+
+const FIRST_RADIUS_UM = 25;
 
 /** Signed evidence needs a map with two ends, and nothing else should inherit it. */
 export function colorBy(layer: Layer, measurement: string | null): void {
@@ -30,7 +40,9 @@ export function LayerControls({
 }): ReactNode {
   const { table, style, run } = layer;
   const measurements = useMemo(() => columnNames(table, 'measurements'), [table]);
-  const opacityId = useId();
+  const { range } = appearance;
+  const mpp = useApp(selectMpp);
+  const isCompared = useApp((state) => state.comparedLayerId === layer.id);
   const [hadFilter] = useState(style.filter !== '');
   return (
     <>
@@ -38,33 +50,75 @@ export function LayerControls({
         label="Colour by"
         value={style.colorBy}
         options={[
-          [null, 'Class'],
-          ...measurements.map((name) => [name, measurementLabel(name)] as const),
+          [null, measurements.includes('component 1') ? 'Principal components' : 'Class'],
+          ...measurements.map((name) => [name, legendLabel(name, run)] as const),
         ]}
         onChange={(measurement) => colorBy(layer, measurement)}
       />
-      <div className="field">
-        <label htmlFor={opacityId}>Opacity</label>
-        <input
-          id={opacityId}
-          type="range"
-          min={0.05}
+      <Slider
+        label="Opacity"
+        min={0.05}
+        max={1}
+        step={0.05}
+        value={style.opacity}
+        onChange={(opacity) => restyle(layer, { opacity })}
+      />
+      {range && style.colorBy !== null && (
+        <Slider
+          label="Hide below"
+          min={0}
           max={1}
-          step={0.05}
-          value={style.opacity}
-          onChange={({ target }) => restyle(layer, { opacity: target.valueAsNumber })}
+          step={0.01}
+          value={style.threshold ?? 0}
+          text={
+            style.threshold
+              ? formatMeasurement(style.colorBy, valueAtShare(style.threshold, range))
+              : 'none'
+          }
+          onChange={(threshold) => restyle(layer, { threshold })}
         />
-      </div>
-      <div className="row">
-        <Checkbox checked={style.showEdges} onChange={(showEdges) => restyle(layer, { showEdges })}>
-          Graph edges
-        </Checkbox>
-        {!appearance.drawn.isHeatmap && (
-          <button type="button" className="link push" onClick={() => addDensityMap(layer)}>
-            Density map
-          </button>
-        )}
-      </div>
+      )}
+      {run && <AttentionControls layer={layer} run={run} />}
+      {!layer.graphOf && (
+        <>
+          <div className="row actions">
+            <Checkbox
+              checked={style.showEdges}
+              onChange={(showEdges) => restyle(layer, { showEdges })}
+            >
+              Graph edges
+            </Checkbox>
+            <Checkbox
+              checked={isCompared}
+              onChange={(is) => useApp.setState({ comparedLayerId: is ? layer.id : null })}
+            >
+              Side by side
+            </Checkbox>
+          </div>
+          {style.showEdges && (
+            <EdgeRuleFields
+              rule={style.edgeRule}
+              radiusUm={
+                mpp &&
+                Math.round(Math.max(FIRST_RADIUS_UM, 1.5 * mpp * boundsAt(table[0], 0).width))
+              }
+              onChange={(edgeRule) => restyle(layer, { edgeRule })}
+            />
+          )}
+          <div className="row actions">
+            {!appearance.drawn.isHeatmap && (
+              <button type="button" className="link" onClick={() => addDensityMap(layer)}>
+                Density map
+              </button>
+            )}
+            {hasFeatures(layer) && (
+              <button type="button" className="link" onClick={() => addSlideGraph(layer)}>
+                Build SlideGraph
+              </button>
+            )}
+          </div>
+        </>
+      )}
       <details open={hadFilter}>
         <summary>
           Filter and colours {appearance.typedFilter && <span className="badge">Filtered</span>}
@@ -79,14 +133,7 @@ export function LayerControls({
               onChange={(name) => normaliseAttention(layer, run, name)}
             />
           )}
-          {style.colorBy !== null && (
-            <Select
-              label="Colour map"
-              value={style.colorMap}
-              options={COLOR_MAPS.map((name) => [name, name])}
-              onChange={(colorMap) => restyle(layer, { colorMap })}
-            />
-          )}
+          {style.colorBy !== null && <ColorControls layer={layer} appearance={appearance} />}
         </div>
       </details>
     </>

@@ -3,7 +3,8 @@ import { ATTENTION_RAW, EVIDENCE } from '../../mil/attention';
 import { query } from '../../objects/query';
 import { columnNames } from '../../objects/table';
 import type { Layer } from '../../storage/work';
-import { COLOR_SCALES } from '../../viewer/color-maps';
+import { colorScaleOf } from '../../viewer/color-maps';
+import { legendLabel } from '../format';
 import type { Appearance } from '../state/appearance';
 import { Histogram } from './histogram';
 import { colorBy } from './layer-controls';
@@ -26,9 +27,16 @@ export function Legend({
         objects={objects}
         measurement={style.colorBy}
         range={range}
-        colorAt={COLOR_SCALES[style.colorMap]}
+        label={legendLabel(style.colorBy, run)}
+        colorAt={colorScaleOf(style)}
       />
-      {style.colorBy === ATTENTION_RAW && (
+      {style.colorBy === ATTENTION_RAW && run?.isAttribution && (
+        <p className="muted small">
+          This model has no attention to show. Gradient times input stands in: above zero speaks for
+          “{positive}”.
+        </p>
+      )}
+      {style.colorBy === ATTENTION_RAW && !run?.isAttribution && (
         <p className="muted small">
           Attention is relative: a negative slide has hot spots too.{' '}
           {columnNames(table, 'measurements').includes(EVIDENCE) && (

@@ -1,8 +1,10 @@
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
 import { boundsAt } from '../../objects/chunk';
+import { OBJECT_TYPES } from '../../objects/slide-object';
 import { rankBy } from '../../objects/statistics';
 import type { ObjectTable } from '../../objects/table';
-import { type Box, grow, intersect } from '../../slide/box';
+import { holdsOnly } from '../../objects/table';
+import { type Box, boxAt, centreOf, grow, intersect } from '../../slide/box';
 import { formatMeasurement, measurementLabel } from '../format';
 import { useApp, useView } from '../state/store';
 
@@ -48,7 +50,12 @@ function PatchButton({ box, rank, label }: { box: Box; rank: number; label: stri
 function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
   const places: { box: Box; value: number }[] = [];
   for (const { chunk, row, value } of rankBy(table, measurement)) {
-    const box = boundsAt(chunk, row);
+    const own = boundsAt(chunk, row);
+    // A cell is shown with its surroundings.
+    const box =
+      OBJECT_TYPES[chunk.types[row]] === 'tile'
+        ? own
+        : grow(boxAt(centreOf(own)), Math.max(own.width, own.height, 16) * 1.5);
     if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ box, value });
     if (places.length === PATCHES) break;
   }
@@ -65,7 +72,7 @@ export function TopPatches({
   const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
   return (
     <section className="top-patches" aria-label="Top patches">
-      <h3>Top patches</h3>
+      <h3>Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}</h3>
       {places.map(({ box, value }, rank) => (
         <PatchButton
           key={`${box.x},${box.y}`}

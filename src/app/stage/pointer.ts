@@ -21,6 +21,7 @@ import { addDrawing, reshapeSelection } from '../state/editing';
 import { reportError } from '../state/notices';
 import { clearSelection, onlyObject, select, toggleSelected } from '../state/selection';
 import { selectMpp, useApp, useView } from '../state/store';
+import { layersOfView } from './shown-layers';
 
 const GRAB_PX = 8;
 const MOST_HANDLES = 500;
@@ -39,12 +40,20 @@ export const useSketch = create<{
 /** The topmost object under a point of the screen. Small things win over the regions around them. */
 export function objectUnder(camera: Camera, screen: Point): (ObjectRef & { layer: Layer }) | null {
   const state = useApp.getState();
-  const shown = state.overlaysHidden ? [] : state.layers.filter(({ style }) => style.visible);
+  const shown = layersOfView(state, false);
   const hits = shown.toReversed().flatMap((layer) => {
     const { filter, drawn } = appearanceOf(layer, selectMpp(state));
     const hit = pick(layer.table, toSlide(camera, screen), CLICK_SLOP_PX / camera.zoom, filter);
     return hit
-      ? { ...hit, layer, rank: drawn.isHeatmap ? Infinity : areaOf(geometryAt(hit.chunk, hit.row)) }
+      ? {
+          ...hit,
+          layer,
+          rank: drawn.isHeatmap
+            ? Infinity
+            : layer.graphOf
+              ? Number.MAX_VALUE
+              : areaOf(geometryAt(hit.chunk, hit.row)),
+        }
       : [];
   });
   return hits.sort((a, b) => a.rank - b.rank || 0)[0] ?? null;

@@ -1,15 +1,9 @@
 import type { ReactNode } from 'react';
 import { toSlide } from '../../viewer/camera';
-import { formatCount, formatLength } from '../format';
+import { formatCount, formatLength, roundLength } from '../format';
 import { selectMpp, showDialog, useApp, useView } from '../state/store';
 
 const LONGEST_PX = 140;
-
-/** The largest of 1, 2 or 5 times a power of ten that is at most `limit`. */
-function roundLength(limit: number): number {
-  const power = 10 ** Math.floor(Math.log10(limit));
-  return power * ([5, 2].find((step) => step * power <= limit) ?? 1);
-}
 
 export function ScaleBar(): ReactNode {
   const camera = useView((state) => state.camera);

@@ -3,13 +3,13 @@ import { type ReactNode, useEffect, useRef } from 'react';
 import type { SlideClient } from '../../jobs/slide-client';
 import type { Camera } from '../../viewer/camera';
 import { SlideViewer } from '../../viewer/slide-viewer';
-import { drawnLayers } from '../state/appearance';
 import { notify, reportError } from '../state/notices';
-import { selectMpp, updateRecord, useApp, useView } from '../state/store';
+import { updateRecord, useApp, useView } from '../state/store';
 import { HoverCard } from './hover-card';
 import { OverviewMap } from './overview-map';
 import { followPointer } from './pointer';
 import { ScaleBar } from './scale-bar';
+import { showLayersIn } from './shown-layers';
 import { Sketches } from './sketches';
 import { ZoomBar } from './zoom-bar';
 
@@ -41,16 +41,7 @@ function mountViewer(element: HTMLElement, slide: SlideClient): () => void {
   });
   useView.setState({ viewer });
 
-  const showLayers = (state: ReturnType<typeof useApp.getState>): void =>
-    viewer.setLayers(
-      state.overlaysHidden ? [] : drawnLayers(state.layers, state.edges, selectMpp(state)),
-    );
-  showLayers(useApp.getState());
-  const unsubscribe = useApp.subscribe((now, before) => {
-    const inputs = ['layers', 'edges', 'overlaysHidden'] as const;
-    if (inputs.some((key) => now[key] !== before[key]) || selectMpp(now) !== selectMpp(before))
-      showLayers(now);
-  });
+  const unsubscribe = showLayersIn(viewer, false);
   const stopFollowing = followPointer(element);
 
   return () => {

@@ -1,96 +1,122 @@
+import { probabilityColumn } from '../../jobs/attend';
+import type { JobRequest } from '../../jobs/job';
 import { newRun, runJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
-import { ATTENTION_RAW, ATTENTION_WEIGHT, renormalise } from '../../mil/attention';
-import type { Normalisation } from '../../mil/normalisations';
-import { type Model, pixelNetworkOf, titleOf } from '../../nn/model';
+import { ATTENTION_RAW, sourceColumn } from '../../mil/attention';
+import { isBundledName } from '../../nn/bundled-models';
+import type { Model } from '../../nn/model';
+import { cellModelOf, isBagCard, needsPixelSize, titleOf } from '../../nn/model';
+import type { ModelCard } from '../../nn/model-card';
 import { ALL_PER_MM2 } from '../../nuclei/density';
 import { extract } from '../../objects/edit';
-import { type Geometry, polygon } from '../../objects/geometry';
+import type { Geometry } from '../../objects/geometry';
+import { polygon } from '../../objects/geometry';
+import { covers } from '../../objects/predicates';
 import { query } from '../../objects/query';
-import { createLayer, type Layer, type LayerStyle, type Run } from '../../storage/work';
+import type { ObjectTable } from '../../objects/table';
+import { columnNames } from '../../objects/table';
+import type { Layer, LayerStyle, Run } from '../../storage/work';
+import { createLayer } from '../../storage/work';
 import { viewCorners } from '../../viewer/camera';
 import { unusedName } from '../format';
 import { appearanceOf } from './appearance';
-import { findLayer, forgetHistoryOf, putLayer, rewriteHistoryOf, updateLayer } from './layers';
-import { notify, reportError, whileBusy } from './notices';
-import { type RunningJob, selectMpp, selectSettings, showDialog, useApp, useView } from './store';
+import { findLayer, forgetHistoryOf, putLayer, updateLayer } from './layers';
+import { reportError, whileBusy } from './notices';
+import type { RunningJob } from './store';
+import { selectMpp, selectSettings, showDialog, useApp, useView } from './store';
 
 export type ScopeName = 'slide' | 'view' | 'selection';
 
 export const HEATMAP_STYLE: Partial<LayerStyle> = { colorBy: ATTENTION_RAW, opacity: 0.6 };
-export const KIND_NAMES: Record<Model['card']['kind'], string> = {
+
+/** The button that each kind of model is listed under. */
+export const KIND_NAMES: Record<ModelCard['kind'], string> = {
   mil: 'Heatmap',
+  encoder: 'Heatmap',
+  classifier: 'Heatmap',
   nuclei: 'Nuclei',
   segmenter: 'Tissue',
 };
 
+export const buttonKindOf = (card: ModelCard): ModelCard['kind'] =>
+  isBagCard(card) ? 'mil' : card.kind;
+
 /** Null stands for the whole slide. */
-function scopeGeometry(scope: ScopeName): Geometry | null {
+export function scopeGeometry(scope: ScopeName): Geometry | null {
   const { camera } = useView.getState();
   if (scope === 'view' && camera) return polygon(viewCorners(camera));
   return scope === 'selection' ? useApp.getState().region : null;
 }
 
 /** Asks for the pixel size first if there is none. */
-function withMpp(proceed: (mpp: number) => void): void {
+export function withMpp(proceed: (mpp: number) => void): void {
   const mpp = selectMpp(useApp.getState());
   if (mpp === null) showDialog({ name: 'pixel-size', onSet: () => withMpp(proceed) });
   else proceed(mpp);
 }
 
-const layerName = (stem: string): string =>
+export const layerName = (stem: string): string =>
   unusedName(
     stem,
     useApp.getState().layers.map(({ name }) => name),
   );
 
+function firstStyleOf(card: ModelCard): Partial<LayerStyle> {
+  if (card.kind === 'encoder') return { ...HEATMAP_STYLE, colorBy: null, isFilled: true };
+  if (card.kind === 'classifier')
+    return {
+      ...HEATMAP_STYLE,
+      colorBy: card.classes?.length === 2 ? probabilityColumn(card.classes[1]) : null,
+      isFilled: true,
+    };
+  if (card.kind !== 'mil') return {};
+  return card.cells && !card.cells.patchSizeUm ? { colorBy: ATTENTION_RAW } : HEATMAP_STYLE;
+}
+
 export function startAnalysis(model: Model, scope: ScopeName): void {
-  const { kind } = model.card;
-  const features = kind === 'mil' ? useApp.getState().features : null;
+  const { card } = model;
+  const features =
+    card.kind === 'mil' || card.kind === 'encoder' ? useApp.getState().features : null;
   const start = (mpp: number | null): void => {
     const settings = selectSettings(useApp.getState());
     const run: Run = features
       ? {
-          ...newRun(model, settings, null, null),
+          ...newRun(model, settings, mpp, null),
           features: { fileName: features.file.name, footprintPx: features.footprintPx },
         }
       : newRun(model, settings, mpp, scopeGeometry(scope));
-    const layer = {
-      ...createLayer(layerName(KIND_NAMES[kind]), [], kind === 'mil' ? HEATMAP_STYLE : {}),
-      run,
-    };
+    const layer = { ...createLayer(layerName(KIND_NAMES[card.kind]), [], firstStyleOf(card)), run };
     putLayer(layer.id, layer);
     useApp.setState({ overlaysHidden: false });
     void follow(layer, run, model);
   };
-  if (features || !pixelNetworkOf(model.card)) start(selectMpp(useApp.getState()));
+  if (features || !needsPixelSize(card)) start(selectMpp(useApp.getState()));
   else withMpp(start);
 }
 
-/** No new inference is needed, since the raw scores are kept. */
-export function normaliseAttention(
-  { id, table, style }: Layer,
-  run: Run,
-  normalisation: Normalisation,
-): void {
-  rewriteHistoryOf(id, (older) => renormalise(older, normalisation));
-  updateLayer(id, {
-    table: renormalise(table, normalisation),
-    run: { ...run, normalisation },
-    style: { ...style, colorBy: ATTENTION_WEIGHT },
-  });
+/** The model that made a run, as long as it is in the library unchanged. */
+export function modelOfRun(layer: Layer, run: Run): Model {
+  const model = useApp.getState().models.find(({ card }) => isSameModel(card, run.card));
+  if (model) return model;
+  throw new Error(
+    `${layer.name} was begun with a model that is no longer here (${titleOf(run.card)}). Start it again.`,
+  );
+}
+
+/** A bundled model's card may be reworded from one release to the next. */
+function isSameModel(card: ModelCard, stored: ModelCard): boolean {
+  return isBundledName(card.name)
+    ? card.name === stored.name
+    : JSON.stringify(card) === JSON.stringify(stored);
 }
 
 export function resumeAnalysis(layer: Layer, run: Run): void {
-  const model = useApp
-    .getState()
-    .models.find(({ card }) => JSON.stringify(card) === JSON.stringify(run.card));
-  if (model) void follow(layer, run, model);
-  else
-    notify(
-      'error',
-      `${layer.name} was begun with a model that is no longer here (${titleOf(run.card)}). Start it again.`,
-    );
+  try {
+    const model = modelOfRun(layer, run);
+    void follow(layer, { ...run, card: model.card }, model);
+  } catch (error) {
+    reportError(error);
+  }
 }
 
 function setJob(layerId: string, job: RunningJob | null): void {
@@ -99,27 +125,56 @@ function setJob(layerId: string, job: RunningJob | null): void {
   }));
 }
 
-/** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */
-async function follow({ id, table }: Layer, run: Run, model: Model): Promise<void> {
-  const { slide, features } = useApp.getState();
+/** Nuclei that are on the page already, as the user has corrected them, spare a model the search. */
+function cellsAtHand({ card }: Model, { scope, mpp, settings }: Run): ObjectTable | undefined {
+  const layer = useApp
+    .getState()
+    .layers.findLast(
+      ({ run }) =>
+        run?.isComplete &&
+        run.card.name === card.name &&
+        run.mpp === mpp &&
+        run.settings.mask === settings.mask &&
+        (!run.scope || (scope && covers(run.scope, scope))),
+    );
+  return (
+    layer &&
+    extract(
+      query(layer.table, {
+        place: scope ? { predicate: 'centre-inside', region: scope } : undefined,
+      }),
+    )
+  );
+}
+
+export function requestFor(model: Model, run: Run): JobRequest {
+  const { slide, features, models } = useApp.getState();
   const input = (run.features ? features : slide)?.file;
-  if (!input) return notify('error', `${run.features?.fileName} is no longer open. Drop it again.`);
+  if (!input || (run.features && run.features.fileName !== input.name))
+    throw new Error(`${run.features?.fileName} is no longer open. Drop it again.`);
+  const cellModel = run.features ? undefined : cellModelOf(model.card, models);
+  const focus = useView.getState().camera?.centre ?? [0, 0];
+  return { input, model, run, focus, cellModel, cells: cellModel && cellsAtHand(cellModel, run) };
+}
+
+/** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */
+async function follow({ id, name, table }: Layer, run: Run, model: Model): Promise<void> {
   const job = new AbortController();
   const cancel = (): void => job.abort();
   forgetHistoryOf(id);
   setJob(id, { cancel, secondsLeft: null });
-  const focus = useView.getState().camera?.centre ?? [0, 0];
   let first: { at: number; done: number } | undefined;
   try {
-    for await (const state of runJob({ input, model, run, focus }, table, job.signal)) {
+    for await (const state of runJob(requestFor(model, run), table, job.signal)) {
       job.signal.throwIfAborted();
       const { done, total } = state.run.progress;
       // The first step includes start-up, so the rate is taken from there on.
       if (done > run.progress.done) first ??= { at: performance.now(), done };
       const msEach =
         first && done > first.done ? (performance.now() - first.at) / (done - first.done) : null;
-      updateLayer(id, state);
+      updateLayer(id, { table: state.table, run: state.run });
       setJob(id, { cancel, secondsLeft: msEach && (msEach * (total - done)) / 1000 });
+      if (state.run.isComplete && state.graph?.length) addGraphLayer({ id, name }, state.graph);
     }
   } catch (error) {
     reportError(error);
@@ -127,6 +182,18 @@ async function follow({ id, table }: Layer, run: Run, model: Model): Promise<voi
   } finally {
     setJob(id, null);
   }
+}
+
+export function addGraphLayer(source: Pick<Layer, 'id' | 'name'>, table: ObjectTable): void {
+  const measured = columnNames(table, 'measurements');
+  const colorBy =
+    [sourceColumn('graph'), ATTENTION_RAW].find((name) => measured.includes(name)) ?? null;
+  const style: Partial<LayerStyle> = { colorBy, colorMap: 'inferno', opacity: 0.85 };
+  const layer = {
+    ...createLayer(layerName(`${source.name} graph`), table, style),
+    graphOf: source.id,
+  };
+  putLayer(layer.id, layer);
 }
 
 export function addDensityMap(source: Layer): void {
@@ -141,3 +208,5 @@ export function addDensityMap(source: Layer): void {
     }),
   );
 }
+
+export { normaliseAttention } from './attention';

@@ -1,8 +1,9 @@
 import { EVIDENCE } from '../../mil/attention';
 import { compileFilter, type Filter, FilterError } from '../../objects/filter';
 import { propertiesOf } from '../../objects/properties';
-import { type Range, rangeOf } from '../../objects/statistics';
+import { type Range, rangeOf, valueAtShare } from '../../objects/statistics';
 import { holdsOnly, type ObjectTable } from '../../objects/table';
+import type { Rgb } from '../../slide/raster';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { type DrawnLayer, Paint } from '../../viewer/overlay/paint';
 
@@ -15,6 +16,8 @@ export interface Appearance {
   filterError?: FilterError;
   range?: Range;
 }
+
+const EDGE_COLOR: Rgb = [24, 24, 32];
 
 function parseFilter(
   { table, style }: Layer,
@@ -41,12 +44,29 @@ function hidingClasses(hidden: string[], filter: Filter | undefined): Filter | u
 }
 
 /** A map with two ends has zero in its middle, so that evidence all on one side looks so. */
-function colorRange(table: ObjectTable, { colorBy, colorMap }: LayerStyle): Range | undefined {
+function colorRange(
+  table: ObjectTable,
+  { colorBy, colorMap, gradient }: LayerStyle,
+): Range | undefined {
   if (colorBy === null) return undefined;
   const [low, high] = rangeOf(table, colorBy);
   const isSigned = colorBy === EVIDENCE || (low < 0 && high > 0);
   const reach = Math.max(-low, high);
-  return colorMap === 'blue-red' && isSigned ? [-reach, reach] : [low, high];
+  return !gradient && colorMap === 'blue-red' && isSigned ? [-reach, reach] : [low, high];
+}
+
+function aboveThreshold(
+  { colorBy, threshold }: LayerStyle,
+  range: Range | undefined,
+  filter: Filter | undefined,
+): Filter | undefined {
+  if (!threshold || !range || colorBy === null) return filter;
+  const least = valueAtShare(threshold, range);
+  return (chunk) => {
+    const [values, passes] = [chunk.measurements.get(colorBy), filter?.(chunk)];
+    // A graph's edges have no value where its nodes have.
+    return (row) => !((values?.[row] ?? least) < least) && (passes?.(row) ?? true);
+  };
 }
 
 /** Each layer's last appearance. Its parts are kept while they hold, and with them what is drawn and counted. */
@@ -71,31 +91,45 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
       : undefined;
 
   const { typedFilter, filterError } = holds('filter') ?? parseFilter(layer, mpp);
+  const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
   const filter =
-    holds('filter', 'hiddenClasses')?.filter ?? hidingClasses(style.hiddenClasses, typedFilter);
-  const range = holds('colorBy', 'colorMap')?.range ?? colorRange(table, style);
+    holds('filter', 'hiddenClasses', 'threshold', 'colorBy', 'colorMap', 'gradient')?.filter ??
+    aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter));
   const scale =
     range && style.colorBy !== null
-      ? { measurement: style.colorBy, range, colorMap: style.colorMap }
+      ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }
       : undefined;
-  const paintKey = JSON.stringify([scale, typedFilter && [style.filter, mpp], style.hiddenClasses]);
+  const paintKey = JSON.stringify([
+    scale,
+    typedFilter && [style.filter, mpp],
+    style.hiddenClasses,
+    style.threshold,
+    style.isSmooth,
+  ]);
   const paint =
-    before?.paintKey === paintKey ? before.appearance.drawn.paint : new Paint({ scale, filter });
-  const isHeatmap = scale !== undefined && holdsOnly(table, 'tile');
+    before?.paintKey === paintKey
+      ? before.appearance.drawn.paint
+      : new Paint({
+          scale,
+          filter,
+          isSmooth: style.isSmooth,
+          plainColor: layer.graphOf ? EDGE_COLOR : undefined,
+        });
+  const isHeatmap = (scale !== undefined || style.isFilled === true) && holdsOnly(table, 'tile');
   const drawn = {
     id,
     table,
     paint,
     opacity: style.opacity,
     isHeatmap,
-    lineWidthPx: layer.isDrawing ? 2.5 : 1.6,
+    lineWidthPx: layer.isDrawing || (scale && !layer.graphOf) ? 2.5 : 1.6,
   };
   const appearance = { typedFilter, filterError, filter, range, drawn };
   latest.set(id, { layer, mpp, paintKey, appearance });
   return appearance;
 }
 
-const EDGE_PAINT = new Paint({ plainColor: [24, 24, 32] });
+const EDGE_PAINT = new Paint({ plainColor: EDGE_COLOR });
 
 /** Bottom to top: heatmaps, edges, then outlines. */
 export function drawnLayers(
@@ -104,7 +138,10 @@ export function drawnLayers(
   mpp: number | null,
 ): DrawnLayer[] {
   const visible = layers.filter(({ style, table }) => style.visible && table.length > 0);
-  const drawn = visible.map((layer) => appearanceOf(layer, mpp).drawn);
+  const graphsFirst = visible.toSorted(
+    (a, b) => Number(Boolean(b.graphOf)) - Number(Boolean(a.graphOf)),
+  );
+  const drawn = graphsFirst.map((layer) => appearanceOf(layer, mpp).drawn);
   const graphs = visible
     .filter(({ id, style }) => style.showEdges && edges[id])
     .map(({ id }) => ({

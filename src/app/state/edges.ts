@@ -8,15 +8,18 @@ import { selectMpp, useApp } from './store';
 
 const underWay = new Set<string>();
 
-async function buildEdges({ id, table: source }: Layer, mpp: number | null): Promise<void> {
+async function buildEdges(
+  { id, table: source, style: { edgeRule: rule } }: Layer,
+  mpp: number | null,
+): Promise<void> {
   underWay.add(id);
   try {
     const table = await inWorker((api) =>
-      api.edges(positionsOf(source), holdsOnly(source, 'tile'), mpp),
+      api.edges(positionsOf(source), holdsOnly(source, 'tile'), mpp, rule),
     );
     underWay.delete(id);
     if (findLayer(id))
-      useApp.setState(({ edges }) => ({ edges: { ...edges, [id]: { source, table } } }));
+      useApp.setState(({ edges }) => ({ edges: { ...edges, [id]: { source, table, rule } } }));
   } catch (error) {
     underWay.delete(id);
     reportError(error);
@@ -29,7 +32,10 @@ async function buildEdges({ id, table: source }: Layer, mpp: number | null): Pro
 export function keepEdgesCurrent(): void {
   useApp.subscribe((state) => {
     for (const layer of state.layers) {
-      const isStale = layer.style.showEdges && state.edges[layer.id]?.source !== layer.table;
+      const built = state.edges[layer.id];
+      const isStale =
+        layer.style.showEdges &&
+        (built?.source !== layer.table || built.rule !== layer.style.edgeRule);
       if (isStale && !underWay.has(layer.id) && !state.jobs[layer.id])
         void buildEdges(layer, selectMpp(state));
     }

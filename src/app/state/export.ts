@@ -7,6 +7,7 @@ import { type ObjectTable, splitTable } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { download } from '../browser-files';
 import { appearanceOf } from './appearance';
+import { attentionJson } from './attention';
 import { whileBusy } from './notices';
 import { selectMpp, useApp } from './store';
 
@@ -58,4 +59,11 @@ export function exportProject(): Promise<void> {
         `${stemOf(record.name)}.coverslip`,
       );
   });
+}
+
+export function exportAttention(layers: Layer[]): void {
+  const name = useApp.getState().slide?.info.name ?? 'slide';
+  for (const layer of layers)
+    if (layer.run)
+      download(attentionJson(layer, layer.run, name), `${stemOf(name)}-attention.json`);
 }

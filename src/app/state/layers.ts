@@ -11,7 +11,8 @@ export function findLayer(id: string): Layer | undefined {
 /** Adds, replaces or, on null, removes a layer. Its selection lasts as long as its rows do. */
 export function putLayer(id: string, layer: Layer | null): void {
   const hasChanged = findLayer(id)?.table !== layer?.table;
-  useApp.setState(({ layers, selection, region, regionLayerId }) => {
+  useApp.setState(({ layers, selection, region, regionLayerId, edges, comparedLayerId }) => {
+    const { [id]: _, ...otherEdges } = edges;
     const others = layers.filter((other) => other.id !== id);
     const isAffected = hasChanged && selection?.layerId === id;
     const objects = isAffected && layer ? followSelection(selection.objects, layer.table) : null;
@@ -20,6 +21,8 @@ export function putLayer(id: string, layer: Layer | null): void {
       layers: layer ? [...others, layer].sort((a, b) => a.createdAt - b.createdAt) : others,
       selection: isAffected ? objects && { layerId: id, objects } : selection,
       region: hasLostRegion ? null : region,
+      edges: layer ? edges : otherEdges,
+      comparedLayerId: !layer && comparedLayerId === id ? null : comparedLayerId,
     };
   });
 }

@@ -1,10 +1,10 @@
 import { inWorker } from '../../jobs/tasks';
-import { BUNDLED_MODELS } from '../../nn/bundled-models';
+import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
 import { type Model, titleOf } from '../../nn/model';
 import type { FileRef } from '../../slide/byte-source';
 import { FileError, messageOf } from '../../slide/file-error';
 import { listModels, saveModel } from '../../storage/model-library';
-import { KIND_NAMES } from './analysis';
+import { buttonKindOf, KIND_NAMES } from './analysis';
 import { notify } from './notices';
 import { type Dialog, showDialog, useApp } from './store';
 
@@ -12,12 +12,12 @@ export async function loadModelLibrary(): Promise<void> {
   useApp.setState({ models: [...(await listModels().catch(() => [])), ...BUNDLED_MODELS] });
 }
 
-export const isBundledName = (name: string): boolean =>
-  BUNDLED_MODELS.some(({ card }) => card.name === name);
+export { isBundledName };
 
 /** Adds a model to the library, in place of any that the user had under that name. */
 export async function importModel(given: Model, fileName: string): Promise<void> {
-  const { name, kind } = given.card;
+  const { name } = given.card;
+  const kind = buttonKindOf(given.card);
   if (isBundledName(name))
     throw new FileError(fileName, `a bundled model is called "${name}". Give yours another name.`);
   const model = await saveModel(given).catch(() => {
@@ -59,4 +59,12 @@ export async function addCheckpoint(
     return showDialog({ ...form, refused: { card, cause: messageOf(error) } });
   }
   return importModel(model, checkpoint.file.name);
+}
+
+export async function offerNetwork(file: FileRef, sideFile: FileRef | undefined): Promise<void> {
+  showDialog(null);
+  showDialog({
+    name: 'network',
+    network: await inWorker((api) => api.inspectNetwork(file, sideFile)),
+  });
 }

@@ -13,13 +13,13 @@ import { FileError } from '../../slide/file-error';
 import type { SlideInfo } from '../../slide/slide';
 import { createLayer } from '../../storage/work';
 import { formatCount } from '../format';
-import { HEATMAP_STYLE } from './analysis';
+import { addGraphLayer, HEATMAP_STYLE } from './analysis';
 import { setPixelSize } from './editing';
 import { commitLayer, findLayer } from './layers';
-import { importModel, offerCheckpoint } from './models';
+import { importModel, offerCheckpoint, offerNetwork } from './models';
 import { notify, reportError, whileBusy } from './notices';
 import { closeSlide, showSlide } from './session';
-import { updateRecord, useApp, useView } from './store';
+import { selectMpp, updateRecord, useApp, useView } from './store';
 
 function requireSlide({ name }: FileRef): SlideInfo {
   const { slide } = useApp.getState();
@@ -94,7 +94,8 @@ async function importProject(file: FileRef): Promise<void> {
 /** Features lie on the open slide if they fit it, and else on a blank one of their own. */
 async function importFeatures(file: FileRef): Promise<void> {
   const before = useApp.getState().features;
-  const features = { ...(await inWorker((api) => api.inspectFeatures(file))), file };
+  const mpp = selectMpp(useApp.getState());
+  const features = { ...(await inWorker((api) => api.inspectFeatures(file, mpp))), file };
   const slide = useApp.getState().slide?.info;
   if (!slide || slide.format === 'features') {
     if (!(await showSlide(blankSlide(features)))) return;
@@ -115,6 +116,15 @@ async function importFeatures(file: FileRef): Promise<void> {
   // Dropping the same file again keeps a patch size that the user has entered.
   const { footprintPx } = before?.fingerprint === features.fingerprint ? before : features;
   useApp.setState({ features: { ...features, footprintPx } });
+  const name = stemOf(file.name).replace(/\.graph$/, '');
+  if (
+    features.hasEdges &&
+    !useApp.getState().layers.some(({ graphOf }) => graphOf === features.fingerprint)
+  )
+    addGraphLayer(
+      { id: features.fingerprint, name },
+      await inWorker((api) => api.graphOfFile(file, selectMpp(useApp.getState()))),
+    );
 }
 
 async function importModels(
@@ -133,16 +143,13 @@ async function importModels(
   }
   if (cards.length > 0) return;
   if (checkpoints.length > 0) await offerCheckpoint(checkpoints[0], networks).catch(reportError);
-  for (const { name } of checkpoints.slice(1))
-    reportError(new FileError(name, 'checkpoints are added one at a time. Drop it again.'));
-  for (const { name } of checkpoints.length === 0 ? ofKind('onnx') : []) {
-    reportError(
-      new FileError(
-        name,
-        'a network needs its model card, or the checkpoint that it encodes for. Drop both together.',
-      ),
-    );
+  const [first, ...waiting] = checkpoints.length > 0 ? checkpoints : ofKind('onnx');
+  if (first && checkpoints.length === 0) {
+    const sideFile = sideFiles.find(({ name }) => name === sideFileOf(first.name));
+    await offerNetwork(first, sideFile).catch(reportError);
   }
+  for (const { name } of waiting)
+    reportError(new FileError(name, 'models are added one at a time. Drop it again.'));
 }
 
 async function sortByKind(files: FileRef[]): Promise<(kind: FileKind | 'unreadable') => FileRef[]> {

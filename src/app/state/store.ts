@@ -1,9 +1,9 @@
 import { create } from 'zustand';
-import type { CheckpointSummary, FeatureSummary } from '../../jobs/inspect';
+import type { CheckpointSummary, FeatureSummary, NetworkSummary } from '../../jobs/inspect';
 import type { SlideClient } from '../../jobs/slide-client';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
-import type { MilCard } from '../../nn/model-card';
+import type { EdgeRule, MilCard } from '../../nn/model-card';
 import type { Geometry } from '../../objects/geometry';
 import type { ObjectTable, Selection } from '../../objects/table';
 import type { Point } from '../../slide/box';
@@ -46,6 +46,7 @@ export type Dialog =
       encoderFiles: FileRef[];
       refused?: { card: MilCard; cause: string };
     }
+  | { name: 'network'; network: NetworkSummary }
   | { name: 'model'; card: Model['card'] }
   | { name: 'open-url' | 'storage' | 'shortcuts' };
 
@@ -58,7 +59,9 @@ interface SlideState {
   features: FeatureSummary | null;
   /** By layer id, like `edges`. */
   jobs: Record<string, RunningJob>;
-  edges: Record<string, { source: ObjectTable; table: ObjectTable }>;
+  edges: Record<string, { source: ObjectTable; table: ObjectTable; rule?: EdgeRule }>;
+  /** The layer that is shown in a second view, beside all the others. */
+  comparedLayerId: string | null;
   selection: { layerId: string; objects: Selection } | null;
   /** The last selected area: a scope for models and counts. It outlasts a click on a cell. */
   region: Geometry | null;
@@ -76,6 +79,7 @@ export const NO_SLIDE: SlideState = {
   features: null,
   jobs: {},
   edges: {},
+  comparedLayerId: null,
   selection: null,
   region: null,
   regionLayerId: null,

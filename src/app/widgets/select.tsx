@@ -9,7 +9,7 @@ interface Props<Value> {
   onChange(value: Value): void;
 }
 
-export function Select<Value>({
+export function Select<const Value>({
   label,
   hideLabel,
   value,

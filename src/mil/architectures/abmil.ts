@@ -1,16 +1,20 @@
-/** Ilse, Tomczak and Welling 2018, "Attention-based deep multiple instance learning", as in torchmil. */
+/** Ilse, Tomczak and Welling 2018, "Attention-based deep multiple instance learning": torchmil's or CellMIL's. */
+
 import { attentionScores, poolLogits } from '../layers/attention-pool';
 import { linear } from '../layers/basic';
+import { branchPool, isBranched } from '../layers/branch-attention';
 import type { Architecture } from './architecture';
 
-export const abmil: Architecture<'activation'> = {
+export const abmil: Architecture<'activation' | 'temperature'> = {
   name: 'abmil',
-  matches: (weights) => weights.has('pool.fc1'),
-  firstLayers: ['pool.fc1.weight'],
-  defaults: () => ({ activation: 'tanh' }),
-  build: ({ features }, weights, { activation }) =>
-    poolLogits(
+  matches: (weights) => weights.has('pool.fc1') || isBranched(weights),
+  firstLayers: ['pool.fc1.weight', 'feature_extractor_part2.0.weight'],
+  defaults: (weights) => (isBranched(weights) ? { temperature: 1 } : { activation: 'tanh' }),
+  build({ features }, weights, { activation, temperature }) {
+    if (isBranched(weights)) return branchPool(features, weights, temperature);
+    return poolLogits(
       linear(features, weights.under('classifier')),
       attentionScores(features, weights.under('pool'), activation),
-    ),
+    );
+  },
 };

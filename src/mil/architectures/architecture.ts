@@ -1,27 +1,34 @@
+import type { Neighbours } from '../../graphs/neighbours';
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOptions } from '../../nn/model-card';
+import type { GraphRule, HeadOptions } from '../../nn/model-card';
 import type { Point } from '../../slide/box';
 import type { Spread } from '../layers/sm';
 
 export interface HeadOutputs {
   /** One per class, or a single one for two classes. */
   logits: Value;
-  /** [1, N], or [C, N] with a branch per class. */
-  attention: Value;
+  /** [1, N], or [C, N] with a branch per class. Without it, gradient attribution stands in. */
+  attention?: Value;
   /** [H, N], where `attention` is a mean over heads. */
   heads?: Value;
   /** Signed, and positive towards the last class. */
   evidence?: Value;
+  /** [N, C]: what each instance would be called alone. */
+  instances?: Value;
+  /** [layers, N, slots]: each node's attention to those in its row of `Neighbours`. */
+  graph?: Value;
 }
 
-/** The bag, as an architecture sees it. The last two throw if the bag has no coordinates. */
+/** The bag, as an architecture sees it. The methods throw if the bag lacks what they need. */
 export interface BagInGraph {
   /** [N, D] */
   features: Value;
   spread(edgeWeights: HeadOptions['edgeWeights']): Spread;
   /** Each instance's place in whole patches, counted from the least. */
   cells(): Point[];
+  neighbours(): Neighbours;
+  types(): Int32Array;
 }
 
 export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptions> {
@@ -37,7 +44,9 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   /** Set where time or memory rules out the usual limit. */
   maxInstances?: number;
   /** Throws if the patches' layout is more than it can take. */
-  checkPlaces?(cells: Point[]): void;
+  checkPlaces?(cells: Point[], weights: Weights): void;
+  /** The graph that it takes if the card names none, where that is not the bag's natural one. */
+  graph?: GraphRule;
   /** Set if `attention` is already past its softmax. */
   attendsByWeights?: boolean;
   build(bag: BagInGraph, weights: Weights, options: Pick<HeadOptions, Option>): HeadOutputs;

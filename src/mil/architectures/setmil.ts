@@ -4,10 +4,14 @@ import { concat, type Value } from '../../nn/graph/graph';
 import type { Point } from '../../slide/box';
 import { linear, optionalLinear } from '../layers/basic';
 import { type IrpeOptions, irpeAttention } from '../layers/irpe';
+import type { PmfOptions } from '../layers/tokens-to-token';
+import { pyramidFusion, windowWidth } from '../layers/tokens-to-token';
 import { type AttentionModule, transformerEncoder } from '../layers/transformer';
 import type { Architecture } from './architecture';
 
 const MAX_GRID_SIDE = 140;
+/** With PMF, all windows of one size are in memory at once, several times over. */
+const MAX_WINDOW_NUMBERS = 2 ** 25;
 
 const sideOf = (cells: Point[]): number =>
   cells.reduce((most, [a, b]) => Math.max(most, a + 1, b + 1), 1);
@@ -21,22 +25,29 @@ function withSinusoids(tokens: Value, frequencies: Float32Array): Value {
   return tokens.add(tokens.graph.constant(waves, tokens.shape));
 }
 
-export const setmil: Architecture<keyof IrpeOptions> = {
+export const setmil: Architecture<keyof IrpeOptions | keyof PmfOptions> = {
   name: 'setmil',
   matches: (weights) => weights.has('se_transf'),
   firstLayers: ['proj.weight', 'cls_token'],
-  defaults: () => ({ heads: 4, rpeMethod: 'product', rpeRatio: 1.9 }),
+  defaults: (weights) => ({
+    heads: 4,
+    rpeMethod: 'product',
+    rpeRatio: 1.9,
+    gridLayout: 'torchmil',
+    ...(weights.has('pmf') && { pmfHeads: 4, pmfStride: 1 }),
+  }),
   maxInstances: 20_000,
   attendsByWeights: true,
 
-  checkPlaces(cells) {
+  checkPlaces(cells, weights) {
     const side = sideOf(cells);
-    if (side > MAX_GRID_SIDE)
+    const widest = Math.max(1, ...weights.list('pmf.layers').map(windowWidth));
+    const limit = Math.min(MAX_GRID_SIDE, Math.floor(Math.sqrt(MAX_WINDOW_NUMBERS / widest)));
+    if (side > limit)
       throw new Error(
-        `the patches span a grid of ${side} across, and setmil takes at most ${MAX_GRID_SIDE}.`,
+        `the patches span a grid of ${side} across, and setmil takes at most ${limit}.`,
       );
   },
-
   build({ features, cells }, weights, options) {
     const { graph } = features;
     const count = features.size(0);
@@ -50,7 +61,8 @@ export const setmil: Architecture<keyof IrpeOptions> = {
       .pad(0, 0, 1)
       .indexSelect(0, graph.constant(instanceAt));
     // torchmil cuts a channels-first grid into tokens with no transpose back, which mixes places and channels.
-    const patches = grid.transpose().reshape(...grid.shape);
+    const cut = options.gridLayout === 'paper' ? grid : grid.transpose().reshape(...grid.shape);
+    const patches = weights.has('pmf') ? pyramidFusion(grid, weights.under('pmf'), options) : cut;
     const tokens = concat([weights.value('cls_token').reshape(1, -1), patches], 0);
 
     let firstRow = tokens;
@@ -61,11 +73,10 @@ export const setmil: Architecture<keyof IrpeOptions> = {
     };
     const placed = withSinusoids(tokens, weights.tensor('pos_embed.inv_freq').data);
     const encoded = transformerEncoder(placed, weights.under('se_transf'), attention, false);
+    const logits = linear(encoded.slice(0, 0, 1), weights.under('classifier'));
+    // After PMF a token is no longer one patch.
+    if (weights.has('pmf')) return { logits };
     const heads = firstRow.slice(1, 1).indexSelect(1, graph.constant(cellOf));
-    return {
-      logits: linear(encoded.slice(0, 0, 1), weights.under('classifier')),
-      attention: heads.reduce('Mean', 0),
-      heads,
-    };
+    return { logits, attention: heads.reduce('Mean', 0), heads };
   },
 };

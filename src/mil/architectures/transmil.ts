@@ -1,8 +1,9 @@
 /** Shao et al. 2021, "TransMIL", in torchmil's layout and in the authors' own, which CellMIL uses. */
+
 import { concat, type Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 import { layerNorm, linear, optionalLinear } from '../layers/basic';
-import { type NystromOptions, nystromAttention } from '../layers/nystrom';
+import { type NystromOptions, nystromAttention, nystromModule } from '../layers/nystrom';
 import { ppeg } from '../layers/ppeg';
 import type { Attended } from '../layers/self-attention';
 import { transformerLayer } from '../layers/transformer';
@@ -24,12 +25,10 @@ function originalLayer(x: Value, weights: Weights, options: NystromOptions): Att
 
 function torchmilLayer(x: Value, weights: Weights, options: NystromOptions): Attended {
   let firstRow = x;
-  const output = transformerLayer(x, weights, (normed, module) => {
-    const attended = nystromAttention(normed, module.under('qkv_nn'), options);
+  const attention = nystromModule(options, (attended) => {
     firstRow = attended.firstRow;
-    return attended.output;
   });
-  return { output, firstRow };
+  return { output: transformerLayer(x, weights, attention), firstRow };
 }
 
 export const transmil: Architecture<keyof NystromOptions> = {

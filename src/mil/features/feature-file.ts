@@ -1,10 +1,14 @@
-import { isNumberType } from '../../nn/checkpoints/numbers';
+import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
 import { isTorchFile, readTorchFile, StoredTensor } from '../../nn/checkpoints/torch-file';
-import { sizeOf } from '../../nn/graph/graph';
-import type { Tensor } from '../../nn/network';
+import type { FeatureExtension } from '../../objects/formats/extensions';
+import { looseText } from '../../objects/formats/text-stream';
+import type { Bytes } from '../../slide/byte-source';
 import { type FileRef, readBytes, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
+import { edgesFor, positionsFor, withGraph } from '../bag';
 import type { Bag } from '../head';
+import { isGraphJson, readGraphJson, writeGraphJson } from './graph-json';
+import { isNpy, readNpy, writeNpy } from './npy';
 
 /** Features that another tool has extracted. Positions are the patches' top left corners at level 0. */
 export interface FeatureFile extends Bag {
@@ -13,30 +17,16 @@ export interface FeatureFile extends Bag {
 }
 
 const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
-const isNpy = (head: Uint8Array): boolean => startsWith(head, [0x93, 0x4e, 0x55, 0x4d]);
 
 /** A PyTorch file holds features if it is one bare tensor, which shows in its first few bytes. */
 export function isFeatureFile(head: Uint8Array): boolean {
   const text = new TextDecoder('latin1').decode(head.subarray(0, 1024));
   const isTensor = isTorchFile(head) && /\u20ac.ctorch\._utils\n_rebuild_tensor/s.test(text);
-  return isHdf5(head) || isNpy(head) || isTensor;
+  return isHdf5(head) || isNpy(head) || isTensor || isGraphJson(looseText(head));
 }
 
-function readNpy(bytes: Uint8Array): Tensor {
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
-  const end = bytes[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
-  const header = new TextDecoder().decode(bytes.subarray(10, end));
-  const [, kind, size] = /'descr': '[<|]([fiu])(\d)'/.exec(header) ?? [];
-  const type = `${kind}${8 * Number(size)}`;
-  if (!isNumberType(type)) throw new Error('it does not hold plain little-endian numbers.');
-  const dims = (/'shape': \(([^)]*)/.exec(header)?.[1].match(/\d+/g) ?? []).map(Number);
-  const strides = header.includes("'fortran_order': True")
-    ? dims.map((_, axis) => sizeOf(dims.slice(0, axis)))
-    : dims.map((_, axis) => sizeOf(dims.slice(axis + 1)));
-  return new StoredTensor({ type, bytes: bytes.subarray(end) }, 0, dims, strides).read();
-}
-
-async function readAnyFormat(bytes: Uint8Array): Promise<FeatureFile> {
+async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
+  if (isGraphJson(looseText(bytes))) return readGraphJson(new Blob([bytes]));
   if (isHdf5(bytes)) return (await import('./hdf5')).readHdf5(bytes);
   if (isNpy(bytes)) return { features: readNpy(bytes), positions: null };
   const content = readTorchFile(bytes);
@@ -45,7 +35,8 @@ async function readAnyFormat(bytes: Uint8Array): Promise<FeatureFile> {
   return { features: content.read(), positions: null };
 }
 
-export function readFeatureFile(file: FileRef): Promise<FeatureFile> {
+/** `mpp` is that of the slide on which they are to lie, which only a graph's coordinates depend on. */
+export function readFeatureFile(file: FileRef, mpp: number | null = null): Promise<FeatureFile> {
   return blaming(file.name, async () => {
     const read = await readAnyFormat(await readBytes(file));
     const { data, dims: stored } = read.features;
@@ -59,11 +50,34 @@ export function readFeatureFile(file: FileRef): Promise<FeatureFile> {
     const places = (read.positions?.length ?? 2 * dims[0]) / 2;
     if (places !== dims[0])
       throw new Error(`it has ${dims[0]} rows of features but ${places} coordinates.`);
-    const broken = data.findIndex((value) => !Number.isFinite(value));
-    if (broken >= 0)
-      throw new Error(
-        `its features hold NaN or infinity, first in row ${Math.floor(broken / dims[1])}.`,
-      );
-    return { ...read, features: { data, dims } };
+    if (read.types && read.types.length !== dims[0])
+      throw new Error(`it has ${dims[0]} rows of features but ${read.types.length} cell types.`);
+    for (let at = 0; at < data.length; at++) {
+      if (!Number.isFinite(data[at]))
+        throw new Error(
+          `its features hold NaN or infinity, first in row ${Math.floor(at / dims[1])}.`,
+        );
+    }
+    const scale = read.edges && mpp ? SLIDE_GRAPH_MPP / mpp : 1;
+    return {
+      ...read,
+      features: { data, dims },
+      positions: read.positions?.map((at) => at * scale) ?? null,
+    };
   });
+}
+
+/** A graph is SlideGraph's, unless the features came with one. */
+export async function writeFeatureFile(
+  bag: FeatureFile,
+  extension: FeatureExtension,
+  mpp: number | null,
+): Promise<Blob> {
+  if (extension === '.npy') return writeNpy(bag.features);
+  if (extension === '.h5') return (await import('./hdf5')).writeHdf5(bag);
+  const graph = withGraph(bag, { kind: 'slidegraph' }, mpp);
+  return writeGraphJson(
+    { ...graph, positions: positionsFor(graph, 'a graph'), edges: edgesFor(graph, 'a graph') },
+    mpp,
+  );
 }

@@ -1,3 +1,4 @@
+import type { Positions } from '../../graphs/graph';
 import { pointAt } from '../../graphs/graph';
 import { spacingOf } from '../../graphs/lattice';
 import type { Box } from '../../slide/box';
@@ -22,3 +23,7 @@ export function patchesOf(file: FeatureFile, size = footprintOf(file)): Box[] {
     return { x, y, width: size, height: size };
   });
 }
+
+/** Patches lie where their top left corners do. */
+export const cornersOfPatches = (patches: Box[]): Positions =>
+  Float64Array.from(patches.flatMap(({ x, y }) => [x, y]));

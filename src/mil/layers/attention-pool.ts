@@ -32,9 +32,17 @@ export function attentionScores(x: Value, pool: Weights, activation: Activation)
  */
 export function poolLogits(instanceLogits: Value, scores: Value): HeadOutputs {
   const terms = instanceLogits.transpose().mul(scores.softmax()); // [C, N]
-  const classes = terms.size(0);
-  const last = terms.slice(0, classes - 1);
-  const evidence =
-    classes === 1 ? last : last.sub(terms.slice(0, 0, classes - 1).reduce('Mean', 0));
-  return { logits: terms.reduce('Sum', 1), attention: scores, evidence };
+  return {
+    logits: terms.reduce('Sum', 1),
+    attention: scores,
+    evidence: towardsLast(terms),
+    instances: instanceLogits,
+  };
+}
+
+/** From a row for each class, one row that is positive where the last class is ahead of the others. */
+export function towardsLast(rows: Value): Value {
+  const classes = rows.size(0);
+  const last = rows.slice(0, classes - 1);
+  return classes === 1 ? last : last.sub(rows.slice(0, 0, classes - 1).reduce('Mean', 0));
 }

@@ -1,4 +1,5 @@
 import type { Value } from '../../nn/graph/graph';
+import { NORM_EPSILON } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 
 export type Activation = 'tanh' | 'relu' | 'gelu';
@@ -16,6 +17,19 @@ export function optionalLinear(x: Value, weights: Weights, name: string): Value 
 export function layerNorm(x: Value, weights: Weights): Value {
   return x.layerNorm(weights.value('weight'), weights.value('bias'));
 }
+
+/** By its running statistics, in training too. */
+export function batchNorm(x: Value, weights: Weights): Value {
+  const [mean, variance] = ['running_mean', 'running_var'].map((name) => weights.tensor(name).data);
+  const scale = x.graph.constant(variance.map((value) => (value + NORM_EPSILON) ** -0.5));
+  return x
+    .sub(x.graph.constant(mean))
+    .mul(scale.mul(weights.value('weight')))
+    .add(weights.value('bias'));
+}
+
+/** Added to a score, it leaves nothing after softmax or max, and unlike −∞ makes no NaN. */
+export const MASKED = -1e30;
 
 /** [N, H · d] to [H, N, d]. */
 export function splitHeads(x: Value, heads: number): Value {

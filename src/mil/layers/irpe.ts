@@ -1,7 +1,9 @@
 /** Image relative position encoding (Wu et al. 2021), for a class token followed by a square grid. */
+
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import { optionalLinear, projectQkv } from './basic';
+import type { HeadOptions } from '../../nn/model-card';
+import { optionalLinear, projectQkv, splitHeads } from './basic';
 import { type Attended, attend } from './self-attention';
 
 export interface IrpeOptions {
@@ -9,6 +11,7 @@ export interface IrpeOptions {
   /** A fourth, `cross`, is known by its two tables. */
   rpeMethod: 'product' | 'euc' | 'quant';
   rpeRatio: number;
+  gridLayout?: HeadOptions['gridLayout'];
 }
 
 type BucketOf = (rows: number, columns: number) => number;
@@ -81,7 +84,7 @@ export function irpeAttention(x: Value, weights: Weights, options: IrpeOptions):
   const count = x.size(0);
   // torchmil reshapes to heads with no transpose, and its checkpoints have learnt to expect that.
   const [q, k, v] = projectQkv(x, weights.under('qkv_nn')).map((part) =>
-    part.reshape(heads, count, -1),
+    options.gridLayout === 'paper' ? splitHeads(part, heads) : part.reshape(heads, count, -1),
   );
   const encodings = (name: 'rpe_q' | 'rpe_k' | 'rpe_v') =>
     (weights.has(name) ? tablesOf(weights.under(name), options) : []).map(

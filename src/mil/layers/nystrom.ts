@@ -1,8 +1,10 @@
 /** Nyström attention (Xiong et al. 2021): softmax(Q K̃ᵀ) · softmax(Q̃ K̃ᵀ)⁺ · softmax(Q̃ Kᵀ) V, on landmarks. */
+
 import { concat, type Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 import { projectQkv, splitHeads } from './basic';
 import type { Attended } from './self-attention';
+import type { AttentionModule } from './transformer';
 
 export interface NystromOptions {
   heads: number;
@@ -35,21 +37,21 @@ export function nystromAttention(
   residual?: Value,
 ): Attended {
   const padding = (landmarks - (x.size(0) % landmarks)) % landmarks;
-  const [queries, keys, values] = projectQkv(x.pad(0, padding, 0), qkv);
-  const landmarksOf = (part: Value): Value =>
-    splitHeads(
-      part.reshape(landmarks, -1, part.size(1)).reduce('Mean', 1).reshape(landmarks, -1),
-      heads,
-    ); // [H, m, d]
-  const width = queries.size(1) / heads;
-  const [queryMarks, keyMarks] = [landmarksOf(queries).mul(width ** -0.5), landmarksOf(keys)];
+  const padded = x.pad(0, padding, 0);
+  const weight = qkv.value('weight');
+  const width = weight.size(0) / 3 / heads;
+  // The projections have no bias, so the mean of projections is the projection of the mean.
+  const means = padded.reshape(landmarks, -1, x.size(1)).reduce('Mean', 1).reshape(landmarks, -1);
+  const [plainMarks, keyMarks] = projectQkv(means, qkv).map((part) => splitHeads(part, heads)); // [H, m, d]
+  const queryMarks = plainMarks.mul(width ** -0.5);
   const inverses = pseudoInverse(queryMarks.matmul(keyMarks.transpose()).softmax(), inverseSteps);
 
   // A head at a time, since [H, N, m] would be the largest thing in memory.
   const perHead = Array.from({ length: heads }, (_, head) => {
-    const [q, k, v] = [queries, keys, values].map((part) =>
-      part.slice(1, head * width, (head + 1) * width),
-    );
+    const [q, k, v] = [0, 1, 2].map((part) => {
+      const start = (part * heads + head) * width;
+      return padded.matmul(weight.slice(0, start, start + width).transpose());
+    });
     const [queryMark, keyMark, inverse] = [queryMarks, keyMarks, inverses].map((part) =>
       part.slice(0, head, head + 1).reshape(landmarks, -1),
     );
@@ -79,5 +81,17 @@ export function nystromAttention(
       perHead.map(({ firstRow }) => firstRow),
       0,
     ),
+  };
+}
+
+/** For `transformerEncoder`, which it makes torchmil's Nyström encoder. */
+export function nystromModule(
+  options: NystromOptions,
+  onAttended?: (attended: Attended) => void,
+): AttentionModule {
+  return (x, module) => {
+    const attended = nystromAttention(x, module.under('qkv_nn'), options);
+    onAttended?.(attended);
+    return attended.output;
   };
 }

@@ -34,17 +34,17 @@ export function spreadOver(graph: Graph, slots: Adjacency): Spread {
  * Solves ((1 + c) I − c Â) G = U. The eigenvalues lie within c of 1 + c, so Chebyshev's iteration
  * converges as fast as conjugate gradients, with coefficients that are known beforehand.
  */
-function solve(u: Value, spread: Spread, c: number): Value {
+function solve(u: Value, spread: Spread, c: number, share: Value): Value {
   const ratio = Math.abs(c / (1 + c));
   if (!(ratio < 1)) throw new Error(`its Sm coefficient, ${c}, makes the system unsolvable.`);
   const steps = Math.ceil(
     Math.log(EXACT_TOLERANCE) / Math.log(ratio / (1 + Math.sqrt(1 - ratio ** 2))),
   );
-  const base = u.div(1 + c);
+  const [base, rest] = [u.mul(share), share.each('Neg').add(1)];
   let [previous, current, weight] = [u.mul(0), base, 2];
   for (let step = 0; step < steps; step++) {
     weight = 1 / (1 - (ratio ** 2 * weight) / 4);
-    const next = base.add(spread(current).mul(c / (1 + c)));
+    const next = base.add(spread(current).mul(rest));
     [previous, current] = [current, next.mul(weight).add(previous.mul(1 - weight))];
   }
   return current;
@@ -56,11 +56,14 @@ export function sm(
   spread: Spread,
   { smMode, smAlpha, smSteps }: SmOptions,
 ): Value {
-  const c = weights.has('sm.coef') ? weights.tensor('sm.coef').data[0] : smAlpha / (1 - smAlpha);
-  if (smMode === 'exact') return solve(u, spread, c);
+  const isTrained = weights.has('sm.coef');
+  const c = isTrained ? weights.tensor('sm.coef').data[0] : smAlpha / (1 - smAlpha);
+  const share = u.graph
+    .scalar(1)
+    .div((isTrained ? weights.value('sm.coef') : u.graph.scalar(c)).add(1));
+  if (smMode === 'exact') return solve(u, spread, c, share);
   // torchmil's code weighs the neighbours by 1 − α, where the paper has α.
-  const share = 1 / (1 + c);
-  const kept = u.mul(1 - share);
+  const kept = u.sub(u.mul(share));
   let g = u;
   for (let step = 0; step < smSteps; step++) g = kept.add(spread(g).mul(share));
   return g;

@@ -1,13 +1,11 @@
 /** A builder of ONNX graphs whose shapes are all known, so that a wrong one fails as it is written. */
+
 import type { Bytes } from '../../slide/byte-source';
-import {
-  type Attribute,
-  DATA_TYPES,
-  type GraphParts,
-  type Numbers,
-  type Shape,
-  writeOnnx,
-} from './onnx-writer';
+import { type Attribute, DATA_TYPES, type Numbers, type Shape, writeOnnx } from './onnx-writer';
+import type { Outputs } from './parts';
+import { partsOf } from './parts';
+
+export const NORM_EPSILON = 1e-5;
 
 export const sizeOf = (shape: Shape): number => shape.reduce((a, b) => a * b, 1);
 
@@ -24,23 +22,36 @@ function broadcast(a: Shape, b: Shape): number[] {
   });
 }
 
-export class Graph {
-  private readonly parts: GraphParts = { nodes: [], constants: [], inputs: [], outputs: [] };
-  private count = 0;
+/** How a value comes about. A `fixed` constant is the same for every bag and every step. */
+export type Origin =
+  | { kind: 'input'; name: string; data?: Numbers }
+  | { kind: 'constant' | 'fixed'; data: Numbers }
+  | { kind: 'node'; op: string; inputs: Value[]; attributes: Record<string, Attribute> };
 
-  input(name: string, shape: Shape): Value {
-    this.parts.inputs.push({ name, shape });
-    return new Value(this, name, shape);
+export class Graph {
+  /** In the order of their making, so each comes after all that it needs. */
+  readonly values: Value[] = [];
+
+  private add(shape: Shape, origin: Origin): Value {
+    const value = new Value(this, `v${this.values.length}`, shape, origin);
+    this.values.push(value);
+    return value;
+  }
+
+  input(name: string, shape: Shape, data?: Numbers): Value {
+    return this.add(shape, { kind: 'input', name, data });
   }
 
   constant(data: Numbers, shape: Shape = [data.length]): Value {
-    const name = `c${this.count++}`;
-    this.parts.constants.push({ name, shape, data });
-    return new Value(this, name, shape);
+    return this.add(shape, { kind: 'constant', data });
   }
 
-  integers(values: readonly number[]): Value {
-    return this.constant(BigInt64Array.from(values, BigInt));
+  scalar(value: number): Value {
+    return this.add([], { kind: 'fixed', data: Float32Array.of(value) });
+  }
+
+  integers(values: readonly number[], kind: 'constant' | 'fixed' = 'constant'): Value {
+    return this.add([values.length], { kind, data: BigInt64Array.from(values, BigInt) });
   }
 
   node(
@@ -49,26 +60,12 @@ export class Graph {
     shape: Shape,
     attributes: Record<string, Attribute> = {},
   ): Value {
-    const output = `v${this.count++}`;
-    this.parts.nodes.push({ op, inputs: inputs.map(({ name }) => name), output, attributes });
-    return new Value(this, output, shape);
+    return this.add(shape, { kind: 'node', op, inputs, attributes });
   }
 
-  toOnnx(outputs: Record<string, Value | undefined>): Bytes {
-    const ports = Object.entries(outputs).flatMap(([name, value]) =>
-      value ? { name, value } : [],
-    );
-    const exits = ports.map(({ name, value }) => ({
-      op: 'Identity',
-      inputs: [value.name],
-      output: name,
-      attributes: {},
-    }));
-    return writeOnnx({
-      ...this.parts,
-      nodes: [...this.parts.nodes, ...exits],
-      outputs: ports.map(({ name, value }) => ({ name, shape: value.shape })),
-    });
+  /** A graph for this one bag: only its named inputs are left to be given. */
+  toOnnx(outputs: Outputs): Bytes {
+    return writeOnnx(partsOf(this.values, outputs, false));
   }
 }
 
@@ -80,6 +77,7 @@ export class Value {
     readonly graph: Graph,
     readonly name: string,
     readonly shape: Shape,
+    readonly origin: Origin,
   ) {}
 
   /** A negative axis counts from the end. */
@@ -97,25 +95,66 @@ export class Value {
   }
 
   private pairwise(op: string, operand: Operand): Value {
-    const other =
-      typeof operand === 'number' ? this.graph.constant(Float32Array.of(operand), []) : operand;
+    const other = typeof operand === 'number' ? this.graph.scalar(operand) : operand;
     return this.apply(op, broadcast(this.shape, other.shape), [other]);
   }
 
-  add = (other: Operand): Value => this.pairwise('Add', other);
-  sub = (other: Operand): Value => this.pairwise('Sub', other);
-  mul = (other: Operand): Value => this.pairwise('Mul', other);
-  div = (other: Operand): Value => this.pairwise('Div', other);
-  minimum = (other: Operand): Value => this.pairwise('Min', other);
-  tanh = (): Value => this.apply('Tanh', this.shape);
-  relu = (): Value => this.apply('Relu', this.shape);
-  sigmoid = (): Value => this.apply('Sigmoid', this.shape);
-  /** Along the last axis. */
-  softmax = (): Value => this.apply('Softmax', this.shape);
-  toIndices = (): Value => this.apply('Cast', this.shape, [], { to: DATA_TYPES.int32 });
+  add(other: Operand): Value {
+    return this.pairwise('Add', other);
+  }
+
+  sub(other: Operand): Value {
+    return this.pairwise('Sub', other);
+  }
+
+  mul(other: Operand): Value {
+    return this.pairwise('Mul', other);
+  }
+
+  div(other: Operand): Value {
+    return this.pairwise('Div', other);
+  }
+
+  minimum(other: Operand): Value {
+    return this.pairwise('Min', other);
+  }
+
+  /** An operator that takes each number alone. */
+  each(op: 'Exp' | 'Sqrt' | 'Sign' | 'Neg' | 'Erf'): Value {
+    return this.apply(op, this.shape);
+  }
+
+  tanh(): Value {
+    return this.apply('Tanh', this.shape);
+  }
+
+  relu(): Value {
+    return this.apply('Relu', this.shape);
+  }
+
+  leakyRelu(slope: number): Value {
+    return this.mul(slope).add(this.relu().mul(1 - slope));
+  }
+
+  sigmoid(): Value {
+    return this.apply('Sigmoid', this.shape);
+  }
+
+  /** Along the last axis, like `logSoftmax`. */
+  softmax(): Value {
+    return this.apply('Softmax', this.shape);
+  }
+
+  logSoftmax(): Value {
+    return this.apply('LogSoftmax', this.shape);
+  }
+
+  toIndices(): Value {
+    return this.apply('Cast', this.shape, [], { to: DATA_TYPES.int32 });
+  }
 
   gelu(): Value {
-    return this.mul(0.5).mul(this.div(Math.SQRT2).apply('Erf', this.shape).add(1));
+    return this.mul(0.5).mul(this.div(Math.SQRT2).each('Erf').add(1));
   }
 
   matmul(other: Value): Value {
@@ -152,8 +191,9 @@ export class Value {
   }
 
   slice(axis: number, start: number, end = this.size(axis)): Value {
-    const bounds = [start, end, axis].map((value) => this.graph.integers([value]));
-    return this.apply('Slice', this.shape.with(axis, end - start), bounds);
+    const bounds = [start, end].map((value) => this.graph.integers([value]));
+    const axes = this.graph.integers([axis], 'fixed');
+    return this.apply('Slice', this.shape.with(axis, end - start), [...bounds, axes]);
   }
 
   /** With zeros. */
@@ -166,7 +206,8 @@ export class Value {
   /** Keeps the axis, with size 1. */
   reduce(how: 'Sum' | 'Mean' | 'Max', axis: number): Value {
     const shape = this.shape.with(axis, 1);
-    if (how === 'Sum') return this.apply('ReduceSum', shape, [this.graph.integers([axis])]);
+    if (how === 'Sum')
+      return this.apply('ReduceSum', shape, [this.graph.integers([axis], 'fixed')]);
     return this.apply(`Reduce${how}`, shape, [], { axes: [axis] });
   }
 
@@ -184,7 +225,7 @@ export class Value {
   /** Sums each row's entries into `bins` by their indices. */
   scatterAdd(indices: Value, bins: number): Value {
     const shape = this.shape.with(-1, bins);
-    const zeros = this.graph.constant(Float32Array.of(0)).expand(...shape);
+    const zeros = this.graph.scalar(0).expand(...shape);
     return zeros.apply('ScatterElements', shape, [indices, this], {
       axis: shape.length - 1,
       reduction: 'add',
@@ -194,14 +235,16 @@ export class Value {
   layerNorm(weight: Value, bias: Value): Value {
     if (weight.size(0) !== this.size(-1)) throw misfit(this.shape, weight.shape);
     return this.apply('LayerNormalization', this.shape, [weight, bias], {
-      epsilon: { float: 1e-5 },
+      epsilon: { float: NORM_EPSILON },
     });
   }
 
-  /** Each channel of [1, C, H, W] with its own kernel of [C, 1, h, w], keeping the size. */
-  depthwiseConv(kernel: Value): Value {
-    const pads = kernel.shape.slice(2).map((size) => size >> 1);
-    return this.apply('Conv', this.shape, [kernel], {
+  /** Each channel of [1, C, H, W] with its own kernel of [C, 1, h, w], by default keeping the size. */
+  depthwiseConv(kernel: Value, pads = kernel.shape.slice(2).map((size) => size >> 1)): Value {
+    const sides = pads.map(
+      (pad, axis) => this.size(axis + 2) + 2 * pad - kernel.size(axis + 2) + 1,
+    );
+    return this.apply('Conv', [1, this.size(1), ...sides], [kernel], {
       group: this.size(1),
       pads: [...pads, ...pads],
     });

@@ -17,15 +17,29 @@ export interface Node {
 export interface GraphParts {
   nodes: Node[];
   constants: { name: string; shape: Shape; data: Numbers }[];
-  inputs: { name: string; shape: Shape }[];
-  outputs: { name: string; shape: Shape }[];
+  inputs: Port[];
+  outputs: Port[];
+  /** Set to state only how many axes each input and output has. */
+  hasFreeSizes?: boolean;
+}
+
+interface Port {
+  name: string;
+  shape: Shape;
+  /** Single precision unless this says otherwise. */
+  data?: Numbers;
 }
 
 const [IR_VERSION, OPSET] = [8, 17];
 export const DATA_TYPES = { float: 1, int32: 6, int64: 7 };
 const ATTRIBUTE_TYPES = { float: 1, int: 2, string: 3, ints: 7 };
 
-export function writeOnnx({ nodes, constants, inputs, outputs }: GraphParts): Bytes {
+function typeOf(data: Numbers | undefined): number {
+  if (data instanceof Int32Array) return DATA_TYPES.int32;
+  return data instanceof BigInt64Array ? DATA_TYPES.int64 : DATA_TYPES.float;
+}
+
+export function writeOnnx({ nodes, constants, inputs, outputs, hasFreeSizes }: GraphParts): Bytes {
   const out = new PbfWriter();
   const message = (field: number, write: () => void): void =>
     out.writeMessage(field, write, undefined);
@@ -55,21 +69,19 @@ export function writeOnnx({ nodes, constants, inputs, outputs }: GraphParts): By
   };
   const writeConstant = ({ name, shape, data }: GraphParts['constants'][number]): void => {
     for (const size of shape) out.writeVarintField(1, size);
-    const type =
-      data instanceof Float32Array ? 'float' : data instanceof Int32Array ? 'int32' : 'int64';
-    out.writeVarintField(2, DATA_TYPES[type]);
+    out.writeVarintField(2, typeOf(data));
     out.writeStringField(8, name);
     out.writeBytesField(9, new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
   };
-  const writeTensorType = (shape: Shape): void => {
-    out.writeVarintField(1, DATA_TYPES.float);
+  const writeTensorType = ({ shape, data }: Port): void => {
+    out.writeVarintField(1, typeOf(data));
     message(2, () => {
-      for (const size of shape) message(1, () => out.writeVarintField(1, size));
+      for (const size of shape) message(1, () => hasFreeSizes || out.writeVarintField(1, size));
     });
   };
-  const writePort = ({ name, shape }: { name: string; shape: Shape }): void => {
-    out.writeStringField(1, name);
-    message(2, () => message(1, () => writeTensorType(shape)));
+  const writePort = (port: Port): void => {
+    out.writeStringField(1, port.name);
+    message(2, () => message(1, () => writeTensorType(port)));
   };
 
   out.writeVarintField(1, IR_VERSION);

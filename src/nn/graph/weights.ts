@@ -9,10 +9,12 @@ export class Weights {
     private readonly all: StateDict,
     private readonly prefix = '',
     private readonly used = new Set<string>(),
+    /** Those that have entered the graph, by their full names. */
+    readonly values = new Map<string, Value>(),
   ) {}
 
   under(name: string | number): Weights {
-    return new Weights(this.graph, this.all, `${this.prefix}${name}.`, this.used);
+    return new Weights(this.graph, this.all, `${this.prefix}${name}.`, this.used, this.values);
   }
 
   /** Whether there is a tensor or a module of that name. */
@@ -33,15 +35,16 @@ export class Weights {
     const key = this.prefix + name;
     const tensor = this.all.get(key);
     if (!tensor) throw new Error(`it lacks the weight ${key}.`);
-    if (!tensor.data.every(Number.isFinite))
-      throw new Error(`its weight ${key} holds NaN or infinity.`);
+
     this.used.add(key);
     return tensor;
   }
 
   value(name: string): Value {
     const { data, dims } = this.tensor(name);
-    return this.graph.constant(data, dims);
+    const value = this.values.get(this.prefix + name) ?? this.graph.constant(data, dims);
+    this.values.set(this.prefix + name, value);
+    return value;
   }
 
   get leftOver(): string[] {

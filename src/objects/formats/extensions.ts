@@ -10,3 +10,15 @@ export function overlayExtensionOf(fileName: string): OverlayExtension | undefin
 export function stemOf(fileName: string): string {
   return fileName.replace(/(?<=.)\.[^.]+(\.gz)?$/i, '');
 }
+
+/** The kinds of feature file that can be written. */
+export const FEATURE_EXTENSIONS = ['.h5', '.npy', '.graph.json'] as const;
+
+export type FeatureExtension = (typeof FEATURE_EXTENSIONS)[number];
+
+export function featureExtensionOf(fileName: string): FeatureExtension | undefined {
+  return FEATURE_EXTENSIONS.find((extension) => fileName.toLowerCase().endsWith(extension));
+}
+
+export const isFeatureExtension = (text: string): text is FeatureExtension =>
+  featureExtensionOf(text) === text;

@@ -11,7 +11,7 @@ async function firstBytes(stream: ReadableStream<Bytes>): Promise<Bytes> {
 }
 
 /** By the byte-order mark, or else by where the zero of a leading ASCII character falls. */
-function encodingOf(head: Bytes): string {
+function encodingOf(head: Uint8Array): string {
   if (startsWith(head, [0xff, 0xfe]) || (head[0] !== 0 && head[1] === 0)) return 'utf-16le';
   if (startsWith(head, [0xfe, 0xff]) || (head[0] === 0 && head[1] !== 0)) return 'utf-16be';
   return 'utf-8';
@@ -29,7 +29,10 @@ function unreadable(): never {
 
 /** The start of a file's text, decoded as well as may be, to tell its format by. */
 export async function peekText(file: Blob): Promise<string> {
-  const head = await firstBytes((await unzipped(file))()).catch(unreadable);
+  return looseText(await firstBytes((await unzipped(file))()).catch(unreadable));
+}
+
+export function looseText(head: Uint8Array): string {
   return new TextDecoder(encodingOf(head)).decode(head.subarray(0, 2 ** 16));
 }
 

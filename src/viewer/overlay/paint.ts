@@ -3,15 +3,17 @@ import type { Filter } from '../../objects/filter';
 import { type Range, shareOf } from '../../objects/statistics';
 import type { ObjectTable } from '../../objects/table';
 import { packRgb, type Rgb } from '../../slide/raster';
-import type { ColorMapName } from '../../storage/work';
-import { COLOR_SCALES, parseColor } from '../color-maps';
+import type { LayerStyle } from '../../storage/work';
+import { colorScaleOf, parseColor } from '../color-maps';
 
 export const UNCLASSIFIED_COLOR: Rgb = [0, 229, 255];
 const NO_VALUE = packRgb([150, 150, 150]);
 
 export interface PaintOptions {
   /** Colour by this measurement, and otherwise by class. */
-  scale?: { measurement: string; range: Range; colorMap: ColorMapName };
+  scale?: { measurement: string; range: Range } & Pick<LayerStyle, 'colorMap' | 'gradient'>;
+  /** For patches. Unless given, they are smooth if they overlap. */
+  isSmooth?: boolean;
   filter?: Filter;
   /** For objects that have no colour of their own. */
   plainColor?: Rgb;
@@ -23,7 +25,7 @@ export class Paint {
   private readonly ramp: Uint32Array;
 
   constructor(readonly options: PaintOptions) {
-    const colorAt = COLOR_SCALES[options.scale?.colorMap ?? 'viridis'];
+    const colorAt = colorScaleOf(options.scale ?? { colorMap: 'viridis' });
     this.ramp = Uint32Array.from({ length: 256 }, (_, step) =>
       packRgb(parseColor(colorAt(step / 255))),
     );
@@ -45,7 +47,8 @@ export class Paint {
     const values = scale && chunk.measurements.get(scale.measurement);
     const colors = new Uint32Array(chunk.count).map((_, row) => {
       if (passes && !passes(row)) return 0;
-      if (scale) return this.colorOfValue(values?.[row] ?? Number.NaN);
+      if (scale && (values || !this.options.plainColor))
+        return this.colorOfValue(values?.[row] ?? Number.NaN);
       return packRgb(
         valueAt(chunk.extras, row)?.color ?? valueAt(chunk.classes, row)?.color ?? plainColor,
       );

@@ -1,3 +1,5 @@
+export const RASTER_TILE_PX = 512;
+
 /**
  * Premultiplied RGBA, drawn into by plain arithmetic. For a hundred thousand short lines this is
  * many times faster than a 2D canvas, and it needs no GPU.

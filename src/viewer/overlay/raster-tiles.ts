@@ -6,6 +6,7 @@ import { type Box, cellsCovering, grow, meets } from '../../slide/box';
 import { type Camera, modelMatrix, viewBounds } from '../camera';
 import type { DrawnLayer } from './paint';
 import { POINT_RADIUS_PX, RASTER_TILE_PX, type Rasteriser, rasterise } from './rasterise';
+import { smoothingReach } from './rasterise-heatmap';
 
 /** 48 MB of textures a layer, beyond those in view. */
 const SPARE_TILES = 48;
@@ -69,7 +70,10 @@ export class RasterTiles {
     const isSamePaint = tile.layer?.paint === layer.paint;
     // While results stream in, a tile is finished before it is begun again, or it might never be.
     if (isSamePaint && (tile.work || tile.layer?.table === layer.table)) return;
-    const reach = grow(tile.area, (2 * POINT_RADIUS_PX * tile.area.width) / RASTER_TILE_PX);
+    const reach = grow(
+      tile.area,
+      (2 * POINT_RADIUS_PX * tile.area.width) / RASTER_TILE_PX + smoothingReach(layer),
+    );
     const chunks = layer.table.filter((chunk) => meets(chunk.bounds, reach));
     const isSame =
       isSamePaint &&

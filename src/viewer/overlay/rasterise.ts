@@ -3,10 +3,11 @@ import { UNITS_PER_PX } from '../../objects/geometry';
 import { allRows } from '../../objects/table';
 import { type Box, encloses, grow, type Point } from '../../slide/box';
 import type { DrawnLayer } from './paint';
-import { PixelCanvas } from './pixel-canvas';
+import { PixelCanvas, RASTER_TILE_PX } from './pixel-canvas';
+import { rasteriseHeatmap } from './rasterise-heatmap';
 import { forSegments } from './segments';
 
-export const RASTER_TILE_PX = 512;
+export { RASTER_TILE_PX };
 export const POINT_RADIUS_PX = 3;
 /** An object that spans fewer pixels than this has no outline to speak of, and is drawn as a dot. */
 const MIN_OUTLINE_PX = 7;
@@ -68,46 +69,6 @@ function* rasteriseOutlines(
     }
     yield;
   }
-  return canvas;
-}
-
-/** A pixel is the mean of the patches over it, each weighed by how near the pixel is to its centre. */
-function* rasteriseHeatmap({ paint }: DrawnLayer, chunks: Chunk[], area: Box): Rasteriser {
-  const size = RASTER_TILE_PX;
-  const scale = size / area.width;
-  const [sums, weights] = [new Float32Array(size * size), new Float32Array(size * size)];
-  const tent = (pixel: number, start: number, extent: number): number =>
-    Math.max(1 - Math.abs((2 * (pixel + 0.5 - start)) / extent - 1), 1e-3);
-  const across = new Float32Array(size);
-  for (const chunk of chunks) {
-    const colors = paint.colorsOf(chunk);
-    const values = chunk.measurements.get(paint.options.scale?.measurement ?? '');
-    for (const row of rowsIn(chunk, area)) {
-      const value = values?.[row] ?? Number.NaN;
-      if (colors[row] === 0 || Number.isNaN(value)) continue;
-      const box = boundsAt(chunk, row);
-      const [x, y] = [(box.x - area.x) * scale, (box.y - area.y) * scale];
-      const [width, height] = [box.width * scale, box.height * scale];
-      const [left, right] = [Math.max(Math.round(x), 0), Math.min(Math.round(x + width), size)];
-      for (let column = left; column < right; column++) across[column] = tent(column, x, width);
-      for (
-        let line = Math.max(Math.round(y), 0);
-        line < Math.min(Math.round(y + height), size);
-        line++
-      ) {
-        const down = tent(line, y, height);
-        for (let column = left, at = line * size + left; column < right; column++, at++) {
-          sums[at] += down * across[column] * value;
-          weights[at] += down * across[column];
-        }
-      }
-    }
-    yield;
-  }
-  const canvas = new PixelCanvas(size);
-  const pixels = new Uint32Array(canvas.data.buffer);
-  for (let at = 0; at < pixels.length; at++)
-    if (weights[at] > 0) pixels[at] = paint.colorOfValue(sums[at] / weights[at]);
   return canvas;
 }
 

@@ -1,0 +1,69 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useEffect, useRef } from 'react';
+import type { SlideClient } from '../../jobs/slide-client';
+import { titleOf } from '../../nn/model';
+import { distance } from '../../objects/geometry';
+import type { Layer } from '../../storage/work';
+import type { Camera } from '../../viewer/camera';
+import { SlideViewer } from '../../viewer/slide-viewer';
+import { reportError } from '../state/notices';
+import { useApp, useView } from '../state/store';
+import { IconButton } from '../widgets/icon-button';
+import { showLayersIn } from './shown-layers';
+
+const isSameView = (a: Camera, b: Camera): boolean =>
+  distance(a.centre, b.centre) * a.zoom < 0.05 &&
+  Math.abs(a.zoom / b.zoom - 1) < 1e-4 &&
+  a.rotationDeg === b.rotationDeg;
+
+/** The view that was last dragged or scrolled leads, and the other follows. */
+function mountCompared(element: HTMLElement, slide: SlideClient): () => void {
+  let lastTouched = false;
+  const listening = new AbortController();
+  for (const type of ['pointerdown', 'wheel', 'keydown']) {
+    const note = ({ target }: Event): void => {
+      lastTouched = type !== 'keydown' && element.contains(target as Node);
+    };
+    addEventListener(type, note, { capture: true, signal: listening.signal });
+  }
+  const viewer = new SlideViewer(element, slide, useView.getState().camera ?? undefined, {
+    onCamera(camera) {
+      const { viewer: main, camera: other } = useView.getState();
+      if (lastTouched && other && !isSameView(camera, other)) main?.setView(camera, true);
+    },
+    onSettled: (isSettled) => element.setAttribute('aria-busy', String(!isSettled)),
+    onDamage() {},
+    onError: reportError,
+  });
+  const stopFollowing = useView.subscribe(({ camera }, before) => {
+    if (camera && camera !== before.camera && !lastTouched) viewer.setView(camera, true);
+  });
+  const stopShowing = showLayersIn(viewer, true);
+  return () => {
+    listening.abort();
+    stopFollowing();
+    stopShowing();
+    viewer.destroy();
+  };
+}
+
+export function ComparedView({ slide, layer }: { slide: SlideClient; layer: Layer }): ReactNode {
+  const host = useRef<HTMLDivElement>(null);
+  useEffect(() => (host.current ? mountCompared(host.current, slide) : undefined), [slide]);
+  return (
+    <section className="stage compared" aria-label={`${layer.name}, side by side`}>
+      <div ref={host} className="slide" />
+      <div className="hint floating row">
+        <span className="clipped">
+          {[layer.name, layer.run && titleOf(layer.run.card)].filter(Boolean).join(' · ')}
+        </span>
+        <IconButton
+          icon={X}
+          label="Back to one view"
+          onClick={() => useApp.setState({ comparedLayerId: null })}
+        />
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,63 @@
+/** The rows of numbers behind a layer, and what is made from them. */
+
+import type { Instances } from '../../jobs/attend';
+import { finishJob } from '../../jobs/run-job';
+import { inWorker } from '../../jobs/tasks';
+import type { FeatureFile } from '../../mil/features/feature-file';
+import { cellModelOf, cellsOfCard } from '../../nn/model';
+import type { FeatureExtension } from '../../objects/formats/extensions';
+import { stemOf } from '../../objects/formats/extensions';
+import { holdsOnly } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { download } from '../browser-files';
+import { addGraphLayer, modelOfRun, requestFor } from './analysis';
+import { findLayer } from './layers';
+import { whileBusy } from './notices';
+import { useApp } from './store';
+
+/** TIAToolbox's 512 px at 0.25 µm. */
+const COMPOSITION_PATCH_UM = 128;
+
+export const hasFeatures = ({ run }: Layer): boolean =>
+  Boolean(run?.isComplete) && run?.card.kind !== 'segmenter' && run?.card.kind !== 'classifier';
+
+/** Encoded patches come from the cache, and so at once. `inPatches` counts cells by class in a grid. */
+export async function instancesOfLayer(layer: Layer, inPatches = false): Promise<Instances> {
+  const { run, table } = layer;
+  if (!run || !hasFeatures(layer)) throw new Error(`${layer.name} has no features.`);
+  if (holdsOnly(table, 'detection') && !run.features && run.mpp !== null) {
+    const { card } = cellModelOf(run.card, useApp.getState().models) ?? run;
+    const classes = card.kind === 'nuclei' ? card.classes.map(({ name }) => name) : [];
+    const wanted = {
+      model: card.name,
+      ...cellsOfCard(run.card),
+      ...(inPatches && { patchSizeUm: COMPOSITION_PATCH_UM }),
+    };
+    const { mpp } = run;
+    return inWorker((api) => api.instancesOfCells(table, wanted, classes, mpp));
+  }
+  const found = await finishJob({
+    ...requestFor(modelOfRun(layer, run), { ...run, finished: [] }),
+    wantsBag: true,
+  });
+  return { bag: found.bag as FeatureFile, table: found.table };
+}
+
+export function addSlideGraph(layer: Layer): Promise<void> {
+  return whileBusy('Building the graph', async () => {
+    const instances = await instancesOfLayer(layer, true);
+    const table = await inWorker((api) => api.slideGraph(instances, layer.run?.mpp ?? null));
+    if (findLayer(layer.id)) addGraphLayer(layer, table);
+  });
+}
+
+export function exportFeatures(layer: Layer, extension: FeatureExtension): Promise<void> {
+  return whileBusy('Exporting features', async () => {
+    const name = stemOf(useApp.getState().slide?.info.name ?? layer.name);
+    const { bag } = await instancesOfLayer(layer, extension === '.graph.json');
+    download(
+      await inWorker((api) => api.writeFeatureFile(bag, extension, layer.run?.mpp ?? null)),
+      name + extension,
+    );
+  });
+}

@@ -1,0 +1,68 @@
+import { titleOf } from '../../nn/model';
+import { stemOf } from '../../objects/formats/extensions';
+import { classesOf } from '../../objects/table';
+import { boxOfSize, intersect } from '../../slide/box';
+import type { Layer } from '../../storage/work';
+import { viewBounds } from '../../viewer/camera';
+import { colorScaleOf } from '../../viewer/color-maps';
+import { drawArea, withCaption } from '../../viewer/figure';
+import { download } from '../browser-files';
+import { formatCount, formatLength, formatMeasurement, legendLabel, roundLength } from '../format';
+import { appearanceOf, drawnLayers } from './appearance';
+import { whileBusy } from './notices';
+import { selectMpp, useApp, useView } from './store';
+
+export interface FigureOptions {
+  scope: 'slide' | 'view';
+  withSlide: boolean;
+}
+
+const FIGURE_PX = 2000;
+
+/** Its legend is that of the topmost layer that is coloured by a measurement. */
+export async function figureOf(
+  chosen: Layer[],
+  { scope, withSlide }: FigureOptions,
+  longestSidePx = FIGURE_PX,
+): Promise<Blob> {
+  const state = useApp.getState();
+  const [{ slide }, { camera }, mpp] = [state, useView.getState(), selectMpp(state)];
+  if (!slide) throw new Error('No slide is open.');
+  const whole = boxOfSize(slide.info);
+  const area = (scope === 'view' && camera && intersect(viewBounds(camera), whole)) || whole;
+  const shown = chosen.map((layer) => ({ ...layer, style: { ...layer.style, visible: true } }));
+  const picture = await drawArea(slide, {
+    area,
+    longestSidePx,
+    withSlide,
+    layers: drawnLayers(shown, state.edges, mpp),
+  });
+
+  const scaled = shown.filter(({ style }) => style.colorBy !== null);
+  const top = scaled.findLast(({ graphOf }) => !graphOf) ?? scaled.at(-1);
+  const range = top && appearanceOf(top, mpp).range;
+  const measurement = top?.style.colorBy ?? '';
+  const length = roundLength((area.width * (mpp ?? 1)) / 6);
+  const models = shown.flatMap(({ run }) => (run ? titleOf(run.card) : []));
+  return withCaption(picture, area, {
+    bar: {
+      lengthPx: length / (mpp ?? 1),
+      text: mpp ? formatLength(length) : `${formatCount(length)} px`,
+    },
+    legend: range && {
+      title: legendLabel(measurement, top.run),
+      low: formatMeasurement(measurement, range[0]),
+      high: formatMeasurement(measurement, range[1]),
+      colorAt: colorScaleOf(top.style),
+    },
+    classes: classesOf(shown.flatMap(({ table, style }) => (style.colorBy === null ? table : []))),
+    note: [slide.info.name, ...models, 'Research use only'].join(' · '),
+  });
+}
+
+export function exportFigure(layers: Layer[], options: FigureOptions): Promise<void> {
+  const name = stemOf(useApp.getState().slide?.info.name ?? 'figure');
+  return whileBusy('Drawing the figure', async () =>
+    download(await figureOf(layers, options), `${name}.png`),
+  );
+}

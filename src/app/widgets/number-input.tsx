@@ -1,0 +1,33 @@
+import type { ReactNode } from 'react';
+import { useState } from 'react';
+import { parseNumber, TextInput } from './text-input';
+
+interface Props {
+  label: string;
+  value: number;
+  min: number;
+  max: number;
+  isWhole?: boolean;
+  onChange(value: number): void;
+}
+
+/** Keeps what is being typed, and passes on only numbers that are allowed. */
+export function NumberInput({ label, value, min, max, isWhole, onChange }: Props): ReactNode {
+  const [typed, setTyped] = useState({ text: String(value), value });
+  const text = typed.value === value ? typed.text : String(value);
+  const isAllowed = (number: number): boolean =>
+    number >= min && number <= max && (!isWhole || Number.isInteger(number));
+  function type(next: string): void {
+    const number = parseNumber(next);
+    setTyped({ text: next, value: isAllowed(number) ? number : value });
+    if (isAllowed(number)) onChange(number);
+  }
+  return (
+    <TextInput
+      label={label}
+      value={text}
+      isInvalid={!isAllowed(parseNumber(text))}
+      onChange={type}
+    />
+  );
+}

@@ -1,0 +1,13 @@
+/** Lu et al. 2021, "CLAM", with an attention branch and a classifier for each class. */
+
+import { CLAM_TRAINING_ONLY, clamPool } from '../layers/clam-attention';
+import type { Architecture } from './architecture';
+
+export const clamMb: Architecture<never> = {
+  name: 'clam-mb',
+  matches: (weights) => weights.has('attention_net') && weights.has('classifiers.0'),
+  firstLayers: ['attention_net.0.weight'],
+  trainingOnly: CLAM_TRAINING_ONLY,
+  defaults: () => ({}),
+  build: ({ features }, weights) => clamPool(features, weights),
+};

@@ -1,0 +1,18 @@
+/** Lu et al. 2021, "CLAM", with a single attention branch: in the authors' layout, or in torchmil's. */
+
+import { CLAM_TRAINING_ONLY, clamPool } from '../layers/clam-attention';
+import { abmil } from './abmil';
+import type { Architecture } from './architecture';
+
+export const clamSb: Architecture<'activation'> = {
+  name: 'clam-sb',
+  matches: (weights) => weights.has('attention_net') || weights.has('inst_classifiers'),
+  firstLayers: ['attention_net.0.weight', ...abmil.firstLayers],
+  trainingOnly: CLAM_TRAINING_ONLY,
+  defaults: (weights) => (weights.has('attention_net') ? {} : { activation: 'tanh' }),
+  // Outside training, torchmil's CLAM is its ABMIL.
+  build: (bag, weights, options) =>
+    weights.has('attention_net')
+      ? clamPool(bag.features, weights)
+      : abmil.build(bag, weights, { ...options, temperature: 1 }),
+};

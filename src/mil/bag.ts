@@ -1,0 +1,75 @@
+import { connect } from '../graphs/connect';
+import type { Edges, Positions } from '../graphs/graph';
+import { pointAt } from '../graphs/graph';
+import { latticeEdges, spacingOf } from '../graphs/lattice';
+import { neighboursOf } from '../graphs/neighbours';
+import { buildSlideGraph } from '../graphs/slide-graph';
+import type { Value } from '../nn/graph/graph';
+import type { GraphRule } from '../nn/model-card';
+import type { Tensor } from '../nn/network';
+import type { Point } from '../slide/box';
+import { boxAround } from '../slide/box';
+import { normalisedAdjacency } from './adjacency';
+import type { BagInGraph } from './architectures/architecture';
+import { spreadOver } from './layers/sm';
+
+export interface Bag {
+  /** [N, D] */
+  features: Tensor;
+  /** Null if it is not known where the instances lie. */
+  positions: Positions | null;
+  /** The lattice, unless given. */
+  edges?: Edges;
+  /** For cells: the number of each one's class, or -1. */
+  types?: Int32Array;
+}
+
+/** Each instance's place in whole patches, counted from the least. */
+export function cellsOf(positions: Positions): Point[] {
+  const spacing = spacingOf(positions) ?? 1;
+  const points = Array.from({ length: positions.length / 2 }, (_, row) => pointAt(positions, row));
+  const { x: left, y: top } = boxAround(points);
+  return points.map(([x, y]) => [
+    Math.floor((x - left) / spacing + 1e-3),
+    Math.floor((y - top) / spacing + 1e-3),
+  ]);
+}
+
+export function positionsFor({ positions }: Bag, user: string): Positions {
+  if (positions) return positions;
+  throw new Error(
+    `${user} needs to know where the patches lie, and these features have no coordinates.`,
+  );
+}
+
+export const edgesFor = (bag: Bag, user: string): Edges =>
+  bag.edges ?? latticeEdges(positionsFor(bag, user));
+
+/** The bag with the graph that `rule` asks for, unless it came with its own. SlideGraph's has fewer nodes. */
+export function withGraph(
+  bag: Bag,
+  rule: GraphRule | undefined,
+  mpp: number | null,
+): Bag & { nodeOf?: Uint32Array } {
+  if (!rule || bag.edges) return bag;
+  const positions = positionsFor(bag, 'a graph');
+  if (rule.kind === 'slidegraph') return buildSlideGraph(positions, bag.features, mpp ?? undefined);
+  return { ...bag, edges: connect(positions, rule, mpp) };
+}
+
+export function bagInGraph(features: Value, bag: Bag, name: string): BagInGraph {
+  const { graph } = features;
+  return {
+    features,
+    spread(edgeWeights) {
+      const likeness = edgeWeights === 'distance' ? bag.features : null;
+      return spreadOver(graph, normalisedAdjacency(positionsFor(bag, name), likeness, bag.edges));
+    },
+    cells: () => cellsOf(positionsFor(bag, name)),
+    neighbours: () => neighboursOf(features.size(0), edgesFor(bag, name)),
+    types() {
+      if (bag.types) return bag.types;
+      throw new Error(`${name} needs the type of each cell, and these features give none.`);
+    },
+  };
+}

@@ -1,0 +1,36 @@
+import { concat, type Value } from '../../nn/graph/graph';
+import type { Weights } from '../../nn/graph/weights';
+import type { HeadOutputs } from '../architectures/architecture';
+import { attentionHidden, poolLogits } from './attention-pool';
+import { linear } from './basic';
+
+/** The embedded instances, and their scores, [branches, N]. Dropout shifts the modules' numbers. */
+export function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {
+  const embedded = linear(features, weights.under('attention_net.0')).relu();
+  const net = weights.under(weights.has('attention_net.3') ? 'attention_net.3' : 'attention_net.2');
+  const [content, gate, score] = net.has('attention_a')
+    ? [net.under('attention_a.0'), net.under('attention_b.0'), net.under('attention_c')]
+    : [net.under(0), null, net.under(net.has(3) ? 3 : 2)];
+  return {
+    embedded,
+    scores: linear(attentionHidden(embedded, content, gate, 'tanh'), score).transpose(),
+  };
+}
+
+/** With one classifier for all classes, or with a branch and a classifier for each. */
+export function clamPool(features: Value, weights: Weights): HeadOutputs {
+  const { embedded, scores } = attendClam(features, weights);
+  const classifiers = weights.has('classifiers.0')
+    ? weights.list('classifiers')
+    : [weights.under('classifiers')];
+  return poolLogits(
+    concat(
+      classifiers.map((classifier) => linear(embedded, classifier)),
+      1,
+    ),
+    scores,
+  );
+}
+
+export const CLAM_TRAINING_ONLY =
+  /(^|\.)(instance_classifiers|instance_loss_fn|inst_classifiers)\./;

@@ -1,0 +1,58 @@
+import type { Rgb } from '../slide/raster';
+import type { Chunk } from './chunk';
+import { encode } from './chunk-builder';
+import { withColumns } from './edit';
+import type { ObjectClass } from './slide-object';
+import type { ObjectTable } from './table';
+import { allRows, countObjects } from './table';
+
+/** A number for every object of a table, in its order, by name. */
+export type Columns = Record<string, Float32Array>;
+
+/** Calls `change` with each chunk and the place of its first row in the table. */
+function mapChunks(
+  table: ObjectTable,
+  change: (chunk: Chunk, first: number) => Chunk,
+): ObjectTable {
+  let end = 0;
+  return table.map((chunk) => {
+    end += chunk.count;
+    return change(chunk, end - chunk.count);
+  });
+}
+
+/** NaN where an object lacks the measurement. */
+export function columnOf(table: ObjectTable, name: string): Float32Array {
+  const column = new Float32Array(countObjects(table)).fill(Number.NaN);
+  mapChunks(table, (chunk, first) => {
+    column.set(chunk.measurements.get(name) ?? [], first);
+    return chunk;
+  });
+  return column;
+}
+
+export function withMeasurements(table: ObjectTable, columns: Columns): ObjectTable {
+  return mapChunks(table, (chunk, first) => {
+    const added = Object.entries(columns).map(
+      ([name, values]) => [name, values.slice(first, first + chunk.count)] as const,
+    );
+    return withColumns(chunk, { measurements: new Map([...chunk.measurements, ...added]) });
+  });
+}
+
+export function withClasses(
+  table: ObjectTable,
+  classAt: (row: number) => ObjectClass | undefined,
+): ObjectTable {
+  return mapChunks(table, (chunk, first) =>
+    withColumns(chunk, { classes: encode(allRows(chunk).map((row) => classAt(first + row))) }),
+  );
+}
+
+export function withColors(table: ObjectTable, colorAt: (row: number) => Rgb): ObjectTable {
+  return mapChunks(table, (chunk, first) =>
+    withColumns(chunk, {
+      extras: encode(allRows(chunk).map((row) => ({ color: colorAt(first + row) }))),
+    }),
+  );
+}
