@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { build } from 'vite';
@@ -21,6 +21,7 @@ export default async function prepare() {
     .extract({ left: 600, top: 500, width: 1536, height: 1024 })
     .png()
     .toBuffer();
+  writeFileSync(join(ROOT, '.cache/tissue.png'), tissue);
   const tiles = await jpegTiles(sharp(tissue), 6, 4, 256);
   const levels = vastLevels((_, column, row) => tiles[6 * (row % 4) + (column % 6)]);
   const asJpeg = levels.map((level) => ({ ...level, compression: 7, photometric: 6 }));

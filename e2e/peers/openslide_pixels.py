@@ -22,7 +22,6 @@ SLIDES = [
     "openslide-boxes.tiff",
     "bigtiff-lzw-gray8.tif",
     "yb10kx5k.zstd.tiff",
-    "ome-2ch-jpeg-subifd.ome.tiff",
 ]
 SIZE = 600
 PROBES = 60

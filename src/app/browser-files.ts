@@ -1,3 +1,5 @@
+import type { SingleFile } from '../slide/byte-source';
+
 const RELEASE_AFTER_MS = 60_000;
 
 export function download(content: Blob, fileName: string): void {
@@ -6,7 +8,17 @@ export function download(content: Blob, fileName: string): void {
   setTimeout(() => URL.revokeObjectURL(href), RELEASE_AFTER_MS);
 }
 
-const isVisible = ({ name }: { name: string }): boolean => !name.startsWith('.');
+/** Zarr describes itself in hidden files. */
+const isVisible = ({ name }: { name: string }): boolean => !/^\.(?!z)/.test(name);
+
+const droppedPaths = new WeakMap<File, string>();
+
+/** A file's place in the folder that it came with. */
+export function pathOf(file: SingleFile): string {
+  return (
+    ('url' in file ? file.path : droppedPaths.get(file) || file.webkitRelativePath) || file.name
+  );
+}
 
 export function chooseFiles(kind: 'files' | 'folder'): Promise<File[]> {
   const input = Object.assign(document.createElement('input'), {
@@ -22,12 +34,13 @@ export function chooseFiles(kind: 'files' | 'folder'): Promise<File[]> {
 }
 
 async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile)
-    return [
-      await new Promise<File>((resolve, reject) =>
-        (entry as FileSystemFileEntry).file(resolve, reject),
-      ),
-    ];
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) =>
+      (entry as FileSystemFileEntry).file(resolve, reject),
+    );
+    droppedPaths.set(file, entry.fullPath.slice(1));
+    return [file];
+  }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: File[] = [];
   for (;;) {
@@ -35,7 +48,8 @@ async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
       reader.readEntries(resolve, reject),
     );
     if (batch.length === 0) return files;
-    for (const child of batch.filter(isVisible)) files.push(...(await filesUnder(child)));
+    for (const found of await Promise.all(batch.filter(isVisible).map(filesUnder)))
+      for (const file of found) files.push(file);
   }
 }
 

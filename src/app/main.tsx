@@ -5,11 +5,13 @@ import { createRoot } from 'react-dom/client';
 import { App } from './app';
 import { guardUnsavedWork } from './state/autosave';
 import { keepEdgesCurrent } from './state/edges';
+import { offerLink } from './state/links';
 import { loadModelLibrary } from './state/models';
 import { offerServedFiles } from './state/open-files';
 
 keepEdgesCurrent();
 guardUnsavedWork();
 void loadModelLibrary();
-void offerServedFiles();
+if (!offerLink()) void offerServedFiles();
+addEventListener('hashchange', offerLink);
 createRoot(document.getElementById('root') as HTMLElement).render(<App />);

@@ -4,7 +4,7 @@ import { TOOLS, type ToolName } from '../viewer/drawing/tools';
 import { deleteSelection } from './state/editing';
 import { travel } from './state/layers';
 import { clearSelection } from './state/selection';
-import { selectMpp, showDialog, useApp, useView } from './state/store';
+import { frameOf, selectMpp, showDialog, updateDisplay, useApp, useView } from './state/store';
 
 export const MAGNIFICATIONS = [2, 5, 10, 20, 40];
 const PAN_PX = 120;
@@ -13,6 +13,7 @@ const viewer = () => useView.getState().viewer;
 
 /** The magnification at which one pixel of the slide fills one of the screen. */
 export function selectMagnification(state: ReturnType<typeof useApp.getState>): number | null {
+  if (state.slide?.info.modality === 'radiology') return null;
   const scanned = state.record?.mpp ? null : (state.slide?.info.magnification ?? null);
   return baseMagnification({ magnification: scanned, mpp: selectMpp(state) });
 }
@@ -29,6 +30,13 @@ export function showWholeSlide(): void {
 
 export function toggleOverlays(): void {
   useApp.setState(({ overlaysHidden }) => ({ overlaysHidden: !overlaysHidden }));
+}
+
+function stepSlice(step: number): void {
+  const state = useApp.getState();
+  const [frame, count] = [frameOf(state), state.slide?.info.frames?.z ?? 1];
+  if (frame)
+    updateDisplay({ frame: { ...frame, z: Math.min(Math.max(frame.z + step, 0), count - 1) } });
 }
 
 interface Shortcut {
@@ -71,6 +79,11 @@ export const SHORTCUTS: Shortcut[] = [
     label: 'Rotate',
     shown: '[ ]',
     keys: { '[': () => viewer()?.rotateBy(-15), ']': () => viewer()?.rotateBy(15) },
+  },
+  {
+    label: 'Previous or next slice',
+    shown: ', .',
+    keys: { ',': () => stepSlice(-1), '.': () => stepSlice(1) },
   },
   { label: 'Hide or show all overlays', shown: 'H', keys: { h: toggleOverlays } },
   ...Object.entries(TOOLS).map(([tool, { label, key }]) => ({

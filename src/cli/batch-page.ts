@@ -1,9 +1,10 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { chromium, type Page } from 'playwright-core';
 import { blaming, FileError } from '../slide/file-error';
 import { CHROMIUM_FLAGS, findChromium } from './chromium';
 import type { Commands } from './headless';
+import { filesOfInput } from './local-files';
 import { APP_FOLDER, statInput } from './paths';
 import { serve } from './server';
 
@@ -23,11 +24,21 @@ export class BatchPage {
     paths: string[],
     ...argument: Parameters<Commands[Name]>
   ): Promise<Awaited<ReturnType<Commands[Name]>>> {
-    for (const path of paths) {
-      if (statInput(path).isDirectory())
-        throw new FileError(path, 'this is a folder, where a file is needed.');
-    }
-    await this.page.setInputFiles('input', paths);
+    const groups = paths.map(filesOfInput);
+    const empty = groups.findIndex((files) => files.length === 0);
+    if (empty >= 0) throw new FileError(paths[empty], 'this folder is empty.');
+    await this.page.setInputFiles(
+      'input',
+      groups.flat().map(({ path }) => path),
+    );
+    await this.page.evaluate(
+      (given) => Object.assign(window, { given }),
+      groups.map((files, at) => ({
+        name: basename(paths[at]),
+        isFolder: statInput(paths[at]).isDirectory(),
+        places: files.map(({ place }) => place),
+      })),
+    );
     const outcome = await this.page.evaluate(
       ([command, value]) =>
         (window.coverslip[command] as (value: unknown) => Promise<unknown>)(value).then(

@@ -11,6 +11,7 @@ import { BUNDLED_MODELS } from '../nn/bundled-models';
 import {
   assembleModel,
   cellModelOf,
+  checkModality,
   isBagCard,
   type Model,
   needsPixelSize,
@@ -20,11 +21,17 @@ import type { FeatureExtension } from '../objects/formats/extensions';
 import { isFeatureExtension, type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import type { Box } from '../slide/box';
+import type { FileRef } from '../slide/byte-source';
 import { FileError } from '../slide/file-error';
-import { toCanvas } from '../slide/raster';
+import type { Frame, SlideInfo } from '../slide/slide';
+import { firstFrame } from '../slide/slide';
 import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
+import { givenFiles } from './given-files';
+import type { RegionOptions } from './region';
+import { regionFile } from './region';
 
-export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'> {
+export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Partial<Frame> {
+  slices?: boolean;
   mpp?: number;
   patchSize?: number;
   extension: OverlayExtension | FeatureExtension;
@@ -36,10 +43,11 @@ let output = new Blob();
 let model: Model;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
 
-const givenFiles = (): File[] => [...(document.querySelector('input')?.files ?? [])];
-
-async function withSlide<Result>(use: (slide: SlideClient) => Promise<Result>): Promise<Result> {
-  const slide = await openSlideClient(givenFiles()[0], 1);
+async function withSlide<Result>(
+  use: (slide: SlideClient) => Promise<Result>,
+  file?: FileRef,
+): Promise<Result> {
+  const slide = await openSlideClient(file ?? (await givenFiles())[0], 1);
   return use(slide).finally(slide.close);
 }
 
@@ -63,28 +71,40 @@ function withAttentionFrom({ table, run }: JobState, name: string): JobState {
   };
 }
 
+const notesOf = (info: SlideInfo | undefined): string[] =>
+  info?.notes?.map((note) => `${info.name}: ${note}`) ?? [];
+
 const commands = {
   info: () =>
-    withSlide(
-      async ({
-        info: { format, width, height, mpp, magnification, levels, channels, associated },
-      }) => ({
+    withSlide(async ({ info }) => {
+      const {
         format,
         width,
         height,
         mpp,
         magnification,
-        levels: levels.map(({ width, height }) => ({ width, height })),
         channels,
         associated,
-      }),
-    ),
+        modality,
+        frames,
+        bounds,
+        notes,
+      } = info;
+      const levels = info.levels.map((level) => ({ width: level.width, height: level.height }));
+      const more = {
+        modality,
+        frames: frames && { z: frames.z, t: frames.t },
+        bounds,
+        notes: notes?.length ? notes : undefined,
+      };
+      return { format, width, height, mpp, magnification, levels, channels, associated, ...more };
+    }),
 
-  region: ({ level, ...box }: Box & { level: number }) =>
+  region: (options: RegionOptions) =>
     withSlide(async (slide) => {
-      const pixels = await slide.readLevelRegion(level, box);
-      output = await toCanvas(pixels).convertToBlob();
-      return damageWarnings(slide.info.name, pixels.damaged);
+      const { file, damaged } = await regionFile(slide, options);
+      output = file;
+      return [...notesOf(slide.info), ...damageWarnings(slide.info.name, damaged)];
     }),
 
   async useBundledModel(name: string) {
@@ -97,23 +117,31 @@ const commands = {
 
   /** The first of the given files is a card, or the bare weights of a MIL head. */
   async useGivenModel(architecture?: string) {
-    const [main, ...beside] = givenFiles();
+    const [main, ...beside] = await givenFiles();
     const kind = await inWorker((api) => api.recognise(main));
     const isHead = kind === 'checkpoint' || kind === 'onnx';
     model = isHead
       ? assembleModel(
           { kind: 'mil', name: stemOf(main.name), head: { file: main.name, architecture } },
-          givenFiles(),
+          [main, ...beside],
         )
       : await readModel(main, beside);
     if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
-  async run({ mpp, patchSize, extension, backend, mask, attention }: RunOptions) {
-    const [input] = givenFiles();
+  async run({ mpp, patchSize, extension, backend, mask, attention, slices, z, t }: RunOptions) {
+    const [input] = await givenFiles();
     const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
-    const pixelSize = mpp ?? (isFeatures ? null : await withSlide(async ({ info }) => info.mpp));
-    if (pixelSize === null && !isFeatures && needsPixelSize(model.card)) {
+    const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
+    if (info) checkModality(model.card, info);
+    const pixelSize = mpp ?? info?.mpp ?? null;
+    const isScan = info
+      ? info.modality === 'radiology'
+      : 'members' in input && !input.members.has('coords');
+    const isStack = (isBagCard(model.card) && (slices || isScan)) || undefined;
+    const frame =
+      info && (info.frames || z || t) ? { z: z ?? firstFrame(info).z, t: t ?? 0 } : undefined;
+    if (pixelSize === null && !isFeatures && !isStack && needsPixelSize(model.card)) {
       throw new FileError(
         input.name,
         'the file does not give its pixel size. Pass it in µm with --mpp.',
@@ -126,7 +154,12 @@ const commands = {
     const request: JobRequest = {
       input,
       model,
-      run: { ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask }, pixelSize, null), features },
+      run: {
+        ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask }, pixelSize, null),
+        features,
+        frame,
+        isStack,
+      },
       focus: [0, 0],
       cellModel: cellModelOf(model.card, BUNDLED_MODELS),
       wantsBag,
@@ -136,21 +169,30 @@ const commands = {
     output = await inWorker((api) =>
       wantsBag
         ? api.writeFeatureFile(state.bag as FeatureFile, extension, pixelSize)
-        : api.writeOverlay(table, extension, provenanceOf(input.name, [run])),
+        : api.writeOverlay(table, extension, provenanceOf(input.name, [run]), info?.bounds),
     );
     return {
       objects: countObjects(table),
       backend: run.backend ?? 'none',
       prediction: run.prediction,
-      warnings: damageWarnings(input.name, run.damaged),
+      warnings: [...notesOf(info), ...damageWarnings(input.name, run.damaged)],
     };
   },
 
-  async convert(extension: OverlayExtension) {
-    const [file] = givenFiles();
+  /** A second file is the slide that the overlay lies on. */
+  async convert(options: OverlayExtension | { extension: OverlayExtension; patchSize?: number }) {
+    const { extension, patchSize = undefined } =
+      typeof options === 'string' ? { extension: options } : options;
+    const [file, slideFile] = await givenFiles();
+    const slide = slideFile && (await withSlide(async ({ info }) => info, slideFile));
     return inWorker(async (api) => {
-      const { table, warnings } = await api.readOverlay(file);
-      output = await api.writeOverlay(table, extension, provenanceOf(undefined, []));
+      const { table, warnings } = await api.readOverlay(file, { slide, patchSizePx: patchSize });
+      output = await api.writeOverlay(
+        table,
+        extension,
+        provenanceOf(slide?.name, []),
+        slide?.bounds,
+      );
       return { objects: countObjects(table), warnings };
     });
   },

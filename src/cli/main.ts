@@ -7,16 +7,22 @@ import {
   overlayExtensionOf,
 } from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
+import { parseNumber } from '../slide/numbers';
 import { MPP_RANGE } from '../slide/slide';
 import { withBatchPage } from './batch-page';
 import { APP_FOLDER } from './paths';
+import type { RegionOptions } from './region';
 import { printFailure, printResult, printWarnings } from './report';
 import { runCommand } from './run-command';
 import { serve } from './server';
 
 /** Saved work belongs to an address, so the port stays the same from day to day. */
 const DEFAULT_PORT = 4747;
-const MAX_REGION_PX = 16_384;
+const PICTURE_TYPES: [RegExp, RegionOptions['extension']][] = [
+  [/\.jpe?g$/i, '.jpg'],
+  [/\.tiff?$/i, '.tif'],
+  [/\.npy$/i, '.npy'],
+];
 const RUN_EXTENSIONS = [...OVERLAY_EXTENSIONS, ...FEATURE_EXTENSIONS];
 
 function numberIn(
@@ -25,7 +31,7 @@ function numberIn(
   kind: 'whole number' | 'number',
 ): (text: string) => number {
   return (text) => {
-    const value = text.trim() === '' ? Number.NaN : Number(text.replace(',', '.'));
+    const value = parseNumber(text);
     if (value >= min && value <= max && (kind === 'number' || Number.isInteger(value)))
       return value;
     throw new InvalidArgumentError(`It must be a ${kind} from ${min} to ${max}.`);
@@ -33,6 +39,15 @@ function numberIn(
 }
 const whole = (min: number, max: number): ((text: string) => number) =>
   numberIn(min, max, 'whole number');
+
+const sliceOption = new Option('--z <n>', 'the slice or focal plane, counted from 0').argParser(
+  whole(0, 1e6),
+);
+const timeOption = new Option('--t <n>', 'the time point, counted from 0').argParser(whole(0, 1e6));
+const patchSizeOption = new Option(
+  '--patch-size <px>',
+  "the side of a file's patches, at level 0",
+).argParser(numberIn(1, 1e6, 'number'));
 
 program
   .name('coverslip')
@@ -55,17 +70,36 @@ program
 
 program
   .command('region')
-  .description("write a region as PNG, like OpenSlide's read_region")
+  .description(
+    "write a region as PNG, JPEG or TIFF, like OpenSlide's read_region, or its values as .npy",
+  )
   .argument('<slide>')
   .option('--level <n>', 'a level that the file stores', whole(0, 99), 0)
-  .option('--x <px>', 'left edge, at level 0', whole(-1e9, 1e9), 0)
-  .option('--y <px>', 'top edge, at level 0', whole(-1e9, 1e9), 0)
-  .requiredOption('--width <px>', 'at the chosen level', whole(1, MAX_REGION_PX))
-  .requiredOption('--height <px>', 'at the chosen level', whole(1, MAX_REGION_PX))
+  .option('--x <px>', 'left edge, at level 0', numberIn(-1e9, 1e9, 'number'), 0)
+  .option('--y <px>', 'top edge, at level 0', numberIn(-1e9, 1e9, 'number'), 0)
+  .requiredOption('--width <px>', 'at the chosen level', numberIn(0, 1e9, 'number'))
+  .requiredOption('--height <px>', 'at the chosen level', numberIn(0, 1e9, 'number'))
+  .addOption(
+    new Option('--unit <unit>', 'of all four, in place of pixels').choices([
+      'um',
+      'mm',
+      'fraction',
+    ]),
+  )
+  .option('--channel <n>', 'one channel alone, counted from 0', whole(0, 1e4))
+  .addOption(sliceOption)
+  .addOption(timeOption)
   .requiredOption('--out <file>')
-  .action((slide: string, { out, ...region }) =>
+  .action((slide: string, { out, unit, ...region }) =>
     withBatchPage(async (page) => {
-      printWarnings(await page.call('region', [slide], region));
+      const extension = PICTURE_TYPES.find(([pattern]) => pattern.test(out))?.[1];
+      printWarnings(
+        await page.call('region', [slide], {
+          ...region,
+          unit: unit?.replace('um', 'µm'),
+          extension,
+        }),
+      );
       await page.saveOutput(out);
     }),
   );
@@ -100,11 +134,10 @@ program
   )
   .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
-  .option(
-    '--patch-size <px>',
-    "the side of a feature file's patches, at level 0",
-    numberIn(1, 1e6, 'number'),
-  )
+  .addOption(patchSizeOption)
+  .option('--slices', "take a stack's slices, or a feature file's rows, as a chain")
+  .addOption(sliceOption)
+  .addOption(timeOption)
   .action(runCommand);
 
 program
@@ -112,16 +145,26 @@ program
   .description('convert an overlay to the format that the extension of --out names')
   .argument('<file>')
   .requiredOption('--out <file>', `ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
-  .action((input: string, { out }: { out: string }) => {
-    const extension = overlayExtensionOf(out);
-    if (!extension)
-      throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
-    return withBatchPage(async (page) => {
-      const { objects, warnings } = await page.call('convert', [input], extension);
-      await page.saveOutput(out);
-      printWarnings(warnings);
-      printResult({ input, objects });
-    });
-  });
+  .option('--slide <slide>', 'the slide that it lies on, for NDPA, masks, µm and cropped slides')
+  .addOption(patchSizeOption)
+  .action(
+    (
+      input: string,
+      { out, slide, patchSize }: { out: string; slide?: string; patchSize?: number },
+    ) => {
+      const extension = overlayExtensionOf(out);
+      if (!extension)
+        throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
+      return withBatchPage(async (page) => {
+        const { objects, warnings } = await page.call('convert', slide ? [input, slide] : [input], {
+          extension,
+          patchSize,
+        });
+        await page.saveOutput(out);
+        printWarnings(warnings);
+        printResult({ input, objects });
+      });
+    },
+  );
 
 await program.parseAsync().catch(printFailure);

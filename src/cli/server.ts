@@ -1,11 +1,11 @@
-import { createReadStream, readdirSync, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { pipeline } from 'node:stream';
 import sirv from 'sirv';
 import { FileError } from '../slide/file-error';
-import { statInput } from './paths';
+import { filesOf } from './local-files';
 
 const HEADERS = {
   // Cross-origin isolation, which WebAssembly threads need.
@@ -18,14 +18,6 @@ const HEADERS = {
 export interface Server {
   url: string;
   close(): void;
-}
-
-/** The given files, and those in the given folders. Links and hidden files in a folder are not offered. */
-function listFiles(path: string): string[] {
-  if (!statInput(path).isDirectory()) return [path];
-  return readdirSync(path, { withFileTypes: true })
-    .filter((entry) => !entry.name.startsWith('.') && (entry.isFile() || entry.isDirectory()))
-    .flatMap((entry) => listFiles(join(path, entry.name)));
 }
 
 function sendFile(path: string, request: IncomingMessage, response: ServerResponse): void {
@@ -48,13 +40,13 @@ function sendFile(path: string, request: IncomingMessage, response: ServerRespon
 
 /** Serves the built app on loopback. Files are addressed by number, so no request can name a path. */
 export function serve(appFolder: string, paths: string[], port: number): Promise<Server> {
-  const offered = new Map(
-    paths
-      .flatMap(listFiles)
-      .map((path, index) => [`/files/${index}/${encodeURIComponent(basename(path))}`, path]),
-  );
+  const files = paths.flatMap(filesOf).map((file, index) => ({
+    ...file,
+    url: `/files/${index}/${encodeURIComponent(basename(file.path))}`,
+  }));
+  const offered = new Map(files.map(({ url, path }) => [url, path]));
   const listing = JSON.stringify(
-    [...offered].map(([url, path]) => ({ name: basename(path), url })),
+    files.map(({ url, path, place }) => ({ name: basename(path), url, path: place })),
   );
   const sendApp = sirv(appFolder, { etag: true, maxAge: 0 });
 

@@ -1,5 +1,5 @@
 import { maxIndex } from 'd3-array';
-import { defaultClasses, predictionOf } from '../mil/attention';
+import { defaultClasses, predictionOf, probabilityColumn } from '../mil/attention';
 import type { Bag } from '../mil/bag';
 import { withComponents } from '../mil/features/components';
 import type { FeatureFile } from '../mil/features/feature-file';
@@ -33,8 +33,6 @@ const plain = (attend: (instances: Instances) => JobUpdate, hasPreview = false):
   attend: async (instances) => attend(instances),
   hasPreview,
 });
-
-export const probabilityColumn = (className: string): string => `probability: ${className}`;
 
 function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
   const names = card.classes ?? defaultClasses(bag.features.dims[1]);

@@ -1,4 +1,5 @@
 import { createRaster } from '../slide/raster';
+import { framesOf } from '../slide/slide';
 import type { FeatureSummary } from './inspect';
 import type { SlideClient } from './slide-client';
 
@@ -6,8 +7,12 @@ import type { SlideClient } from './slide-client';
 export function blankSlide({
   file,
   fingerprint,
-  extent: { width, height },
+  extent,
+  isStack,
+  count,
+  footprintPx,
 }: FeatureSummary): SlideClient {
+  const { width, height } = isStack ? { width: footprintPx, height: footprintPx } : extent;
   const blank = async (size: { width: number; height: number }) =>
     createRaster(size.width, size.height);
   return {
@@ -23,6 +28,7 @@ export function blankSlide({
       levels: [],
       channels: [],
       associated: [],
+      frames: isStack ? framesOf(count) : undefined,
     },
     readRegion: blank,
     readLevelRegion: (_, box) => blank(box),

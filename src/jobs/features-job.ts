@@ -1,7 +1,7 @@
 /** Heatmaps that read no pixels: from features that another tool has extracted, or from nuclei. */
 
 import { nodeTable } from '../graphs/edge-table';
-import { patchTable } from '../mil/attention';
+import { INSTANCE_LABEL, patchTable } from '../mil/attention';
 import { cellBag, cellFeatureNames, compositionBag } from '../mil/cells';
 import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
@@ -9,12 +9,14 @@ import type { Model } from '../nn/model';
 import { cellsOfCard } from '../nn/model';
 import type { BagCard, CellFeatures } from '../nn/model-card';
 import type { LoadNetwork } from '../nn/network';
+import { withMeasurements } from '../objects/columns';
 import type { ObjectTable } from '../objects/table';
 import type { FileRef } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
 import type { Instances } from './attend';
 import { loadAttender } from './attend';
 import type { JobRequest, JobUpdate } from './job';
+import { instancesOfSlices } from './stack-job';
 
 type Request = Omit<JobRequest, 'model'> & { model: Model<BagCard> };
 
@@ -22,13 +24,20 @@ export async function instancesOfFile(
   file: FileRef,
   mpp: number | null,
   footprintPx?: number,
+  isStack = false,
 ): Promise<Instances> {
   const read = await readFeatureFile(file, mpp);
   const bag = { ...read, footprintPx: footprintPx ?? footprintOf(read) };
-  return {
-    bag,
-    table: bag.edges && bag.positions ? nodeTable(bag.positions) : patchTable(patchesOf(bag)),
-  };
+  const table = bag.edges && bag.positions ? nodeTable(bag.positions) : patchTable(patchesOf(bag));
+  const instances = isStack
+    ? instancesOfSlices(bag.features, { width: bag.footprintPx, height: bag.footprintPx })
+    : { bag, table };
+  return read.instanceLabels
+    ? {
+        ...instances,
+        table: withMeasurements(instances.table, { [INSTANCE_LABEL]: read.instanceLabels }),
+      }
+    : instances;
 }
 
 export function instancesOfCells(
@@ -50,11 +59,11 @@ async function instancesOf(request: Request): Promise<Instances> {
     cells,
     cellModel,
     model: { card },
-    run: { mpp, features },
+    run: { mpp, features, isStack },
   } = request;
   const wanted = cellsOfCard(card);
   if (!cells || !wanted || mpp === null || cellModel?.card.kind !== 'nuclei')
-    return instancesOfFile(input, mpp, features?.footprintPx);
+    return instancesOfFile(input, mpp, features?.footprintPx, isStack);
   if (cells.length === 0)
     throw new FileError(input.name, 'no nuclei were found, so nothing was predicted.');
   const classes = cellModel.card.classes.map(({ name }) => name);

@@ -1,10 +1,18 @@
 /** Runs a MIL model's head, be it an ONNX file or a checkpoint, and those of its folds. */
 
+import { sum } from 'd3-array';
 import { edgeTable, MAX_CELL_GAP_UM, nodeTable, positionsOf } from '../graphs/edge-table';
 import type { Positions } from '../graphs/graph';
 import type { Architecture } from '../mil/architectures/architecture';
 import type { Explanation } from '../mil/attention';
-import { ATTENTION_RAW, ATTENTION_WEIGHT, explain, sourceColumn } from '../mil/attention';
+import {
+  ATTENTION_RAW,
+  ATTENTION_WEIGHT,
+  EVIDENCE,
+  evidenceColumn,
+  explain,
+  sourceColumn,
+} from '../mil/attention';
 import type { AttentionSource } from '../mil/attention-sources';
 import { ensembleOf, OWN_SOURCE, sourcesOf } from '../mil/attention-sources';
 import type { Bag } from '../mil/bag';
@@ -58,6 +66,10 @@ export function nodeCentres(
   return positionsFor(nodes, 'a graph').map((at) => at + (isByCorners ? footprintOf(bag) / 2 : 0));
 }
 
+/** An ONNX head does not say whether its attention is past a softmax, but the values do. */
+const addUpToOne = (values: Float32Array): boolean =>
+  values.length > 1 && values.every((value) => value >= 0) && Math.abs(sum(values) - 1) < 1e-4;
+
 export async function loadHeads(
   model: Model<MilCard>,
   run: Run,
@@ -70,14 +82,13 @@ export async function loadHeads(
     heads.map((head, index) => blaming(files[index], async () => head?.verify())),
   );
   const [head] = heads;
-  const isWeights = Boolean(head?.architecture.attendsByWeights);
-  const normalisation = isWeights ? 'none' : 'softmax';
+
   const noun = card.cells && !card.cells.patchSizeUm ? 'cell' : 'patch';
 
   async function runHead(
     index: number,
     bag: Bag,
-  ): Promise<Explanation & { outputs: Tensors; backend: Backend }> {
+  ): Promise<Explanation & { outputs: Tensors; backend: Backend; isWeights: boolean }> {
     const graph = heads[index]?.toOnnx(bag);
     const network = await (graph
       ? (await import('../nn/runtime')).openGraph(graph, run.settings.backend)
@@ -85,16 +96,16 @@ export async function loadHeads(
     // A network in another worker takes its input away.
     const features = graph ? bag.features : { ...bag.features, data: bag.features.data.slice() };
     const outputs = await network.run([features]).finally(network.release);
-    return {
-      ...explain(outputs, bag.features.dims[0], card.classes, normalisation),
-      outputs,
-      backend: network.backend(),
-    };
+    const { prediction, columns } = explain(outputs, bag.features.dims[0], card.classes, 'softmax');
+    const raw = columns[ATTENTION_RAW];
+    const isWeights = head ? Boolean(head.architecture.attendsByWeights) : addUpToOne(raw);
+    if (isWeights) columns[ATTENTION_WEIGHT] = raw;
+    return { prediction, columns, outputs, backend: network.backend(), isWeights };
   }
 
   async function attend(instances: Instances): Promise<JobUpdate> {
     const nodes = withGraph(instances.bag, graphRuleOf(card, head?.architecture), run.mpp);
-    const { prediction, columns, outputs, backend } = await runHead(0, nodes);
+    const { prediction, columns, outputs, backend, isWeights } = await runHead(0, nodes);
     const own = { name: OWN_SOURCE, isWeights, prediction };
     const sources: AttentionSource[] = sourcesOf(columns).map((name) => ({
       name,
@@ -117,6 +128,7 @@ export async function loadHeads(
     for (const [index, member] of members.entries()) {
       const name = index === 0 ? 'ensemble' : `fold ${index}`;
       add({ name, isWeights, prediction: member.prediction }, member.columns[ATTENTION_RAW]);
+      if (member.columns[EVIDENCE]) columns[evidenceColumn(name)] = member.columns[EVIDENCE];
     }
 
     const { nodeOf } = nodes;
@@ -139,7 +151,7 @@ export async function loadHeads(
         : undefined,
       prediction,
       backend,
-      normalisation,
+      normalisation: isWeights ? 'none' : 'softmax',
       sources: [own, ...sources],
       isAttribution: checked[0]?.hasAttention === false,
     };

@@ -1,13 +1,12 @@
 import { patchTable } from '../mil/attention';
 import { blocksOf, encodeBlock } from '../mil/encode';
 import { cornersOfPatches } from '../mil/features/layout';
-import { pixelNetworkOf, sideFileOf } from '../nn/model';
+import { pixelNetworkOf } from '../nn/model';
 import type { BagCard } from '../nn/model-card';
 import type { Box } from '../slide/box';
-import { openSource } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
 import { cachedFeatures } from '../storage/feature-cache';
-import { fingerprintOf } from '../storage/fingerprint';
+import { weightsFingerprint } from '../storage/fingerprint';
 import { gridTiler } from '../tissue/tiler';
 import type { Instances } from './attend';
 import { loadAttender } from './attend';
@@ -55,9 +54,7 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
 
   const attender = await loadAttender(context, loadNetwork);
   const network = await loadNetwork(encoder.file);
-  const weights = await fingerprintOf(
-    await openSource(model.files[sideFileOf(encoder.file)] ?? model.files[encoder.file]),
-  );
+  const weights = await weightsFingerprint(model, encoder);
   const total = patches.length;
   let done = 0;
   yield { replace: [], progress: { done, total }, backend: network.backend() };
@@ -66,7 +63,14 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
   // The first block tells the width of the features.
   let checked: Promise<void> | undefined;
   const results = pipelined(blocks, BLOCKS_IN_FLIGHT, async (block) => {
-    const recipe = [weights, encoder, slide.mpp, run.settings.backend, block.patches];
+    const recipe = [
+      weights,
+      encoder,
+      slide.mpp,
+      run.settings.backend,
+      block.patches,
+      ...(run.frame ? [run.frame] : []),
+    ];
     const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
       blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
     );

@@ -38,6 +38,8 @@ export interface FeatureSummary {
   footprintPx: number;
   /** Set for a graph, whose rows are nodes. */
   hasEdges: boolean;
+  /** Set if the rows are the slices of a scan, in order. */
+  isStack: boolean;
   /** From the slide's origin to the farthest patch. */
   extent: { width: number; height: number };
 }
@@ -56,6 +58,7 @@ export async function inspectFeatures(
     width,
     hasPositions: bag.positions !== null,
     hasEdges: bag.edges !== undefined,
+    isStack: bag.positions === null && 'members' in file,
     footprintPx: footprintOf(bag),
     extent: {
       width: Math.ceil(covered.x + covered.width),

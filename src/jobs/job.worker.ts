@@ -1,19 +1,21 @@
 import { expose } from 'comlink';
-import { pixelNetworkOf } from '../nn/model';
+import { checkModality, isBagCard, pixelNetworkOf } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
 import { rectangle } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
-import { openSource } from '../slide/byte-source';
+import { viewOf } from '../slide/channels/view';
 import { FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
-import { fingerprintOf } from '../storage/fingerprint';
+import { isBrightfield } from '../slide/slide';
+import { slideFingerprint } from '../storage/fingerprint';
 import { findTissue, fullMask } from '../tissue/tissue-mask';
 import { featuresJob } from './features-job';
 import { heatmapJob } from './heatmap-job';
 import type { Job, JobRequest, JobUpdate } from './job';
 import { nucleiJob } from './nuclei-job';
 import { remoteNetworks } from './remote-networks';
+import { stackJob } from './stack-job';
 import { tissueJob } from './tissue-job';
 
 const JOBS = {
@@ -34,15 +36,31 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
     yield* featuresJob({ ...request, model: { ...model, card } }, loadNetwork);
     return;
   }
-  const slide = completePyramid({ ...(await openSlide(file)), mpp: run.mpp });
+  const stored = { ...(await openSlide(file)), mpp: run.mpp };
+  checkModality(card, stored);
+  const fingerprint = isBagCard(card) ? await slideFingerprint(stored, file) : '';
+  if (run.isStack && isBagCard(card)) {
+    yield* stackJob(stored, {
+      fingerprint,
+      model: { ...model, card },
+      run,
+      focus,
+      wantsBag,
+      loadNetwork,
+    });
+    return;
+  }
+  const slide = completePyramid(viewOf(stored, run));
   const isMask = card.kind === 'segmenter';
 
   // It loads while the tissue is found. The job hears of a failure when it asks for the network.
   const pixelNetwork = pixelNetworkOf(card);
   if (pixelNetwork) loadNetwork(pixelNetwork.file).catch(() => {});
-  const fingerprint = await fingerprintOf(await openSource(file));
+
   const mask =
-    run.settings.mask === 'none' && !isMask ? fullMask(slide) : await findTissue(slide, run.scope);
+    (run.settings.mask === 'none' || !isBrightfield(slide)) && !isMask
+      ? fullMask(slide)
+      : await findTissue(slide, run.scope);
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
   yield {
     damaged: mask.damaged?.filter((box) => !run.scope || intersects(rectangle(box), run.scope)),

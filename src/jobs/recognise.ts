@@ -1,17 +1,19 @@
-import { isFeatureFile } from '../mil/features/feature-file';
+import { isFeatureFile, isHdf5 } from '../mil/features/feature-file';
 import { isSafetensors } from '../nn/checkpoints/safetensors';
 import { isTorchFile } from '../nn/checkpoints/torch-file';
 import { isOnnx } from '../nn/model';
 import { detectOverlayReader } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
-import { type FileRef, openSource, startsWith } from '../slide/byte-source';
+import { type FileRef, openSource, readBytes, startsWith } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { detectSlideFormat } from '../slide/open-slide';
 
 export type FileKind =
-  'slide' | 'overlay' | 'project' | 'card' | 'onnx' | 'checkpoint' | 'features';
+  'slide' | 'overlay' | 'project' | 'card' | 'onnx' | 'checkpoint' | 'features' | 'table';
 
 const HEAD_BYTES = 2 ** 16;
+/** Larger than any file of coordinates and attention alone. */
+const MOST_COORDINATE_BYTES = 2 ** 26;
 
 async function isCard(head: Blob): Promise<boolean> {
   const json = await readJson(head).catch(() => null);
@@ -27,14 +29,18 @@ export function recognise(file: FileRef): Promise<FileKind> {
     // A zip's first entry has its name at byte 30.
     if (startsWith(bytes, 'PK\x03\x04') && startsWith(bytes.subarray(30), 'project.json'))
       return 'project';
+    if (isHdf5(bytes) && source.size < MOST_COORDINATE_BYTES) {
+      const { holdsFeatures } = await import('../mil/features/hdf5');
+      return (await holdsFeatures(await readBytes(file))) ? 'features' : 'overlay';
+    }
     if (isFeatureFile(bytes)) return 'features';
     if (isTorchFile(bytes) || isSafetensors(bytes)) return 'checkpoint';
     if (isOnnx(bytes)) return 'onnx';
     const head = new Blob([bytes]);
     if (await isCard(head)) return 'card';
-    if (await detectOverlayReader('url' in file ? head : file)) return 'overlay';
+    if (await detectOverlayReader(file instanceof Blob ? file : head)) return 'overlay';
     throw new Error(
-      'its content is nothing that Coverslip reads. Slides may be Aperio SVS, TIFF, PNG or JPEG; overlays GeoJSON or a TIAToolbox store.',
+      'its content is nothing that Coverslip reads. A table of points needs the columns x and y.',
     );
   });
 }

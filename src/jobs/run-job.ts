@@ -2,6 +2,7 @@ import type { Model } from '../nn/model';
 import { withNeighbourhood } from '../nuclei/neighbourhood';
 import { withoutDoubles } from '../nuclei/seams';
 import type { Chunk } from '../objects/chunk';
+import { withPlanes } from '../objects/columns';
 import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Run, RunSettings } from '../storage/work';
@@ -34,7 +35,19 @@ export function newRun(
 }
 
 function advance({ table, run }: JobState, update: JobUpdate): JobState {
-  const { append = [], replace, finished, damaged = [], graph, bag, ...news } = update;
+  const {
+    append: found = [],
+    replace: whole,
+    finished,
+    damaged = [],
+    graph,
+    bag,
+    ...news
+  } = update;
+  const { frame, isStack } = run;
+  const placed = (objects: ObjectTable): ObjectTable =>
+    frame && !isStack ? withPlanes(objects, () => frame) : objects;
+  const [append, replace] = [placed(found), whole && placed(whole)];
   const added =
     run.card.kind === 'nuclei' ? append.flatMap((chunk) => withoutDoubles(chunk, table)) : append;
   const damagedOnce = new Map(

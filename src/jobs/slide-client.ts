@@ -3,6 +3,7 @@ import type { FileRef } from '../slide/byte-source';
 import type { Raster } from '../slide/raster';
 import type { RegionRequest } from '../slide/region';
 import type { SlideInfo } from '../slide/slide';
+import type { Display } from '../tissue/display';
 import type { SlideApi } from './slide.worker';
 import { linkWorker } from './worker-link';
 
@@ -12,8 +13,13 @@ export interface SlideClient {
   info: SlideInfo;
   fingerprint: string;
   /** Reads with the same `lane` go to the same worker, whose cache may hold their tiles. */
-  readRegion(request: RegionRequest, lane?: number): Promise<Raster>;
-  readLevelRegion(level: number, box: Box): Promise<Raster>;
+  readRegion(request: RegionRequest & { display?: Display }, lane?: number): Promise<Raster>;
+  /** The pixels as they are stored: of a display, only the frame and the channels count. */
+  readLevelRegion(level: number, box: Box, display?: Display): Promise<Raster>;
+  /** How a read is shown if it does not say. */
+  display?: Display;
+  /** There for any slide that has pixels. */
+  inspector?: Pick<SlideApi, 'readValues' | 'histogram' | 'readAssociated'>;
   close(): void;
 }
 
@@ -34,21 +40,27 @@ export async function openSlideClient(
   let lastId = 0;
   try {
     const [info] = await Promise.all(links.map((link) => link.call((api) => api.open(file))));
-    return {
+    const client: SlideClient = {
       file,
       info,
       fingerprint: await links[0].call((api) => api.fingerprint(file)),
       close,
-      readLevelRegion: (level, box) => links[0].call((api) => api.readLevelRegion(level, box)),
-      readRegion({ signal, ...request }, lane = 0) {
+      readLevelRegion: (...region) => links[0].call((api) => api.readLevelRegion(...region)),
+      inspector: {
+        readValues: (...region) => links[0].call((api) => api.readValues(...region)),
+        histogram: (band) => links[0].call((api) => api.histogram(band)),
+        readAssociated: (name) => links[0].call((api) => api.readAssociated(name)),
+      },
+      readRegion({ signal, display, ...request }, lane = 0) {
         const [link, id] = [links[lane % links.length], ++lastId];
         const cancel = (): void => void link.call((api) => api.cancel(id)).catch(() => {});
         signal?.addEventListener('abort', cancel);
         return link
-          .call((api) => api.readRegion(id, request))
+          .call((api) => api.readRegion(id, request, display ?? client.display ?? {}))
           .finally(() => signal?.removeEventListener('abort', cancel));
       },
     };
+    return client;
   } catch (error) {
     close();
     throw error;

@@ -8,13 +8,14 @@ import { writeFeatureFile } from '../mil/features/feature-file';
 import type { EdgeRule } from '../nn/model-card';
 import { densityTable } from '../nuclei/density';
 import { extract } from '../objects/edit';
-import type { OverlayExtension } from '../objects/formats/extensions';
-import { type Overlay, readOverlay, WRITERS } from '../objects/formats/overlay-files';
-import type { Provenance } from '../objects/formats/overlay-format';
+import { type Overlay, readOverlay, writeOverlay } from '../objects/formats/overlay-files';
+import type { Placement } from '../objects/formats/overlay-format';
 import { query } from '../objects/query';
 import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
+import { bundleFiles } from '../slide/bundles';
 import type { FileRef } from '../slide/byte-source';
+import type { SlideInfo } from '../slide/slide';
 import { readProject, writeProject } from '../storage/project-file';
 import type { Instances } from './attend';
 import { instancesOfCells, instancesOfFile } from './features-job';
@@ -54,16 +55,25 @@ const api = {
   writeProject,
   densityTable,
 
-  async readOverlay(file: FileRef): Promise<Overlay> {
-    const overlay = await readOverlay(file);
+  bundleFiles,
+  writeOverlay,
+
+  async mayLieOn(file: FileRef, slide: SlideInfo): Promise<boolean> {
+    const { mayLieOn } = await import('../objects/formats/mask-picture');
+    return file instanceof Blob && mayLieOn(file, slide).catch(() => false);
+  },
+
+  async readOverlay(file: FileRef, placement?: Placement): Promise<Overlay> {
+    const overlay = await readOverlay(file, placement);
     return moving(overlay, overlay.table);
   },
 
   /** Patches are drawn as a heatmap and all else as outlines, so they make separate layers. */
   async readOverlayLayers(
     file: FileRef,
+    placement?: Placement,
   ): Promise<{ patches: ObjectTable; others: ObjectTable; warnings: string[] }> {
-    const { table, warnings } = await readOverlay(file);
+    const { table, warnings } = await readOverlay(file, placement);
     const [patches, others] = [true, false].map((wanted) =>
       extract(
         query(table, {
@@ -73,12 +83,6 @@ const api = {
     );
     return moving({ patches, others, warnings }, patches, others);
   },
-
-  writeOverlay: (
-    table: ObjectTable,
-    extension: OverlayExtension,
-    provenance: Provenance,
-  ): Promise<Blob> => WRITERS[extension](table, provenance),
 
   slideGraph,
   graphOfFile: async (file: FileRef, mpp: number | null): Promise<ObjectTable> =>

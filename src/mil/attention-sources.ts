@@ -1,10 +1,10 @@
-import { mean } from 'd3-array';
+import { maxIndex, mean } from 'd3-array';
 import type { Columns } from '../objects/columns';
 import { columnOf, withMeasurements } from '../objects/columns';
 import type { ObjectTable } from '../objects/table';
 import { columnNames } from '../objects/table';
 import type { Explanation, Prediction } from './attention';
-import { ATTENTION_RAW, renormalise, sourceColumn } from './attention';
+import { ATTENTION_RAW, EVIDENCE, evidenceColumn, renormalise, sourceColumn } from './attention';
 import type { Normalisation } from './normalisations';
 import { softmax } from './normalisations';
 
@@ -27,32 +27,41 @@ export const sourcesOf = (columns: Columns): string[] =>
 
 /** The folds' mean prediction and mean weights. Scores go through softmax, and come back as logarithms. */
 export function ensembleOf(folds: Explanation[], isWeights: boolean): Explanation {
-  const weights = folds.map(({ columns }) =>
-    isWeights ? columns[ATTENTION_RAW] : softmax(columns[ATTENTION_RAW]),
-  );
-  const means = weights[0].map((_, at) => mean(weights, (row) => row[at]) ?? 0);
   const classes = Object.keys(folds[0].prediction);
+  const probabilities = classes.map((name) => mean(folds, (fold) => fold.prediction[name]) ?? 0);
+  // With a branch for each class, every fold shows that of the class that they predict together.
+  const branch = sourceColumn(classes[maxIndex(probabilities)]);
+  const raws = folds.map(({ columns }) => columns[branch] ?? columns[ATTENTION_RAW]);
+  const meanOf = (rows: Float32Array[]): Float32Array =>
+    rows[0].map((_, at) => mean(rows, (row) => row[at]) ?? 0);
+  const means = meanOf(isWeights ? raws : raws.map(softmax));
   return {
-    prediction: Object.fromEntries(
-      classes.map((name) => [name, mean(folds, (fold) => fold.prediction[name]) ?? 0]),
-    ),
+    prediction: Object.fromEntries(classes.map((name, index) => [name, probabilities[index]])),
     columns: {
       [ATTENTION_RAW]: isWeights ? means : means.map((weight) => Math.log(weight + 1e-30)),
+      ...(EVIDENCE in folds[0].columns && {
+        [EVIDENCE]: meanOf(folds.map(({ columns }) => columns[EVIDENCE])),
+      }),
     },
   };
 }
 
-/** Makes a source's column the raw attention, with no new inference. */
+/** Makes a source's column the raw attention, and a fold's evidence the evidence, with no new inference. */
 export function withSource(
   table: ObjectTable,
   source: string,
   normalisation: Normalisation,
 ): ObjectTable {
-  const own = sourceColumn(OWN_SOURCE);
-  const isKept = columnNames(table, 'measurements').includes(own);
-  const kept = isKept ? table : withMeasurements(table, { [own]: columnOf(table, ATTENTION_RAW) });
-  return renormalise(
-    withMeasurements(kept, { [ATTENTION_RAW]: columnOf(kept, sourceColumn(source)) }),
-    normalisation,
-  );
+  const names = columnNames(table, 'measurements');
+  const swapped = (shown: string, columnFor: (source: string) => string): Columns => {
+    if (!names.includes(shown)) return {};
+    const own = columnOf(
+      table,
+      names.includes(columnFor(OWN_SOURCE)) ? columnFor(OWN_SOURCE) : shown,
+    );
+    const chosen = names.includes(columnFor(source)) ? columnOf(table, columnFor(source)) : own;
+    return { [columnFor(OWN_SOURCE)]: own, [shown]: chosen };
+  };
+  const columns = { ...swapped(ATTENTION_RAW, sourceColumn), ...swapped(EVIDENCE, evidenceColumn) };
+  return renormalise(withMeasurements(table, columns), normalisation);
 }

@@ -10,6 +10,8 @@ import { NORMALISATIONS, type Normalisation, softmax } from './normalisations';
 export const ATTENTION_RAW = 'attention_raw';
 export const ATTENTION_WEIGHT = 'attention_weight';
 export const EVIDENCE = 'evidence';
+/** What a data set says of an instance. */
+export const INSTANCE_LABEL = 'label';
 
 /** Probability by class name. */
 export type Prediction = Record<string, number>;
@@ -42,6 +44,8 @@ export interface Explanation {
 
 /** The name of a further column of attention, which can take the place of `attention_raw`. */
 export const sourceColumn = (source: string): string => `attention: ${source}`;
+export const evidenceColumn = (source: string): string => `evidence: ${source}`;
+export const probabilityColumn = (className: string): string => `probability: ${className}`;
 
 /**
  * Reads a head's outputs: `logits` and `attention`, or else its first two. With a branch for each

@@ -26,6 +26,8 @@ const SHAPE_AND_STAIN = [
   'texture_deviation',
   'texture_contrast',
 ];
+/** TIAToolbox's 512 px at 0.25 µm. */
+export const COMPOSITION_PATCH_UM = 128;
 const DISTANCES = ['nearest_distance', 'neighbour_distance'];
 
 const isName = (className: string): string => shareName(className).replace('share', 'is');

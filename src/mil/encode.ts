@@ -65,6 +65,7 @@ export function poolFeatures(
     outputs?.map((name) => outputNamed(tensors, name)) ?? [...tensors.values()].slice(0, 1);
   const rows = Array.from({ length: chosen[0].dims[0] }, (_, patch) =>
     chosen.flatMap(({ data, dims }) => {
+      if (dims.length === 1) return [data[patch]];
       const isPlanar = dims.length === 4 && layout === 'nchw';
       const size = data.length / dims[0];
       const width = isPlanar ? dims[1] : dims[dims.length - 1];

@@ -1,6 +1,8 @@
 import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readWhole } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
+import type { SlideInfo } from '../slide/slide';
+import { isBrightfield } from '../slide/slide';
 import type { BagCard, CellFeatures, Encoder } from './model-card';
 import { type ModelCard, parseCard } from './model-card';
 
@@ -67,5 +69,15 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
 export function readModel(card: FileRef, beside: FileRef[]): Promise<Model> {
   return blaming(card.name, async () =>
     assembleModel(await readJson(await readWhole(card)), beside),
+  );
+}
+
+/** Throws if a model was made for stained tissue, and the image is something else. */
+export function checkModality(card: ModelCard, slide: SlideInfo): void {
+  if (isBrightfield(slide) || !/H&E|brightfield/i.test(card.stain)) return;
+  const kind = slide.modality === 'radiology' ? 'a radiology' : 'a fluorescence';
+  throw new FileError(
+    slide.name,
+    `this is ${kind} image, and ${titleOf(card)} knows only ${card.stain} in transmitted light. Its result here would mean nothing.`,
   );
 }

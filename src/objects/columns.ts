@@ -1,5 +1,7 @@
 import type { Rgb } from '../slide/raster';
+import type { Frame } from '../slide/slide';
 import type { Chunk } from './chunk';
+import { valueAt } from './chunk';
 import { encode } from './chunk-builder';
 import { withColumns } from './edit';
 import type { ObjectClass } from './slide-object';
@@ -53,6 +55,20 @@ export function withColors(table: ObjectTable, colorAt: (row: number) => Rgb): O
   return mapChunks(table, (chunk, first) =>
     withColumns(chunk, {
       extras: encode(allRows(chunk).map((row) => ({ color: colorAt(first + row) }))),
+    }),
+  );
+}
+
+/** Puts each object on a frame of a stack. */
+export function withPlanes(table: ObjectTable, frameAt: (row: number) => Frame): ObjectTable {
+  return mapChunks(table, (chunk, first) =>
+    withColumns(chunk, {
+      extras: encode(
+        allRows(chunk).map((row) => ({
+          ...valueAt(chunk.extras, row),
+          plane: { c: -1, ...frameAt(first + row) },
+        })),
+      ),
     }),
   );
 }

@@ -1,5 +1,6 @@
 import { type Chunk, valueAt } from './chunk';
-import { buildChunks, CHUNK_OBJECTS, encode } from './chunk-builder';
+import { buildChunks, CHUNK_OBJECTS, encode, indexShapes } from './chunk-builder';
+import { UNITS_PER_PX } from './geometry';
 import type { ObjectClass, SlideObject } from './slide-object';
 import { allRows, type ObjectTable, objectsOf, type Selection } from './table';
 import { takeRows } from './take-rows';
@@ -82,4 +83,17 @@ export function extract(selection: Selection): ObjectTable {
       rows.toSorted((a, b) => a - b),
     ),
   );
+}
+
+export function translate(table: ObjectTable, x: number, y: number): ObjectTable {
+  if (x === 0 && y === 0) return table;
+  return table.map((chunk) => {
+    const moved = {
+      ...chunk,
+      centres: chunk.centres.map(
+        (at, index) => at + Math.round((index % 2 ? y : x) * UNITS_PER_PX),
+      ),
+    };
+    return { ...moved, ...indexShapes(moved, chunk.count), id: crypto.randomUUID() };
+  });
 }

@@ -8,8 +8,8 @@ const CACHED_BLOCKS = 64;
  * Serves small reads from whole blocks. A browser spends about as long on any read of a file as on
  * decoding a tile, and neighbouring tiles usually lie side by side.
  */
-export function inBlocks(source: ByteSource): ByteSource {
-  const blocks = new LRUCache<number, Promise<Bytes>>({ max: CACHED_BLOCKS });
+export function inBlocks(source: ByteSource, cachedBlocks = CACHED_BLOCKS): ByteSource {
+  const blocks = new LRUCache<number, Promise<Bytes>>({ max: cachedBlocks });
   const blockAt = (index: number): Promise<Bytes> => {
     const block = blocks.get(index) ?? source.read(index * BLOCK_BYTES, BLOCK_BYTES);
     blocks.set(index, block);

@@ -1,30 +1,91 @@
+import { blobSource } from './blob-source';
 import { FileError } from './file-error';
+import { bytesOf, expectOk, request } from './http';
+import { urlSource } from './url-source';
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
+export interface RemoteFile {
+  name: string;
+  url: string;
+  /** Its place in a folder that a server offers. */
+  path?: string;
+}
+
+export type SingleFile = File | RemoteFile;
+
+/** Files that only make sense together, such as a DICOM series or the chunks of a Zarr. */
+export interface FileBundle {
+  name: string;
+  /** The one by which the format is known. */
+  main: SingleFile;
+  /** All of them, by their paths from the folder that `main` lies in. */
+  members: Map<string, SingleFile>;
+}
+
 /** A file as it travels between the page and its workers. */
-export type FileRef = File | { name: string; url: string };
+export type FileRef = SingleFile | FileBundle;
 
 export interface ByteSource {
   name: string;
   size: number;
+  /** What it was opened from, for a format that needs the files beside it. */
+  file?: FileRef;
   /** Returns fewer bytes than asked where the file ends first. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes>;
 }
 
+export const mainOf = (file: FileRef): SingleFile => ('main' in file ? file.main : file);
+
 export async function openSource(file: FileRef): Promise<ByteSource> {
-  const source = 'url' in file ? await urlSource(file.name, file.url) : fileSource(file);
+  const main = mainOf(file);
+  const source = 'url' in main ? await urlSource(file.name, main.url) : blobSource(file.name, main);
   if (source.size === 0) throw new FileError(file.name, 'the file is empty. Copy it again.');
-  return source;
+  return { file, ...source };
 }
 
 /** For small files, and those that can only be read from start to end. */
 export async function readWhole(file: FileRef): Promise<Blob> {
-  return 'url' in file ? (await request(file.name, file.url, {})).blob() : file;
+  const main = mainOf(file);
+  return 'url' in main
+    ? request(file.name, main.url, {}, (response) => expectOk(file.name, response).blob())
+    : main;
 }
 
 export async function readBytes(file: FileRef): Promise<Bytes> {
-  return new Uint8Array(await (await readWhole(file)).arrayBuffer());
+  return bytesOf(await readWhole(file));
+}
+
+/** The file at a path from a source's folder, if there is or may be one. */
+export function fileBeside({ file }: ByteSource, path: string): SingleFile | undefined {
+  if (file && 'members' in file) return file.members.get(path);
+  if (!file || !('url' in file)) return undefined;
+  const base = new URL(file.url);
+  // A path comes from a file's content, and must not lead to another place.
+  const url = new URL(
+    `./${path
+      .split('/')
+      .filter((part) => part !== '..')
+      .map(encodeURIComponent)
+      .join('/')}${base.search}`,
+    base,
+  );
+  return { name: file.name, url: url.href };
+}
+
+/** Undefined if it is not there. */
+export async function readBeside(
+  source: ByteSource,
+  path: string,
+  signal?: AbortSignal,
+): Promise<Bytes | undefined> {
+  const file = fileBeside(source, path);
+  if (!file || !('url' in file))
+    return file && blobSource(source.name, file).read(0, file.size, signal);
+  // Object stores answer 403 for what is missing.
+  return request(source.name, file.url, { signal }, async (response) =>
+    [403, 404].includes(response.status) ? undefined : bytesOf(expectOk(source.name, response)),
+  );
 }
 
 export function startsWith(bytes: Uint8Array, signature: readonly number[] | string): boolean {
@@ -32,49 +93,5 @@ export function startsWith(bytes: Uint8Array, signature: readonly number[] | str
   return codes.every((code, index) => bytes[index] === code);
 }
 
-function fileSource(file: File): ByteSource {
-  return {
-    name: file.name,
-    size: file.size,
-    async read(offset, length, signal) {
-      signal?.throwIfAborted();
-      try {
-        return new Uint8Array(await file.slice(offset, offset + length).arrayBuffer());
-      } catch {
-        throw new FileError(file.name, 'the file was changed or moved while open. Open it again.');
-      }
-    },
-  };
-}
-
-async function urlSource(name: string, url: string): Promise<ByteSource> {
-  const head = await request(name, url, { method: 'HEAD' });
-  const length = head.headers.get('Content-Length');
-  if (length === null) throw new FileError(name, 'the server does not tell the size of the file.');
-  const size = Number(length);
-  return {
-    name,
-    size,
-    async read(offset, length, signal) {
-      const end = Math.min(offset + length, size);
-      if (end <= offset) return new Uint8Array();
-      const headers = { Range: `bytes=${offset}-${end - 1}` };
-      // The HTTP cache would let only one range of a file be fetched at a time.
-      const response = await request(name, url, { headers, signal, cache: 'no-store' });
-      if (response.status !== 206) {
-        await response.body?.cancel();
-        throw new FileError(name, 'the server ignores range requests. Download the file instead.');
-      }
-      return new Uint8Array(await response.arrayBuffer());
-    },
-  };
-}
-
-async function request(name: string, url: string, init: RequestInit): Promise<Response> {
-  const response = await fetch(url, init).catch(() => {
-    init.signal?.throwIfAborted();
-    throw new FileError(name, 'the server cannot be reached, or does not allow this page (CORS).');
-  });
-  if (!response.ok) throw new FileError(name, `the server answered ${response.status}.`);
-  return response;
-}
+export const fromBase64 = (text: string): Bytes =>
+  Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));

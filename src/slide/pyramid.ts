@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { type Box, boxOfSize, intersect, scaleBox } from './box';
-import { createRaster, paste, type Raster } from './raster';
+import { checkTileSize, createRaster, crop, paste, type Raster } from './raster';
 import { readInside } from './region';
 import { resample } from './resample';
-import type { Level, Slide } from './slide';
+import type { Level, Plane, Slide, TileAddress } from './slide';
 
 const SYNTHETIC_TILE_PX = 256;
 const CACHE_BYTES = 96 * 2 ** 20;
@@ -103,4 +103,64 @@ async function synthesise(
     paste(tile, half, (x * size) / 2, (y * size) / 2);
   }
   return tile;
+}
+
+/** Stands for a tile that cannot be decoded. */
+export function damagedTile(level: Level, column: number, row: number): Raster {
+  const box = tileBox(level, column, row);
+  return {
+    ...createRaster(box.width, box.height),
+    damaged: [scaleBox(box, level.scaleX, level.scaleY)],
+  };
+}
+
+/** Decodes a tile and cuts it to its level. Only a failure to decode counts as damage. */
+export function decodedTile(
+  level: Level,
+  column: number,
+  row: number,
+  decode: () => Promise<Raster>,
+): Promise<Raster> {
+  const box = boxOfSize(tileBox(level, column, row));
+  return Promise.resolve()
+    .then(decode)
+    .then(
+      (tile) => crop(tile, box),
+      () => damagedTile(level, column, row),
+    );
+}
+
+/** As `decodedTile`, for one channel. Null stands for a tile that was not scanned. */
+export async function decodedPlane(
+  level: Level,
+  { column, row }: TileAddress,
+  decode: () => Promise<Plane | null>,
+): Promise<Plane> {
+  const { width, height } = tileBox(level, column, row);
+  const empty = { width, height, values: new Uint8Array(width * height) };
+  try {
+    const plane = await decode();
+    if (plane && (plane.width < width || plane.values.length < plane.width * height))
+      throw new Error('too few samples');
+    if (!plane) return empty;
+    const values = plane.values.slice(0, width * height);
+    for (let line = 1; line < height && plane.width > width; line++)
+      values.set(
+        plane.values.subarray(line * plane.width, line * plane.width + width),
+        line * width,
+      );
+    return { width, height, values };
+  } catch {
+    return { ...empty, isDamaged: true };
+  }
+}
+
+/** A whole stored level, which must be small. */
+export function readWholeLevel(
+  slide: Pick<Slide, 'levels' | 'readTile'>,
+  level = 0,
+): Promise<Raster> {
+  const { width, height } = slide.levels[level];
+  checkTileSize(width, height);
+  return readInside(slide, level, boxOfSize({ width, height }));
 }

@@ -60,3 +60,11 @@ export function memoryCanvas(width: number, height: number): OffscreenCanvasRend
   if (!context) throw new Error(`The browser refused a canvas of ${width} × ${height} px.`);
   return context;
 }
+
+export const MAX_TILE_PIXELS = 2 ** 27;
+
+/** Before any memory is taken for what a file claims. */
+export function checkTileSize(width: number, height: number): void {
+  if (!(width * height > 0 && width * height <= MAX_TILE_PIXELS))
+    throw new Error(`it claims tiles of ${width} × ${height} px, which cannot be read.`);
+}

@@ -114,7 +114,7 @@ const TILES_IN_FLIGHT = 8;
 
 /** Joins the tiles under `box`, which is in the level's own whole pixels and lies inside it. */
 export async function readInside(
-  slide: Slide,
+  slide: Pick<Slide, 'levels' | 'readTile'>,
   level: number,
   box: Box,
   signal?: AbortSignal,

@@ -1,5 +1,6 @@
+import type { Box, Point } from './box';
 import type { ByteSource } from './byte-source';
-import type { Raster } from './raster';
+import type { Raster, Rgb } from './raster';
 
 export interface Level {
   width: number;
@@ -24,18 +25,100 @@ export interface SlideInfo {
   levels: Level[];
   channels: string[];
   associated: string[];
+  /** Brightfield unless given. */
+  modality?: 'brightfield' | 'fluorescence' | 'radiology';
+  /** One for each channel, where the pixels are more than plain 8-bit RGB or grey. */
+  bands?: Band[];
+  /** How many focal planes or slices, and time points, where there is more than one. */
+  frames?: Frame & { firstZ?: number };
+  /** The part that was scanned, which QuPath crops the slide to. */
+  bounds?: Box;
+  /** Where the image's centre lies from that of the glass. Hamamatsu's annotations count from there. */
+  centreNm?: Point;
+  metadata?: Record<string, string>;
+  hasProfile?: boolean;
+  /** What the user should know of a slide that opened all the same. */
+  notes?: string[];
 }
+
+export interface Band {
+  color?: Rgb;
+  /** The values that the file says to show as darkest and brightest. */
+  window?: readonly [low: number, high: number];
+  /** Set if high values are dark. */
+  isInverted?: boolean;
+}
+
+export interface Frame {
+  z: number;
+  t: number;
+}
+
+export type Samples =
+  | Uint8Array
+  | Int8Array
+  | Uint16Array
+  | Int16Array
+  | Uint32Array
+  | Int32Array
+  | Float32Array
+  | Float64Array;
+
+/** One channel's stored values. */
+export interface Plane {
+  width: number;
+  height: number;
+  values: Samples;
+  isDamaged?: boolean;
+}
+
+export interface TileAddress {
+  level: number;
+  column: number;
+  row: number;
+  frame: Frame;
+  signal?: AbortSignal;
+}
+
+export const firstFrame = ({ frames }: Pick<SlideInfo, 'frames'>): Frame => ({
+  z: frames?.firstZ ?? 0,
+  t: 0,
+});
+
+export const framesOf = (z: number, t = 1): Frame | undefined => (z * t > 1 ? { z, t } : undefined);
+
+export const isBrightfield = ({ modality = 'brightfield' }: SlideInfo): boolean =>
+  modality === 'brightfield';
+
+export const RGB_CHANNELS = ['Red', 'Green', 'Blue'];
 
 export interface Slide extends SlideInfo {
   /** A tile at the right or bottom edge is cut to the level. The caller must not change it. */
-  readTile(level: number, column: number, row: number, signal?: AbortSignal): Promise<Raster>;
+  readTile(
+    level: number,
+    column: number,
+    row: number,
+    signal?: AbortSignal,
+    frame?: Frame,
+  ): Promise<Raster>;
+  /** There if `bands` is. Its tiles are those of the stored levels. */
+  readBand?(band: number, tile: TileAddress): Promise<Plane>;
+  readAssociated?(name: string): Promise<Raster>;
+  /** The ICC profile. */
+  readProfile?(): Promise<Uint8Array>;
+  /** What tells this slide from any other, where its first file does not. */
+  identify?(): Promise<BlobPart[]>;
 }
+
+/** A format gives `readTile`, or `bands` and `readBand`. */
+export type StoredSlide = Omit<Slide, 'name' | 'format' | 'readTile'> &
+  Partial<Pick<Slide, 'readTile'>>;
 
 export interface SlideFormat {
   name: string;
   /** `head` is the start of the file. Extensions are never trusted. */
   detect(head: Uint8Array, source: ByteSource): boolean | Promise<boolean>;
-  open(source: ByteSource): Promise<Omit<Slide, 'name' | 'format'>>;
+  open(source: ByteSource): Promise<StoredSlide>;
 }
 
 /** The pixel sizes that are believed. Outside them lie defaults such as 72 dpi, and typos. */

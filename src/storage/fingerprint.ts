@@ -1,7 +1,16 @@
-import type { ByteSource } from '../slide/byte-source';
+import type { Model } from '../nn/model';
+import { sideFileOf } from '../nn/model';
+import type { Encoder } from '../nn/model-card';
+import type { ByteSource, FileRef } from '../slide/byte-source';
+import { openSource } from '../slide/byte-source';
+import type { Slide } from '../slide/slide';
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16_384;
+
+export async function slideFingerprint(slide: Slide, file: FileRef): Promise<string> {
+  return slide.identify ? sha256(await slide.identify()) : fingerprintOf(await openSource(file));
+}
 
 export async function sha256(parts: BlobPart[]): Promise<string> {
   const digest = await crypto.subtle.digest('SHA-256', await new Blob(parts).arrayBuffer());
@@ -18,4 +27,8 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
     source.read(Math.floor((span * index) / (SAMPLES - 1)), SAMPLE_BYTES),
   );
   return sha256([String(source.size), ...(await Promise.all(samples))]);
+}
+
+export async function weightsFingerprint({ files }: Model, { file }: Encoder): Promise<string> {
+  return fingerprintOf(await openSource(files[sideFileOf(file)] ?? files[file]));
 }

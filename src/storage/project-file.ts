@@ -3,14 +3,15 @@
 import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
 import * as z from 'zod';
 import { NORMALISATION_NAMES } from '../mil/normalisations';
-import { edgeRule, parseCard } from '../nn/model-card';
+import { parseCard } from '../nn/model-card';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
-import { assertReadable, COLOR_MAPS, type Layer, type SlideRecord } from './work';
+import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
+import { assertReadable, type Layer, type SlideRecord } from './work';
 
 export interface Project {
   record: Omit<SlideRecord, 'thumbnail' | 'url' | 'openedAt'>;
@@ -20,8 +21,7 @@ export interface Project {
 const MANIFEST = 'project.json';
 const layerPath = (index: number): string => `layer-${index + 1}.geojson.gz`;
 
-const point = z.tuple([z.number(), z.number()]);
-const mpp = z.number().min(MPP_RANGE.min).max(MPP_RANGE.max);
+const mpp = z.number().min(MPP_RANGE.min);
 const settings = z.looseObject({
   backend: z.enum(['auto', 'webgpu', 'wasm']),
   mask: z.enum(['auto', 'none']),
@@ -29,14 +29,13 @@ const settings = z.looseObject({
   minTissueShare: z.number().nullable(),
 });
 const prediction = z.record(z.string(), z.number());
-const rgb = z.tuple([z.number(), z.number(), z.number()]);
 
 const run = z.looseObject({
   card: z.unknown().transform(parseCard),
   settings,
   mpp: mpp.nullable(),
   scope: z
-    .array(z.object({ role: z.enum(['outline', 'hole']), points: z.array(point) }))
+    .array(z.object({ role: z.enum(['outline', 'hole']), points: z.array(pointSchema) }))
     .nullable(),
   finished: z.array(z.string()),
   progress: z.object({ done: z.number(), total: z.number() }),
@@ -56,6 +55,7 @@ const run = z.looseObject({
     )
     .optional(),
   source: z.string().optional(),
+  frame: frameSchema.optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
 });
@@ -63,18 +63,7 @@ const layer = z.object({
   id: z.string(),
   name: z.string(),
   createdAt: z.number(),
-  style: z.looseObject({
-    visible: z.boolean(),
-    opacity: z.number().min(0).max(1),
-    colorBy: z.string().nullable(),
-    colorMap: z.enum(COLOR_MAPS),
-    filter: z.string(),
-    hiddenClasses: z.array(z.string()),
-    showEdges: z.boolean(),
-    edgeRule: edgeRule.optional(),
-    gradient: z.tuple([rgb, rgb]).optional(),
-    threshold: z.number().min(0).max(1).optional(),
-  }),
+  style: styleSchema,
   run: run.optional(),
   isDrawing: z.boolean().optional(),
   graphOf: z.string().optional(),
@@ -84,9 +73,8 @@ const manifest = z.object({
   fingerprint: z.string(),
   name: z.string(),
   mpp: mpp.optional(),
-  view: z
-    .object({ centre: point, zoom: z.number().positive(), rotationDeg: z.number() })
-    .optional(),
+  view: viewSchema.optional(),
+  display: displaySchema.optional(),
   settings,
   layers: z.array(layer),
 });

@@ -9,6 +9,8 @@ import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
+import type { Frame } from '../slide/slide';
+import type { Display } from '../tissue/display';
 
 export const FORMAT_VERSION = 1;
 
@@ -85,6 +87,10 @@ export interface Run {
   source?: string;
   /** Set if the model has no attention, and gradient times input stands in for it. */
   isAttribution?: boolean;
+  /** The frame that was analysed, of a slide that has several. */
+  frame?: Frame;
+  /** Set if the instances are the slices of a stack. */
+  isStack?: boolean;
 }
 
 export interface Layer {
@@ -99,6 +105,8 @@ export interface Layer {
   isDrawing?: boolean;
   /** For a graph: the layer whose instances it joins. */
   graphOf?: string;
+  /** Where it was fetched from, so that a link can name it. */
+  url?: string;
 }
 
 export interface View {
@@ -120,6 +128,7 @@ export interface SlideRecord {
   /** A pixel size that the user entered. */
   mpp?: number;
   view?: View;
+  display?: Display;
   settings: RunSettings;
 }
 

@@ -1,3 +1,6 @@
+import type { Raster } from '../slide/raster';
+import { packRgb, wordsOf } from '../slide/raster';
+
 /** Colour deconvolution with the H&E stain vectors of Ruifrok and Johnston (2001). */
 type Vector = [number, number, number];
 
@@ -26,3 +29,35 @@ function unmixer(stain: Vector, other: Vector): (data: Uint8ClampedArray, pixel:
 
 export const haematoxylinOf = unmixer(HAEMATOXYLIN, EOSIN);
 export const eosinOf = unmixer(EOSIN, HAEMATOXYLIN);
+
+const DAB = unit([0.27, 0.57, 0.78]);
+
+/** Each stain's colour, and the stain that it is told apart from. */
+const STAINS = {
+  haematoxylin: [HAEMATOXYLIN, haematoxylinOf],
+  eosin: [EOSIN, eosinOf],
+  dab: [DAB, unmixer(DAB, HAEMATOXYLIN)],
+} as const;
+
+export type StainName = keyof typeof STAINS;
+
+const DENSITY_STEPS = 200;
+const GREATEST_DENSITY = 4;
+
+/** In place: the picture as it would be with that stain alone. */
+export function isolateStain(raster: Raster, name: StainName): void {
+  const [[red, green, blue], amountOf] = STAINS[name];
+  const colors = new Uint32Array(DENSITY_STEPS * GREATEST_DENSITY + 1).map((_, step) => {
+    const light = (density: number): number =>
+      Math.round(255 * 10 ** ((-density * step) / DENSITY_STEPS));
+    return packRgb([light(red), light(green), light(blue)]);
+  });
+  const pixels = wordsOf(raster);
+  for (let at = 0; at < pixels.length; at++)
+    pixels[at] =
+      colors[
+        Math.round(
+          DENSITY_STEPS * Math.min(Math.max(amountOf(raster.data, at), 0), GREATEST_DENSITY),
+        )
+      ];
+}

@@ -27,6 +27,8 @@ export interface Caption {
   note: string;
 }
 
+/** A figure is looked at smaller than its pixels, like a dense screen. */
+const LINE_SCALE = 1.6;
 const FOOTER_PX = 132;
 const MARGIN_PX = 28;
 const LEGEND_PX = 420;
@@ -45,7 +47,7 @@ async function drawLayer(
       layer,
       layer.table.filter(({ bounds }) => meets(bounds, grow(part, side))),
       part,
-      1,
+      LINE_SCALE,
     );
     let step = work.next();
     for (; !step.done; step = work.next()) await yieldToPage();

@@ -11,6 +11,8 @@ import { SlideTileSource, type TileEvents } from './tile-source';
 /** 200 tiles of 512 px are about 200 MB. */
 const CACHED_TILES = 200;
 const MAX_ZOOM = 8;
+/** While a slider is dragged, the picture is made anew at most this often. */
+const REFRESH_MS = 80;
 
 export interface ViewerEvents extends TileEvents {
   onCamera(camera: Camera): void;
@@ -21,7 +23,8 @@ export interface ViewerEvents extends TileEvents {
 /** OpenSeadragon shows the slide and owns the camera; the overlay redraws inside its frame. */
 export class SlideViewer {
   private readonly viewer: OpenSeadragon.Viewer;
-  private readonly source: SlideTileSource;
+  private source: SlideTileSource;
+  private refreshTimer?: number;
   private readonly slideWidth: number;
   private overlay?: ObjectOverlay;
   private overlayLoading?: Promise<void>;
@@ -31,7 +34,7 @@ export class SlideViewer {
 
   constructor(
     element: HTMLElement,
-    slide: SlideClient,
+    private readonly slide: SlideClient,
     view: View | undefined,
     private readonly events: ViewerEvents,
   ) {
@@ -91,8 +94,32 @@ export class SlideViewer {
     this.source.cancelUnneeded(camera);
     const isOverlayDone = this.overlay?.draw(camera, this.layers) ?? this.layers.length === 0;
     this.events.onCamera(camera);
-    const isSlideDone = this.viewer.world.getItemAt(0)?.getFullyLoaded() ?? false;
+    const { world } = this.viewer;
+    const isLoaded =
+      world.getItemCount() > 0 && world.getItemAt(world.getItemCount() - 1).getFullyLoaded();
+    if (isLoaded && world.getItemCount() > 1) setTimeout(() => this.dropOldPictures(1));
+    const isSlideDone = isLoaded && world.getItemCount() === 1 && this.refreshTimer === undefined;
     this.events.onSettled(isOverlayDone && isSlideDone && !this.isMoving);
+  }
+
+  /** Reads the slide again, as it is now to be shown. The old picture stays under the new one until that is whole. */
+  refresh(): void {
+    this.events.onSettled(false);
+    this.refreshTimer ??= window.setTimeout(() => {
+      this.source.cancelUnneeded(null);
+      this.source.retire();
+      this.dropOldPictures(2);
+      this.source = new SlideTileSource(this.slide, this.events);
+      this.viewer.addTiledImage({ tileSource: this.source, success: () => this.invalidate() });
+      this.refreshTimer = undefined;
+    }, REFRESH_MS);
+  }
+
+  private dropOldPictures(kept: number): void {
+    const { world } = this.viewer;
+    // With several, the oldest is the last that was whole.
+    while (!this.isDestroyed && world.getItemCount() > kept)
+      world.removeItem(world.getItemAt(kept - 1));
   }
 
   /** deck.gl loads with the first layer, so that the first picture does not wait for it. */
@@ -154,6 +181,7 @@ export class SlideViewer {
 
   destroy(): void {
     this.isDestroyed = true;
+    clearTimeout(this.refreshTimer);
     this.source.cancelUnneeded(null);
     this.overlay?.destroy();
     this.viewer.destroy();

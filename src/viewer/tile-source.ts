@@ -30,6 +30,8 @@ interface Request {
 
 /** A pyramid of exact halvings over any slide, so that no level can drift from another. */
 export class SlideTileSource extends OpenSeadragon.TileSource {
+  private readonly id = crypto.randomUUID();
+  private isRetired = false;
   private readonly requests = new Map<OpenSeadragon.ImageJob, Request>();
 
   constructor(
@@ -49,14 +51,23 @@ export class SlideTileSource extends OpenSeadragon.TileSource {
 
   /** Only a cache key: nothing is fetched from it. */
   override getTileUrl(level: number, column: number, row: number): string {
-    return `${this.slide.fingerprint}/${level}/${column}/${row}`;
+    return `${this.id}/${level}/${column}/${row}`;
   }
 
   override hasTransparency(): boolean {
     return false;
   }
 
+  /** It keeps the tiles that it has, and reads no more. */
+  retire(): void {
+    this.isRetired = true;
+  }
+
   override downloadTileStart(job: OpenSeadragon.ImageJob): void {
+    if (this.isRetired) {
+      job.fail(CANCELLED, null);
+      return;
+    }
     const { tile } = job;
     const downsample = 2 ** (this.maxLevel - tile.level);
     const level = snapOutwards(scaleBox(boxOfSize(this.slide.info), 1 / downsample));

@@ -14,7 +14,7 @@ import { parseNumber, TextInput } from '../widgets/text-input';
 import type { PixelAnswers } from './input-fields';
 import {
   attemptModel,
-  borrowedFrom,
+  borrow,
   classesFrom,
   featureSourceOptions,
   PixelFields,
@@ -22,6 +22,12 @@ import {
 } from './input-fields';
 
 const DROPPED = Symbol('the network dropped with the checkpoint');
+
+/** Answers that a card does not hold as they were given, for when the form opens again. */
+const kept: { source: string | typeof DROPPED | null; values: PixelAnswers['values'] } = {
+  source: null,
+  values: 'ImageNet',
+};
 
 type OptionTexts = Record<string, string>;
 
@@ -72,7 +78,7 @@ export function CheckpointDialog({
 }: {
   form: Extract<Dialog, { name: 'checkpoint' }>;
 }): ReactNode {
-  const { checkpoint, encoderFiles, refused } = form;
+  const { checkpoint, encoderFiles, refused, folds = [] } = form;
   const { file, architecture, featureWidth, logitCount } = checkpoint;
   const before = refused?.card;
   const models = useApp((state) => state.models);
@@ -83,12 +89,12 @@ export function CheckpointDialog({
     (before?.classes ?? defaultClasses(logitCount)).join(', '),
   );
   const [source, setSource] = useState<string | typeof DROPPED | null>(
-    encoderFiles.length > 0 ? DROPPED : null,
+    refused ? kept.source : encoderFiles.length > 0 ? DROPPED : null,
   );
   const [pixels, setPixels] = useState<PixelAnswers>({
     mpp: String(before?.encoder?.mpp ?? ''),
     patchSizePx: String(before?.encoder?.patchSizePx ?? 224),
-    values: 'ImageNet',
+    values: refused ? kept.values : 'ImageNet',
   });
   const [graph, setGraph] = useState(before?.graph);
   const [options, setOptions] = useState<OptionTexts>(
@@ -101,7 +107,13 @@ export function CheckpointDialog({
   );
 
   const { model, problem } = attemptModel(name, () => {
-    const lender = models.find(({ card }) => card.name === source);
+    const borrowed = borrow(source, models, [file]);
+    if (borrowed.width && borrowed.width !== featureWidth)
+      throw new Error(
+        `${file.name} takes ${featureWidth} features, but those cells have ${borrowed.width}.`,
+      );
+    if (new Set([file, ...folds].map((each) => each.name)).size <= folds.length)
+      throw new Error('The checkpoints share a name. Give each fold its own, and drop them again.');
     const card = {
       kind: 'mil',
       name: name.trim(),
@@ -110,14 +122,18 @@ export function CheckpointDialog({
         file: file.name,
         architecture,
         options: Object.fromEntries(Object.entries(options).map(parseOption)),
+        folds: folds.length > 0 ? folds.map((fold) => fold.name) : undefined,
       },
       graph,
-      ...(lender && borrowedFrom(lender)),
+      ...borrowed.fields,
       ...(source === DROPPED && { encoder: pixelNetworkFrom(encoderFiles[0], pixels) }),
     };
-    return assembleModel(card, [file, ...(lender ? Object.values(lender.files) : encoderFiles)]);
+    return assembleModel(card, [file, ...folds, ...borrowed.files, ...encoderFiles]);
   });
-  const run = (): void => void (model && addCheckpoint(model, form).catch(reportError));
+  function run(): void {
+    Object.assign(kept, { source, values: pixels.values });
+    if (model) addCheckpoint(model, form).catch(reportError);
+  }
 
   return (
     <Modal
@@ -131,6 +147,8 @@ export function CheckpointDialog({
       <p>
         {file.name} holds <strong>{architecture}</strong> weights for{' '}
         {featureWidth.toLocaleString('en')} features a patch.
+        {folds.length > 0 &&
+          ` The ${folds.length} dropped with it become its folds, and together an ensemble.`}
       </p>
       <TextInput label="Name" value={name} onChange={setName} />
       <TextInput label="Classes" value={classText} onChange={setClassText} />

@@ -4,11 +4,15 @@ import { useApp } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
 import { CheckpointDialog } from './checkpoint-dialog';
+import { DetailsDialog } from './details-dialog';
 import { ExportDialog } from './export-dialog';
+import { LinkDialog } from './link-dialog';
 import { ModelDialog } from './model-dialog';
 import { NetworkDialog } from './network-dialog';
 import { OpenUrlDialog } from './open-url-dialog';
+import { PictureDialog } from './picture-dialog';
 import { PixelSizeDialog } from './pixel-size-dialog';
+import { RegionDialog } from './region-dialog';
 import { StorageDialog } from './storage-dialog';
 
 function ShortcutSheet(): ReactNode {
@@ -25,11 +29,20 @@ function ShortcutSheet(): ReactNode {
 
 export function Dialogs(): ReactNode {
   const dialog = useApp((state) => state.dialog);
+  const slide = useApp((state) => state.slide);
   switch (dialog?.name) {
     case 'checkpoint':
       return <CheckpointDialog form={dialog} />;
     case 'network':
       return <NetworkDialog network={dialog.network} />;
+    case 'details':
+      return slide && <DetailsDialog slide={slide} />;
+    case 'region':
+      return slide && <RegionDialog slide={slide} />;
+    case 'picture':
+      return <PictureDialog file={dialog.file} />;
+    case 'link':
+      return <LinkDialog link={dialog.link} />;
     case 'export':
       return <ExportDialog layerId={dialog.layerId} />;
     case 'model':

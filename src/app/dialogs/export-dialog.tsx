@@ -57,7 +57,11 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   const layers = useApp((state) => state.layers);
   const [chosenIds, setChosenIds] = useState(() =>
     layers
-      .filter(({ id, style, graphOf }) => (layerId ? id === layerId : style.visible && !graphOf))
+      .filter(({ id, style, graphOf }) =>
+        layerId
+          ? id === layerId
+          : style.visible && !graphOf && id !== useApp.getState().comparedLayerId,
+      )
       .map(({ id }) => id),
   );
   const [format, setFormat] = useState<Format>('.geojson');

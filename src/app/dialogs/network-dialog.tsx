@@ -17,7 +17,7 @@ import { TextInput } from '../widgets/text-input';
 import type { PixelAnswers } from './input-fields';
 import {
   attemptModel,
-  borrowedFrom,
+  borrow,
   classesFrom,
   featureSourceOptions,
   PixelFields,
@@ -64,18 +64,18 @@ export function NetworkDialog({ network }: { network: NetworkSummary }): ReactNo
   const [source, setSource] = useState<string | null>(null);
 
   const { model, problem } = attemptModel(name, () => {
-    const lender = models.find(({ card }) => card.name === source);
+    const borrowed = borrow(source, models, [file]);
     const seeing = (): object => ({ ...pixelNetworkFrom(file, pixels), layout });
     const fields = {
       mil: () => ({
         head: { file: file.name },
         classes: classesFrom(classText, undefined),
-        ...(lender && borrowedFrom(lender)),
+        ...borrowed.fields,
       }),
       classifier: () => ({ network: seeing(), returns, classes: classesFrom(classText, width) }),
       encoder: () => ({ encoder: { ...seeing(), outputs: chosen, pooling } }),
     };
-    const beside = [file, sideFile ?? [], Object.values(lender?.files ?? {})].flat();
+    const beside = [file, sideFile ?? [], borrowed.files].flat();
     return assembleModel({ kind: role, name: name.trim(), ...fields[role]() }, beside);
   });
   const shapeOf = ({ shape }: Port): string =>

@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { fileAt } from '../state/links';
 import { openFiles } from '../state/open-files';
 import { Modal } from '../widgets/modal';
 
@@ -6,7 +7,7 @@ export function OpenUrlDialog(): ReactNode {
   const [text, setText] = useState('');
   const url = /^https?:/i.test(text) && URL.canParse(text) ? new URL(text) : null;
   const open = (): void => {
-    if (url) void openFiles([{ url: url.href, name: url.pathname.split('/').at(-1) || url.host }]);
+    if (url) void openFiles([fileAt(url.href)]);
   };
   return (
     <Modal
@@ -22,7 +23,8 @@ export function OpenUrlDialog(): ReactNode {
       />
       <p className="muted">
         This page will contact {url?.host ?? 'that server'}, and fetch only the parts that it needs.
-        The server must allow range requests and CORS.
+        The server must allow range requests and CORS. A Zarr folder, a Deep Zoom descriptor, a
+        DICOMweb series (…/studies/…/series/…) or an overlay for the open slide will do too.
       </p>
     </Modal>
   );

@@ -1,7 +1,8 @@
 import './home.css';
 import { FileImage, FlaskConical, FolderOpen, Link, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { chooseFiles } from '../browser-files';
+import { mainOf } from '../../slide/byte-source';
+import { chooseFiles, pathOf } from '../browser-files';
 import { openFiles } from '../state/open-files';
 import { showDialog, useApp } from '../state/store';
 import { Logo } from '../widgets/logo';
@@ -20,7 +21,7 @@ function OfferedFiles(): ReactNode {
       <h2>Choose a file</h2>
       <ul className="offered">
         {offered.map((file) => (
-          <li key={'url' in file ? file.url : `${file.name}/${file.size}`}>
+          <li key={pathOf(mainOf(file))}>
             <button type="button" onClick={() => openFiles([file])}>
               <FileImage size={16} />
               <span className="clipped">{file.name}</span>
@@ -46,8 +47,8 @@ export function Home(): ReactNode {
         <FileImage size={40} strokeWidth={1.25} />
         <h2>Drop a slide here</h2>
         <p>
-          Aperio SVS, TIFF, PNG or JPEG. Add GeoJSON, features, a PyTorch checkpoint or a project at
-          any time.
+          SVS, NDPI, SCN, DICOM, OME-TIFF, QPTIFF, OME-Zarr, TIFF and more. Add annotations,
+          features, a PyTorch checkpoint or a project at any time.
         </p>
         <div className="buttons">
           <button

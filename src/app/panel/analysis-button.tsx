@@ -19,7 +19,11 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
     useApp.setState(({ chosenModels }) => ({ chosenModels: { ...chosenModels, [kind]: name } }));
   const usesFeatures = useApp(({ features }) => kind === 'mil' && features !== null);
   const lacksPixels = useApp(({ slide }) => kind === 'nuclei' && slide?.info.format === 'features');
-  const [scope, setScope] = useScope();
+  const info = useApp(({ slide }) => slide?.info);
+  const withSlices = kind === 'mil' && (info?.frames?.z ?? 1) > 1;
+  const [scope, setScope] = useScope(
+    withSlices && info?.modality === 'radiology' ? 'slices' : 'slide',
+  );
   const model = models.find(({ card }) => card.name === chosenName) ?? models[0];
   const [Icon, name] = [ICONS[kind], KIND_NAMES[kind]];
   return (
@@ -48,7 +52,12 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
         />
       </div>
       {!usesFeatures && !lacksPixels && (
-        <ScopeSelect label={`${name} scope`} value={scope} onChange={setScope} />
+        <ScopeSelect
+          label={`${name} scope`}
+          withSlices={withSlices}
+          value={scope}
+          onChange={setScope}
+        />
       )}
     </div>
   );

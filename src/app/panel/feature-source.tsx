@@ -2,7 +2,10 @@ import { X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { FeatureSummary } from '../../jobs/inspect';
 import { formatCount } from '../format';
+import { reportError } from '../state/notices';
+import { showFeatures } from '../state/session';
 import { useApp } from '../state/store';
+import { Checkbox } from '../widgets/checkbox';
 import { IconButton } from '../widgets/icon-button';
 import { parseNumber, TextInput } from '../widgets/text-input';
 
@@ -20,9 +23,11 @@ export function FeatureSource({ features }: { features: FeatureSummary }): React
     <section className="features stack" aria-label="Features">
       <div className="row">
         <p className="small">
-          Heatmap uses all {formatCount(count)} patches of <strong>{file.name}</strong>, with{' '}
-          {formatCount(width)} features each.
-          {!hasPositions && ' They have no coordinates, and are laid out in rows.'}
+          Heatmap uses all {formatCount(count)} {features.isStack ? 'slices' : 'patches'} of{' '}
+          <strong>{file.name}</strong>, with {formatCount(width)} features each.
+          {!hasPositions &&
+            !features.isStack &&
+            ' They have no coordinates, and are laid out in rows.'}
         </p>
         {isOnSlide && (
           <IconButton
@@ -32,6 +37,14 @@ export function FeatureSource({ features }: { features: FeatureSummary }): React
           />
         )}
       </div>
+      {!hasPositions && !isOnSlide && (
+        <Checkbox
+          checked={features.isStack}
+          onChange={(isStack) => showFeatures({ ...features, isStack }).catch(reportError)}
+        >
+          The rows are slices, in order
+        </Checkbox>
+      )}
       {hasPositions && (
         <TextInput
           label="Patch size, px"

@@ -2,9 +2,9 @@ import { type ReactNode, useMemo } from 'react';
 import { histogram, type Range } from '../../objects/statistics';
 import type { Selection } from '../../objects/table';
 import { formatMeasurement, measurementLabel } from '../format';
+import { Bars } from '../widgets/bars';
 
 const BINS = 40;
-const HEIGHT = 36;
 
 interface Props {
   objects: Selection;
@@ -20,19 +20,13 @@ export function Histogram({ objects, measurement, range, label, colorAt }: Props
     () => histogram(objects, measurement, range, BINS),
     [objects, measurement, range],
   );
-  const tallest = Math.max(...counts, 1);
-  const bars = counts.map(
-    (count, bin) => `M${bin + 0.08},${HEIGHT}v${(-HEIGHT * count) / tallest}h0.84V${HEIGHT}`,
-  );
   const stops = Array.from({ length: 11 }, (_, step) => colorAt?.(step / 10));
   return (
     <figure
       className="histogram"
       aria-label={`${colorAt ? 'Legend' : 'Histogram'} of ${measurement}`}
     >
-      <svg viewBox={`0 0 ${BINS} ${HEIGHT}`} preserveAspectRatio="none" aria-hidden="true">
-        <path d={bars.join('')} />
-      </svg>
+      <Bars counts={counts} />
       {colorAt && (
         <div
           className="ramp"

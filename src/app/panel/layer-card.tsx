@@ -27,7 +27,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
         <PredictionReport card={layer.run.card} prediction={layer.run.prediction} />
       )}
       {isMap && <Legend layer={layer} appearance={appearance} />}
-      {isMap && colorBy !== null && !isRunning && !layer.graphOf && (
+      {isMap && colorBy !== null && !isRunning && !layer.graphOf && !layer.run?.isStack && (
         <TopPatches table={layer.table} measurement={colorBy} />
       )}
       {!isMap && !layer.graphOf && layer.run?.card.kind !== 'encoder' && (
@@ -46,6 +46,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
 export function LayerCard({ layer }: { layer: Layer }): ReactNode {
   const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf);
   const { name, style, run } = layer;
+  const isRunning = useApp((state) => layer.id in state.jobs);
   return (
     <section className="card" aria-label={name}>
       <header>
@@ -75,7 +76,7 @@ export function LayerCard({ layer }: { layer: Layer }): ReactNode {
         <IconButton icon={Trash2} label={`Remove ${name}`} onClick={() => removeLayer(layer)} />
       </header>
       <div className="stack">
-        {run && !run.isComplete && <RunProgress layer={layer} run={run} />}
+        {run && (!run.isComplete || isRunning) && <RunProgress layer={layer} run={run} />}
         {isOpen && layer.table.length > 0 && <LayerReport layer={layer} />}
         {isOpen && run && <RunFootnote run={run} />}
       </div>

@@ -1,3 +1,4 @@
+import { DisplayCard } from './display-card';
 import { FeatureSource } from './feature-source';
 import './panel.css';
 import type { ReactNode } from 'react';
@@ -11,6 +12,7 @@ const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', fail
 
 export function Panel(): ReactNode {
   const layers = useApp((state) => state.layers);
+  const slide = useApp((state) => state.slide);
   const features = useApp((state) => state.features);
   const saving = useApp((state) => state.saving);
   return (
@@ -21,6 +23,7 @@ export function Panel(): ReactNode {
           <AnalysisButton kind="nuclei" />
           {features && <FeatureSource key={features.fingerprint} features={features} />}
           <ExpertSettings />
+          {slide?.inspector && <DisplayCard slide={slide} />}
         </section>
         {layers.toReversed().map((layer) => (
           <LayerCard key={layer.id} layer={layer} />

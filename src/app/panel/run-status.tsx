@@ -9,7 +9,8 @@ import { BACKEND_NAMES } from './expert-settings';
 
 export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNode {
   const job = useApp((state) => state.jobs[layer.id]);
-  const { done, total } = run.progress;
+  // A finished layer is at work again while its features are fetched.
+  const { done, total } = run.isComplete ? { done: 0, total: 0 } : run.progress;
   const share = total > 0 ? done / total : 0;
   const timeLeft = job?.secondsLeft ? ` · ${formatDuration(job.secondsLeft)} left` : '';
   const running = total > 0 ? formatPercent(share) + timeLeft : 'Preparing…';

@@ -4,9 +4,9 @@ import { useApp } from '../state/store';
 import { Select } from '../widgets/select';
 
 /** The whole slide, until a region is selected: then that, until the user chooses otherwise. */
-export function useScope(): [ScopeName, (scope: ScopeName) => void] {
+export function useScope(first: ScopeName = 'slide'): [ScopeName, (scope: ScopeName) => void] {
   const hasRegion = useApp((state) => state.region !== null);
-  const [chosen, choose] = useState<ScopeName>('slide');
+  const [chosen, choose] = useState(first);
   useEffect(
     () => choose((before) => (hasRegion ? 'selection' : before === 'selection' ? 'slide' : before)),
     [hasRegion],
@@ -14,7 +14,12 @@ export function useScope(): [ScopeName, (scope: ScopeName) => void] {
   return [chosen, choose];
 }
 
-export function ScopeSelect(props: {
+export function ScopeSelect({
+  withSlices,
+  ...props
+}: {
+  /** Offers a stack's slices as the instances. */
+  withSlices?: boolean;
   label: string;
   value: ScopeName;
   onChange(scope: ScopeName): void;
@@ -28,6 +33,7 @@ export function ScopeSelect(props: {
         ['slide', 'Whole slide'],
         ['view', 'This view'],
         ['selection', 'Selection', !hasRegion],
+        ...(withSlices ? [['slices', 'All slices'] as const] : []),
       ]}
     />
   );

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { toSlide } from '../../viewer/camera';
 import { formatCount, formatLength, roundLength } from '../format';
 import { selectMpp, showDialog, useApp, useView } from '../state/store';
+import { PixelValue } from './pixel-value';
 
 const LONGEST_PX = 140;
 
@@ -28,6 +29,7 @@ export function ScaleBar(): ReactNode {
           x {position[0]} · y {position[1]} {mpp ? 'µm' : 'px'}
         </span>
       )}
+      {pointer && <PixelValue at={toSlide(camera, pointer)} />}
     </div>
   );
 }

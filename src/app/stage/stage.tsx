@@ -5,6 +5,7 @@ import type { Camera } from '../../viewer/camera';
 import { SlideViewer } from '../../viewer/slide-viewer';
 import { notify, reportError } from '../state/notices';
 import { updateRecord, useApp, useView } from '../state/store';
+import { FrameBar } from './frame-bar';
 import { HoverCard } from './hover-card';
 import { OverviewMap } from './overview-map';
 import { followPointer } from './pointer';
@@ -65,6 +66,7 @@ export function Stage({ slide }: { slide: SlideClient }): ReactNode {
       <OverviewMap slide={slide.info} />
       <ScaleBar />
       <ZoomBar />
+      {slide.info.frames && <FrameBar frames={slide.info.frames} />}
       <HoverCard />
     </main>
   );

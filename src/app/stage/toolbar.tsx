@@ -1,12 +1,15 @@
 import {
   Circle,
   CircleDot,
+  Crop,
   Download,
   Eye,
   EyeOff,
   FolderOpen,
+  Info,
   Keyboard,
   Lasso,
+  Link2,
   type LucideIcon,
   MousePointer2,
   PanelRight,
@@ -22,6 +25,7 @@ import { TOOLS, type ToolName } from '../../viewer/drawing/tools';
 import { chooseFiles } from '../browser-files';
 import { toggleOverlays } from '../shortcuts';
 import { travel } from '../state/layers';
+import { copyLink } from '../state/links';
 import { openFiles } from '../state/open-files';
 import { closeSlide } from '../state/session';
 import { showDialog, useApp } from '../state/store';
@@ -103,6 +107,23 @@ export function Toolbar({ slide }: { slide: SlideClient }): ReactNode {
           label="Open a file"
           onClick={() => chooseFiles('files').then(openFiles)}
         />
+        {slide.inspector && (
+          <>
+            <IconButton
+              icon={Info}
+              label="Slide details"
+              onClick={() => showDialog({ name: 'details' })}
+            />
+            <IconButton
+              icon={Crop}
+              label="Save a region as a picture"
+              onClick={() => showDialog({ name: 'region' })}
+            />
+          </>
+        )}
+        {'url' in slide.file && (
+          <IconButton icon={Link2} label="Copy a link to this view" onClick={copyLink} />
+        )}
       </div>
       <DrawingTools />
       <div className="tool-group end">

@@ -1,17 +1,16 @@
-import { probabilityColumn } from '../../jobs/attend';
 import type { JobRequest } from '../../jobs/job';
 import { newRun, runJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
-import { ATTENTION_RAW, sourceColumn } from '../../mil/attention';
+import { ATTENTION_RAW, probabilityColumn, sourceColumn } from '../../mil/attention';
 import { isBundledName } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
-import { cellModelOf, isBagCard, needsPixelSize, titleOf } from '../../nn/model';
+import { cellModelOf, checkModality, isBagCard, needsPixelSize, titleOf } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import { ALL_PER_MM2 } from '../../nuclei/density';
 import { extract } from '../../objects/edit';
 import type { Geometry } from '../../objects/geometry';
-import { polygon } from '../../objects/geometry';
-import { covers } from '../../objects/predicates';
+import { polygon, rectangle } from '../../objects/geometry';
+import { covers, intersects } from '../../objects/predicates';
 import { query } from '../../objects/query';
 import type { ObjectTable } from '../../objects/table';
 import { columnNames } from '../../objects/table';
@@ -23,9 +22,9 @@ import { appearanceOf } from './appearance';
 import { findLayer, forgetHistoryOf, putLayer, updateLayer } from './layers';
 import { reportError, whileBusy } from './notices';
 import type { RunningJob } from './store';
-import { selectMpp, selectSettings, showDialog, useApp, useView } from './store';
+import { frameOf, selectMpp, selectSettings, showDialog, useApp, useView } from './store';
 
-export type ScopeName = 'slide' | 'view' | 'selection';
+export type ScopeName = 'slide' | 'view' | 'selection' | 'slices';
 
 export const HEATMAP_STYLE: Partial<LayerStyle> = { colorBy: ATTENTION_RAW, opacity: 0.6 };
 
@@ -73,24 +72,52 @@ function firstStyleOf(card: ModelCard): Partial<LayerStyle> {
   return card.cells && !card.cells.patchSizeUm ? { colorBy: ATTENTION_RAW } : HEATMAP_STYLE;
 }
 
-export function startAnalysis(model: Model, scope: ScopeName): void {
+/** Whether a model's graph depends on the pixel size. */
+function joinsByDistance(card: ModelCard): boolean {
+  if (card.kind !== 'mil') return false;
+  const rule = card.graph ?? { kind: card.head.architecture };
+  return (
+    Boolean(card.cells) || rule.kind === 'slidegraph' || 'radiusUm' in rule || 'longestUm' in rule
+  );
+}
+
+export function startAnalysis(
+  model: Model,
+  scope: ScopeName,
+  given: Partial<Pick<Layer, 'name' | 'style'>> = {},
+): void {
   const { card } = model;
   const features =
     card.kind === 'mil' || card.kind === 'encoder' ? useApp.getState().features : null;
+  const { slide } = useApp.getState();
+  const isStack = (features ? features.isStack : scope === 'slices') || undefined;
+  try {
+    if (slide && !features) checkModality(card, slide.info);
+  } catch (error) {
+    reportError(error);
+    return;
+  }
   const start = (mpp: number | null): void => {
     const settings = selectSettings(useApp.getState());
-    const run: Run = features
-      ? {
-          ...newRun(model, settings, mpp, null),
-          features: { fileName: features.file.name, footprintPx: features.footprintPx },
-        }
-      : newRun(model, settings, mpp, scopeGeometry(scope));
-    const layer = { ...createLayer(layerName(KIND_NAMES[card.kind]), [], firstStyleOf(card)), run };
+    const run: Run = {
+      ...newRun(model, settings, mpp, features ? null : scopeGeometry(scope)),
+      features: features
+        ? { fileName: features.file.name, footprintPx: features.footprintPx }
+        : undefined,
+      frame: frameOf(useApp.getState()),
+      isStack,
+    };
+    const layer = {
+      ...createLayer(layerName(KIND_NAMES[card.kind]), [], firstStyleOf(card)),
+      ...given,
+      run,
+    };
     putLayer(layer.id, layer);
     useApp.setState({ overlaysHidden: false });
     void follow(layer, run, model);
   };
-  if (features || !needsPixelSize(card)) start(selectMpp(useApp.getState()));
+  if (isStack || (features ? features.hasEdges || !joinsByDistance(card) : !needsPixelSize(card)))
+    start(selectMpp(useApp.getState()));
   else withMpp(start);
 }
 
@@ -119,14 +146,15 @@ export function resumeAnalysis(layer: Layer, run: Run): void {
   }
 }
 
-function setJob(layerId: string, job: RunningJob | null): void {
+export function setJob(layerId: string, job: RunningJob | null): void {
   useApp.setState(({ jobs: { [layerId]: _, ...others } }) => ({
     jobs: job ? { ...others, [layerId]: job } : others,
   }));
 }
 
 /** Nuclei that are on the page already, as the user has corrected them, spare a model the search. */
-function cellsAtHand({ card }: Model, { scope, mpp, settings }: Run): ObjectTable | undefined {
+function cellsAtHand({ card }: Model, wanted: Run): Partial<JobRequest> {
+  const { scope, mpp, settings } = wanted;
   const layer = useApp
     .getState()
     .layers.findLast(
@@ -134,17 +162,18 @@ function cellsAtHand({ card }: Model, { scope, mpp, settings }: Run): ObjectTabl
         run?.isComplete &&
         run.card.name === card.name &&
         run.mpp === mpp &&
+        JSON.stringify(run.frame) === JSON.stringify(wanted.frame) &&
         run.settings.mask === settings.mask &&
         (!run.scope || (scope && covers(run.scope, scope))),
     );
-  return (
-    layer &&
-    extract(
-      query(layer.table, {
-        place: scope ? { predicate: 'centre-inside', region: scope } : undefined,
-      }),
-    )
+  if (!layer?.run) return {};
+  const cells = extract(
+    query(layer.table, {
+      place: scope ? { predicate: 'centre-inside', region: scope } : undefined,
+    }),
   );
+  const damaged = layer.run.damaged.filter((box) => !scope || intersects(rectangle(box), scope));
+  return { cells, run: { ...wanted, damaged } };
 }
 
 export function requestFor(model: Model, run: Run): JobRequest {
@@ -154,7 +183,7 @@ export function requestFor(model: Model, run: Run): JobRequest {
     throw new Error(`${run.features?.fileName} is no longer open. Drop it again.`);
   const cellModel = run.features ? undefined : cellModelOf(model.card, models);
   const focus = useView.getState().camera?.centre ?? [0, 0];
-  return { input, model, run, focus, cellModel, cells: cellModel && cellsAtHand(cellModel, run) };
+  return { input, model, run, focus, cellModel, ...(cellModel && cellsAtHand(cellModel, run)) };
 }
 
 /** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */

@@ -1,11 +1,14 @@
-import { EVIDENCE } from '../../mil/attention';
+import { EVIDENCE, probabilityColumn } from '../../mil/attention';
+import { valueAt } from '../../objects/chunk';
 import { compileFilter, type Filter, FilterError } from '../../objects/filter';
 import { propertiesOf } from '../../objects/properties';
 import { type Range, rangeOf, valueAtShare } from '../../objects/statistics';
 import { holdsOnly, type ObjectTable } from '../../objects/table';
 import type { Rgb } from '../../slide/raster';
+import type { Frame } from '../../slide/slide';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { type DrawnLayer, Paint } from '../../viewer/overlay/paint';
+import { frameOf, useApp } from './store';
 
 /** What follows from a layer's objects and style together. */
 export interface Appearance {
@@ -49,6 +52,7 @@ function colorRange(
   { colorBy, colorMap, gradient }: LayerStyle,
 ): Range | undefined {
   if (colorBy === null) return undefined;
+  if (colorBy.startsWith(probabilityColumn(''))) return [0, 1];
   const [low, high] = rangeOf(table, colorBy);
   const isSigned = colorBy === EVIDENCE || (low < 0 && high > 0);
   const reach = Math.max(-low, high);
@@ -69,10 +73,22 @@ function aboveThreshold(
   };
 }
 
+/** An object that names no plane lies on all. */
+function onFrame(frame: Frame | undefined, filter: Filter | undefined): Filter | undefined {
+  if (!frame) return filter;
+  return (chunk) => {
+    const passes = filter?.(chunk);
+    return (row) => {
+      const { z = frame.z, t = frame.t } = valueAt(chunk.extras, row)?.plane ?? {};
+      return z === frame.z && t === frame.t && (passes?.(row) ?? true);
+    };
+  };
+}
+
 /** Each layer's last appearance. Its parts are kept while they hold, and with them what is drawn and counted. */
 const latest = new Map<
   string,
-  { layer: Layer; mpp: number | null; paintKey: string; appearance: Appearance }
+  { layer: Layer; mpp: number | null; frameKey?: string; paintKey: string; appearance: Appearance }
 >();
 
 export function forgetAppearances(): void {
@@ -81,7 +97,9 @@ export function forgetAppearances(): void {
 
 export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
   const { id, table, style } = layer;
-  const before = latest.get(id);
+  const frame = frameOf(useApp.getState());
+  const frameKey = JSON.stringify(frame);
+  const before = latest.get(id)?.frameKey === frameKey ? latest.get(id) : undefined;
   if (before?.layer === layer && before.mpp === mpp) return before.appearance;
   const holds = (...keys: (keyof LayerStyle)[]): Appearance | undefined =>
     before?.layer.table === table &&
@@ -94,7 +112,7 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
   const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
   const filter =
     holds('filter', 'hiddenClasses', 'threshold', 'colorBy', 'colorMap', 'gradient')?.filter ??
-    aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter));
+    onFrame(frame, aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter)));
   const scale =
     range && style.colorBy !== null
       ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }
@@ -115,7 +133,10 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
           isSmooth: style.isSmooth,
           plainColor: layer.graphOf ? EDGE_COLOR : undefined,
         });
-  const isHeatmap = (scale !== undefined || style.isFilled === true) && holdsOnly(table, 'tile');
+  const isHeatmap =
+    (scale !== undefined || style.isFilled === true) &&
+    holdsOnly(table, 'tile') &&
+    !layer.run?.isStack;
   const drawn = {
     id,
     table,
@@ -125,7 +146,7 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
     lineWidthPx: layer.isDrawing || (scale && !layer.graphOf) ? 2.5 : 1.6,
   };
   const appearance = { typedFilter, filterError, filter, range, drawn };
-  latest.set(id, { layer, mpp, paintKey, appearance });
+  latest.set(id, { layer, mpp, frameKey, paintKey, appearance });
   return appearance;
 }
 

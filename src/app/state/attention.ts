@@ -51,9 +51,11 @@ export function showAttentionFrom(layer: Layer, run: Run, source: AttentionSourc
     withSource(table, source.name, normalisation),
   );
   for (const graph of useApp.getState().layers.filter(({ graphOf }) => graphOf === layer.id)) {
-    const column = sourceColumn(source.name);
-    if (columnNames(graph.table, 'measurements').includes(column))
-      restyle(graph, { colorBy: column });
+    const measured = columnNames(graph.table, 'measurements');
+    const column = [sourceColumn(source.name), ATTENTION_RAW].find((name) =>
+      measured.includes(name),
+    );
+    if (column) restyle(graph, { colorBy: column });
   }
 }
 

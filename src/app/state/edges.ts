@@ -24,7 +24,7 @@ async function buildEdges(
     underWay.delete(id);
     reportError(error);
     const layer = findLayer(id);
-    if (layer) restyle(layer, { showEdges: false });
+    if (layer) restyle(layer, rule ? { edgeRule: undefined } : { showEdges: false });
   }
 }
 

@@ -13,7 +13,7 @@ import { createLayer, type Layer } from '../../storage/work';
 import { commitLayer, findLayer, rewriteHistoryOf, updateLayer } from './layers';
 import { notify } from './notices';
 import { select } from './selection';
-import { selectMpp, updateRecord, useApp } from './store';
+import { frameOf, selectMpp, updateRecord, useApp } from './store';
 
 function sizeOf(geometry: Geometry, mpp: number | null): Record<string, number> {
   if (mpp === null || geometry[0].role === 'points') return {};
@@ -46,8 +46,10 @@ export async function addDrawing(shape: Geometry, isEllipse: boolean): Promise<v
     isDrawing: true,
   };
   const measurements = sizeOf(geometry, selectMpp(state));
+  const frame = frameOf(state);
+  const extras = { ...(isEllipse && { isEllipse }), ...(frame && { plane: { c: -1, ...frame } }) };
   const table = append(layer.table, [
-    { type: 'annotation', geometry, measurements, extras: isEllipse ? { isEllipse } : undefined },
+    { type: 'annotation', geometry, measurements, extras: isEllipse || frame ? extras : undefined },
   ]);
   commitLayer(layer.id, { ...layer, table, style: { ...layer.style, visible: true } });
   const chunk = table[table.length - 1];

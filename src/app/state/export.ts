@@ -43,7 +43,9 @@ export function exportLayers(
     for (const [index, part] of parts.entries()) {
       const suffix = parts.length > 1 ? `-part-${index + 1}-of-${parts.length}` : '';
       download(
-        await inWorker((api) => api.writeOverlay(part, extension, provenance)),
+        await inWorker((api) =>
+          api.writeOverlay(part, extension, provenance, state.slide?.info.bounds),
+        ),
         stemOf(slideName) + suffix + extension,
       );
     }

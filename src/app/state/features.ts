@@ -3,6 +3,7 @@
 import type { Instances } from '../../jobs/attend';
 import { finishJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
+import { COMPOSITION_PATCH_UM } from '../../mil/cells';
 import type { FeatureFile } from '../../mil/features/feature-file';
 import { cellModelOf, cellsOfCard } from '../../nn/model';
 import type { FeatureExtension } from '../../objects/formats/extensions';
@@ -10,13 +11,10 @@ import { stemOf } from '../../objects/formats/extensions';
 import { holdsOnly } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { download } from '../browser-files';
-import { addGraphLayer, modelOfRun, requestFor } from './analysis';
+import { addGraphLayer, modelOfRun, requestFor, setJob } from './analysis';
 import { findLayer } from './layers';
 import { whileBusy } from './notices';
 import { useApp } from './store';
-
-/** TIAToolbox's 512 px at 0.25 µm. */
-const COMPOSITION_PATCH_UM = 128;
 
 export const hasFeatures = ({ run }: Layer): boolean =>
   Boolean(run?.isComplete) && run?.card.kind !== 'segmenter' && run?.card.kind !== 'classifier';
@@ -36,10 +34,15 @@ export async function instancesOfLayer(layer: Layer, inPatches = false): Promise
     const { mpp } = run;
     return inWorker((api) => api.instancesOfCells(table, wanted, classes, mpp));
   }
-  const found = await finishJob({
+  const job = new AbortController();
+  const request = {
     ...requestFor(modelOfRun(layer, run), { ...run, finished: [] }),
     wantsBag: true,
-  });
+  };
+  setJob(layer.id, { cancel: () => job.abort(), secondsLeft: null });
+  const found = await finishJob(request, undefined, job.signal).finally(() =>
+    setJob(layer.id, null),
+  );
   return { bag: found.bag as FeatureFile, table: found.table };
 }
 

@@ -1,3 +1,4 @@
+import { OWN_SOURCE } from '../../mil/attention-sources';
 import { titleOf } from '../../nn/model';
 import { stemOf } from '../../objects/formats/extensions';
 import { classesOf } from '../../objects/table';
@@ -50,12 +51,16 @@ export async function figureOf(
       text: mpp ? formatLength(length) : `${formatCount(length)} px`,
     },
     legend: range && {
-      title: legendLabel(measurement, top.run),
+      title: [legendLabel(measurement, top.run), top.run?.source !== OWN_SOURCE && top.run?.source]
+        .filter(Boolean)
+        .join(', '),
       low: formatMeasurement(measurement, range[0]),
       high: formatMeasurement(measurement, range[1]),
       colorAt: colorScaleOf(top.style),
     },
-    classes: classesOf(shown.flatMap(({ table, style }) => (style.colorBy === null ? table : []))),
+    classes: classesOf(
+      shown.flatMap(({ table, style }) => (style.colorBy === null ? table : [])),
+    ).filter(({ name }) => !shown.some(({ style }) => style.hiddenClasses.includes(name))),
     note: [slide.info.name, ...models, 'Research use only'].join(' · '),
   });
 }

@@ -35,13 +35,18 @@ export async function importModel(given: Model, fileName: string): Promise<void>
 }
 
 /** Asks for what a checkpoint cannot tell. `encoderFiles` are a network dropped with it, and its side file. */
-export async function offerCheckpoint(file: FileRef, encoderFiles: FileRef[]): Promise<void> {
+export async function offerCheckpoint(
+  file: FileRef,
+  encoderFiles: FileRef[],
+  folds: FileRef[] = [],
+): Promise<void> {
   // Closed first, so that a form which is open does not lend its answers to this file.
   showDialog(null);
   showDialog({
     name: 'checkpoint',
     checkpoint: await inWorker((api) => api.inspectCheckpoint(file)),
     encoderFiles,
+    folds,
   });
 }
 
@@ -54,7 +59,8 @@ export async function addCheckpoint(
   const { checkpoint } = form;
   if (card.kind !== 'mil') return;
   try {
-    await inWorker((api) => api.verifyCheckpoint(checkpoint.file, card.head));
+    for (const file of [checkpoint.file, ...(form.folds ?? [])])
+      await inWorker((api) => api.verifyCheckpoint(file, card.head));
   } catch (error) {
     return showDialog({ ...form, refused: { card, cause: messageOf(error) } });
   }

@@ -1,68 +1,21 @@
 import { blankSlide } from '../../jobs/blank-slide';
 import type { FileKind } from '../../jobs/recognise';
+import type { SlideClient } from '../../jobs/slide-client';
 import { openSlideClient } from '../../jobs/slide-client';
 import { inWorker } from '../../jobs/tasks';
-import { ATTENTION_RAW } from '../../mil/attention';
 import { readModel, sideFileOf } from '../../nn/model';
 import { stemOf } from '../../objects/formats/extensions';
-import { query } from '../../objects/query';
-import { columnNames, countObjects, countSelected, type ObjectTable } from '../../objects/table';
-import { boxOfSize } from '../../slide/box';
-import type { FileRef } from '../../slide/byte-source';
+import type { FileRef, RemoteFile, SingleFile } from '../../slide/byte-source';
 import { FileError } from '../../slide/file-error';
-import type { SlideInfo } from '../../slide/slide';
-import { createLayer } from '../../storage/work';
-import { formatCount } from '../format';
-import { addGraphLayer, HEATMAP_STYLE } from './analysis';
+import { pathOf } from '../browser-files';
+import { addGraphLayer } from './analysis';
 import { setPixelSize } from './editing';
+import { importOverlay } from './import-overlay';
 import { commitLayer, findLayer } from './layers';
 import { importModel, offerCheckpoint, offerNetwork } from './models';
 import { notify, reportError, whileBusy } from './notices';
 import { closeSlide, showSlide } from './session';
-import { selectMpp, updateRecord, useApp, useView } from './store';
-
-function requireSlide({ name }: FileRef): SlideInfo {
-  const { slide } = useApp.getState();
-  if (!slide)
-    throw new FileError(
-      name,
-      'it belongs on a slide. Open the slide first, or drop both together.',
-    );
-  return slide.info;
-}
-
-function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): void {
-  const total = countObjects(table);
-  const outside =
-    total -
-    countSelected(query(table, { place: { predicate: 'intersects', region: boxOfSize(slide) } }));
-  if (outside === 0) return;
-  notify(
-    'warning',
-    `${file.name}: ${formatCount(outside)} of ${formatCount(total)} objects lie outside ${slide.name}. Is it from another slide or scale?`,
-  );
-}
-
-async function importOverlay(file: FileRef): Promise<void> {
-  const slide = requireSlide(file);
-  const { patches, others, warnings } = await inWorker((api) => api.readOverlayLayers(file));
-  if (useApp.getState().slide?.info !== slide) return;
-  for (const warning of warnings) notify('warning', warning);
-  if (patches.length + others.length === 0) throw new FileError(file.name, 'it holds no objects.');
-  const name = stemOf(file.name);
-  const measurements = columnNames(patches, 'measurements');
-  const colorBy = measurements.includes(ATTENTION_RAW) ? ATTENTION_RAW : measurements[0];
-  const layers = [
-    createLayer(
-      others.length > 0 ? `${name} (patches)` : name,
-      patches,
-      colorBy ? { ...HEATMAP_STYLE, colorBy } : {},
-    ),
-    createLayer(name, others),
-  ];
-  for (const layer of layers) if (layer.table.length > 0) commitLayer(layer.id, layer);
-  warnIfOutside(file, [...patches, ...others], slide);
-}
+import { selectMpp, showDialog, updateRecord, useApp, useView } from './store';
 
 async function importProject(file: FileRef): Promise<void> {
   const { record, layers } = await inWorker((api) => api.readProject(file));
@@ -83,6 +36,7 @@ async function importProject(file: FileRef): Promise<void> {
   updateRecord({
     settings: record.settings,
     view: record.view,
+    display: record.display,
   });
   const ownMpp = useApp.getState().record?.mpp;
   if (record.mpp && !ownMpp) setPixelSize(record.mpp);
@@ -99,6 +53,8 @@ async function importFeatures(file: FileRef): Promise<void> {
   const slide = useApp.getState().slide?.info;
   if (!slide || slide.format === 'features') {
     if (!(await showSlide(blankSlide(features)))) return;
+  } else if (!features.hasPositions && slide.frames?.z === features.count) {
+    Object.assign(features, { isStack: true, footprintPx: slide.width });
   } else if (!features.hasPositions) {
     throw new FileError(
       file.name,
@@ -142,9 +98,16 @@ async function importModels(
       .catch(reportError);
   }
   if (cards.length > 0) return;
-  if (checkpoints.length > 0) await offerCheckpoint(checkpoints[0], networks).catch(reportError);
-  const [first, ...waiting] = checkpoints.length > 0 ? checkpoints : ofKind('onnx');
-  if (first && checkpoints.length === 0) {
+  if (checkpoints.length > 0) {
+    const main = checkpoints.find(({ name }) => /final/i.test(name)) ?? checkpoints[0];
+    return offerCheckpoint(
+      main,
+      networks,
+      checkpoints.filter((file) => file !== main),
+    ).catch(reportError);
+  }
+  const [first, ...waiting] = ofKind('onnx');
+  if (first) {
     const sideFile = sideFiles.find(({ name }) => name === sideFileOf(first.name));
     await offerNetwork(first, sideFile).catch(reportError);
   }
@@ -164,7 +127,18 @@ async function sortByKind(files: FileRef[]): Promise<(kind: FileKind | 'unreadab
 }
 
 async function importOnSlide(ofKind: (kind: FileKind | 'unreadable') => FileRef[]): Promise<void> {
-  const [slides, features] = [ofKind('slide'), ofKind('features')];
+  const features = ofKind('features');
+  const pictures = ofKind('slide').filter(({ name }) => /\.png$/i.test(name));
+  const hasOtherSlide = ofKind('slide').length === pictures.length + 1;
+  const slides = ofKind('slide').filter((file) => !hasOtherSlide || !pictures.includes(file));
+  const open = useApp.getState().slide?.info;
+  if (
+    open &&
+    slides.length === 1 &&
+    pictures[0] === slides[0] &&
+    (await inWorker((api) => api.mayLieOn(slides[0], open)))
+  )
+    return showDialog({ name: 'picture', file: slides[0] });
   // What could not be read may be the slide that the rest belongs on.
   const isUnclear =
     slides.length > 1 ||
@@ -188,12 +162,33 @@ async function importOnSlide(ofKind: (kind: FileKind | 'unreadable') => FileRef[
     return;
   }
   if (slides.length === 1 && !(await showSlide(await openSlideClient(slides[0])))) return;
+  if (hasOtherSlide && pictures.length > 0) {
+    const { info } = useApp.getState().slide as SlideClient;
+    const fitting = await inWorker((api) =>
+      Promise.all(pictures.map((picture) => api.mayLieOn(picture, info))),
+    );
+    for (const picture of pictures.filter((_, at) => fitting[at]))
+      await importOverlay(picture).catch(reportError);
+    if (fitting.includes(false))
+      notify(
+        'warning',
+        `${pictures[fitting.indexOf(false)].name}: not opened, since it is no mask or heatmap of ${info.name}.`,
+      );
+  }
   if (features.length === 1) await importFeatures(features[0]).catch(reportError);
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
   for (const overlay of ofKind('overlay')) await importOverlay(overlay).catch(reportError);
 }
 
-async function openSorted(files: FileRef[]): Promise<void> {
+export function bundle(files: FileRef[]): Promise<FileRef[]> {
+  if (files.length < 2 || files.some((file) => 'main' in file)) return Promise.resolve(files);
+  return inWorker((api) =>
+    api.bundleFiles((files as SingleFile[]).map((file) => [pathOf(file), file])),
+  );
+}
+
+async function openSorted(given: FileRef[]): Promise<void> {
+  const files = await bundle(given);
   // Bare weights have no signature: they are known by the network that they lie beside.
   const sideFiles = files.filter(({ name }) =>
     files.some((other) => name === sideFileOf(other.name)),
@@ -216,9 +211,12 @@ export function openFiles(files: FileRef[]): Promise<void> {
 
 /** `coverslip PATH…` lists its files at this address. A static host has nothing there. */
 export async function offerServedFiles(): Promise<void> {
-  const offered: FileRef[] = await fetch('files.json')
+  const listed: RemoteFile[] = await fetch('files.json')
     .then((response) => response.json())
     .catch(() => []);
+  const offered = await bundle(
+    listed.map((file) => ({ ...file, url: new URL(file.url, document.baseURI).href })),
+  );
   useApp.setState({ offered });
   if (offered.length === 1) await openFiles(offered);
 }

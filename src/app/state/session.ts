@@ -1,5 +1,8 @@
+import { blankSlide } from '../../jobs/blank-slide';
+import type { FeatureSummary } from '../../jobs/inspect';
 import type { SlideClient } from '../../jobs/slide-client';
 import { boxOfSize, scaleBox, snapOutwards } from '../../slide/box';
+import { defaultStyles } from '../../slide/channels/styles';
 
 import { messageOf } from '../../slide/file-error';
 import { toCanvas } from '../../slide/raster';
@@ -63,11 +66,21 @@ export async function showSlide(slide: SlideClient): Promise<boolean> {
       formatVersion: FORMAT_VERSION,
       fingerprint,
       name: file.name,
-      url: 'url' in file ? file.url : undefined,
+      url: 'url' in file ? new URL(file.url, document.baseURI).href : undefined,
       openedAt: Date.now(),
     },
   });
   if (saved) autosave = startAutosave(store);
+  for (const note of slide.info.notes ?? []) notify('warning', `${file.name}: ${note}`);
+  if (!saved?.record?.display && slide.info.modality === 'fluorescence') {
+    // Stains on black seldom fill their range, and would look dim.
+    const channels = defaultStyles(slide.info).map((style) => ({
+      ...style,
+      window: 'auto' as const,
+    }));
+    updateRecord({ display: { channels } });
+  }
+  slide.display = useApp.getState().record?.display;
   // A failure to read shows in the viewer, which reads the same tiles.
   if (!saved?.record?.thumbnail) addThumbnail(slide).catch(() => {});
   return true;
@@ -79,4 +92,9 @@ async function addThumbnail(slide: SlideClient): Promise<void> {
   const pixels = await slide.readRegion({ ...box, scale: { downsample } });
   const thumbnail = await toCanvas(pixels).convertToBlob({ type: 'image/jpeg' });
   if (useApp.getState().slide === slide) updateRecord({ thumbnail });
+}
+
+/** Features that have no slide lie on a blank one. */
+export async function showFeatures(features: FeatureSummary): Promise<void> {
+  if (await showSlide(blankSlide(features))) useApp.setState({ features });
 }

@@ -8,15 +8,19 @@ import type { Geometry } from '../../objects/geometry';
 import type { ObjectTable, Selection } from '../../objects/table';
 import type { Point } from '../../slide/box';
 import type { FileRef } from '../../slide/byte-source';
+import type { Frame } from '../../slide/slide';
+import { firstFrame } from '../../slide/slide';
 import {
   DEFAULT_SETTINGS,
   type Layer,
   type RunSettings,
   type SlideRecord,
 } from '../../storage/work';
+import type { Display } from '../../tissue/display';
 import type { Camera } from '../../viewer/camera';
 import type { ToolName } from '../../viewer/drawing/tools';
 import type { SlideViewer } from '../../viewer/slide-viewer';
+import type { Link } from './links';
 
 export interface Notice {
   kind: 'error' | 'warning' | 'info';
@@ -44,11 +48,14 @@ export type Dialog =
       name: 'checkpoint';
       checkpoint: CheckpointSummary;
       encoderFiles: FileRef[];
+      folds?: FileRef[];
       refused?: { card: MilCard; cause: string };
     }
   | { name: 'network'; network: NetworkSummary }
   | { name: 'model'; card: Model['card'] }
-  | { name: 'open-url' | 'storage' | 'shortcuts' };
+  | { name: 'picture'; file: FileRef }
+  | { name: 'link'; link: Link }
+  | { name: 'open-url' | 'storage' | 'shortcuts' | 'details' | 'region' };
 
 /** What belongs to the open slide, and goes when it does. */
 interface SlideState {
@@ -143,6 +150,19 @@ export const selectSettings = ({ record }: SlideState): RunSettings =>
 
 export function updateRecord(change: Partial<SlideRecord>): void {
   useApp.setState(({ record }) => ({ record: record && { ...record, ...change } }));
+}
+
+const NO_DISPLAY: Display = {};
+
+export const selectDisplay = ({ record }: SlideState): Display => record?.display ?? NO_DISPLAY;
+
+export function updateDisplay(change: Partial<Display>): void {
+  updateRecord({ display: { ...selectDisplay(useApp.getState()), ...change } });
+}
+
+/** Undefined for a slide of one frame. */
+export function frameOf({ slide, record }: SlideState): Frame | undefined {
+  return slide?.info.frames && (record?.display?.frame ?? firstFrame(slide.info));
 }
 
 export function showDialog(dialog: Dialog | null): void {

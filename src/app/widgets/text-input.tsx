@@ -1,8 +1,6 @@
 import type { ReactNode } from 'react';
 
-/** Takes a decimal comma too. Empty text is no number. */
-export const parseNumber = (text: string): number =>
-  text.trim() ? Number(text.replace(',', '.')) : Number.NaN;
+export { parseNumber } from '../../slide/numbers';
 
 interface Props {
   label: string;

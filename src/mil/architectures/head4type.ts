@@ -10,6 +10,9 @@ import type { Architecture } from './architecture';
 
 type Options = Pick<HeadOptions, 'temperature' | 'joinHeads' | 'typeWeights'>;
 
+/** Added to the logarithm of the weight of a cell that has no say: one of no type, or of one weighed 0. */
+const IGNORED = -20;
+
 const typeCount = (weights: Weights): number =>
   weights.tensor(`attention.${weights.has('attention.3') ? 3 : 2}.bias`).data.length;
 
@@ -56,17 +59,21 @@ export const head4type: Architecture<keyof Options> = {
     const pooled = heads.matmul(embedded); // [types, M]
     const classifier = weights.under('classifier.0');
     // Scores of different heads cannot be compared, but the logarithms of their weights can.
-    const attention = masked.logSoftmax().mul(own).reduce('Sum', 0);
-    if (isConcatenated(weights))
-      return { logits: linear(pooled.reshape(1, -1), classifier), attention, heads };
-
     const counts = Array.from(
       { length: types },
       (_, type) => typeOf.filter((other) => other === type).length,
     );
-    const shares = weights.has('aggregation_attention')
-      ? branchScores(pooled, weights.under('aggregation_attention')).softmax()
-      : graph.constant(sharesOf(counts, options), [1, types]);
+    const fixed = options.joinHeads ? sharesOf(counts, options) : null;
+    const floors = Float32Array.from(typeOf, (type) =>
+      type < 0 || fixed?.[type] === 0 ? IGNORED : 0,
+    );
+    const attention = masked.logSoftmax().mul(own).reduce('Sum', 0).add(graph.constant(floors));
+    if (isConcatenated(weights))
+      return { logits: linear(pooled.reshape(1, -1), classifier), attention, heads };
+
+    const shares = fixed
+      ? graph.constant(fixed, [1, types])
+      : branchScores(pooled, weights.under('aggregation_attention')).softmax();
     const instances = linear(embedded, classifier);
     const evidence = towardsLast(instances.transpose()).mul(shares.matmul(heads));
     return {

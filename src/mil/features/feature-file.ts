@@ -1,5 +1,6 @@
 import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
 import { isTorchFile, readTorchFile, StoredTensor } from '../../nn/checkpoints/torch-file';
+import { rowsOf } from '../../nn/network';
 import type { FeatureExtension } from '../../objects/formats/extensions';
 import { looseText } from '../../objects/formats/text-stream';
 import type { Bytes } from '../../slide/byte-source';
@@ -14,15 +15,35 @@ import { isNpy, readNpy, writeNpy } from './npy';
 export interface FeatureFile extends Bag {
   /** A patch's side in level-0 pixels, if the file says. */
   footprintPx?: number;
+  /** What torchmil's folders say of the bag, and of each instance. */
+  label?: number;
+  instanceLabels?: Float32Array;
 }
 
-const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
+export const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
 
 /** A PyTorch file holds features if it is one bare tensor, which shows in its first few bytes. */
 export function isFeatureFile(head: Uint8Array): boolean {
   const text = new TextDecoder('latin1').decode(head.subarray(0, 1024));
   const isTensor = isTorchFile(head) && /\u20ac.ctorch\._utils\n_rebuild_tensor/s.test(text);
   return isHdf5(head) || isNpy(head) || isTensor || isGraphJson(looseText(head));
+}
+
+/** The arrays that came with a `.npy`. TIAToolbox's positions are boxes, and a scan's coordinates are one number. */
+async function readPartners(file: FileRef): Promise<Partial<FeatureFile>> {
+  const [coords, labels, label] = await Promise.all(
+    ['coords', 'instanceLabels', 'label'].map(async (role) => {
+      const partner = 'members' in file ? file.members.get(role) : undefined;
+      return partner && readNpy(await readBytes(partner));
+    }),
+  );
+  const corners = coords && coords.dims[1] >= 2 ? rowsOf(coords) : undefined;
+  return {
+    ...(corners && { positions: Float64Array.from(corners.flatMap((row) => [row[0], row[1]])) }),
+    ...(corners?.[0]?.length === 4 && { footprintPx: corners[0][2] - corners[0][0] }),
+    instanceLabels: labels?.data,
+    label: label?.data[0],
+  };
 }
 
 async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
@@ -38,7 +59,7 @@ async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
 /** `mpp` is that of the slide on which they are to lie, which only a graph's coordinates depend on. */
 export function readFeatureFile(file: FileRef, mpp: number | null = null): Promise<FeatureFile> {
   return blaming(file.name, async () => {
-    const read = await readAnyFormat(await readBytes(file));
+    const read = { ...(await readAnyFormat(await readBytes(file))), ...(await readPartners(file)) };
     const { data, dims: stored } = read.features;
     // Some tools keep a batch axis of one.
     const dims = stored.length === 3 && stored[0] === 1 ? stored.slice(1) : stored;
@@ -50,8 +71,13 @@ export function readFeatureFile(file: FileRef, mpp: number | null = null): Promi
     const places = (read.positions?.length ?? 2 * dims[0]) / 2;
     if (places !== dims[0])
       throw new Error(`it has ${dims[0]} rows of features but ${places} coordinates.`);
-    if (read.types && read.types.length !== dims[0])
-      throw new Error(`it has ${dims[0]} rows of features but ${read.types.length} cell types.`);
+    for (const [name, values] of Object.entries({
+      'cell types': read.types,
+      labels: read.instanceLabels,
+    })) {
+      if (values && values.length !== dims[0])
+        throw new Error(`it has ${dims[0]} rows of features but ${values.length} ${name}.`);
+    }
     for (let at = 0; at < data.length; at++) {
       if (!Number.isFinite(data[at]))
         throw new Error(

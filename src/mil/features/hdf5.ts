@@ -1,73 +1,33 @@
 /** The feature files of CLAM and Trident. */
 
-import { Dataset, File as Hdf5File, ready } from 'h5wasm';
+import { File as Hdf5File, ready } from 'h5wasm';
 import { toFloats } from '../../nn/checkpoints/numbers';
+import { withHdf5 } from '../../objects/formats/hdf5-file';
 import type { Bytes } from '../../slide/byte-source';
 import type { FeatureFile } from './feature-file';
 
 const PATH = 'features.h5';
 
-/** Trident gives the footprint itself, and CLAM a size at some level. A missing one may be "None". */
-function footprintOf({ attrs }: Dataset): number | undefined {
-  const number = (name: string): number => Number(String(attrs[name]?.value).split(',')[0]);
-  return (
-    number('patch_size_level0') ||
-    Math.round(number('patch_size') * number('downsample')) ||
-    undefined
-  );
-}
+const FEATURES = ['features', 'feats'];
 
-type Library = Awaited<typeof ready>;
-const FLOAT = 1;
+export const holdsFeatures = (bytes: Uint8Array): Promise<boolean> =>
+  withHdf5(bytes, (arrays) => FEATURES.some((name) => arrays.has(name)) || !arrays.has('coords'));
 
-/** h5wasm has no half precision of its own, so those bytes are taken as they are. */
-function readHalves(library: Library, { file_id, path, metadata }: Dataset): Float32Array {
-  const length = 2 * metadata.total_size;
-  const pointer = library._malloc(length);
-  try {
-    library.get_dataset_data(file_id, path, null, null, null, BigInt(pointer));
-    return toFloats(library.HEAPU8.subarray(pointer, pointer + length), 'f16');
-  } finally {
-    library._free(pointer);
-  }
-}
-
-function floatsOf(library: Library, dataset: Dataset): Float32Array {
-  if (dataset.metadata.type === FLOAT && dataset.metadata.size === 2)
-    return readHalves(library, dataset);
-  const values = dataset.value;
-  return values instanceof Float32Array
-    ? values
-    : Float32Array.from(values as Iterable<number>, Number);
-}
-
-export async function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
-  const library = await ready;
-  const { FS } = library;
-  FS.writeFile(PATH, bytes, { canOwn: true } as object);
-  const file = new Hdf5File(PATH, 'r');
-  try {
-    if (file.file_id < 0n) throw new Error('the HDF5 file is cut off or damaged. Copy it again.');
-    const names = file.keys();
-    const [features, coords, types] = [['features', 'feats'], ['coords'], ['cell_types']].map(
-      (wanted) => {
-        const name = wanted.find((key) => names.includes(key));
-        return name ? file.get(name) : null;
-      },
-    );
-    if (!(features instanceof Dataset))
-      throw new Error(`it has no dataset "features", only ${names.join(', ') || 'nothing'}.`);
-    const hasCoords = coords instanceof Dataset;
+export function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
+  return withHdf5(bytes, (arrays) => {
+    const features = FEATURES.map((name) => arrays.get(name)).find(Boolean);
+    if (!features)
+      throw new Error(
+        `it has no dataset "features", only ${[...arrays.keys()].join(', ') || 'nothing'}.`,
+      );
+    const [coords, types] = [arrays.get('coords'), arrays.get('cell_types')];
     return {
-      features: { data: floatsOf(library, features), dims: features.shape ?? [] },
-      positions: hasCoords ? Float64Array.from(floatsOf(library, coords)) : null,
-      footprintPx: hasCoords ? footprintOf(coords) : undefined,
-      types: types instanceof Dataset ? Int32Array.from(floatsOf(library, types)) : undefined,
+      features: { data: features.read((halves) => toFloats(halves, 'f16')), dims: features.dims },
+      positions: coords ? Float64Array.from(coords.read()) : null,
+      footprintPx: coords?.footprintPx,
+      types: types && Int32Array.from(types.read()),
     };
-  } finally {
-    if (file.file_id >= 0n) file.close();
-    FS.unlink(PATH);
-  }
+  });
 }
 
 /** In CLAM's layout, with the footprint under Trident's name for it. */

@@ -28,10 +28,10 @@ export function writeNpy({
   data,
   dims,
 }: {
-  data: Float32Array | Uint8Array;
+  data: Float64Array | Float32Array | Uint8Array;
   dims: readonly number[];
 }): Blob {
-  const type = data instanceof Float32Array ? '<f4' : '|u1';
+  const type = data instanceof Uint8Array ? '|u1' : `<f${data.BYTES_PER_ELEMENT}`;
   // With the ten bytes before it, the header fills a multiple of 64.
   const header = `${`{'descr': '${type}', 'fortran_order': False, 'shape': (${dims.join(', ')},), }`.padEnd(117)}\n`;
   return new Blob([Uint8Array.of(...MAGIC, 1, 0, header.length, 0), header, data as Bytes]);

@@ -13,15 +13,17 @@ type Json = Record<string, unknown>;
 export const isRecord = (value: unknown): value is Json =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** QuPath writes `[r, g, b]`, and before 0.4 a packed integer; other tools write hex. */
-function colorOf(value: unknown): Rgb | undefined {
+/** QuPath writes `[r, g, b]`, and before 0.4 a packed integer; other tools write CSS. */
+export function colorOf(value: unknown): Rgb | undefined {
   if (Array.isArray(value) && value.length >= 3 && value.every(Number.isFinite)) {
     const byte = (channel: number): number =>
       Math.min(Math.max(Math.round(value[channel]), 0), 255);
     return [byte(0), byte(1), byte(2)];
   }
-  const isHex = typeof value === 'string' && /^#[0-9a-f]{6}$/i.test(value);
-  const packed = isHex ? Number.parseInt(value.slice(1), 16) : value;
+  const parts = typeof value === 'string' && /^rgba?\((\d+)\D+(\d+)\D+(\d+)/.exec(value);
+  if (parts) return colorOf(parts.slice(1).map(Number));
+  const isHex = typeof value === 'string' && /^#[0-9a-f]{6}([0-9a-f]{2})?$/i.test(value);
+  const packed = isHex ? Number.parseInt(value.slice(1, 7), 16) : value;
   if (typeof packed !== 'number') return undefined;
   return [(packed >> 16) & 255, (packed >> 8) & 255, packed & 255];
 }

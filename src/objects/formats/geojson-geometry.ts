@@ -77,3 +77,13 @@ export function fromGeoJson(value: unknown): Geometry[] {
   };
   return parts().filter((geometry) => geometry.length > 0);
 }
+
+/** For shapes from other formats, which must keep to the same limits. */
+export function checkCoordinates(geometry: Geometry): void {
+  for (const { points } of geometry) {
+    if (points.some((point) => point.some(Number.isNaN)))
+      throw new Error('a coordinate is missing, or is not a number.');
+    if (points.some((point) => point.some((at) => Math.abs(at) > MAX_COORDINATE)))
+      throw new Error('a point lies beyond any slide.');
+  }
+}

@@ -1,4 +1,5 @@
 import { messageOf } from '../../slide/file-error';
+import type { Geometry } from '../geometry';
 import type { SlideObject } from '../slide-object';
 import { type ObjectTable, objectsOf } from '../table';
 import { isRecord, readProperties } from './feature-properties';
@@ -26,7 +27,36 @@ export function objectsOfFeature(item: unknown): (SlideObject | null)[] {
   ];
 }
 
+/** CellViT's classes, each with the colour that it writes. */
+const CELLVIT = [
+  'Neoplastic 255,0,0',
+  'Inflammatory 34,221,77',
+  'Connective 35,92,236',
+  'Dead 254,255,0',
+  'Epithelial 255,159,68',
+];
+
+/** CellViT writes all the cells of a class as one annotation. They are of more use one by one. */
+function asCells(object: SlideObject | null): (SlideObject | null)[] {
+  if (
+    object?.type !== 'annotation' ||
+    !CELLVIT.includes(`${object.class?.name} ${object.class?.color}`)
+  )
+    return [object];
+  const parts: Geometry[] = [];
+  for (const path of object.geometry) {
+    if (path.role === 'points')
+      for (const point of path.points) parts.push([{ ...path, points: [point] }]);
+    else if (path.role === 'hole') parts[parts.length - 1].push(path);
+    else parts.push([path]);
+  }
+  return parts.length > 1
+    ? parts.map((geometry) => ({ ...object, id: undefined, type: 'detection', geometry }))
+    : [object];
+}
+
 export const geoJsonReader: OverlayReader = {
+  isCropped: true,
   detect: async (file) => /^\s*[[{]/.test(await peekText(file)),
 
   async *read(file) {
@@ -36,7 +66,7 @@ export const geoJsonReader: OverlayReader = {
       yield [...items.push(text)].flatMap((item) => {
         try {
           position++;
-          return objectsOfFeature(item);
+          return objectsOfFeature(item).flatMap(asCells);
         } catch (error) {
           throw new Error(`object ${position} cannot be read: ${messageOf(error)}.`);
         }

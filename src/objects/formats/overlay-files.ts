@@ -1,24 +1,69 @@
+import type { Box } from '../../slide/box';
 import { type FileRef, readWhole, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
+import { bytesOf } from '../../slide/http';
 import type { Chunk } from '../chunk';
 import { buildChunks, CHUNK_OBJECTS } from '../chunk-builder';
+import { translate } from '../edit';
 import { makeValid } from '../make-valid';
 import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
 import type { OverlayExtension } from './extensions';
 import { geoJsonReader, writeGeoJson } from './geojson';
-import type { OverlayReader, OverlayWriter } from './overlay-format';
+import { checkCoordinates } from './geojson-geometry';
+import type { OverlayReader, OverlayWriter, Placement, Provenance } from './overlay-format';
+import { peekText } from './text-stream';
 
-const READERS: OverlayReader[] = [
-  {
-    detect: async (file) =>
-      startsWith(new Uint8Array(await file.slice(0, 16).arrayBuffer()), 'SQLite format 3'),
-    async *read(file) {
-      yield* (await import('./tiatoolbox-store')).readStore(file);
-    },
+type Reader = Pick<OverlayReader, 'read'>;
+
+const reader = (detect: OverlayReader['detect'], load: () => Promise<Reader>): OverlayReader => ({
+  detect,
+  async *read(file, context) {
+    yield* (await load()).read(file, context);
   },
+});
+
+const bytesAre =
+  (signature: string | number[]) =>
+  async (file: Blob): Promise<boolean> =>
+    startsWith(await bytesOf(file.slice(0, 16)), signature);
+
+const textIs =
+  (pattern: RegExp) =>
+  async (file: Blob): Promise<boolean> =>
+    pattern.test(await peekText(file));
+
+async function isPointTable(file: Blob): Promise<boolean> {
+  const [{ hasCoordinates }, { splitRows }] = await Promise.all([
+    import('./point-table'),
+    import('../tables/table-file'),
+  ]);
+  return splitRows(await peekText(file))
+    .grid.slice(0, 100)
+    .some(hasCoordinates);
+}
+
+/** The first that recognises a file reads it. Each but GeoJSON loads on first use. */
+const READERS: OverlayReader[] = [
+  reader(bytesAre('SQLite format 3'), async () => ({
+    read: (await import('./tiatoolbox-store')).readStore,
+  })),
+  reader(bytesAre([0x89, 0x48, 0x44, 0x46]), () => import('./patch-coordinates')),
+  reader(bytesAre([0x89, 0x50, 0x4e, 0x47]), () => import('./mask-picture')),
+  reader(textIs(/^\s*<[\s\S]*<?ASAP_Annotations\b/i), () => import('./asap')),
+  reader(textIs(/^\s*<[\s\S]*<ndpviewstate\b/i), () => import('./ndpa')),
+  reader(textIs(/^\s*(<[?!][^>]*>\s*)*<Annotations\b/i), () => import('./imagescope')),
+  reader(
+    textIs(/^\s*\{\s*("mag"\s*:\s*[^,]*,\s*)?"(nuc"|\d+"\s*:\s*\{\s*"(bbox|centroid|contour)")/),
+    () => import('./hovernet-json'),
+  ),
+  reader(
+    textIs(/^\s*[[{](?![\s\S]*"(geometry|coordinates)"\s*:)[\s\S]*"elements"\s*:\s*\[/),
+    () => import('./digital-slide-archive'),
+  ),
   geoJsonReader,
+  reader(isPointTable, () => import('./point-table')),
 ];
 
 /** By the extension of the file to write. */
@@ -31,8 +76,8 @@ export const WRITERS: Record<OverlayExtension, OverlayWriter> = {
 };
 
 export async function detectOverlayReader(file: Blob): Promise<OverlayReader | null> {
-  for (const reader of READERS) {
-    if (await reader.detect(file)) return reader;
+  for (const candidate of READERS) {
+    if (await candidate.detect(file)) return candidate;
   }
   return null;
 }
@@ -47,16 +92,22 @@ const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
-export function readOverlay(file: FileRef): Promise<Overlay> {
+export function readOverlay(file: FileRef, placement: Placement = {}): Promise<Overlay> {
   return blaming(file.name, async () => {
     const blob = await readWhole(file);
     if (blob.size === 0) throw new Error('the file is empty. Copy it again.');
-    const reader = await detectOverlayReader(blob);
-    if (!reader) throw new Error('its content is neither GeoJSON nor a TIAToolbox store.');
+    const found = await detectOverlayReader(blob);
+    if (!found)
+      throw new Error(
+        'its content is no overlay that Coverslip reads. A table needs the columns x and y.',
+      );
+    const noted: string[] = [];
+    const warn = (cause: string): void => void noted.push(`${file.name}: ${cause}`);
+    const { x = 0, y = 0 } = (found.isCropped && placement.slide?.bounds) || {};
     const table: Chunk[] = [];
     const waiting: SlideObject[] = [];
     let [repaired, shapeless] = [0, 0];
-    for await (const batch of reader.read(blob)) {
+    for await (const batch of found.read(blob, { ...placement, warn })) {
       for (const object of batch) {
         if (!object) {
           shapeless++;
@@ -64,6 +115,7 @@ export function readOverlay(file: FileRef): Promise<Overlay> {
         }
         for (const part of ['geometry', 'nucleus'] as const) {
           const shape = object[part];
+          if (shape && found !== geoJsonReader) checkCoordinates(shape);
           if (!shape || isPlainlyValid(shape)) continue;
           const valid = await makeValid(shape);
           if (valid !== shape) repaired++;
@@ -78,8 +130,22 @@ export function readOverlay(file: FileRef): Promise<Overlay> {
       shapeless > 0 && `${file.name}: left out ${counted(shapeless, 'object')} with no shape.`,
     ];
     return {
-      table: [...table, ...buildChunks(waiting, Float64Array)],
-      warnings: warnings.filter((warning) => warning !== false),
+      table: translate([...table, ...buildChunks(waiting, Float64Array)], x, y),
+      warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
     };
+  });
+}
+
+/** QuPath crops a slide to its bounds, so GeoJSON counts from their corner. */
+export function writeOverlay(
+  table: ObjectTable,
+  extension: OverlayExtension,
+  provenance: Provenance,
+  bounds?: Box,
+): Promise<Blob> {
+  if (!bounds || !extension.includes('json')) return WRITERS[extension](table, provenance);
+  return WRITERS[extension](translate(table, -bounds.x, -bounds.y), {
+    ...provenance,
+    origin: [bounds.x, bounds.y],
   });
 }

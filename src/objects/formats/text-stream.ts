@@ -11,7 +11,7 @@ async function firstBytes(stream: ReadableStream<Bytes>): Promise<Bytes> {
 }
 
 /** By the byte-order mark, or else by where the zero of a leading ASCII character falls. */
-function encodingOf(head: Uint8Array): string {
+export function encodingOf(head: Uint8Array): string {
   if (startsWith(head, [0xff, 0xfe]) || (head[0] !== 0 && head[1] === 0)) return 'utf-16le';
   if (startsWith(head, [0xfe, 0xff]) || (head[0] === 0 && head[1] !== 0)) return 'utf-16be';
   return 'utf-8';

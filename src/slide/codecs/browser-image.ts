@@ -1,4 +1,5 @@
 import type { Box } from '../box';
+import { boxOfSize } from '../box';
 import { memoryCanvas, type Raster } from '../raster';
 
 /** Decodes with the browser's own codecs. No colour profile is applied: models need stored values. */
@@ -17,4 +18,13 @@ export function readBitmap(bitmap: ImageBitmap, { x, y, width, height }: Box): R
   scratch.fillRect(0, 0, width, height);
   scratch.drawImage(bitmap, -x, -y);
   return { width, height, data: scratch.getImageData(0, 0, width, height).data };
+}
+
+export async function decodePicture(parts: BlobPart[]): Promise<Raster> {
+  const bitmap = await decodeBitmap(parts);
+  try {
+    return readBitmap(bitmap, boxOfSize(bitmap));
+  } finally {
+    bitmap.close();
+  }
 }

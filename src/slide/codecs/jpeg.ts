@@ -1,7 +1,7 @@
-import { boxOfSize } from '../box';
 import { type Bytes, startsWith } from '../byte-source';
 import type { Raster } from '../raster';
-import { decodeBitmap, readBitmap } from './browser-image';
+import { checkTileSize } from '../raster';
+import { decodePicture } from './browser-image';
 
 const START_OF_IMAGE = [0xff, 0xd8];
 const [JFIF, ADOBE, START_OF_SCAN, END_OF_IMAGE] = [0xe0, 0xee, 0xda, 0xd9];
@@ -13,7 +13,7 @@ function adobeMarker(isRgb: boolean): Bytes {
 }
 
 /** The segments of a stream, less those that state a colour space. The last one is the scan. */
-function segmentsOf(stream: Bytes): Bytes[] {
+export function segmentsOf(stream: Bytes): Bytes[] {
   if (!startsWith(stream, START_OF_IMAGE)) throw new Error('not a JPEG stream');
   const segments: Bytes[] = [];
   let at = 2;
@@ -27,8 +27,10 @@ function segmentsOf(stream: Bytes): Bytes[] {
   return segments;
 }
 
+export const isFrameHeader = ([, marker]: Uint8Array): boolean => marker >= 0xc0 && marker <= 0xc2;
+
 function isSubsampled(segments: Bytes[]): boolean {
-  const frame = segments.find(([, marker]) => marker >= 0xc0 && marker <= 0xc2);
+  const frame = segments.find(isFrameHeader);
   return frame !== undefined && frame[9] === 3 && frame[11] !== frame[14];
 }
 
@@ -47,6 +49,8 @@ function isWholeScan(segment: Bytes | undefined): boolean {
  */
 export function spliceJpeg(tile: Bytes, tables: Bytes | undefined, tiffSaysRgb: boolean): Bytes[] {
   const segments = segmentsOf(tile);
+  const frame = segments.find(isFrameHeader);
+  if (frame) checkTileSize((frame[7] << 8) | frame[8], (frame[5] << 8) | frame[6]);
   if (!isWholeScan(segments.at(-1))) throw new Error('the JPEG stream stops early');
   return [
     Uint8Array.from(START_OF_IMAGE),
@@ -56,18 +60,9 @@ export function spliceJpeg(tile: Bytes, tables: Bytes | undefined, tiffSaysRgb: 
   ];
 }
 
-async function decodeWithCanvas(parts: Bytes[]): Promise<Raster> {
-  const bitmap = await decodeBitmap(parts);
-  try {
-    return readBitmap(bitmap, boxOfSize(bitmap));
-  } finally {
-    bitmap.close();
-  }
-}
-
 /** WebCodecs needs neither a Blob nor a canvas, which makes it four times faster. */
 export async function decodeJpeg(parts: Bytes[]): Promise<Raster> {
-  if (typeof ImageDecoder === 'undefined') return decodeWithCanvas(parts);
+  if (typeof ImageDecoder === 'undefined') return decodePicture(parts);
   let end = (): void => {};
   const data = new ReadableStream<Bytes>({
     start(controller) {

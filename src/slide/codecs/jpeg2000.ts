@@ -1,7 +1,11 @@
 import wasmUrl from '@cornerstonejs/codec-openjpeg/decodewasm?url';
 import loadOpenJpeg from '@cornerstonejs/codec-openjpeg/decodewasmjs';
+import { startsWith } from '../byte-source';
 import type { Raster } from '../raster';
+import { checkTileSize } from '../raster';
+import type { Decoded } from './samples';
 import { interleavedToRaster, ycbcrToRgb } from './samples';
+import { decodeWith } from './wasm-decoder';
 
 const silent = (): void => {};
 const library = loadOpenJpeg({ locateFile: () => wasmUrl, print: silent, printErr: silent });
@@ -9,16 +13,16 @@ const library = loadOpenJpeg({ locateFile: () => wasmUrl, print: silent, printEr
 /** By the second component's step in the SIZ segment. The decoder turns such streams to RGB itself. */
 const isSubsampled = (stream: Uint8Array): boolean => stream[46] > 1;
 
+export async function decodeJpeg2000Samples(stream: Uint8Array): Promise<Decoded> {
+  const siz = new DataView(stream.buffer, stream.byteOffset);
+  if (startsWith(stream, [0xff, 0x4f, 0xff, 0x51]))
+    checkTileSize(siz.getUint32(8) - siz.getUint32(16), siz.getUint32(12) - siz.getUint32(20));
+  return decodeWith(new (await library).J2KDecoder(), stream);
+}
+
 export async function decodeJpeg2000(stream: Uint8Array, isYcbcr: boolean): Promise<Raster> {
-  const decoder = new (await library).J2KDecoder();
-  try {
-    decoder.getEncodedBuffer(stream.length).set(stream);
-    decoder.decode();
-    const { width, height, componentCount, bitsPerSample } = decoder.getFrameInfo();
-    if (!width || bitsPerSample !== 8) throw new Error('not an 8-bit JPEG 2000 stream');
-    const raster = interleavedToRaster(decoder.getDecodedBuffer(), width, height, componentCount);
-    return isYcbcr && !isSubsampled(stream) ? ycbcrToRgb(raster) : raster;
-  } finally {
-    decoder.delete();
-  }
+  const { width, height, perPixel, bits, bytes } = await decodeJpeg2000Samples(stream);
+  if (bits !== 8) throw new Error('not an 8-bit JPEG 2000 stream');
+  const raster = interleavedToRaster(bytes, width, height, perPixel);
+  return isYcbcr && !isSubsampled(stream) ? ycbcrToRgb(raster) : raster;
 }

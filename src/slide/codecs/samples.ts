@@ -1,4 +1,5 @@
 import type { Raster } from '../raster';
+import type { Plane, Samples } from '../slide';
 
 export type Alpha = 'none' | 'straight' | 'premultiplied';
 
@@ -36,4 +37,54 @@ export function ycbcrToRgb(raster: Raster): Raster {
     data[at + 2] = luma + 1.772 * blue;
   }
   return raster;
+}
+
+export type SampleKind = 'unsigned' | 'signed' | 'float';
+
+const ARRAYS = {
+  unsigned: { 8: Uint8Array, 16: Uint16Array, 32: Uint32Array },
+  signed: { 8: Int8Array, 16: Int16Array, 32: Int32Array },
+  float: { 32: Float32Array, 64: Float64Array },
+} as Record<SampleKind, Record<number, (new (buffer: ArrayBuffer) => Samples) | undefined>>;
+
+/** Returns what makes numbers of little-endian bytes, or throws if there are no such numbers. */
+export function sampleReader(kind: SampleKind, bits: number): (bytes: Uint8Array) => Samples {
+  const Values = ARRAYS[kind][bits];
+  if (!Values) throw new Error(`it has ${kind} samples of ${bits} bits, which cannot be read.`);
+  return (bytes) => new Values(bytes.slice(0, bytes.length - (bytes.length % (bits / 8))).buffer);
+}
+
+/** One channel out of interleaved ones. */
+export function channelOf(
+  values: Samples | Uint8ClampedArray,
+  channel: number,
+  perPixel: number,
+): Samples {
+  const all =
+    values instanceof Uint8ClampedArray
+      ? new Uint8Array(values.buffer, values.byteOffset, values.length)
+      : values;
+  if (perPixel === 1) return all;
+  const picked = all.slice(0, all.length / perPixel);
+  for (let at = 0; at < picked.length; at++) picked[at] = all[at * perPixel + channel];
+  return picked;
+}
+
+export const planeOfRaster = (
+  { width, height, data, damaged }: Raster,
+  channel: number,
+): Plane => ({
+  width,
+  height,
+  values: channelOf(data, channel, 4),
+  isDamaged: damaged !== undefined,
+});
+
+/** What a JPEG 2000 or JPEG-LS stream holds, as little-endian bytes. */
+export interface Decoded {
+  width: number;
+  height: number;
+  perPixel: number;
+  bits: number;
+  bytes: Uint8Array;
 }

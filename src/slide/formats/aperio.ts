@@ -1,11 +1,17 @@
-import { believableMpp, type SlideFormat } from '../slide';
-import { type Directory, isTiff, readAllDirectories, readDirectories } from '../tiff/directories';
-import { openTiffLevels } from '../tiff/tiff-level';
+import type { ByteSource } from '../byte-source';
+import { parseNumber } from '../numbers';
+import type { StoredSlide } from '../slide';
+import { believableMpp } from '../slide';
+import { type Directory, readAllDirectories } from '../tiff/directories';
+import { associatedImages, openTiffLevels } from '../tiff/tiff-level';
 
-/** Reads `|Key = value|` from a description. Scanners in some countries write a decimal comma. */
-function aperioNumber(description: string, key: string): number {
-  const value = new RegExp(`\\|\\s*${key}\\s*=\\s*([\\d.,]+)`).exec(description)?.[1];
-  return Number(value?.replace(',', '.'));
+/** A description is a heading, and then `|Key = value|`. */
+function fieldsOf(description: string): Record<string, string> {
+  return Object.fromEntries(
+    [...description.matchAll(/\|\s*([^|=]+?)\s*=\s*([^|;]*)/g)]
+      .map(([, key, value]) => [key, value.trim()])
+      .reverse(),
+  );
 }
 
 /** Newer scanners leave the names out of the description, and set only the subfile type. */
@@ -15,25 +21,20 @@ function associatedName({ description, tags }: Directory): string {
   return named ?? byType[tags.getValue('NewSubfileType') ?? 0] ?? 'thumbnail';
 }
 
-export const aperio: SlideFormat = {
-  name: 'aperio',
-
-  async detect(head, source) {
-    if (!isTiff(head)) return false;
-    const first = await readDirectories(source).next();
-    return !first.done && first.value.isTiled && first.value.description.startsWith('Aperio');
-  },
-
-  async open(source) {
-    const images = await readAllDirectories(source);
-    // Levels are tiled. The thumbnail, label and macro between them are striped.
-    const levels = images.filter((image) => image.isTiled).sort((a, b) => b.width - a.width);
-    const { description } = images[0];
-    return {
-      ...(await openTiffLevels(source, levels)),
-      mpp: believableMpp(aperioNumber(description, 'MPP')),
-      magnification: aperioNumber(description, 'AppMag') || null,
-      associated: images.filter((image) => !image.isTiled).map(associatedName),
-    };
-  },
-};
+export async function open(source: ByteSource): Promise<StoredSlide> {
+  const images = await readAllDirectories(source);
+  // Levels are tiled. The thumbnail, label and macro between them are striped.
+  const levels = images.filter((image) => image.isTiled).sort((a, b) => b.width - a.width);
+  const metadata = fieldsOf(images[0].description);
+  const numberOf = (key: string): number => parseNumber(/^[\d.,]*/.exec(metadata[key] ?? '')?.[0]);
+  return {
+    ...(await openTiffLevels(source, levels)),
+    ...associatedImages(
+      source,
+      images.filter((image) => !image.isTiled).map((image) => [associatedName(image), image]),
+    ),
+    mpp: believableMpp(numberOf('MPP')),
+    magnification: numberOf('AppMag') || null,
+    metadata,
+  };
+}

@@ -1,19 +1,11 @@
-import { believableMpp, type SlideFormat } from '../slide';
-import { type Directory, isTiff, readAllDirectories } from '../tiff/directories';
-import { openTiffLevels } from '../tiff/tiff-level';
+import type { ByteSource } from '../byte-source';
+import type { StoredSlide } from '../slide';
+import { framesOf } from '../slide';
+import { type Directory, readAllDirectories } from '../tiff/directories';
+import { samplesOf } from '../tiff/tiff-image';
+import { mppOf, openTiffLayout, tiffMetadata } from '../tiff/tiff-level';
 
-const INCH = 2;
-const UM_PER_UNIT: Record<number, number> = { [INCH]: 25_400, 3: 10_000 };
 const MASK_FLAG = 4;
-
-async function mppOf({ tags }: Directory): Promise<number | null> {
-  const resolution = await tags.loadValue('XResolution');
-  const unit = (await tags.loadValue('ResolutionUnit')) ?? INCH;
-  if (!resolution) return null;
-  // geotiff declares a number here, and returns the fraction as stored.
-  const [pixels, units] = resolution as unknown as Uint32Array;
-  return believableMpp((UM_PER_UNIT[unit] * units) / pixels);
-}
 
 /** Many writers leave out the flag for a reduced image, so a level is known by its shape. */
 function isLevelOf(base: Directory, image: Directory): boolean {
@@ -26,21 +18,46 @@ function isLevelOf(base: Directory, image: Directory): boolean {
   );
 }
 
-export const genericTiff: SlideFormat = {
-  name: 'generic-tiff',
-  detect: isTiff,
+/** ImageJ says how its pages divide into channels, slices and time points, which vary in that order. */
+function hyperstackOf(
+  { description }: Directory,
+  pages: number,
+): [channels: number, z: number, t: number] {
+  const [c, z, t] = ['channels', 'slices', 'frames'].map((key) =>
+    Number(new RegExp(`^${key}=(\\d+)`, 'm').exec(description)?.[1] ?? 1),
+  );
+  return description.startsWith('ImageJ') && c * z * t === pages ? [c, z, t] : [1, pages, 1];
+}
 
-  async open(source) {
-    const [base, ...others] = await readAllDirectories(source);
-    const reduced = others
-      .filter((image) => isLevelOf(base, image))
-      .sort((a, b) => b.width - a.width)
-      .filter((image, index, all) => image.width !== all[index - 1]?.width);
-    return {
-      ...(await openTiffLevels(source, [base, ...reduced])),
-      mpp: await mppOf(base),
-      magnification: null,
-      associated: [],
-    };
-  },
-};
+/** Pages of the first one's size are a stack. */
+export async function open(source: ByteSource): Promise<StoredSlide> {
+  const images = await readAllDirectories(source);
+  const [base] = images;
+  const pages = images.filter(
+    (image) =>
+      image.width === base.width &&
+      image.height === base.height &&
+      samplesOf(image) === samplesOf(base) &&
+      !((image.tags.getValue('NewSubfileType') ?? 0) & MASK_FLAG),
+  );
+  const reduced = images
+    .filter((image) => pages.length <= 1 && isLevelOf(base, image))
+    .sort((a, b) => b.width - a.width)
+    .filter((image, index, all) => image.width !== all[index - 1]?.width);
+  const [channels, z, t] = hyperstackOf(base, pages.length);
+  const pixels = await openTiffLayout(source, {
+    imagesPerFrame: channels,
+    frames: framesOf(z, t),
+    async levelsOf(channel, frame) {
+      const page = pages[(frame.t * z + frame.z) * channels + channel] ?? base;
+      return [page, ...(reduced.length > 0 ? reduced : await page.children())];
+    },
+  });
+  return {
+    ...pixels,
+    mpp: await mppOf(base),
+    magnification: null,
+    associated: [],
+    metadata: await tiffMetadata(base),
+  };
+}

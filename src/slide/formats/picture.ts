@@ -1,47 +1,31 @@
+import type { ByteSource, Bytes } from '../byte-source';
 import { startsWith } from '../byte-source';
 import { decodeBitmap, readBitmap } from '../codecs/browser-image';
 import { tileBox } from '../pyramid';
-import type { SlideFormat } from '../slide';
+import type { StoredSlide } from '../slide';
+import { RGB_CHANNELS } from '../slide';
 
 const TILE_PX = 512;
 
 /** PNG and JPEG have no tiles, so they alone are read whole. Their dpi is never a pixel size. */
-function pictureFormat(
-  name: string,
-  signature: number[],
-  isComplete: (bytes: Uint8Array) => boolean,
-): SlideFormat {
+export async function open(source: ByteSource): Promise<StoredSlide> {
+  const bytes = await source.read(0, source.size);
+  const kind = bytes[0] === 0xff ? 'JPEG' : 'PNG';
+  if (!IS_COMPLETE[kind](bytes)) throw new Error(`the ${kind} file is cut off. Copy it again.`);
+  const bitmap = await decodeBitmap([bytes]).catch(() => {
+    throw new Error(`the ${kind} file is damaged, or too large to decode without tiles.`);
+  });
+  const { width, height } = bitmap;
+  const level = { width, height, tileWidth: TILE_PX, tileHeight: TILE_PX, scaleX: 1, scaleY: 1 };
   return {
-    name,
-    detect: (head) => startsWith(head, signature),
-
-    async open(source) {
-      const bytes = await source.read(0, source.size);
-      const kind = name.toUpperCase();
-      if (!isComplete(bytes)) throw new Error(`the ${kind} file is cut off. Copy it again.`);
-      const bitmap = await decodeBitmap([bytes]).catch(() => {
-        throw new Error(`the ${kind} file is damaged, or too large to decode without tiles.`);
-      });
-      const { width, height } = bitmap;
-      const level = {
-        width,
-        height,
-        tileWidth: TILE_PX,
-        tileHeight: TILE_PX,
-        scaleX: 1,
-        scaleY: 1,
-      };
-      return {
-        width,
-        height,
-        mpp: null,
-        magnification: null,
-        levels: [level],
-        channels: ['Red', 'Green', 'Blue'],
-        associated: [],
-        readTile: async (_, column, row) => readBitmap(bitmap, tileBox(level, column, row)),
-      };
-    },
+    width,
+    height,
+    mpp: null,
+    magnification: null,
+    levels: [level],
+    channels: RGB_CHANNELS,
+    associated: [],
+    readTile: async (_, column, row) => readBitmap(bitmap, tileBox(level, column, row)),
   };
 }
 
@@ -52,15 +36,9 @@ function lastIndexOf(bytes: Uint8Array, pattern: number[]): number {
 }
 
 // Browsers decode what there is of a file that stops early, so its end marker is looked for.
-export const png = pictureFormat(
-  'png',
-  [0x89, 0x50, 0x4e, 0x47],
-  (bytes) => lastIndexOf(bytes, [0x49, 0x45, 0x4e, 0x44, 0xae, 0x42]) > 0,
-);
-
-export const jpeg = pictureFormat(
-  'jpeg',
-  [0xff, 0xd8, 0xff],
+const IS_COMPLETE = {
+  PNG: (bytes: Bytes): boolean => lastIndexOf(bytes, [0x49, 0x45, 0x4e, 0x44, 0xae, 0x42]) > 0,
   // An embedded thumbnail has an end marker too: the one that counts follows the last scan.
-  (bytes) => lastIndexOf(bytes, [0xff, 0xd9]) > lastIndexOf(bytes, [0xff, 0xda]),
-);
+  JPEG: (bytes: Bytes): boolean =>
+    lastIndexOf(bytes, [0xff, 0xd9]) > lastIndexOf(bytes, [0xff, 0xda]),
+};

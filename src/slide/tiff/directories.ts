@@ -1,9 +1,8 @@
 import { GeoTIFF, type ImageFileDirectory } from 'geotiff';
-import { type ByteSource, startsWith } from '../byte-source';
+import type { ByteSource } from '../byte-source';
 import { FileError } from '../file-error';
 
-const SIGNATURES = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
-const MAX_DIRECTORIES = 4096;
+const MAX_DIRECTORIES = 50_000;
 const MAX_TAG_BYTES = 64 * 2 ** 20;
 
 export interface Directory {
@@ -13,11 +12,14 @@ export interface Directory {
   height: number;
   description: string;
   isTiled: boolean;
+  /** Empty if the tag is absent. */
+  text(tag: number): Promise<string>;
+  /** Its SubIFDs, which hold its smaller levels. */
+  children(): Promise<Directory[]>;
 }
 
-export function isTiff(head: Uint8Array): boolean {
-  return SIGNATURES.some((signature) => startsWith(head, signature));
-}
+const [DESCRIPTION, SUB_IFDS] = [270, 330];
+const MAX_LEVELS = 32;
 
 export function cutOff(source: ByteSource): FileError {
   return new FileError(
@@ -42,17 +44,43 @@ export async function* readDirectories(source: ByteSource): AsyncGenerator<Direc
       fetch: (slices) => Promise.all(slices.map(async (slice) => (await readSlice(slice)).data)),
       close: async () => {},
     });
-    const seen = new Set<number>();
-    for (let offset = tiff.firstIFDOffset; offset !== 0 && seen.size < MAX_DIRECTORIES; ) {
-      if (seen.has(offset)) throw damaged('its directories form a loop');
-      seen.add(offset);
+    async function directoryAt(offset: number): Promise<Directory> {
       const tags = await tiff.parser.parseFileDirectoryAt(offset);
-      const [width, height] = [tags.getValue('ImageWidth'), tags.getValue('ImageLength')];
+      const [width = 0, height = 0] = [tags.getValue('ImageWidth'), tags.getValue('ImageLength')];
       if (!width || !height) throw damaged('an image has no size');
-      const description = String((await tags.loadValue('ImageDescription')) ?? '');
-      const isTiled = tags.hasTag('TileWidth');
-      yield { tags, littleEndian: tiff.littleEndian, width, height, description, isTiled };
-      offset = tags.nextIFDByteOffset;
+      async function text(tag: number): Promise<string> {
+        const value = (await tags.loadValue(tag)) ?? '';
+        return (
+          ArrayBuffer.isView(value) ? new TextDecoder().decode(value as Uint8Array) : String(value)
+        ).replace(/\0+$/, '');
+      }
+      async function children(): Promise<Directory[]> {
+        const offsets = (await tags.loadValue(SUB_IFDS)) ?? [];
+        const listed: number[] =
+          typeof offsets === 'number' ? [offsets] : Array.from(offsets, Number);
+        const found = await Promise.all(listed.slice(0, MAX_LEVELS).map(directoryAt));
+        return found.filter((child) => child.width < width).sort((a, b) => b.width - a.width);
+      }
+      const [description, isTiled] = [await text(DESCRIPTION), tags.hasTag('TileWidth')];
+      return {
+        tags,
+        littleEndian: tiff.littleEndian,
+        width,
+        height,
+        description,
+        isTiled,
+        text,
+        children,
+      };
+    }
+    const seen = new Set<number>();
+    for (let offset = tiff.firstIFDOffset; offset !== 0; ) {
+      if (seen.has(offset)) throw damaged('its directories form a loop');
+      if (seen.add(offset).size > MAX_DIRECTORIES)
+        throw damaged(`it has over ${MAX_DIRECTORIES} images`);
+      const directory = await directoryAt(offset);
+      yield directory;
+      offset = directory.tags.nextIFDByteOffset;
     }
     if (seen.size === 0) throw damaged('it holds no image');
   } catch (error) {

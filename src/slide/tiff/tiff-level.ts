@@ -1,106 +1,138 @@
-import { boxOfSize, scaleBox } from '../box';
-import type { ByteSource, Bytes } from '../byte-source';
-import { tileBox } from '../pyramid';
-import { createRaster, crop, type Raster } from '../raster';
-import { type Level, levelScale, type Slide } from '../slide';
-import { cutOff, type Directory } from './directories';
-import { numberTable } from './number-table';
-import { createTileDecoder, mergePlanes, UNCOMPRESSED } from './tile-decoder';
+import type { ByteSource } from '../byte-source';
+import { numberedChannels } from '../channels/styles';
+import { blaming, FileError } from '../file-error';
+import { once } from '../once';
+import { readWholeLevel } from '../pyramid';
+import type { Frame, Slide, SlideInfo, StoredSlide } from '../slide';
+import { believableMpp, firstFrame, RGB_CHANNELS } from '../slide';
+import type { Directory } from './directories';
+import type { TiffImage } from './tiff-image';
+import { isPlainPicture, openImage, samplesOf } from './tiff-image';
+import { isColour } from './tile-decoder';
 
-const TILE_TAGS = { offsets: 324, lengths: 325 };
-const STRIP_TAGS = { offsets: 273, lengths: 279 };
-const MAX_TILE_PIXELS = 2 ** 27;
-const MAX_SIDE_PX = 2 ** 24;
-const RAW_BAND_ROWS = 64;
+type Pixels = Pick<
+  StoredSlide,
+  | 'width'
+  | 'height'
+  | 'levels'
+  | 'channels'
+  | 'bands'
+  | 'modality'
+  | 'frames'
+  | 'readTile'
+  | 'readBand'
+  | 'readProfile'
+>;
 
-interface LevelReader {
-  level: Level;
-  readTile(column: number, row: number, signal?: AbortSignal): Promise<Raster>;
+const ICC_PROFILE = 34675;
+
+/** Where a TIFF keeps its pixels. */
+export interface TiffLayout {
+  /** How many images make up the channels of one frame. Each may have several samples. */
+  imagesPerFrame: number;
+  frames?: SlideInfo['frames'];
+  /** The levels of one of those images, the largest first. */
+  levelsOf(image: number, frame: Frame): Promise<Directory[]>;
 }
 
-type Pixels = Pick<Slide, 'width' | 'height' | 'levels' | 'channels' | 'readTile'>;
+/** The pixel half of a slide. Only the first image's levels are opened before they are needed. */
+export async function openTiffLayout(
+  source: ByteSource,
+  { imagesPerFrame, frames, levelsOf }: TiffLayout,
+): Promise<Pixels> {
+  const first = firstFrame({ frames });
+  const [base] = await levelsOf(0, first);
+  const opened = new Map<string, () => Promise<TiffImage[]>>();
+  function imagesAt(image: number, frame: Frame): Promise<TiffImage[]> {
+    const key = `${image}/${frame.z}/${frame.t}`;
+    const open =
+      opened.get(key) ??
+      once(async () =>
+        Promise.all((await levelsOf(image, frame)).map((level) => openImage(source, level, base))),
+      );
+    opened.set(key, open);
+    return open();
+  }
+  const levels = (await imagesAt(0, first)).map(({ level }) => level);
+  async function imageAt(image: number, level: number, frame: Frame): Promise<TiffImage> {
+    const found = (await blaming(source.name, () => imagesAt(image, frame)))[level];
+    if (JSON.stringify(found?.level) === JSON.stringify(levels[level])) return found;
+    throw new FileError(source.name, 'its channels or frames differ in their levels or tiles.');
+  }
 
-/** The pixel half of a slide whose levels are these TIFF images, the largest first. */
-export async function openTiffLevels(source: ByteSource, images: Directory[]): Promise<Pixels> {
-  const [base] = images;
-  const readers = await Promise.all(images.map((image) => openLevel(source, image, base)));
+  const shared = { width: base.width, height: base.height, levels, frames };
+  const samples = samplesOf(base);
+  if (imagesPerFrame === 1 && (await isPlainPicture(base))) {
+    const hasProfile = samples >= 3 && base.tags.hasTag(ICC_PROFILE);
+    return {
+      ...shared,
+      channels: samples < 3 ? ['Grey'] : RGB_CHANNELS,
+      readTile: async (level, column, row, signal, frame = first) =>
+        (await imageAt(0, level, frame)).readTile(column, row, signal),
+      readProfile: hasProfile
+        ? async () => Uint8Array.from(await base.tags.loadValue(ICC_PROFILE))
+        : undefined,
+    };
+  }
+  const isRgb = imagesPerFrame === 1 && isColour(base);
+  const channels = isRgb
+    ? RGB_CHANNELS
+    : numberedChannels(Math.min(imagesPerFrame * samples, 2 ** 16));
   return {
-    width: base.width,
-    height: base.height,
-    levels: readers.map(({ level }) => level),
-    channels: samplesOf(base) < 3 ? ['Grey'] : ['Red', 'Green', 'Blue'],
-    readTile: (level, column, row, signal) => readers[level].readTile(column, row, signal),
+    ...shared,
+    channels,
+    modality: isRgb ? 'brightfield' : 'fluorescence',
+    bands: channels.map(() => ({})),
+    readBand: async (band, tile) =>
+      (await imageAt(Math.floor(band / samples), tile.level, tile.frame)).readSample(
+        band % samples,
+        tile,
+      ),
   };
 }
 
-const samplesOf = ({ tags }: Directory): number => tags.getValue('SamplesPerPixel') ?? 1;
+/** For a slide whose levels are these images, the largest first. */
+export function openTiffLevels(source: ByteSource, images: Directory[]): Promise<Pixels> {
+  return openTiffLayout(source, { imagesPerFrame: 1, levelsOf: async () => images });
+}
 
-async function openLevel(
+/** A slide's other pictures, by name. */
+export function associatedImages(
   source: ByteSource,
-  image: Directory,
-  base: Directory,
-): Promise<LevelReader> {
-  const { tags, width, height, isTiled } = image;
-  const tileWidth = tags.getValue('TileWidth') ?? width;
-  const storedRows =
-    tags.getValue('TileLength') ?? Math.min(tags.getValue('RowsPerStrip') || height, height);
-  // One uncompressed strip may be the whole file, but any rows of it can be read alone.
-  const isBanded =
-    !isTiled &&
-    storedRows === height &&
-    (tags.getValue('Compression') ?? UNCOMPRESSED) === UNCOMPRESSED;
-  const tileHeight = isBanded ? RAW_BAND_ROWS : storedRows;
-  const tilePixels = tileWidth * tileHeight;
-  if (!(tilePixels > 0 && tilePixels <= MAX_TILE_PIXELS) || Math.max(width, height) > MAX_SIDE_PX) {
-    throw new Error(
-      `it claims ${width} × ${height} px in tiles of ${tileWidth} × ${tileHeight}, which cannot be read.`,
-    );
-  }
-  const level = { width, height, tileWidth, tileHeight, ...levelScale(base, image) };
-
-  const isPlanar = tags.getValue('PlanarConfiguration') === 2;
-  const planes = isPlanar && samplesOf(image) >= 3 ? [0, 1, 2] : [0];
-  const samplesPerPixel = isPlanar ? 1 : samplesOf(image);
-  const decode = await createTileDecoder(image, tileWidth, samplesPerPixel);
-  const tagNumbers = isTiled ? TILE_TAGS : STRIP_TAGS;
-  const offsets = numberTable(source, image, tagNumbers.offsets);
-  const lengths = numberTable(source, image, tagNumbers.lengths);
-  const columns = Math.ceil(width / tileWidth);
-  const perPlane = columns * Math.ceil(height / storedRows);
-
-  async function locate(index: number): Promise<[offset: number, length: number]> {
-    const [offset, length] = await Promise.all([offsets(index), lengths(index)]);
-    if (offset === undefined || length === undefined) throw new Error('its tile index is short.');
-    return [offset, length];
-  }
-
-  async function readStream(plane: number, tile: number, signal?: AbortSignal): Promise<Bytes> {
-    const [offset, length] = await locate(plane * perPlane + (isBanded ? 0 : tile));
-    const rawBytes = tilePixels * samplesPerPixel;
-    if (isBanded) return source.read(offset + tile * rawBytes, rawBytes, signal);
-    // No codec doubles its input, so a longer tile is a damaged index.
-    return source.read(offset, Math.min(length, 2 * rawBytes + 2 ** 20), signal);
-  }
-
-  const [lastOffset, lastLength] = await locate(planes.length * perPlane - 1);
-  if (lastOffset + lastLength > source.size) throw cutOff(source);
-
+  named: [string, Directory][],
+): Pick<Slide, 'associated' | 'readAssociated'> {
+  const images = new Map(named);
   return {
-    level,
-    async readTile(column, row, signal) {
-      const box = tileBox(level, column, row);
-      const tile = row * columns + column;
-      const streams = await Promise.all(planes.map((plane) => readStream(plane, tile, signal)));
-      const isUnscanned = (await lengths(isBanded ? 0 : tile)) === 0;
-      if (isUnscanned) return createRaster(box.width, box.height);
-      signal?.throwIfAborted();
-      try {
-        const decoded = await Promise.all(streams.map((stream) => decode(stream, box.height)));
-        return crop(mergePlanes(decoded), boxOfSize(box));
-      } catch {
-        const damaged = [scaleBox(box, level.scaleX, level.scaleY)];
-        return { ...createRaster(box.width, box.height), damaged };
-      }
+    associated: [...images.keys()],
+    async readAssociated(name) {
+      const { level, readTile } = await openImage(source, images.get(name) as Directory);
+      return readWholeLevel({
+        levels: [level],
+        readTile: (_, column, row) => readTile(column, row),
+      });
     },
   };
+}
+
+const INCH = 2;
+const UM_PER_UNIT: Record<number, number> = { [INCH]: 25_400, 3: 10_000 };
+
+/** By the resolution tags. */
+export async function mppOf({ tags }: Directory): Promise<number | null> {
+  const resolution = await tags.loadValue('XResolution');
+  const unit = (await tags.loadValue('ResolutionUnit')) ?? INCH;
+  if (!resolution) return null;
+  // geotiff declares a number here, and returns the fraction as stored.
+  const [pixels, units] = resolution as unknown as Uint32Array;
+  return believableMpp((UM_PER_UNIT[unit] * units) / pixels);
+}
+
+const TEXT_TAGS = { Make: 271, Model: 272, Software: 305, Date: 306 };
+
+export async function tiffMetadata(image: Directory): Promise<Record<string, string>> {
+  return Object.fromEntries(
+    await Promise.all(
+      Object.entries(TEXT_TAGS).map(async ([name, tag]) => [name, await image.text(tag)]),
+    ),
+  );
 }

@@ -1,0 +1,141 @@
+import { once as onceEvent } from 'node:events';
+import { readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { test as base } from '@playwright/test';
+import sharp from 'sharp';
+import { serve } from '../src/cli/server';
+import { fixture } from './phantom/fixtures';
+import { jpegTiles } from './phantom/write-fixtures';
+import { ROOT, SAMPLE } from './support/files';
+import { changedShare, expect, Viewer } from './support/viewer';
+
+const FIXTURES = join(ROOT, 'e2e/reference/slides');
+const SERIES = '/studies/1.2/series/3.4';
+
+/** A second origin on loopback. Under /flaky it fails every third request, and under /plain it knows no ranges. */
+async function startServer(files: Record<string, Buffer>) {
+  const requests: string[] = [];
+  const server = createServer((request, response) => {
+    const [, manner, path] = /^\/(\w+)(.*)/.exec(decodeURIComponent(request.url));
+    response
+      .setHeader('Access-Control-Allow-Origin', '*')
+      .setHeader('Access-Control-Allow-Headers', '*');
+    if (request.method === 'OPTIONS') return response.end();
+    if (requests.push(request.url) % 3 === 0 && manner === 'flaky')
+      return response.writeHead(503).end();
+    const body =
+      files[path] ??
+      (statSync(FIXTURES + path, { throwIfNoEntry: false })?.isFile()
+        ? readFileSync(FIXTURES + path)
+        : null);
+    if (!body) return response.writeHead(404).end();
+    if (path.includes('/frames/')) {
+      response.setHeader('Content-Type', 'multipart/related; type="image/jpeg"; boundary=b');
+      return response.end(
+        Buffer.concat([
+          Buffer.from('--b\r\nContent-Type: image/jpeg\r\n\r\n'),
+          body,
+          Buffer.from('\r\n--b--'),
+        ]),
+      );
+    }
+    const [, from, to] =
+      (manner !== 'plain' && /(\d+)-(\d+)/.exec(request.headers.range ?? '')) || [];
+    const part = from ? body.subarray(Number(from), Number(to) + 1) : body;
+    response.writeHead(from ? 206 : 200, { 'Content-Length': part.length }).end(part);
+  });
+  await onceEvent(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    requests,
+    close: () => server.close().closeAllConnections(),
+  };
+}
+
+async function dicomWebFiles() {
+  const attributes = {
+    '00080018': '5.6',
+    '0020000E': '3.4',
+    '00280002': 3,
+    '00280004': 'YBR_FULL_422',
+    '00280008': 15,
+    '00280010': 128,
+    '00280011': 128,
+    '00280100': 8,
+    '00480006': 640,
+    '00480007': 384,
+  };
+  const metadata = [
+    Object.fromEntries(Object.entries(attributes).map(([tag, value]) => [tag, { Value: [value] }])),
+  ];
+  const frames = await jpegTiles(sharp(fixture('field.png')), 5, 3, 128);
+  return {
+    [`${SERIES}/metadata`]: Buffer.from(JSON.stringify(metadata)),
+    ...Object.fromEntries(
+      frames.map((frame, at) => [`${SERIES}/instances/5.6/frames/${at + 1}`, frame]),
+    ),
+  };
+}
+
+// These tests reach a second origin on purpose, which the usual fixture forbids.
+base(
+  'slides open by address, and a link asks before it contacts their host',
+  async ({ page, context }) => {
+    const app = await serve(join(ROOT, 'dist/app'), [], 0);
+    const remote = await startServer({
+      ...(await dicomWebFiles()),
+      '/sample.tiff': readFileSync(SAMPLE),
+      '/large.tiff': readFileSync(fixture('one-raw-strip.tiff')),
+      '/cells.csv': Buffer.from('x,y\n900,900'),
+    });
+    await context.grantPermissions(['clipboard-read', 'clipboard-write']);
+    const viewer = new Viewer(page);
+    const openUrl = async (path: string) => {
+      await viewer.button('Open URL').click();
+      await page.getByRole('textbox', { name: 'Address' }).fill(remote.url + path);
+      await viewer.button('Open').click();
+    };
+    await page.goto(app.url);
+    await openUrl('/plain/large.tiff');
+    await expect(page.getByRole('alert')).toContainText(
+      'large.tiff: the server ignores range requests',
+    );
+    await viewer.button('Dismiss').click();
+
+    await viewer.open(fixture('aperio-big-endian-comma.svs'));
+    const local = await viewer.pixels();
+    await viewer.button('Close the slide').click();
+    await openUrl(`/plain${SERIES}`);
+    await viewer.stage.waitFor();
+    await viewer.settled();
+    expect(changedShare(await viewer.pixels(), local), 'DICOMweb shows the same tiles').toBe(0);
+    await viewer.button('Close the slide').click();
+    await openUrl('/ranges/sharded.ome.zarr/');
+    await expect(page.getByLabel('Slice')).toBeVisible();
+    await viewer.button('Close the slide').click();
+
+    await openUrl('/flaky/sample.tiff');
+    await viewer.button('10×').click();
+    await viewer.settled();
+    await expect(page.getByRole('alert')).toHaveCount(0);
+    await viewer.button('Rectangle').click();
+    await viewer.drag([300, 200], [420, 300]);
+    await viewer.button('Copy a link to this view').click();
+    await expect(page.getByText('The link was copied.')).toBeVisible();
+    const link = await page.evaluate(() => navigator.clipboard.readText());
+
+    const other = new Viewer(await (await context.browser().newContext()).newPage());
+    await page.close();
+    remote.requests.length = 0;
+    await other.page.goto(link);
+    await expect(other.page.getByRole('dialog')).toContainText(new URL(remote.url).host);
+    expect(remote.requests).toEqual([]);
+    await other.button('Open').click();
+    expect(await other.objectsIn('Drawings')).toBe(1);
+    await expect(other.page.getByLabel('Magnification')).toHaveText('10×');
+    await other.page.close();
+    remote.close();
+    app.close();
+  },
+);

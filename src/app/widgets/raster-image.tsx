@@ -1,0 +1,29 @@
+import type { ReactNode } from 'react';
+import { useCallback } from 'react';
+import type { Raster } from '../../slide/raster';
+
+export function RasterImage({
+  raster,
+  label,
+}: {
+  raster: Raster | undefined;
+  label: string;
+}): ReactNode {
+  const draw = useCallback(
+    (canvas: HTMLCanvasElement | null): void =>
+      void (
+        raster &&
+        canvas?.getContext('2d')?.putImageData(new ImageData(raster.data, raster.width), 0, 0)
+      ),
+    [raster],
+  );
+  return (
+    <canvas
+      ref={draw}
+      width={raster?.width ?? 1}
+      height={raster?.height ?? 1}
+      role="img"
+      aria-label={label}
+    />
+  );
+}

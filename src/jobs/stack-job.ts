@@ -1,0 +1,82 @@
+import { range } from 'd3-array';
+import { patchTable } from '../mil/attention';
+import type { Encoded } from '../mil/encode';
+import { poolFeatures } from '../mil/encode';
+import { pixelNetworkOf } from '../nn/model';
+import type { BagCard } from '../nn/model-card';
+import type { Tensor } from '../nn/network';
+import { stackRows } from '../nn/network';
+import { toInput } from '../nn/pixel-tensors';
+import { withPlanes } from '../objects/columns';
+import type { Box } from '../slide/box';
+import { boxOfSize } from '../slide/box';
+import { viewOf } from '../slide/channels/view';
+import { FileError } from '../slide/file-error';
+import { completePyramid } from '../slide/pyramid';
+import { readRegion } from '../slide/region';
+import { resample } from '../slide/resample';
+import type { Slide } from '../slide/slide';
+import { cachedFeatures } from '../storage/feature-cache';
+import { weightsFingerprint } from '../storage/fingerprint';
+import type { Terrain } from '../tissue/tiler';
+import type { Instances } from './attend';
+import { loadAttender } from './attend';
+import type { JobContext, JobUpdate } from './job';
+import { pipelined } from './scheduling';
+
+/** Slices are a chain: one step apart along a line, so that each is joined to the one before and after. */
+export function instancesOfSlices(
+  features: Tensor,
+  size: Pick<Box, 'width' | 'height'>,
+): Instances {
+  const slices = range(features.dims[0]);
+  return {
+    bag: { features, positions: Float64Array.from(slices.flatMap((z) => [z, 0])) },
+    table: withPlanes(patchTable(slices.map(() => boxOfSize(size))), (z) => ({ z, t: 0 })),
+  };
+}
+
+/** Each slice of a stack, shrunk whole to the encoder's size, is one instance. */
+export async function* stackJob(
+  stored: Slide,
+  context: Omit<JobContext<BagCard>, keyof Terrain | 'slide'>,
+): AsyncGenerator<JobUpdate> {
+  const { model, run, fingerprint, loadNetwork } = context;
+  const encoder = pixelNetworkOf(model.card);
+  if (!encoder)
+    throw new FileError(model.card.name, `it has no encoder for the slices of ${stored.name}.`);
+  const attender = await loadAttender(context, loadNetwork);
+  const network = await loadNetwork(encoder.file);
+  const weights = await weightsFingerprint(model, encoder);
+  const [size, total] = [encoder.patchSizePx, stored.frames?.z ?? 1];
+  const downsample = Math.max(Math.min(stored.width, stored.height) / size, 1);
+  const [width, height] = [stored.width, stored.height].map((side) =>
+    Math.round(side / downsample),
+  );
+  const encode = (z: number): Promise<Encoded> =>
+    cachedFeatures(
+      fingerprint,
+      [weights, encoder, run.settings.backend, z, run.frame?.t],
+      async () => {
+        const slice = completePyramid(viewOf(stored, { frame: { z, t: run.frame?.t ?? 0 } }));
+        const read = await readRegion(slice, { x: 0, y: 0, width, height, scale: { downsample } });
+        const pixels = resample(read, boxOfSize(read), size, size);
+        return {
+          features: poolFeatures(
+            await network.run([toInput(pixels, [boxOfSize(pixels)], encoder)]),
+            encoder,
+          ),
+          damaged: read.damaged ?? [],
+        };
+      },
+    );
+  const rows: Float32Array[] = [];
+  for await (const [, { features, damaged }] of pipelined(range(total), 4, encode)) {
+    if (rows.push(features) === 1) await attender.check(null, total, features.length, encoder.file);
+    yield { damaged, progress: { done: rows.length, total } };
+  }
+  yield {
+    ...(await attender.attend(instancesOfSlices(stackRows(rows), stored))),
+    backend: network.backend(),
+  };
+}

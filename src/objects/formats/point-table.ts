@@ -1,0 +1,142 @@
+/** Tables of points, of patches with scores, and of Slideflow's regions. */
+
+import { group } from 'd3-array';
+import type { Point } from '../../slide/box';
+import { isUuid } from '../chunk-builder';
+import { polygon, rectangle } from '../geometry';
+import { spacingOf } from '../positions';
+import type { ObjectClass, SlideObject } from '../slide-object';
+import { classNamed } from '../slide-object';
+import type { TableFile } from '../tables/table-file';
+import {
+  findColumn,
+  isMissing,
+  numberInCell,
+  readTable,
+  requireNumbers,
+} from '../tables/table-file';
+import type { ReadContext } from './overlay-format';
+
+const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = [
+  { x: ['x_base'], y: ['y_base'] },
+  {
+    x: ['x', 'x_px', 'x_coord', 'coord_x', 'tile_x', 'patch_x', 'x_min', 'min_x', 'x0', 'left'],
+    y: ['y', 'y_px', 'y_coord', 'coord_y', 'tile_y', 'patch_y', 'y_min', 'min_y', 'y0', 'top'],
+  },
+  { x: ['centroid_x_um', 'x_um'], y: ['centroid_y_um', 'y_um'], unit: 'µm', isCentre: true },
+  {
+    x: ['loc_x', 'centroid_x_px', 'centroid_x', 'x_centroid', 'center_x', 'cx'],
+    y: ['loc_y', 'centroid_y_px', 'centroid_y', 'y_centroid', 'center_y', 'cy'],
+    isCentre: true,
+  },
+];
+const CLASSES = ['class', 'classification', 'label', 'type', 'cell_type'];
+const SCORE = /score|attention|prob|pred|logit|value|heat/i;
+
+const pairOf = (columns: string[]): (typeof PAIRS)[number] | undefined =>
+  PAIRS.find(
+    ({ x, y }) => findColumn({ columns }, ...x) >= 0 && findColumn({ columns }, ...y) >= 0,
+  );
+
+export const hasCoordinates = (row: string[]): boolean => pairOf(row) !== undefined;
+
+/** `0.0` and `0` are one class. */
+function classIn(table: TableFile, row: number, column: number): ObjectClass | undefined {
+  const cell = table.rows[row][column] ?? '';
+  return cell ? classNamed(cell.replace(/^(\d+)[.,]0+$/, '$1')) : undefined;
+}
+
+function regionsOf(table: TableFile, points: Point[]): SlideObject[] {
+  const [names, labels] = [findColumn(table, 'roi_name'), findColumn(table, ...CLASSES)];
+  return [...group(points.keys(), (row) => table.rows[row][names] ?? '')].map(([name, rows]) => ({
+    type: 'annotation',
+    geometry: polygon(rows.map((row) => points[row])),
+    class: classIn(table, rows[0], labels),
+    texts: name ? { name } : undefined,
+  }));
+}
+
+/** Rows with a score and no size are patches if they lie on a grid, whose step is then their side. */
+function gridStep(table: TableFile, points: Point[]): number | undefined {
+  const step = table.columns.some((name) => SCORE.test(name))
+    ? spacingOf(Float64Array.from(points.flat()))
+    : null;
+  if (!step || step < 4) return undefined;
+  const isOnGrid = (point: Point, at: number): boolean =>
+    [0, 1].every((axis) => Math.abs(point[axis] - points[at][axis]) % step < 1.01);
+  return points.slice(1).filter(isOnGrid).length > 0.8 * (points.length - 1) ? step : undefined;
+}
+
+export async function* read(
+  file: Blob,
+  { slide, patchSizePx, warn }: ReadContext,
+): AsyncGenerator<SlideObject[]> {
+  const table = await readTable(file, warn, hasCoordinates);
+  const pair = pairOf(table.columns);
+  if (!pair)
+    throw new Error(`it has no columns x and y, only ${table.columns.slice(0, 8).join(', ')}.`);
+  if (pair.unit && !slide?.mpp)
+    throw new Error('its coordinates are in µm, so it needs a slide whose pixel size is known.');
+  const scale = pair.unit && slide?.mpp ? 1 / slide.mpp : 1;
+  const used = [findColumn(table, ...pair.x), findColumn(table, ...pair.y)];
+  const [xs, ys] = used.map((column) => requireNumbers(table, column));
+  const points = xs.map((x, row): Point => [x * scale, ys[row] * scale]);
+  if (pair === PAIRS[0]) return yield regionsOf(table, points);
+
+  const take = (...names: string[]): number => {
+    used.push(findColumn(table, ...names));
+    return used[used.length - 1];
+  };
+  const sidesOf = (starts: number[], ends: number, sides: number): number[] | undefined => {
+    if (ends >= 0) return requireNumbers(table, ends).map((end, row) => end - starts[row]);
+    return sides >= 0 ? requireNumbers(table, sides) : undefined;
+  };
+  const widths = sidesOf(
+    xs,
+    take('x_max', 'max_x', 'x1', 'right'),
+    take('width', 'w', 'patch_size', 'tile_size'),
+  );
+  const heights =
+    sidesOf(ys, take('y_max', 'max_y', 'y1', 'bottom'), take('height', 'h')) ?? widths;
+  const [classes, ids, types] = [take(...CLASSES), take('id', 'object_id'), take('object_type')];
+  // Our own export gives centres, and says what each object was.
+  const side = widths ? undefined : (patchSizePx ?? gridStep(table, points));
+  const isCentre = pair.isCentre || types >= 0;
+  if (side && !patchSizePx)
+    warn(`it does not give the patches' size, so their spacing of ${side} px is taken for it.`);
+  const others = [...table.columns.keys()].filter((column) => !used.includes(column));
+  const numeric = others.filter((column) =>
+    table.rows.every(
+      (cells, row) => isMissing(cells[column]) || !Number.isNaN(numberInCell(table, row, column)),
+    ),
+  );
+  const texts = others.filter((column) => !numeric.includes(column));
+
+  yield points.map(([x, y], row): SlideObject => {
+    const [width, height, cells] = [widths?.[row] ?? side, heights?.[row] ?? side, table.rows[row]];
+    const id = cells[ids] ?? '';
+    return {
+      id,
+      type: width && height ? 'tile' : 'detection',
+      geometry:
+        width && height
+          ? rectangle({
+              x: isCentre ? x - width / 2 : x,
+              y: isCentre ? y - height / 2 : y,
+              width,
+              height,
+            })
+          : [{ role: 'points', points: [[x, y]] }],
+      class: classIn(table, row, classes),
+      measurements: Object.fromEntries(
+        numeric.map((column) => [table.columns[column], numberInCell(table, row, column)]),
+      ),
+      texts: Object.fromEntries(
+        [
+          ...texts.map((column) => [table.columns[column], cells[column]]),
+          ['key', isUuid(id) ? '' : id],
+        ].filter(([, text]) => text),
+      ),
+    };
+  });
+}

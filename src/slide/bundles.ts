@@ -1,0 +1,149 @@
+/** Joins files that belong together. A path is from the top of what was dropped, with `/` between its parts. */
+
+import { group } from 'd3-array';
+import type { FileBundle, FileRef, SingleFile } from './byte-source';
+import { openSource } from './byte-source';
+import { isDicom, ZARR_DESCRIPTORS } from './signatures';
+
+export type PlacedFile = readonly [path: string, file: SingleFile];
+
+const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
+const nameOf = (path: string): string => path.replace(/\/$/, '').split('/').at(-1) ?? '';
+
+/** Each rule takes the first file of a bundle, and gives its name and which paths belong to it. */
+type Rule = (
+  path: string,
+  all: Map<string, SingleFile>,
+) => { name: string; members: [key: string, path: string][] } | undefined;
+
+function under(all: Map<string, SingleFile>, base: string, folder: string): [string, string][] {
+  return [...all.keys()]
+    .filter((path) => path.startsWith(folder))
+    .map((path) => [path.slice(base.length), path]);
+}
+
+const zarr: Rule = (path, all) => {
+  const folder = folderOf(path);
+  return folder && ZARR_DESCRIPTORS.includes(nameOf(path))
+    ? { name: nameOf(folder), members: under(all, folder, folder) }
+    : undefined;
+};
+
+const deepZoom: Rule = (path, all) => {
+  const members = /\.(dzi|xml)$/i.test(path)
+    ? under(all, folderOf(path), path.replace(/\.\w+$/, '_files/'))
+    : [];
+  return members.length > 0 ? { name: nameOf(path), members } : undefined;
+};
+
+/** So that their folders of data get one message, and not one for each file. */
+const unreadable: Rule = (path, all) => {
+  const stem = nameOf(path).replace(/\.\w+$/, '');
+  const folder = /\.mrxs$/i.test(path)
+    ? `${stem}/`
+    : /\.vsi$/i.test(path)
+      ? `_${stem}_/`
+      : nameOf(path) === 'Slidedat.ini'
+        ? ''
+        : null;
+  return folder === null
+    ? undefined
+    : { name: nameOf(path), members: under(all, '', folderOf(path) + folder) };
+};
+
+/** torchmil keeps a bag's parts under one name in several folders, and TIAToolbox under two suffixes. */
+const NPY_ROLES: [string, RegExp][] = [
+  ['coords', /coord|\.position\.npy$/i],
+  ['instanceLabels', /(inst|slice|patch)\w*label/i],
+  ['label', /label/i],
+];
+
+const arrays: Rule = (path, all) => {
+  if (!path.endsWith('.npy')) return undefined;
+  const isSuffixed = path.endsWith('.features.npy');
+  const parts = path.split('/');
+  const depth = parts.findLastIndex((part, at) => at < parts.length - 1 && /feat/i.test(part));
+  if (!isSuffixed && depth < 0) return undefined;
+  const root = parts
+    .slice(0, depth)
+    .map((part) => `${part}/`)
+    .join('');
+  const isPartner = (other: string): boolean =>
+    isSuffixed
+      ? other === path.replace(/features\.npy$/, 'position.npy')
+      : other !== path && other.startsWith(root) && other.endsWith(`/${parts.at(-1)}`);
+  const members = [...all.keys()].filter(isPartner).flatMap((other): [string, string][] => {
+    const role = NPY_ROLES.find(([, pattern]) =>
+      pattern.test(isSuffixed ? nameOf(other) : folderOf(other).slice(root.length)),
+    )?.[0];
+    return role ? [[role, other]] : [];
+  });
+  return members.length > 0 ? { name: nameOf(path).replace('.features', ''), members } : undefined;
+};
+
+const FILES_AT_ONCE = 32;
+
+/** Undefined for what is no DICOM. A file that cannot be read is left for its own error. */
+async function seriesOf(file: SingleFile): Promise<string | undefined> {
+  try {
+    const source = await openSource(file);
+    if (!isDicom(await source.read(0, 132))) return undefined;
+    const [{ readDataset }, { TAGS }] = await Promise.all([
+      import('./dicom/parser'),
+      import('./dicom/dataset'),
+    ]);
+    return (await readDataset(source, TAGS.series + 1)).text('series');
+  } catch {
+    return undefined;
+  }
+}
+
+async function bundleSeries(placed: PlacedFile[]): Promise<FileRef[]> {
+  const uids: (string | undefined)[] = [];
+  for (let at = 0; at < placed.length; at += FILES_AT_ONCE)
+    uids.push(
+      ...(await Promise.all(
+        placed.slice(at, at + FILES_AT_ONCE).map(([, file]) => seriesOf(file)),
+      )),
+    );
+  const series = group(placed.keys(), (at) => uids[at] || at);
+  return [...series.values()].map((indices) => {
+    const members = indices.map((at) => placed[at]);
+    const [[path, main]] = members;
+    if (members.length === 1) return main;
+    const isAloneInFolder = placed.every(
+      ([other], at) =>
+        folderOf(other) !== folderOf(path) || !uids[at] || uids[at] === uids[indices[0]],
+    );
+    return {
+      name: (isAloneInFolder && nameOf(folderOf(path))) || main.name,
+      main,
+      members: new Map(members),
+    };
+  });
+}
+
+export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
+  if (placed.length === 1) return [placed[0][1]];
+  const all = new Map(placed);
+  const bundles: FileBundle[] = [];
+  // The shallowest first, since a Zarr has groups inside it.
+  for (const [path, main] of placed.toSorted(
+    ([a], [b]) => a.split('/').length - b.split('/').length,
+  )) {
+    const found = all.has(path)
+      ? [zarr, deepZoom, unreadable, arrays].map((rule) => rule(path, all)).find(Boolean)
+      : undefined;
+    if (!found) continue;
+    bundles.push({
+      name: found.name,
+      main,
+      members: new Map(found.members.map(([key, member]) => [key, all.get(member) as SingleFile])),
+    });
+    for (const [, member] of [['', path], ...found.members]) all.delete(member);
+  }
+  const loose = [...all].filter(
+    ([path]) => !nameOf(path).startsWith('.') && nameOf(path) !== 'DICOMDIR',
+  );
+  return [...bundles, ...(await bundleSeries(loose))];
+}

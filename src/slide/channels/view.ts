@@ -1,0 +1,145 @@
+import { LRUCache } from 'lru-cache';
+import type { Box } from '../box';
+import { boxOfSize, cellsCovering, intersect } from '../box';
+import { planeOfRaster } from '../codecs/samples';
+import { FileError } from '../file-error';
+import { once } from '../once';
+import { damagedTile, tileBox } from '../pyramid';
+import type { Frame, Level, Plane, Slide, SlideInfo, StoredSlide } from '../slide';
+import { firstFrame, isBrightfield } from '../slide';
+import { composite } from './composite';
+import type { BandHistogram } from './histogram';
+import { sampleHistogram } from './histogram';
+import type { ChannelStyle, ValueWindow } from './styles';
+import { defaultStyles } from './styles';
+
+export type BandReader = NonNullable<Slide['readBand']>;
+
+const PLANE_CACHE_BYTES = 96 * 2 ** 20;
+
+/** What a slide keeps so that a change of style needs no new decoding. */
+interface Channels {
+  readBand: BandReader;
+  histogramOf(band: number): Promise<BandHistogram>;
+}
+
+const channelsBySlide = new WeakMap<Level[], Channels>();
+
+/** Any stored slide has channels: those of a plain picture are its red, green and blue. */
+export function channelsOf(slide: StoredSlide): Channels {
+  const known = channelsBySlide.get(slide.levels);
+  if (known) return known;
+  const read: BandReader =
+    slide.readBand ??
+    (async (band, { level, column, row, signal, frame }) =>
+      planeOfRaster(await (slide as Slide).readTile(level, column, row, signal, frame), band));
+  const planes = new LRUCache<string, Plane>({
+    maxSize: PLANE_CACHE_BYTES,
+    sizeCalculation: ({ values }) => values.byteLength || 1,
+  });
+  const readBand: BandReader = async (band, tile) => {
+    const key = [band, tile.level, tile.column, tile.row, tile.frame.z, tile.frame.t].join();
+    const plane = planes.get(key) ?? (await read(band, tile));
+    planes.set(key, plane);
+    return plane;
+  };
+  const histograms = slide.channels.map((_, band) =>
+    once(() => sampleHistogram(slide, readBand, band)),
+  );
+  const channels = { readBand, histogramOf: (band: number) => histograms[band]() };
+  channelsBySlide.set(slide.levels, channels);
+  return channels;
+}
+
+async function windowOf(
+  slide: SlideInfo & StoredSlide,
+  { band, window }: ChannelStyle,
+  plane: Plane,
+): Promise<ValueWindow> {
+  const given =
+    window ??
+    slide.bands?.[band].window ??
+    (plane.values instanceof Uint8Array ? [0, 255] : 'auto');
+  if (given !== 'auto') return given;
+  const { histogramOf } = channelsOf(slide);
+  if (!isBrightfield(slide)) return (await histogramOf(band)).window;
+  // One window for red, green and blue, or the hues would change.
+  const all = await Promise.all(slide.channels.map((_, other) => histogramOf(other)));
+  return [0, Math.max(...all.map(({ limits }) => limits[1]))];
+}
+
+function compositeReader(
+  slide: SlideInfo & StoredSlide,
+  styles: ChannelStyle[],
+): Slide['readTile'] {
+  return async (level, column, row, signal, frame = firstFrame(slide)) => {
+    const { readBand } = channelsOf(slide);
+    const planes = await Promise.all(
+      styles.map(({ band }) => readBand(band, { level, column, row, frame, signal })),
+    );
+    if (planes.some(({ isDamaged }) => isDamaged))
+      return damagedTile(slide.levels[level], column, row);
+    const resolved = await Promise.all(
+      styles.map(async (style, at) => ({
+        ...style,
+        window: await windowOf(slide, style, planes[at]),
+      })),
+    );
+    return composite(planes, resolved, tileBox(slide.levels[level], column, row));
+  };
+}
+
+/** Gives a slide of channels the colours that it starts with. */
+export function withBands(slide: SlideInfo & StoredSlide): Slide {
+  const readTile = slide.readTile ?? compositeReader(slide, defaultStyles(slide));
+  return { ...slide, readTile, hasProfile: slide.readProfile !== undefined };
+}
+
+/** One frame of a stored slide, in the given styles or else as it comes. */
+export function viewOf(
+  slide: Slide,
+  { frame = firstFrame(slide), channels }: { frame?: Frame; channels?: ChannelStyle[] },
+): Slide {
+  const { z = 1, t = 1 } = slide.frames ?? {};
+  if (frame.z >= z || frame.t >= t)
+    throw new FileError(slide.name, `it has ${z} slices and ${t} time points, counted from 0.`);
+  if (channels?.some(({ band }) => band >= slide.channels.length))
+    throw new FileError(slide.name, `it has ${slide.channels.length} channels, counted from 0.`);
+  const readTile = channels ? compositeReader(slide, channels) : slide.readTile;
+  return {
+    ...slide,
+    readTile: (level, column, row, signal) => readTile(level, column, row, signal, frame),
+  };
+}
+
+/** The stored values in a box of a level's own pixels, as [channel, row, column]. Past the edge they are 0. */
+export async function readValues(
+  slide: Slide,
+  level: number,
+  box: Box,
+  frame: Frame,
+  bands = [...slide.channels.keys()],
+): Promise<Float64Array> {
+  const stored = slide.levels[level];
+  const values = new Float64Array(bands.length * box.width * box.height);
+  const inside = intersect(box, boxOfSize(stored));
+  for (const [column, row] of inside
+    ? cellsCovering(inside, stored.tileWidth, stored.tileHeight)
+    : []) {
+    const tile = tileBox(stored, column, row);
+    const part = intersect(tile, box) as Box;
+    const planes = await Promise.all(
+      bands.map((band) => channelsOf(slide).readBand(band, { level, column, row, frame })),
+    );
+    for (const [index, plane] of planes.entries()) {
+      for (let y = part.y; y < part.y + part.height; y++) {
+        const from = (y - tile.y) * plane.width + part.x - tile.x;
+        values.set(
+          plane.values.subarray(from, from + part.width),
+          (index * box.height + y - box.y) * box.width + part.x - box.x,
+        );
+      }
+    }
+  }
+  return values;
+}

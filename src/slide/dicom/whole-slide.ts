@@ -1,0 +1,206 @@
+/** DICOM's whole-slide images: the instances of one size make a level. */
+
+import { withBands } from '../channels/view';
+import { FileError } from '../file-error';
+import { once } from '../once';
+import { decodedPlane, decodedTile, readWholeLevel, tileBox } from '../pyramid';
+import { createRaster } from '../raster';
+import type { Level, StoredSlide, TileAddress } from '../slide';
+import { framesOf, levelScale, RGB_CHANNELS } from '../slide';
+import type { Dataset, Instance } from './dataset';
+import { checkFrames, decodeColourFrame, decodeGreyFrame, mppOfDataset } from './frames';
+
+const PICTURES: Record<string, string> = {
+  LABEL: 'label',
+  OVERVIEW: 'macro',
+  THUMBNAIL: 'thumbnail',
+};
+const LARGEST_OVERVIEW_PX = 8192;
+
+const flavourOf = ({ header }: Instance): string => header.text('imageType', 2);
+
+const sizeOf = ({ header }: Instance): Pick<Level, 'width' | 'height'> => ({
+  width: header.number('totalColumns', header.number('columns')),
+  height: header.number('totalRows', header.number('rows')),
+});
+
+const pathsOf = ({ header }: Instance): string[] => {
+  const paths = header.items('opticalPaths').map((path) => path.text('opticalPathId'));
+  return paths.length > 0 ? paths : [''];
+};
+
+type Finder = (column: number, row: number, z: number, path: string) => number | undefined;
+
+/** An instance's frames by their places. They are in order, unless each says where it lies. */
+async function finderOf(
+  instance: Instance,
+  level: Level,
+): Promise<{ find: Finder; depths: number }> {
+  const { header } = instance;
+  const paths = pathsOf(instance);
+  const groups =
+    header.text('organisation') === 'TILED_FULL'
+      ? []
+      : (await instance.whole()).items('frameGroups');
+  const positions = groups.map((group) => group.items('planePosition')[0]);
+  if (positions.length === 0 || !positions.every(Boolean)) {
+    const [across, down] = [
+      Math.ceil(level.width / level.tileWidth),
+      Math.ceil(level.height / level.tileHeight),
+    ];
+    const depths = header.number('focalPlanes', 1);
+    const find: Finder = (column, row, z, path) => {
+      const index =
+        ((paths.indexOf(path) * depths + Math.min(z, depths - 1)) * down + row) * across +
+        column -
+        header.number('concatenationOffset', 0);
+      return index >= 0 && index < header.number('frameCount', 1) ? index : undefined;
+    };
+    return { find, depths };
+  }
+  const depths = [...new Set(positions.map((position) => position.number('depth', 0)))].sort(
+    (a, b) => a - b,
+  );
+  const keyOf = (position: Dataset, index: number): string => {
+    const place = [
+      (position.number('columnPosition') - 1) / level.tileWidth,
+      (position.number('rowPosition') - 1) / level.tileHeight,
+    ];
+    if (!place.every(Number.isInteger))
+      throw new FileError(instance.name, 'its frames do not lie on a grid, which cannot be read.');
+    const path = groups[index].items('opticalPathOfFrame')[0]?.text('opticalPathId');
+    return [
+      ...place,
+      isStack ? depths.indexOf(position.number('depth', 0)) : 0,
+      paths.length > 1 ? path : paths[0],
+    ].join();
+  };
+  // A scanner that follows the tissue's surface gives each tile a depth of its own, and that is no stack.
+  const isStack = header.number('focalPlanes', 1) === depths.length;
+  const frames = new Map(positions.map((position, index) => [keyOf(position, index), index]));
+  return {
+    find: (column, row, z, path) => frames.get([column, row, isStack ? z : 0, path].join()),
+    depths: isStack ? depths.length : 1,
+  };
+}
+
+function openLevel(
+  instances: Instance[],
+  base: Instance,
+): {
+  level: Level;
+  read(
+    path: string,
+    tile: TileAddress,
+  ): Promise<[Dataset, Awaited<ReturnType<Instance['readFrame']>>] | null>;
+} {
+  const [first] = instances;
+  const level = {
+    ...sizeOf(first),
+    tileWidth: first.header.number('columns'),
+    tileHeight: first.header.number('rows'),
+    ...levelScale(sizeOf(base), sizeOf(first)),
+  };
+  const finders = instances.map((instance) => once(() => finderOf(instance, level)));
+  return {
+    level,
+    async read(path, { column, row, frame, signal }) {
+      for (const [at, instance] of instances.entries()) {
+        const index = pathsOf(instance).includes(path)
+          ? (await finders[at]()).find(column, row, frame.z, path)
+          : undefined;
+        if (index !== undefined) return [instance.header, await instance.readFrame(index, signal)];
+      }
+      return null;
+    },
+  };
+}
+
+function noteOfGaps(levels: Level[], base: Instance, all: Instance[]): string[] {
+  const steps = levels
+    .slice(1)
+    .map(({ scaleX }, at) => Math.round(Math.log2(scaleX / levels[at].scaleX)));
+  const numbers = [...new Set(all.map(({ header }) => header.number('instanceNumber', 0)))];
+  const isUneven =
+    steps.some((step) => step > 2 || step !== steps[0]) ||
+    Math.max(...numbers) - Math.min(...numbers) >= numbers.length;
+  const { width, height } = levels[levels.length - 1];
+  if (base.header.text('imageType', 3) === 'RESAMPLED' && all.length > 1)
+    return ['the level of full resolution seems to be missing from this series.'];
+  if (isUneven || Math.max(width, height) > LARGEST_OVERVIEW_PX)
+    return [
+      'a level seems to be missing from this series. It is made from the one above, which takes longer.',
+    ];
+  return [];
+}
+
+function openLevels(volumes: Instance[]): StoredSlide {
+  const [base] = volumes;
+  const isColour = checkFrames(base.header);
+  const widths = [...new Set(volumes.map((instance) => sizeOf(instance).width))];
+  const groups = widths.map((width) =>
+    volumes.filter((instance) => sizeOf(instance).width === width),
+  );
+  const readers = groups.map((group) => openLevel(group, base));
+  const levels = readers.map(({ level }) => level);
+  const described = groups[0].flatMap(({ header }) => header.items('opticalPaths'));
+  const paths = [...new Set(groups[0].flatMap(pathsOf))];
+  const nameOf = (path: string): string =>
+    described.find((item) => item.text('opticalPathId') === path)?.text('opticalPathDescription') ||
+    `Channel ${path}`.trim();
+  const shared = {
+    ...sizeOf(base),
+    levels,
+    mpp: mppOfDataset(base.header),
+    magnification: described[0]?.number('lensPower') || null,
+    frames: framesOf(base.header.number('focalPlanes', 1)),
+    associated: [],
+  };
+  if (isColour) {
+    return {
+      ...shared,
+      channels: RGB_CHANNELS,
+      readProfile: base.readProfile,
+      async readTile(level, column, row, signal, frame = { z: 0, t: 0 }) {
+        const found = await readers[level].read(paths[0], { level, column, row, frame, signal });
+        const { width, height } = tileBox(levels[level], column, row);
+        return found
+          ? decodedTile(levels[level], column, row, () => decodeColourFrame(...found))
+          : createRaster(width, height);
+      },
+    };
+  }
+  return {
+    ...shared,
+    modality: 'fluorescence',
+    channels: paths.map(nameOf),
+    bands: paths.map(() => ({ isInverted: base.header.text('photometric') === 'MONOCHROME1' })),
+    async readBand(band, tile) {
+      const found = await readers[tile.level].read(paths[band], tile);
+      return decodedPlane(levels[tile.level], tile, async () => found && decodeGreyFrame(...found));
+    },
+  };
+}
+
+export function openWholeSlide(instances: Instance[]): StoredSlide {
+  const pictures = new Map(
+    instances
+      .filter((instance) => PICTURES[flavourOf(instance)])
+      .map((instance) => [PICTURES[flavourOf(instance)], instance]),
+  );
+  const volumes = instances
+    .filter((instance) => !PICTURES[flavourOf(instance)])
+    .sort((a, b) => sizeOf(b).width - sizeOf(a).width);
+  if (volumes.length === 0)
+    throw new Error(`it is only the ${[...pictures.keys()][0]} of a slide. Open the whole folder.`);
+  const slide = openLevels(volumes);
+  return {
+    ...slide,
+    notes: noteOfGaps(slide.levels, volumes[0], instances),
+    associated: [...pictures.keys()],
+    readAssociated: (name) =>
+      readWholeLevel(
+        withBands({ ...openLevels([pictures.get(name) as Instance]), name, format: 'dicom' }),
+      ),
+  };
+}
