@@ -13,17 +13,21 @@ import { changedShare, expect, Viewer } from './support/viewer';
 const FIXTURES = join(ROOT, 'e2e/reference/slides');
 const SERIES = '/studies/1.2/series/3.4';
 
-/** A second origin on loopback. Under /flaky it fails every third request, and under /plain it knows no ranges. */
+/** A second origin on loopback. Under /flaky every request fails at first, and under /plain it knows no ranges. */
 async function startServer(files: Record<string, Buffer>) {
   const requests: string[] = [];
+  const seen = new Set<string>();
   const server = createServer((request, response) => {
     const [, manner, path] = /^\/(\w+)(.*)/.exec(decodeURIComponent(request.url));
     response
       .setHeader('Access-Control-Allow-Origin', '*')
       .setHeader('Access-Control-Allow-Headers', '*');
     if (request.method === 'OPTIONS') return response.end();
-    if (requests.push(request.url) % 3 === 0 && manner === 'flaky')
-      return response.writeHead(503).end();
+    const asked = `${request.url} ${request.method} ${request.headers.range}`;
+    const isFirst = !seen.has(asked);
+    seen.add(asked);
+    requests.push(request.url);
+    if (isFirst && manner === 'flaky') return response.writeHead(503).end();
     const body =
       files[path] ??
       (statSync(FIXTURES + path, { throwIfNoEntry: false })?.isFile()

@@ -77,9 +77,14 @@ export class Viewer {
   async export(to: string, { layer = '', format = '' } = {}) {
     await this.button(`Export ${layer}`.trim()).click();
     if (format) await this.page.getByLabel('Format').selectOption({ label: format });
+    return this.save('Download', to);
+  }
+
+  /** Clicks a button that downloads a file. */
+  async save(button: string, to: string) {
     const [download] = await Promise.all([
       this.page.waitForEvent('download'),
-      this.button('Download').click(),
+      this.button(button).click(),
     ]);
     await download.saveAs(to);
     return to;

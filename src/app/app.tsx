@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect } from 'react';
+import { lazy, type ReactNode, Suspense, useEffect } from 'react';
 import type { SlideClient } from '../jobs/slide-client';
 import { Dialogs } from './dialogs/dialogs';
 import { DropTarget } from './drop-target';
@@ -11,8 +11,11 @@ import { Stage } from './stage/stage';
 import { Toolbar } from './stage/toolbar';
 import { useApp } from './state/store';
 
+const AtlasPane = lazy(async () => ({ default: (await import('./atlas/atlas-view')).AtlasView }));
+
 function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
   const isPanelOpen = useApp((state) => state.isPanelOpen);
+  const isAtlasOpen = useApp((state) => state.isAtlasOpen);
   const compared = useApp(({ layers, comparedLayerId }) =>
     layers.find(({ id }) => id === comparedLayerId),
   );
@@ -26,18 +29,34 @@ function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
       <div className="views">
         <Stage slide={slide} />
         {compared && <ComparedView slide={slide} layer={compared} />}
+        {isAtlasOpen && (
+          <Suspense>
+            <AtlasPane />
+          </Suspense>
+        )}
       </div>
       {isPanelOpen && <Panel />}
     </div>
   );
 }
 
+const CohortWorkspace = lazy(() => import('./cohort/cohort-workspace'));
+
 export function App(): ReactNode {
+  const isCohortOpen = useApp((state) => state.isCohortOpen);
   const slide = useApp((state) => state.slide);
   const openedAt = useApp((state) => state.record?.openedAt);
   return (
     <>
-      {slide ? <SlideWorkspace key={openedAt} slide={slide} /> : <Home />}
+      {slide ? (
+        <SlideWorkspace key={openedAt} slide={slide} />
+      ) : isCohortOpen ? (
+        <Suspense>
+          <CohortWorkspace />
+        </Suspense>
+      ) : (
+        <Home />
+      )}
       <DropTarget />
       <NoticeList />
       <Dialogs />

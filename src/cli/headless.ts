@@ -1,12 +1,19 @@
 /** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
 
+import { biscuitMetrics } from '../cohort/biscuit';
+import { countPatients } from '../cohort/folds';
+import { metricsOf } from '../cohort/metrics';
+import type { TrainingReport } from '../cohort/report';
+import { heldOutRows } from '../cohort/report';
 import type { JobRequest } from '../jobs/job';
 import { provenanceOf } from '../jobs/provenance';
 import { finishJob, type JobState, newRun } from '../jobs/run-job';
 import { openSlideClient, type SlideClient } from '../jobs/slide-client';
 import { inWorker } from '../jobs/tasks';
 import { withSource } from '../mil/attention-sources';
+import { sourceNameOf } from '../mil/feature-sources';
 import type { FeatureFile } from '../mil/features/feature-file';
+import { isScanFeatures } from '../mil/features/feature-file';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import {
   assembleModel,
@@ -17,6 +24,8 @@ import {
   needsPixelSize,
   readModel,
 } from '../nn/model';
+import { readModelFile, writeModelFile } from '../nn/model-file';
+import { csvOf } from '../objects/formats/csv';
 import type { FeatureExtension } from '../objects/formats/extensions';
 import { isFeatureExtension, type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
@@ -29,6 +38,8 @@ import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
 import { givenFiles } from './given-files';
 import type { RegionOptions } from './region';
 import { regionFile } from './region';
+import type { TrainOptions } from './train-page';
+import { trainOnFolder } from './train-page';
 
 export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Partial<Frame> {
   slices?: boolean;
@@ -41,6 +52,7 @@ export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Parti
 
 let output = new Blob();
 let model: Model;
+let report: TrainingReport;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
 
 async function withSlide<Result>(
@@ -120,12 +132,15 @@ const commands = {
     const [main, ...beside] = await givenFiles();
     const kind = await inWorker((api) => api.recognise(main));
     const isHead = kind === 'checkpoint' || kind === 'onnx';
-    model = isHead
-      ? assembleModel(
-          { kind: 'mil', name: stemOf(main.name), head: { file: main.name, architecture } },
-          [main, ...beside],
-        )
-      : await readModel(main, beside);
+    model =
+      kind === 'model'
+        ? await readModelFile(main)
+        : isHead
+          ? assembleModel(
+              { kind: 'mil', name: stemOf(main.name), head: { file: main.name, architecture } },
+              [main, ...beside],
+            )
+          : await readModel(main, beside);
     if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
@@ -135,9 +150,7 @@ const commands = {
     const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
     if (info) checkModality(model.card, info);
     const pixelSize = mpp ?? info?.mpp ?? null;
-    const isScan = info
-      ? info.modality === 'radiology'
-      : 'members' in input && !input.members.has('coords');
+    const isScan = info ? info.modality === 'radiology' : isScanFeatures(input);
     const isStack = (isBagCard(model.card) && (slices || isScan)) || undefined;
     const frame =
       info && (info.frames || z || t) ? { z: z ?? firstFrame(info).z, t: t ?? 0 } : undefined;
@@ -168,15 +181,50 @@ const commands = {
     const { table, run } = attention ? withAttentionFrom(state, attention) : state;
     output = await inWorker((api) =>
       wantsBag
-        ? api.writeFeatureFile(state.bag as FeatureFile, extension, pixelSize)
+        ? api.writeFeatureFile(
+            {
+              ...(state.bag as FeatureFile),
+              ...(!isFeatures && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) }),
+            },
+            extension,
+            pixelSize,
+          )
         : api.writeOverlay(table, extension, provenanceOf(input.name, [run]), info?.bounds),
     );
     return {
       objects: countObjects(table),
       backend: run.backend ?? 'none',
       prediction: run.prediction,
-      warnings: [...notesOf(info), ...damageWarnings(input.name, run.damaged)],
+      confidence: run.confidence,
+      warnings: [
+        ...((run.novelty ?? 0) > 1
+          ? [`${input.name}: this tissue is unlike what ${model.card.name} was trained on.`]
+          : []),
+        ...notesOf(info),
+        ...damageWarnings(input.name, run.damaged),
+      ],
     };
+  },
+
+  async train({ usesGivenModel, ...options }: TrainOptions & { usesGivenModel: boolean }) {
+    const trained = await trainOnFolder(options, usesGivenModel ? model : undefined);
+    const { outcomes, classes, biscuit, warnings } = trained.report;
+    output = await writeModelFile(trained.model);
+    report = trained.report;
+    const confident = biscuit && biscuitMetrics(biscuit).after;
+    return {
+      ...metricsOf(outcomes, classes.length),
+      slides: outcomes.length,
+      patients: countPatients(outcomes),
+      classes,
+      confident,
+      warnings,
+    };
+  },
+
+  /** Makes the last training's out-of-fold predictions the output. */
+  async heldOut() {
+    output = csvOf(heldOutRows(report));
   },
 
   /** A second file is the slide that the overlay lies on. */

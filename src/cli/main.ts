@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { InvalidArgumentError, Option, program } from 'commander';
 import { description, version } from '../../package.json';
+import { DEFAULT_TRAINING, TRAINING_RANGES } from '../cohort/training/settings';
 import {
   FEATURE_EXTENSIONS,
   OVERLAY_EXTENSIONS,
@@ -15,6 +16,7 @@ import type { RegionOptions } from './region';
 import { printFailure, printResult, printWarnings } from './report';
 import { runCommand } from './run-command';
 import { serve } from './server';
+import { trainCommand } from './train-command';
 
 /** Saved work belongs to an address, so the port stays the same from day to day. */
 const DEFAULT_PORT = 4747;
@@ -44,6 +46,9 @@ const sliceOption = new Option('--z <n>', 'the slice or focal plane, counted fro
   whole(0, 1e6),
 );
 const timeOption = new Option('--t <n>', 'the time point, counted from 0').argParser(whole(0, 1e6));
+const mppOption = new Option('--mpp <µm>', "the pixel size, in place of the file's").argParser(
+  numberIn(MPP_RANGE.min, MPP_RANGE.max, 'number'),
+);
 const patchSizeOption = new Option(
   '--patch-size <px>',
   "the side of a file's patches, at level 0",
@@ -109,7 +114,7 @@ program
   .description('run a model, and print one line of JSON per input')
   .argument(
     '<model>',
-    'a bundled name, a card, a folder with card.json, or a checkpoint or ONNX head',
+    'a bundled name, a trained model, a card, a folder with card.json, or a checkpoint or ONNX head',
   )
   .argument('<inputs...>', 'slides or feature files')
   .requiredOption('--out <path>', `a folder, or a file ending in ${RUN_EXTENSIONS.join(', ')}`)
@@ -122,11 +127,7 @@ program
     '--attention <source>',
     'such as "ensemble", "fold 2", "head 1", "random walk" or a class',
   )
-  .option(
-    '--mpp <µm>',
-    "the pixel size, in place of the file's",
-    numberIn(MPP_RANGE.min, MPP_RANGE.max, 'number'),
-  )
+  .addOption(mppOption)
   .addOption(
     new Option('--mask <mask>', 'none also analyses glass')
       .choices(['auto', 'none'])
@@ -139,6 +140,44 @@ program
   .addOption(sliceOption)
   .addOption(timeOption)
   .action(runCommand);
+
+const ranged = (key: keyof typeof TRAINING_RANGES): ((text: string) => number) => {
+  const range = TRAINING_RANGES[key];
+  return numberIn(range.min, range.max, 'isWhole' in range ? 'whole number' : 'number');
+};
+
+program
+  .command('train')
+  .description('cross-validate and train a model, and print its scores as one line of JSON')
+  .argument('<folder>', 'of slides or feature files')
+  .option('--labels <table>', "CSV or Excel; not needed with torchmil's folder of labels")
+  .option('--target <column>', 'the labels')
+  .option('--slide <column>', "the files' names")
+  .option('--patient <column>', 'slides of one patient stay in one fold')
+  .option('--arch <name>', 'the architecture', DEFAULT_TRAINING.architecture)
+  .requiredOption('--out <file>', 'the model, as one file')
+  .option(
+    '--features <source>',
+    'for slides: encoder, nuclei, nuclei:counts, or the card of your own encoder',
+  )
+  .addOption(mppOption)
+  .option('--folds <n>', '', ranged('folds'), DEFAULT_TRAINING.folds)
+  .option('--seed <n>', '', ranged('seed'), DEFAULT_TRAINING.seed)
+  .option('--epochs <n>', '', ranged('epochs'), DEFAULT_TRAINING.epochs)
+  .option('--learning-rate <rate>', '', ranged('learningRate'), DEFAULT_TRAINING.learningRate)
+  .option('--weight-decay <rate>', '', ranged('weightDecay'), DEFAULT_TRAINING.weightDecay)
+  .option('--dropout <share>', '', ranged('dropout'), DEFAULT_TRAINING.dropout)
+  .option(
+    '--max-instances <n>',
+    'of a bag, at each step',
+    ranged('maxInstances'),
+    DEFAULT_TRAINING.maxInstances,
+  )
+  .addOption(
+    new Option('--confidence <level>', "find BISCUIT's thresholds").choices(['slide', 'patient']),
+  )
+  .option('--predictions <file>', 'also write the out-of-fold predictions, as CSV')
+  .action(trainCommand);
 
 program
   .command('convert')

@@ -9,7 +9,11 @@ import { printFailure, printResult, printWarnings } from './report';
 
 const WEIGHTS = /\.(onnx|data|safetensors|pt|pth|ckpt)$/i;
 
-async function useModel(page: BatchPage, model: string, architecture?: string): Promise<void> {
+export async function useModel(
+  page: BatchPage,
+  model: string,
+  architecture?: string,
+): Promise<void> {
   const stats = existsSync(model) ? statInput(model) : undefined;
   const card = stats?.isDirectory() ? join(model, 'card.json') : model;
   // A folder of results may well be called `nuclei`.
@@ -58,10 +62,14 @@ export async function runCommand(
     for (const [index, input] of inputs.entries()) {
       const started = performance.now();
       try {
-        const { warnings, objects, backend, prediction } = await page.call('run', [input], {
-          ...options,
-          extension,
-        });
+        const { warnings, objects, backend, prediction, confidence } = await page.call(
+          'run',
+          [input],
+          {
+            ...options,
+            extension,
+          },
+        );
         await page.saveOutput(outputs[index]);
         printWarnings(warnings);
         printResult({
@@ -70,6 +78,7 @@ export async function runCommand(
           backend,
           seconds: Math.round(performance.now() - started) / 1000,
           prediction,
+          confidence,
         });
       } catch (error) {
         printFailure(error);

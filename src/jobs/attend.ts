@@ -1,4 +1,5 @@
 import { maxIndex } from 'd3-array';
+import { SIMILARITY, similarityTo } from '../atlas/search';
 import { defaultClasses, predictionOf, probabilityColumn } from '../mil/attention';
 import type { Bag } from '../mil/bag';
 import { withComponents } from '../mil/features/components';
@@ -70,6 +71,14 @@ export async function loadAttender(
 ): Promise<Attender> {
   if (wantsBag) return plain(({ bag, table }) => ({ bag, replace: table }));
   if (card.kind === 'mil') return loadHeads({ card, files }, run, loadNetwork);
+  const query = card.kind === 'encoder' && card.query;
+  if (query)
+    return plain(
+      ({ bag, table }) => ({
+        replace: withMeasurements(table, { [SIMILARITY]: similarityTo(query, bag.features) }),
+      }),
+      true,
+    );
   if (card.kind === 'encoder')
     return plain(({ bag, table }) => ({ replace: withComponents(table, bag.features) }));
   return {

@@ -1,9 +1,8 @@
 /** Runs a MIL model's head, be it an ONNX file or a checkpoint, and those of its folds. */
 
 import { sum } from 'd3-array';
-import { edgeTable, MAX_CELL_GAP_UM, nodeTable, positionsOf } from '../graphs/edge-table';
+import { edgeTable, nodeTable, positionsOf } from '../graphs/edge-table';
 import type { Positions } from '../graphs/graph';
-import type { Architecture } from '../mil/architectures/architecture';
 import type { Explanation } from '../mil/attention';
 import {
   ATTENTION_RAW,
@@ -16,14 +15,15 @@ import {
 import type { AttentionSource } from '../mil/attention-sources';
 import { ensembleOf, OWN_SOURCE, sourcesOf } from '../mil/attention-sources';
 import type { Bag } from '../mil/bag';
-import { edgesFor, positionsFor, withGraph } from '../mil/bag';
+import { edgesFor, graphRuleOf, positionsFor, withGraph } from '../mil/bag';
 import { footprintOf } from '../mil/features/layout';
 import { graphMaps } from '../mil/graph-attention-maps';
 import { Head } from '../mil/head';
+import { UNCERTAINTY } from '../mil/uncertainty';
 import { readStateDict } from '../nn/checkpoints/state-dict';
 import type { Model } from '../nn/model';
 import { isOnnx } from '../nn/model';
-import type { GraphRule, MilCard } from '../nn/model-card';
+import type { MilCard } from '../nn/model-card';
 import type { Backend, LoadNetwork, Tensors } from '../nn/network';
 import { withMeasurements } from '../objects/columns';
 import { holdsOnly } from '../objects/table';
@@ -32,6 +32,7 @@ import { blaming } from '../slide/file-error';
 import type { Run } from '../storage/work';
 import type { Attender, Instances } from './attend';
 import type { JobUpdate } from './job';
+import { trustOf } from './trust';
 
 /** Null for an ONNX file. */
 export function readHead(
@@ -42,18 +43,6 @@ export function readHead(
     if (isOnnx(await (await openSource(files[file])).read(0, 16))) return null;
     return new Head(readStateDict(await readBytes(files[file])), card.head);
   });
-}
-
-/** Cells get Delaunay's graph unless the card says otherwise, and patches the lattice. */
-export function graphRuleOf(
-  card: Pick<MilCard, 'graph' | 'cells'>,
-  architecture?: Architecture,
-): GraphRule | undefined {
-  const areCells = card.cells && !card.cells.patchSizeUm;
-  return (
-    card.graph ??
-    (areCells ? { kind: 'delaunay', longestUm: MAX_CELL_GAP_UM } : architecture?.graph)
-  );
 }
 
 /** Where a bag's nodes are drawn: SlideGraph places them by their patches' corners. */
@@ -131,6 +120,9 @@ export async function loadHeads(
       if (member.columns[EVIDENCE]) columns[evidenceColumn(name)] = member.columns[EVIDENCE];
     }
 
+    const trust = await trustOf(model, head, nodes);
+    if (trust.instances) columns[UNCERTAINTY] = trust.instances;
+
     const { nodeOf } = nodes;
     const perInstance = Object.entries(columns).map(([name, values]) => [
       name,
@@ -153,6 +145,8 @@ export async function loadHeads(
       backend,
       normalisation: isWeights ? 'none' : 'softmax',
       sources: [own, ...sources],
+      confidence: trust.confidence,
+      novelty: trust.novelty,
       isAttribution: checked[0]?.hasAttention === false,
     };
   }

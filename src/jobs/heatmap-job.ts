@@ -12,6 +12,7 @@ import type { Instances } from './attend';
 import { loadAttender } from './attend';
 import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
+import { gridOfRun } from './terrain';
 
 const BLOCKS_IN_FLIGHT = 5;
 
@@ -33,21 +34,15 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
       model.card.kind === 'mil' ? model.card.head.file : model.card.name,
       `it has no encoder, so it needs a file of features in place of ${slide.name}.`,
     );
-  const overlap = run.settings.overlap ?? model.card.overlap;
-  const minTissueShare = run.settings.minTissueShare ?? model.card.minTissueShare;
-  const patches = gridTiler({
-    sizePx: encoder.patchSizePx,
-    scale: encoder,
-    overlap,
-    minTissueShare,
-  })(context);
+  const grid = gridOfRun(model.card, encoder, run);
+  const patches = gridTiler(grid)(context);
   if (patches.length === 0)
     throw noTissue(
       context,
       ` to fill a patch of ${Math.round(encoder.patchSizePx * encoder.mpp)} µm`,
     );
   const blocks = nearestFirst(
-    blocksOf(patches, encoder, overlap),
+    blocksOf(patches, encoder, grid.overlap),
     context.focus,
     ({ bounds }) => bounds,
   );

@@ -8,6 +8,7 @@ import type { FileRef } from '../slide/byte-source';
 import { FileError } from '../slide/file-error';
 import type { Slide } from '../slide/slide';
 import type { Run } from '../storage/work';
+import type { MaskTables } from '../tissue/mask-steps';
 import type { Terrain } from '../tissue/tiler';
 
 /** Plain data, since it goes to a worker. A run that has come some way is resumed. */
@@ -23,6 +24,8 @@ export interface JobRequest {
   cells?: ObjectTable;
   /** Set to stop before the head, and get the features. */
   wantsBag?: boolean;
+  /** The layers that the mask's steps name. */
+  maskTables?: MaskTables;
 }
 
 export interface JobContext<Card extends ModelCard>
@@ -46,6 +49,9 @@ export interface JobUpdate
       | 'damaged'
       | 'sources'
       | 'isAttribution'
+      | 'areasUm2'
+      | 'confidence'
+      | 'novelty'
     >
   > {
   /** Objects to add, or to put in place of all so far. */
@@ -56,6 +62,8 @@ export interface JobUpdate
   /** The edges, and any nodes of its own, that a graph model has worked on. */
   graph?: ObjectTable;
   bag?: FeatureFile;
+  /** A segmentation's probabilities. */
+  confidenceMap?: ObjectTable;
 }
 
 /** A job is cancelled by ending its worker, so it needs no cleaning up and no signal. */

@@ -7,15 +7,16 @@ import { viewOf } from '../slide/channels/view';
 import { FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
-import { isBrightfield } from '../slide/slide';
 import { slideFingerprint } from '../storage/fingerprint';
-import { findTissue, fullMask } from '../tissue/tissue-mask';
+import { normalisedSlide } from '../tissue/normalise/normalise';
 import { featuresJob } from './features-job';
 import { heatmapJob } from './heatmap-job';
 import type { Job, JobRequest, JobUpdate } from './job';
 import { nucleiJob } from './nuclei-job';
+import { qualityJob } from './quality-job';
 import { remoteNetworks } from './remote-networks';
 import { stackJob } from './stack-job';
+import { maskOfRun } from './terrain';
 import { tissueJob } from './tissue-job';
 
 const JOBS = {
@@ -24,6 +25,7 @@ const JOBS = {
   classifier: heatmapJob,
   nuclei: nucleiJob,
   segmenter: tissueJob,
+  quality: qualityJob,
 } satisfies { [Kind in ModelCard['kind']]: Job<Extract<ModelCard, { kind: Kind }>> };
 
 async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
@@ -51,23 +53,19 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
     return;
   }
   const slide = completePyramid(viewOf(stored, run));
-  const isMask = card.kind === 'segmenter';
 
   // It loads while the tissue is found. The job hears of a failure when it asks for the network.
   const pixelNetwork = pixelNetworkOf(card);
   if (pixelNetwork) loadNetwork(pixelNetwork.file).catch(() => {});
 
-  const mask =
-    (run.settings.mask === 'none' || !isBrightfield(slide)) && !isMask
-      ? fullMask(slide)
-      : await findTissue(slide, run.scope);
+  const mask = await maskOfRun(slide, request);
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
   yield {
     damaged: mask.damaged?.filter((box) => !run.scope || intersects(rectangle(box), run.scope)),
   };
   const job = JOBS[card.kind] as Job<ModelCard>;
   yield* job({
-    slide,
+    slide: pixelNetwork?.normalise ? await normalisedSlide(slide, pixelNetwork.normalise) : slide,
     fingerprint,
     mask,
     scope: run.scope,

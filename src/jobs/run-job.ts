@@ -5,13 +5,14 @@ import type { Chunk } from '../objects/chunk';
 import { withPlanes } from '../objects/columns';
 import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
-import type { Run, RunSettings } from '../storage/work';
+import type { Layer, Run, RunSettings } from '../storage/work';
+import type { MaskTables } from '../tissue/mask-steps';
 import type { JobRequest, JobUpdate } from './job';
 import type { JobApi } from './job.worker';
 import { yieldToPage } from './scheduling';
 import { linkWorker } from './worker-link';
 
-export interface JobState extends Pick<JobUpdate, 'graph' | 'bag'> {
+export interface JobState extends Pick<JobUpdate, 'graph' | 'bag' | 'confidenceMap'> {
   table: ObjectTable;
   run: Run;
 }
@@ -34,6 +35,13 @@ export function newRun(
   };
 }
 
+export function maskTablesOf({ maskSteps = [] }: RunSettings, layers: Layer[]): MaskTables {
+  const named = layers.filter(({ id }) =>
+    maskSteps.some((step) => step.kind === 'layer' && step.layerId === id),
+  );
+  return Object.fromEntries(named.map(({ id, table }) => [id, table]));
+}
+
 function advance({ table, run }: JobState, update: JobUpdate): JobState {
   const {
     append: found = [],
@@ -42,6 +50,7 @@ function advance({ table, run }: JobState, update: JobUpdate): JobState {
     damaged = [],
     graph,
     bag,
+    confidenceMap,
     ...news
   } = update;
   const { frame, isStack } = run;
@@ -56,6 +65,7 @@ function advance({ table, run }: JobState, update: JobUpdate): JobState {
   return {
     graph,
     bag,
+    confidenceMap,
     table: replace ?? (added.length > 0 ? [...table, ...added] : table),
     run: {
       ...run,

@@ -1,3 +1,4 @@
+import type { StainFit } from '../nn/model-card';
 import type { Box } from '../slide/box';
 import type { FileRef } from '../slide/byte-source';
 import type { Raster } from '../slide/raster';
@@ -19,7 +20,7 @@ export interface SlideClient {
   /** How a read is shown if it does not say. */
   display?: Display;
   /** There for any slide that has pixels. */
-  inspector?: Pick<SlideApi, 'readValues' | 'histogram' | 'readAssociated'>;
+  inspector?: Pick<SlideApi, 'fitStains' | 'readValues' | 'histogram' | 'readAssociated'>;
   close(): void;
 }
 
@@ -48,6 +49,7 @@ export async function openSlideClient(
       readLevelRegion: (...region) => links[0].call((api) => api.readLevelRegion(...region)),
       inspector: {
         readValues: (...region) => links[0].call((api) => api.readValues(...region)),
+        fitStains: (...request) => links[0].call<StainFit>((api) => api.fitStains(...request)),
         histogram: (band) => links[0].call((api) => api.histogram(band)),
         readAssociated: (name) => links[0].call((api) => api.readAssociated(name)),
       },

@@ -1,8 +1,9 @@
 import { expose, transfer } from 'comlink';
+import type { StainFit, StainTarget } from '../nn/model-card';
+import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { FileRef } from '../slide/byte-source';
 import type { BandHistogram } from '../slide/channels/histogram';
-import { styleOfBand } from '../slide/channels/styles';
 import { channelsOf, readValues, viewOf } from '../slide/channels/view';
 import { blaming } from '../slide/file-error';
 import { once } from '../slide/once';
@@ -15,6 +16,7 @@ import type { Frame, Slide, SlideInfo } from '../slide/slide';
 import { slideFingerprint } from '../storage/fingerprint';
 import type { Display } from '../tissue/display';
 import { adjust } from '../tissue/display';
+import type { StainMethod } from '../tissue/normalise/normalise';
 
 let stored: Slide;
 let shown: { key: string; slide: Slide } | undefined;
@@ -34,7 +36,24 @@ function pyramidFor({ frame, channels }: Display): Slide {
   return shown.slide;
 }
 
+const fitStains = async (method: StainMethod, scope: Geometry | null): Promise<StainFit> =>
+  (await import('../tissue/normalise/normalise')).fitSlideStains(
+    completePyramid(viewOf(stored, {})),
+    method,
+    scope,
+  );
+
+const ownStains = new Map<StainMethod, Promise<StainFit>>();
+
+async function normalise(raster: Raster, target: StainTarget): Promise<void> {
+  const { fitOf, methodOf, normaliser } = await import('../tissue/normalise/normalise');
+  const own = ownStains.get(methodOf(target)) ?? fitStains(methodOf(target), null);
+  ownStains.set(methodOf(target), own);
+  normaliser(await own, fitOf(target))(raster);
+}
+
 const api = {
+  fitStains,
   async open(file: FileRef): Promise<SlideInfo> {
     stored = await openSlide(file);
     const plain = Object.entries(stored).filter(([, value]) => typeof value !== 'function');
@@ -50,7 +69,8 @@ const api = {
       ...request,
       signal: read.signal,
     }).finally(() => reads.delete(id));
-    if (stored.hasProfile && !display.ignoresProfile) (await profile())(raster);
+    if (display.normalise) await normalise(raster, display.normalise);
+    else if (stored.hasProfile && !display.ignoresProfile) (await profile())(raster);
     adjust(raster, display);
     return moved(raster);
   },
@@ -61,15 +81,7 @@ const api = {
     moved(await readLevelRegion(viewOf(stored, display), level, box)),
 
   readValues: (level: number, box: Box, frame: Frame, bands?: number[]): Promise<Float64Array> =>
-    blaming(stored.name, () =>
-      readValues(
-        viewOf(stored, { frame, channels: bands?.map((band) => styleOfBand(stored, band)) }),
-        level,
-        box,
-        frame,
-        bands,
-      ),
-    ),
+    blaming(stored.name, () => readValues(stored, level, box, frame, bands)),
 
   histogram: (band: number): Promise<BandHistogram> => channelsOf(stored).histogramOf(band),
 

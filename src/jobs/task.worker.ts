@@ -6,6 +6,7 @@ import { edgesFor, withGraph } from '../mil/bag';
 import { withComponents } from '../mil/features/components';
 import { writeFeatureFile } from '../mil/features/feature-file';
 import type { EdgeRule } from '../nn/model-card';
+import { readModelFile, writeModelFile } from '../nn/model-file';
 import { densityTable } from '../nuclei/density';
 import { extract } from '../objects/edit';
 import { type Overlay, readOverlay, writeOverlay } from '../objects/formats/overlay-files';
@@ -13,15 +14,20 @@ import type { Placement } from '../objects/formats/overlay-format';
 import { query } from '../objects/query';
 import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
+import { readTable } from '../objects/tables/table-file';
 import { bundleFiles } from '../slide/bundles';
 import type { FileRef } from '../slide/byte-source';
+import { readWhole } from '../slide/byte-source';
+import { blaming } from '../slide/file-error';
 import type { SlideInfo } from '../slide/slide';
 import { readProject, writeProject } from '../storage/project-file';
+import type { Mask } from '../tissue/filters';
 import type { Instances } from './attend';
 import { instancesOfCells, instancesOfFile } from './features-job';
 import { nodeCentres } from './heads';
 import { inspectCheckpoint, inspectFeatures, inspectNetwork, verifyCheckpoint } from './inspect';
 import { recognise } from './recognise';
+import { previewTerrain } from './terrain';
 
 /** Moves the tables' large arrays to the page, where copying them would block it. */
 function moving<Result>(result: Result, ...tables: ObjectTable[]): Result {
@@ -46,6 +52,21 @@ function slideGraph(instances: Instances, mpp: number | null): ObjectTable {
 
 const api = {
   recognise,
+  previewTerrain,
+  maskAsPicture: async (file: FileRef, slide: SlideInfo) =>
+    (await import('./mask-files')).maskAsPicture(file, slide),
+  writeMask: async (mask: Mask, extension: '.png' | '.npy') =>
+    (await import('./mask-files')).writeMask(mask, extension),
+  readModelFile,
+  writeModelFile,
+  readTable: (file: FileRef) =>
+    blaming(file.name, async () => {
+      const warnings: string[] = [];
+      const content = await readTable(await readWhole(file), (cause) =>
+        warnings.push(`${file.name}: ${cause}`),
+      );
+      return { name: file.name, content, warnings };
+    }),
   inspectCheckpoint,
   inspectFeatures,
   inspectNetwork,
@@ -60,7 +81,9 @@ const api = {
 
   async mayLieOn(file: FileRef, slide: SlideInfo): Promise<boolean> {
     const { mayLieOn } = await import('../objects/formats/mask-picture');
-    return file instanceof Blob && mayLieOn(file, slide).catch(() => false);
+    return readWhole(file)
+      .then((blob) => mayLieOn(blob, slide))
+      .catch(() => false);
   },
 
   async readOverlay(file: FileRef, placement?: Placement): Promise<Overlay> {

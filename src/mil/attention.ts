@@ -106,3 +106,6 @@ export function renormalise(table: ObjectTable, normalisation: Normalisation): O
     [ATTENTION_WEIGHT]: NORMALISATIONS[normalisation](columnOf(table, ATTENTION_RAW)),
   });
 }
+
+export const topClassOf = (prediction: Prediction): [name: string, probability: number] =>
+  Object.entries(prediction).reduce((top, entry) => (entry[1] > top[1] ? entry : top));

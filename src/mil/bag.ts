@@ -1,16 +1,19 @@
 import { connect } from '../graphs/connect';
+import { MAX_CELL_GAP_UM } from '../graphs/edge-table';
 import type { Edges, Positions } from '../graphs/graph';
 import { pointAt } from '../graphs/graph';
 import { latticeEdges, spacingOf } from '../graphs/lattice';
 import { neighboursOf } from '../graphs/neighbours';
 import { buildSlideGraph } from '../graphs/slide-graph';
 import type { Value } from '../nn/graph/graph';
-import type { GraphRule } from '../nn/model-card';
+import type { GraphRule, MilCard } from '../nn/model-card';
 import type { Tensor } from '../nn/network';
+import { rowsOf, stackRows } from '../nn/network';
+import { indexPositions } from '../objects/positions';
 import type { Point } from '../slide/box';
 import { boxAround } from '../slide/box';
 import { normalisedAdjacency } from './adjacency';
-import type { BagInGraph } from './architectures/architecture';
+import type { Architecture, BagInGraph } from './architectures/architecture';
 import { spreadOver } from './layers/sm';
 
 export interface Bag {
@@ -72,4 +75,38 @@ export function bagInGraph(features: Value, bag: Bag, name: string): BagInGraph 
       throw new Error(`${name} needs the type of each cell, and these features give none.`);
     },
   };
+}
+
+/** Some of a bag's instances, with the edges among them. */
+export function takeInstances({ features, positions, edges, types }: Bag, rows: number[]): Bag {
+  const all = rowsOf(features);
+  const placeOf = new Int32Array(all.length).fill(-1);
+  for (const [place, row] of rows.entries()) placeOf[row] = place;
+  return {
+    features: stackRows(rows.map((row) => all[row])),
+    positions: positions && Float64Array.from(rows.flatMap((row) => pointAt(positions, row))),
+    edges: edges
+      ?.filter((node, at) => placeOf[node] >= 0 && placeOf[edges[at ^ 1]] >= 0)
+      .map((node) => placeOf[node]),
+    types: types && Int32Array.from(rows, (row) => types[row]),
+  };
+}
+
+/** The instances nearest one, in the order of the bag. */
+export function rowsAround(positions: Positions, row: number, count: number): number[] {
+  return indexPositions(positions)
+    .neighbors(...pointAt(positions, row), count)
+    .sort((a, b) => a - b);
+}
+
+/** Cells get Delaunay's graph unless the card says otherwise, and patches the lattice. */
+export function graphRuleOf(
+  card: Pick<MilCard, 'graph' | 'cells'>,
+  architecture?: Architecture,
+): GraphRule | undefined {
+  const areCells = card.cells && !card.cells.patchSizeUm;
+  return (
+    card.graph ??
+    (areCells ? { kind: 'delaunay', longestUm: MAX_CELL_GAP_UM } : architecture?.graph)
+  );
 }

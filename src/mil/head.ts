@@ -19,6 +19,7 @@ const MAX_INSTANCES = 100_000;
 /** Cells have few features, so a narrow model may take more: as many as keep a layer to this size. */
 const MAX_CELLS = { count: 1_000_000, numbers: 2 ** 25 };
 const MOST_KEYS_LISTED = 8;
+
 const CLASSIFIER_BIAS = /(^|\.net\.)(classifiers?(\.\d+)?|last_layer|_fc2|linears\.0)\.bias$/;
 
 function listKeys(keys: string[]): string {
@@ -92,9 +93,12 @@ export class Head {
     const weights = new Weights(graph, this.stateDict);
     const fixed = (key: string): Value => graph.constant(weights.tensor(key).data);
     const features = graph.input('features', bag.features.dims, bag.features.data);
-    const scaled = weights.has('scaler')
+    const standard = weights.has('scaler')
       ? features.sub(fixed('scaler.mean')).div(fixed('scaler.scale'))
       : features;
+    const scaled = weights.has('scaler.limit')
+      ? standard.clamp(weights.tensor('scaler.limit').data[0])
+      : standard;
     const outputs = build(
       bagInGraph(alter(scaled), bag, name),
       weights,
@@ -136,12 +140,9 @@ export class Head {
   }
 
   toOnnx(bag: Bag): Bytes {
-    const {
-      outputs: { instances: _, ...outputs },
-      features,
-    } = this.forward(bag);
-    const attention = outputs.attention ?? attribution(outputs.logits, features);
-    return features.graph.toOnnx({ ...outputs, attention });
+    const { outputs, features } = this.forward(bag);
+    const { logits, heads, evidence, graph, attention = attribution(logits, features) } = outputs;
+    return features.graph.toOnnx({ logits, attention, heads, evidence, graph });
   }
 }
 

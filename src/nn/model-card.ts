@@ -4,6 +4,28 @@ import { MPP_RANGE } from '../slide/slide';
 const triple = <Item extends z.ZodType>(item: Item) => z.tuple([item, item, item]);
 const share = z.number().min(0).max(1);
 
+export const STAIN_METHODS = ['reinhard', 'macenko', 'vahadane'] as const;
+
+/** A staining, as one method sees it: in CIELAB, or as haematoxylin's and eosin's optical densities. */
+const stainFit = z.union([
+  z.strictObject({
+    method: z.literal('reinhard'),
+    mean: triple(z.number()),
+    deviation: triple(z.number().positive()),
+  }),
+  z.strictObject({
+    method: z.enum(['macenko', 'vahadane']),
+    stains: z.tuple([triple(z.number()), triple(z.number())]),
+    maxima: z.tuple([z.number().positive(), z.number().positive()]),
+  }),
+]);
+
+/** A method's name stands for its preset. */
+export const stainTarget = z.union([z.enum(STAIN_METHODS), stainFit]);
+
+export type StainFit = z.infer<typeof stainFit>;
+export type StainTarget = z.infer<typeof stainTarget>;
+
 /** A network that takes RGB patches. Its input is `(value / 255 - mean) / std`. */
 const pixelNetwork = z.strictObject({
   file: z.string(),
@@ -13,6 +35,8 @@ const pixelNetwork = z.strictObject({
   std: triple(z.number().positive()).default([1, 1, 1]),
   /** The order of the axes of its input and of any maps that it returns. */
   layout: z.enum(['nchw', 'nhwc']).default('nchw'),
+  /** Set to have the slide's staining made like this first. */
+  normalise: stainTarget.optional(),
 });
 
 export const NOT_STATED = 'not stated';
@@ -30,6 +54,10 @@ const description = {
     .array(z.strictObject({ metric: z.string(), value: z.number(), data: z.string() }))
     .default([]),
 };
+
+const colouredClasses = z.array(
+  z.strictObject({ name: z.string().min(1), color: triple(z.int().min(0).max(255)).optional() }),
+);
 
 /** How maps become nuclei. Every string but `name` is the name of one of the network's outputs. */
 const decoder = z.discriminatedUnion('name', [
@@ -66,14 +94,7 @@ const nucleiCard = z
     /** Set if the network takes any size that is a multiple of this, so patches can be trimmed. */
     sizeStepPx: z.int().min(1).optional(),
     /** In the order of the class output, without any background channel. */
-    classes: z
-      .array(
-        z.strictObject({
-          name: z.string().min(1),
-          color: triple(z.int().min(0).max(255)).optional(),
-        }),
-      )
-      .default([]),
+    classes: colouredClasses.default([]),
   })
   .refine((card) => 2 * card.marginPx < card.network.patchSizePx, {
     path: ['marginPx'],
@@ -162,6 +183,22 @@ const milCard = z
     encoder: encoder.optional(),
     cells: cells.optional(),
     graph: graphRule.optional(),
+    /** Dropout on the features, for sampling, and what BISCUIT has found to part confident from not. */
+    uncertainty: z
+      .strictObject({
+        dropout: share.max(0.9),
+        thresholds: z
+          .strictObject({
+            tilePrediction: z.number(),
+            tileUncertainty: z.number(),
+            slidePrediction: z.number(),
+            slideUncertainty: z.number(),
+          })
+          .optional(),
+      })
+      .optional(),
+    /** A file that describes the training data's features, to warn of a slide that is unlike them. */
+    familiarity: z.string().optional(),
     head,
     /** A head with one logit has two classes, the negative one first. */
     classes: classNames.optional(),
@@ -176,6 +213,14 @@ const encoderCard = z.strictObject({
   kind: z.literal('encoder'),
   ...description,
   encoder,
+  /** A kept search by example: each patch gets the cosine of its standardised features with `direction`. */
+  query: z
+    .strictObject({
+      mean: z.array(z.number()),
+      scale: z.array(z.number().positive()),
+      direction: z.array(z.number()),
+    })
+    .optional(),
   ...tiling,
 });
 
@@ -195,7 +240,23 @@ const segmenterCard = z.strictObject({
   method: z.literal('otsu'),
 });
 
+/** Gives each pixel a class, through a sliding window, as GrandQC does. */
+const qualityCard = z.strictObject({
+  kind: z.literal('quality'),
+  ...description,
+  network: pixelNetwork,
+  /** One for each channel. */
+  classes: colouredClasses.min(2),
+  /** The classes that are fit to analyse, and those that are no tissue at all. Any other is an artefact. */
+  usable: z.array(z.string()).min(1),
+  background: z.array(z.string()).default([]),
+  returns: z.enum(['logits', 'probabilities']).default('logits'),
+  overlap: share.max(0.9).default(0.25),
+  weighting: z.enum(['gaussian', 'even']).default('gaussian'),
+});
+
 const modelCard = z.discriminatedUnion('kind', [
+  qualityCard,
   nucleiCard,
   milCard,
   encoderCard,
@@ -208,6 +269,7 @@ export type Encoder = z.infer<typeof encoder>;
 export type HeadOptions = z.infer<typeof headOptions>;
 export type HeadSpec = z.infer<typeof head>;
 export type NucleiCard = z.infer<typeof nucleiCard>;
+export type QualityCard = z.infer<typeof qualityCard>;
 export type MilCard = z.infer<typeof milCard>;
 export type ClassifierCard = z.infer<typeof classifierCard>;
 /** The models that describe each patch or cell by a row of numbers. */

@@ -3,7 +3,7 @@ import { type FileRef, readWhole } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
 import type { SlideInfo } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
-import type { BagCard, CellFeatures, Encoder } from './model-card';
+import type { BagCard, CellFeatures, Encoder, MilCard } from './model-card';
 import { type ModelCard, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
@@ -35,10 +35,17 @@ export const needsPixelSize = (card: ModelCard): boolean =>
   Boolean(pixelNetworkOf(card) ?? cellsOfCard(card));
 
 export const isBagCard = (card: ModelCard): card is BagCard =>
-  card.kind !== 'nuclei' && card.kind !== 'segmenter';
+  ['mil', 'encoder', 'classifier'].includes(card.kind);
 
 function filesNamedBy(card: ModelCard): string[] {
-  const heads = card.kind === 'mil' ? [card.head.file, ...(card.head.folds ?? [])] : [];
+  const heads =
+    card.kind === 'mil'
+      ? [
+          card.head.file,
+          ...(card.head.folds ?? []),
+          ...(card.familiarity ? [card.familiarity] : []),
+        ]
+      : [];
   return [pixelNetworkOf(card)?.file ?? [], heads].flat();
 }
 
@@ -81,3 +88,7 @@ export function checkModality(card: ModelCard, slide: SlideInfo): void {
     `this is ${kind} image, and ${titleOf(card)} knows only ${card.stain} in transmitted light. Its result here would mean nothing.`,
   );
 }
+
+/** SHAP needs the head as a checkpoint. */
+export const isExplainable = (model: Model): model is Model<MilCard> =>
+  model.card.kind === 'mil' && !model.card.head.file.endsWith('.onnx');

@@ -105,3 +105,11 @@ export function cellsCovering(box: Box, cellWidth: number, cellHeight = cellWidt
   }
   return cells;
 }
+
+/** Whether a picture could be the whole of another, at any scale. */
+export const hasShapeOf = (
+  picture: Pick<Box, 'width' | 'height'>,
+  whole: Pick<Box, 'width' | 'height'>,
+): boolean =>
+  Math.abs((picture.width * whole.height) / whole.width - picture.height) <=
+  1.5 + 0.01 * picture.height + whole.height / whole.width;

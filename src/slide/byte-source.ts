@@ -83,9 +83,20 @@ export async function readBeside(
   if (!file || !('url' in file))
     return file && blobSource(source.name, file).read(0, file.size, signal);
   // Object stores answer 403 for what is missing.
-  return request(source.name, file.url, { signal }, async (response) =>
-    [403, 404].includes(response.status) ? undefined : bytesOf(expectOk(source.name, response)),
-  );
+  const statusOf = (url: string): Promise<number> =>
+    request(
+      source.name,
+      url,
+      { signal },
+      async ({ status, body }) => body?.cancel().then(() => status) ?? status,
+    );
+  return request(source.name, file.url, { signal }, async (response) => {
+    // But so they do for all, once a signed address has expired.
+    const isMissing =
+      response.status === 404 ||
+      (response.status === 403 && (await statusOf((source.file as RemoteFile).url)) !== 403);
+    return isMissing ? undefined : bytesOf(expectOk(source.name, response));
+  });
 }
 
 export function startsWith(bytes: Uint8Array, signature: readonly number[] | string): boolean {

@@ -3,6 +3,8 @@ import { FileError } from './file-error';
 
 const ATTEMPTS = 3;
 const FIRST_WAIT_MS = 300;
+/** For an answer to begin. */
+const PATIENCE_MS = 30_000;
 /** Ranges this close are fetched as one, up to a size that still answers quickly. */
 const MERGED = { gap: 2 ** 15, most: 2 ** 22 };
 
@@ -17,8 +19,13 @@ export async function request<Result>(
 ): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     let cause = 'the server cannot be reached, or does not allow this page (CORS).';
+    const stalled = new AbortController();
+    const timer = setTimeout(() => stalled.abort(new TypeError('stalled')), PATIENCE_MS);
     try {
-      const response = await fetch(url, { referrerPolicy: 'no-referrer', ...init });
+      const signal = AbortSignal.any([stalled.signal, init.signal ?? []].flat());
+      const response = await fetch(url, { referrerPolicy: 'no-referrer', ...init, signal }).finally(
+        () => clearTimeout(timer),
+      );
       if (!isPassing(response.status)) return await read(response);
       cause = `the server answered ${response.status}.`;
     } catch (error) {

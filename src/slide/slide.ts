@@ -35,6 +35,8 @@ export interface SlideInfo {
   bounds?: Box;
   /** Where the image's centre lies from that of the glass. Hamamatsu's annotations count from there. */
   centreNm?: Point;
+  /** With `centreNm`. The two sides differ a little. */
+  pixelNm?: Point;
   metadata?: Record<string, string>;
   hasProfile?: boolean;
   /** What the user should know of a slide that opened all the same. */

@@ -29,28 +29,30 @@ async function describedAt(name: string, address: string): Promise<ByteSource | 
   }
 }
 
-/** Some servers refuse HEAD, as for a signed address, and tell the size with a range. */
+/** By a range, which is never compressed, and which a signed address allows. HEAD serves where CORS hides the answer. */
 async function sizeAt(name: string, url: string): Promise<number> {
-  const length = await request(name, url, { method: 'HEAD' }, async ({ ok, headers }) =>
-    ok ? headers.get('Content-Length') : null,
+  const init: RequestInit = { headers: { Range: 'bytes=0-0' }, cache: 'no-store' };
+  const told = await request(name, url, init, async (response) => {
+    // An empty file has no range.
+    if (response.status === 416) return '0';
+    const { headers, status, body } = expectOk(name, response);
+    const length = headers.get('Content-Length');
+    if (status === 200 && Number(length) <= SMALL_BYTES) return (await response.blob()).size;
+    await body?.cancel();
+    return status === 206 ? headers.get('Content-Range')?.split('/')[1] : length;
+  });
+  const size = Number(
+    told ??
+      (await request(
+        name,
+        url,
+        { method: 'HEAD' },
+        async ({ ok, headers }) => (ok && headers.get('Content-Length')) || undefined,
+      )),
   );
-  if (length !== null) return Number(length);
-  return request(
-    name,
-    url,
-    { headers: { Range: 'bytes=0-0' }, cache: 'no-store' },
-    async (response) => {
-      const { headers, status, body } = expectOk(name, response);
-      await body?.cancel();
-      const size =
-        status === 206
-          ? headers.get('Content-Range')?.split('/')[1]
-          : headers.get('Content-Length');
-      if (!Number(size))
-        throw new FileError(name, 'the server does not tell the size of the file.');
-      return Number(size);
-    },
-  );
+  if (Number.isNaN(size))
+    throw new FileError(name, 'the server does not tell the size of the file.');
+  return size;
 }
 
 export async function urlSource(name: string, url: string): Promise<ByteSource> {
@@ -69,7 +71,10 @@ export async function urlSource(name: string, url: string): Promise<ByteSource> 
         const total = Number(response.headers.get('Content-Range')?.split('/')[1] ?? size);
         if (total && total !== size)
           throw new FileError(name, 'the file was changed while open. Open it again.');
-        return bytesOf(response);
+        const bytes = await bytesOf(response);
+        if (bytes.length < end - start)
+          throw new FileError(name, 'the server sent less than was asked for.');
+        return bytes;
       }
       if (size <= SMALL_BYTES) return (await bytesOf(response)).slice(start, end);
       await response.body?.cancel();

@@ -10,6 +10,7 @@ import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
+import { maskStep } from '../tissue/mask-steps';
 import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';
 
@@ -25,6 +26,7 @@ const mpp = z.number().min(MPP_RANGE.min);
 const settings = z.looseObject({
   backend: z.enum(['auto', 'webgpu', 'wasm']),
   mask: z.enum(['auto', 'none']),
+  maskSteps: z.array(maskStep).optional(),
   overlap: z.number().min(0).max(0.9).nullable(),
   minTissueShare: z.number().nullable(),
 });
@@ -56,6 +58,9 @@ const run = z.looseObject({
     .optional(),
   source: z.string().optional(),
   frame: frameSchema.optional(),
+  confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
+  novelty: z.number().optional(),
+  areasUm2: z.record(z.string(), z.number()).optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
 });
@@ -66,6 +71,7 @@ const layer = z.object({
   style: styleSchema,
   run: run.optional(),
   isDrawing: z.boolean().optional(),
+  isEdited: z.boolean().optional(),
   graphOf: z.string().optional(),
 });
 const manifest = z.object({

@@ -1,3 +1,4 @@
+import { forgetBags } from './cohort-store';
 import { database, keysUnder } from './database';
 import type { SlideRecord } from './work';
 
@@ -24,5 +25,6 @@ export async function forgetSlide(fingerprint: string): Promise<void> {
     transaction.objectStore('slides').delete(fingerprint),
     ...parts.map((store) => transaction.objectStore(store).delete(keysUnder(fingerprint))),
     transaction.done,
+    forgetBags(fingerprint),
   ]);
 }

@@ -1,7 +1,7 @@
 /** The shapes of `work.ts`, for what comes from outside: a project file or a link. */
 
 import * as z from 'zod';
-import { edgeRule } from '../nn/model-card';
+import { edgeRule, stainTarget } from '../nn/model-card';
 import { COLOR_MAPS } from './work';
 
 export const pointSchema = z.tuple([z.number(), z.number()]);
@@ -45,6 +45,7 @@ export const displaySchema = z.object({
     )
     .optional(),
   ignoresProfile: z.boolean().optional(),
+  normalise: stainTarget.optional(),
   stain: z.enum(['haematoxylin', 'eosin', 'dab']).optional(),
   brightness: factor,
   contrast: factor,

@@ -11,6 +11,7 @@ import type { Box, Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
 import type { Frame } from '../slide/slide';
 import type { Display } from '../tissue/display';
+import type { MaskStep } from '../tissue/mask-steps';
 
 export const FORMAT_VERSION = 1;
 
@@ -51,6 +52,8 @@ export const DEFAULT_STYLE: LayerStyle = {
 export interface RunSettings {
   backend: BackendChoice;
   mask: 'auto' | 'none';
+  /** What `auto` is made of. Unless given, the default mask alone. */
+  maskSteps?: MaskStep[];
   /** Null takes the value on the model's card. */
   overlap: number | null;
   minTissueShare: number | null;
@@ -91,6 +94,12 @@ export interface Run {
   frame?: Frame;
   /** Set if the instances are the slices of a stack. */
   isStack?: boolean;
+  /** The probability's deviation under dropout and, if the model has thresholds, BISCUIT's verdict. */
+  confidence?: { deviation: number; isHigh?: boolean };
+  /** Above 1, the features are unlike the model's training data. */
+  novelty?: number;
+  /** Of each class that a quality model has found. */
+  areasUm2?: Record<string, number>;
 }
 
 export interface Layer {
@@ -107,6 +116,8 @@ export interface Layer {
   graphOf?: string;
   /** Where it was fetched from, so that a link can name it. */
   url?: string;
+  /** Set once its objects differ from what its model or its address gave. */
+  isEdited?: boolean;
 }
 
 export interface View {

@@ -1,3 +1,4 @@
+import type { StainTarget } from '../nn/model-card';
 import type { ChannelStyle } from '../slide/channels/styles';
 import type { Raster } from '../slide/raster';
 import type { Frame } from '../slide/slide';
@@ -12,6 +13,7 @@ export interface Display {
   /** Set to leave out the file's ICC profile. */
   ignoresProfile?: boolean;
   stain?: StainName;
+  normalise?: StainTarget;
   /** Each is 1 for no change. */
   brightness?: number;
   contrast?: number;

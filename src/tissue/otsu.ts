@@ -5,12 +5,12 @@ import type { Grid } from './components';
 const BLACK = 24;
 
 /** The S of HSV, from 0 to 255. */
-export function saturationOf({ width, height, data }: Raster): Grid<Uint8Array> {
+export function saturationOf({ width, height, data }: Raster, black = BLACK): Grid<Uint8Array> {
   const values = new Uint8Array(width * height);
   for (let at = 0; at < values.length; at++) {
     const brightest = Math.max(data[4 * at], data[4 * at + 1], data[4 * at + 2]);
     const darkest = Math.min(data[4 * at], data[4 * at + 1], data[4 * at + 2]);
-    if (brightest >= BLACK) values[at] = Math.round((255 * (brightest - darkest)) / brightest);
+    if (brightest >= black) values[at] = Math.round((255 * (brightest - darkest)) / brightest);
   }
   return { width, height, values };
 }

@@ -2,11 +2,11 @@ import type { Raster } from '../slide/raster';
 import { packRgb, wordsOf } from '../slide/raster';
 
 /** Colour deconvolution with the H&E stain vectors of Ruifrok and Johnston (2001). */
-type Vector = [number, number, number];
+export type Vector = [number, number, number];
 
-const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const scaled = (v: Vector, by: number): Vector => [v[0] * by, v[1] * by, v[2] * by];
-const unit = (v: Vector): Vector => scaled(v, 1 / Math.sqrt(dot(v, v)));
+export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const scaled = (v: Vector, by: number): Vector => [v[0] * by, v[1] * by, v[2] * by];
+export const unit = (v: Vector): Vector => scaled(v, 1 / Math.sqrt(dot(v, v)));
 
 const HAEMATOXYLIN = unit([0.65, 0.7, 0.29]);
 const EOSIN = unit([0.07, 0.99, 0.11]);

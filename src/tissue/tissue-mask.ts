@@ -1,3 +1,4 @@
+import { median, range } from 'd3-array';
 import { contours } from 'd3-contour';
 import { fromGeoJson } from '../objects/formats/geojson-geometry';
 import { boundsOf, type Geometry, mapPoints, simplify } from '../objects/geometry';
@@ -18,6 +19,9 @@ import type { Raster } from '../slide/raster';
 import { readMirrored } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { type Grid, labelComponents } from './components';
+import type { Mask } from './filters';
+import { boxMean, erode, maskWhere, planeOf } from './filters';
+import { inkOf } from './ink';
 import { histogramOf, medianFilter, otsuThreshold, saturationOf } from './otsu';
 
 /** 1 where there is tissue. One cell is `downsample` level-0 pixels wide. */
@@ -34,6 +38,8 @@ const FINEST_MPP = 2;
 /** The median filter's radius, and the area under which a speck or hole is noise. */
 const SMOOTHING = { radiusUm: 20, mostPx: 3 };
 const MIN_AREA = { um2: 2500, mostPx: 40 };
+/** A gap up to this size is a fat cell or a lumen, and part of the tissue. */
+const MAX_HOLE = { um2: 300_000, mostPx: 500 };
 /** Patches reach past a scope, and their tissue share must be known. */
 const SCOPE_MARGIN_UM = 300;
 /** Saturations, from 0 to 255: the most that glass has, and how far above glass tissue begins. */
@@ -52,23 +58,57 @@ function tissueThreshold(counts: number[]): number {
   return Math.min(Math.max(otsu, glass + GLASS.nearest), glass + GLASS.farthest);
 }
 
+/** Fat and lung are thin pink walls around nothing: too pale pixel by pixel, but not on average. */
+const LACE = { radiusUm: 120, mostPx: 6, leastPink: 1, mostPink: 12 };
+
+function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean, ink: Mask): Mask {
+  const pink = planeOf(overview, (red, green, blue) => Math.min(red, blue) - green);
+  const ofGlass =
+    median(range(0, pink.values.length, 11).filter(isGlass), (at) => pink.values[at]) ?? 0;
+  const excess = pink.values.map((value, at) =>
+    ink.values[at] ? 0 : Math.min(value - ofGlass, LACE.mostPink),
+  );
+  const radius = Math.min(Math.ceil(LACE.radiusUm / mpp), LACE.mostPx);
+  const { values } = boxMean({ ...pink, values: excess }, radius);
+  return erode(
+    maskWhere(pink, (at) => values[at] > LACE.leastPink),
+    radius,
+  );
+}
+
 /** `mpp` is the overview's own pixel size. */
-export function maskOfOverview(overview: Raster, mpp: number): Grid<Uint8Array> {
+export function maskOfOverview(overview: Raster, mpp: number): Mask {
+  const ink = inkOf(overview, mpp);
   const radius = Math.min(Math.ceil(SMOOTHING.radiusUm / mpp), SMOOTHING.mostPx);
   const { width, height, values: saturation } = medianFilter(saturationOf(overview), radius);
   const threshold = tissueThreshold(histogramOf(saturation));
   const minArea = Math.min(MIN_AREA.um2 / mpp ** 2, MIN_AREA.mostPx, (width * height) / 4);
-  const tissue = labelComponents(width, height, (at) => saturation[at] > threshold, minArea);
-  const glass = labelComponents(width, height, (at) => tissue.values[at] === 0, minArea);
-  return {
+  const lace = laceOf(overview, mpp, (at) => saturation[at] <= threshold, ink).values;
+  const tissue = labelComponents(
     width,
     height,
-    values: new Uint8Array(width * height).map((_, at) => (glass.values[at] ? 0 : 1)),
-  };
+    (at) => !ink.values[at] && (saturation[at] > threshold || lace[at] === 1),
+    minArea,
+  );
+  const glass = labelComponents(
+    width,
+    height,
+    (at) => tissue.values[at] === 0,
+    Math.min(MAX_HOLE.um2 / mpp ** 2, MAX_HOLE.mostPx, (width * height) / 4),
+  );
+  return maskWhere(overview, (at) => !glass.values[at] && !ink.values[at]);
 }
 
 /** Reads only a low level of the pyramid. The smaller the scope, the finer its mask. */
-export async function findTissue(slide: Slide, scope: Geometry | null = null): Promise<TissueMask> {
+export async function findTissue(
+  slide: Slide,
+  scope: Geometry | null = null,
+  maskOf: (
+    overview: Raster,
+    mpp: number,
+    place: Pick<TissueMask, 'x' | 'y' | 'downsample'>,
+  ) => Mask = maskOfOverview,
+): Promise<TissueMask> {
   // Without a pixel size only the mask's resolution is guessed at, and nothing is measured.
   const mpp = slide.mpp ?? 1;
   const area =
@@ -80,7 +120,7 @@ export async function findTissue(slide: Slide, scope: Geometry | null = null): P
   const overview = await readMirrored(slide, cells, downsample);
   return {
     ...cells,
-    ...maskOfOverview(overview, mpp * downsample),
+    ...maskOf(overview, mpp * downsample, { ...cells, downsample }),
     downsample,
     damaged: overview.damaged,
   };

@@ -35,7 +35,8 @@ export class SlideViewer {
   constructor(
     element: HTMLElement,
     private readonly slide: SlideClient,
-    view: View | undefined,
+    /** Shown once the slide has opened. */
+    private firstView: Partial<View> | undefined,
     private readonly events: ViewerEvents,
   ) {
     this.slideWidth = slide.info.width;
@@ -63,7 +64,7 @@ export class SlideViewer {
       gestureSettingsTouch: { pinchRotate: true },
     });
     this.viewer.addHandler('open', () => {
-      if (view) this.setView(view, true);
+      if (this.firstView) this.setView(this.firstView, true);
     });
     centreTileOverlap(this.viewer.drawer);
     this.viewer.addHandler('update-viewport', () => this.onFrame());
@@ -143,7 +144,8 @@ export class SlideViewer {
   }
 
   setView({ centre, zoom, rotationDeg }: Partial<View>, immediately = false): void {
-    const { viewport } = this.viewer;
+    const { viewport, world } = this.viewer;
+    if (world.getItemCount() === 0) this.firstView = { centre, zoom, rotationDeg };
     if (rotationDeg !== undefined) viewport.setRotation(rotationDeg, immediately);
     if (zoom)
       viewport.zoomTo(

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { defaultClasses } from '../../mil/attention';
+import { borrow, featureSourceOptions } from '../../mil/feature-sources';
 import { assembleModel } from '../../nn/model';
 import { type HeadOptions, headOptions } from '../../nn/model-card';
 import { stemOf } from '../../objects/formats/extensions';
@@ -12,14 +13,7 @@ import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
 import { parseNumber, TextInput } from '../widgets/text-input';
 import type { PixelAnswers } from './input-fields';
-import {
-  attemptModel,
-  borrow,
-  classesFrom,
-  featureSourceOptions,
-  PixelFields,
-  pixelNetworkFrom,
-} from './input-fields';
+import { attemptModel, classesFrom, PixelFields, pixelNetworkFrom } from './input-fields';
 
 const DROPPED = Symbol('the network dropped with the checkpoint');
 

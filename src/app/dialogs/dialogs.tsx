@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { lazy, Suspense } from 'react';
 import { SHORTCUTS } from '../shortcuts';
 import { useApp } from '../state/store';
 import { Facts } from '../widgets/facts';
@@ -10,10 +11,13 @@ import { LinkDialog } from './link-dialog';
 import { ModelDialog } from './model-dialog';
 import { NetworkDialog } from './network-dialog';
 import { OpenUrlDialog } from './open-url-dialog';
+import { PatchSizeDialog } from './patch-size-dialog';
 import { PictureDialog } from './picture-dialog';
 import { PixelSizeDialog } from './pixel-size-dialog';
 import { RegionDialog } from './region-dialog';
 import { StorageDialog } from './storage-dialog';
+
+const ShapDialog = lazy(() => import('./shap-dialog'));
 
 function ShortcutSheet(): ReactNode {
   return (
@@ -39,6 +43,14 @@ export function Dialogs(): ReactNode {
       return slide && <DetailsDialog slide={slide} />;
     case 'region':
       return slide && <RegionDialog slide={slide} />;
+    case 'shap':
+      return (
+        <Suspense>
+          <ShapDialog request={dialog} />
+        </Suspense>
+      );
+    case 'patch-size':
+      return <PatchSizeDialog {...dialog} />;
     case 'picture':
       return <PictureDialog file={dialog.file} />;
     case 'link':

@@ -1,9 +1,6 @@
 import type { ReactNode } from 'react';
-import { COMPOSITION_PATCH_UM, cellFeatureNames } from '../../mil/cells';
 import { isBundledName } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
-import { pixelNetworkOf, sideFileOf, titleOf } from '../../nn/model';
-import type { CellFeatures, Encoder } from '../../nn/model-card';
 import type { FileRef } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
 import { Select } from '../widgets/select';
@@ -71,62 +68,6 @@ export function classesFrom(text: string, logitCount: number | undefined): strin
   if (new Set(classes).size !== count || classes.length !== count)
     throw new Error(`Name ${count} classes, with commas between.`);
   return classes;
-}
-
-const COUNTED = '\0counted';
-
-/** Where a head's features can come from: the encoders in the library, and the models that find nuclei. */
-export function featureSourceOptions(models: Model[]): (readonly [string, string])[] {
-  return models.flatMap(({ card }) => {
-    if (card.kind === 'nuclei')
-      return [
-        [card.name, `Cell measurements of ${titleOf(card)}`] as const,
-        [card.name + COUNTED, `Counts per patch of ${titleOf(card)}`] as const,
-      ];
-    if (card.kind === 'encoder') return [[card.name, titleOf(card)] as const];
-    return card.kind === 'mil' && card.encoder
-      ? [[card.name, `That of ${titleOf(card)}`] as const]
-      : [];
-  });
-}
-
-export interface Borrowed {
-  fields: { encoder?: Encoder; cells?: CellFeatures };
-  files: FileRef[];
-  /** Known without running anything only for cells. */
-  width?: number;
-}
-
-/** What a card needs in order to take its features from one of `featureSourceOptions`. */
-export function borrow(source: unknown, models: Model[], ownFiles: FileRef[] = []): Borrowed {
-  const lender = models.find(({ card }) =>
-    [card.name, card.name + COUNTED].some((name) => name === source),
-  );
-  if (!lender) return { fields: {}, files: [] };
-  const { card, files } = lender;
-  if (card.kind === 'nuclei') {
-    const cells = {
-      model: card.name,
-      ...(source !== card.name && { patchSizeUm: COMPOSITION_PATCH_UM }),
-    };
-    return {
-      fields: { cells },
-      files: [],
-      width: cellFeatureNames(
-        cells,
-        card.classes.map(({ name }) => name),
-      ).length,
-    };
-  }
-  const encoder = pixelNetworkOf(card) as Encoder;
-  if (ownFiles.some(({ name }) => name === encoder.file))
-    throw new Error(
-      `The encoder's file is called ${encoder.file} too. Rename yours, and drop it again.`,
-    );
-  return {
-    fields: { encoder },
-    files: [encoder.file, sideFileOf(encoder.file)].flatMap((name) => files[name] ?? []),
-  };
 }
 
 /** A form's model, or what stands in its way. */

@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react';
 import { useState } from 'react';
+import grandqc from '../../../models/grandqc.json';
 import type { NetworkSummary } from '../../jobs/inspect';
 import { defaultClasses } from '../../mil/attention';
+import { borrow, featureSourceOptions } from '../../mil/feature-sources';
 import { assembleModel } from '../../nn/model';
 import type { BagCard, ClassifierCard, Encoder } from '../../nn/model-card';
 import type { Port } from '../../nn/runtime';
@@ -15,16 +17,9 @@ import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
 import { TextInput } from '../widgets/text-input';
 import type { PixelAnswers } from './input-fields';
-import {
-  attemptModel,
-  borrow,
-  classesFrom,
-  featureSourceOptions,
-  PixelFields,
-  pixelNetworkFrom,
-} from './input-fields';
+import { attemptModel, classesFrom, PixelFields, pixelNetworkFrom } from './input-fields';
 
-type Role = BagCard['kind'];
+type Role = BagCard['kind'] | 'quality' | 'grandqc';
 
 /** A last axis this short is more likely classes than features. */
 const MOST_CLASSES = 32;
@@ -73,6 +68,24 @@ export function NetworkDialog({ network }: { network: NetworkSummary }): ReactNo
         ...borrowed.fields,
       }),
       classifier: () => ({ network: seeing(), returns, classes: classesFrom(classText, width) }),
+      quality() {
+        const classes = classesFrom(
+          classText,
+          fixedSize(outputs[0].shape[layout === 'nchw' ? 1 : 3]),
+        );
+        return {
+          network: seeing(),
+          returns,
+          classes: classes.map((each) => ({ name: each })),
+          usable: [classes[0]],
+          background: classes.filter((each) => /^(background|glass)$/i.test(each)),
+        };
+      },
+      grandqc: () => ({
+        ...grandqc,
+        name: name.trim(),
+        network: { ...grandqc.network, file: file.name },
+      }),
       encoder: () => ({ encoder: { ...seeing(), outputs: chosen, pooling } }),
     };
     const beside = [file, sideFile ?? [], borrowed.files].flat();
@@ -102,14 +115,20 @@ export function NetworkDialog({ network }: { network: NetworkSummary }): ReactNo
           ['encoder', 'A patch encoder', !takesPixels],
           ['classifier', 'A patch classifier', !takesPixels],
           ['mil', 'A MIL head', takesPixels],
+          [
+            'quality',
+            'A segmentation; its first class is usable tissue',
+            outputs[0].shape.length !== 4,
+          ],
+          ['grandqc', "GrandQC's 7× model", outputs[0].shape.length !== 4],
         ]}
         onChange={setRole}
       />
-      {role !== 'encoder' && (
+      {role !== 'encoder' && role !== 'grandqc' && (
         <TextInput label="Classes" value={classText} onChange={setClassText} />
       )}
       {takesPixels ? (
-        <PixelFields answers={pixels} onChange={setPixels} />
+        role !== 'grandqc' && <PixelFields answers={pixels} onChange={setPixels} />
       ) : (
         <Select
           label="Encoder"
@@ -118,7 +137,7 @@ export function NetworkDialog({ network }: { network: NetworkSummary }): ReactNo
           onChange={setSource}
         />
       )}
-      {role === 'classifier' && (
+      {(role === 'classifier' || role === 'quality') && (
         <Select
           label="It returns"
           value={returns}

@@ -1,10 +1,11 @@
 import './home.css';
-import { FileImage, FlaskConical, FolderOpen, Link, Lock } from 'lucide-react';
+import { FileImage, FlaskConical, FolderOpen, Link, Lock, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { mainOf } from '../../slide/byte-source';
 import { chooseFiles, pathOf } from '../browser-files';
+import { whileBusy } from '../state/notices';
 import { openFiles } from '../state/open-files';
-import { showDialog, useApp } from '../state/store';
+import { showCohort, showDialog, useApp } from '../state/store';
 import { Logo } from '../widgets/logo';
 import { RecentWork } from './recent-work';
 
@@ -13,12 +14,22 @@ const SAMPLE = {
   url: new URL('sample.tiff', document.baseURI).href,
 };
 
+const openCohort = (): Promise<void> =>
+  whileBusy('Opening the cohort', async () =>
+    (await import('../state/cohort/members')).addOffered(),
+  );
+
 function OfferedFiles(): ReactNode {
   const offered = useApp((state) => state.offered);
   if (offered.length === 0) return null;
   return (
     <section>
-      <h2>Choose a file</h2>
+      <div className="row">
+        <h2>Choose a file</h2>
+        <button type="button" className="link push" onClick={openCohort}>
+          Take them all as a cohort
+        </button>
+      </div>
       <ul className="offered">
         {offered.map((file) => (
           <li key={pathOf(mainOf(file))}>
@@ -63,6 +74,9 @@ export function Home(): ReactNode {
           </button>
           <button type="button" onClick={() => showDialog({ name: 'open-url' })}>
             <Link size={16} /> Open URL
+          </button>
+          <button type="button" onClick={() => showCohort(true)}>
+            <Table2 size={16} /> Cohort
           </button>
           <button type="button" onClick={() => openFiles([SAMPLE])}>
             <FlaskConical size={16} /> Try the sample (synthetic)

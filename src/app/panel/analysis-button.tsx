@@ -2,6 +2,7 @@ import { Flame, Info, Shapes } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { titleOf } from '../../nn/model';
 import { buttonKindOf, KIND_NAMES, startAnalysis } from '../state/analysis';
+import { selectModel } from '../state/models';
 import { showDialog, useApp } from '../state/store';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
@@ -14,7 +15,7 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
   const isRunning = useApp(({ layers, jobs }) =>
     layers.some(({ id, run }) => jobs[id] && run && buttonKindOf(run.card) === kind),
   );
-  const chosenName = useApp(({ chosenModels }) => chosenModels[kind]);
+
   const choose = (name: string): void =>
     useApp.setState(({ chosenModels }) => ({ chosenModels: { ...chosenModels, [kind]: name } }));
   const usesFeatures = useApp(({ features }) => kind === 'mil' && features !== null);
@@ -24,7 +25,7 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
   const [scope, setScope] = useScope(
     withSlices && info?.modality === 'radiology' ? 'slices' : 'slide',
   );
-  const model = models.find(({ card }) => card.name === chosenName) ?? models[0];
+  const model = useApp((state) => selectModel(state, kind));
   const [Icon, name] = [ICONS[kind], KIND_NAMES[kind]];
   return (
     <div className="analysis">

@@ -6,6 +6,7 @@ import { Checkbox } from '../widgets/checkbox';
 import { Select } from '../widgets/select';
 import { Slider } from '../widgets/slider';
 import { ChannelControls } from './channel-controls';
+import { NormaliseControls } from './normalise-controls';
 
 const ADJUSTMENTS = [
   ['brightness', 'Brightness'],
@@ -28,6 +29,7 @@ function BrightfieldControls({ slide }: { slide: SlideClient }): ReactNode {
         ]}
         onChange={(stain) => updateDisplay({ stain })}
       />
+      <NormaliseControls slide={slide} />
       {ADJUSTMENTS.map(([key, label]) => (
         <Slider
           key={key}
@@ -49,7 +51,7 @@ function BrightfieldControls({ slide }: { slide: SlideClient }): ReactNode {
         </Checkbox>
       )}
       <div className="row">
-        <span className="muted small">Models see the stored pixels.</span>
+        <span className="muted small">This changes nothing that models see.</span>
         <button
           type="button"
           className="link push"

@@ -2,7 +2,6 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { type Backend, chooseBackend, wasmPlan } from '../../nn/network';
 import type { RunSettings } from '../../storage/work';
 import { formatNumber, formatPercent } from '../format';
-import { startAnalysis } from '../state/analysis';
 import { selectMpp, selectSettings, showDialog, updateRecord, useApp } from '../state/store';
 import { Select } from '../widgets/select';
 
@@ -16,8 +15,7 @@ const shares = (values: number[]): [number | null, string][] => [
 export function ExpertSettings(): ReactNode {
   const settings = useApp(selectSettings);
   const mpp = useApp(selectMpp);
-  const tissueModel = useApp(({ models }) => models.find(({ card }) => card.kind === 'segmenter'));
-  const hasRegion = useApp((state) => state.region !== null);
+
   const [backend, setBackend] = useState<Backend | null>();
   useEffect(() => {
     chooseBackend(settings.backend).then(setBackend, () => setBackend(null));
@@ -81,15 +79,6 @@ export function ExpertSettings(): ReactNode {
             ['wasm', 'WebAssembly'],
           ]}
         />
-        {tissueModel && (
-          <button
-            type="button"
-            onClick={() => startAnalysis(tissueModel, hasRegion ? 'selection' : 'slide')}
-          >
-            {' '}
-            Outline the tissue{hasRegion && ' in the selection'}
-          </button>
-        )}
       </div>
     </details>
   );

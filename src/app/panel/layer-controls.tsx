@@ -17,6 +17,7 @@ import { Select } from '../widgets/select';
 import { Slider } from '../widgets/slider';
 import { AttentionControls } from './attention-controls';
 import { ColorControls } from './color-controls';
+import { ExplainLink } from './explain-link';
 import { FilterField } from './filter-field';
 
 const FIRST_RADIUS_UM = 25;
@@ -111,6 +112,7 @@ export function LayerControls({
                 Density map
               </button>
             )}
+            <ExplainLink layer={layer} />
             {hasFeatures(layer) && (
               <button type="button" className="link" onClick={() => addSlideGraph(layer)}>
                 Build SlideGraph

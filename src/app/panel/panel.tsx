@@ -1,5 +1,7 @@
 import { DisplayCard } from './display-card';
+import { ExploreButtons } from './explore-buttons';
 import { FeatureSource } from './feature-source';
+import { MaskCard } from './mask-card';
 import './panel.css';
 import type { ReactNode } from 'react';
 import { showDialog, useApp } from '../state/store';
@@ -21,8 +23,10 @@ export function Panel(): ReactNode {
         <section className="analyse" aria-label="Analyse">
           <AnalysisButton kind="mil" />
           <AnalysisButton kind="nuclei" />
+          {slide && <ExploreButtons slide={slide} />}
           {features && <FeatureSource key={features.fingerprint} features={features} />}
           <ExpertSettings />
+          {slide?.inspector && <MaskCard />}
           {slide?.inspector && <DisplayCard slide={slide} />}
         </section>
         {layers.toReversed().map((layer) => (

@@ -1,15 +1,36 @@
 import type { ReactNode } from 'react';
 import type { Prediction } from '../../mil/attention';
-import { type ModelCard, NOT_STATED } from '../../nn/model-card';
-import { formatPercent } from '../format';
+import { OWN_SOURCE } from '../../mil/attention-sources';
+import { NOT_STATED } from '../../nn/model-card';
+import type { Run } from '../../storage/work';
+import { formatNumber, formatPercent } from '../format';
+import { shownSource } from '../state/attention';
+import { startSearch } from '../state/search';
+
+/** It belongs to the final model, and not to a fold. */
+function Confidence({ run }: { run: Run }): ReactNode {
+  const { confidence } = run;
+  if (!confidence || (run.source !== OWN_SOURCE && shownSource(run)?.prediction && run.source))
+    return null;
+  return (
+    <p className="small">
+      {confidence.isHigh === false && <span className="badge">Low confidence</span>}
+      {confidence.isHigh && <strong>High confidence</strong>}{' '}
+      <span className="muted">
+        ± {formatNumber(100 * confidence.deviation)} points under dropout
+      </span>
+    </p>
+  );
+}
 
 export function PredictionReport({
-  card,
+  run,
   prediction,
 }: {
-  card: ModelCard;
+  run: Run;
   prediction: Prediction;
 }): ReactNode {
+  const { card, novelty = 0 } = run;
   const ranked = Object.entries(prediction).sort(([, a], [, b]) => b - a);
   const [[name, probability], ...others] = ranked;
   return (
@@ -24,11 +45,21 @@ export function PredictionReport({
           {others.map(([other, p]) => `${other} ${formatPercent(p)}`).join(' · ')}
         </p>
       )}
+      <Confidence run={run} />
+      {novelty > 1 && (
+        <p className="caution" role="status">
+          This tissue is unlike what the model was trained on: another organ, stain or scanner,
+          perhaps. Do not rely on this result.{' '}
+          <button type="button" className="link" onClick={startSearch}>
+            Search by example instead
+          </button>
+        </p>
+      )}
       <p className="small">
         <span className="badge">Research use only</span>{' '}
         {card.organ === NOT_STATED
           ? 'Its card does not say what it was trained on.'
-          : `Trained on ${card.organ}, ${card.stain}. On other tissue this means nothing.`}
+          : `Trained on ${[card.organ, card.stain].filter((fact) => fact !== NOT_STATED).join(', ')}. On other tissue this means nothing.`}
       </p>
     </section>
   );

@@ -11,6 +11,7 @@ import { useApp } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { IconButton } from '../widgets/icon-button';
 import { Swatch } from '../widgets/swatch';
+import { ExplainLink } from './explain-link';
 
 /** Text that takes effect on Enter or when the field is left, as one step of undo. */
 function TextField({
@@ -94,6 +95,7 @@ export function SelectionCard(): ReactNode {
           <TextField label="Name" value={object.texts?.name ?? ''} onCommit={nameSelection} />
         )}
         <ClassChoice objects={selection.objects} known={classesOf(layer.table)} />
+        {only && <ExplainLink layer={layer} object={only} />}
         {values.length > 0 && (
           <details open={values.length <= 3}>
             <summary>Measurements</summary>

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { probabilityColumn } from '../../mil/attention';
 import { boundsAt } from '../../objects/chunk';
 import { OBJECT_TYPES } from '../../objects/slide-object';
 import { rankBy } from '../../objects/statistics';
@@ -6,12 +7,21 @@ import type { ObjectTable } from '../../objects/table';
 import { holdsOnly } from '../../objects/table';
 import { type Box, boxAt, centreOf, grow, intersect } from '../../slide/box';
 import { formatMeasurement, measurementLabel } from '../format';
+import { artefactsAt } from '../state/masks';
 import { useApp, useView } from '../state/store';
 
 const PATCHES = 5;
 const THUMBNAIL_PX = 128;
 
-function PatchButton({ box, rank, label }: { box: Box; rank: number; label: string }): ReactNode {
+export function PatchButton({
+  box,
+  rank,
+  label,
+}: {
+  box: Box;
+  rank: number;
+  label: string;
+}): ReactNode {
   const slide = useApp((state) => state.slide);
   const canvas = useRef<HTMLCanvasElement>(null);
   useEffect(() => {
@@ -36,6 +46,7 @@ function PatchButton({ box, rank, label }: { box: Box; rank: number; label: stri
   return (
     <button
       type="button"
+      className="patch"
       aria-label={label}
       title={label}
       onClick={() => useView.getState().viewer?.flyTo(grow(box, box.width / 2))}
@@ -47,7 +58,7 @@ function PatchButton({ box, rank, label }: { box: Box; rank: number; label: stri
 }
 
 /** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
-function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+export function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
   const places: { box: Box; value: number }[] = [];
   for (const { chunk, row, value } of rankBy(table, measurement)) {
     const own = boundsAt(chunk, row);
@@ -70,6 +81,10 @@ export function TopPatches({
   measurement: string;
 }): ReactNode {
   const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
+  const artefacts = artefactsAt(
+    useApp((state) => state.layers),
+    places.map(({ box }) => centreOf(box)),
+  );
   return (
     <section className="top-patches" aria-label="Top patches">
       <h3>Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}</h3>
@@ -81,6 +96,12 @@ export function TopPatches({
           label={`Go to patch ${rank + 1}: ${measurementLabel(measurement)} ${formatMeasurement(measurement, value)}`}
         />
       ))}
+      {artefacts.length > 0 && !measurement.startsWith(probabilityColumn('')) && (
+        <p className="caution">
+          {artefacts.length} of these lie on an artefact:{' '}
+          {[...new Set(artefacts)].join(', ').toLowerCase()}.
+        </p>
+      )}
     </section>
   );
 }

@@ -19,6 +19,7 @@ import { grabVertex, moveVertex, removeVertex, type Vertex } from '../../viewer/
 import { appearanceOf } from '../state/appearance';
 import { addDrawing, reshapeSelection } from '../state/editing';
 import { reportError } from '../state/notices';
+import { markAt } from '../state/search';
 import { clearSelection, onlyObject, select, toggleSelected } from '../state/selection';
 import { selectMpp, useApp, useView } from '../state/store';
 import { layersOfView } from './shown-layers';
@@ -104,6 +105,7 @@ function reshape(phase: PointerPhase, at: Point, camera: Camera, isRemoving: boo
 }
 
 function click(camera: Camera, screen: Point, isAdding: boolean): void {
+  if (markAt(toSlide(camera, screen))) return;
   const hit = objectUnder(camera, screen);
   if (hit && isAdding) toggleSelected(hit.layer.id, hit);
   else if (hit) select(hit.layer.id, new Map([[hit.chunk, [hit.row]]]));

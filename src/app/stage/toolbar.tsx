@@ -1,4 +1,5 @@
 import {
+  ArrowLeft,
   Circle,
   CircleDot,
   Crop,
@@ -6,6 +7,7 @@ import {
   Eye,
   EyeOff,
   FolderOpen,
+  Globe,
   Info,
   Keyboard,
   Lasso,
@@ -87,6 +89,7 @@ function DrawingTools(): ReactNode {
 export function Toolbar({ slide }: { slide: SlideClient }): ReactNode {
   const overlaysHidden = useApp((state) => state.overlaysHidden);
   const isPanelOpen = useApp((state) => state.isPanelOpen);
+  const isCohortOpen = useApp((state) => state.isCohortOpen);
   const hasLayers = useApp((state) => state.layers.length > 0);
   return (
     <header className="toolbar">
@@ -101,11 +104,19 @@ export function Toolbar({ slide }: { slide: SlideClient }): ReactNode {
         >
           <Logo size={24} />
         </button>
+        {isCohortOpen && (
+          <IconButton icon={ArrowLeft} label="Back to the cohort" onClick={closeSlide} />
+        )}
         <h1 className="clipped">{slide.info.name}</h1>
         <IconButton
           icon={FolderOpen}
           label="Open a file"
           onClick={() => chooseFiles('files').then(openFiles)}
+        />
+        <IconButton
+          icon={Globe}
+          label="Open URL"
+          onClick={() => showDialog({ name: 'open-url' })}
         />
         {slide.inspector && (
           <>

@@ -1,5 +1,6 @@
+import { SIMILARITY } from '../../atlas/search';
 import type { JobRequest } from '../../jobs/job';
-import { newRun, runJob } from '../../jobs/run-job';
+import { maskTablesOf, newRun, runJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
 import { ATTENTION_RAW, probabilityColumn, sourceColumn } from '../../mil/attention';
 import { isBundledName } from '../../nn/bundled-models';
@@ -28,6 +29,12 @@ export type ScopeName = 'slide' | 'view' | 'selection' | 'slices';
 
 export const HEATMAP_STYLE: Partial<LayerStyle> = { colorBy: ATTENTION_RAW, opacity: 0.6 };
 
+export const SIMILARITY_STYLE: Partial<LayerStyle> = {
+  ...HEATMAP_STYLE,
+  colorBy: SIMILARITY,
+  colorMap: 'inferno',
+};
+
 /** The button that each kind of model is listed under. */
 export const KIND_NAMES: Record<ModelCard['kind'], string> = {
   mil: 'Heatmap',
@@ -35,6 +42,7 @@ export const KIND_NAMES: Record<ModelCard['kind'], string> = {
   classifier: 'Heatmap',
   nuclei: 'Nuclei',
   segmenter: 'Tissue',
+  quality: 'Quality',
 };
 
 export const buttonKindOf = (card: ModelCard): ModelCard['kind'] =>
@@ -60,8 +68,9 @@ export const layerName = (stem: string): string =>
     useApp.getState().layers.map(({ name }) => name),
   );
 
-function firstStyleOf(card: ModelCard): Partial<LayerStyle> {
-  if (card.kind === 'encoder') return { ...HEATMAP_STYLE, colorBy: null, isFilled: true };
+export function firstStyleOf(card: ModelCard): Partial<LayerStyle> {
+  if (card.kind === 'encoder')
+    return card.query ? SIMILARITY_STYLE : { ...HEATMAP_STYLE, colorBy: null, isFilled: true };
   if (card.kind === 'classifier')
     return {
       ...HEATMAP_STYLE,
@@ -85,6 +94,7 @@ export function startAnalysis(
   model: Model,
   scope: ScopeName,
   given: Partial<Pick<Layer, 'name' | 'style'>> = {},
+  onDone?: (layer: Layer) => void,
 ): void {
   const { card } = model;
   const features =
@@ -114,7 +124,10 @@ export function startAnalysis(
     };
     putLayer(layer.id, layer);
     useApp.setState({ overlaysHidden: false });
-    void follow(layer, run, model);
+    void follow(layer, run, model).then(() => {
+      const done = findLayer(layer.id);
+      if (done?.run?.isComplete) onDone?.(done);
+    });
   };
   if (isStack || (features ? features.hasEdges || !joinsByDistance(card) : !needsPixelSize(card)))
     start(selectMpp(useApp.getState()));
@@ -131,7 +144,7 @@ export function modelOfRun(layer: Layer, run: Run): Model {
 }
 
 /** A bundled model's card may be reworded from one release to the next. */
-function isSameModel(card: ModelCard, stored: ModelCard): boolean {
+export function isSameModel(card: ModelCard, stored: ModelCard): boolean {
   return isBundledName(card.name)
     ? card.name === stored.name
     : JSON.stringify(card) === JSON.stringify(stored);
@@ -164,6 +177,7 @@ function cellsAtHand({ card }: Model, wanted: Run): Partial<JobRequest> {
         run.mpp === mpp &&
         JSON.stringify(run.frame) === JSON.stringify(wanted.frame) &&
         run.settings.mask === settings.mask &&
+        JSON.stringify(run.settings.maskSteps) === JSON.stringify(settings.maskSteps) &&
         (!run.scope || (scope && covers(run.scope, scope))),
     );
   if (!layer?.run) return {};
@@ -177,13 +191,21 @@ function cellsAtHand({ card }: Model, wanted: Run): Partial<JobRequest> {
 }
 
 export function requestFor(model: Model, run: Run): JobRequest {
-  const { slide, features, models } = useApp.getState();
+  const { slide, features, models, layers } = useApp.getState();
   const input = (run.features ? features : slide)?.file;
   if (!input || (run.features && run.features.fileName !== input.name))
     throw new Error(`${run.features?.fileName} is no longer open. Drop it again.`);
   const cellModel = run.features ? undefined : cellModelOf(model.card, models);
   const focus = useView.getState().camera?.centre ?? [0, 0];
-  return { input, model, run, focus, cellModel, ...(cellModel && cellsAtHand(cellModel, run)) };
+  return {
+    input,
+    model,
+    run,
+    focus,
+    cellModel,
+    maskTables: maskTablesOf(run.settings, layers),
+    ...(cellModel && cellsAtHand(cellModel, run)),
+  };
 }
 
 /** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */
@@ -204,6 +226,15 @@ async function follow({ id, name, table }: Layer, run: Run, model: Model): Promi
       updateLayer(id, { table: state.table, run: state.run });
       setJob(id, { cancel, secondsLeft: msEach && (msEach * (total - done)) / 1000 });
       if (state.run.isComplete && state.graph?.length) addGraphLayer({ id, name }, state.graph);
+      if (state.run.isComplete && state.confidenceMap && model.card.kind === 'quality') {
+        const style = {
+          ...HEATMAP_STYLE,
+          colorBy: probabilityColumn(model.card.usable[0]),
+          visible: false,
+        };
+        const map = createLayer(layerName(`${name} confidence`), state.confidenceMap, style);
+        putLayer(map.id, { ...map, createdAt: (findLayer(id)?.createdAt ?? map.createdAt) - 1 });
+      }
     }
   } catch (error) {
     reportError(error);

@@ -73,13 +73,20 @@ function aboveThreshold(
   };
 }
 
-/** An object that names no plane lies on all. */
-function onFrame(frame: Frame | undefined, filter: Filter | undefined): Filter | undefined {
+/** A layer that names no plane lies on all. In one that does, QuPath leaves the first unnamed. */
+function onFrame(
+  table: ObjectTable,
+  frame: Frame | undefined,
+  filter: Filter | undefined,
+): Filter | undefined {
   if (!frame) return filter;
+  const unnamed = table.some(({ extras }) => extras?.values.some(({ plane }) => plane))
+    ? { z: 0, t: 0 }
+    : frame;
   return (chunk) => {
     const passes = filter?.(chunk);
     return (row) => {
-      const { z = frame.z, t = frame.t } = valueAt(chunk.extras, row)?.plane ?? {};
+      const { z = unnamed.z, t = unnamed.t } = valueAt(chunk.extras, row)?.plane ?? {};
       return z === frame.z && t === frame.t && (passes?.(row) ?? true);
     };
   };
@@ -112,7 +119,11 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
   const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
   const filter =
     holds('filter', 'hiddenClasses', 'threshold', 'colorBy', 'colorMap', 'gradient')?.filter ??
-    onFrame(frame, aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter)));
+    onFrame(
+      table,
+      frame,
+      aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter)),
+    );
   const scale =
     range && style.colorBy !== null
       ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }

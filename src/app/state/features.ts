@@ -4,8 +4,9 @@ import type { Instances } from '../../jobs/attend';
 import { finishJob } from '../../jobs/run-job';
 import { inWorker } from '../../jobs/tasks';
 import { COMPOSITION_PATCH_UM } from '../../mil/cells';
+import { cellClassesOf, sourceNameOf } from '../../mil/feature-sources';
 import type { FeatureFile } from '../../mil/features/feature-file';
-import { cellModelOf, cellsOfCard } from '../../nn/model';
+import { cellsOfCard } from '../../nn/model';
 import type { FeatureExtension } from '../../objects/formats/extensions';
 import { stemOf } from '../../objects/formats/extensions';
 import { holdsOnly } from '../../objects/table';
@@ -17,17 +18,16 @@ import { whileBusy } from './notices';
 import { useApp } from './store';
 
 export const hasFeatures = ({ run }: Layer): boolean =>
-  Boolean(run?.isComplete) && run?.card.kind !== 'segmenter' && run?.card.kind !== 'classifier';
+  run?.isComplete === true && ['mil', 'encoder', 'nuclei'].includes(run.card.kind);
 
 /** Encoded patches come from the cache, and so at once. `inPatches` counts cells by class in a grid. */
 export async function instancesOfLayer(layer: Layer, inPatches = false): Promise<Instances> {
   const { run, table } = layer;
   if (!run || !hasFeatures(layer)) throw new Error(`${layer.name} has no features.`);
   if (holdsOnly(table, 'detection') && !run.features && run.mpp !== null) {
-    const { card } = cellModelOf(run.card, useApp.getState().models) ?? run;
-    const classes = card.kind === 'nuclei' ? card.classes.map(({ name }) => name) : [];
+    const classes = cellClassesOf(run.card, useApp.getState().models);
     const wanted = {
-      model: card.name,
+      model: run.card.name,
       ...cellsOfCard(run.card),
       ...(inPatches && { patchSizeUm: COMPOSITION_PATCH_UM }),
     };
@@ -58,8 +58,15 @@ export function exportFeatures(layer: Layer, extension: FeatureExtension): Promi
   return whileBusy('Exporting features', async () => {
     const name = stemOf(useApp.getState().slide?.info.name ?? layer.name);
     const { bag } = await instancesOfLayer(layer, extension === '.graph.json');
+    const encoder =
+      bag.encoder ??
+      (layer.run && !layer.run.features
+        ? sourceNameOf(layer.run.card, useApp.getState().models)
+        : undefined);
     download(
-      await inWorker((api) => api.writeFeatureFile(bag, extension, layer.run?.mpp ?? null)),
+      await inWorker((api) =>
+        api.writeFeatureFile({ ...bag, encoder }, extension, layer.run?.mpp ?? null),
+      ),
       name + extension,
     );
   });

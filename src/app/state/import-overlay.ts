@@ -1,6 +1,7 @@
 import { inWorker } from '../../jobs/tasks';
 import { ATTENTION_RAW } from '../../mil/attention';
-import { stemOf } from '../../objects/formats/extensions';
+import { SCORE, stemOf } from '../../objects/formats/extensions';
+import type { Placement } from '../../objects/formats/overlay-format';
 import { query } from '../../objects/query';
 import type { ObjectTable } from '../../objects/table';
 import { columnNames, countObjects, countSelected } from '../../objects/table';
@@ -14,7 +15,7 @@ import { formatCount } from '../format';
 import { HEATMAP_STYLE } from './analysis';
 import { commitLayer } from './layers';
 import { notify } from './notices';
-import { selectMpp, useApp } from './store';
+import { selectMpp, showDialog, useApp } from './store';
 
 function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): void {
   const total = countObjects(table);
@@ -30,7 +31,9 @@ function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): voi
 
 function styleOfPatches(patches: ObjectTable): Partial<LayerStyle> {
   const measurements = columnNames(patches, 'measurements');
-  const colorBy = measurements.includes(ATTENTION_RAW) ? ATTENTION_RAW : measurements[0];
+  const colorBy = measurements.includes(ATTENTION_RAW)
+    ? ATTENTION_RAW
+    : (measurements.find((name) => SCORE.test(name)) ?? measurements[0]);
   const isColoured = patches.some(
     ({ extras, classes }) => extras?.values[0]?.color ?? classes.values[0],
   );
@@ -41,7 +44,7 @@ function styleOfPatches(patches: ObjectTable): Partial<LayerStyle> {
 
 export async function importOverlay(
   file: FileRef,
-  given: Partial<Pick<Layer, 'name' | 'style'>> = {},
+  given: Partial<Pick<Layer, 'name' | 'style'>> & Pick<Placement, 'patchSizePx'> = {},
 ): Promise<void> {
   const state = useApp.getState();
   const slide = state.slide?.info;
@@ -50,12 +53,17 @@ export async function importOverlay(
       file.name,
       'it belongs on a slide. Open the slide first, or drop both together.',
     );
-  const placement = { slide: { ...slide, mpp: selectMpp(state) } };
+  const placement = { slide: { ...slide, mpp: selectMpp(state) }, patchSizePx: given.patchSizePx };
   const { patches, others, warnings } = await inWorker((api) =>
     api.readOverlayLayers(file, placement),
   );
   if (useApp.getState().slide?.info !== slide) return;
-  for (const warning of warnings) notify('warning', warning);
+  const setSize = {
+    label: 'Set patch size',
+    run: () => showDialog({ name: 'patch-size', file, layerId: layers[0].id }),
+  };
+  for (const warning of warnings)
+    notify('warning', warning, /spacing/.test(warning) ? setSize : undefined);
   if (patches.length + others.length === 0) throw new FileError(file.name, 'it holds no objects.');
   const name = given.name ?? stemOf(file.name);
   const layers = [

@@ -44,7 +44,7 @@ export function commitLayer(id: string, layer: Layer | null): void {
     undo: [...undo.slice(1 - UNDO_STEPS), snapshot(id)],
     redo: [],
   }));
-  putLayer(id, layer);
+  putLayer(id, layer && findLayer(id) ? { ...layer, isEdited: true } : layer);
 }
 
 export function removeLayer({ id }: Layer): void {

@@ -3,14 +3,17 @@
 import * as z from 'zod';
 import { inWorker } from '../../jobs/tasks';
 import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
-import { countObjects } from '../../objects/table';
+import { areaOf } from '../../objects/geometry';
+import type { ObjectTable } from '../../objects/table';
+import { countObjects, objectsOf } from '../../objects/table';
 import type { RemoteFile } from '../../slide/byte-source';
 import { fromBase64 } from '../../slide/byte-source';
 import { bytesOf } from '../../slide/http';
 import { ZARR_DESCRIPTORS } from '../../slide/signatures';
 import { displaySchema, styleSchema, viewSchema } from '../../storage/schemas';
 import type { Layer } from '../../storage/work';
-import { startAnalysis } from './analysis';
+import { DEFAULT_SETTINGS } from '../../storage/work';
+import { layerName, startAnalysis } from './analysis';
 import { importOverlay } from './import-overlay';
 import { notify, reportError, whileBusy } from './notices';
 import { openFiles } from './open-files';
@@ -61,9 +64,19 @@ async function linkLayer({
   url,
   run,
   table,
+  isEdited,
 }: Layer): Promise<Link['layers'][number] | null> {
-  if (url) return { name, style: { ...style }, url };
-  if (run?.isComplete && !run.scope && !run.features && isBundledName(run.card.name))
+  if (url && !isEdited) return { name, style: { ...style }, url };
+  // The other side runs the model as it comes.
+  const isUsual =
+    run &&
+    !isEdited &&
+    !run.scope &&
+    !run.features &&
+    !run.frame &&
+    run.mpp === useApp.getState().slide?.info.mpp &&
+    JSON.stringify(run.settings) === JSON.stringify(DEFAULT_SETTINGS);
+  if (isUsual && run.isComplete && isBundledName(run.card.name))
     return { name, style: { ...style }, model: run.card.name };
   if (countObjects(table) > MOST_PACKED_OBJECTS) return null;
   const bounds = useApp.getState().slide?.info.bounds;
@@ -105,18 +118,38 @@ export function hostsOf({ slide, layers }: Link): string[] {
   ];
 }
 
+const contentOf = (table: ObjectTable): string =>
+  [...objectsOf(table)]
+    .map(({ id, geometry, class: own }) => `${id} ${own?.name} ${Math.round(areaOf(geometry))}`)
+    .sort()
+    .join();
+
 export async function followLink({ slide, view, display, layers }: Link): Promise<void> {
   await openFiles([fileAt(slide)]);
   if (useApp.getState().record?.url !== new URL(slide).href) return;
   updateRecord({ ...(view && { view }), ...(display && { display }) });
   if (view) useView.getState().viewer?.setView(view, true);
-  for (const { name, style, url, model, objects } of layers) {
+  for (const { name: wanted, style, url, model, objects } of layers) {
     // The same link, followed again, finds its layers stored.
-    if (useApp.getState().layers.some((layer) => layer.name === name)) continue;
+    const packed = objects ? new File([fromBase64(objects)], wanted) : undefined;
+    const content =
+      packed &&
+      contentOf(
+        (await inWorker((api) => api.readOverlay(packed, { slide: useApp.getState().slide?.info })))
+          .table,
+      );
+    const isHere = ({ table, run, ...layer }: Layer): boolean =>
+      url
+        ? layer.url === url
+        : model
+          ? run?.card.name === model && !run.scope
+          : countObjects(table) <= MOST_PACKED_OBJECTS && contentOf(table) === content;
+    if (useApp.getState().layers.some(isHere)) continue;
+    const name = layerName(wanted);
     const bundled = BUNDLED_MODELS.find(({ card }) => card.name === model);
     if (bundled) startAnalysis(bundled, 'slide', { name, style });
-    else if (url || objects)
-      await importOverlay(url ? fileAt(url) : new File([fromBase64(objects ?? '')], name), {
+    else if (url || packed)
+      await importOverlay(packed ?? fileAt(url ?? ''), {
         name,
         style,
       }).catch(reportError);

@@ -1,6 +1,7 @@
 import { inWorker } from '../../jobs/tasks';
 import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
 import { type Model, titleOf } from '../../nn/model';
+import type { ModelCard } from '../../nn/model-card';
 import type { FileRef } from '../../slide/byte-source';
 import { FileError, messageOf } from '../../slide/file-error';
 import { listModels, saveModel } from '../../storage/model-library';
@@ -73,4 +74,13 @@ export async function offerNetwork(file: FileRef, sideFile: FileRef | undefined)
     name: 'network',
     network: await inWorker((api) => api.inspectNetwork(file, sideFile)),
   });
+}
+
+/** The model that a button runs. */
+export function selectModel(
+  { models, chosenModels }: ReturnType<typeof useApp.getState>,
+  kind: ModelCard['kind'],
+): Model {
+  const own = models.filter(({ card }) => buttonKindOf(card) === kind);
+  return own.find(({ card }) => card.name === chosenModels[kind]) ?? own[0];
 }

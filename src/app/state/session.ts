@@ -1,19 +1,16 @@
 import { blankSlide } from '../../jobs/blank-slide';
 import type { FeatureSummary } from '../../jobs/inspect';
 import type { SlideClient } from '../../jobs/slide-client';
-import { boxOfSize, scaleBox, snapOutwards } from '../../slide/box';
+import { thumbnailOf } from '../../jobs/survey';
 import { defaultStyles } from '../../slide/channels/styles';
 
 import { messageOf } from '../../slide/file-error';
-import { toCanvas } from '../../slide/raster';
 import { SlideStore } from '../../storage/slide-store';
 import { DEFAULT_SETTINGS, FORMAT_VERSION } from '../../storage/work';
 import { forgetAppearances } from './appearance';
 import { type Autosave, startAutosave } from './autosave';
 import { notify } from './notices';
 import { NO_SLIDE, updateRecord, useApp } from './store';
-
-const THUMBNAIL_PX = 400;
 
 let autosave: Autosave | undefined;
 
@@ -87,10 +84,7 @@ export async function showSlide(slide: SlideClient): Promise<boolean> {
 }
 
 async function addThumbnail(slide: SlideClient): Promise<void> {
-  const downsample = Math.max(slide.info.width, slide.info.height, THUMBNAIL_PX) / THUMBNAIL_PX;
-  const box = snapOutwards(scaleBox(boxOfSize(slide.info), 1 / downsample));
-  const pixels = await slide.readRegion({ ...box, scale: { downsample } });
-  const thumbnail = await toCanvas(pixels).convertToBlob({ type: 'image/jpeg' });
+  const thumbnail = await thumbnailOf(slide);
   if (useApp.getState().slide === slide) updateRecord({ thumbnail });
 }
 

@@ -55,6 +55,8 @@ export type Dialog =
   | { name: 'model'; card: Model['card'] }
   | { name: 'picture'; file: FileRef }
   | { name: 'link'; link: Link }
+  | { name: 'patch-size'; file: FileRef; layerId: string }
+  | { name: 'shap'; model: Model<MilCard>; of: { layer: Layer; row?: number } | 'cohort' }
   | { name: 'open-url' | 'storage' | 'shortcuts' | 'details' | 'region' };
 
 /** What belongs to the open slide, and goes when it does. */
@@ -108,6 +110,17 @@ interface AppState extends SlideState {
   busy: string | null;
   saving: 'saved' | 'pending' | 'failed';
   isPanelOpen: boolean;
+  isAtlasOpen: boolean;
+  /** The cohort shows whenever no slide is open. */
+  isCohortOpen: boolean;
+}
+
+/** In the address, so that a reload comes back to the cohort. */
+export const COHORT_HASH = '#cohort';
+
+export function showCohort(isCohortOpen: boolean): void {
+  useApp.setState({ isCohortOpen });
+  history.replaceState(null, '', isCohortOpen ? COHORT_HASH : location.pathname + location.search);
 }
 
 export const useApp = create<AppState>(() => ({
@@ -120,6 +133,8 @@ export const useApp = create<AppState>(() => ({
   busy: null,
   saving: 'saved',
   isPanelOpen: true,
+  isAtlasOpen: false,
+  isCohortOpen: location.hash === COHORT_HASH,
 }));
 
 interface ViewState {

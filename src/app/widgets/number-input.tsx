@@ -4,7 +4,8 @@ import { parseNumber, TextInput } from './text-input';
 
 interface Props {
   label: string;
-  value: number;
+  /** Undefined leaves it empty. */
+  value: number | undefined;
   min: number;
   max: number;
   isWhole?: boolean;
@@ -13,8 +14,8 @@ interface Props {
 
 /** Keeps what is being typed, and passes on only numbers that are allowed. */
 export function NumberInput({ label, value, min, max, isWhole, onChange }: Props): ReactNode {
-  const [typed, setTyped] = useState({ text: String(value), value });
-  const text = typed.value === value ? typed.text : String(value);
+  const [typed, setTyped] = useState({ text: String(value ?? ''), value });
+  const text = typed.value === value ? typed.text : String(value ?? '');
   const isAllowed = (number: number): boolean =>
     number >= min && number <= max && (!isWhole || Number.isInteger(number));
   function type(next: string): void {

@@ -4,6 +4,7 @@ import type { Weights } from '../../nn/graph/weights';
 import type { GraphRule, HeadOptions } from '../../nn/model-card';
 import type { Point } from '../../slide/box';
 import type { Spread } from '../layers/sm';
+import type { Blueprint, Sizes } from './blueprint';
 
 export interface HeadOutputs {
   /** One per class, or a single one for two classes. */
@@ -16,6 +17,10 @@ export interface HeadOutputs {
   evidence?: Value;
   /** [N, C]: what each instance would be called alone. */
   instances?: Value;
+  /** [H, N]: each head's scores before softmax, where neither `heads` nor `attention` has them. */
+  scores?: Value;
+  /** [N, M], for CLAM's instance loss. */
+  embedded?: Value;
   /** [layers, N, slots]: each node's attention to those in its row of `Neighbours`. */
   graph?: Value;
 }
@@ -47,6 +52,13 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   checkPlaces?(cells: Point[], weights: Weights): void;
   /** The graph that it takes if the card names none, where that is not the bag's natural one. */
   graph?: GraphRule;
+  /** Set if an instance's scores depend on its own features alone. */
+  scoresAlone?: boolean;
+  /** How it is trained here. */
+  blueprint(sizes: Sizes): Blueprint;
+  trainingOptions?: Partial<Pick<HeadOptions, Option>>;
+  /** In place of plain cross-entropy. */
+  loss?: 'clam' | 'ranking';
   /** Set if `attention` is already past its softmax. */
   attendsByWeights?: boolean;
   build(bag: BagInGraph, weights: Weights, options: Pick<HeadOptions, Option>): HeadOutputs;

@@ -3,6 +3,7 @@
 import { CLAM_TRAINING_ONLY, clamPool } from '../layers/clam-attention';
 import { abmil } from './abmil';
 import type { Architecture } from './architecture';
+import { clamBlueprint, dense } from './blueprint';
 
 export const clamSb: Architecture<'activation'> = {
   name: 'clam-sb',
@@ -10,6 +11,12 @@ export const clamSb: Architecture<'activation'> = {
   firstLayers: ['attention_net.0.weight', ...abmil.firstLayers],
   trainingOnly: CLAM_TRAINING_ONLY,
   defaults: (weights) => (weights.has('attention_net') ? {} : { activation: 'tanh' }),
+  scoresAlone: true,
+  blueprint: (sizes) => ({
+    ...clamBlueprint(sizes, 1),
+    ...dense('classifiers', sizes.hidden, sizes.classes),
+  }),
+  loss: 'clam',
   // Outside training, torchmil's CLAM is its ABMIL.
   build: (bag, weights, options) =>
     weights.has('attention_net')

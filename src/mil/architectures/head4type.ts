@@ -7,6 +7,7 @@ import { towardsLast } from '../layers/attention-pool';
 import { linear, MASKED } from '../layers/basic';
 import { attendInBranches, branchScores, isBranched } from '../layers/branch-attention';
 import type { Architecture } from './architecture';
+import { branchBlueprint } from './blueprint';
 
 type Options = Pick<HeadOptions, 'temperature' | 'joinHeads' | 'typeWeights'>;
 
@@ -43,6 +44,9 @@ export const head4type: Architecture<keyof Options> = {
       typeWeights: types === 5 ? '3 2 1 0 0' : new Array(types).fill(1).join(' '),
     };
   },
+  scoresAlone: true,
+  blueprint: (sizes) => branchBlueprint(sizes, sizes.cellTypes),
+  trainingOptions: { joinHeads: 'mean' },
   build(bag, weights, options) {
     const { embedded, scores } = attendInBranches(bag.features, weights, options.temperature);
     const { graph } = scores;
@@ -69,7 +73,7 @@ export const head4type: Architecture<keyof Options> = {
     );
     const attention = masked.logSoftmax().mul(own).reduce('Sum', 0).add(graph.constant(floors));
     if (isConcatenated(weights))
-      return { logits: linear(pooled.reshape(1, -1), classifier), attention, heads };
+      return { logits: linear(pooled.reshape(1, -1), classifier), attention, heads, scores };
 
     const shares = fixed
       ? graph.constant(fixed, [1, types])
@@ -80,6 +84,7 @@ export const head4type: Architecture<keyof Options> = {
       logits: linear(shares.matmul(pooled), classifier),
       attention,
       heads,
+      scores,
       evidence,
       instances,
     };

@@ -1,6 +1,9 @@
 /** Zhao et al. 2022, "SETMIL": a transformer with relative positions over the patches' grid, as in torchmil. */
 
+import { range } from 'd3-array';
 import { concat, type Value } from '../../nn/graph/graph';
+import type { Tensor } from '../../nn/network';
+import { stackRows } from '../../nn/network';
 import type { Point } from '../../slide/box';
 import { linear, optionalLinear } from '../layers/basic';
 import { type IrpeOptions, irpeAttention } from '../layers/irpe';
@@ -8,6 +11,8 @@ import type { PmfOptions } from '../layers/tokens-to-token';
 import { pyramidFusion, windowWidth } from '../layers/tokens-to-token';
 import { type AttentionModule, transformerEncoder } from '../layers/transformer';
 import type { Architecture } from './architecture';
+import type { Blueprint } from './blueprint';
+import { dense, norm, transformerBlueprint, within } from './blueprint';
 
 const MAX_GRID_SIDE = 140;
 /** With PMF, all windows of one size are in memory at once, several times over. */
@@ -23,6 +28,14 @@ function withSinusoids(tokens: Value, frequencies: Float32Array): Value {
     return (at % width) % 2 === 0 ? Math.sin(angle) : Math.cos(angle);
   });
   return tokens.add(tokens.graph.constant(waves, tokens.shape));
+}
+
+/** Heads begin by favouring near patches, each by less. A table has 7 × 7 offsets, and one for the class token. */
+function nearnessBias(): Tensor {
+  const distances = range(50).map((at) =>
+    at === 49 ? 3 : Math.hypot((at % 7) - 3, Math.floor(at / 7) - 3),
+  );
+  return stackRows([3, 2, 1, 0].map((slope) => distances.map((distance) => -slope * distance)));
 }
 
 export const setmil: Architecture<keyof IrpeOptions | keyof PmfOptions> = {
@@ -48,6 +61,26 @@ export const setmil: Architecture<keyof IrpeOptions | keyof PmfOptions> = {
         `the patches span a grid of ${side} across, and setmil takes at most ${limit}.`,
       );
   },
+  blueprint({ width, hidden, logits }) {
+    const frequencies = new Float32Array(hidden / 2).map((_, at) => 10_000 ** ((-2 * at) / hidden));
+    // The class token sees arrangement only through a layer before its own.
+    const layer = (): Blueprint => ({
+      ...transformerBlueprint(hidden, hidden),
+      'att_module.rpe_k.lookup_table_bias': nearnessBias(),
+    });
+    return {
+      ...dense('proj', width, hidden),
+      cls_token: [1, 1, hidden],
+      'pos_embed.inv_freq': { data: frequencies, dims: [hidden / 2] },
+      ...within('se_transf', {
+        ...within('layers.0', layer()),
+        ...within('layers.1', layer()),
+        ...norm('norm', hidden),
+      }),
+      ...dense('classifier', hidden, logits),
+    };
+  },
+  trainingOptions: { gridLayout: 'paper' },
   build({ features, cells }, weights, options) {
     const { graph } = features;
     const count = features.size(0);

@@ -7,6 +7,8 @@ import { batchNorm, linear } from '../layers/basic';
 import { edgeConv } from '../layers/edge-conv';
 import { gin } from '../layers/gin';
 import type { Architecture } from './architecture';
+import type { Blueprint } from './blueprint';
+import { dense, norm, within } from './blueprint';
 
 const usesGin = (weights: Weights): boolean => weights.has('convs.0.eps');
 
@@ -30,6 +32,22 @@ export const slidegraph: Architecture<'aggregation' | 'pooling' | 'poolEmbedding
   graph: { kind: 'slidegraph' },
   // A node's score is its prediction, and takes no softmax.
   attendsByWeights: true,
+  blueprint({ width, hidden, logits }) {
+    const narrow = hidden / 4;
+    const layer = (inputs: number): Blueprint => ({
+      ...dense('0', inputs, narrow),
+      ...norm('1', narrow),
+      '1.running_mean': [narrow],
+      '1.running_var': [narrow],
+    });
+    const convs = [0, 1].map((index) => within(`convs.${index}.nn`, layer(2 * narrow)));
+    return Object.assign(
+      within('first_h', layer(width)),
+      ...convs,
+      ...[0, 1, 2].map((index) => dense(`linears.${index}`, narrow, logits)),
+    );
+  },
+  loss: 'ranking',
   build(bag, weights, { aggregation, pooling, poolEmbeddings }) {
     const neighbours = bag.neighbours();
     const layers = [block(bag.features, weights.under('first_h'))];

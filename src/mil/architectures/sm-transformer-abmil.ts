@@ -1,8 +1,10 @@
 /** Castro-Macías et al. 2024: Sm after each self-attention, and again in the pooling, as in torchmil. */
+
 import { selfAttention } from '../layers/self-attention';
-import { SM_DEFAULTS, type SmPoolOptions, sm, smPool } from '../layers/sm';
+import { SM_DEFAULTS, type SmPoolOptions, sm, smPool, TRAINING_SM_STEPS } from '../layers/sm';
 import { type AttentionModule, transformerEncoder } from '../layers/transformer';
 import type { Architecture } from './architecture';
+import { encoderBlueprint, smPoolBlueprint } from './blueprint';
 import { smAbmil } from './sm-abmil';
 
 type EncoderOption = 'heads' | 'addSelf' | 'encoderSmMode' | 'encoderSmAlpha' | 'encoderSmSteps';
@@ -22,6 +24,11 @@ export const smTransformerAbmil: Architecture<keyof SmPoolOptions | 'edgeWeights
     }),
     maxInstances: 20_000,
 
+    blueprint: (sizes) => ({
+      ...encoderBlueprint('transformer_encoder', sizes.width, sizes.hidden),
+      ...smPoolBlueprint(sizes),
+    }),
+    trainingOptions: { smSteps: TRAINING_SM_STEPS, encoderSmSteps: TRAINING_SM_STEPS },
     build(bag, weights, options) {
       const spread = bag.spread(options.edgeWeights);
       const inEncoder = {

@@ -8,6 +8,7 @@ import { ppeg } from '../layers/ppeg';
 import type { Attended } from '../layers/self-attention';
 import { transformerLayer } from '../layers/transformer';
 import type { Architecture } from './architecture';
+import { dense, norm, transformerBlueprint, within } from './blueprint';
 
 const isOriginal = (weights: Weights): boolean => weights.has('_fc1');
 
@@ -43,6 +44,25 @@ export const transmil: Architecture<keyof NystromOptions> = {
   maxInstances: 50_000,
   attendsByWeights: true,
 
+  blueprint({ width, hidden, logits }) {
+    const kernels = Object.entries({ proj: 7, proj1: 5, proj2: 3 }).map(([name, size]) =>
+      within(`pos_layer.${name}`, { weight: [hidden, 1, size, size], bias: [hidden] }),
+    );
+    const layers = [0, 1].map((index) =>
+      within(`layers.${index}`, transformerBlueprint(hidden, hidden)),
+    );
+    return Object.assign(
+      {
+        ...dense('fc1', width, hidden),
+        cls_token: [1, 1, hidden],
+        ...norm('norm', hidden),
+        ...dense('classifier', hidden, logits),
+      },
+      ...kernels,
+      ...layers,
+    );
+  },
+  trainingOptions: { heads: 2 },
   build({ features }, weights, options) {
     const count = features.size(0);
     const [embedded, [first, ...others], layer, classifier] = isOriginal(weights)

@@ -102,3 +102,15 @@ export function withComponents(table: ObjectTable, features: Tensor): ObjectTabl
   );
   return withColors(withMeasurements(table, columns), (row) => [red[row], green[row], blue[row]]);
 }
+
+/** Gauss and Jordan's, for a matrix that is symmetric and positive definite. */
+export function invert(matrix: Float64Array[]): Float64Array[] {
+  const rows = matrix.map((row, at) =>
+    Float64Array.from([...row, ...matrix.map((_, other) => Number(other === at))]),
+  );
+  for (const [pivot, row] of rows.entries()) {
+    row.set(row.map((value) => value / row[pivot]));
+    for (const other of rows) if (other !== row) addScaled(other, row, -other[pivot]);
+  }
+  return rows.map((row) => row.subarray(matrix.length));
+}

@@ -15,6 +15,8 @@ import { isNpy, readNpy, writeNpy } from './npy';
 export interface FeatureFile extends Bag {
   /** A patch's side in level-0 pixels, if the file says. */
   footprintPx?: number;
+  /** The name of what made them, if the file says. */
+  encoder?: string;
   /** What torchmil's folders say of the bag, and of each instance. */
   label?: number;
   instanceLabels?: Float32Array;
@@ -44,6 +46,12 @@ async function readPartners(file: FileRef): Promise<Partial<FeatureFile>> {
     instanceLabels: labels?.data,
     label: label?.data[0],
   };
+}
+
+/** The label that torchmil's folders give a bag, without reading the bag. */
+export async function labelBeside(file: FileRef): Promise<number | undefined> {
+  const partner = 'members' in file ? file.members.get('label') : undefined;
+  return partner && readNpy(await readBytes(partner)).data[0];
 }
 
 async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
@@ -107,3 +115,7 @@ export async function writeFeatureFile(
     mpp,
   );
 }
+
+/** torchmil's CT scans have labels for their slices, and no coordinates. */
+export const isScanFeatures = (file: FileRef): boolean =>
+  'members' in file && !file.members.has('coords');

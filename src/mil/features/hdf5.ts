@@ -25,6 +25,7 @@ export function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
       features: { data: features.read((halves) => toFloats(halves, 'f16')), dims: features.dims },
       positions: coords ? Float64Array.from(coords.read()) : null,
       footprintPx: coords?.footprintPx,
+      encoder: features.encoder,
       types: types && Int32Array.from(types.read()),
     };
   });
@@ -36,10 +37,16 @@ export async function writeHdf5({
   positions,
   footprintPx,
   types,
+  encoder,
 }: FeatureFile): Promise<Blob> {
   const { FS } = await ready;
   const file = new Hdf5File(PATH, 'w');
-  file.create_dataset({ name: 'features', data: features.data, shape: [...features.dims] });
+  const rows = file.create_dataset({
+    name: 'features',
+    data: features.data,
+    shape: [...features.dims],
+  });
+  if (encoder) rows.create_attribute('encoder', encoder);
   if (types) file.create_dataset({ name: 'cell_types', data: types });
   if (positions) {
     const data = BigInt64Array.from(positions, (at) => BigInt(Math.round(at)));

@@ -23,13 +23,11 @@ export function clamPool(features: Value, weights: Weights): HeadOutputs {
   const classifiers = weights.has('classifiers.0')
     ? weights.list('classifiers')
     : [weights.under('classifiers')];
-  return poolLogits(
-    concat(
-      classifiers.map((classifier) => linear(embedded, classifier)),
-      1,
-    ),
-    scores,
+  const instanceLogits = concat(
+    classifiers.map((classifier) => linear(embedded, classifier)),
+    1,
   );
+  return { ...poolLogits(instanceLogits, scores), embedded };
 }
 
 export const CLAM_TRAINING_ONLY =

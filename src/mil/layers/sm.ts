@@ -14,6 +14,8 @@ export interface SmOptions {
 }
 
 export const SM_DEFAULTS: SmOptions = { smMode: 'approx', smAlpha: 0.5, smSteps: 10 };
+/** Each step adds half as much as the one before, at the same cost. */
+export const TRAINING_SM_STEPS = 3;
 const EXACT_TOLERANCE = 1e-7;
 
 export type Spread = (x: Value) => Value;

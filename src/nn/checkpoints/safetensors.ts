@@ -39,3 +39,18 @@ export function readSafetensors(bytes: Uint8Array): Map<string, Tensor> {
     ),
   );
 }
+
+export function writeSafetensors(tensors: Map<string, Tensor>): Blob {
+  let end = 0;
+  const entries = [...tensors].map(([name, { data, dims }]): [string, Entry] => {
+    end += data.byteLength;
+    return [name, { dtype: 'F32', shape: [...dims], data_offsets: [end - data.byteLength, end] }];
+  });
+  const json = JSON.stringify(Object.fromEntries(entries));
+  const header = json.padEnd(8 * Math.ceil(json.length / 8));
+  return new Blob([
+    BigUint64Array.of(BigInt(header.length)),
+    header,
+    ...[...tensors.values()].map(({ data }) => data as Float32Array<ArrayBuffer>),
+  ]);
+}

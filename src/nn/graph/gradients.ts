@@ -4,14 +4,16 @@ import { NORM_EPSILON, sizeOf, type Value } from './graph';
 import type { Attribute, Shape } from './onnx-writer';
 import { ancestorsOf } from './parts';
 
-interface Step {
+export interface Step {
   inputs: Value[];
   output: Value;
   attributes: Record<string, Attribute>;
+  /** All that depends on what the gradients are wanted for. */
+  varies: ReadonlySet<Value>;
 }
 
 /** From the gradient of a node's output, that of its input number `index`. */
-type Rule = (g: Value, step: Step, index: number) => Value;
+export type Rule = (g: Value, step: Step, index: number) => Value;
 
 const numbersOf = ({ origin }: Value): number[] =>
   'data' in origin ? Array.from<number | bigint, number>(origin.data ?? [], Number) : [];
@@ -65,7 +67,11 @@ function convRule(g: Value, { inputs: [x, kernel] }: Step, index: number): Value
   return g.depthwiseConv(flipped.reshape(...kernel.shape));
 }
 
-const RULES: Record<string, Rule> = {
+export const RULES: Record<string, Rule> = {
+  Clip(g, { inputs: [x], output }) {
+    const cut = x.sub(output).each('Sign');
+    return g.sub(g.mul(cut).mul(cut));
+  },
   Add: (g, { inputs }, index) => sumTo(g, inputs[index].shape),
   Sub: (g, { inputs }, index) => sumTo(index === 0 ? g : g.each('Neg'), inputs[index].shape),
   Mul: (g, { inputs }, index) => sumTo(g.mul(inputs[1 - index]), inputs[index].shape),
@@ -130,7 +136,11 @@ const RULES: Record<string, Rule> = {
 };
 
 /** The gradient of the sum of `objective` by each of `wanted`; undefined where it has no part in it. */
-export function gradientsOf(objective: Value, wanted: Value[]): (Value | undefined)[] {
+export function gradientsOf(
+  objective: Value,
+  wanted: Value[],
+  rules = RULES,
+): (Value | undefined)[] {
   const { graph } = objective;
   const path = ancestorsOf(graph.values, [objective]);
   const varies = new Set(wanted);
@@ -145,7 +155,7 @@ export function gradientsOf(objective: Value, wanted: Value[]): (Value | undefin
     if (!g || origin.kind !== 'node') continue;
     for (const [index, input] of origin.inputs.entries()) {
       if (!varies.has(input)) continue;
-      const part = RULES[origin.op](g, { ...origin, output }, index);
+      const part = rules[origin.op](g, { ...origin, output, varies }, index);
       gradients.set(input, gradients.get(input)?.add(part) ?? part);
     }
   }

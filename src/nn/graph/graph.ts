@@ -136,6 +136,11 @@ export class Value {
     return this.mul(slope).add(this.relu().mul(1 - slope));
   }
 
+  /** To within `limit` of zero. */
+  clamp(limit: number): Value {
+    return this.apply('Clip', this.shape, [this.graph.scalar(-limit), this.graph.scalar(limit)]);
+  }
+
   sigmoid(): Value {
     return this.apply('Sigmoid', this.shape);
   }

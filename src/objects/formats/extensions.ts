@@ -22,3 +22,6 @@ export function featureExtensionOf(fileName: string): FeatureExtension | undefin
 
 export const isFeatureExtension = (text: string): text is FeatureExtension =>
   featureExtensionOf(text) === text;
+
+/** The names that other tools give a heatmap's values. */
+export const SCORE = /score|attention|prob|pred|logit|value|heat/i;

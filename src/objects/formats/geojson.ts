@@ -1,5 +1,6 @@
 import { messageOf } from '../../slide/file-error';
 import type { Geometry } from '../geometry';
+import { areaOf } from '../geometry';
 import type { SlideObject } from '../slide-object';
 import { type ObjectTable, objectsOf } from '../table';
 import { isRecord, readProperties } from './feature-properties';
@@ -36,6 +37,8 @@ const CELLVIT = [
   'Epithelial 255,159,68',
 ];
 
+const LARGEST_CELL_PX2 = 20_000;
+
 /** CellViT writes all the cells of a class as one annotation. They are of more use one by one. */
 function asCells(object: SlideObject | null): (SlideObject | null)[] {
   if (
@@ -50,7 +53,7 @@ function asCells(object: SlideObject | null): (SlideObject | null)[] {
     else if (path.role === 'hole') parts[parts.length - 1].push(path);
     else parts.push([path]);
   }
-  return parts.length > 1
+  return parts.length > 1 && parts.every((part) => areaOf(part) < LARGEST_CELL_PX2)
     ? parts.map((geometry) => ({ ...object, id: undefined, type: 'detection', geometry }))
     : [object];
 }

@@ -10,6 +10,8 @@ export interface Hdf5Array {
   read(fromHalves?: (bytes: Uint8Array) => Float32Array): Float32Array;
   /** A patch's side in level-0 pixels, if its attributes tell. */
   footprintPx?: number;
+  /** The name of what made these features, as Trident notes it. */
+  encoder?: string;
 }
 
 /** Trident gives the footprint itself, and CLAM a size at some level. A missing one may be "None". */
@@ -24,6 +26,7 @@ function arrayOf(library: Awaited<typeof ready>, dataset: Dataset): Hdf5Array {
   return {
     dims: dataset.shape ?? [],
     footprintPx: footprintOf(dataset),
+    encoder: dataset.attrs.encoder && String(dataset.attrs.encoder.value),
     read(fromHalves) {
       if (metadata.type !== FLOAT || metadata.size !== 2 || !fromHalves) {
         const values = dataset.value;

@@ -78,9 +78,12 @@ export async function* read(
     const regions = findAll(layer, 'region').map((region) => {
       const { text = findAll(region, 'comment')[0]?.attributes.body, negativeroa = '' } =
         region.attributes;
+      // BACH has one layer, and a class on each region.
+      const own = findAll(region, 'attribute')[0]?.attributes.value;
+      const isClassed = Boolean(own) && !layer.attributes.name;
       const object = annotation(shapeOf(region), {
-        className: classNameOf(layer, index),
-        color,
+        className: isClassed ? own : classNameOf(layer, index),
+        color: isClassed ? undefined : color,
         name: text === 'null' ? '' : text,
       });
       return {

@@ -4,7 +4,7 @@ import { mean, range, sum } from 'd3-array';
 import { contours } from 'd3-contour';
 import { decode } from 'fast-png';
 import type { Box, Point } from '../../slide/box';
-import { boxOfSize, cellsCovering, intersect, scaleBox } from '../../slide/box';
+import { boxOfSize, cellsCovering, hasShapeOf, intersect, scaleBox } from '../../slide/box';
 import type { Bytes } from '../../slide/byte-source';
 import { startsWith } from '../../slide/byte-source';
 import { bytesOf } from '../../slide/http';
@@ -61,6 +61,13 @@ function decodePng(bytes: Bytes): Picture {
     if (channels % 2 === 0 && sampleAt(pixel, channels - 1) === 0) return 0;
     return channels < 3 ? sampleAt(pixel, 0) : packed(pixel);
   });
+  // Black on clear.
+  if (channels % 2 === 0 && !values.some(Boolean))
+    values.set(
+      values.map((_, pixel) =>
+        sampleAt(pixel, channels - 1) ? (channels < 3 ? 255 : 0xffffff) : 0,
+      ),
+    );
   if (palette)
     return {
       width,
@@ -79,10 +86,14 @@ function decodePng(bytes: Bytes): Picture {
       isGrey: true,
       isDeep: false,
     };
+  // Colours on white, with no black.
+  const marked = values.includes(0)
+    ? values
+    : values.map((value) => (value === 0xffffff ? 0 : value));
   return {
     width,
     height,
-    values,
+    values: marked,
     isGrey: false,
     isDeep: false,
     colorOf: (value) => colorOf(value) as Rgb,
@@ -168,20 +179,13 @@ function* patchesOf(
   }
 }
 
-const fits = (
-  picture: Pick<Box, 'width' | 'height'>,
-  slide: Pick<Box, 'width' | 'height'>,
-): boolean =>
-  Math.abs((picture.width * slide.height) / slide.width - picture.height) <=
-  1.5 + 0.01 * picture.height;
-
 /** Whether a PNG could be meant to lie on a slide, and not to be opened in its place. */
 export async function mayLieOn(file: Blob, slide: Pick<Box, 'width' | 'height'>): Promise<boolean> {
   const bytes = await bytesOf(file);
   const header = new DataView(bytes.buffer);
   if (
     !startsWith(bytes, [0x89, 0x50]) ||
-    !fits({ width: header.getUint32(16), height: header.getUint32(20) }, slide)
+    !hasShapeOf({ width: header.getUint32(16), height: header.getUint32(20) }, slide)
   )
     return false;
   const picture = decodePng(bytes);
@@ -194,7 +198,7 @@ export async function* read(
 ): AsyncGenerator<SlideObject[]> {
   const picture = decodePng(await bytesOf(file));
   const { width, height } = slide ?? picture;
-  if (!fits(picture, { width, height }))
+  if (!hasShapeOf(picture, { width, height }))
     warn('its shape is not that of the slide, so it was stretched to fit.');
   const scale: Point = [width / picture.width, height / picture.height];
   const extents = extentsOf(picture, picture.isDeep ? 2 ** 16 : MOST_CLASSES);

@@ -21,10 +21,12 @@ export async function* read(
     throw new Error(
       'NDPA annotations can be placed only with their own NDPI slide (--slide on the command line).',
     );
-  const nmPerPx = 1000 * mpp;
+  const [nmPerPx, nmPerRow] = slide?.pixelNm?.every(Number.isFinite)
+    ? slide.pixelNm
+    : [1000 * mpp, 1000 * mpp];
   const pointOf = (parent: XmlElement, suffix = ''): Point => [
     (parseNumber(textOf(parent, `x${suffix}`)) - centreNm[0]) / nmPerPx + width / 2,
-    (parseNumber(textOf(parent, `y${suffix}`)) - centreNm[1]) / nmPerPx + height / 2,
+    (parseNumber(textOf(parent, `y${suffix}`)) - centreNm[1]) / nmPerRow + height / 2,
   ];
   function shapeOf(element: XmlElement): Shape | null {
     const has = (name: string): boolean => childrenNamed(element, name).length > 0;

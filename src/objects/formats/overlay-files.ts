@@ -35,10 +35,15 @@ const textIs =
     pattern.test(await peekText(file));
 
 async function isPointTable(file: Blob): Promise<boolean> {
-  const [{ hasCoordinates }, { splitRows }] = await Promise.all([
+  const [{ hasCoordinates }, { isExcel, readTable, splitRows }] = await Promise.all([
     import('./point-table'),
     import('../tables/table-file'),
   ]);
+  if (isExcel(await bytesOf(file.slice(0, 2 ** 16))))
+    return readTable(file, () => {}, hasCoordinates).then(
+      ({ columns }) => hasCoordinates(columns),
+      () => false,
+    );
   return splitRows(await peekText(file))
     .grid.slice(0, 100)
     .some(hasCoordinates);

@@ -7,7 +7,10 @@ export type Provenance = Record<string, unknown>;
 
 /** What some formats need to know of where they will lie. */
 export interface Placement {
-  slide?: Pick<SlideInfo, 'width' | 'height' | 'mpp' | 'magnification' | 'bounds' | 'centreNm'>;
+  slide?: Pick<
+    SlideInfo,
+    'width' | 'height' | 'mpp' | 'magnification' | 'bounds' | 'centreNm' | 'pixelNm'
+  >;
   /** For patches whose file gives only their corners. */
   patchSizePx?: number;
 }

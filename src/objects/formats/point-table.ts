@@ -15,6 +15,7 @@ import {
   readTable,
   requireNumbers,
 } from '../tables/table-file';
+import { SCORE } from './extensions';
 import type { ReadContext } from './overlay-format';
 
 const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = [
@@ -30,8 +31,7 @@ const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = 
     isCentre: true,
   },
 ];
-const CLASSES = ['class', 'classification', 'label', 'type', 'cell_type'];
-const SCORE = /score|attention|prob|pred|logit|value|heat/i;
+const CLASSES = ['class', 'classification', 'cell_type', 'type', 'label'];
 
 const pairOf = (columns: string[]): (typeof PAIRS)[number] | undefined =>
   PAIRS.find(
@@ -91,20 +91,32 @@ export async function* read(
     if (ends >= 0) return requireNumbers(table, ends).map((end, row) => end - starts[row]);
     return sides >= 0 ? requireNumbers(table, sides) : undefined;
   };
+  // Beside x and y, these make a bounding box around them.
+  const [lefts, tops] = [
+    take('x_min', 'min_x', 'x0', 'left'),
+    take('y_min', 'min_y', 'y0', 'top'),
+  ].map((column, axis) => (column >= 0 ? requireNumbers(table, column) : [xs, ys][axis]));
   const widths = sidesOf(
-    xs,
+    lefts,
     take('x_max', 'max_x', 'x1', 'right'),
     take('width', 'w', 'patch_size', 'tile_size'),
-  );
+  )?.map((width) => width * scale);
   const heights =
-    sidesOf(ys, take('y_max', 'max_y', 'y1', 'bottom'), take('height', 'h')) ?? widths;
+    sidesOf(tops, take('y_max', 'max_y', 'y1', 'bottom'), take('height', 'h'))?.map(
+      (height) => height * scale,
+    ) ?? widths;
   const [classes, ids, types] = [take(...CLASSES), take('id', 'object_id'), take('object_type')];
   // Our own export gives centres, and says what each object was.
   const side = widths ? undefined : (patchSizePx ?? gridStep(table, points));
   const isCentre = pair.isCentre || types >= 0;
   if (side && !patchSizePx)
     warn(`it does not give the patches' size, so their spacing of ${side} px is taken for it.`);
-  const others = [...table.columns.keys()].filter((column) => !used.includes(column));
+  // pandas writes its row numbers first, under no name.
+  const isIndex = (column: number): boolean =>
+    column === 0 && /^(column 1|Unnamed: 0)$/.test(table.columns[0]);
+  const others = [...table.columns.keys()].filter(
+    (column) => !used.includes(column) && !isIndex(column),
+  );
   const numeric = others.filter((column) =>
     table.rows.every(
       (cells, row) => isMissing(cells[column]) || !Number.isNaN(numberInCell(table, row, column)),
@@ -121,8 +133,8 @@ export async function* read(
       geometry:
         width && height
           ? rectangle({
-              x: isCentre ? x - width / 2 : x,
-              y: isCentre ? y - height / 2 : y,
+              x: lefts !== xs ? lefts[row] * scale : isCentre ? x - width / 2 : x,
+              y: tops !== ys ? tops[row] * scale : isCentre ? y - height / 2 : y,
               width,
               height,
             })

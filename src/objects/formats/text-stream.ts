@@ -17,13 +17,13 @@ export function encodingOf(head: Uint8Array): string {
   return 'utf-8';
 }
 
-async function unzipped(file: Blob): Promise<() => ReadableStream<Bytes>> {
+export async function unzipped(file: Blob): Promise<() => ReadableStream<Bytes>> {
   const isGzip = startsWith(new Uint8Array(await file.slice(0, 2).arrayBuffer()), GZIP);
   return () =>
     isGzip ? file.stream().pipeThrough(new DecompressionStream('gzip')) : file.stream();
 }
 
-function unreadable(): never {
+export function unreadable(): never {
   throw new Error('its data is cut off or damaged. Copy it again.');
 }
 

@@ -1,7 +1,7 @@
 /** For text that is read whole: tables and XML. */
 
 import { bytesOf } from '../../slide/http';
-import { encodingOf, looseText } from '../formats/text-stream';
+import { encodingOf, looseText, unreadable, unzipped } from '../formats/text-stream';
 
 const MAX_BYTES = 2 ** 29 - 2 ** 20;
 
@@ -19,7 +19,7 @@ function looksWestern(bytes: Uint8Array): boolean {
 export async function readWholeText(file: Blob, warn: (cause: string) => void): Promise<string> {
   if (file.size > MAX_BYTES)
     throw new Error('it is over 500 MB, which is too much for this format. Use GeoJSON.');
-  const bytes = await bytesOf(file);
+  const bytes = await bytesOf(new Response((await unzipped(file))())).catch(unreadable);
   const decode = (encoding: string): string | undefined => {
     try {
       return new TextDecoder(encoding, { fatal: true }).decode(bytes);

@@ -1,5 +1,6 @@
 import type { Rgb } from '../raster';
 import type { SlideInfo } from '../slide';
+import { RGB_CHANNELS } from '../slide';
 
 export type ValueWindow = readonly [low: number, high: number];
 
@@ -43,7 +44,7 @@ export function styleOfBand({ channels, bands }: SlideInfo, band: number): Chann
   const usual =
     channels.length === 1
       ? WHITE
-      : channels[0] === 'Red'
+      : channels.join() === RGB_CHANNELS.join()
         ? PRIMARIES[band]
         : COLORS[band % COLORS.length];
   const palette = [BLACK, color ?? usual];

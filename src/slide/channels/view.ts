@@ -5,7 +5,7 @@ import { planeOfRaster } from '../codecs/samples';
 import { FileError } from '../file-error';
 import { once } from '../once';
 import { damagedTile, tileBox } from '../pyramid';
-import type { Frame, Level, Plane, Slide, SlideInfo, StoredSlide } from '../slide';
+import type { Frame, Level, Plane, Slide, SlideInfo, StoredSlide, TileAddress } from '../slide';
 import { firstFrame, isBrightfield } from '../slide';
 import { composite } from './composite';
 import type { BandHistogram } from './histogram';
@@ -89,10 +89,32 @@ function compositeReader(
   };
 }
 
+/** For a format in which only the pixels tell a colour photograph from three stains on black. */
+export const looksLikePhotograph = (channels: number, { values }: Plane): boolean =>
+  channels === 3 && values instanceof Uint8Array && values.toSorted()[values.length >> 1] > 100;
+
+export function middleTile(levels: Level[]): TileAddress {
+  const { width, height, tileWidth, tileHeight } = levels[levels.length - 1];
+  return {
+    level: levels.length - 1,
+    column: Math.floor(width / tileWidth / 2),
+    row: Math.floor(height / tileHeight / 2),
+    frame: { z: 0, t: 0 },
+  };
+}
+
 /** Gives a slide of channels the colours that it starts with. */
 export function withBands(slide: SlideInfo & StoredSlide): Slide {
   const readTile = slide.readTile ?? compositeReader(slide, defaultStyles(slide));
   return { ...slide, readTile, hasProfile: slide.readProfile !== undefined };
+}
+
+function checkPlace(slide: Slide, frame: Frame, bands: number[] = []): void {
+  const { z = 1, t = 1 } = slide.frames ?? {};
+  if (frame.z >= z || frame.t >= t)
+    throw new FileError(slide.name, `it has ${z} slices and ${t} time points, counted from 0.`);
+  if (bands.some((band) => band >= slide.channels.length))
+    throw new FileError(slide.name, `it has ${slide.channels.length} channels, counted from 0.`);
 }
 
 /** One frame of a stored slide, in the given styles or else as it comes. */
@@ -100,11 +122,11 @@ export function viewOf(
   slide: Slide,
   { frame = firstFrame(slide), channels }: { frame?: Frame; channels?: ChannelStyle[] },
 ): Slide {
-  const { z = 1, t = 1 } = slide.frames ?? {};
-  if (frame.z >= z || frame.t >= t)
-    throw new FileError(slide.name, `it has ${z} slices and ${t} time points, counted from 0.`);
-  if (channels?.some(({ band }) => band >= slide.channels.length))
-    throw new FileError(slide.name, `it has ${slide.channels.length} channels, counted from 0.`);
+  checkPlace(
+    slide,
+    frame,
+    channels?.map(({ band }) => band),
+  );
   const readTile = channels ? compositeReader(slide, channels) : slide.readTile;
   return {
     ...slide,
@@ -120,6 +142,7 @@ export async function readValues(
   frame: Frame,
   bands = [...slide.channels.keys()],
 ): Promise<Float64Array> {
+  checkPlace(slide, frame, bands);
   const stored = slide.levels[level];
   const values = new Float64Array(bands.length * box.width * box.height);
   const inside = intersect(box, boxOfSize(stored));

@@ -10,13 +10,20 @@ import { decodeWith } from './wasm-decoder';
 const silent = (): void => {};
 const library = loadOpenJpeg({ locateFile: () => wasmUrl, print: silent, printErr: silent });
 
-/** By the second component's step in the SIZ segment. The decoder turns such streams to RGB itself. */
-const isSubsampled = (stream: Uint8Array): boolean => stream[46] > 1;
+/** From its SIZ segment on, which may lie inside a JP2 box. */
+function headerOf(stream: Uint8Array): DataView {
+  const start = stream.findIndex(
+    (byte, at) => byte === 0xff && startsWith(stream.subarray(at), [0xff, 0x4f, 0xff, 0x51]),
+  );
+  return new DataView(stream.buffer, stream.byteOffset + Math.max(start, 0));
+}
+
+/** By the second component's step. The decoder turns such streams to RGB itself. */
+const isSubsampled = (stream: Uint8Array): boolean => headerOf(stream).getUint8(46) > 1;
 
 export async function decodeJpeg2000Samples(stream: Uint8Array): Promise<Decoded> {
-  const siz = new DataView(stream.buffer, stream.byteOffset);
-  if (startsWith(stream, [0xff, 0x4f, 0xff, 0x51]))
-    checkTileSize(siz.getUint32(8) - siz.getUint32(16), siz.getUint32(12) - siz.getUint32(20));
+  const siz = headerOf(stream);
+  checkTileSize(siz.getUint32(8) - siz.getUint32(16), siz.getUint32(12) - siz.getUint32(20));
   return decodeWith(new (await library).J2KDecoder(), stream);
 }
 

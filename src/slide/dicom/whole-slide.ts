@@ -14,6 +14,7 @@ const PICTURES: Record<string, string> = {
   LABEL: 'label',
   OVERVIEW: 'macro',
   THUMBNAIL: 'thumbnail',
+  LOCALIZER: 'localizer',
 };
 const LARGEST_OVERVIEW_PX = 8192;
 
@@ -122,8 +123,9 @@ function noteOfGaps(levels: Level[], base: Instance, all: Instance[]): string[] 
     .map(({ scaleX }, at) => Math.round(Math.log2(scaleX / levels[at].scaleX)));
   const numbers = [...new Set(all.map(({ header }) => header.number('instanceNumber', 0)))];
   const isUneven =
-    steps.some((step) => step > 2 || step !== steps[0]) ||
-    Math.max(...numbers) - Math.min(...numbers) >= numbers.length;
+    steps.some(
+      (step, at) => step > 2 || (at < steps.length - 1 ? step !== steps[0] : step > steps[0]),
+    ) || Math.max(...numbers) - Math.min(...numbers) >= numbers.length;
   const { width, height } = levels[levels.length - 1];
   if (base.header.text('imageType', 3) === 'RESAMPLED' && all.length > 1)
     return ['the level of full resolution seems to be missing from this series.'];
@@ -132,6 +134,22 @@ function noteOfGaps(levels: Level[], base: Instance, all: Instance[]): string[] 
       'a level seems to be missing from this series. It is made from the one above, which takes longer.',
     ];
   return [];
+}
+
+function noteOfPlanes(volumes: Instance[]): string[] {
+  const whole = volumes.filter(
+    (instance) =>
+      sizeOf(instance).width === sizeOf(volumes[0]).width &&
+      instance.header.text('organisation') === 'TILED_FULL',
+  );
+  const starts = whole.map(
+    (instance) => `${pathsOf(instance)} ${instance.header.number('concatenationOffset', 0)}`,
+  );
+  return new Set(starts).size < starts.length
+    ? [
+        'several of its files cover the same area, perhaps as focal planes. Only the first is shown.',
+      ]
+    : [];
 }
 
 function openLevels(volumes: Instance[]): StoredSlide {
@@ -196,7 +214,7 @@ export function openWholeSlide(instances: Instance[]): StoredSlide {
   const slide = openLevels(volumes);
   return {
     ...slide,
-    notes: noteOfGaps(slide.levels, volumes[0], instances),
+    notes: [...noteOfGaps(slide.levels, volumes[0], instances), ...noteOfPlanes(volumes)],
     associated: [...pictures.keys()],
     readAssociated: (name) =>
       readWholeLevel(

@@ -59,5 +59,9 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     magnification: null,
     associated: [],
     metadata: await tiffMetadata(base),
+    notes:
+      Number(/^images=(\d+)/m.exec(base.description)?.[1]) > images.length
+        ? ['ImageJ has listed only the first image of this stack. Save it as OME-TIFF to see all.']
+        : undefined,
   };
 }

@@ -13,6 +13,7 @@ const TAGS = {
   y: 65423,
   focus: 65424,
   resolution: 282,
+  resolutionDown: 283,
   filter: 65434,
 };
 const TEXTS = { Make: 271, Model: 272, Software: 305, Date: 306, Filter: TAGS.filter };
@@ -46,7 +47,9 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   const firstZ = Math.max(depths.indexOf(0), 0);
   const levels = (await planes[firstZ]()).map(({ level }) => level);
   const [{ directory, lens }] = scans;
-  const [perCm, x, y] = await Promise.all([TAGS.resolution, TAGS.x, TAGS.y].map(directory.number));
+  const [perCm, perCmDown, x, y] = await Promise.all(
+    [TAGS.resolution, TAGS.resolutionDown, TAGS.x, TAGS.y].map(directory.number),
+  );
   const macro = images.find((image) => image.lens === MACRO);
   const metadata = Object.fromEntries(
     await Promise.all(
@@ -64,6 +67,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     modality: metadata.Filter ? 'fluorescence' : 'brightfield',
     frames: depths.length > 1 ? { z: depths.length, t: 1, firstZ } : undefined,
     centreNm: [x || 0, y || 0],
+    pixelNm: [1e7 / perCm, 1e7 / (perCmDown || perCm)],
     metadata,
     associated: macro ? ['macro'] : [],
     readAssociated:

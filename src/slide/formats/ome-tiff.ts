@@ -1,8 +1,9 @@
 import type { ByteSource } from '../byte-source';
+import { looksLikePhotograph, middleTile } from '../channels/view';
 import { inMicrometres, parseNumber } from '../numbers';
 import type { Rgb } from '../raster';
 import type { StoredSlide } from '../slide';
-import { believableMpp, framesOf } from '../slide';
+import { believableMpp, framesOf, RGB_CHANNELS } from '../slide';
 import type { Directory } from '../tiff/directories';
 import { readAllDirectories } from '../tiff/directories';
 import { associatedImages, openTiffLayout, tiffMetadata } from '../tiff/tiff-level';
@@ -102,11 +103,18 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   const described = childrenNamed(pixels, 'channel');
   const { physicalsizex, physicalsizexunit = 'µm', type = '' } = pixels.attributes;
   const others = images.length - named.length - 1;
+  // raw2ometiff keeps red, green and blue apart.
+  const sample =
+    stored.channels.length === 3 && (await stored.readBand?.(0, middleTile(stored.levels)));
+  const isPhotograph = sample && looksLikePhotograph(3, sample);
   const isDescribed =
-    stored.modality === 'fluorescence' && described.length === stored.channels.length;
+    !isPhotograph &&
+    stored.modality === 'fluorescence' &&
+    described.length === stored.channels.length;
   return {
     ...stored,
     ...associatedImages(source, named),
+    ...(isPhotograph && { modality: 'brightfield', channels: RGB_CHANNELS }),
     ...(isDescribed && {
       channels: described.map(({ attributes }, band) => attributes.name || stored.channels[band]),
       bands: described.map((channel) => ({ color: colorOf(channel) })),

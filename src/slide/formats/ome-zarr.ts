@@ -5,7 +5,7 @@ import * as z from 'zod';
 import type { ByteSource, Bytes } from '../byte-source';
 import { fileBeside, openSource, readBeside } from '../byte-source';
 import { numberedChannels } from '../channels/styles';
-import { withBands } from '../channels/view';
+import { looksLikePhotograph, middleTile, withBands } from '../channels/view';
 import { blaming, FileError, messageOf } from '../file-error';
 import { inMicrometres } from '../numbers';
 import { readWholeLevel, tileBox } from '../pyramid';
@@ -118,7 +118,9 @@ async function openImage(source: ByteSource, group: Group | undefined): Promise<
   async function readBand(band: number, tile: TileAddress): Promise<Plane> {
     const { x, y, width, height } = tileBox(levels[tile.level], tile.column, tile.row);
     const places: Record<string, number | zarr.Slice> = {
-      ...tile.frame,
+      t: tile.frame.t,
+      // Smaller levels may have fewer slices too.
+      z: Math.floor((tile.frame.z * along(arrays[tile.level].shape, 'z')) / along(base.shape, 'z')),
       c: band,
       x: zarr.slice(x, x + width),
       y: zarr.slice(y, y + height),
@@ -151,17 +153,8 @@ async function openImage(source: ByteSource, group: Group | undefined): Promise<
       window: window && [window.start, window.end],
     };
   });
-  // Nothing in the format tells a colour photograph from three stains on black, but the pixels do.
-  const last = levels.length - 1;
-  const [column, row] = [
-    levels[last].width / levels[last].tileWidth,
-    levels[last].height / levels[last].tileHeight,
-  ].map((tiles) => Math.floor(tiles / 2));
-  const { values: sample } = await readBand(0, { level: last, column, row, frame: { z: 0, t: 0 } });
-  const isPhotograph =
-    count === 3 &&
-    base.dtype === 'uint8' &&
-    (sample as Uint8Array).toSorted()[sample.length >> 1] > 100;
+  const sample = await readBand(0, middleTile(levels));
+  const isPhotograph = looksLikePhotograph(count, sample);
   const scaleOf = (steps: z.infer<typeof transformations>): number =>
     along(steps?.find(({ scale }) => scale)?.scale ?? [], 'x');
   const unit = named?.find(({ name }) => name.toLowerCase() === 'x')?.unit;
@@ -187,7 +180,7 @@ async function openImage(source: ByteSource, group: Group | undefined): Promise<
     associated: [],
     metadata: { Samples: base.dtype, Chunks: base.chunks.join(' × ') },
     readBand: (band, tile) => blaming(source.name, () => readBand(band, tile)),
-    identify: async () => [JSON.stringify([group.attrs, base.shape]), sample as Bytes],
+    identify: async () => [JSON.stringify([group.attrs, base.shape]), sample.values as Bytes],
   };
 }
 

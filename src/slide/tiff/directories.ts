@@ -1,3 +1,4 @@
+import { range } from 'd3-array';
 import { GeoTIFF, type ImageFileDirectory } from 'geotiff';
 import type { ByteSource } from '../byte-source';
 import { FileError } from '../file-error';
@@ -28,6 +29,26 @@ export function cutOff(source: ByteSource): FileError {
   );
 }
 
+/** Part of a long tag. geotiff's own lookup takes every file for little-endian. */
+export async function readNumbers(
+  source: ByteSource,
+  { arrayOffset, itemSize, length }: { arrayOffset: number; itemSize: number; length: number },
+  first: number,
+  most: number,
+  littleEndian: boolean,
+): Promise<number[]> {
+  const count = Math.max(Math.min(most, length - first), 0);
+  const entries = new DataView(
+    (await source.read(arrayOffset + first * itemSize, count * itemSize)).buffer,
+  );
+  return range(count).map((at) => {
+    if (itemSize === 8) return Number(entries.getBigUint64(8 * at, littleEndian));
+    return itemSize === 4
+      ? entries.getUint32(4 * at, littleEndian)
+      : entries.getUint16(2 * at, littleEndian);
+  });
+}
+
 /** The file's images in order. geotiff parses them; it reads nothing but their tags. */
 export async function* readDirectories(source: ByteSource): AsyncGenerator<Directory> {
   const damaged = (cause: string): FileError =>
@@ -55,7 +76,10 @@ export async function* readDirectories(source: ByteSource): AsyncGenerator<Direc
         ).replace(/\0+$/, '');
       }
       async function children(): Promise<Directory[]> {
-        const offsets = (await tags.loadValue(SUB_IFDS)) ?? [];
+        const deferred = tags.deferredArrays.get(SUB_IFDS);
+        const offsets = deferred
+          ? await readNumbers(source, deferred, 0, MAX_LEVELS, tiff.littleEndian)
+          : ((await tags.loadValue(SUB_IFDS)) ?? []);
         const listed: number[] =
           typeof offsets === 'number' ? [offsets] : Array.from(offsets, Number);
         const found = await Promise.all(listed.slice(0, MAX_LEVELS).map(directoryAt));

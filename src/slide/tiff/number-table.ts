@@ -1,5 +1,5 @@
 import type { ByteSource } from '../byte-source';
-import { cutOff, type Directory } from './directories';
+import { cutOff, type Directory, readNumbers } from './directories';
 
 export type NumberTable = (index: number) => Promise<number | undefined>;
 
@@ -17,13 +17,5 @@ export function numberTable(source: ByteSource, directory: Directory, tag: numbe
   }
   const { arrayOffset, itemSize, length } = stored;
   if (arrayOffset + length * itemSize > source.size) throw cutOff(source);
-  return async (index) => {
-    if (index >= length) return undefined;
-    const entry = new DataView(
-      (await source.read(arrayOffset + index * itemSize, itemSize)).buffer,
-    );
-    if (itemSize === 8) return Number(entry.getBigUint64(0, directory.littleEndian));
-    if (itemSize === 4) return entry.getUint32(0, directory.littleEndian);
-    return entry.getUint16(0, directory.littleEndian);
-  };
+  return async (index) => (await readNumbers(source, stored, index, 1, directory.littleEndian))[0];
 }

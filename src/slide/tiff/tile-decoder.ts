@@ -13,6 +13,7 @@ export type TileDecoder = (stream: Bytes, rows: number) => Promise<Raster>;
 
 export const UNCOMPRESSED = 1;
 const JPEG = 7;
+const SOFTWARE = 305;
 const APERIO_JPEG_2000_YCBCR = 33003;
 const JPEG_2000 = [APERIO_JPEG_2000_YCBCR, 33004, 33005, 34712];
 const CODEC_NAMES: Record<number, string> = {
@@ -125,7 +126,10 @@ export async function createTileDecoder(
   }
   if (JPEG_2000.includes(compression)) {
     const { decodeJpeg2000 } = await import('../codecs/jpeg2000');
-    return (stream) => decodeJpeg2000(stream, compression === APERIO_JPEG_2000_YCBCR);
+    // Bio-Formats writes Aperio's number for plain RGB.
+    const isYcbcr =
+      compression === APERIO_JPEG_2000_YCBCR && !/Bio-Formats/.test(await image.text(SOFTWARE));
+    return (stream) => decodeJpeg2000(stream, isYcbcr);
   }
   const extraSample = (await tags.loadValue('ExtraSamples'))?.[0] ?? 0;
   const alpha = samplesPerPixel % 2 === 0 ? ALPHA_BY_EXTRA_SAMPLE[extraSample] : 'none';

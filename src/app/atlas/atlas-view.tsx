@@ -1,0 +1,245 @@
+import { range, shuffler } from 'd3-array';
+import { randomLcg } from 'd3-random';
+import { Hand, Lasso, LayoutGrid, PaintBucket } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useEffect, useMemo, useState } from 'react';
+import type { Atlas, AtlasColumn } from '../../atlas/atlas';
+import type { MosaicSettings } from '../../atlas/mosaic';
+import { MOSAIC_CHOICES, mosaicOf } from '../../atlas/mosaic';
+import type { Space } from '../../atlas/statistics';
+import { SPACES } from '../../atlas/statistics';
+import { locate } from '../../objects/predicates';
+import { centreOf } from '../../slide/box';
+import { parseColor } from '../../viewer/color-maps';
+import {
+  fileOfSlide,
+  makeAtlas,
+  measureNeighbours,
+  onOpenSlide,
+  paintSlide,
+  recluster,
+  useAtlas,
+} from '../state/atlas';
+import { useApp } from '../state/store';
+import { useTask } from '../state/task';
+import { IconButton } from '../widgets/icon-button';
+import { Key, SERIES_COLORS } from '../widgets/key';
+import { NumberInput } from '../widgets/number-input';
+import { Select } from '../widgets/select';
+import { TaskProgress } from '../widgets/task-progress';
+import { exportCoordinates, exportMap, exportMosaic, exportPlot } from './atlas-export';
+import { AtlasForm } from './atlas-form';
+import { MapCanvas } from './map-canvas';
+import { colouringOf } from './map-drawing';
+import { PatchPictures } from './patch-pictures';
+import './atlas.css';
+
+const CLUSTER_COUNTS = [2, 3, 4, 5, 6, 8, 10];
+
+function MoreControls({
+  atlas,
+  onSavePicture,
+}: {
+  atlas: Atlas;
+  onSavePicture(): void;
+}): ReactNode {
+  const { onlySlide, columns } = useAtlas();
+  const [[space, setSpace], [count, setCount]] = [useState<Space>('map'), useState(20)];
+  const { map, slides } = atlas;
+  const isNewSlide =
+    useApp(({ slide }) => slide !== null) &&
+    onOpenSlide(atlas, range(atlas.boxes.length)).length === 0;
+  return (
+    <details>
+      <summary>Clusters, neighbours and files</summary>
+      <div className="pair">
+        <Select
+          label="Clusters"
+          value={columns.get('cluster')?.names?.length}
+          options={CLUSTER_COUNTS.map((each) => [each, String(each)])}
+          onChange={(clusters = 2) => recluster(atlas, clusters)}
+        />
+        <Select
+          label="Show"
+          value={onlySlide}
+          options={[[null, 'All slides'], ...slides.map((name, at) => [at, name] as const)]}
+          onChange={(slide) => useAtlas.setState({ onlySlide: slide, chosen: [] })}
+        />
+        <NumberInput
+          label="Neighbours"
+          value={count}
+          min={1}
+          max={200}
+          isWhole
+          onChange={setCount}
+        />
+        <div className="row">
+          <Select
+            label="Space"
+            hideLabel
+            value={space}
+            options={SPACES.map((each) => [each, `in ${each}`, each !== 'map' && !atlas.features])}
+            onChange={setSpace}
+          />
+          <button type="button" onClick={() => measureNeighbours(atlas, space, count)}>
+            Measure
+          </button>
+        </div>
+      </div>
+      <div className="row actions">
+        <button type="button" className="link" onClick={onSavePicture}>
+          Save picture
+        </button>
+        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.csv')}>
+          CSV
+        </button>
+        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.parquet')}>
+          Parquet
+        </button>
+        {map && (
+          <button type="button" className="link" onClick={() => exportMap(map)}>
+            Save the map
+          </button>
+        )}
+        {map && isNewSlide && (
+          <button type="button" className="link" onClick={() => makeAtlas(map.source, map)}>
+            Place this slide on it
+          </button>
+        )}
+      </div>
+    </details>
+  );
+}
+
+function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
+  const { columns, colorBy, onlySlide } = useAtlas();
+  const region = useApp((state) => state.region);
+  const slide = useApp((state) => state.slide);
+  const [isLasso, setIsLasso] = useState(true);
+  const [mosaicSettings, setMosaic] = useState<MosaicSettings>();
+  const column = columns.get(colorBy) as AtlasColumn;
+  const colouring = useMemo(() => colouringOf(column), [column]);
+  // Shuffled, so that no slide or class lies on top of all others.
+  const points = useMemo(
+    () =>
+      shuffler(randomLcg(0))(
+        range(atlas.boxes.length).filter(
+          (point) => onlySlide === null || atlas.slideOf[point] === onlySlide,
+        ),
+      ),
+    [atlas, onlySlide],
+  );
+  const mosaic = useMemo(
+    () =>
+      mosaicSettings &&
+      mosaicOf(
+        atlas,
+        points.toSorted((a, b) => a - b),
+        mosaicSettings,
+      ),
+    [atlas, points, mosaicSettings],
+  );
+  const pictures = useMemo(() => new PatchPictures(atlas), [atlas]);
+  useEffect(() => () => pictures.close(), [pictures]);
+  useEffect(() => {
+    if (region)
+      useAtlas.setState({
+        chosen: onOpenSlide(atlas, points).filter(
+          (point) => locate(centreOf(atlas.boxes[point]), region) !== 'outside',
+        ),
+      });
+  }, [region, atlas, points]);
+
+  const across = Math.min(Math.max(10 * Math.round(Math.sqrt(points.length) / 10), 10), 40);
+  return (
+    <>
+      <div className="row">
+        <Select
+          label="Colour the map by"
+          hideLabel
+          value={colorBy}
+          options={[...columns.keys()].map((name) => [name, `By ${name}`])}
+          onChange={(name) => useAtlas.setState({ colorBy: name })}
+        />
+        <IconButton
+          icon={Lasso}
+          label="Lasso"
+          isPressed={isLasso}
+          onClick={() => setIsLasso(true)}
+        />
+        <IconButton
+          icon={Hand}
+          label={atlas.coordinates.dims[1] === 3 ? 'Turn the map' : 'Move the map'}
+          isPressed={!isLasso}
+          onClick={() => setIsLasso(false)}
+        />
+        <IconButton
+          icon={LayoutGrid}
+          label="Mosaic"
+          isPressed={mosaic !== undefined}
+          onClick={() => setMosaic(mosaic ? undefined : { across, choice: 'nearest' })}
+        />
+        {slide && (
+          <IconButton
+            icon={PaintBucket}
+            label="Paint the slide in these colours"
+            disabled={onOpenSlide(atlas, points).length === 0}
+            onClick={() => paintSlide(atlas, colorBy, column, SERIES_COLORS.map(parseColor))}
+          />
+        )}
+        <button
+          type="button"
+          className="link push"
+          onClick={() => useAtlas.setState({ atlas: null })}
+        >
+          New map
+        </button>
+      </div>
+      {mosaicSettings && (
+        <div className="pair">
+          <NumberInput
+            label="Cells across"
+            value={mosaicSettings.across}
+            min={2}
+            max={200}
+            isWhole
+            onChange={(count) => setMosaic({ ...mosaicSettings, across: count })}
+          />
+          <Select
+            label="Patch"
+            value={mosaicSettings.choice}
+            options={MOSAIC_CHOICES.map((name) => [name, name])}
+            onChange={(choice) => setMosaic({ ...mosaicSettings, choice })}
+          />
+        </div>
+      )}
+      {mosaic && !atlas.slides.some(fileOfSlide) && (
+        <p className="caution">
+          The mosaic needs the slides themselves. Drop them, or their folder.
+        </p>
+      )}
+      <MapCanvas {...{ atlas, points, colouring, mosaic, pictures }} isLasso={isLasso && !mosaic} />
+      <Key entries={colouring.key} />
+      <MoreControls
+        atlas={atlas}
+        onSavePicture={() =>
+          mosaic
+            ? exportMosaic(atlas, mosaic, pictures)
+            : exportPlot(atlas, points, colouring, colorBy)
+        }
+      />
+    </>
+  );
+}
+
+export function AtlasView(): ReactNode {
+  const atlas = useAtlas((state) => state.atlas);
+  const task = useTask((state) => state.task);
+  const isBesideSlide = useApp(({ slide }) => slide !== null);
+  return (
+    <section className="atlas" aria-label="Atlas">
+      {atlas ? <AtlasMap atlas={atlas} /> : <AtlasForm />}
+      {task && isBesideSlide && <TaskProgress {...task} />}
+    </section>
+  );
+}

@@ -1,0 +1,111 @@
+import { FilePlus, FolderOpen, Trash2 } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useEffect } from 'react';
+import { AtlasView } from '../atlas/atlas-view';
+import { chooseFiles } from '../browser-files';
+import { formatCount } from '../format';
+import { resumeQueue } from '../state/cohort/queue';
+import { clearCohort, cohortLoaded, useCohort } from '../state/cohort/store';
+import { loadModelLibrary } from '../state/models';
+import { openFiles } from '../state/open-files';
+import { showCohort } from '../state/store';
+import { useTask } from '../state/task';
+import { IconButton } from '../widgets/icon-button';
+import { Logo } from '../widgets/logo';
+import { TaskProgress } from '../widgets/task-progress';
+import { ConfidenceReport } from './confidence-report';
+import { LabelCard } from './label-card';
+import { QueueCard } from './queue-card';
+import { SlideTable } from './slide-table';
+import { TrainingCard } from './training-card';
+import { ValidationReport } from './validation-report';
+import './cohort.css';
+
+const TABS = {
+  Slides: SlideTable,
+  Validation: ValidationReport,
+  Confidence: ConfidenceReport,
+  Atlas: AtlasView,
+};
+
+function clear(): void {
+  if (
+    confirm(
+      'Clear this cohort, with its labels and extracted features? Your files, your models and the work on each slide stay.',
+    )
+  )
+    void clearCohort();
+}
+
+export default function CohortWorkspace(): ReactNode {
+  const { tab, members } = useCohort();
+  const { task } = useTask();
+  useEffect(
+    () =>
+      void Promise.all([cohortLoaded(), loadModelLibrary()]).then(() =>
+        useTask.getState().task ? undefined : resumeQueue(),
+      ),
+    [],
+  );
+  const Tab = TABS[tab];
+  return (
+    <div className="workspace">
+      <header className="toolbar">
+        <title>Cohort · Coverslip</title>
+        <div className="tool-group title">
+          <button
+            type="button"
+            className="icon-button"
+            aria-label="Leave the cohort"
+            title="Leave the cohort"
+            onClick={() => showCohort(false)}
+          >
+            <Logo size={24} />
+          </button>
+          <h1>Cohort</h1>
+          <span className="muted clipped">{formatCount(members.length)} files</span>
+        </div>
+        <nav className="tool-group tabs" aria-label="Views of the cohort">
+          {(Object.keys(TABS) as (keyof typeof TABS)[]).map((name) => (
+            <button
+              key={name}
+              type="button"
+              aria-pressed={name === tab}
+              onClick={() => useCohort.setState({ tab: name })}
+            >
+              {name}
+            </button>
+          ))}
+        </nav>
+        <div className="tool-group end">
+          <IconButton
+            icon={FolderOpen}
+            label="Add a folder"
+            onClick={() => chooseFiles('folder').then(openFiles)}
+          />
+          <IconButton
+            icon={FilePlus}
+            label="Add files or a table"
+            onClick={() => chooseFiles('files').then(openFiles)}
+          />
+          <IconButton icon={Trash2} label="Clear the cohort" onClick={clear} />
+        </div>
+      </header>
+      <main className="cohort" aria-label={tab}>
+        <Tab />
+      </main>
+      <aside className="panel" aria-label="Labels, training and models">
+        <div className="panel-body">
+          <LabelCard />
+          <TrainingCard />
+          <QueueCard />
+        </div>
+        {task && (
+          <div className="task">
+            <TaskProgress {...task} />
+          </div>
+        )}
+      </aside>
+    </div>
+  );
+}

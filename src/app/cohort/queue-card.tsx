@@ -1,0 +1,47 @@
+import { Play } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { isExplainable, titleOf } from '../../nn/model';
+import { startQueue } from '../state/cohort/queue';
+import { updateSettings, useCohort } from '../state/cohort/store';
+import { showDialog, useApp } from '../state/store';
+import { useTask } from '../state/task';
+import { Select } from '../widgets/select';
+import { StepCard } from './step-card';
+
+export function QueueCard(): ReactNode {
+  const models = useApp((state) => state.models);
+  const [{ settings, members }, { task }] = [useCohort(), useTask()];
+  const model = models.find(({ card }) => card.name === settings.model) ?? models[0];
+  const canRun = task === null && members.length > 0;
+  return (
+    <StepCard title="Run a model">
+      <Select
+        label="Model"
+        value={model.card.name}
+        options={models.map(({ card }) => [card.name, titleOf(card), task !== null])}
+        onChange={(name) => updateSettings({ model: name, isQueued: false })}
+      />
+      <button type="button" disabled={!canRun} onClick={() => startQueue(model)}>
+        <Play size={16} /> Run on all slides
+      </button>
+      <div className="row actions">
+        <button
+          type="button"
+          className="link"
+          onClick={() => showDialog({ name: 'model', card: model.card })}
+        >
+          About this model
+        </button>
+        {canRun && isExplainable(model) && (
+          <button
+            type="button"
+            className="link"
+            onClick={() => showDialog({ name: 'shap', model, of: 'cohort' })}
+          >
+            Explain its attention
+          </button>
+        )}
+      </div>
+    </StepCard>
+  );
+}

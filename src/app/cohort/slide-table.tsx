@@ -1,0 +1,167 @@
+import { Download, FolderOpen } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useState } from 'react';
+import { topClassOf } from '../../mil/attention';
+import { OWN_SOURCE } from '../../mil/attention-sources';
+import type { Member } from '../../storage/cohort-store';
+import { chooseFiles } from '../browser-files';
+import { formatCount, formatPercent } from '../format';
+import { openMember } from '../state/cohort/members';
+import { exportPredictions, predictionIn } from '../state/cohort/queue';
+import { useCohort } from '../state/cohort/store';
+import { openFiles } from '../state/open-files';
+import { BlobImage } from '../widgets/blob-image';
+import { Select } from '../widgets/select';
+import { useMatching, Warnings } from './step-card';
+
+/** More rows come as they are asked for. */
+const PAGE = 200;
+
+function ResultCells({
+  member,
+  model,
+  source,
+}: {
+  member: Member;
+  model: string;
+  source: string;
+}): ReactNode {
+  const isRunning = useCohort(({ running }) => running === member.name);
+  const isQueued = useCohort(({ settings }) => settings.isQueued);
+  const hasFile = useCohort(({ files }) => files.has(member.name));
+  const result = member.results.get(model);
+  const prediction = predictionIn(result, source);
+  const [name, probability] = prediction ? topClassOf(prediction) : [];
+  const problem = member.problem ?? result?.problem;
+  const status = result
+    ? 'Done'
+    : isRunning
+      ? 'Running…'
+      : !hasFile
+        ? 'Needs its file'
+        : !member.fingerprint
+          ? 'Not read yet'
+          : isQueued
+            ? 'Waiting'
+            : 'Ready';
+  return (
+    <>
+      <td>
+        {name !== undefined && (
+          <>
+            {name} <span className="muted">{formatPercent(probability ?? 0)}</span>{' '}
+          </>
+        )}
+        {!prediction && result?.objects !== undefined && `${formatCount(result.objects)} objects`}
+        {source === OWN_SOURCE && result?.confidence?.isHigh === false && (
+          <span className="badge">Low confidence</span>
+        )}{' '}
+        {(result?.novelty ?? 0) > 1 && <span className="badge">Unlike the training data</span>}
+      </td>
+      <td className={problem ? 'problem' : 'muted'}>
+        {problem?.replace(`${member.name}: `, '') ?? status}
+      </td>
+    </>
+  );
+}
+
+export function SlideTable(): ReactNode {
+  const members = useCohort((state) => state.members);
+  const { model = '', isQueued, report } = useCohort(({ settings }) => settings);
+  const missing = useCohort(({ files }) => members.filter(({ name }) => !files.has(name)).length);
+  const labels = new Map(useMatching()?.labelled.map((entry) => [entry.name, entry]));
+  const [[source, setSource], [shown, setShown]] = [useState(OWN_SOURCE), useState(PAGE)];
+  const results = members.flatMap((member) => member.results.get(model) ?? []);
+  const sources =
+    results.find((result) => result.sources)?.sources?.filter(({ prediction }) => prediction) ?? [];
+
+  if (members.length === 0)
+    return (
+      <section className="drop-zone">
+        <FolderOpen size={40} strokeWidth={1.25} />
+        <h2>Drop a folder of slides here</h2>
+        <p>
+          Feature files do too. With a CSV or Excel table of labels, you can train a model of your
+          own.
+        </p>
+        <div className="buttons">
+          <button
+            type="button"
+            className="primary"
+            onClick={() => chooseFiles('folder').then(openFiles)}
+          >
+            Open folder
+          </button>
+        </div>
+      </section>
+    );
+  return (
+    <>
+      {missing > 0 && (
+        <Warnings
+          texts={[
+            `Drop the folder again to ${isQueued ? 'go on with' : 'open'} ${missing} of these files: a page may not read them unasked. Results and features are kept.`,
+          ]}
+        />
+      )}
+      {results.length > 0 && (
+        <div className="row">
+          {sources.length > 1 && (
+            <Select
+              label="Prediction of"
+              value={source}
+              options={sources.map(({ name }) => [
+                name,
+                name === OWN_SOURCE ? 'final model' : name,
+              ])}
+              onChange={setSource}
+            />
+          )}
+          {report?.model === model && (
+            <span className="muted small">
+              It was trained on these slides. Its honest scores are under Validation.
+            </span>
+          )}
+          <button type="button" className="push" onClick={() => exportPredictions(source)}>
+            <Download size={16} /> Export predictions
+          </button>
+        </div>
+      )}
+      <table className="listing">
+        <thead>
+          <tr>
+            <th>Slide</th>
+            <th>Patient</th>
+            <th>Label</th>
+            <th>Result</th>
+            <th>Status</th>
+          </tr>
+        </thead>
+        <tbody>
+          {members.slice(0, shown).map((member) => (
+            <tr key={member.name}>
+              <th>
+                <button
+                  type="button"
+                  className="link member"
+                  onClick={() => openMember(member.name)}
+                >
+                  {member.kind === 'slide' && <BlobImage blob={member.thumbnail} />}
+                  {member.name}
+                </button>
+              </th>
+              <td className="muted">{labels.get(member.name)?.patient}</td>
+              <td>{labels.get(member.name)?.label}</td>
+              <ResultCells member={member} model={model} source={source} />
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {members.length > shown && (
+        <button type="button" onClick={() => setShown(shown + 5 * PAGE)}>
+          Show more of the {formatCount(members.length)}
+        </button>
+      )}
+    </>
+  );
+}

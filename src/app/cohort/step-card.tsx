@@ -1,0 +1,30 @@
+import type { ReactNode } from 'react';
+import { useMemo } from 'react';
+import type { Matching } from '../../cohort/labels';
+import { matchingOf, useCohort } from '../state/cohort/store';
+
+export function StepCard({ title, children }: { title: string; children: ReactNode }): ReactNode {
+  return (
+    <section className="card step" aria-label={title}>
+      <h2>{title}</h2>
+      <div className="stack">{children}</div>
+    </section>
+  );
+}
+
+export function Warnings({ texts }: { texts: string[] }): ReactNode {
+  return texts.map((text) => (
+    <p key={text} className="caution">
+      {text}
+    </p>
+  ));
+}
+
+export function useMatching(): Matching | undefined {
+  const [table, columns] = [
+    useCohort(({ settings }) => settings.table),
+    useCohort(({ settings }) => settings.columns),
+  ];
+  const members = useCohort((state) => state.members);
+  return useMemo(() => matchingOf({ table, columns }, members), [table, columns, members]);
+}

@@ -1,0 +1,140 @@
+import { GraduationCap } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useState } from 'react';
+import { classesToTrain } from '../../cohort/labels';
+import type { TrainingSettings } from '../../cohort/training/settings';
+import { DEFAULT_TRAINING, TRAINING_RANGES } from '../../cohort/training/settings';
+import { ARCHITECTURE_NAMES } from '../../mil/architectures/list';
+import { messageOf } from '../../slide/file-error';
+import { unusedName } from '../format';
+import { useCohort } from '../state/cohort/store';
+import { startTraining } from '../state/cohort/training';
+import { useApp } from '../state/store';
+import { useTask } from '../state/task';
+import { Checkbox } from '../widgets/checkbox';
+import { NumberInput } from '../widgets/number-input';
+import { Select } from '../widgets/select';
+import { TextInput } from '../widgets/text-input';
+import { useSourceChoice } from '../widgets/use-source-choice';
+import { StepCard, useMatching } from './step-card';
+
+type Numeric = {
+  [Key in keyof TrainingSettings]-?: TrainingSettings[Key] extends number ? Key : never;
+}[keyof TrainingSettings];
+
+const NUMBERS: [key: Numeric, label: string][] = [
+  ['epochs', 'Epochs'],
+  ['learningRate', 'Learning rate'],
+  ['weightDecay', 'Weight decay'],
+  ['dropout', 'Dropout'],
+  ['maxInstances', 'Instances a step'],
+  ['seed', 'Seed'],
+];
+
+export function TrainingCard(): ReactNode {
+  const models = useApp((state) => state.models);
+  const isBusy = useTask(({ task }) => task !== null);
+  const { table, columns } = useCohort((state) => state.settings);
+  const [settings, setSettings] = useState(
+    useCohort.getState().settings.report?.settings ?? DEFAULT_TRAINING,
+  );
+  const [source, sourceSelect] = useSourceChoice(
+    useCohort(({ members }) => members.some(({ kind }) => kind === 'slide')),
+  );
+  const [typed, setTyped] = useState({ name: '', organ: '' });
+  const matching = useMatching();
+  if (!matching || !table) return null;
+
+  const change = (part: Partial<TrainingSettings>): void => setSettings({ ...settings, ...part });
+  const number = (key: Numeric, label: string): ReactNode => (
+    <NumberInput
+      key={key}
+      label={label}
+      value={settings[key]}
+      {...TRAINING_RANGES[key]}
+      onChange={(value) => change({ [key]: value })}
+    />
+  );
+  const target = table.content.columns[columns?.label ?? -1] ?? 'label';
+  const name = unusedName(
+    typed.name.trim() || `${target} ${settings.architecture}`,
+    models.map(({ card }) => card.name),
+  );
+  let problem = '';
+  try {
+    classesToTrain(matching, settings.folds);
+  } catch (error) {
+    problem = `${table.name}: ${messageOf(error)}`;
+  }
+  const about = { name, organ: typed.organ.trim() || undefined };
+  return (
+    <StepCard title="Train a model">
+      {sourceSelect}
+      <Select
+        label="Architecture"
+        value={settings.architecture}
+        options={ARCHITECTURE_NAMES.map((each) => [each, each])}
+        onChange={(architecture) => change({ architecture })}
+      />
+      {number('folds', 'Folds')}
+      <Select
+        label="Confidence"
+        value={settings.biscuit}
+        options={[
+          [undefined, 'No thresholds'],
+          ['slide', 'By slide, 4× the time'],
+          ['patient', 'By patient, 4× the time'],
+        ]}
+        onChange={(biscuit) => change({ biscuit })}
+      />
+      <details>
+        <summary>More settings</summary>
+        <div className="stack">
+          <TextInput
+            label="Model name"
+            value={typed.name}
+            onChange={(text) => setTyped({ ...typed, name: text })}
+          />
+          <TextInput
+            label="Organ"
+            value={typed.organ}
+            onChange={(organ) => setTyped({ ...typed, organ })}
+          />
+          {NUMBERS.map(([key, label]) => number(key, label))}
+          <Select
+            label="Hidden width"
+            value={settings.hidden}
+            options={[32, 64, 128, 256, 512].map((width) => [width, String(width)])}
+            onChange={(hidden) => change({ hidden })}
+          />
+          <Select
+            label="Stop early"
+            value={settings.earlyStopping}
+            options={[
+              ['auto', 'From 100 slides up'],
+              ['always', 'Always'],
+              ['never', 'Never'],
+            ]}
+            onChange={(earlyStopping) => change({ earlyStopping })}
+          />
+          <Checkbox checked={settings.isBalanced} onChange={(isBalanced) => change({ isBalanced })}>
+            Each class weighs the same
+          </Checkbox>
+        </div>
+      </details>
+      {problem && (
+        <p className="problem" role="alert">
+          {problem}
+        </p>
+      )}
+      <button
+        type="button"
+        className="primary"
+        disabled={isBusy || problem !== ''}
+        onClick={() => startTraining({ settings, source, about })}
+      >
+        <GraduationCap size={16} /> Train
+      </button>
+    </StepCard>
+  );
+}

@@ -1,0 +1,130 @@
+import { Check, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useState } from 'react';
+import type { CohortMatch } from '../../jobs/atlas-job';
+import { inLearner } from '../../jobs/tasks';
+import { formatNumber, unusedName } from '../format';
+import { importModel } from '../state/models';
+import { reportError } from '../state/notices';
+import { clearMarks, markRows, modelOfSearch, useSearch } from '../state/search';
+import { useApp } from '../state/store';
+import { runTask, useTask } from '../state/task';
+import { IconButton } from '../widgets/icon-button';
+import { TaskProgress } from '../widgets/task-progress';
+import { TextInput } from '../widgets/text-input';
+import { PatchButton } from './top-patches';
+
+function CohortMatches({ matches }: { matches: CohortMatch[] }): ReactNode {
+  return (
+    <ul className="pieces" aria-label="Best matches in the cohort">
+      {matches.map(({ name, box, similarity }) => (
+        <li key={`${name} ${box.x},${box.y}`} className="row">
+          <button
+            type="button"
+            className="link clipped"
+            onClick={async () => (await import('../state/atlas')).visit(name, box)}
+          >
+            {name}
+          </button>
+          <span className="push muted">{formatNumber(similarity)}</span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+export function SearchControls(): ReactNode {
+  const { search } = useSearch();
+  const { task } = useTask();
+  const isCohortOpen = useApp((state) => state.isCohortOpen);
+  const [name, setName] = useState('');
+  const [elsewhere, setElsewhere] = useState<CohortMatch[]>([]);
+  if (!search) return null;
+  const { marks, marksYes, matches, boxes, direction } = search;
+  const yes = [...marks.values()].filter(Boolean).length;
+
+  function keep(): void {
+    const unused = unusedName(
+      name.trim() || 'Search',
+      useApp.getState().models.map(({ card }) => card.name),
+    );
+    if (search) importModel(modelOfSearch(search, unused), unused).catch(reportError);
+  }
+  const searchCohort = (): Promise<void> =>
+    runTask('Searching the cohort', async (signal, report) => {
+      const model = modelOfSearch(search, 'search');
+      const bags = await (await import('../state/cohort/training')).bagsOfCohort(
+        model,
+        signal,
+        report,
+      );
+      setElsewhere(await inLearner((api) => api.searchBags(bags, model), signal));
+    });
+  return (
+    <section className="stack" aria-label="Search by example">
+      <div className="row chips">
+        <span>{yes === 0 ? 'Click a patch, or draw a region' : 'A click marks'}</span>
+        {yes > 0 &&
+          [true, false].map((side) => (
+            <button
+              key={String(side)}
+              type="button"
+              aria-pressed={side === marksYes}
+              onClick={() => useSearch.setState({ search: { ...search, marksYes: side } })}
+            >
+              {side ? `Yes ${yes}` : `No ${marks.size - yes}`}
+            </button>
+          ))}
+        <button
+          type="button"
+          className="link push"
+          onClick={() => useSearch.setState({ search: null })}
+        >
+          Done
+        </button>
+      </div>
+      <ul className="matches" aria-label="Best matches">
+        {matches.map((row, at) => (
+          <li key={row}>
+            <PatchButton box={boxes[row]} rank={at + 1} label={`Go to match ${at + 1}`} />
+            <IconButton
+              icon={Check}
+              label={`Match ${at + 1} is right`}
+              onClick={() => markRows([row], true)}
+            />
+            <IconButton
+              icon={X}
+              label={`Match ${at + 1} is wrong`}
+              onClick={() => markRows([row], false)}
+            />
+          </li>
+        ))}
+      </ul>
+      {direction && (
+        <>
+          <TextInput label="Name" value={name} onChange={setName} />
+          <div className="row actions">
+            <button type="button" className="link" onClick={keep}>
+              Keep as a model
+            </button>
+            {isCohortOpen && (
+              <button
+                type="button"
+                className="link"
+                disabled={task !== null}
+                onClick={searchCohort}
+              >
+                Search the cohort
+              </button>
+            )}
+            <button type="button" className="link" onClick={clearMarks}>
+              Start again
+            </button>
+          </div>
+        </>
+      )}
+      {task && isCohortOpen && <TaskProgress {...task} />}
+      {elsewhere.length > 0 && <CohortMatches matches={elsewhere} />}
+    </section>
+  );
+}

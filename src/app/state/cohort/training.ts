@@ -1,0 +1,91 @@
+import type { HeldOut } from '../../../cohort/training/cross-validate';
+import type { BagRef } from '../../../jobs/bags';
+import type { CohortTraining } from '../../../jobs/cohort-training';
+import { ensureBags, trainOnCohort } from '../../../jobs/cohort-training';
+import { inWorker } from '../../../jobs/tasks';
+import type { Model } from '../../../nn/model';
+import { MODEL_EXTENSION } from '../../../nn/model-file';
+import type { Layer } from '../../../storage/work';
+import { download } from '../../browser-files';
+import { isSameModel, startAnalysis } from '../analysis';
+import { showAttentionFrom } from '../attention';
+import { importModel } from '../models';
+import { notify, whileBusy } from '../notices';
+import { useApp } from '../store';
+import type { ReportProgress } from '../task';
+import { reportBags, runTask } from '../task';
+import { openMember } from './members';
+
+import { inputsOfCohort, matchingOf, updateSettings, useCohort } from './store';
+
+export function startTraining(
+  request: Pick<CohortTraining, 'settings' | 'about' | 'source'>,
+): Promise<void> {
+  return runTask('Preparing', async (signal, report) => {
+    const { settings, members } = useCohort.getState();
+    const matching = matchingOf(settings, members);
+    if (!matching || !settings.table) return;
+    const unreadable = new Set(members.filter(({ problem }) => problem).map(({ name }) => name));
+    useCohort.setState({ curves: [] });
+    const trained = await trainOnCohort(
+      {
+        ...request,
+        inputs: inputsOfCohort(),
+        matching: {
+          ...matching,
+          labelled: matching.labelled.filter(({ name }) => !unreadable.has(name)),
+        },
+        tableName: settings.table.name,
+        library: useApp.getState().models,
+      },
+      {
+        signal,
+        onBag: reportBags(report),
+        onEpoch(progress) {
+          if (signal.aborted) return;
+          report(`${progress.stage}, epoch ${progress.epoch}`, progress.share);
+          useCohort.setState(({ curves, tab }) => ({
+            curves: [...curves, progress],
+            tab: curves.length === 0 ? 'Validation' : tab,
+          }));
+        },
+      },
+    ).finally(() => useCohort.setState({ curves: [] }));
+    await importModel(trained.model, request.about.name);
+    updateSettings({ report: trained.report, model: request.about.name, isQueued: false });
+  });
+}
+
+export function downloadModel(model: Model): Promise<void> {
+  return whileBusy('Saving the model', async () =>
+    download(await inWorker((api) => api.writeModelFile(model)), model.card.name + MODEL_EXTENSION),
+  );
+}
+
+/** Opens a slide under the attention of the fold that had not seen it. */
+export async function showHeldOut(model: Model, { name, fold }: HeldOut): Promise<void> {
+  if (!(await openMember(name))) return;
+  function showFold(layer: Layer): void {
+    const source = layer.run?.sources?.find((each) => each.name === `fold ${fold}`);
+    if (layer.run && source) showAttentionFrom(layer, layer.run, source);
+  }
+  const made = useApp
+    .getState()
+    .layers.find(({ run }) => run?.isComplete && !run.scope && isSameModel(model.card, run.card));
+  if (made) showFold(made);
+  else startAnalysis(model, 'slide', {}, showFold);
+}
+
+/** The features of all slides as a model takes them. Slides that fail are named in a warning. */
+export async function bagsOfCohort(
+  model: Model,
+  signal: AbortSignal,
+  report: ReportProgress,
+): Promise<BagRef[]> {
+  const { bags, problems } = await ensureBags(inputsOfCohort(), model, useApp.getState().models, {
+    signal,
+    onBag: reportBags(report),
+  });
+  if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
+  return bags;
+}

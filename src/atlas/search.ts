@@ -1,0 +1,99 @@
+/** Search by example: the cosine of each patch's standardised features with one direction. */
+
+import { sum } from 'd3-array';
+import type { Scaler } from '../mil/features/components';
+import {
+  addScaled,
+  dot,
+  evenSample,
+  invert,
+  scalerOf,
+  standardise,
+} from '../mil/features/components';
+import type { Tensor } from '../nn/network';
+import { rowsOf, stackRows } from '../nn/network';
+
+export const SIMILARITY = 'similarity';
+
+const SCALER_ROWS = 5000;
+const MOST_EXAMPLES = 100;
+const RIDGE = 0.3;
+
+export type SearchQuery = Record<'mean' | 'scale' | 'direction', number[]>;
+
+export const scalerOfSample = (features: Tensor): Scaler =>
+  scalerOf(evenSample(rowsOf(features), SCALER_ROWS));
+
+/** In place. A row of zeros stays so. */
+export function toUnit(row: Float32Array): Float32Array {
+  const length = Math.sqrt(dot(row, row)) || 1;
+  for (let at = 0; at < row.length; at++) row[at] /= length;
+  return row;
+}
+
+/** Made once, so that each search is one product. */
+export const unitRows = (features: Tensor, scaler: Scaler): Tensor =>
+  stackRows(rowsOf(features).map((row) => toUnit(standardise(row, scaler))));
+
+/** Ridge regression to 1 for each yes, and to below an average patch's 0 for each no. */
+export function directionOf(yes: Float32Array[], no: Float32Array[]): Float32Array {
+  const [positives, negatives] = [evenSample(yes, MOST_EXAMPLES), evenSample(no, MOST_EXAMPLES)];
+  const examples = [...positives, ...negatives];
+  const inverse = invert(
+    examples.map((row, at) =>
+      Float64Array.from(examples, (other, index) => dot(row, other) + (at === index ? RIDGE : 0)),
+    ),
+  );
+  const direction = new Float32Array(examples[0].length);
+  for (const [at, example] of examples.entries())
+    addScaled(
+      direction,
+      example,
+      sum(inverse[at], (weight, other) => (other < positives.length ? weight : -weight / 2)),
+    );
+  return toUnit(direction);
+}
+
+export function productWith(
+  { data, dims: [count, width] }: Tensor,
+  direction: Float32Array,
+): Float32Array {
+  const scores = new Float32Array(count);
+  for (let row = 0; row < count; row++) {
+    let total = 0;
+    for (let feature = 0, at = row * width; feature < width; feature++, at++)
+      total += data[at] * direction[feature];
+    scores[row] = total;
+  }
+  return scores;
+}
+
+export function similarityTo(
+  { mean, scale, direction }: SearchQuery,
+  features: Tensor,
+): Float32Array {
+  if (direction.length !== features.dims[1])
+    throw new Error(
+      `the search was made on ${direction.length} features, and these are ${features.dims[1]}.`,
+    );
+  return productWith(
+    unitRows(features, { mean: Float32Array.from(mean), scale: Float32Array.from(scale) }),
+    Float32Array.from(direction),
+  );
+}
+
+/** The highest first, without sorting the rest. */
+export function bestRows(
+  scores: Float32Array,
+  count: number,
+  isLeftOut: (row: number) => boolean = () => false,
+): number[] {
+  const best: number[] = [];
+  for (let row = 0; row < scores.length; row++) {
+    if ((best.length === count && scores[row] <= scores[best[count - 1]]) || isLeftOut(row))
+      continue;
+    best.splice(best.findLastIndex((other) => scores[other] >= scores[row]) + 1, 0, row);
+    best.length = Math.min(best.length, count);
+  }
+  return best;
+}

@@ -1,0 +1,99 @@
+import type { Head } from '../../mil/head';
+import { sampleUncertainty } from '../../mil/uncertainty';
+import type { BiscuitReport, Judged, TiledSlide } from '../biscuit';
+import { findThresholds, judge } from '../biscuit';
+import { splitsOf } from '../folds';
+import type { Outcome } from '../metrics';
+import type { Epoch, Sample, Trainer } from './fit';
+import { fit, logitsOf, probabilitiesOf } from './fit';
+
+export interface HeldOut extends Outcome {
+  name: string;
+  /** Counted from 1. */
+  fold: number;
+}
+
+export interface TrainingProgress extends Epoch {
+  /** Which model this is, in words. */
+  stage: string;
+  /** Of the whole work, from 0 to 1. */
+  share: number;
+}
+
+export interface Validated {
+  final: Head;
+  folds: Head[];
+  outcomes: HeldOut[];
+  biscuit?: BiscuitReport;
+}
+
+const INNER_FOLDS = 3;
+
+/** Trains a model for each fold, scores it on the patients that it has not seen, and then trains one on all. */
+export async function* crossValidate(
+  trainer: Trainer,
+  samples: Sample[],
+): AsyncGenerator<TrainingProgress, Validated> {
+  const { runner, settings } = trainer;
+  const { biscuit: by, seed } = settings;
+  const total = settings.folds * (by ? 1 + INNER_FOLDS : 1) + 1;
+  let done = 0;
+
+  async function* train(stage: string, known: Sample[]): AsyncGenerator<TrainingProgress, Head> {
+    const epochs = fit(trainer, known, 1000 * seed + ++done);
+    for (;;) {
+      const step = await epochs.next();
+      if (step.done) return step.value;
+      yield {
+        ...step.value,
+        stage,
+        share: (done - 1 + step.value.epoch / settings.epochs) / total,
+      };
+    }
+  }
+  async function tilesOfSlides(head: Head, unseen: Sample[]): Promise<TiledSlide[]> {
+    const slides: TiledSlide[] = [];
+    for (const { name, label, patient, load } of unseen)
+      slides.push({
+        name,
+        label,
+        patient,
+        tiles: (await sampleUncertainty(runner, head, await load(), settings.dropout)).tiles,
+      });
+    return slides;
+  }
+
+  const [folds, outcomes, tiled, judged]: [Head[], HeldOut[], TiledSlide[][], Judged[]] = [
+    [],
+    [],
+    [],
+    [],
+  ];
+  for (const [index, { known, unseen }] of splitsOf(samples, settings.folds, seed).entries()) {
+    const fold = index + 1;
+    const head = yield* train(`Fold ${fold}`, known);
+    folds.push(head);
+    for (const { name, label, patient, load } of unseen)
+      outcomes.push({
+        name,
+        label,
+        patient,
+        fold,
+        probabilities: probabilitiesOf(await logitsOf(runner, head, await load())),
+      });
+    if (!by) continue;
+    const inner: TiledSlide[][] = [];
+    for (const [at, split] of splitsOf(known, INNER_FOLDS, seed).entries())
+      inner.push(
+        await tilesOfSlides(yield* train(`Fold ${fold}.${at + 1}`, split.known), split.unseen),
+      );
+    tiled.push(await tilesOfSlides(head, unseen));
+    judged.push(...judge(tiled[index], findThresholds(inner, by), by));
+  }
+  return {
+    final: yield* train('Final model', samples),
+    folds,
+    outcomes,
+    biscuit: by && { by, thresholds: findThresholds(tiled, by), judged },
+  };
+}

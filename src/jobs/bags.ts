@@ -1,0 +1,107 @@
+import { sourceNameOf } from '../mil/feature-sources';
+import type { FeatureFile } from '../mil/features/feature-file';
+import { readFeatureFile } from '../mil/features/feature-file';
+import type { Model } from '../nn/model';
+import { cellModelOf, cellsOfCard, isBagCard, pixelNetworkOf } from '../nn/model';
+import type { FileRef } from '../slide/byte-source';
+import { blaming, FileError } from '../slide/file-error';
+import type { BagKey } from '../storage/cohort-store';
+import { getBag, hasBag, putBag } from '../storage/cohort-store';
+import { sha256, weightsFingerprint } from '../storage/fingerprint';
+import type { Run } from '../storage/work';
+import { DEFAULT_SETTINGS } from '../storage/work';
+import { finishJob, newRun } from './run-job';
+
+/** A slide's features, wherever they are kept. Plain data, so that a worker can fetch them one at a time. */
+export interface BagRef {
+  name: string;
+  mpp: number | null;
+  from: { file: FileRef } | { key: BagKey } | { bag: FeatureFile };
+}
+
+export async function loadBag({ name, mpp, from }: BagRef): Promise<FeatureFile> {
+  const bag =
+    'file' in from
+      ? await readFeatureFile(from.file, mpp)
+      : 'key' in from
+        ? await getBag(from.key)
+        : from.bag;
+  if (!bag)
+    throw new FileError(name, 'its features are no longer stored. Start again to extract them.');
+  return bag;
+}
+
+export interface BagInput {
+  name: string;
+  kind: 'slide' | 'features';
+  /** A slide whose features are stored needs none. */
+  file?: FileRef;
+  fingerprint: string;
+  mpp: number | null;
+}
+
+export function fileOf({ name, file }: Pick<BagInput, 'name' | 'file'>): FileRef {
+  if (file) return file;
+  throw new FileError(name, 'a page may not read a file again unasked. Drop its folder again.');
+}
+
+/** Extracts and stores a slide's features, unless that has been done. */
+export async function ensureBag(
+  input: BagInput,
+  model: Model,
+  library: Model[],
+  signal?: AbortSignal,
+  onProgress?: (progress: Run['progress']) => void,
+): Promise<BagRef> {
+  const { name, kind, fingerprint, mpp } = input;
+  if (kind === 'features') return { name, mpp, from: { file: fileOf(input) } };
+  const { card } = model;
+  const cellModel = cellModelOf(card, library);
+  const network = pixelNetworkOf((cellModel ?? model).card);
+  if (!network || !isBagCard(card))
+    throw new FileError(name, 'it is a slide, so it needs an encoder or cell measurements.');
+  if (mpp === null)
+    throw new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
+  const recipe = [
+    await weightsFingerprint(cellModel ?? model, network),
+    network,
+    cellsOfCard(card),
+    card.overlap,
+    card.minTissueShare,
+    mpp,
+  ];
+  const key: BagKey = [fingerprint, await sha256([JSON.stringify(recipe)])];
+  if (!(await hasBag(key))) {
+    const run = newRun(model, DEFAULT_SETTINGS, mpp, null);
+    const { bag } = await finishJob(
+      { input: fileOf(input), model, run, focus: [0, 0], cellModel, wantsBag: true },
+      onProgress,
+      signal,
+    );
+    await blaming(name, () =>
+      putBag(key, { ...(bag as FeatureFile), encoder: sourceNameOf(card, library) }),
+    );
+  }
+  return { name, mpp, from: { key } };
+}
+
+/** Gives a check for each bag in turn, which throws if its features are not of the first one's kind. */
+export function sameEncoderCheck(): (name: string, bag: FeatureFile) => void {
+  const firsts = new Map<string, [name: string, value: string]>();
+  return (name, { features, encoder }) => {
+    const facts = {
+      width: `${features.dims[1]} features`,
+      encoder: encoder && `features of “${encoder}”`,
+    };
+    for (const [key, value] of Object.entries(facts)) {
+      if (!value) continue;
+      const [firstName, first] = firsts.get(key) ?? [name, value];
+      firsts.set(key, [firstName, first]);
+      if (value !== first)
+        throw new FileError(
+          name,
+          `it has ${value}, but ${firstName} has ${first}. A cohort cannot mix encoders.`,
+        );
+    }
+  };
+}

@@ -1,0 +1,51 @@
+/** Work over many bags. It runs one task and ends. */
+
+import { expose } from 'comlink';
+import type { Atlas } from '../atlas/atlas';
+import { readAtlasFile, writeCoordinates, writeMap } from '../atlas/atlas-files';
+import type { Space } from '../atlas/statistics';
+import { clustersOf, neighbourStatistics, pointsIn } from '../atlas/statistics';
+import type { FittedMap, UmapSettings } from '../atlas/umap';
+import type { TrainingProgress } from '../cohort/training/cross-validate';
+import { Runner } from '../nn/graph/runner';
+import { openGraph } from '../nn/runtime';
+import { messageOf } from '../slide/file-error';
+import { buildAtlas, searchBags } from './atlas-job';
+import type { BagRef } from './bags';
+import { loadBag } from './bags';
+import type { ShapRequest } from './shap-job';
+import { shap } from './shap-job';
+import type { TrainingRequest } from './train-job';
+import { train } from './train-job';
+
+const runner = new Runner(openGraph);
+
+const api = {
+  /** For each bag, why it cannot be read, or null. */
+  async readable(bags: BagRef[]): Promise<(string | null)[]> {
+    const problems: (string | null)[] = [];
+    for (const bag of bags)
+      problems.push('file' in bag.from ? await loadBag(bag).then(() => null, messageOf) : null);
+    return problems;
+  },
+  buildAtlas: (
+    bags: BagRef[],
+    wanted: UmapSettings | FittedMap,
+    onProgress: (share: number) => void,
+  ) => buildAtlas(runner, bags, wanted, onProgress),
+  clusters: (atlas: Atlas, count: number) => clustersOf(pointsIn(atlas, 'features'), count),
+  neighbourStatistics: (atlas: Atlas, space: Space, count: number, classes?: Float32Array) =>
+    neighbourStatistics(runner, atlas, space, count, classes),
+  searchBags,
+  readAtlasFile,
+  writeCoordinates,
+  writeMap,
+  train: (request: TrainingRequest, onProgress: (progress: TrainingProgress) => void) =>
+    train(request, runner, onProgress),
+  shap: (request: ShapRequest, onProgress: (share: number) => void) =>
+    shap(request, runner, onProgress),
+};
+
+export type LearnApi = typeof api;
+
+expose(api);

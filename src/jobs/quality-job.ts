@@ -1,0 +1,158 @@
+import { mean, sum } from 'd3-array';
+import { patchTable, probabilityColumn } from '../mil/attention';
+import type { QualityCard } from '../nn/model-card';
+import type { Maps } from '../nn/pixel-tensors';
+import { toInput, toMaps } from '../nn/pixel-tensors';
+import { buildChunks } from '../objects/chunk-builder';
+import type { Geometry } from '../objects/geometry';
+import { areaOf } from '../objects/geometry';
+import type { SlideObject } from '../objects/slide-object';
+import { classNamed } from '../objects/slide-object';
+import type { ObjectTable } from '../objects/table';
+import type { Box } from '../slide/box';
+import { boxOfSize, cellsCovering, grow, intersect, scaleBox } from '../slide/box';
+import { blaming } from '../slide/file-error';
+import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
+import { labelComponents } from '../tissue/components';
+import { maskWhere } from '../tissue/filters';
+import { boundsOfTerrain } from '../tissue/tiler';
+import { cutToScope, tissuePolygons, tissueShare } from '../tissue/tissue-mask';
+import { WindowMerger } from '../tissue/window-merger';
+import type { Job } from './job';
+import { noTissue } from './job';
+import { pipelined } from './scheduling';
+
+const WINDOWS_IN_FLIGHT = 4;
+/** In the network's pixels. */
+const FINEST_CELL_PX = 8;
+const GAUSSIAN_SIGMA = 1 / 4;
+const LEAST_PIECE_CELLS = 6;
+const MOST_CONFIDENCE_TILES = 2 ** 16;
+
+function asProbabilities(maps: Maps, { returns, classes }: QualityCard): Maps {
+  const { planes } = maps;
+  if (planes.length !== classes.length)
+    throw new Error(
+      `it returns ${planes.length} maps, and its card names ${classes.length} classes.`,
+    );
+  if (Number.isNaN(planes[0][0])) throw new Error('it returned NaN.');
+  for (let at = 0; returns === 'logits' && at < planes[0].length; at++) {
+    let [top, total] = [-Infinity, 0];
+    for (const plane of planes) top = Math.max(top, plane[at]);
+    for (const plane of planes) {
+      plane[at] = Math.exp(plane[at] - top);
+      total += plane[at];
+    }
+    for (const plane of planes) plane[at] /= total;
+  }
+  return maps;
+}
+
+/** Squares of several cells, each with the mean probability of every class. */
+function confidenceTiles(
+  merger: WindowMerger,
+  classes: Int16Array,
+  card: QualityCard,
+): ObjectTable {
+  const { grid } = merger;
+  const step = Math.ceil(Math.sqrt(classes.length / MOST_CONFIDENCE_TILES));
+  const squares = cellsCovering(boxOfSize(grid), step).flatMap(([column, row]) => {
+    const box = { x: column * step, y: row * step, width: step, height: step };
+    const cells = cellsCovering(intersect(box, boxOfSize(grid)) as Box, 1)
+      .map(([x, y]) => y * grid.width + x)
+      .filter((cell) => classes[cell] >= 0);
+    return cells.length > 0
+      ? { box: scaleBox({ ...box, x: box.x + grid.x, y: box.y + grid.y }, grid.downsample), cells }
+      : [];
+  });
+  const columns = card.classes.map(({ name }, index) => [
+    probabilityColumn(name),
+    Float32Array.from(
+      squares,
+      ({ cells }) => mean(cells, (cell) => merger.confidence(index, cell)) ?? 0,
+    ),
+  ]);
+  return patchTable(
+    squares.map(({ box }) => box),
+    Object.fromEntries(columns),
+  );
+}
+
+export const qualityJob: Job<QualityCard> = async function* (context) {
+  const {
+    slide,
+    mask,
+    scope,
+    run,
+    model: { card },
+  } = context;
+  const { file, patchSizePx: side, layout } = card.network;
+  const downsample = downsampleOf(slide, card.network);
+  const bounds = boundsOfTerrain(context);
+  const stride = Math.max(Math.round(side * (1 - (run.settings.overlap ?? card.overlap))), 1);
+  const margin = (side - stride) >> 1;
+  const windows = (bounds ? cellsCovering(scaleBox(bounds, 1 / downsample), stride) : [])
+    .map(([column, row]) => ({
+      x: column * stride - margin,
+      y: row * stride - margin,
+      width: side,
+      height: side,
+    }))
+    .filter((window) => tissueShare(mask, scaleBox(grow(window, -margin), downsample)) > 0);
+  if (!bounds || windows.length === 0) throw noTissue(context);
+
+  const network = await context.loadNetwork(file);
+  const merger = new WindowMerger(
+    bounds,
+    FINEST_CELL_PX * downsample,
+    card.classes.length,
+    card.weighting === 'gaussian' ? GAUSSIAN_SIGMA : undefined,
+  );
+  const results = pipelined(windows, WINDOWS_IN_FLIGHT, async (window) => {
+    const pixels = await readMirrored(slide, window, downsample);
+    const [output] = (
+      await network.run([toInput(pixels, [boxOfSize(window)], card.network)])
+    ).values();
+    return {
+      maps: await blaming(file, async () => asProbabilities(toMaps(output, layout), card)),
+      damaged: pixels.damaged,
+    };
+  });
+  let done = 0;
+  for await (const [window, { maps, damaged }] of results) {
+    merger.add(scaleBox(window, downsample), maps);
+    yield {
+      progress: { done: ++done, total: windows.length },
+      backend: network.backend(),
+      damaged,
+    };
+  }
+
+  const [classes, { grid }] = [merger.classes(), merger];
+  const [objects, areasUm2]: [SlideObject[], Record<string, number>] = [[], {}];
+  for (const [index, { name, color = classNamed(name).color }] of card.classes.entries()) {
+    if (card.background.includes(name)) continue;
+    const { values } = labelComponents(
+      grid.width,
+      grid.height,
+      (cell) => classes[cell] === index,
+      LEAST_PIECE_CELLS,
+    );
+    const own = { ...grid, ...maskWhere(grid, (cell) => values[cell]) };
+    const pieces = await tissuePolygons(scope ? cutToScope(own, scope) : own, slide);
+    const areaIn = (geometry: Geometry): number => areaOf(geometry) * requireMpp(slide) ** 2;
+    areasUm2[name] = sum(pieces, areaIn);
+    for (const geometry of pieces)
+      objects.push({
+        type: 'annotation',
+        geometry,
+        class: { name, color },
+        measurements: { area: areaIn(geometry) },
+      });
+  }
+  yield {
+    replace: buildChunks(objects),
+    areasUm2,
+    confidenceMap: confidenceTiles(merger, classes, card),
+  };
+};

@@ -1,0 +1,61 @@
+import { isBagCard, pixelNetworkOf } from '../nn/model';
+import type { BagCard, PixelNetwork } from '../nn/model-card';
+import type { Box } from '../slide/box';
+import { viewOf } from '../slide/channels/view';
+import { blaming } from '../slide/file-error';
+import { openSlide } from '../slide/open-slide';
+import { completePyramid } from '../slide/pyramid';
+import type { Slide } from '../slide/slide';
+import { isBrightfield } from '../slide/slide';
+import type { Run } from '../storage/work';
+import { chainedMask, DEFAULT_MASK, findMarked } from '../tissue/mask-steps';
+import type { GridOptions } from '../tissue/tiler';
+import { gridTiler } from '../tissue/tiler';
+import type { TissueMask } from '../tissue/tissue-mask';
+import { fullMask } from '../tissue/tissue-mask';
+import type { JobRequest } from './job';
+
+/** Where a model may look, by the run's settings. A mask that is wanted for itself is made even if they turn it off. */
+export function maskOfRun(
+  slide: Slide,
+  { run: { settings, scope, card }, maskTables }: Pick<JobRequest, 'run' | 'maskTables'>,
+): Promise<TissueMask> {
+  if ((settings.mask === 'none' || !isBrightfield(slide)) && card.kind !== 'segmenter')
+    return Promise.resolve(fullMask(slide));
+  if (card.kind === 'quality') return findMarked(slide, scope);
+  return blaming(slide.name, () =>
+    chainedMask(slide, scope, settings.maskSteps ?? DEFAULT_MASK, maskTables),
+  );
+}
+
+export function gridOfRun(
+  { overlap, minTissueShare }: BagCard,
+  network: PixelNetwork,
+  { settings }: Run,
+): GridOptions {
+  return {
+    sizePx: network.patchSizePx,
+    scale: network,
+    overlap: settings.overlap ?? overlap,
+    minTissueShare: settings.minTissueShare ?? minTissueShare,
+  };
+}
+
+/** The mask of a request, and for a model of patches those that it would keep and reject. No model runs. */
+export async function previewTerrain(
+  request: JobRequest,
+): Promise<{ mask: TissueMask; kept: Box[]; rejected: Box[] }> {
+  const {
+    input,
+    run,
+    model: { card },
+  } = request;
+  const slide = completePyramid(viewOf({ ...(await openSlide(input)), mpp: run.mpp }, run));
+  const [mask, network] = [await maskOfRun(slide, request), pixelNetworkOf(card)];
+  if (!network || !isBagCard(card)) return { mask, kept: [], rejected: [] };
+  const [grid, terrain] = [gridOfRun(card, network, run), { slide, mask, scope: run.scope }];
+  const kept = gridTiler(grid)(terrain);
+  const keys = new Set(kept.map(({ x, y }) => `${x},${y}`));
+  const all = gridTiler({ ...grid, minTissueShare: 0 })({ ...terrain, mask: fullMask(slide) });
+  return { mask, kept, rejected: all.filter(({ x, y }) => !keys.has(`${x},${y}`)) };
+}

@@ -1,0 +1,54 @@
+import { isConfident, pooledTiles } from '../cohort/biscuit';
+import type { Bag } from '../mil/bag';
+import type { Familiarity } from '../mil/familiarity';
+import { noveltyOf } from '../mil/familiarity';
+import type { Head } from '../mil/head';
+import { sampleUncertainty } from '../mil/uncertainty';
+import { readSafetensors } from '../nn/checkpoints/safetensors';
+import { Runner } from '../nn/graph/runner';
+import type { Model } from '../nn/model';
+import type { MilCard } from '../nn/model-card';
+import type { FileRef } from '../slide/byte-source';
+import { readBytes } from '../slide/byte-source';
+import { blaming } from '../slide/file-error';
+import type { Run } from '../storage/work';
+
+/** How far a prediction can be trusted, for a model whose card gives the means to tell. */
+export async function trustOf(
+  { card, files }: Model<MilCard>,
+  head: Head | null,
+  bag: Bag,
+): Promise<Pick<Run, 'confidence' | 'novelty'> & { instances?: Float32Array }> {
+  const { familiarity, uncertainty } = card;
+  const novelty = familiarity
+    ? await blaming(familiarity, async () =>
+        noveltyOf(await familiarityOf(files[familiarity]), bag.features),
+      )
+    : undefined;
+  if (!head || !uncertainty) return { novelty };
+  const runner = new Runner((await import('../nn/runtime')).openGraph);
+  const { instances, slide, tiles } = await sampleUncertainty(
+    runner,
+    head,
+    bag,
+    uncertainty.dropout,
+  ).finally(() => runner.close());
+  const { thresholds } = uncertainty;
+  return {
+    novelty,
+    instances,
+    confidence: {
+      deviation: slide,
+      isHigh: thresholds && isConfident(pooledTiles(tiles, thresholds.tileUncertainty), thresholds),
+    },
+  };
+}
+
+const read = new WeakMap<FileRef, Promise<Familiarity>>();
+
+/** Kept, since a first look is taken at every block. */
+function familiarityOf(file: FileRef): Promise<Familiarity> {
+  const known = read.get(file) ?? readBytes(file).then(readSafetensors);
+  read.set(file, known);
+  return known;
+}

@@ -1,0 +1,41 @@
+/** A model as one file: a zip of its card, which comes first, and its weights. */
+
+import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
+import { readJson } from '../objects/formats/text-stream';
+import type { Bytes, FileRef } from '../slide/byte-source';
+import { readBytes } from '../slide/byte-source';
+import { blaming } from '../slide/file-error';
+import type { Model } from './model';
+import { assembleModel } from './model';
+
+export const MODEL_EXTENSION = '.coverslip-model';
+const CARD = 'card.json';
+const MAX_BYTES = 2 ** 31;
+
+export const cardFileOf = ({ card }: Model): File =>
+  new File([`${JSON.stringify(card, null, 2)}\n`], CARD);
+
+export async function writeModelFile(model: Model): Promise<Blob> {
+  const entries: Zippable = { [CARD]: strToU8(await cardFileOf(model).text()) };
+  for (const [name, file] of Object.entries(model.files))
+    entries[name] = [await readBytes(file), { level: 0 }];
+  return new Blob([zipSync(entries) as Bytes]);
+}
+
+export function readModelFile(file: FileRef): Promise<Model> {
+  return blaming(file.name, async () => {
+    const bytes = await readBytes(file);
+    let entries: Record<string, Uint8Array>;
+    try {
+      entries = unzipSync(bytes, {
+        filter: ({ originalSize }) => originalSize <= Math.min(100 * bytes.length, MAX_BYTES),
+      });
+    } catch {
+      throw new Error('the file is cut off or damaged. Copy it again.');
+    }
+    const files = Object.entries(entries).map(
+      ([name, content]) => new File([content as Bytes], name),
+    );
+    return assembleModel(await readJson(new Blob([entries[CARD] as Bytes])), files);
+  });
+}

@@ -1,0 +1,113 @@
+/** The cohort, in a database of its own, so that releases which know no cohorts still open the other. */
+
+import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import type { LabelColumns } from '../cohort/labels';
+import type { TrainingReport } from '../cohort/report';
+import type { FeatureFile } from '../mil/features/feature-file';
+import type { TableFile } from '../objects/tables/table-file';
+import { once } from '../slide/once';
+import { keysUnder } from './database';
+import type { Run } from './work';
+
+/** What one model made of one slide. Its layer is in that slide's own stored work. */
+export interface SlideResult
+  extends Pick<Run, 'prediction' | 'sources' | 'confidence' | 'novelty'> {
+  objects?: number;
+  problem?: string;
+}
+
+export interface Member {
+  name: string;
+  kind: 'slide' | 'features';
+  /** Set if it can be opened again without asking for the file. */
+  url?: string;
+  fingerprint?: string;
+  thumbnail?: Blob;
+  /** The file's own. */
+  mpp?: number | null;
+  /** From torchmil's folder of labels. */
+  label?: number;
+  /** Why it cannot be read. */
+  problem?: string;
+  /** By the model's name. */
+  results: Map<string, SlideResult>;
+}
+
+export interface CohortSettings {
+  table?: { name: string; content: TableFile; warnings?: string[] };
+  columns?: LabelColumns;
+  /** For the slides whose files give none. */
+  mpp?: number;
+  /** The model whose results are shown. */
+  model?: string;
+  /** Set while that model has slides to go. */
+  isQueued?: boolean;
+  report?: TrainingReport;
+}
+
+export type BagKey = [fingerprint: string, recipe: string];
+
+interface Schema extends DBSchema {
+  members: { key: string; value: Member };
+  settings: { key: 'current'; value: CohortSettings };
+  bags: { key: BagKey; value: FeatureFile };
+}
+
+const STORES = ['members', 'settings', 'bags'] as const;
+
+const cohortDatabase = once(
+  (): Promise<IDBPDatabase<Schema>> =>
+    openDB<Schema>('coverslip-cohort', 1, {
+      upgrade(db) {
+        for (const store of STORES) db.createObjectStore(store);
+      },
+      blocking: async () => (await cohortDatabase()).close(),
+    }),
+);
+
+export interface Cohort {
+  members: Member[];
+  settings: CohortSettings;
+}
+
+export async function loadCohort(): Promise<Cohort> {
+  const db = await cohortDatabase();
+  return {
+    members: await db.getAll('members'),
+    settings: (await db.get('settings', 'current')) ?? {},
+  };
+}
+
+/** Writes what differs between the two. */
+export async function saveCohort(now: Cohort, before: Cohort): Promise<void> {
+  const transaction = (await cohortDatabase()).transaction(['members', 'settings'], 'readwrite');
+  const members = transaction.objectStore('members');
+  const [saved, names] = [new Set(before.members), new Set(now.members.map(({ name }) => name))];
+  await Promise.all([
+    ...before.members
+      .filter(({ name }) => !names.has(name))
+      .map(({ name }) => members.delete(name)),
+    ...now.members
+      .filter((member) => !saved.has(member))
+      .map((member) => members.put(member, member.name)),
+    now.settings !== before.settings &&
+      transaction.objectStore('settings').put(now.settings, 'current'),
+    transaction.done,
+  ]);
+}
+
+export const hasBag = async (key: BagKey): Promise<boolean> =>
+  (await (await cohortDatabase()).count('bags', key)) > 0;
+
+export const getBag = async (key: BagKey): Promise<FeatureFile | undefined> =>
+  (await cohortDatabase()).get('bags', key);
+
+export async function putBag(key: BagKey, bag: FeatureFile): Promise<void> {
+  await (await cohortDatabase()).put('bags', bag, key);
+}
+
+/** Those of one slide, or all. */
+export async function forgetBags(fingerprint?: string): Promise<void> {
+  const db = await cohortDatabase();
+  await (fingerprint ? db.delete('bags', keysUnder(fingerprint)) : db.clear('bags'));
+}

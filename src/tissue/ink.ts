@@ -1,0 +1,87 @@
+/** Pen marks, by colour. Both haematoxylin and eosin take up green most, and no ink but red does. */
+
+import { median, range, sum } from 'd3-array';
+import type { Raster } from '../slide/raster';
+import { forNeighbours, labelComponents } from './components';
+import type { Mask } from './filters';
+import { boxMean, dilate, maskWhere, planeOf } from './filters';
+
+/** Colours are averaged over this, so that no single nucleus counts as dark. */
+const SMOOTHING_UM = 12;
+const LEAST_MARK = { um2: 30_000, mostPx: 2000 };
+/** A stroke fades out over about this. */
+const RIM = { um: 50, mostPx: 4 };
+
+/** Eosin can be as red in hue as ink, but never this strong. */
+const VIVID_RED = 130;
+
+const [NEUTRAL, COLOURED, RED] = [1, 2, 3];
+
+function kindOf(red: number, green: number, blue: number, reddest: number): number {
+  const bright = Math.max(red, green, blue);
+  const chroma = bright - Math.min(red, green, blue);
+  if (bright < 190 && chroma < (bright < 110 ? 32 : 16)) return NEUTRAL;
+  if (bright < 85 || (bright < 135 && chroma < 42)) return COLOURED;
+  if (green - red > 10 || (blue - red > 50 && green > red - 12)) return COLOURED;
+  return red - green > 25 && blue - green < reddest * (red - green) && blue > green - 8 ? RED : 0;
+}
+
+/** `mpp` is the overview's own pixel size. */
+export function inkOf(overview: Raster, mpp: number): Mask {
+  const { width, height } = overview;
+  const radius = Math.round(SMOOTHING_UM / mpp);
+  const [red, green, blue] = [0, 1, 2].map(
+    (channel) =>
+      boxMean(
+        planeOf(overview, (...rgb) => rgb[channel]),
+        radius,
+      ).values,
+  );
+  const chromaAt = (at: number): number =>
+    Math.max(red[at], green[at], blue[at]) - Math.min(red[at], green[at], blue[at]);
+
+  const stained = range(0, red.length, 7).filter(
+    (at) => chromaAt(at) > 15 && !kindOf(red[at], green[at], blue[at], 0),
+  );
+  const pink = stained.filter((at) => Math.min(red[at], blue[at]) - green[at] > 4);
+  // Other stains are blue, green or brown themselves.
+  const isHe = pink.length > Math.max(stained.length / 2, red.length / 7000);
+  // Red ink has less blue in it than this slide's tissue.
+  const hue = median(pink, (at) => (blue[at] - green[at]) / (red[at] - green[at])) ?? 0;
+  const reddest = Math.min(0.3, 0.45 * hue);
+  const kinds = new Uint8Array(red.length).map((_, at) =>
+    kindOf(red[at], green[at], blue[at], reddest),
+  );
+
+  const leastArea = Math.min(LEAST_MARK.um2 / mpp ** 2, LEAST_MARK.mostPx);
+  const marks = labelComponents(
+    width,
+    height,
+    (at) => kinds[at] === NEUTRAL || (isHe && kinds[at] === COLOURED),
+    leastArea,
+  );
+  const reds = labelComponents(width, height, (at) => isHe && kinds[at] === RED, leastArea / 4);
+  // Blood is as red, but lies within the tissue.
+  const onGlass = new Float32Array(reds.count + 1);
+  const glass = dilate(
+    maskWhere(overview, (at) => chromaAt(at) < 12 && green[at] > 200),
+    2,
+  ).values;
+  for (let at = 0; at < kinds.length; at++)
+    if (reds.values[at])
+      forNeighbours(reds, at, (next) => {
+        if (!reds.values[next]) onGlass[reds.values[at]] += glass[next] ? 1 : -0.7;
+      });
+  const rim = Math.min(Math.ceil(RIM.um / mpp), RIM.mostPx);
+  const isRedMark = (at: number): boolean => onGlass[reds.values[at]] > 0;
+  const hasRedPen =
+    sum(kinds, (_, at) => Number(isRedMark(at) && red[at] - green[at] > VIVID_RED)) > 4 * leastArea;
+  // Where a red stroke runs on over the tissue, the two hues mix.
+  const isOverTissue = (at: number): boolean =>
+    red[at] - green[at] > VIVID_RED / 2 && kindOf(red[at], green[at], blue[at], 0.55 * hue) === RED;
+  const ink = maskWhere(
+    overview,
+    (at) => marks.values[at] || (hasRedPen && (isRedMark(at) || isOverTissue(at))),
+  );
+  return dilate(ink, rim);
+}

@@ -1,0 +1,104 @@
+/** Masks that chain: a place is analysed if every step keeps it. */
+
+import * as z from 'zod';
+import type { Geometry } from '../objects/geometry';
+import { isRing } from '../objects/geometry';
+import type { ObjectTable } from '../objects/table';
+import { objectsOf } from '../objects/table';
+import { memoryCanvas } from '../slide/raster';
+import type { Slide } from '../slide/slide';
+import type { Mask } from './filters';
+import { maskWhere } from './filters';
+import { inkOf } from './ink';
+import { otsuMask, sharpMask } from './slideflow-masks';
+import type { TissueMask } from './tissue-mask';
+import { findTissue, maskOfOverview } from './tissue-mask';
+
+export const maskStep = z.discriminatedUnion('kind', [
+  z.object({ kind: z.enum(['tissue', 'otsu', 'pen']) }),
+  z.object({
+    kind: z.literal('blur'),
+    sigma: z.number().min(0.5).max(20),
+    threshold: z.number().min(0).max(1),
+  }),
+  /** A layer's objects: drawn regions, a loaded mask, a quality model's classes, or a classifier's patches. */
+  z.object({
+    kind: z.literal('layer'),
+    layerId: z.string(),
+    keeps: z.enum(['inside', 'outside']),
+    /** Unless given, all. */
+    classes: z.array(z.string()).optional(),
+    above: z.object({ measurement: z.string(), threshold: z.number() }).optional(),
+  }),
+]);
+
+export type MaskStep = z.infer<typeof maskStep>;
+export type LayerStep = Extract<MaskStep, { kind: 'layer' }>;
+
+export const DEFAULT_MASK: MaskStep[] = [{ kind: 'tissue' }];
+
+/** By layer id. */
+export type MaskTables = Record<string, ObjectTable>;
+
+function layerMask(
+  { layerId, keeps, classes, above }: LayerStep,
+  tables: MaskTables,
+  grid: Omit<TissueMask, 'values'>,
+): Mask {
+  const table = tables[layerId];
+  if (!table)
+    throw new Error('a layer that the mask needs is gone. Remove its step under Tissue mask.');
+  const canvas = memoryCanvas(grid.width, grid.height);
+  canvas.setTransform(1 / grid.downsample, 0, 0, 1 / grid.downsample, -grid.x, -grid.y);
+  // So that patches which abut leave no seam.
+  canvas.globalCompositeOperation = 'lighter';
+  for (const { geometry, class: own, measurements } of objectsOf(table)) {
+    if (classes && !classes.includes(own?.name ?? '')) continue;
+    if (above && !((measurements?.[above.measurement] ?? Number.NaN) > above.threshold)) continue;
+    canvas.beginPath();
+    for (const { points } of geometry.filter(isRing))
+      for (const [at, point] of points.entries()) canvas[at === 0 ? 'moveTo' : 'lineTo'](...point);
+    canvas.fill('evenodd');
+  }
+  const { data } = canvas.getImageData(0, 0, grid.width, grid.height);
+  return maskWhere(grid, (at) => data[4 * at + 3] > 127 === (keeps === 'inside'));
+}
+
+export function chainedMask(
+  slide: Slide,
+  scope: Geometry | null,
+  steps: MaskStep[],
+  tables: MaskTables = {},
+): Promise<TissueMask> {
+  return findTissue(slide, scope, (overview, mpp, place) => {
+    const kept = maskWhere(overview, () => true);
+    function maskOf(step: MaskStep): Mask {
+      if (step.kind === 'layer')
+        return layerMask(step, tables, { ...place, width: kept.width, height: kept.height });
+      if (step.kind === 'blur') return sharpMask(overview, step.sigma, step.threshold);
+      if (step.kind === 'tissue') return maskOfOverview(overview, mpp);
+      if (step.kind === 'pen') {
+        const ink = inkOf(overview, mpp).values;
+        return maskWhere(overview, (at) => !ink[at]);
+      }
+      // What earlier steps have dropped, such as ink, must not sway the threshold.
+      return otsuMask({
+        ...overview,
+        data: overview.data.map((value, at) => (kept.values[at >> 2] ? value : 255)),
+      });
+    }
+    for (const step of steps) {
+      const { values } = maskOf(step);
+      kept.values = kept.values.map((value, at) => value & values[at]);
+    }
+    return kept;
+  });
+}
+
+/** All that is not bare glass, for a model that is to find the ink itself. */
+export function findMarked(slide: Slide, scope: Geometry | null): Promise<TissueMask> {
+  return findTissue(slide, scope, (overview, mpp) => {
+    const [tissue, ink] = [maskOfOverview(overview, mpp).values, inkOf(overview, mpp).values];
+    return maskWhere(overview, (at) => tissue[at] || ink[at]);
+  });
+}

@@ -1,0 +1,102 @@
+import { shuffler } from 'd3-array';
+import { randomLcg } from 'd3-random';
+import type { StainFit, StainTarget } from '../../nn/model-card';
+import type { Geometry } from '../../objects/geometry';
+import { blaming, FileError } from '../../slide/file-error';
+import { completePyramid } from '../../slide/pyramid';
+import type { Raster } from '../../slide/raster';
+import { createRaster, paste } from '../../slide/raster';
+import { readRegion } from '../../slide/region';
+import type { Slide } from '../../slide/slide';
+import { gridTiler } from '../tiler';
+import { findTissue } from '../tissue-mask';
+import { fitReinhard, reinhard } from './reinhard';
+import { fitStainVectors, remixing } from './stain-vectors';
+
+export type StainMethod = StainFit['method'];
+
+/** `fitStains` on the training fields of BRCA-M2C. */
+const PRESETS: Record<StainMethod, StainFit> = {
+  reinhard: {
+    method: 'reinhard',
+    mean: [63.385, 23.448, -17.808],
+    deviation: [18.004, 10.189, 12.033],
+  },
+  macenko: {
+    method: 'macenko',
+    stains: [
+      [0.68, 0.695, 0.233],
+      [0.239, 0.737, 0.632],
+    ],
+    maxima: [1.883, 1.396],
+  },
+  vahadane: {
+    method: 'vahadane',
+    stains: [
+      [0.585, 0.751, 0.306],
+      [0.327, 0.792, 0.516],
+    ],
+    maxima: [2.157, 1.612],
+  },
+};
+
+const SAMPLE = { patches: 36, sidePx: 48, mpp: 1 };
+
+export const methodOf = (target: StainTarget): StainMethod =>
+  typeof target === 'string' ? target : target.method;
+
+export const fitStains = (pixels: Raster, method: StainMethod): StainFit =>
+  method === 'reinhard' ? fitReinhard(pixels) : fitStainVectors(pixels, method);
+
+/** Changes a raster in place. Both fits are of one method. */
+export function normaliser(source: StainFit, target: StainFit): (raster: Raster) => void {
+  if (source.method === 'reinhard' && target.method === 'reinhard') return reinhard(source, target);
+  if (source.method !== 'reinhard' && target.method !== 'reinhard') return remixing(source, target);
+  throw new Error(`${source.method} cannot take a target of ${target.method}.`);
+}
+
+/** One fit for a whole slide or region, from patches spread over its tissue, so that tiles do not differ. */
+export async function fitSlideStains(
+  slide: Slide,
+  method: StainMethod,
+  scope: Geometry | null = null,
+): Promise<StainFit> {
+  const { sidePx, patches: most, mpp } = SAMPLE;
+  const scale = { downsample: Math.max(mpp / (slide.mpp ?? mpp), 1) };
+  const all = gridTiler({ sizePx: sidePx, scale, overlap: 0, minTissueShare: 0.75 })({
+    slide,
+    scope,
+    mask: await findTissue(slide, scope),
+  });
+  if (all.length === 0)
+    throw new FileError(
+      slide.name,
+      `there is no tissue${scope ? ' in the chosen area' : ''} to tell its stains by.`,
+    );
+  const chosen = shuffler(randomLcg(0.5))(all).slice(0, most);
+  const sample = createRaster(sidePx, sidePx * chosen.length);
+  for (const [at, { x, y }] of chosen.entries())
+    paste(
+      sample,
+      await readRegion(slide, { x, y, width: sidePx, height: sidePx, scale }),
+      0,
+      at * sidePx,
+    );
+  return blaming(slide.name, async () => fitStains(sample, method));
+}
+
+export const fitOf = (target: StainTarget): StainFit =>
+  typeof target === 'string' ? PRESETS[target] : target;
+
+export async function normalisedSlide(slide: Slide, target: StainTarget): Promise<Slide> {
+  const change = normaliser(await fitSlideStains(slide, methodOf(target)), fitOf(target));
+  return completePyramid({
+    ...slide,
+    async readTile(...tile) {
+      // The tile itself is shared with a cache.
+      const copy = structuredClone(await slide.readTile(...tile));
+      change(copy);
+      return copy;
+    },
+  });
+}

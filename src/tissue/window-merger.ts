@@ -1,0 +1,84 @@
+/** Merges the class maps of overlapping windows on a grid whose size is bounded, whatever the slide's. */
+
+import { maxIndex, range } from 'd3-array';
+import type { Maps } from '../nn/pixel-tensors';
+import type { Box } from '../slide/box';
+import { scaleBox, snapOutwards } from '../slide/box';
+import type { TissueMask } from './tissue-mask';
+
+const MOST_CELLS_ACROSS = 1536;
+
+export class WindowMerger {
+  /** In cells, from the slide's origin. */
+  readonly grid: Omit<TissueMask, 'values'>;
+  private readonly sums: Float32Array[];
+  private readonly weights: Float32Array;
+
+  /** `sigma` is a share of the window's side; without it all of a window weighs the same. */
+  constructor(
+    bounds: Box,
+    finestCellPx: number,
+    classes: number,
+    private readonly sigma?: number,
+  ) {
+    const downsample = Math.max(
+      finestCellPx,
+      bounds.width / MOST_CELLS_ACROSS,
+      bounds.height / MOST_CELLS_ACROSS,
+    );
+    this.grid = { ...snapOutwards(scaleBox(bounds, 1 / downsample)), downsample };
+    this.weights = new Float32Array(this.grid.width * this.grid.height);
+    this.sums = range(classes).map(() => new Float32Array(this.weights.length));
+  }
+
+  /** Along one axis: each cell whose centre lies in the window, the map's pixels under it, and its weight. */
+  private spans(start: number, length: number, pixels: number, origin: number, cells: number) {
+    const { downsample } = this.grid;
+    const first = Math.max(Math.ceil(start / downsample - 0.5), origin);
+    const last = Math.min(Math.ceil((start + length) / downsample - 0.5), origin + cells);
+    const shareAt = (cell: number): number => (cell * downsample - start) / length;
+    return range(first, last).map((cell) => {
+      const from = Math.min(Math.max(Math.round(shareAt(cell) * pixels), 0), pixels - 1);
+      const to = Math.min(Math.max(Math.round(shareAt(cell + 1) * pixels), from + 1), pixels);
+      return {
+        cell: cell - origin,
+        from,
+        to,
+        weight: this.sigma
+          ? Math.exp(-0.5 * ((shareAt(cell + 0.5) - 0.5) / this.sigma) ** 2) + 1e-6
+          : 1,
+      };
+    });
+  }
+
+  /** `maps` holds probabilities, and covers `window` at any resolution. */
+  add(window: Box, { width, height, planes }: Maps): void {
+    const { grid } = this;
+    const columns = this.spans(window.x, window.width, width, grid.x, grid.width);
+    for (const row of this.spans(window.y, window.height, height, grid.y, grid.height)) {
+      for (const column of columns) {
+        const [cell, weight] = [row.cell * grid.width + column.cell, row.weight * column.weight];
+        this.weights[cell] += weight;
+        for (let index = 0; index < planes.length; index++) {
+          let total = 0;
+          for (let y = row.from; y < row.to; y++)
+            for (let x = column.from; x < column.to; x++) total += planes[index][y * width + x];
+          this.sums[index][cell] +=
+            (weight * total) / (row.to - row.from) / (column.to - column.from);
+        }
+      }
+    }
+  }
+
+  /** NaN where no window has been. */
+  confidence(index: number, cell: number): number {
+    return this.sums[index][cell] / this.weights[cell];
+  }
+
+  /** Each cell's likeliest class, or -1. */
+  classes(): Int16Array {
+    return Int16Array.from(this.weights, (weight, cell) =>
+      weight > 0 ? maxIndex(this.sums, (sums) => sums[cell]) : -1,
+    );
+  }
+}
