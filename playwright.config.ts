@@ -12,6 +12,8 @@ export default defineConfig({
   reporter: 'list',
   use: {
     actionTimeout: 30_000,
+    // It would copy every model for each test. `hosting.spec.ts` allows it.
+    serviceWorkers: 'block',
     viewport: { width: 1366, height: 768 },
     launchOptions: {
       executablePath: findChromium(),

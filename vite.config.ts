@@ -2,9 +2,11 @@ import react from '@vitejs/plugin-react';
 import { defaultClientConditions } from 'vite';
 import { defineConfig } from 'vitest/config';
 
+import { staticHosting } from './src/app/build-plugin';
+
 export default defineConfig(({ isSsrBuild }) => ({
   base: './',
-  plugins: [react()],
+  plugins: [react(), staticHosting()],
   // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
   worker: { format: 'es' },
@@ -21,6 +23,8 @@ export default defineConfig(({ isSsrBuild }) => ({
         target: 'es2023',
         cssTarget: 'chrome123',
         chunkSizeWarningLimit: 1000,
+        // The content policy allows no font or script as a data address.
+        assetsInlineLimit: 0,
         reportCompressedSize: false,
         rolldownOptions: { input: ['index.html', 'src/cli/headless.html'] },
       },

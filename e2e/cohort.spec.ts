@@ -75,13 +75,17 @@ test('a folder and a table become a validated model, which explains itself and r
     `fold ${heldOut.find(([name]) => name === 's0.npy')?.[2]}`,
   );
   await page.getByLabel('Colour by').selectOption({ label: 'uncertainty' });
-  await viewer.button('Explain attention').click();
+  await viewer.stage.click();
+  await viewer.button('Why this attention?').click();
+  await expect(page.getByRole('img', { name: 'Why it got its attention' })).toBeVisible();
+  await viewer.button('Close').click();
+  await viewer.button('Back to the cohort').click();
+  await viewer.button('Explain its attention').click();
   // The marks lie in the first two features.
   await expect(page.locator('dialog [aria-label="y-axis tick label"] text').first()).toHaveText(
     /feature [01]/,
   );
   await viewer.button('Close').click();
-  await viewer.button('Back to the cohort').click();
   await viewer.button('Confidence').click();
   await expect(figure(viewer, 'Kept')).toHaveText(/%/);
 

@@ -1,17 +1,26 @@
 /** Times the product's parts in the browser, on the file in the page's input. */
 
+import { median, min, range } from 'd3-array';
 import { fromBlob, getDecoder } from 'geotiff';
+import { bestRows, directionOf, productWith } from '../../src/atlas/search';
+import { DEFAULT_UMAP, umap } from '../../src/atlas/umap';
+import { fit } from '../../src/cohort/training/fit';
+import { DEFAULT_TRAINING } from '../../src/cohort/training/settings';
 import { remoteNetworks } from '../../src/jobs/remote-networks';
-import { newRun, runJob } from '../../src/jobs/run-job';
+import { finishJob, newRun, runJob } from '../../src/jobs/run-job';
 import { pipelined } from '../../src/jobs/scheduling';
 import { inWorker } from '../../src/jobs/tasks';
 import { readFeatureFile } from '../../src/mil/features/feature-file';
 import { Head } from '../../src/mil/head';
+import { gradientShap } from '../../src/mil/shap/by-gradients';
 import { BUNDLED_MODELS } from '../../src/nn/bundled-models';
 import { readStateDict } from '../../src/nn/checkpoints/state-dict';
+import { Runner } from '../../src/nn/graph/runner';
+import { pixelNetworkOf } from '../../src/nn/model';
 import { rowsOf, stackRows } from '../../src/nn/network';
 import { openGraph } from '../../src/nn/runtime';
 import { planTiles } from '../../src/nuclei/tiling';
+import { rectangle } from '../../src/objects/geometry';
 import { query } from '../../src/objects/query';
 import { countObjects, countSelected } from '../../src/objects/table';
 import { boxOfSize, cellsCovering } from '../../src/slide/box';
@@ -35,7 +44,138 @@ async function medianSeconds(work: () => unknown) {
   return runs.sort((a, b) => a - b)[2];
 }
 
+const runner = new Runner(openGraph);
+const bags = () =>
+  Promise.all([...document.querySelector('input').files].map((each) => readFeatureFile(each)));
+
+async function trained(samples, epochs: number, onEpoch = () => {}) {
+  const settings = {
+    ...DEFAULT_TRAINING,
+    epochs,
+    earlyStopping: 'never' as const,
+    maxInstances: 1e5,
+  };
+  const steps = fit(
+    { runner, settings, classes: 2, cellTypes: 1 },
+    samples.map((bag, at) => ({
+      name: '',
+      patient: String(at),
+      label: at % 2,
+      rows: rowsOf(bag.features).slice(0, 50),
+      load: async () => bag,
+    })),
+    0,
+  );
+  for (let step = await steps.next(); ; step = await steps.next()) {
+    if (step.done) return step.value;
+    onEpoch();
+  }
+}
+
 const lab = {
+  async epoch() {
+    const ends = [];
+    await trained(await bags(), 4, () => ends.push(performance.now() / 1000));
+    return min(ends.slice(1), (end, at) => end - ends[at]);
+  },
+
+  async explain() {
+    const [bag] = await bags();
+    const [head, rows] = [await trained([bag, bag], 1), rowsOf(bag.features)];
+    return seconds(() =>
+      gradientShap({ runner, head, background: rows.slice(0, 100), onProgress() {} }, rows),
+    );
+  },
+
+  async embed() {
+    const [{ features }] = await bags();
+    let coordinates: Tensor;
+    const taken = await seconds(async () => {
+      ({ coordinates } = await umap(runner, features, DEFAULT_UMAP, () => {}));
+    });
+    return { seconds: taken, coordinates: [...coordinates.data] };
+  },
+
+  async search() {
+    const rows = { data: new Float32Array(100_000 * 256).map(Math.random), dims: [100_000, 256] };
+    const each = rowsOf(rows);
+    return {
+      product: await medianSeconds(() => productWith(rows, each[0])),
+      search: await medianSeconds(() =>
+        bestRows(productWith(rows, directionOf(each.slice(0, 10), each.slice(10, 20))), 8),
+      ),
+    };
+  },
+
+  /** On one thread, from a freshly opened file to pixels. */
+  async tiles([left, top, columns, rows]) {
+    const places = cellsCovering({ x: left, y: top, width: columns, height: rows }, 1);
+    const runs = [];
+    for (let run = 0; run < 5; run++) {
+      const slide = await openSlide(file());
+      runs.push(
+        await seconds(async () => {
+          for await (const _ of pipelined(places, 8, ([column, row]) =>
+            slide.readTile(0, column, row),
+          ));
+        }),
+      );
+    }
+    return median(runs);
+  },
+
+  /** From the file to a sharp whole view, in OpenSeadragon with geotiff-tilesource. */
+  async peerFirstView() {
+    const [{ default: OpenSeadragon }, { enableGeoTIFFTileSource }] = await Promise.all([
+      import('openseadragon'),
+      import('geotiff-tilesource'),
+    ]);
+    enableGeoTIFFTileSource(OpenSeadragon);
+    const element = document.body.appendChild(document.createElement('div'));
+    element.style.cssText = 'width: 1026px; height: 722px';
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    return seconds(async () => {
+      const [source] = await OpenSeadragon.GeoTIFFTileSource.getAllTileSources(file());
+      const viewer = OpenSeadragon({
+        element,
+        drawer: 'canvas',
+        showNavigationControl: false,
+        tileSources: source,
+      });
+      while (!viewer.world.getItemAt(0)?.getFullyLoaded()) await new Promise(requestAnimationFrame);
+    });
+  },
+
+  /** A job from its start over a square of the slide, and its loaded network alone on as many patches. */
+  async job([name, sideUm]) {
+    const model = BUNDLED_MODELS.find(({ card }) => card.name === name);
+    const spec = pixelNetworkOf(model.card);
+    const { mpp } = await openSlide(file());
+    const run = newRun(
+      model,
+      DEFAULT_SETTINGS,
+      mpp,
+      rectangle({ x: 0, y: 0, width: sideUm / mpp, height: sideUm / mpp }),
+    );
+    let total = 0;
+    const pipeline = await seconds(async () => {
+      total = (await finishJob({ input: file(), model, run, focus: [0, 0] })).run.progress.total;
+    });
+    const network = await remoteNetworks(model, 'wasm')(spec.file);
+    const each = Math.round(512 / spec.patchSizePx) ** 2;
+    const infer = () =>
+      network.run([
+        {
+          data: new Float32Array(each * 3 * spec.patchSizePx ** 2).fill(0.3),
+          dims: [each, 3, spec.patchSizePx, spec.patchSizePx],
+        },
+      ]);
+    await Promise.all([infer(), infer()]);
+    const bare = await seconds(async () => {
+      for await (const _ of pipelined(range(Math.round(total / each)), 5, infer));
+    });
+    return { pipeline, bare, total };
+  },
   /** Every tile of level 0, from the file to pixels, on one thread. */
   async decoding() {
     const slide = await openSlide(file());

@@ -1,15 +1,15 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { build } from 'vite';
 import { fixture, VAST } from '../phantom/fixtures';
 import { writeTiff } from '../phantom/tiff-writer';
 import { jpegTiles, vastLevels } from '../phantom/write-fixtures';
-import { ROOT, SAMPLE } from '../support/files';
+import { DATA, ROOT, SAMPLE } from '../support/files';
 
 export const LAB_FOLDER = join(ROOT, '.cache/lab');
 
-/** Builds the page that times the product's parts, and a vast slide of the phantom's tissue. */
+/** Builds the page that times the product's parts, and a vast slide of real tissue, or else of the phantom's. */
 export default async function prepare() {
   await build({
     root: ROOT,
@@ -17,8 +17,26 @@ export default async function prepare() {
     build: { outDir: LAB_FOLDER, rolldownOptions: { input: 'e2e/bench/lab.html' } },
   });
   mkdirSync(fixture(''), { recursive: true });
+  const real = join(DATA, 'nuclei/brca-m2c');
+  const fields = existsSync(real)
+    ? readdirSync(real, { recursive: true })
+        .map(String)
+        .filter((name) => name.endsWith('.jpg'))
+        .sort()
+        .slice(0, 24)
+    : [];
+  const pieces = fields.map(async (name, at) => ({
+    input: await sharp(join(real, name))
+      .extract({ left: 0, top: 0, width: 256, height: 256 })
+      .png()
+      .toBuffer(),
+    left: 256 * (at % 6),
+    top: 256 * Math.floor(at / 6),
+  }));
   const tissue = await sharp(SAMPLE)
     .extract({ left: 600, top: 500, width: 1536, height: 1024 })
+    .composite(await Promise.all(pieces))
+    .removeAlpha()
     .png()
     .toBuffer();
   writeFileSync(join(ROOT, '.cache/tissue.png'), tissue);

@@ -26,7 +26,10 @@ export async function inLab(page: Page, name: string, file: string | string[], a
 }
 
 /** Times another library in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
-export function timePeer(library: 'tiatoolbox' | 'torchmil', ...args: string[]) {
+export function timePeer(
+  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide',
+  ...args: string[]
+) {
   const python = process.env.COVERSLIP_PYTHON;
   if (!python) return undefined;
   const output = execFileSync(python, [join(ROOT, `e2e/peers/${library}_timing.py`), ...args], {

@@ -4,7 +4,7 @@ import { test } from '@playwright/test';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const SAMPLE = join(ROOT, 'public/sample.tiff');
-const DATA = resolve(ROOT, process.env.COVERSLIP_DATA ?? '../shared/data');
+export const DATA = resolve(ROOT, process.env.COVERSLIP_DATA ?? '../shared/data');
 
 /** A file of the public data. Where that is absent, the running test is skipped and says so. */
 export function realData(path: string) {

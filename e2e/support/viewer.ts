@@ -68,7 +68,7 @@ export class Viewer {
     await this.settled();
   }
 
-  async analyse(name: 'Heatmap' | 'Nuclei') {
+  async analyse(name: 'Heatmap' | 'Nuclei' | 'Quality') {
     await this.button(name).click();
     await this.finished(name);
   }
@@ -142,7 +142,11 @@ export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
       if (!request.url().replace('blob:', '').startsWith(origin))
         problems.push(`requested ${request.url()}`);
     });
-    context.on('weberror', (error) => problems.push(String(error.error().stack)));
+    // A test that crashes a worker on purpose does so by this word.
+    context.on(
+      'weberror',
+      (error) => error.error().message === 'crash' || problems.push(String(error.error().stack)),
+    );
     await page.goto(origin);
     await use(new Viewer(page));
     expect(problems).toEqual([]);

@@ -1,3 +1,4 @@
+import './no-eval';
 import '@fontsource-variable/inter';
 import './theme.css';
 import './popups.css';
@@ -9,6 +10,14 @@ import { offerLink } from './state/links';
 import { loadModelLibrary } from './state/models';
 import { offerServedFiles } from './state/open-files';
 
+/** The copy for use offline is fetched once a first slide has had time to show. */
+const OFFLINE_COPY_AFTER_MS = 2500;
+
+if (import.meta.env.PROD)
+  setTimeout(
+    () => navigator.serviceWorker?.register('service-worker.js').catch(() => {}),
+    OFFLINE_COPY_AFTER_MS,
+  );
 keepEdgesCurrent();
 guardUnsavedWork();
 void loadModelLibrary();

@@ -6,6 +6,10 @@ import type { FittedMap } from './umap';
 /** Patches or cells of one slide or many, each with a place on a map. */
 export interface Atlas {
   slides: string[];
+  /** Of the slides, unless the points came from a file. */
+  fingerprints?: string[];
+  /** Of all the slides' patches or cells, if the points are only a sample of them. */
+  sampledFrom?: number;
   /** For each point: the number of its slide, and its box there. */
   slideOf: Uint32Array;
   boxes: Box[];
@@ -13,7 +17,7 @@ export interface Atlas {
   coordinates: Tensor;
   /** Absent if the coordinates came from a file. */
   features?: Tensor;
-  map?: FittedMap & { source?: string };
+  map?: FittedMap;
 }
 
 /** Something to colour the points by: a number for each, which with `names` is a class, or NaN. */

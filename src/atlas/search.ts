@@ -2,16 +2,9 @@
 
 import { sum } from 'd3-array';
 import type { Scaler } from '../mil/features/components';
-import {
-  addScaled,
-  dot,
-  evenSample,
-  invert,
-  scalerOf,
-  standardise,
-} from '../mil/features/components';
+import { addScaled, dot, evenSample, invert, scalerOf } from '../mil/features/components';
 import type { Tensor } from '../nn/network';
-import { rowsOf, stackRows } from '../nn/network';
+import { rowsOf } from '../nn/network';
 
 export const SIMILARITY = 'similarity';
 
@@ -32,12 +25,18 @@ export function toUnit(row: Float32Array): Float32Array {
 }
 
 /** Made once, so that each search is one product. */
-export const unitRows = (features: Tensor, scaler: Scaler): Tensor =>
-  stackRows(rowsOf(features).map((row) => toUnit(standardise(row, scaler))));
+export function unitRows({ data, dims }: Tensor, { mean, scale }: Scaler): Tensor {
+  const rows = { data: data.slice(), dims };
+  for (const row of rowsOf(rows)) {
+    for (let at = 0; at < row.length; at++) row[at] = (row[at] - mean[at]) / scale[at];
+    toUnit(row);
+  }
+  return rows;
+}
 
 /** Ridge regression to 1 for each yes, and to below an average patch's 0 for each no. */
 export function directionOf(yes: Float32Array[], no: Float32Array[]): Float32Array {
-  const [positives, negatives] = [evenSample(yes, MOST_EXAMPLES), evenSample(no, MOST_EXAMPLES)];
+  const [positives, negatives] = [yes.slice(-MOST_EXAMPLES), no.slice(-MOST_EXAMPLES)];
   const examples = [...positives, ...negatives];
   const inverse = invert(
     examples.map((row, at) =>
@@ -76,10 +75,16 @@ export function similarityTo(
     throw new Error(
       `the search was made on ${direction.length} features, and these are ${features.dims[1]}.`,
     );
-  return productWith(
-    unitRows(features, { mean: Float32Array.from(mean), scale: Float32Array.from(scale) }),
-    Float32Array.from(direction),
-  );
+  const inverse = scale.map((spread) => 1 / spread);
+  return Float32Array.from(rowsOf(features), (row) => {
+    let [along, square] = [0, 0];
+    for (let at = 0; at < row.length; at++) {
+      const standard = (row[at] - mean[at]) * inverse[at];
+      along += standard * direction[at];
+      square += standard * standard;
+    }
+    return along / (Math.sqrt(square) || 1);
+  });
 }
 
 /** The highest first, without sorting the rest. */

@@ -39,6 +39,8 @@ export const DEFAULT_UMAP: UmapSettings = {
 export interface FittedMap {
   settings: UmapSettings;
   scaler: Scaler;
+  /** What made the features, if that is known. */
+  source?: string;
   /** The fitted sample, as `prepared` leaves it. */
   features: Tensor;
   coordinates: Tensor;

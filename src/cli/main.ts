@@ -154,6 +154,7 @@ program
   .option('--target <column>', 'the labels')
   .option('--slide <column>', "the files' names")
   .option('--patient <column>', 'slides of one patient stay in one fold')
+  .option('--positive <label>', 'of two classes, the one that sensitivity is for')
   .option('--arch <name>', 'the architecture', DEFAULT_TRAINING.architecture)
   .requiredOption('--out <file>', 'the model, as one file')
   .option(

@@ -4,16 +4,9 @@ import type { AddressInfo } from 'node:net';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream';
 import sirv from 'sirv';
+import { headersFor } from '../app/page-headers';
 import { FileError } from '../slide/file-error';
 import { filesOf } from './local-files';
-
-const HEADERS = {
-  // Cross-origin isolation, which WebAssembly threads need.
-  'Cross-Origin-Opener-Policy': 'same-origin',
-  'Cross-Origin-Embedder-Policy': 'require-corp',
-  'Cross-Origin-Resource-Policy': 'same-origin',
-  'X-Content-Type-Options': 'nosniff',
-};
 
 export interface Server {
   url: string;
@@ -51,7 +44,8 @@ export function serve(appFolder: string, paths: string[], port: number): Promise
   const sendApp = sirv(appFolder, { etag: true, maxAge: 0 });
 
   const server = createServer((request, response) => {
-    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    for (const [name, value] of Object.entries(headersFor(request.url ?? '')))
+      response.setHeader(name, value);
     const file = offered.get(request.url ?? '');
     // Another site could point its own name at 127.0.0.1, and read the slides from there.
     if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(request.headers.host ?? ''))

@@ -20,7 +20,7 @@ export interface TrainOptions {
   settings: TrainingSettings;
   name: string;
   /** The names of the table's columns, where they are not to be guessed. */
-  columns: Partial<Record<keyof LabelColumns, string>>;
+  columns: Partial<Record<'slide' | 'label' | 'patient', string>>;
   features?: string;
   mpp?: number;
 }
@@ -32,7 +32,7 @@ function columnsOf(
 ): LabelColumns {
   const columns = guessColumns(content, files);
   for (const [role, wanted] of Object.entries(named) as [
-    keyof LabelColumns,
+    'slide' | 'label' | 'patient',
     string | undefined,
   ][]) {
     if (wanted === undefined) continue;

@@ -62,13 +62,31 @@ test('names match despite case and extension, and TCGA barcodes give the patient
     ['a.h5', 'B.ome.tiff', 'c.svs', 'stray.svs', barcode],
   );
   expect(found.labelled.map(({ label, patient }) => [label, patient])).toEqual([
-    ['Tumour', 'a'],
-    ['Tumour', 'b'],
-    ['', 'c'],
+    ['Tumour', '(a)'],
+    ['Tumour', '(b)'],
+    ['', '(c)'],
     ['Normal', 'TCGA-AB-1234'],
   ]);
   expect([found.unmatchedRows, found.unmatchedFiles]).toEqual([['gone'], ['stray.svs']]);
   expect(cohortWarnings(found).join()).toMatch(/empty for c.svs.*small/);
+});
+
+test('row numbers, lost zeros, folders and loose headers do not mislead', () => {
+  const numbered = match(
+    'no,Patient No,image_id,split,grade\n1,p,2,train,low_grade\n2,p,1,test,high_grade',
+    ['001.svs', '002.svs'],
+  );
+  expect(numbered.labelled).toEqual([
+    { name: '001.svs', label: 'high_grade', patient: 'p' },
+    { name: '002.svs', label: 'low_grade', patient: 'p' },
+  ]);
+  expect(classesToTrain(numbered, 1)).toEqual(['low_grade', 'high_grade']);
+  expect(
+    match('file,label\nx/p1/HE.svs,a\np2\\HE.svs,b', [
+      'top/p1/HE.svs',
+      'top/p2/HE.svs',
+    ]).labelled.map(({ label }) => label),
+  ).toEqual(['a', 'b']);
 });
 
 test.each([

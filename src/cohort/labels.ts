@@ -1,8 +1,8 @@
 /** Joins a table's rows to files. */
 
-import { group, maxIndex, min } from 'd3-array';
+import { greatest, group, maxIndex, min } from 'd3-array';
 import type { TableFile } from '../objects/tables/table-file';
-import { findColumn, isMissing } from '../objects/tables/table-file';
+import { isMissing, plainName } from '../objects/tables/table-file';
 import { countPatients } from './folds';
 
 /** Column numbers; -1 for none. */
@@ -10,6 +10,8 @@ export interface LabelColumns {
   slide: number;
   label: number;
   patient: number;
+  /** Classes whose slides take no part. */
+  leftOut?: string[];
 }
 
 export interface Labelled {
@@ -26,6 +28,8 @@ export interface Matching {
   unmatchedFiles: string[];
   /** Slides that are listed twice with different labels. They are left out of `labelled`. */
   conflicts: string[];
+  /** Slides that count as a patient each, for want of any other word. */
+  withoutPatient: string[];
 }
 
 export const COHORT_EXTENSIONS =
@@ -39,40 +43,60 @@ export const keyOfName = (name: string): string =>
     .toLowerCase()
     .replace(COHORT_EXTENSIONS, '');
 
-/** A row may name a TCGA slide without its UUID, or just the patient. */
+const pathKeyOf = (name: string): string =>
+  [...name.toLowerCase().split(/[\\/]/).slice(0, -1), keyOfName(name)].join('/');
+
+/** A spreadsheet drops a number's leading zeros. */
+const withoutZeros = (key: string): string => key.replace(/^0+(?=\d+$)/, '');
+
+/** The ways in which a row may name a file, the most exact first: a TCGA slide also without its UUID, or by its patient. */
 function keysOfFile(name: string): string[] {
-  const [key, patient] = [keyOfName(name), TCGA_PATIENT.exec(name)?.[0].toLowerCase()];
-  return patient ? [key, key.split('.')[0], patient] : [key];
+  const [key, patient] = [keyOfName(name), TCGA_PATIENT.exec(keyOfName(name))?.[0]];
+  const parts = pathKeyOf(name).split('/');
+  return [
+    ...parts.map((_, at) => parts.slice(at).join('/')),
+    ...(patient ? [key.split('.')[0], patient] : [withoutZeros(key)]),
+  ];
 }
+
+const HEADERS = {
+  slide: /slide|file|image|wsi|bag|^name$/,
+  patient: /patient|^case|subject|submitter|^pid$|^mrn$|donor|participant/,
+  label: /label|diagnos|class|target|category|subtype|grade/,
+  neverLabel: /^(split|fold|set|subset|partition)/,
+};
 
 export function guessColumns(table: TableFile, fileNames: string[]): LabelColumns {
   const keys = new Set(fileNames.flatMap(keysOfFile));
-  const matches = table.columns.map(
-    (_, column) =>
-      new Set(table.rows.map((cells) => keyOfName(cells[column])).filter((key) => keys.has(key)))
-        .size,
+  const names = table.columns.map(plainName);
+  const valuesOf = (column: number): Set<string> =>
+    new Set(table.rows.map((cells) => cells[column]));
+  // A column of row numbers may match as many, so the header breaks a tie.
+  const slide = maxIndex(
+    names,
+    (name, column) =>
+      [...valuesOf(column)].filter((cell) => keys.has(keyOfName(cell))).length +
+      (HEADERS.slide.test(name) ? 0.5 : 0),
   );
-  const slide =
-    Math.max(...matches) > 0
-      ? maxIndex(matches)
-      : Math.max(findColumn(table, 'slide', 'slide_id', 'file', 'filename', 'name'), 0);
-  const patient = findColumn(
-    table,
-    'patient',
-    'patient_id',
-    'case',
-    'case_id',
-    'subject',
-    'subject_id',
-    'submitter_id',
+  const patient =
+    greatest(
+      [...names.keys()].filter(
+        (column) =>
+          HEADERS.patient.test(names[column]) && !/age|sex|gender|status/.test(names[column]),
+      ),
+      (column) => valuesOf(column).size,
+    ) ?? -1;
+  const others = [...names.keys()].filter(
+    (column) => ![slide, patient].includes(column) && !HEADERS.neverLabel.test(names[column]),
   );
-  const named = findColumn(table, 'label', 'diagnosis', 'class', 'target', 'category', 'subtype');
-  const fewValued = [...table.columns.keys()].find(
-    (column) =>
-      ![slide, patient].includes(column) &&
-      new Set(table.rows.map((cells) => cells[column])).size <= 10,
-  );
-  return { slide, patient, label: named >= 0 ? named : (fewValued ?? -1) };
+  return {
+    slide,
+    patient,
+    label:
+      others.find((column) => HEADERS.label.test(names[column])) ??
+      others.find((column) => valuesOf(column).size <= 10) ??
+      -1,
+  };
 }
 
 export function matchLabels(
@@ -80,7 +104,15 @@ export function matchLabels(
   columns: LabelColumns,
   fileNames: string[],
 ): Matching {
-  const rowsByKey = group(table.rows, (cells) => keyOfName(cells[columns.slide]));
+  // A row's folder counts only where it tells two files apart.
+  const paths = new Set(fileNames.flatMap(keysOfFile));
+  const rowsByKey = group(
+    table.rows,
+    ({ [columns.slide]: cell }) =>
+      keysOfFile(cell)
+        .slice(0, pathKeyOf(cell).split('/').length)
+        .find((key) => paths.has(key)) ?? keyOfName(cell),
+  );
   // `Benign` and `benign`, or `1` and `1.0`, are one class, spelt as it first comes.
   const spellings = new Map<string, string>();
   function spelt(cell = '', kind: string): string {
@@ -93,7 +125,13 @@ export function matchLabels(
     /^(|na|n\/a|nan|null|#n\/a)$/i.test(cells[columns.label] ?? '')
       ? ''
       : spelt(cells[columns.label], 'label');
-  const matching: Matching = { labelled: [], unmatchedRows: [], unmatchedFiles: [], conflicts: [] };
+  const matching: Matching = {
+    labelled: [],
+    unmatchedRows: [],
+    unmatchedFiles: [],
+    conflicts: [],
+    withoutPatient: [],
+  };
   const used = new Set<string>();
   for (const name of fileNames) {
     const key = keysOfFile(name).find((candidate) => rowsByKey.has(candidate));
@@ -107,9 +145,12 @@ export function matchLabels(
     const given = rows
       .map((cells) => cells[columns.patient] ?? '')
       .find((cell) => !isMissing(cell));
-    const patient = spelt(given ?? TCGA_PATIENT.exec(name)?.[0] ?? keyOfName(name), 'patient');
+    const known = given ?? TCGA_PATIENT.exec(keyOfName(name))?.[0].toUpperCase();
+    if (!known) matching.withoutPatient.push(name);
+    const patient = known ? spelt(known, 'patient') : `(${pathKeyOf(name)})`;
     if (labels.length > 1) matching.conflicts.push(`${name} (${labels.join(', ')})`);
-    else matching.labelled.push({ name, label: labels[0] ?? '', patient });
+    else if (!columns.leftOut?.includes(labels[0]))
+      matching.labelled.push({ name, label: labels[0] ?? '', patient });
   }
   matching.unmatchedRows = [...rowsByKey].flatMap(([key, [cells]]) =>
     used.has(key) ? [] : cells[columns.slide] || '(no name)',
@@ -126,10 +167,15 @@ export function listed(names: string[], most = 5): string {
 
 const MOST_CLASSES = 20;
 const SMALL = { patients: 100, ofClass: 30 };
-const NEGATIVE = /^(no|non|not|neg|negative|normal|benign|false|wt|wild.?type|control|low)\b/i;
+const NEGATIVE =
+  /^(no|non|not|neg|negative|normal|benign|false|wt|wild.?type|control|low|healthy|absent|mss|stable)(?![a-z])/i;
 
 /** In order, with what sounds negative first. Throws if no model can be trained and tested on them. */
-export function classesToTrain({ labelled, conflicts }: Matching, folds: number): string[] {
+export function classesToTrain(
+  { labelled, conflicts }: Matching,
+  folds: number,
+  positive?: string,
+): string[] {
   if (conflicts.length > 0)
     throw new Error(
       `a slide is listed twice with different labels: ${listed(conflicts)}. Correct the table.`,
@@ -142,10 +188,13 @@ export function classesToTrain({ labelled, conflicts }: Matching, folds: number)
   );
   const classes = [...byClass.keys()].sort(
     (a, b) =>
+      Number(a === positive) - Number(b === positive) ||
       Number(NEGATIVE.test(b)) - Number(NEGATIVE.test(a)) ||
       a.localeCompare(b, 'en', { numeric: true }),
   );
   if (classes.length === 0) throw new Error('all labels are empty. Check the label column.');
+  if (positive && !classes.includes(positive))
+    throw new Error(`no slide has the label “${positive}”, only ${listed(classes)}.`);
   if (classes.length === 1)
     throw new Error(
       `all slides have the label “${classes[0]}”, and a model needs two classes to tell apart.`,
@@ -164,13 +213,27 @@ export function classesToTrain({ labelled, conflicts }: Matching, folds: number)
   return classes;
 }
 
-export function cohortWarnings({ labelled, unmatchedRows, unmatchedFiles }: Matching): string[] {
+export function cohortWarnings({
+  labelled,
+  unmatchedRows,
+  unmatchedFiles,
+  withoutPatient,
+}: Matching): string[] {
+  const names = labelled.map(({ name }) => name);
+  const twice = [...group(names, pathKeyOf).values()].filter(({ length }) => length > 1).flat();
+  const normals = names.filter((name) => /^tcga-\w{2}-\w{4}-1\d/.test(keyOfName(name)));
   const known = labelled.filter(({ label }) => label);
   const empty = labelled.filter(({ label }) => !label).map(({ name }) => name);
   const rarest = min(group(known, ({ label }) => label).values(), countPatients) ?? 0;
   const isSmall =
     known.length > 0 && (countPatients(known) < SMALL.patients || rarest < SMALL.ofClass);
   return [
+    withoutPatient.length > 0 &&
+      `No patient is given for ${withoutPatient.length} slides, so each counts as one. If any share a patient, the scores are too high.`,
+    twice.length > 0 &&
+      `${listed(twice)} seem to be the same slides in two forms. Remove one form.`,
+    normals.length > 0 &&
+      `By their barcodes, ${listed(normals)} are normal tissue. Check their labels.`,
     unmatchedFiles.length > 0 && `No row names ${listed(unmatchedFiles)}.`,
     unmatchedRows.length > 0 && `No file is there for ${listed(unmatchedRows)}.`,
     empty.length > 0 && `The label is empty for ${listed(empty)}, which will be left out.`,

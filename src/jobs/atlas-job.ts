@@ -12,7 +12,7 @@ import { rowsOf, stackRows } from '../nn/network';
 import { pointAt } from '../objects/positions';
 import type { Box } from '../slide/box';
 import { boxAt, grow } from '../slide/box';
-import { blaming } from '../slide/file-error';
+import { blaming, FileError } from '../slide/file-error';
 import type { BagRef } from './bags';
 import { loadBag, sameEncoderCheck } from './bags';
 
@@ -39,10 +39,17 @@ export async function buildAtlas(
   const check = sameEncoderCheck();
   const [rows, boxes, slideOf]: [Float32Array[], Box[], number[]] = [[], [], []];
   let source: string | undefined;
+  let total = 0;
   for (const [slide, ref] of bags.entries()) {
     const bag = await loadBag(ref);
     check(ref.name, bag);
     source ??= bag.encoder;
+    total += bag.features.dims[0];
+    if ('scaler' in wanted && wanted.source && bag.encoder && bag.encoder !== wanted.source)
+      throw new FileError(
+        ref.name,
+        `it has features of “${bag.encoder}”, and the map was made from “${wanted.source}”.`,
+      );
     const [own, places] = [rowsOf(bag.features), boxesOf(bag)];
     for (const row of evenSample(
       range(own.length),
@@ -64,6 +71,7 @@ export async function buildAtlas(
   return {
     slides: bags.map(({ name }) => name),
     slideOf: Uint32Array.from(slideOf),
+    sampledFrom: total > boxes.length ? total : undefined,
     boxes,
     coordinates,
     features,

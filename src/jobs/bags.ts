@@ -8,8 +8,9 @@ import { blaming, FileError } from '../slide/file-error';
 import type { BagKey } from '../storage/cohort-store';
 import { getBag, hasBag, putBag } from '../storage/cohort-store';
 import { sha256, weightsFingerprint } from '../storage/fingerprint';
-import type { Run } from '../storage/work';
+import type { Run, RunSettings } from '../storage/work';
 import { DEFAULT_SETTINGS } from '../storage/work';
+import type { MaskTables } from '../tissue/mask-steps';
 import { finishJob, newRun } from './run-job';
 
 /** A slide's features, wherever they are kept. Plain data, so that a worker can fetch them one at a time. */
@@ -38,6 +39,8 @@ export interface BagInput {
   file?: FileRef;
   fingerprint: string;
   mpp: number | null;
+  settings?: RunSettings;
+  maskTables?: MaskTables;
 }
 
 export function fileOf({ name, file }: Pick<BagInput, 'name' | 'file'>): FileRef {
@@ -53,7 +56,7 @@ export async function ensureBag(
   signal?: AbortSignal,
   onProgress?: (progress: Run['progress']) => void,
 ): Promise<BagRef> {
-  const { name, kind, fingerprint, mpp } = input;
+  const { name, kind, fingerprint, mpp, settings = DEFAULT_SETTINGS, maskTables = {} } = input;
   if (kind === 'features') return { name, mpp, from: { file: fileOf(input) } };
   const { card } = model;
   const cellModel = cellModelOf(card, library);
@@ -66,15 +69,20 @@ export async function ensureBag(
     await weightsFingerprint(cellModel ?? model, network),
     network,
     cellsOfCard(card),
-    card.overlap,
-    card.minTissueShare,
+    settings.overlap ?? card.overlap,
+    settings.minTissueShare ?? card.minTissueShare,
     mpp,
+    settings.mask,
+    settings.maskSteps,
+    Object.values(maskTables)
+      .flat()
+      .map(({ id }) => id),
   ];
   const key: BagKey = [fingerprint, await sha256([JSON.stringify(recipe)])];
   if (!(await hasBag(key))) {
-    const run = newRun(model, DEFAULT_SETTINGS, mpp, null);
+    const run = newRun(model, settings, mpp, null);
     const { bag } = await finishJob(
-      { input: fileOf(input), model, run, focus: [0, 0], cellModel, wantsBag: true },
+      { input: fileOf(input), model, run, focus: [0, 0], cellModel, maskTables, wantsBag: true },
       onProgress,
       signal,
     );

@@ -63,12 +63,15 @@ export async function trainOnCohort(
 ): Promise<Trained> {
   const { settings, source, library } = request;
   const classesOf = (labelled: Labelled[]): Promise<string[]> =>
-    blaming(tableName, async () => classesToTrain({ ...matching, labelled }, settings.folds));
+    blaming(tableName, async () =>
+      classesToTrain({ ...matching, labelled }, settings.folds, settings.positive),
+    );
   await classesOf(matching.labelled);
   const labels = new Map(
     matching.labelled.filter(({ label }) => label).map((entry) => [entry.name, entry]),
   );
   const wanted = inputs.filter(({ name }) => labels.has(name));
+  const unread = [...labels.keys()].filter((name) => !wanted.some((input) => input.name === name));
   const twins = [...group(wanted, ({ fingerprint }) => fingerprint).values()].filter(
     (same) => countPatients(same.map(({ name }) => labels.get(name) as Labelled)) > 1,
   );
@@ -76,6 +79,9 @@ export async function trainOnCohort(
   const bags = found.bags.map((bag) => ({ ...bag, ...(labels.get(bag.name) as Labelled) }));
   const warnings = [
     ...found.problems.map((problem) => `Left out ${problem}`),
+    ...(unread.length > 0
+      ? [`Left out ${listed(unread)}, which could not be read or has not been yet.`]
+      : []),
     ...twins.map(
       (same) =>
         `${listed(same.map(({ name }) => name))} are one file under several patients, which flatters the scores.`,

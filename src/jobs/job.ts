@@ -49,6 +49,7 @@ export interface JobUpdate
       | 'damaged'
       | 'sources'
       | 'isAttribution'
+      | 'weights'
       | 'areasUm2'
       | 'confidence'
       | 'novelty'

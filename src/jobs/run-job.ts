@@ -140,7 +140,8 @@ export async function* runJob(
     for (;;) {
       const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
       if (done) break;
-      state = advance(state, value);
+      const { graph, bag, confidenceMap } = state;
+      state = advance(state, { graph, bag, confidenceMap, ...value });
       yield state;
     }
   } finally {

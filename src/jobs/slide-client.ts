@@ -6,7 +6,8 @@ import type { RegionRequest } from '../slide/region';
 import type { SlideInfo } from '../slide/slide';
 import type { Display } from '../tissue/display';
 import type { SlideApi } from './slide.worker';
-import { linkWorker } from './worker-link';
+import { slideLane } from './slide-lane';
+import { slideWorkerCount } from './spare-workers';
 
 /** A slide as the page sees it: every byte is read and decoded in workers. */
 export interface SlideClient {
@@ -24,23 +25,17 @@ export interface SlideClient {
   close(): void;
 }
 
-const MAX_WORKERS = 4;
-
 export async function openSlideClient(
   file: FileRef,
-  workers = Math.min(navigator.hardwareConcurrency, MAX_WORKERS),
+  workers = slideWorkerCount(),
 ): Promise<SlideClient> {
-  const links = Array.from({ length: workers }, () =>
-    linkWorker<SlideApi>(
-      new Worker(new URL('./slide.worker.ts', import.meta.url), { type: 'module' }),
-    ),
-  );
+  const links = Array.from({ length: workers }, () => slideLane(file));
   const close = (): void => {
     for (const link of links) link.close();
   };
   let lastId = 0;
   try {
-    const [info] = await Promise.all(links.map((link) => link.call((api) => api.open(file))));
+    const [info] = await Promise.all(links.map(({ opened }) => opened));
     const client: SlideClient = {
       file,
       info,

@@ -1,14 +1,15 @@
 import type { Remote } from 'comlink';
+import type { Model } from '../nn/model';
+import type { Backend } from '../nn/network';
+import type { BenchmarkApi, NetworkSpeed } from './benchmark.worker';
 import type { LearnApi } from './learn.worker';
+import { takeWorker } from './spare-workers';
 import type { TaskApi } from './task.worker';
 import { linkWorker } from './worker-link';
 
 /** Does one piece of file or table work in a worker of its own, whose memory ends with it. */
 export function inWorker<Result>(task: (api: Remote<TaskApi>) => Promise<Result>): Promise<Result> {
-  const link = linkWorker<TaskApi>(
-    new Worker(new URL('./task.worker.ts', import.meta.url), { type: 'module' }),
-  );
-  return link.call(task).finally(link.close);
+  return callOnce(takeWorker('task'), task);
 }
 
 /** As `inWorker`, for long work over many bags. */
@@ -16,9 +17,31 @@ export function inLearner<Result>(
   task: (api: Remote<LearnApi>) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  const link = linkWorker<LearnApi>(
+  return callOnce(
     new Worker(new URL('./learn.worker.ts', import.meta.url), { type: 'module' }),
+    task,
+    signal,
   );
+}
+
+export function timeNetwork(
+  model: Model,
+  backend: Backend,
+  signal: AbortSignal,
+): Promise<NetworkSpeed> {
+  return callOnce<BenchmarkApi, NetworkSpeed>(
+    new Worker(new URL('./benchmark.worker.ts', import.meta.url), { type: 'module' }),
+    (api) => api.time(model, backend),
+    signal,
+  );
+}
+
+function callOnce<Api, Result>(
+  worker: Worker,
+  task: (api: Remote<Api>) => Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const link = linkWorker<Api>(worker);
   if (signal?.aborted) link.close();
   signal?.addEventListener('abort', link.close);
   return link.call(task).finally(link.close);

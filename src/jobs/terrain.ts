@@ -8,7 +8,8 @@ import { completePyramid } from '../slide/pyramid';
 import type { Slide } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
 import type { Run } from '../storage/work';
-import { chainedMask, DEFAULT_MASK, findMarked } from '../tissue/mask-steps';
+import type { MaskStep } from '../tissue/mask-steps';
+import { chainedMask, DEFAULT_MASK } from '../tissue/mask-steps';
 import type { GridOptions } from '../tissue/tiler';
 import { gridTiler } from '../tissue/tiler';
 import type { TissueMask } from '../tissue/tissue-mask';
@@ -20,12 +21,18 @@ export function maskOfRun(
   slide: Slide,
   { run: { settings, scope, card }, maskTables }: Pick<JobRequest, 'run' | 'maskTables'>,
 ): Promise<TissueMask> {
-  if ((settings.mask === 'none' || !isBrightfield(slide)) && card.kind !== 'segmenter')
-    return Promise.resolve(fullMask(slide));
-  if (card.kind === 'quality') return findMarked(slide, scope);
-  return blaming(slide.name, () =>
-    chainedMask(slide, scope, settings.maskSteps ?? DEFAULT_MASK, maskTables),
-  );
+  const wanted: MaskStep[] =
+    card.kind === 'quality' ? [{ kind: 'marked' }] : (settings.maskSteps ?? DEFAULT_MASK);
+  // Colours tell nothing of tissue on black.
+  const steps =
+    card.kind === 'segmenter'
+      ? wanted
+      : wanted.filter(
+          ({ kind }) => settings.mask !== 'none' && (kind === 'layer' || isBrightfield(slide)),
+        );
+  return steps.length > 0 || card.kind === 'segmenter'
+    ? blaming(slide.name, () => chainedMask(slide, scope, steps, maskTables))
+    : Promise.resolve(fullMask(slide));
 }
 
 export function gridOfRun(

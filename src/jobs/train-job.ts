@@ -11,7 +11,14 @@ import { architectureNamed } from '../mil/architectures/list';
 import type { Bag } from '../mil/bag';
 import { graphRuleOf, withGraph } from '../mil/bag';
 import { fitFamiliarity } from '../mil/familiarity';
-import { borrow, cellClassesOf, extractorOf, type FeatureSource } from '../mil/feature-sources';
+import {
+  borrow,
+  cellClassesOf,
+  extractorOf,
+  type FeatureSource,
+  featureSourceOptions,
+  sourceNameOf,
+} from '../mil/feature-sources';
 import { evenSample } from '../mil/features/components';
 import { writeSafetensors } from '../nn/checkpoints/safetensors';
 import type { Runner } from '../nn/graph/runner';
@@ -96,8 +103,10 @@ function modelOf(
       .filter(([, value]) => value !== undefined)
       .map((entry) => entry.join(' '))
       .join(', ')}.`,
-    limits:
+    limits: [
       'Its scores come from cross-validation within one cohort. It has not been tested on another.',
+      ...report.warnings.filter((warning) => /patient/.test(warning)),
+    ].join(' '),
     scores: scoresForCard(report),
     ...source.fields,
     head: {
@@ -126,6 +135,17 @@ export async function train(
   if (settings.biscuit && (classes.length !== 2 || settings.dropout === 0))
     throw new FileError(about.name, 'confidence thresholds need two classes, and some dropout.');
   const { rows, encoder, cellTypes } = await survey(request);
+  if (
+    request.source &&
+    encoder &&
+    request.source !== encoder &&
+    sourceNameOf(extractorOf(borrow(request.source, library)).card, library) !== encoder &&
+    featureSourceOptions(library).some(([name]) => name === encoder)
+  )
+    throw new FileError(
+      bags[0].name,
+      `its features are of “${encoder}”, and not of “${request.source}”.`,
+    );
   const source = borrow(request.source ?? encoder, library);
   const width = rows[0][0].length;
   if ((source.width ?? width) !== width)

@@ -27,21 +27,21 @@ export async function trustOf(
     : undefined;
   if (!head || !uncertainty) return { novelty };
   const runner = new Runner((await import('../nn/runtime')).openGraph);
-  const { instances, slide, tiles } = await sampleUncertainty(
+  const { instances, slide, probability, tiles } = await sampleUncertainty(
     runner,
     head,
     bag,
     uncertainty.dropout,
   ).finally(() => runner.close());
   const { thresholds } = uncertainty;
-  return {
-    novelty,
-    instances,
-    confidence: {
-      deviation: slide,
-      isHigh: thresholds && isConfident(pooledTiles(tiles, thresholds.tileUncertainty), thresholds),
-    },
-  };
+  const pooled = thresholds && pooledTiles(tiles, thresholds.tileUncertainty);
+  // What was validated is the call of the confident tiles, so the one that is shown must agree with it.
+  const isHigh =
+    thresholds &&
+    pooled !== undefined &&
+    isConfident(pooled, thresholds) &&
+    pooled.prediction >= thresholds.slidePrediction === probability >= 0.5;
+  return { novelty, instances, confidence: { deviation: slide, isHigh } };
 }
 
 const read = new WeakMap<FileRef, Promise<Familiarity>>();

@@ -7,6 +7,8 @@ export interface WorkerLink<Api> {
   close(): void;
 }
 
+export class WorkerCrash extends Error {}
+
 export function linkWorker<Api>(worker: Worker): WorkerLink<Api> {
   const api = wrap<Api>(worker);
   const waiting = new Set<(error: Error) => void>();
@@ -17,7 +19,11 @@ export function linkWorker<Api>(worker: Worker): WorkerLink<Api> {
     for (const reject of waiting) reject(failure);
   };
   worker.addEventListener('error', ({ message }) =>
-    end(new Error(`A background task failed (${message ?? 'it could not be loaded'}). Try again.`)),
+    end(
+      new WorkerCrash(
+        `A background task failed (${message ?? 'it could not be loaded'}). Try again.`,
+      ),
+    ),
   );
   return {
     close: () => end(new DOMException('Cancelled', 'AbortError')),

@@ -28,6 +28,8 @@ export interface Uncertainty {
   /** Of each instance's own prediction or, for a model that makes none, of its attention. */
   instances: Float32Array;
   slide: number;
+  /** With no dropout. */
+  probability: number;
   tiles: Tile[];
 }
 
@@ -83,6 +85,7 @@ export async function sampleUncertainty(
     return {
       instances,
       slide,
+      probability: probabilityOf(logits, target),
       tiles: [{ prediction: mean(ofSlide) ?? 0, uncertainty: slide, weight: 1 }],
     };
   const weights = head.architecture.attendsByWeights
@@ -96,6 +99,7 @@ export async function sampleUncertainty(
   return {
     instances,
     slide,
+    probability: probabilityOf(logits, target),
     tiles: head.architecture.attendsByWeights
       ? evenSample(tiles, MOST_TILES)
       : tiles.sort((a, b) => b.weight - a.weight).slice(0, MOST_TILES),

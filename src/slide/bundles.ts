@@ -62,7 +62,9 @@ const arrays: Rule = (path, all) => {
   if (!path.endsWith('.npy')) return undefined;
   const isSuffixed = path.endsWith('.features.npy');
   const parts = path.split('/');
-  const depth = parts.findLastIndex((part, at) => at < parts.length - 1 && /feat/i.test(part));
+  let depth = parts.findLastIndex((part, at) => at < parts.length - 1 && /feat/i.test(part));
+  // torchmil's data sets have `features/features_UNI`.
+  while (/^features$/i.test(parts[depth - 1] ?? '')) depth--;
   if (!isSuffixed && depth < 0) return undefined;
   const root = parts
     .slice(0, depth)

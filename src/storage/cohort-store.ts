@@ -36,6 +36,8 @@ export interface Member {
 export interface CohortSettings {
   table?: { name: string; content: TableFile; warnings?: string[] };
   columns?: LabelColumns;
+  /** Set once the user has chosen a column. Until then they are guessed anew as files come. */
+  areColumnsChosen?: boolean;
   /** For the slides whose files give none. */
   mpp?: number;
   /** The model whose results are shown. */

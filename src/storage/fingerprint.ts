@@ -2,7 +2,7 @@ import type { Model } from '../nn/model';
 import { sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import type { ByteSource, FileRef } from '../slide/byte-source';
-import { openSource } from '../slide/byte-source';
+import { openSource, readWhole } from '../slide/byte-source';
 import type { Slide } from '../slide/slide';
 
 const SAMPLES = 16;
@@ -31,4 +31,13 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
 
 export async function weightsFingerprint({ files }: Model, { file }: Encoder): Promise<string> {
   return fingerprintOf(await openSource(files[sideFileOf(file)] ?? files[file]));
+}
+
+/** Of all the bytes of a model's smaller files, and samples of any large one. */
+export async function modelFingerprint({ files }: Model): Promise<string> {
+  const parts = Object.values(files).map(async (file) => {
+    const source = await openSource(file);
+    return source.size > 2 ** 24 ? fingerprintOf(source) : sha256([await readWhole(file)]);
+  });
+  return sha256(await Promise.all(parts));
 }

@@ -60,6 +60,7 @@ const run = z.looseObject({
   frame: frameSchema.optional(),
   confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
   novelty: z.number().optional(),
+  weights: z.string().optional(),
   areasUm2: z.record(z.string(), z.number()).optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),

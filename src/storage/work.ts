@@ -98,6 +98,8 @@ export interface Run {
   confidence?: { deviation: number; isHigh?: boolean };
   /** Above 1, the features are unlike the model's training data. */
   novelty?: number;
+  /** A fingerprint of the model's files. */
+  weights?: string;
   /** Of each class that a quality model has found. */
   areasUm2?: Record<string, number>;
 }

@@ -2,6 +2,7 @@
 
 import { median, range, sum } from 'd3-array';
 import type { Raster } from '../slide/raster';
+import type { Labels } from './components';
 import { forNeighbours, labelComponents } from './components';
 import type { Mask } from './filters';
 import { boxMean, dilate, maskWhere, planeOf } from './filters';
@@ -15,15 +16,55 @@ const RIM = { um: 50, mostPx: 4 };
 /** Eosin can be as red in hue as ink, but never this strong. */
 const VIVID_RED = 130;
 
+/** Long, and filling little of the square around it. */
+const STROKE = { leastUm: 600, mostFill: 0.35 };
+
 const [NEUTRAL, COLOURED, RED] = [1, 2, 3];
 
 function kindOf(red: number, green: number, blue: number, reddest: number): number {
   const bright = Math.max(red, green, blue);
   const chroma = bright - Math.min(red, green, blue);
   if (bright < 190 && chroma < (bright < 110 ? 32 : 16)) return NEUTRAL;
-  if (bright < 85 || (bright < 135 && chroma < 42)) return COLOURED;
+  if (bright < 135 && chroma < 42) return COLOURED;
   if (green - red > 10 || (blue - red > 50 && green > red - 12)) return COLOURED;
   return red - green > 25 && blue - green < reddest * (red - green) && blue > green - 8 ? RED : 0;
+}
+
+/** For each region: its area, its box's longer side, and the share of its border that lies on glass. */
+function shapesOf(
+  labels: Labels,
+  glass: Mask,
+): { area: number; length: number; onGlass: number }[] {
+  const { values, width, count } = labels;
+  const sums = range(count + 1).map(() => ({
+    area: 0,
+    border: 0,
+    onGlass: 0,
+    left: width,
+    right: 0,
+    top: -1,
+    bottom: 0,
+  }));
+  for (let at = 0; at < values.length; at++) {
+    if (!values[at]) continue;
+    const [own, x, y] = [sums[values[at]], at % width, Math.floor(at / width)];
+    Object.assign(own, {
+      area: own.area + 1,
+      left: Math.min(own.left, x),
+      right: Math.max(own.right, x),
+      top: own.top < 0 ? y : own.top,
+      bottom: y,
+    });
+    forNeighbours(labels, at, (next) => {
+      own.border += Number(!values[next]);
+      own.onGlass += values[next] ? 0 : glass.values[next];
+    });
+  }
+  return sums.map(({ area, border, onGlass, left, right, top, bottom }) => ({
+    area,
+    length: area && Math.max(right - left, bottom - top) + 1,
+    onGlass: onGlass / (border || 1),
+  }));
 }
 
 /** `mpp` is the overview's own pixel size. */
@@ -61,19 +102,18 @@ export function inkOf(overview: Raster, mpp: number): Mask {
     leastArea,
   );
   const reds = labelComponents(width, height, (at) => isHe && kinds[at] === RED, leastArea / 4);
-  // Blood is as red, but lies within the tissue.
-  const onGlass = new Float32Array(reds.count + 1);
   const glass = dilate(
     maskWhere(overview, (at) => chromaAt(at) < 12 && green[at] > 200),
     2,
-  ).values;
-  for (let at = 0; at < kinds.length; at++)
-    if (reds.values[at])
-      forNeighbours(reds, at, (next) => {
-        if (!reds.values[next]) onGlass[reds.values[at]] += glass[next] ? 1 : -0.7;
-      });
+  );
+  const [ofMarks, ofReds] = [marks, reds].map((labels) => shapesOf(labels, glass));
+  // Pigment and cartilage are as dark or as blue, and blood as red, but they lie in patches within the tissue.
+  const isStroke = ofMarks.map(
+    ({ onGlass, area, length }) =>
+      onGlass > 0.3 || (length * mpp > STROKE.leastUm && area < STROKE.mostFill * length ** 2),
+  );
   const rim = Math.min(Math.ceil(RIM.um / mpp), RIM.mostPx);
-  const isRedMark = (at: number): boolean => onGlass[reds.values[at]] > 0;
+  const isRedMark = (at: number): boolean => ofReds[reds.values[at]].onGlass > 0.4;
   const hasRedPen =
     sum(kinds, (_, at) => Number(isRedMark(at) && red[at] - green[at] > VIVID_RED)) > 4 * leastArea;
   // Where a red stroke runs on over the tissue, the two hues mix.
@@ -81,7 +121,7 @@ export function inkOf(overview: Raster, mpp: number): Mask {
     red[at] - green[at] > VIVID_RED / 2 && kindOf(red[at], green[at], blue[at], 0.55 * hue) === RED;
   const ink = maskWhere(
     overview,
-    (at) => marks.values[at] || (hasRedPen && (isRedMark(at) || isOverTissue(at))),
+    (at) => isStroke[marks.values[at]] || (hasRedPen && (isRedMark(at) || isOverTissue(at))),
   );
   return dilate(ink, rim);
 }

@@ -15,7 +15,7 @@ import type { TissueMask } from './tissue-mask';
 import { findTissue, maskOfOverview } from './tissue-mask';
 
 export const maskStep = z.discriminatedUnion('kind', [
-  z.object({ kind: z.enum(['tissue', 'otsu', 'pen']) }),
+  z.object({ kind: z.enum(['tissue', 'marked', 'otsu', 'pen']) }),
   z.object({
     kind: z.literal('blur'),
     sigma: z.number().min(0.5).max(20),
@@ -77,6 +77,10 @@ export function chainedMask(
         return layerMask(step, tables, { ...place, width: kept.width, height: kept.height });
       if (step.kind === 'blur') return sharpMask(overview, step.sigma, step.threshold);
       if (step.kind === 'tissue') return maskOfOverview(overview, mpp);
+      if (step.kind === 'marked') {
+        const [tissue, ink] = [maskOfOverview(overview, mpp).values, inkOf(overview, mpp).values];
+        return maskWhere(overview, (at) => tissue[at] || ink[at]);
+      }
       if (step.kind === 'pen') {
         const ink = inkOf(overview, mpp).values;
         return maskWhere(overview, (at) => !ink[at]);
@@ -92,13 +96,5 @@ export function chainedMask(
       kept.values = kept.values.map((value, at) => value & values[at]);
     }
     return kept;
-  });
-}
-
-/** All that is not bare glass, for a model that is to find the ink itself. */
-export function findMarked(slide: Slide, scope: Geometry | null): Promise<TissueMask> {
-  return findTissue(slide, scope, (overview, mpp) => {
-    const [tissue, ink] = [maskOfOverview(overview, mpp).values, inkOf(overview, mpp).values];
-    return maskWhere(overview, (at) => tissue[at] || ink[at]);
   });
 }

@@ -78,3 +78,14 @@ test("a window's middle outweighs another's edge", () => {
     );
   expect([...merger.classes().subarray(0, 12)]).toEqual([0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1]);
 });
+
+test.each([
+  ['dense lymphoid tissue', [55, 25, 80]],
+  ['melanin', [95, 65, 55]],
+  ['cartilage', [120, 125, 190]],
+] as const)('a patch of %s is no ink', (_, colour) => {
+  const overview = createRaster(200, 200, [244, 244, 244]);
+  paste(overview, createRaster(150, 150, [215, 140, 200]), 20, 20);
+  paste(overview, createRaster(50, 50, colour), 70, 70);
+  expect(maskOfOverview(overview, 16).values[95 * 200 + 95]).toBe(1);
+});

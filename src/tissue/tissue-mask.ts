@@ -16,6 +16,7 @@ import {
   snapOutwards,
 } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import { wordsOf } from '../slide/raster';
 import { readMirrored } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { type Grid, labelComponents } from './components';
@@ -59,10 +60,12 @@ function tissueThreshold(counts: number[]): number {
 }
 
 /** Fat and lung are thin pink walls around nothing: too pale pixel by pixel, but not on average. */
-const LACE = { radiusUm: 120, mostPx: 6, leastPink: 1, mostPink: 12 };
+const LACE = { radiusUm: 240, mostPx: 10, leastPink: 0.8, mostPink: 12 };
 
 function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean, ink: Mask): Mask {
-  const pink = planeOf(overview, (red, green, blue) => Math.min(red, blue) - green);
+  const pink = planeOf(overview, (red, green, blue) =>
+    Math.min((red + blue) / 2 - green, 2 * (red - green)),
+  );
   const ofGlass =
     median(range(0, pink.values.length, 11).filter(isGlass), (at) => pink.values[at]) ?? 0;
   const excess = pink.values.map((value, at) =>
@@ -83,7 +86,10 @@ export function maskOfOverview(overview: Raster, mpp: number): Mask {
   const { width, height, values: saturation } = medianFilter(saturationOf(overview), radius);
   const threshold = tissueThreshold(histogramOf(saturation));
   const minArea = Math.min(MIN_AREA.um2 / mpp ** 2, MIN_AREA.mostPx, (width * height) / 4);
-  const lace = laceOf(overview, mpp, (at) => saturation[at] <= threshold, ink).values;
+  // What a scanner has skipped is pure white, and tells nothing of the glass.
+  const pixels = wordsOf(overview);
+  const isGlass = (at: number): boolean => saturation[at] <= threshold && pixels[at] !== 0xffffffff;
+  const lace = laceOf(overview, mpp, isGlass, ink).values;
   const tissue = labelComponents(
     width,
     height,

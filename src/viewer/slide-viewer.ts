@@ -11,6 +11,8 @@ import { SlideTileSource, type TileEvents } from './tile-source';
 /** 200 tiles of 512 px are about 200 MB. */
 const CACHED_TILES = 200;
 const MAX_ZOOM = 8;
+/** Time for a graphics driver to come back. */
+const RESTORE_MS = 300;
 /** While a slider is dragged, the picture is made anew at most this often. */
 const REFRESH_MS = 80;
 
@@ -128,14 +130,25 @@ export class SlideViewer {
     this.layers = layers;
     this.invalidate();
     if (layers.length === 0) return;
-    this.overlayLoading ??= import('./overlay/object-overlay').then(({ ObjectOverlay }) => {
-      if (this.isDestroyed) return;
-      this.overlay = new ObjectOverlay(
-        this.viewer.canvas,
-        () => this.invalidate(),
-        this.events.onError,
-      );
-    }, this.events.onError);
+    this.overlayLoading ??= this.addOverlay().catch(this.events.onError);
+  }
+
+  /** When the browser takes its WebGL context away, a new overlay draws the same layers. */
+  private async addOverlay(): Promise<void> {
+    const { ObjectOverlay } = await import('./overlay/object-overlay');
+    if (this.isDestroyed) return;
+    const replace = (): void => {
+      this.overlay?.destroy();
+      this.overlay = undefined;
+      this.invalidate();
+      setTimeout(() => this.addOverlay().catch(this.events.onError), RESTORE_MS);
+    };
+    this.overlay = new ObjectOverlay(
+      this.viewer.canvas,
+      () => this.invalidate(),
+      this.events.onError,
+      replace,
+    );
   }
 
   private invalidate(): void {

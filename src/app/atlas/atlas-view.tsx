@@ -11,6 +11,7 @@ import { SPACES } from '../../atlas/statistics';
 import { locate } from '../../objects/predicates';
 import { centreOf } from '../../slide/box';
 import { parseColor } from '../../viewer/color-maps';
+import { formatCount } from '../format';
 import {
   fileOfSlide,
   makeAtlas,
@@ -213,13 +214,19 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
           />
         </div>
       )}
-      {mosaic && !atlas.slides.some(fileOfSlide) && (
+      {mosaic && !atlas.slides.some((_, at) => fileOfSlide(atlas, at)) && (
         <p className="caution">
           The mosaic needs the slides themselves. Drop them, or their folder.
         </p>
       )}
       <MapCanvas {...{ atlas, points, colouring, mosaic, pictures }} isLasso={isLasso && !mosaic} />
       <Key entries={colouring.key} />
+      {atlas.sampledFrom && (
+        <p className="muted small">
+          These are {formatCount(atlas.boxes.length)} of {formatCount(atlas.sampledFrom)}, so what
+          they paint on a slide has gaps.
+        </p>
+      )}
       <MoreControls
         atlas={atlas}
         onSavePicture={() =>

@@ -11,7 +11,7 @@ import type { Box, Point } from '../../slide/box';
 import { boxAround, boxAt, boxOfSize, encloses, meets } from '../../slide/box';
 import { CLICK_SLOP_PX } from '../../viewer/drawing/tools';
 import { formatCount } from '../format';
-import { choosePoints, useAtlas, visit } from '../state/atlas';
+import { choosePoints, identityOf, useAtlas, visit } from '../state/atlas';
 import { reportError } from '../state/notices';
 import { useApp } from '../state/store';
 import { IconButton } from '../widgets/icon-button';
@@ -133,7 +133,7 @@ export function MapCanvas({
     if (point === undefined) choosePoints(atlas, []);
     else {
       useApp.setState({ isAtlasOpen: true });
-      void visit(atlas.slides[atlas.slideOf[point]], atlas.boxes[point]).then(() =>
+      void visit(identityOf(atlas, atlas.slideOf[point]), atlas.boxes[point]).then(() =>
         choosePoints(atlas, [point]),
       );
     }

@@ -43,7 +43,7 @@ export class PatchPictures {
     const { atlas, pictures, slides } = this;
     async function read(): Promise<void> {
       for (const [slide, own] of group(points, (point) => atlas.slideOf[point])) {
-        const file = fileOfSlide(atlas.slides[slide]);
+        const file = fileOfSlide(atlas, slide);
         for (const point of own) {
           if (!file || signal.aborted) break;
           let picture = pictures.get(`${point} ${side}`);

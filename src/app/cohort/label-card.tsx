@@ -1,14 +1,17 @@
 import { rollup } from 'd3-array';
+import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { countPatients } from '../../cohort/folds';
-import { listed } from '../../cohort/labels';
+import { tableOfLabels } from '../../jobs/survey';
 import { MPP_RANGE } from '../../slide/slide';
 import { formatCount } from '../format';
 import { updateSettings, useCohort } from '../state/cohort/store';
+import { IconButton } from '../widgets/icon-button';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { StepCard, useMatching } from './step-card';
 
+const MOST_CHIPS = 24;
 const ROLES = { slide: 'Slide', label: 'Label', patient: 'Patient' } as const;
 
 function Unmatched({ title, names }: { title: string; names: string[] }): ReactNode {
@@ -28,18 +31,36 @@ export function LabelCard(): ReactNode {
   const { table, columns, mpp } = useCohort(({ settings }) => settings);
   const lacksMpp = useCohort(({ members }) => members.some((member) => member.mpp === null));
   const matching = useMatching();
+  const leftOut = columns?.leftOut ?? [];
+  const leaveOut = (labels: string[]): void =>
+    updateSettings({ columns: columns && { ...columns, leftOut: labels }, areColumnsChosen: true });
   const counts = rollup(
     matching?.labelled ?? [],
     (alike) => alike.length,
-    ({ label }) => label || 'empty',
+    ({ label }) => label,
   );
   return (
     <StepCard title="Labels">
       {table && columns && matching ? (
         <>
-          <p className="muted clipped">
-            {table.name}, {formatCount(table.content.rows.length)} rows
-          </p>
+          <div className="row">
+            <span className="muted clipped">
+              {table.name}: {formatCount(table.content.rows.length)} rows,{' '}
+              {countPatients(matching.labelled)} patients
+            </span>
+            <span className="push" />
+            <IconButton
+              icon={X}
+              label="Remove the table"
+              onClick={() =>
+                updateSettings({
+                  table: tableOfLabels(useCohort.getState().members),
+                  columns: { slide: 0, label: 1, patient: -1 },
+                  areColumnsChosen: false,
+                })
+              }
+            />
+          </div>
           {(Object.keys(ROLES) as (keyof typeof ROLES)[]).map((role) => (
             <Select
               key={role}
@@ -53,16 +74,37 @@ export function LabelCard(): ReactNode {
                 ],
                 ...table.content.columns.map((name, at) => [at, name] as const),
               ]}
-              onChange={(column) => updateSettings({ columns: { ...columns, [role]: column } })}
+              onChange={(column) =>
+                updateSettings({
+                  columns: { ...columns, [role]: column, leftOut: role === 'label' ? [] : leftOut },
+                  areColumnsChosen: true,
+                })
+              }
             />
           ))}
-          <p>
-            {listed(
-              [...counts].map(([label, count]) => `${label} ${count}`),
-              8,
-            )}{' '}
-            <span className="muted">· {countPatients(matching.labelled)} patients</span>
-          </p>
+          <div className="chips">
+            {[...counts.keys(), ...leftOut]
+              .filter(Boolean)
+              .sort()
+              .slice(0, MOST_CHIPS)
+              .map((label) => (
+                <button
+                  key={label}
+                  type="button"
+                  aria-pressed={!leftOut.includes(label)}
+                  title="Click to leave this class out, or take it in"
+                  onClick={() =>
+                    leaveOut(
+                      leftOut.includes(label)
+                        ? leftOut.filter((other) => other !== label)
+                        : [...leftOut, label],
+                    )
+                  }
+                >
+                  {label} {counts.get(label)}
+                </button>
+              ))}
+          </div>
           <Unmatched title="Files with no row" names={matching.unmatchedFiles} />
           <Unmatched title="Rows with no file" names={matching.unmatchedRows} />
           <Unmatched title="Listed with different labels" names={matching.conflicts} />

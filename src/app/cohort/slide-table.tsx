@@ -1,4 +1,4 @@
-import { Download, FolderOpen } from 'lucide-react';
+import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
 import { topClassOf } from '../../mil/attention';
@@ -8,9 +8,10 @@ import { chooseFiles } from '../browser-files';
 import { formatCount, formatPercent } from '../format';
 import { openMember } from '../state/cohort/members';
 import { exportPredictions, predictionIn } from '../state/cohort/queue';
-import { useCohort } from '../state/cohort/store';
+import { removeMember, useCohort } from '../state/cohort/store';
 import { openFiles } from '../state/open-files';
 import { BlobImage } from '../widgets/blob-image';
+import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
 import { useMatching, Warnings } from './step-card';
 
@@ -135,6 +136,7 @@ export function SlideTable(): ReactNode {
             <th>Label</th>
             <th>Result</th>
             <th>Status</th>
+            <td />
           </tr>
         </thead>
         <tbody>
@@ -150,9 +152,16 @@ export function SlideTable(): ReactNode {
                   {member.name}
                 </button>
               </th>
-              <td className="muted">{labels.get(member.name)?.patient}</td>
+              <td className="muted">{labels.get(member.name)?.patient.replace(/^\(.*\)$/, '')}</td>
               <td>{labels.get(member.name)?.label}</td>
               <ResultCells member={member} model={model} source={source} />
+              <td>
+                <IconButton
+                  icon={X}
+                  label={`Remove ${member.name}`}
+                  onClick={() => removeMember(member.name)}
+                />
+              </td>
             </tr>
           ))}
         </tbody>

@@ -60,12 +60,16 @@ export function TrainingCard(): ReactNode {
     typed.name.trim() || `${target} ${settings.architecture}`,
     models.map(({ card }) => card.name),
   );
-  let problem = '';
+  let [problem, classes] = ['', [] as string[]];
   try {
-    classesToTrain(matching, settings.folds);
+    classes = classesToTrain(matching, settings.folds);
   } catch (error) {
     problem = `${table.name}: ${messageOf(error)}`;
   }
+  const positive =
+    classes.length === 2
+      ? (classes.find((each) => each === settings.positive) ?? classes[1])
+      : undefined;
   const about = { name, organ: typed.organ.trim() || undefined };
   return (
     <StepCard title="Train a model">
@@ -77,6 +81,14 @@ export function TrainingCard(): ReactNode {
         onChange={(architecture) => change({ architecture })}
       />
       {number('folds', 'Folds')}
+      {positive && (
+        <Select
+          label="Positive class"
+          value={positive}
+          options={classes.map((each) => [each, each])}
+          onChange={(each) => change({ positive: each })}
+        />
+      )}
       <Select
         label="Confidence"
         value={settings.biscuit}
@@ -131,7 +143,7 @@ export function TrainingCard(): ReactNode {
         type="button"
         className="primary"
         disabled={isBusy || problem !== ''}
-        onClick={() => startTraining({ settings, source, about })}
+        onClick={() => startTraining({ settings: { ...settings, positive }, source, about })}
       >
         <GraduationCap size={16} /> Train
       </button>

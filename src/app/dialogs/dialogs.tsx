@@ -17,6 +17,8 @@ import { PixelSizeDialog } from './pixel-size-dialog';
 import { RegionDialog } from './region-dialog';
 import { StorageDialog } from './storage-dialog';
 
+const CaseReport = lazy(() => import('./case-report'));
+const BenchmarkDialog = lazy(() => import('./benchmark-dialog'));
 const ShapDialog = lazy(() => import('./shap-dialog'));
 
 function ShortcutSheet(): ReactNode {
@@ -51,6 +53,20 @@ export function Dialogs(): ReactNode {
       );
     case 'patch-size':
       return <PatchSizeDialog {...dialog} />;
+    case 'report':
+      return (
+        slide && (
+          <Suspense>
+            <CaseReport slide={slide} />
+          </Suspense>
+        )
+      );
+    case 'benchmark':
+      return (
+        <Suspense>
+          <BenchmarkDialog />
+        </Suspense>
+      );
     case 'picture':
       return <PictureDialog file={dialog.file} />;
     case 'link':

@@ -1,6 +1,8 @@
 import './home.css';
 import { FileImage, FlaskConical, FolderOpen, Link, Lock, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useEffect } from 'react';
+import { startSpareWorkers } from '../../jobs/spare-workers';
 import { mainOf } from '../../slide/byte-source';
 import { chooseFiles, pathOf } from '../browser-files';
 import { whileBusy } from '../state/notices';
@@ -45,6 +47,7 @@ function OfferedFiles(): ReactNode {
 }
 
 export function Home(): ReactNode {
+  useEffect(startSpareWorkers, []);
   return (
     <main className="home">
       <header>

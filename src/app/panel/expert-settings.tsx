@@ -79,6 +79,9 @@ export function ExpertSettings(): ReactNode {
             ['wasm', 'WebAssembly'],
           ]}
         />
+        <button type="button" className="link" onClick={() => showDialog({ name: 'benchmark' })}>
+          Measure this computer's speed
+        </button>
       </div>
     </details>
   );

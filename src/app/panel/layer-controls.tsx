@@ -10,6 +10,8 @@ import { addDensityMap, normaliseAttention } from '../state/analysis';
 import type { Appearance } from '../state/appearance';
 import { addSlideGraph, hasFeatures } from '../state/features';
 import { restyle } from '../state/layers';
+import { reportError } from '../state/notices';
+import { searchLayer } from '../state/search';
 import { selectMpp, useApp } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
 import { EdgeRuleFields } from '../widgets/edge-rule-fields';
@@ -113,6 +115,15 @@ export function LayerControls({
               </button>
             )}
             <ExplainLink layer={layer} />
+            {run?.isComplete && run.card.kind === 'encoder' && (
+              <button
+                type="button"
+                className="link"
+                onClick={() => searchLayer(layer, run).catch(reportError)}
+              >
+                New search
+              </button>
+            )}
             {hasFeatures(layer) && (
               <button type="button" className="link" onClick={() => addSlideGraph(layer)}>
                 Build SlideGraph

@@ -28,12 +28,14 @@ import { Select } from '../widgets/select';
 
 const STEP_NAMES = {
   tissue: 'Tissue, without ink',
+  marked: 'Tissue and ink',
   otsu: "Otsu's threshold",
   blur: 'In focus (Gaussian)',
   pen: 'Not under pen',
 };
 const PLAIN_STEPS: Exclude<MaskStep, LayerStep>[] = [
   { kind: 'tissue' },
+  { kind: 'marked' },
   { kind: 'otsu' },
   { kind: 'blur', sigma: 3, threshold: 0.02 },
   { kind: 'pen' },

@@ -2,6 +2,7 @@ import { DisplayCard } from './display-card';
 import { ExploreButtons } from './explore-buttons';
 import { FeatureSource } from './feature-source';
 import { MaskCard } from './mask-card';
+import { CohortMatches } from './search-controls';
 import './panel.css';
 import type { ReactNode } from 'react';
 import { showDialog, useApp } from '../state/store';
@@ -29,6 +30,7 @@ export function Panel(): ReactNode {
           {slide?.inspector && <MaskCard />}
           {slide?.inspector && <DisplayCard slide={slide} />}
         </section>
+        <CohortMatches />
         {layers.toReversed().map((layer) => (
           <LayerCard key={layer.id} layer={layer} />
         ))}

@@ -37,7 +37,7 @@ export function RunFootnote({
   const currentMpp = useApp(selectMpp);
   return (
     <>
-      {mpp !== null && mpp !== currentMpp && (
+      {mpp !== null && currentMpp !== null && mpp !== currentMpp && (
         <p className="problem">
           Made at {mpp} µm/px, but the pixel size is now {currentMpp}. Run it again.
         </p>

@@ -1,7 +1,6 @@
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import type { CohortMatch } from '../../jobs/atlas-job';
 import { inLearner } from '../../jobs/tasks';
 import { formatNumber, unusedName } from '../format';
 import { importModel } from '../state/models';
@@ -14,22 +13,34 @@ import { TaskProgress } from '../widgets/task-progress';
 import { TextInput } from '../widgets/text-input';
 import { PatchButton } from './top-patches';
 
-function CohortMatches({ matches }: { matches: CohortMatch[] }): ReactNode {
+export function CohortMatches(): ReactNode {
+  const matches = useSearch((state) => state.cohortMatches);
+  if (matches.length === 0) return null;
   return (
-    <ul className="pieces" aria-label="Best matches in the cohort">
-      {matches.map(({ name, box, similarity }) => (
-        <li key={`${name} ${box.x},${box.y}`} className="row">
-          <button
-            type="button"
-            className="link clipped"
-            onClick={async () => (await import('../state/atlas')).visit(name, box)}
-          >
-            {name}
-          </button>
-          <span className="push muted">{formatNumber(similarity)}</span>
-        </li>
-      ))}
-    </ul>
+    <section className="card" aria-label="Best matches in the cohort">
+      <header>
+        <h2 className="title">Best matches in the cohort</h2>
+        <IconButton
+          icon={X}
+          label="Close the matches"
+          onClick={() => useSearch.setState({ cohortMatches: [] })}
+        />
+      </header>
+      <ul className="stack pieces">
+        {matches.map(({ name, box, similarity }) => (
+          <li key={`${name} ${box.x},${box.y}`} className="row">
+            <button
+              type="button"
+              className="link clipped"
+              onClick={async () => (await import('../state/atlas')).visit({ name }, box)}
+            >
+              {name}
+            </button>
+            <span className="push muted">{formatNumber(similarity)}</span>
+          </li>
+        ))}{' '}
+      </ul>
+    </section>
   );
 }
 
@@ -38,7 +49,7 @@ export function SearchControls(): ReactNode {
   const { task } = useTask();
   const isCohortOpen = useApp((state) => state.isCohortOpen);
   const [name, setName] = useState('');
-  const [elsewhere, setElsewhere] = useState<CohortMatch[]>([]);
+  const isOfFile = useApp(({ features }) => features !== null);
   if (!search) return null;
   const { marks, marksYes, matches, boxes, direction } = search;
   const yes = [...marks.values()].filter(Boolean).length;
@@ -58,7 +69,9 @@ export function SearchControls(): ReactNode {
         signal,
         report,
       );
-      setElsewhere(await inLearner((api) => api.searchBags(bags, model), signal));
+      useSearch.setState({
+        cohortMatches: await inLearner((api) => api.searchBags(bags, model), signal),
+      });
     });
   return (
     <section className="stack" aria-label="Search by example">
@@ -104,7 +117,13 @@ export function SearchControls(): ReactNode {
         <>
           <TextInput label="Name" value={name} onChange={setName} />
           <div className="row actions">
-            <button type="button" className="link" onClick={keep}>
+            <button
+              type="button"
+              className="link"
+              disabled={isOfFile}
+              title={isOfFile ? 'The encoder of a feature file is not at hand' : undefined}
+              onClick={keep}
+            >
               Keep as a model
             </button>
             {isCohortOpen && (
@@ -124,7 +143,6 @@ export function SearchControls(): ReactNode {
         </>
       )}
       {task && isCohortOpen && <TaskProgress {...task} />}
-      {elsewhere.length > 0 && <CohortMatches matches={elsewhere} />}
     </section>
   );
 }

@@ -6,6 +6,7 @@ import {
   Download,
   Eye,
   EyeOff,
+  FileText,
   FolderOpen,
   Globe,
   Info,
@@ -150,6 +151,11 @@ export function Toolbar({ slide }: { slide: SlideClient }): ReactNode {
           label="Keyboard shortcuts"
           shortcut="?"
           onClick={() => showDialog({ name: 'shortcuts' })}
+        />
+        <IconButton
+          icon={FileText}
+          label="Case report"
+          onClick={() => showDialog({ name: 'report' })}
         />
         <button
           type="button"

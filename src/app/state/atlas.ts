@@ -10,6 +10,7 @@ import { keyOfName } from '../../cohort/labels';
 import { positionsOf } from '../../graphs/edge-table';
 import type { BagInput } from '../../jobs/bags';
 import { ensureBags } from '../../jobs/cohort-training';
+import { maskTablesOf } from '../../jobs/run-job';
 import { inLearner } from '../../jobs/tasks';
 import { ATTENTION_RAW, patchTable, topClassOf } from '../../mil/attention';
 import { borrow, extractorOf } from '../../mil/feature-sources';
@@ -22,6 +23,7 @@ import type { Box } from '../../slide/box';
 import { centreOf, grow } from '../../slide/box';
 import type { FileRef } from '../../slide/byte-source';
 import type { Rgb } from '../../slide/raster';
+import type { Member } from '../../storage/cohort-store';
 import { SlideStore } from '../../storage/slide-store';
 import type { Layer } from '../../storage/work';
 import { createLayer } from '../../storage/work';
@@ -30,7 +32,7 @@ import { openMember } from './cohort/members';
 import { inputsOfCohort, matchingOf, useCohort } from './cohort/store';
 import { commitLayer, putLayer } from './layers';
 import { notify } from './notices';
-import { selectMpp, showCohort, updateRecord, useApp, useView } from './store';
+import { selectMpp, selectSettings, showCohort, updateRecord, useApp, useView } from './store';
 import type { ReportProgress } from './task';
 import { reportBags, runTask } from './task';
 
@@ -64,7 +66,7 @@ function addColumns(added: Record<string, AtlasColumn>): void {
 }
 
 /** The open slide, or else the cohort. */
-function inputsAtHand(): BagInput[] {
+async function inputsAtHand(): Promise<BagInput[]> {
   const state = useApp.getState();
   const { slide, features } = state;
   if (!slide) return inputsOfCohort();
@@ -75,41 +77,66 @@ function inputsAtHand(): BagInput[] {
       file: (features ?? slide).file,
       fingerprint: slide.fingerprint,
       mpp: selectMpp(state),
+      settings: selectSettings(state),
+      maskTables: maskTablesOf(selectSettings(state), state.layers),
     },
   ];
 }
 
-const isSameName = (a: string, b: string): boolean => keyOfName(a) === keyOfName(b);
+interface Identity {
+  name: string;
+  fingerprint?: string;
+}
+
+export const identityOf = ({ slides, fingerprints }: Atlas, slide: number): Identity => ({
+  name: slides[slide],
+  fingerprint: fingerprints?.[slide],
+});
+
+/** By content where that is known. Coordinates from a file may name no slide at all. */
+function isSlide({ name, fingerprint }: Identity, other: Identity): boolean {
+  return fingerprint
+    ? fingerprint === other.fingerprint
+    : !name || keyOfName(name) === keyOfName(other.name);
+}
+
+function isOpen(wanted: Identity): boolean {
+  const { slide } = useApp.getState();
+  return (
+    slide !== null && isSlide(wanted, { name: slide.info.name, fingerprint: slide.fingerprint })
+  );
+}
+
+function memberOf(wanted: Identity): Member | undefined {
+  const alike = useCohort
+    .getState()
+    .members.filter((member) => member.name === wanted.name || isSlide(wanted, member));
+  return alike.find(({ name }) => name === wanted.name) ?? alike[0];
+}
 
 /** The latest heatmap of a slide, from the page or from its stored work. */
-async function heatmapOf(name: string): Promise<Layer | undefined> {
-  const { slide, layers } = useApp.getState();
-  const fingerprint = useCohort
-    .getState()
-    .members.find((member) => isSameName(member.name, name))?.fingerprint;
-  const all =
-    slide && isSameName(slide.info.name, name)
-      ? layers
-      : fingerprint
-        ? (await new SlideStore(fingerprint).load()).layers
-        : [];
+async function heatmapOf(slide: Identity): Promise<Layer | undefined> {
+  const fingerprint = memberOf(slide)?.fingerprint;
+  const all = isOpen(slide)
+    ? useApp.getState().layers
+    : fingerprint
+      ? (await new SlideStore(fingerprint).load()).layers
+      : [];
   return all.findLast(({ run }) => run?.isComplete && run.prediction);
 }
 
 /** Labels from the cohort's table, and from each slide's heatmap what lies under each point. */
-async function knownColumns({ slides, slideOf, boxes }: Atlas): Promise<Map<string, AtlasColumn>> {
+async function knownColumns(atlas: Atlas): Promise<Map<string, AtlasColumn>> {
+  const { slides, slideOf, boxes } = atlas;
   const { settings, members } = useCohort.getState();
   const labels = new Map(
-    matchingOf(settings, members)?.labelled.map(({ name, label }) => [
-      keyOfName(name),
-      label || undefined,
-    ]),
+    matchingOf(settings, members)?.labelled.map(({ name, label }) => [name, label || undefined]),
   );
   const measured = { attention: ATTENTION_RAW, uncertainty: UNCERTAINTY };
   const values = Object.keys(measured).map(() => new Float32Array(boxes.length).fill(Number.NaN));
   const predictions: (string | undefined)[] = [];
   for (const [slide, points] of group(boxes.keys(), (point) => slideOf[point])) {
-    const layer = await heatmapOf(slides[slide]);
+    const layer = await heatmapOf(identityOf(atlas, slide));
     if (!layer?.run?.prediction || layer.table.length === 0) continue;
     [predictions[slide]] = topClassOf(layer.run.prediction);
     const index = indexPositions(positionsOf(layer.table));
@@ -126,7 +153,9 @@ async function knownColumns({ slides, slideOf, boxes }: Atlas): Promise<Map<stri
   }
   const bySlide = (nameOf: (slide: number) => string | undefined): AtlasColumn =>
     categories(boxes.length, (point) => nameOf(slideOf[point]));
-  const labelOfSlide = slides.map((name) => labels.get(keyOfName(name)));
+  const labelOfSlide = slides.map((_, slide) =>
+    labels.get(memberOf(identityOf(atlas, slide))?.name ?? ''),
+  );
   const all: [string, AtlasColumn][] = [
     ['slide', bySlide((slide) => slides[slide])],
     ['label', bySlide((slide) => labelOfSlide[slide])],
@@ -162,7 +191,7 @@ async function mapInputs(
   report: ReportProgress,
 ): Promise<void> {
   const { models } = useApp.getState();
-  const inputs = inputsAtHand();
+  const inputs = await inputsAtHand();
   if (inputs.length === 0)
     throw new Error('There is nothing to map yet. Open a slide or a cohort first.');
   const { bags, problems } = await ensureBags(inputs, extractorOf(borrow(source, models)), models, {
@@ -170,19 +199,19 @@ async function mapInputs(
     onBag: reportBags(report),
   });
   if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
-  await showAtlas(
-    await inLearner(
-      (api) =>
-        api.buildAtlas(
-          bags,
-          wanted,
-          proxy((share: number) => report('Making the map', share)),
-        ),
-      signal,
-    ),
-    new Map(),
+  const atlas = await inLearner(
+    (api) =>
+      api.buildAtlas(
+        bags,
+        wanted,
+        proxy((share: number) => report('Making the map', share)),
+      ),
     signal,
   );
+  const fingerprints = bags.map(
+    (bag) => inputs.find(({ name }) => name === bag.name)?.fingerprint ?? '',
+  );
+  await showAtlas({ ...atlas, fingerprints }, new Map(), signal);
 }
 
 export function makeAtlas(source: string | undefined, wanted: UmapSettings | FittedMap): void {
@@ -234,10 +263,9 @@ export function measureNeighbours(atlas: Atlas, space: Space, count: number): Pr
 }
 
 /** Those of the points that lie on the open slide. */
-export function onOpenSlide({ slides, slideOf }: Atlas, points: number[]): number[] {
-  const open = useApp.getState().slide?.info.name;
-  const isOpen = slides.map((name) => open !== undefined && (!name || isSameName(name, open)));
-  return points.filter((point) => isOpen[slideOf[point]]);
+export function onOpenSlide(atlas: Atlas, points: number[]): number[] {
+  const areOpen = atlas.slides.map((_, slide) => isOpen(identityOf(atlas, slide)));
+  return points.filter((point) => areOpen[atlas.slideOf[point]]);
 }
 
 /** Lights the points up, on the map and on the tissue. */
@@ -284,28 +312,19 @@ export function paintSlide(
 }
 
 /** Opens the slide if need be, and flies to a box of it. */
-export async function visit(name: string, box: Box): Promise<void> {
-  const { slide } = useApp.getState();
+export async function visit(slide: Identity, box: Box): Promise<void> {
   const wanted = grow(box, Math.max(box.width, 64));
-  if (slide && (!name || isSameName(slide.info.name, name)))
-    return useView.getState().viewer?.flyTo(wanted);
-  if (
-    !(await openMember(
-      useCohort.getState().members.find((member) => isSameName(member.name, name))?.name ?? name,
-    ))
-  )
-    return;
+  if (isOpen(slide)) return useView.getState().viewer?.flyTo(wanted);
+  if (!(await openMember(memberOf(slide)?.name ?? slide.name))) return;
   const view = { centre: centreOf(box), zoom: innerHeight / 2 / wanted.height, rotationDeg: 0 };
   updateRecord({ view });
   useView.getState().viewer?.setView(view, true);
 }
 
 /** A slide's file, for its patches' pixels. */
-export function fileOfSlide(name: string): FileRef | undefined {
-  const { slide } = useApp.getState();
-  if (slide?.inspector && (!name || isSameName(slide.info.name, name))) return slide.file;
-  const { members, files } = useCohort.getState();
-  return files.get(
-    members.find((member) => member.kind === 'slide' && isSameName(member.name, name))?.name ?? '',
-  );
+export function fileOfSlide(atlas: Atlas, index: number): FileRef | undefined {
+  const [{ slide }, wanted] = [useApp.getState(), identityOf(atlas, index)];
+  if (slide?.inspector && isOpen(wanted)) return slide.file;
+  const member = memberOf(wanted);
+  return member?.kind === 'slide' ? useCohort.getState().files.get(member.name) : undefined;
 }

@@ -50,7 +50,17 @@ export function setMaskSteps(maskSteps: MaskStep[]): void {
 /** What a layer most likely means as a mask. */
 export function stepOfLayer({ id, run, table }: Layer): LayerStep {
   const step = { kind: 'layer', layerId: id, keeps: 'inside' } as const;
-  if (run?.card.kind === 'quality') return { ...step, classes: run.card.usable };
+  if (run?.card.kind === 'quality') {
+    const { usable, classes } = run.card;
+    // A check of one region says nothing against the rest of the slide.
+    return run.scope
+      ? {
+          ...step,
+          keeps: 'outside',
+          classes: classes.map(({ name }) => name).filter((name) => !usable.includes(name)),
+        }
+      : { ...step, classes: usable };
+  }
   const measurement = columnNames(table, 'measurements').findLast((name) =>
     name.startsWith(probabilityColumn('')),
   );

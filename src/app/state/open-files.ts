@@ -1,15 +1,33 @@
 import type { FileKind } from '../../jobs/recognise';
 import { recogniseAll } from '../../jobs/survey';
 import { inWorker } from '../../jobs/tasks';
+import type { Model } from '../../nn/model';
 import { readModel, sideFileOf } from '../../nn/model';
 import type { FileRef, RemoteFile, SingleFile } from '../../slide/byte-source';
 import { FileError } from '../../slide/file-error';
 import { pathOf } from '../browser-files';
+import { unusedName } from '../format';
+import { isSameModel } from './analysis';
 import type { SortedFiles } from './import-on-slide';
 import { importOnSlide } from './import-on-slide';
 import { importModel, offerCheckpoint, offerNetwork } from './models';
 import { reportError, whileBusy } from './notices';
 import { useApp } from './store';
+
+/** Another trained model of the same name is not replaced, since results go by that name. */
+function underFreeName({ card, files }: Model): Model {
+  const others = useApp.getState().models.filter((model) => !isSameModel(model.card, card));
+  return {
+    card: {
+      ...card,
+      name: unusedName(
+        card.name,
+        others.map((model) => model.card.name),
+      ),
+    },
+    files,
+  };
+}
 
 async function importModels(
   ofKind: (kind: FileKind) => FileRef[],
@@ -22,7 +40,7 @@ async function importModels(
   ];
   for (const file of ofKind('model'))
     await inWorker((api) => api.readModelFile(file))
-      .then((model) => importModel(model, file.name))
+      .then((model) => importModel(underFreeName(model), file.name))
       .catch(reportError);
   for (const card of cards) {
     await readModel(card, [...checkpoints, ...networks])

@@ -8,8 +8,10 @@ import {
   scalerOfSample,
   unitRows,
 } from '../../atlas/search';
+import type { CohortMatch } from '../../jobs/atlas-job';
 import { GENERAL_ENCODER } from '../../mil/feature-sources';
 import type { Scaler } from '../../mil/features/components';
+import { evenSample } from '../../mil/features/components';
 import type { Model } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import { parseCard } from '../../nn/model-card';
@@ -23,8 +25,8 @@ import type { ObjectTable } from '../../objects/table';
 import { allRows, holdsOnly } from '../../objects/table';
 import type { Box, Point } from '../../slide/box';
 import { boxAt, centreOf, encloses } from '../../slide/box';
-import type { Layer } from '../../storage/work';
-import { layerName, SIMILARITY_STYLE, startAnalysis } from './analysis';
+import type { Layer, Run } from '../../storage/work';
+import { layerName, modelOfRun, SIMILARITY_STYLE, startAnalysis } from './analysis';
 import { instancesOfLayer } from './features';
 import { findLayer, restyle, updateLayer } from './layers';
 import { selectModel } from './models';
@@ -33,6 +35,7 @@ import { useApp } from './store';
 
 const LAYER_NAME = 'Similar tissue';
 const MATCHES = 8;
+const MARKS_OF_REGION = 30;
 
 interface Search {
   layerId: string;
@@ -50,7 +53,10 @@ interface Search {
   direction?: Float32Array;
 }
 
-export const useSearch = create<{ search: Search | null }>(() => ({ search: null }));
+export const useSearch = create<{
+  search: Search | null /** They outlast the slide, so that each can be visited. */;
+  cohortMatches: CohortMatch[];
+}>(() => ({ search: null, cohortMatches: [] }));
 
 function refine(search: Search, marks: Search['marks']): void {
   const { rows, layerId, table } = search;
@@ -105,11 +111,13 @@ function markRegion(region: Geometry): void {
   const inside = range(search?.boxes.length ?? 0).filter(
     (row) => search && locate(centreOf(search.boxes[row]), region) !== 'outside',
   );
-  if (inside.length > 0) markRows(inside, search?.marksYes ?? true);
+  if (inside.length > 0) markRows(evenSample(inside, MARKS_OF_REGION), search?.marksYes ?? true);
   else markAt(centroidOf(region));
 }
 
-async function beginOn(layer: Layer, model: Model): Promise<void> {
+/** On a layer that an encoder has finished. */
+export async function searchLayer(layer: Layer, run: Run): Promise<void> {
+  const model = modelOfRun(layer, run);
   const { bag, table } = await instancesOfLayer(layer);
   const scaler = scalerOfSample(bag.features);
   const boxes = table.flatMap((chunk) => allRows(chunk).map((row) => boundsAt(chunk, row)));
@@ -155,7 +163,7 @@ export function startSearch(): void {
     model,
     'slide',
     { name: layerName(LAYER_NAME) },
-    (layer) => void beginOn(layer, model).catch(reportError),
+    (layer) => void searchLayer(layer, layer.run as Run).catch(reportError),
   );
 }
 

@@ -57,7 +57,7 @@ export type Dialog =
   | { name: 'link'; link: Link }
   | { name: 'patch-size'; file: FileRef; layerId: string }
   | { name: 'shap'; model: Model<MilCard>; of: { layer: Layer; row?: number } | 'cohort' }
-  | { name: 'open-url' | 'storage' | 'shortcuts' | 'details' | 'region' };
+  | { name: 'open-url' | 'storage' | 'shortcuts' | 'details' | 'region' | 'report' | 'benchmark' };
 
 /** What belongs to the open slide, and goes when it does. */
 interface SlideState {

@@ -17,6 +17,8 @@ export interface TrainingSettings {
   earlyStopping: 'auto' | 'always' | 'never';
   /** A larger bag is sampled anew at each step. */
   maxInstances: number;
+  /** Of two classes, the one that sensitivity is for. Unless given, the one that does not sound negative. */
+  positive?: string;
   /** Set to find BISCUIT's thresholds by nested cross-validation. */
   biscuit?: Grouping;
 }

@@ -38,8 +38,10 @@ export class ObjectOverlay {
     parent: HTMLElement,
     private readonly requestFrame: () => void,
     onError: (error: Error) => void,
+    onLost: () => void,
   ) {
     parent.append(this.canvas);
+    this.canvas.addEventListener('webglcontextlost', () => this.canvas.isConnected && onLost());
     this.deck = new SynchronousDeck({
       canvas: this.canvas,
       // A fixed view in screen pixels. The camera is in each layer's model matrix.

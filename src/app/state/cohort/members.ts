@@ -20,7 +20,7 @@ import type { SortedFiles } from '../import-on-slide';
 import { importFeatures, importOnSlide } from '../import-on-slide';
 import { notify, reportError, whileBusy } from '../notices';
 import { closeSlide, showSlide } from '../session';
-import { selectMpp, showCohort, updateRecord, useApp } from '../store';
+import { showCohort, useApp } from '../store';
 import type { ReportProgress } from '../task';
 import { runTask } from '../task';
 import { resumeQueue } from './queue';
@@ -32,6 +32,7 @@ const NO_POINTS = 'A table of points needs the columns x and y.';
 function takeLabels(table: NonNullable<CohortSettings['table']>): void {
   updateSettings({
     table,
+    areColumnsChosen: false,
     columns: guessColumns(
       table.content,
       useCohort.getState().members.map(({ name }) => name),
@@ -46,7 +47,14 @@ function namesOf(files: FileRef[]): string[] {
     (same) => same.length,
     ({ name }) => name,
   );
-  return files.map((file) => (counts.get(file.name) === 1 ? file.name : pathOf(mainOf(file))));
+  const { members, files: atHand } = useCohort.getState();
+  return files.map((file) => {
+    const [path, earlier] = [pathOf(mainOf(file)), atHand.get(file.name)];
+    const isTaken = earlier
+      ? pathOf(mainOf(earlier)) !== path
+      : members.some(({ name }) => name === path);
+    return counts.get(file.name) === 1 && !isTaken ? file.name : path;
+  });
 }
 
 async function surveyMembers(
@@ -73,8 +81,9 @@ async function surveyMembers(
     );
   }
   const { settings, members } = useCohort.getState();
-  const given = settings.table ? undefined : tableOfLabels(members);
-  if (given) takeLabels(given);
+  // A table with no labels in it, such as torchmil's splits, gives way to the folder's.
+  const given = ((settings.columns?.label ?? -1) < 0 && tableOfLabels(members)) || settings.table;
+  if (given && !settings.areColumnsChosen) takeLabels(given);
 }
 
 function addMembers(slides: FileRef[], features: FileRef[]): void {
@@ -203,13 +212,17 @@ export async function openMember(name: string): Promise<boolean> {
   await whileBusy(`Opening ${name}`, async () => {
     const file = fileOf({ name, file: files.get(name) });
     if (useApp.getState().slide?.file === file) isOpen = true;
-    else if (member?.kind !== 'features') isOpen = await showSlide(await openSlideClient(file));
-    else if (await closeSlide()) {
+    else if (member?.kind !== 'features') {
+      const slide = await openSlideClient(file);
+      isOpen = await showSlide(
+        Object.assign(slide, {
+          info: { ...slide.info, mpp: slide.info.mpp ?? settings.mpp ?? null },
+        }),
+      );
+    } else if (await closeSlide()) {
       await importFeatures(file);
       isOpen = true;
     }
-    if (isOpen && settings.mpp && selectMpp(useApp.getState()) === null)
-      updateRecord({ mpp: settings.mpp });
   });
   return isOpen;
 }

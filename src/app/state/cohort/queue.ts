@@ -38,14 +38,11 @@ async function analyseMember(
   const file = fileOf(input);
   const store = new SlideStore(fingerprint);
   const saved = await store.load();
-  const mpp = saved.record?.mpp ?? input.mpp;
+  const { mpp } = input;
   if (kind === 'slide' && mpp === null && needsPixelSize(card))
     throw new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
-  const {
-    thumbnail,
-    url,
-    mpp: ownMpp,
-  } = useCohort.getState().members.find((member) => member.name === name) ?? {};
+  const { thumbnail, url } =
+    useCohort.getState().members.find((member) => member.name === name) ?? {};
   const record: SlideRecord = {
     formatVersion: FORMAT_VERSION,
     fingerprint,
@@ -55,10 +52,14 @@ async function analyseMember(
     thumbnail,
     url,
     ...saved.record,
-    ...(mpp && !ownMpp && { mpp }),
   };
   const begun = saved.layers.findLast(
-    ({ run }) => run && !run.scope && run.mpp === mpp && isSameModel(card, run.card),
+    ({ run }) =>
+      run &&
+      !run.scope &&
+      run.mpp === mpp &&
+      JSON.stringify(run.settings) === JSON.stringify(record.settings) &&
+      isSameModel(card, run.card),
   );
   const others = saved.layers.filter((other) => other !== begun);
   const features = kind === 'features' ? { fileName: file.name } : undefined;
@@ -127,7 +128,7 @@ export function resumeQueue(): Promise<void> {
         .getState()
         .members.find((member) => member.name === input.name)
         ?.results.has(name);
-    const inputs = inputsOfCohort();
+    const inputs = await inputsOfCohort();
     try {
       for (const [at, input] of inputs.entries()) {
         if (!isWaiting(input) || !input.file) continue;

@@ -4,11 +4,15 @@ import type { Matching } from '../../../cohort/labels';
 import { byName, matchLabels } from '../../../cohort/labels';
 import type { TrainingProgress } from '../../../cohort/training/cross-validate';
 import type { BagInput } from '../../../jobs/bags';
+import { maskTablesOf } from '../../../jobs/run-job';
 import type { FileRef } from '../../../slide/byte-source';
 import { messageOf } from '../../../slide/file-error';
 import { once } from '../../../slide/once';
 import type { Cohort, CohortSettings, Member } from '../../../storage/cohort-store';
 import { forgetBags, loadCohort, saveCohort } from '../../../storage/cohort-store';
+import { database } from '../../../storage/database';
+import { SlideStore } from '../../../storage/slide-store';
+import { DEFAULT_SETTINGS } from '../../../storage/work';
 import { notify, reportError } from '../notices';
 import { cancelTask } from '../task';
 
@@ -52,6 +56,12 @@ export const cohortLoaded = once(async (): Promise<void> => {
   });
 });
 
+// Unlike the queue, training cannot be resumed.
+addEventListener(
+  'beforeunload',
+  (event) => useCohort.getState().curves.length > 0 && event.preventDefault(),
+);
+
 export function updateSettings(change: Partial<CohortSettings>): void {
   useCohort.setState(({ settings }) => ({ settings: { ...settings, ...change } }));
 }
@@ -79,14 +89,33 @@ export function matchingOf(
   );
 }
 
-/** The members that could be read. */
-export function inputsOfCohort(): BagInput[] {
+/** The members that could be read, each with any pixel size and mask that were set on its slide. */
+export async function inputsOfCohort(): Promise<BagInput[]> {
   const { members, files, settings } = useCohort.getState();
-  return members.flatMap(({ name, kind, fingerprint, mpp, problem }) =>
-    fingerprint && !problem
-      ? { name, kind, fingerprint, file: files.get(name), mpp: mpp ?? settings.mpp ?? null }
-      : [],
-  );
+  const inputs: BagInput[] = [];
+  for (const { name, kind, fingerprint, mpp, problem } of members) {
+    if (!fingerprint || problem) continue;
+    const record = await (await database()).get('slides', fingerprint);
+    const { mask, maskSteps } = record?.settings ?? DEFAULT_SETTINGS;
+    const own = { ...DEFAULT_SETTINGS, mask, maskSteps };
+    const layers = maskSteps ? (await new SlideStore(fingerprint).load()).layers : [];
+    inputs.push({
+      name,
+      kind,
+      fingerprint,
+      file: files.get(name),
+      mpp: record?.mpp ?? mpp ?? settings.mpp ?? null,
+      settings: own,
+      maskTables: maskTablesOf(own, layers),
+    });
+  }
+  return inputs;
+}
+
+export function removeMember(name: string): void {
+  useCohort.setState(({ members }) => ({
+    members: members.filter((member) => member.name !== name),
+  }));
 }
 
 /** The slides' own stored work, and trained models, stay. */

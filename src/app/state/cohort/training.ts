@@ -25,16 +25,12 @@ export function startTraining(
     const { settings, members } = useCohort.getState();
     const matching = matchingOf(settings, members);
     if (!matching || !settings.table) return;
-    const unreadable = new Set(members.filter(({ problem }) => problem).map(({ name }) => name));
     useCohort.setState({ curves: [] });
     const trained = await trainOnCohort(
       {
         ...request,
-        inputs: inputsOfCohort(),
-        matching: {
-          ...matching,
-          labelled: matching.labelled.filter(({ name }) => !unreadable.has(name)),
-        },
+        inputs: await inputsOfCohort(),
+        matching,
         tableName: settings.table.name,
         library: useApp.getState().models,
       },
@@ -82,10 +78,15 @@ export async function bagsOfCohort(
   signal: AbortSignal,
   report: ReportProgress,
 ): Promise<BagRef[]> {
-  const { bags, problems } = await ensureBags(inputsOfCohort(), model, useApp.getState().models, {
-    signal,
-    onBag: reportBags(report),
-  });
+  const { bags, problems } = await ensureBags(
+    await inputsOfCohort(),
+    model,
+    useApp.getState().models,
+    {
+      signal,
+      onBag: reportBags(report),
+    },
+  );
   if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
   return bags;
 }

@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { build, type Plugin } from 'vite';
+import { CONTENT_POLICY } from './page-headers';
+
+/** For the built app: its content policy as a tag, and the service worker with the list of all files. */
+export function staticHosting(): Plugin {
+  return {
+    name: 'static-hosting',
+    apply: (_, { command, isSsrBuild }) => command === 'build' && !isSsrBuild,
+    transformIndexHtml: (_, { path }) =>
+      path === '/index.html'
+        ? [
+            {
+              tag: 'meta',
+              attrs: { 'http-equiv': 'Content-Security-Policy', content: CONTENT_POLICY },
+            },
+          ]
+        : [],
+    async writeBundle({ dir }, bundle) {
+      const files = [
+        ...Object.keys(bundle).filter((name) => !name.includes('headless')),
+        ...readdirSync('public'),
+      ];
+      const version = createHash('sha256').update(files.join()).digest('hex').slice(0, 12);
+      await build({
+        configFile: false,
+        publicDir: false,
+        logLevel: 'error',
+        define: { BUILT: JSON.stringify({ version, files }) },
+        build: {
+          outDir: dir,
+          emptyOutDir: false,
+          lib: {
+            entry: 'src/app/service-worker.ts',
+            formats: ['iife'],
+            name: 'worker',
+            fileName: () => 'service-worker.js',
+          },
+        },
+      });
+    },
+  };
+}

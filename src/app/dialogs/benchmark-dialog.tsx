@@ -1,0 +1,72 @@
+import type { ReactNode } from 'react';
+import { useEffect, useState } from 'react';
+import type { NetworkSpeed } from '../../jobs/benchmark.worker';
+import { timeNetwork } from '../../jobs/tasks';
+import { BUNDLED_MODELS } from '../../nn/bundled-models';
+import { pixelNetworkOf, titleOf } from '../../nn/model';
+import type { Backend } from '../../nn/network';
+import { chooseBackend } from '../../nn/network';
+import { messageOf } from '../../slide/file-error';
+import { formatCount, formatNumber } from '../format';
+import { BACKEND_NAMES } from '../panel/expert-settings';
+import { reportError } from '../state/notices';
+import { Modal } from '../widgets/modal';
+
+const MODELS = BUNDLED_MODELS.filter(({ card }) => pixelNetworkOf(card));
+
+function textOf({ mm2PerSecond, dispatches, readBacks }: NetworkSpeed): string {
+  const calls =
+    dispatches > 0
+      ? ` (${formatCount(dispatches)} dispatches and ${formatCount(readBacks)} read-backs a batch)`
+      : '';
+  return `${formatNumber(60 * mm2PerSecond)} mm² a minute${calls}`;
+}
+
+export default function BenchmarkDialog(): ReactNode {
+  const [backends, setBackends] = useState<Backend[]>(['wasm']);
+  const [results, setResults] = useState<Record<string, string>>({});
+  useEffect(() => {
+    const task = new AbortController();
+    async function measure(): Promise<void> {
+      const all = [...new Set(['wasm', await chooseBackend('auto')] as const)];
+      setBackends(all);
+      for (const backend of all) {
+        for (const model of MODELS) {
+          const text = await timeNetwork(model, backend, task.signal).then(textOf, messageOf);
+          if (task.signal.aborted) return;
+          setResults((before) => ({ ...before, [model.card.name + backend]: text }));
+        }
+      }
+    }
+    measure().catch(reportError);
+    return () => task.abort();
+  }, []);
+  return (
+    <Modal title="This computer's speed">
+      <p className="muted">
+        Each bundled network alone, with no reading or drawing.{' '}
+        {backends.length === 1 && 'This browser offers no GPU.'}
+      </p>
+      <table className="scores">
+        <thead>
+          <tr>
+            <th>Model</th>
+            {backends.map((backend) => (
+              <th key={backend}>{BACKEND_NAMES[backend]}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {MODELS.map(({ card }) => (
+            <tr key={card.name}>
+              <th>{titleOf(card)}</th>
+              {backends.map((backend) => (
+                <td key={backend}>{results[card.name + backend] ?? '…'}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Modal>
+  );
+}

@@ -1,0 +1,151 @@
+import './case-report.css';
+import { Printer } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useCallback, useMemo } from 'react';
+import { version } from '../../../package.json';
+import type { SlideClient } from '../../jobs/slide-client';
+import { OWN_SOURCE } from '../../mil/attention-sources';
+import { titleOf } from '../../nn/model';
+import type { ModelCard } from '../../nn/model-card';
+import { query } from '../../objects/query';
+import { countByClass } from '../../objects/statistics';
+import { countObjects } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { DEFAULT_MASK } from '../../tissue/mask-steps';
+import { formatCount, formatNumber, formatPercent } from '../format';
+import { BACKEND_NAMES } from '../panel/expert-settings';
+import { PredictionReport } from '../panel/prediction-report';
+import { qualityRows } from '../panel/quality-report';
+import { TopPatches } from '../panel/top-patches';
+import { buttonKindOf } from '../state/analysis';
+import { figureOf } from '../state/figure';
+import { useApp } from '../state/store';
+import { BlobImage } from '../widgets/blob-image';
+import { Facts } from '../widgets/facts';
+import { Modal } from '../widgets/modal';
+import { useLoaded } from '../widgets/use-loaded';
+
+const OVERVIEW_PX = 1400;
+
+function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNode {
+  const total = countObjects(table);
+  const rows = countByClass(query(table)).map(
+    ({ class: own, count }) =>
+      [own?.name ?? 'No class', `${formatCount(count)}, ${formatPercent(count / total)}`] as const,
+  );
+  return (
+    <section className="stack">
+      <h3>
+        {name}
+        {run?.scope && ', in part of the slide'}
+      </h3>
+      <Facts rows={[...rows, ['All', formatCount(total)]]} />
+    </section>
+  );
+}
+
+function methodOf({ run, isEdited }: Layer): string {
+  if (!run) return '';
+  const { card, mpp, settings, backend, scope, source, damaged, features } = run;
+  const steps = (settings.maskSteps ?? DEFAULT_MASK).map(({ kind }) => kind).join(' + ');
+  return [
+    `${titleOf(card)} (${card.name})`,
+    card.kind === 'mil' && card.head.architecture,
+    source && source !== OWN_SOURCE && source,
+    features
+      ? `features of ${features.fileName}`
+      : settings.mask === 'none'
+        ? 'no mask'
+        : `mask: ${steps}`,
+    mpp && `${formatNumber(mpp)} µm/px`,
+    'overlap' in card && `overlap ${formatPercent(settings.overlap ?? card.overlap)}`,
+    'minTissueShare' in card &&
+      `least tissue ${formatPercent(settings.minTissueShare ?? card.minTissueShare)}`,
+    scope ? 'part of the slide' : 'whole slide',
+    backend && BACKEND_NAMES[backend],
+    damaged.length > 0 && `${damaged.length} damaged tiles`,
+    isEdited && 'edited since',
+    run.weights && `weights ${run.weights.slice(0, 12)}`,
+  ]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+/** One page about the open slide, from the latest finished result of each kind. */
+export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode {
+  const all = useApp((state) => state.layers);
+  const [heatmap, nuclei, quality] = useMemo(() => {
+    const finished = all.filter(({ run }) => run?.isComplete);
+    const ofKind = (kind: ModelCard['kind']): Layer | undefined => {
+      const own = finished.filter(({ run }) => run && buttonKindOf(run.card) === kind);
+      return own.findLast(({ style }) => style.visible) ?? own.at(-1);
+    };
+    return [ofKind('mil'), ofKind('nuclei'), ofKind('quality')];
+  }, [all]);
+  const overview = useLoaded(
+    useCallback(
+      () =>
+        figureOf(
+          [heatmap ?? quality ?? []].flat(),
+          { scope: 'slide', withSlide: true },
+          OVERVIEW_PX,
+        ),
+      [heatmap, quality],
+    ),
+  );
+  const made = [heatmap, nuclei, quality].filter((layer) => layer !== undefined);
+  return (
+    <Modal title={slide.info.name}>
+      <article className="case-report" aria-label="Case report" aria-busy={!overview}>
+        <p>
+          <span className="badge">Research use only. Not for diagnosis.</span>
+        </p>
+        <BlobImage blob={overview} />
+        <div className="pair">
+          <div className="stack">
+            {heatmap?.run?.prediction ? (
+              <PredictionReport run={heatmap.run} prediction={heatmap.run.prediction} />
+            ) : (
+              <p className="muted">No prediction was made.</p>
+            )}
+            {heatmap?.style.colorBy && (
+              <TopPatches table={heatmap.table} measurement={heatmap.style.colorBy} />
+            )}
+          </div>
+          <div className="stack">
+            {nuclei ? (
+              <CellCounts layer={nuclei} />
+            ) : (
+              <p className="muted">No cells were counted.</p>
+            )}
+            {quality?.run ? (
+              <section className="stack">
+                <h3>{quality.name}</h3>
+                <Facts rows={qualityRows(quality.run)} />
+              </section>
+            ) : (
+              <p className="muted">Quality was not checked.</p>
+            )}
+          </div>
+        </div>
+        <div className="prose small">
+          <Facts
+            rows={[
+              [
+                'Slide',
+                `${formatCount(slide.info.width)} × ${formatCount(slide.info.height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
+              ],
+              ...made.map((layer) => [layer.name, methodOf(layer)] as const),
+              ['Made by', `Coverslip ${version}, ${new Date().toLocaleDateString('en-CA')}`],
+            ]}
+          />
+        </div>
+      </article>
+      <footer>
+        <button type="button" className="primary" disabled={!overview} onClick={() => print()}>
+          <Printer size={16} /> Print, or save as PDF
+        </button>
+      </footer>
+    </Modal>
+  );
+}
