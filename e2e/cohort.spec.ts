@@ -1,13 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { range } from 'd3-array';
+import { maxIndex, mean, range } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import { unzipSync } from 'fflate';
 import { writeNpy } from '../src/mil/features/npy';
 import { bytesOf } from '../src/slide/http';
 import { attempt, coverslip } from './support/cli';
 import { realData, SAMPLE } from './support/files';
-import { plantedBag } from './support/planted';
+import { plantedBag, WIDTH } from './support/planted';
 import { expect, test, type Viewer } from './support/viewer';
 
 /** Feature files in torchmil's layout, two slides a patient, and a table that names them loosely. */
@@ -81,9 +81,14 @@ test('a folder and a table become a validated model, which explains itself and r
   await viewer.button('Close').click();
   await viewer.button('Back to the cohort').click();
   await viewer.button('Explain its attention').click();
-  // The marks lie in the first two features.
+  const values = readFileSync(await viewer.save('CSV', join(outputDir, 'shap.csv')), 'utf8')
+    .trim()
+    .split('\r\n')
+    .slice(1)
+    .map((line) => line.split(',').slice(4).map(Number));
+  const top = maxIndex(range(WIDTH), (feature) => mean(values, (row) => Math.abs(row[feature])));
   await expect(page.locator('dialog [aria-label="y-axis tick label"] text').first()).toHaveText(
-    /feature [01]/,
+    `feature ${top}`,
   );
   await viewer.button('Close').click();
   await viewer.button('Confidence').click();

@@ -1,11 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { mean, shuffler } from 'd3-array';
+import { shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import { unzipSync } from 'fflate';
 import { coverslip } from '../support/cli';
 import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
+import { report } from './support';
 
 /** Ilse, Tomczak and Welling 2018, table 1. */
 const PUBLISHED = { musk1: 0.892, elephant: 0.868, tiger: 0.839 };
@@ -26,24 +27,17 @@ for (const [name, published] of Object.entries(PUBLISHED)) {
         .map(String)
         .find((path) => path.endsWith('labels.csv')),
     );
-    const accuracies = [0, 1, 2].map(
-      (seed) =>
-        coverslip(
-          'train',
-          folder,
-          '--labels',
-          labels,
-          '--folds',
-          10,
-          '--seed',
-          seed,
-          '--out',
-          `${folder}.model`,
-        )[0].accuracy,
+    const [{ accuracy, auroc }] = coverslip(
+      'train',
+      folder,
+      '--labels',
+      labels,
+      '--folds',
+      10,
+      '--out',
+      `${folder}.model`,
     );
-    console.log(
-      `${name}: ${mean(accuracies).toFixed(3)} over the seeds ${accuracies.map((each) => each.toFixed(3))}; published ${published}`,
-    );
+    report(name, { accuracy, published, auroc });
   });
 }
 

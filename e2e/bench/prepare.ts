@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { build } from 'vite';
@@ -15,6 +15,10 @@ export default async function prepare() {
     root: ROOT,
     logLevel: 'error',
     build: { outDir: LAB_FOLDER, rolldownOptions: { input: 'e2e/bench/lab.html' } },
+  });
+  // geotiff-tilesource looks for its worker at the top of the site.
+  cpSync(join(ROOT, 'node_modules/geotiff-tilesource/dist/assets'), join(LAB_FOLDER, 'assets'), {
+    recursive: true,
   });
   mkdirSync(fixture(''), { recursive: true });
   const real = join(DATA, 'nuclei/brca-m2c');

@@ -18,7 +18,14 @@ export function report(what: string, figures: Record<string, number | undefined>
 
 export async function inLab(page: Page, name: string, file: string | string[], argument?: unknown) {
   const server = await serve(LAB_FOLDER, [], 0);
+  await page.route('**/*.html', async (route) => {
+    // Ours is not a policy that the peers were built for.
+    const response = await route.fetch();
+    const { 'content-security-policy': _, ...headers } = response.headers();
+    await route.fulfill({ response, headers });
+  });
   await page.goto(`${server.url}e2e/bench/lab.html`);
+  await page.unrouteAll();
   await page.setInputFiles('input', file);
   return page
     .evaluate(([task, value]) => window.lab[task](value), [name, argument])

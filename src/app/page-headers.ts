@@ -5,7 +5,7 @@ export const CONTENT_POLICY = [
   "default-src 'none'",
   "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self'",
-  "connect-src 'self' https: http: blob:",
+  "connect-src 'self' https: http: blob: data:",
   "img-src 'self' blob: data:",
   // OpenSeadragon and Plot each add a style element.
   "style-src 'self' 'unsafe-inline'",

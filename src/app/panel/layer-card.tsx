@@ -57,7 +57,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
 }
 
 export function LayerCard({ layer }: { layer: Layer }): ReactNode {
-  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf && layer.style.visible);
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf);
   const { name, style, run } = layer;
   const isRunning = useApp((state) => layer.id in state.jobs);
   return (
