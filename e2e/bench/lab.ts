@@ -128,14 +128,14 @@ const lab = {
   async peerFirstView() {
     const [{ default: OpenSeadragon }, { enableGeoTIFFTileSource }] = await Promise.all([
       import('openseadragon'),
-      import('geotiff-tilesource'),
+      import(/* @vite-ignore */ `${location.origin}/geotiff-tilesource.mjs`),
     ]);
     enableGeoTIFFTileSource(OpenSeadragon);
     const element = document.body.appendChild(document.createElement('div'));
     element.style.cssText = 'width: 1026px; height: 722px';
     await new Promise((resolve) => setTimeout(resolve, 1500));
     return seconds(async () => {
-      const [source] = await OpenSeadragon.GeoTIFFTileSource.getAllTileSources(file());
+      const [source] = await OpenSeadragon.GeoTIFFTileSource.getAllTileSources(file(), {});
       const viewer = OpenSeadragon({
         element,
         drawer: 'canvas',

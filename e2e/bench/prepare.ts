@@ -17,7 +17,7 @@ export default async function prepare() {
     build: { outDir: LAB_FOLDER, rolldownOptions: { input: 'e2e/bench/lab.html' } },
   });
   // geotiff-tilesource looks for its worker at the top of the site.
-  cpSync(join(ROOT, 'node_modules/geotiff-tilesource/dist/assets'), join(LAB_FOLDER, 'assets'), {
+  cpSync(join(ROOT, 'node_modules/geotiff-tilesource/dist'), LAB_FOLDER, {
     recursive: true,
   });
   mkdirSync(fixture(''), { recursive: true });

@@ -54,7 +54,7 @@ test('a sharp first view beside geotiff-tilesource', async ({ viewer, page, orig
 });
 
 for (const [name, sideUm] of [
-  ['breast-idc', 12_000],
+  ['breast-idc', 10_000],
   ['encoder', 5000],
   ['quality', 16_000],
 ]) {

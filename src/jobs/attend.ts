@@ -24,7 +24,7 @@ export interface Instances {
 export interface Attender {
   /** Throws, before any long work, if it cannot take such a bag. */
   check(positions: Bag['positions'], count: number, width: number, source: string): Promise<void>;
-  attend(instances: Instances): Promise<JobUpdate>;
+  attend(instances: Instances, isPreview?: boolean): Promise<JobUpdate>;
   /** Whether it is quick enough to run on every block, for a first look. */
   hasPreview: boolean;
 }

@@ -92,7 +92,7 @@ export async function loadHeads(
     return { prediction, columns, outputs, backend: network.backend(), isWeights };
   }
 
-  async function attend(instances: Instances): Promise<JobUpdate> {
+  async function attend(instances: Instances, isPreview = false): Promise<JobUpdate> {
     const nodes = withGraph(instances.bag, graphRuleOf(card, head?.architecture), run.mpp);
     const { prediction, columns, outputs, backend, isWeights } = await runHead(0, nodes);
     const own = { name: OWN_SOURCE, isWeights, prediction };
@@ -120,7 +120,7 @@ export async function loadHeads(
       if (member.columns[EVIDENCE]) columns[evidenceColumn(name)] = member.columns[EVIDENCE];
     }
 
-    const trust = await trustOf(model, head, nodes);
+    const trust = isPreview ? {} : await trustOf(model, head, nodes);
     if (trust.instances) columns[UNCERTAINTY] = trust.instances;
 
     const { nodeOf } = nodes;
@@ -154,6 +154,6 @@ export async function loadHeads(
   return {
     hasPreview: head === null,
     check: (...bag) => blaming(files[0], async () => head?.check(...bag, noun)),
-    attend: (instances) => blaming(files[0], () => attend(instances)),
+    attend: (...given) => blaming(files[0], () => attend(...given)),
   };
 }

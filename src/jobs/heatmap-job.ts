@@ -77,7 +77,7 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
       bag.set(features.subarray(i * width, (i + 1) * width), row * width);
     // A first look, from the block alone. The whole bag has the last word below.
     const preview = attender.hasPreview
-      ? await attender.attend(instancesOf(features, block.patches))
+      ? await attender.attend(instancesOf(features, block.patches), true)
       : null;
     return { damaged, append: preview?.replace };
   });

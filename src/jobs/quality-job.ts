@@ -10,7 +10,7 @@ import type { SlideObject } from '../objects/slide-object';
 import { classNamed } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
 import type { Box } from '../slide/box';
-import { boxOfSize, cellsCovering, grow, intersect, scaleBox } from '../slide/box';
+import { boxOfSize, cellsCovering, grow, scaleBox } from '../slide/box';
 import { blaming } from '../slide/file-error';
 import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
 import { labelComponents } from '../tissue/components';
@@ -27,6 +27,8 @@ const WINDOWS_IN_FLIGHT = 4;
 const FINEST_CELL_PX = 8;
 const GAUSSIAN_SIGMA = 1 / 4;
 const LEAST_PIECE_CELLS = 6;
+/** Smaller gaps in the tissue count as tissue: each would be a hole to trace and to validate. */
+const LEAST_GAP_CELLS = 100;
 const MOST_CONFIDENCE_TILES = 2 ** 16;
 
 function asProbabilities(maps: Maps, { returns, classes }: QualityCard): Maps {
@@ -58,9 +60,10 @@ function confidenceTiles(
   const step = Math.ceil(Math.sqrt(classes.length / MOST_CONFIDENCE_TILES));
   const squares = cellsCovering(boxOfSize(grid), step).flatMap(([column, row]) => {
     const box = { x: column * step, y: row * step, width: step, height: step };
-    const cells = cellsCovering(intersect(box, boxOfSize(grid)) as Box, 1)
-      .map(([x, y]) => y * grid.width + x)
-      .filter((cell) => classes[cell] >= 0);
+    const cells: number[] = [];
+    for (let y = box.y; y < Math.min(box.y + step, grid.height); y++)
+      for (let x = box.x; x < Math.min(box.x + step, grid.width); x++)
+        if (classes[y * grid.width + x] >= 0) cells.push(y * grid.width + x);
     return cells.length > 0
       ? { box: scaleBox({ ...box, x: box.x + grid.x, y: box.y + grid.y }, grid.downsample), cells }
       : [];
@@ -76,6 +79,26 @@ function confidenceTiles(
     squares.map(({ box }) => box),
     Object.fromEntries(columns),
   );
+}
+
+/** In place: specks of any class, and small gaps, become the first usable class. */
+function closeGaps(
+  classes: Int16Array,
+  { width, height }: Box,
+  { classes: all, usable, background }: QualityCard,
+): void {
+  const clean = all.findIndex(({ name }) => name === usable[0]);
+  for (const [index, { name }] of all.entries()) {
+    if (index === clean || !classes.includes(index)) continue;
+    const large = labelComponents(
+      width,
+      height,
+      (cell) => classes[cell] === index,
+      background.includes(name) ? LEAST_GAP_CELLS : LEAST_PIECE_CELLS,
+    ).values;
+    for (let cell = 0; cell < classes.length; cell++)
+      if (classes[cell] === index && !large[cell]) classes[cell] = clean;
+  }
 }
 
 export const qualityJob: Job<QualityCard> = async function* (context) {
@@ -129,9 +152,13 @@ export const qualityJob: Job<QualityCard> = async function* (context) {
   }
 
   const [classes, { grid }] = [merger.classes(), merger];
+  const confidenceMap = confidenceTiles(merger, classes, card);
+  closeGaps(classes, grid, card);
   const [objects, areasUm2]: [SlideObject[], Record<string, number>] = [[], {}];
   for (const [index, { name, color = classNamed(name).color }] of card.classes.entries()) {
     if (card.background.includes(name)) continue;
+    areasUm2[name] = 0;
+    if (!classes.includes(index)) continue;
     const { values } = labelComponents(
       grid.width,
       grid.height,
@@ -153,6 +180,6 @@ export const qualityJob: Job<QualityCard> = async function* (context) {
   yield {
     replace: buildChunks(objects),
     areasUm2,
-    confidenceMap: confidenceTiles(merger, classes, card),
+    confidenceMap,
   };
 };

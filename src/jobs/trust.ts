@@ -1,6 +1,5 @@
 import { isConfident, pooledTiles } from '../cohort/biscuit';
 import type { Bag } from '../mil/bag';
-import type { Familiarity } from '../mil/familiarity';
 import { noveltyOf } from '../mil/familiarity';
 import type { Head } from '../mil/head';
 import { sampleUncertainty } from '../mil/uncertainty';
@@ -8,7 +7,6 @@ import { readSafetensors } from '../nn/checkpoints/safetensors';
 import { Runner } from '../nn/graph/runner';
 import type { Model } from '../nn/model';
 import type { MilCard } from '../nn/model-card';
-import type { FileRef } from '../slide/byte-source';
 import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { Run } from '../storage/work';
@@ -22,7 +20,7 @@ export async function trustOf(
   const { familiarity, uncertainty } = card;
   const novelty = familiarity
     ? await blaming(familiarity, async () =>
-        noveltyOf(await familiarityOf(files[familiarity]), bag.features),
+        noveltyOf(readSafetensors(await readBytes(files[familiarity])), bag.features),
       )
     : undefined;
   if (!head || !uncertainty) return { novelty };
@@ -42,13 +40,4 @@ export async function trustOf(
     isConfident(pooled, thresholds) &&
     pooled.prediction >= thresholds.slidePrediction === probability >= 0.5;
   return { novelty, instances, confidence: { deviation: slide, isHigh } };
-}
-
-const read = new WeakMap<FileRef, Promise<Familiarity>>();
-
-/** Kept, since a first look is taken at every block. */
-function familiarityOf(file: FileRef): Promise<Familiarity> {
-  const known = read.get(file) ?? readBytes(file).then(readSafetensors);
-  read.set(file, known);
-  return known;
 }

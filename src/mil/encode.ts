@@ -63,6 +63,7 @@ export function poolFeatures(
 ): Float32Array {
   const chosen =
     outputs?.map((name) => outputNamed(tensors, name)) ?? [...tensors.values()].slice(0, 1);
+  if (chosen.length === 1 && chosen[0].dims.length <= 2) return chosen[0].data;
   const rows = Array.from({ length: chosen[0].dims[0] }, (_, patch) =>
     chosen.flatMap(({ data, dims }) => {
       if (dims.length === 1) return [data[patch]];

@@ -5,6 +5,7 @@ import { bytesOf, expectOk, mergingReads, request } from './http';
 
 /** Up to this size a server need not know ranges. */
 const SMALL_BYTES = 2 ** 20;
+const OWN_FILE_BYTES = 2 ** 24;
 
 export const DICOMWEB_SERIES = /^(.*\/studies\/[\d.]+\/series\/[\d.]+)(\/metadata)?\/?$/;
 
@@ -29,18 +30,25 @@ async function describedAt(name: string, address: string): Promise<ByteSource | 
   }
 }
 
-/** By a range, which is never compressed, and which a signed address allows. HEAD serves where CORS hides the answer. */
-async function sizeAt(name: string, url: string): Promise<number> {
+/**
+ * The file's size, or all of a small file if the server sends that. It asks by a range, which is never compressed, and
+ * which a signed address allows. HEAD serves where CORS hides the answer.
+ */
+async function probe(name: string, url: string): Promise<number | Blob> {
+  // The app's own models and sample must open from any host, and from the service worker.
+  const mostWhole =
+    new URL(url).origin === globalThis.location?.origin ? OWN_FILE_BYTES : SMALL_BYTES;
   const init: RequestInit = { headers: { Range: 'bytes=0-0' }, cache: 'no-store' };
   const told = await request(name, url, init, async (response) => {
     // An empty file has no range.
     if (response.status === 416) return '0';
     const { headers, status, body } = expectOk(name, response);
     const length = headers.get('Content-Length');
-    if (status === 200 && Number(length) <= SMALL_BYTES) return (await response.blob()).size;
+    if (status === 200 && Number(length) <= mostWhole) return response.blob();
     await body?.cancel();
     return status === 206 ? headers.get('Content-Range')?.split('/')[1] : length;
   });
+  if (told instanceof Blob) return told;
   const size = Number(
     told ??
       (await request(
@@ -58,7 +66,8 @@ async function sizeAt(name: string, url: string): Promise<number> {
 export async function urlSource(name: string, url: string): Promise<ByteSource> {
   const described = await describedAt(name, url);
   if (described) return described;
-  const size = await sizeAt(name, url);
+  const size = await probe(name, url);
+  if (size instanceof Blob) return blobSource(name, size);
   const readRange = mergingReads((start, end, signal) => {
     // The HTTP cache would let only one range of a file be fetched at a time.
     const init: RequestInit = {

@@ -2,55 +2,62 @@ import { range, sum } from 'd3-array';
 import type { Raster } from '../slide/raster';
 import type { Grid } from './components';
 
-/** Along rows and then columns, with the border repeated. */
-function separable(
-  { width, height, values }: Grid<ArrayLike<number>>,
+/** By running sums, row after row, with the border repeated. */
+export function boxMean(
+  { width, height, values }: Grid<Uint8Array | Float32Array>,
   radius: number,
-  filter: (padded: Float32Array, line: Float32Array) => void,
 ): Grid<Float32Array> {
+  const [means, columns, area] = [
+    new Float32Array(values.length),
+    new Float64Array(width),
+    (2 * radius + 1) ** 2,
+  ];
+  function addRow(y: number, sign: number): void {
+    const start = Math.min(Math.max(y, 0), height - 1) * width;
+    for (let x = 0; x < width; x++) columns[x] += sign * values[start + x];
+  }
+  for (let y = -radius; y < radius; y++) addRow(y, 1);
+  for (let y = 0; y < height; y++) {
+    addRow(y + radius, 1);
+    let total = 0;
+    for (let x = -radius; x < radius; x++) total += columns[Math.min(Math.max(x, 0), width - 1)];
+    for (let x = 0; x < width; x++) {
+      total += columns[Math.min(x + radius, width - 1)];
+      means[y * width + x] = total / area;
+      total -= columns[Math.max(x - radius, 0)];
+    }
+    addRow(y - radius, -1);
+  }
+  return { width, height, values: means };
+}
+
+/** Along rows and then columns, with the border repeated. */
+export function gaussianBlur(
+  { width, height, values }: Grid<Float32Array>,
+  sigma: number,
+): Grid<Float32Array> {
+  const radius = Math.round(4 * sigma);
+  const kernel = range(-radius, radius + 1).map((offset) => Math.exp(-0.5 * (offset / sigma) ** 2));
+  const total = sum(kernel);
   let source = values;
   for (const [length, lines] of [
     [width, height],
     [height, width],
   ]) {
-    const [padded, line, turned] = [
-      new Float32Array(length + 2 * radius),
-      new Float32Array(length),
-      new Float32Array(values.length),
-    ];
-    for (let row = 0; row < lines; row++) {
-      for (let at = 0; at < padded.length; at++)
-        padded[at] = source[row * length + Math.min(Math.max(at - radius, 0), length - 1)];
-      filter(padded, line);
-      for (let at = 0; at < length; at++) turned[at * lines + row] = line[at];
+    const turned = new Float32Array(values.length);
+    for (let line = 0; line < lines; line++) {
+      for (let at = 0; at < length; at++) {
+        let weighed = 0;
+        for (let tap = -radius; tap <= radius; tap++)
+          weighed +=
+            kernel[tap + radius] *
+            source[line * length + Math.min(Math.max(at + tap, 0), length - 1)];
+        turned[at * lines + line] = weighed / total;
+      }
     }
     source = turned;
   }
-  return { width, height, values: source as Float32Array };
-}
-
-export function boxMean(grid: Grid<ArrayLike<number>>, radius: number): Grid<Float32Array> {
-  const side = 2 * radius + 1;
-  return separable(grid, radius, (padded, line) => {
-    let total = 0;
-    for (let at = 0; at < padded.length; at++) {
-      total += padded[at] - (at < side ? 0 : padded[at - side]);
-      if (at >= side - 1) line[at - side + 1] = total / side;
-    }
-  });
-}
-
-export function gaussianBlur(grid: Grid<ArrayLike<number>>, sigma: number): Grid<Float32Array> {
-  const radius = Math.round(4 * sigma);
-  const kernel = range(-radius, radius + 1).map((offset) => Math.exp(-0.5 * (offset / sigma) ** 2));
-  const total = sum(kernel);
-  return separable(grid, radius, (padded, line) => {
-    for (let at = 0; at < line.length; at++) {
-      let weighed = 0;
-      for (let tap = 0; tap < kernel.length; tap++) weighed += kernel[tap] * padded[at + tap];
-      line[at] = weighed / total;
-    }
-  });
+  return { width, height, values: source };
 }
 
 export type Mask = Grid<Uint8Array>;

@@ -1,11 +1,11 @@
 /** Pen marks, by colour. Both haematoxylin and eosin take up green most, and no ink but red does. */
 
-import { median, range, sum } from 'd3-array';
+import { median, range } from 'd3-array';
 import type { Raster } from '../slide/raster';
 import type { Labels } from './components';
 import { forNeighbours, labelComponents } from './components';
 import type { Mask } from './filters';
-import { boxMean, dilate, maskWhere, planeOf } from './filters';
+import { boxMean, dilate, maskWhere } from './filters';
 
 /** Colours are averaged over this, so that no single nucleus counts as dark. */
 const SMOOTHING_UM = 12;
@@ -18,6 +18,8 @@ const VIVID_RED = 130;
 
 /** Long, and filling little of the square around it. */
 const STROKE = { leastUm: 600, mostFill: 0.35 };
+
+const SAMPLED_PIXELS = 50_021;
 
 const [NEUTRAL, COLOURED, RED] = [1, 2, 3];
 
@@ -48,13 +50,11 @@ function shapesOf(
   for (let at = 0; at < values.length; at++) {
     if (!values[at]) continue;
     const [own, x, y] = [sums[values[at]], at % width, Math.floor(at / width)];
-    Object.assign(own, {
-      area: own.area + 1,
-      left: Math.min(own.left, x),
-      right: Math.max(own.right, x),
-      top: own.top < 0 ? y : own.top,
-      bottom: y,
-    });
+    own.area++;
+    own.left = Math.min(own.left, x);
+    own.right = Math.max(own.right, x);
+    if (own.top < 0) own.top = y;
+    own.bottom = y;
     forNeighbours(labels, at, (next) => {
       own.border += Number(!values[next]);
       own.onGlass += values[next] ? 0 : glass.values[next];
@@ -71,28 +71,28 @@ function shapesOf(
 export function inkOf(overview: Raster, mpp: number): Mask {
   const { width, height } = overview;
   const radius = Math.round(SMOOTHING_UM / mpp);
-  const [red, green, blue] = [0, 1, 2].map(
-    (channel) =>
-      boxMean(
-        planeOf(overview, (...rgb) => rgb[channel]),
-        radius,
-      ).values,
-  );
+  const [red, green, blue] = [0, 1, 2].map((channel) => {
+    const values = new Uint8Array(width * height);
+    for (let at = 0; at < values.length; at++) values[at] = overview.data[4 * at + channel];
+    return boxMean({ width, height, values }, radius).values;
+  });
   const chromaAt = (at: number): number =>
     Math.max(red[at], green[at], blue[at]) - Math.min(red[at], green[at], blue[at]);
 
-  const stained = range(0, red.length, 7).filter(
+  const sample = range(0, red.length, Math.ceil(red.length / SAMPLED_PIXELS));
+  const stained = sample.filter(
     (at) => chromaAt(at) > 15 && !kindOf(red[at], green[at], blue[at], 0),
   );
   const pink = stained.filter((at) => Math.min(red[at], blue[at]) - green[at] > 4);
   // Other stains are blue, green or brown themselves.
-  const isHe = pink.length > Math.max(stained.length / 2, red.length / 7000);
+  const isHe = pink.length > Math.max(stained.length / 2, sample.length / 1000);
   // Red ink has less blue in it than this slide's tissue.
   const hue = median(pink, (at) => (blue[at] - green[at]) / (red[at] - green[at])) ?? 0;
   const reddest = Math.min(0.3, 0.45 * hue);
-  const kinds = new Uint8Array(red.length).map((_, at) =>
-    kindOf(red[at], green[at], blue[at], reddest),
-  );
+  const kinds = new Uint8Array(red.length);
+  for (let at = 0; at < kinds.length; at++)
+    kinds[at] = kindOf(red[at], green[at], blue[at], reddest);
+  if (!kinds.some(Boolean)) return { width, height, values: kinds };
 
   const leastArea = Math.min(LEAST_MARK.um2 / mpp ** 2, LEAST_MARK.mostPx);
   const marks = labelComponents(
@@ -114,8 +114,10 @@ export function inkOf(overview: Raster, mpp: number): Mask {
   );
   const rim = Math.min(Math.ceil(RIM.um / mpp), RIM.mostPx);
   const isRedMark = (at: number): boolean => ofReds[reds.values[at]].onGlass > 0.4;
-  const hasRedPen =
-    sum(kinds, (_, at) => Number(isRedMark(at) && red[at] - green[at] > VIVID_RED)) > 4 * leastArea;
+  let vivid = 0;
+  for (let at = 0; at < kinds.length; at++)
+    if (red[at] - green[at] > VIVID_RED && isRedMark(at)) vivid++;
+  const hasRedPen = vivid > 4 * leastArea;
   // Where a red stroke runs on over the tissue, the two hues mix.
   const isOverTissue = (at: number): boolean =>
     red[at] - green[at] > VIVID_RED / 2 && kindOf(red[at], green[at], blue[at], 0.55 * hue) === RED;

@@ -71,15 +71,20 @@ export function chainedMask(
   tables: MaskTables = {},
 ): Promise<TissueMask> {
   return findTissue(slide, scope, (overview, mpp, place) => {
-    const kept = maskWhere(overview, () => true);
+    const kept = {
+      ...place,
+      width: overview.width,
+      height: overview.height,
+      values: new Uint8Array(overview.width * overview.height).fill(1),
+    };
     function maskOf(step: MaskStep): Mask {
-      if (step.kind === 'layer')
-        return layerMask(step, tables, { ...place, width: kept.width, height: kept.height });
+      if (step.kind === 'layer') return layerMask(step, tables, kept);
       if (step.kind === 'blur') return sharpMask(overview, step.sigma, step.threshold);
       if (step.kind === 'tissue') return maskOfOverview(overview, mpp);
       if (step.kind === 'marked') {
-        const [tissue, ink] = [maskOfOverview(overview, mpp).values, inkOf(overview, mpp).values];
-        return maskWhere(overview, (at) => tissue[at] || ink[at]);
+        const ink = inkOf(overview, mpp);
+        const tissue = maskOfOverview(overview, mpp, ink).values;
+        return maskWhere(overview, (at) => tissue[at] || ink.values[at]);
       }
       if (step.kind === 'pen') {
         const ink = inkOf(overview, mpp).values;
@@ -93,7 +98,7 @@ export function chainedMask(
     }
     for (const step of steps) {
       const { values } = maskOf(step);
-      kept.values = kept.values.map((value, at) => value & values[at]);
+      for (let at = 0; at < values.length; at++) kept.values[at] &= values[at];
     }
     return kept;
   });

@@ -67,10 +67,13 @@ function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean,
     Math.min((red + blue) / 2 - green, 2 * (red - green)),
   );
   const ofGlass =
-    median(range(0, pink.values.length, 11).filter(isGlass), (at) => pink.values[at]) ?? 0;
-  const excess = pink.values.map((value, at) =>
-    ink.values[at] ? 0 : Math.min(value - ofGlass, LACE.mostPink),
-  );
+    median(
+      range(0, pink.values.length, Math.ceil(pink.values.length / 20_011)).filter(isGlass),
+      (at) => pink.values[at],
+    ) ?? 0;
+  const excess = pink.values;
+  for (let at = 0; at < excess.length; at++)
+    excess[at] = ink.values[at] ? 0 : Math.min(excess[at] - ofGlass, LACE.mostPink);
   const radius = Math.min(Math.ceil(LACE.radiusUm / mpp), LACE.mostPx);
   const { values } = boxMean({ ...pink, values: excess }, radius);
   return erode(
@@ -80,8 +83,7 @@ function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean,
 }
 
 /** `mpp` is the overview's own pixel size. */
-export function maskOfOverview(overview: Raster, mpp: number): Mask {
-  const ink = inkOf(overview, mpp);
+export function maskOfOverview(overview: Raster, mpp: number, ink = inkOf(overview, mpp)): Mask {
   const radius = Math.min(Math.ceil(SMOOTHING.radiusUm / mpp), SMOOTHING.mostPx);
   const { width, height, values: saturation } = medianFilter(saturationOf(overview), radius);
   const threshold = tissueThreshold(histogramOf(saturation));
@@ -113,7 +115,7 @@ export async function findTissue(
     overview: Raster,
     mpp: number,
     place: Pick<TissueMask, 'x' | 'y' | 'downsample'>,
-  ) => Mask = maskOfOverview,
+  ) => Mask = (overview, mpp) => maskOfOverview(overview, mpp),
 ): Promise<TissueMask> {
   // Without a pixel size only the mask's resolution is guessed at, and nothing is measured.
   const mpp = slide.mpp ?? 1;

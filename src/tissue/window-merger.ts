@@ -1,6 +1,6 @@
 /** Merges the class maps of overlapping windows on a grid whose size is bounded, whatever the slide's. */
 
-import { maxIndex, range } from 'd3-array';
+import { range } from 'd3-array';
 import type { Maps } from '../nn/pixel-tensors';
 import type { Box } from '../slide/box';
 import { scaleBox, snapOutwards } from '../slide/box';
@@ -77,8 +77,16 @@ export class WindowMerger {
 
   /** Each cell's likeliest class, or -1. */
   classes(): Int16Array {
-    return Int16Array.from(this.weights, (weight, cell) =>
-      weight > 0 ? maxIndex(this.sums, (sums) => sums[cell]) : -1,
-    );
+    const { sums, weights } = this;
+    const classes = new Int16Array(weights.length).fill(-1);
+    for (let cell = 0; cell < classes.length; cell++) {
+      let most = 0;
+      for (let index = 0; index < sums.length; index++) {
+        if (sums[index][cell] <= most) continue;
+        most = sums[index][cell];
+        classes[cell] = index;
+      }
+    }
+    return classes;
   }
 }
