@@ -1,7 +1,8 @@
-"""Write e2e/reference/cohort.json: what scikit-learn, shap and PyTorch make of small seeded cases."""
+"""Write e2e/reference/cohort.json from scikit-learn, shap and PyTorch, on small seeded cases."""
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shap
@@ -65,7 +66,7 @@ def explaining() -> dict[str, object]:
     }
 
 
-def stepping(case: dict) -> dict[str, object]:
+def stepping(case: dict[str, Any]) -> dict[str, object]:
     """Three steps of AdamW on the cross-entropy of one positive bag."""
     model = ABMIL((5,), att_dim=6)
     model.load_state_dict(

@@ -1,4 +1,6 @@
-"""Write a slide of 100,000 px in each tiled format, for the benchmarks: `FOLDER PICTURE`. About 9 GB.
+"""Write a slide of 100,000 px in each tiled format, for the benchmarks.
+
+`FOLDER PICTURE`. About 9 GB.
 
 Every tile is a copy of one corner of the picture, but each is stored anew.
 """

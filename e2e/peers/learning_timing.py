@@ -1,4 +1,4 @@
-"""Time torchmil's training, shap and umap-learn on the benchmark's own inputs: `TASK FOLDER`. Prints JSON."""
+"""Time torchmil's training, shap or umap-learn for the benchmarks: `TASK FOLDER`. Prints JSON."""
 
 import json
 import sys
@@ -22,7 +22,7 @@ def epoch(folder: Path) -> dict[str, float]:
         start = time.perf_counter()
         for index, bag in enumerate(bags):
             adam.zero_grad()
-            sum(model.compute_loss(torch.tensor([index % 2]), bag)[1].values()).backward()
+            model.compute_loss(torch.tensor([index % 2]), bag)[1]["BCEWithLogitsLoss"].backward()
             adam.step()
         seconds.append(time.perf_counter() - start)
     return {"seconds": min(seconds)}

@@ -1,6 +1,7 @@
-"""Write what OpenSlide, tifffile, pydicom, zarr and Pillow read from the fixtures and the real slides.
+"""Write what OpenSlide, tifffile, pydicom, zarr and Pillow read from our test slides.
 
-Each case has its levels, its pixel size, and stored values at some places of its first and last level.
+Each case has its levels, its pixel size, and stored values at some places of its first and last
+level.
 """
 
 import io

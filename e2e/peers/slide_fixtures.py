@@ -1,4 +1,7 @@
-"""Write small slides with the reference libraries, each named for its quirk. slide_cases.py judges them."""
+"""Write small slides with the reference libraries.
+
+Each is named for its quirk. slide_cases.py judges them.
+"""
 
 import base64
 import io

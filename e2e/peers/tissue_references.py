@@ -1,6 +1,6 @@
-"""Write e2e/reference/tissue.json: OpenCV's, scikit-image's and TIAToolbox's results on made-up tissue.
+"""Write e2e/reference/tissue.json from OpenCV, scikit-image and TIAToolbox, on made-up tissue.
 
-With two picture files as arguments, it takes those in place of the made-up ones, and prints the result.
+Given two picture files, it takes those instead, and prints the result.
 """
 
 import base64
@@ -39,7 +39,7 @@ def packed(array: NDArray[np.generic]) -> str:
 
 
 def sparse_stains(image: Pixels) -> list[list[float]]:
-    """Vahadane's factorisation run to its end. TIAToolbox stops after three rounds, with the roles of the factors swapped."""
+    """Vahadane's factorisation run to its end, where TIAToolbox stops after three rounds."""
     densities = rgb2od(image.copy()).reshape(-1, 3)[get_luminosity_tissue_mask(image, 0.8).ravel()]
     learner = DictionaryLearning(
         2,

@@ -1,4 +1,4 @@
-"""Artefacts painted on real tissue. Only the pen marks of the overviews are real, and a colour rule labels those."""
+"""Artefacts painted on real tissue. Only the overviews' ink is real, labelled by a colour rule."""
 
 from collections.abc import Callable
 
@@ -89,7 +89,7 @@ def soft(mask: Array, sigma: float) -> Array:
 def add_pen(light: Array, labels: Array, rng: Random) -> None:
     mask = np.abs(distance_to_curve(rng) + 3 * noise(rng, 5)) < np.exp(rng.uniform(1.3, 5))
     ink = (INKS[rng.integers(len(INKS))] * np.exp(rng.normal(0, 0.12, 3))).clip(0.02, 0.97)
-    depth = rng.uniform(0.5, 1.6) * np.exp(0.2 * noise(rng, rng.integers(3, 30)))
+    depth = rng.uniform(0.5, 1.6) * np.exp(0.2 * noise(rng, int(rng.integers(3, 30))))
     light *= np.exp(np.log(ink) * depth[..., None] * soft(mask, rng.uniform(0.6, 4)))
     labels[mask] = PEN
 

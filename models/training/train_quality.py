@@ -1,4 +1,4 @@
-"""Train the bundled `quality`, and score it on simulated artefacts over fields that it has not seen."""
+"""Train the bundled `quality`, and score it on simulated artefacts over unseen fields."""
 
 import cv2
 import numpy as np

@@ -1,4 +1,4 @@
-"""Write `breast-idc`'s features of each patient's patches, a folder for each split, for describe-features.ts."""
+"""Write `breast-idc`'s features of each patient, a folder a split, for describe-features.ts."""
 
 import sys
 from pathlib import Path

@@ -18,7 +18,7 @@ export const scalerOfSample = (features: Tensor): Scaler =>
   scalerOf(evenSample(rowsOf(features), SCALER_ROWS));
 
 /** In place. A row of zeros stays so. */
-export function toUnit(row: Float32Array): Float32Array {
+function toUnit(row: Float32Array): Float32Array {
   const length = Math.sqrt(dot(row, row)) || 1;
   for (let at = 0; at < row.length; at++) row[at] /= length;
   return row;

@@ -11,7 +11,7 @@ export interface Case {
  * Each case's fold. A patient's cases stay together, and each patient in turn goes where their
  * classes are rarest, so that every fold gets its share of each.
  */
-export function assignFolds(cases: Case[], folds: number, seed: number): number[] {
+function assignFolds(cases: Case[], folds: number, seed: number): number[] {
   const totals = rollup(
     cases,
     (alike) => alike.length,

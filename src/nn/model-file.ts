@@ -12,7 +12,7 @@ export const MODEL_EXTENSION = '.coverslip-model';
 const CARD = 'card.json';
 const MAX_BYTES = 2 ** 31;
 
-export const cardFileOf = ({ card }: Model): File =>
+const cardFileOf = ({ card }: Model): File =>
   new File([`${JSON.stringify(card, null, 2)}\n`], CARD);
 
 export async function writeModelFile(model: Model): Promise<Blob> {

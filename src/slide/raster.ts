@@ -61,7 +61,7 @@ export function memoryCanvas(width: number, height: number): OffscreenCanvasRend
   return context;
 }
 
-export const MAX_TILE_PIXELS = 2 ** 27;
+const MAX_TILE_PIXELS = 2 ** 27;
 
 /** Before any memory is taken for what a file claims. */
 export function checkTileSize(width: number, height: number): void {

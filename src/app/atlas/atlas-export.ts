@@ -6,7 +6,7 @@ import { rowsOf } from '../../nn/network';
 import { csvOf } from '../../objects/formats/csv';
 import { memoryCanvas } from '../../slide/raster';
 import { download } from '../browser-files';
-import { useAtlas } from '../state/atlas';
+import { useAtlas } from '../state/atlas/actions';
 import { whileBusy } from '../state/notices';
 import { runTask } from '../state/task';
 import type { Colouring } from './map-drawing';

@@ -3,7 +3,7 @@ import { useState } from 'react';
 import type { UmapSettings } from '../../atlas/umap';
 import { DEFAULT_UMAP } from '../../atlas/umap';
 import { chooseFiles } from '../browser-files';
-import { loadAtlasFile, makeAtlas } from '../state/atlas';
+import { loadAtlasFile, makeAtlas } from '../state/atlas/actions';
 import { useCohort } from '../state/cohort/store';
 import { useApp } from '../state/store';
 import { useTask } from '../state/task';

@@ -13,14 +13,13 @@ import { centreOf } from '../../slide/box';
 import { parseColor } from '../../viewer/color-maps';
 import { formatCount } from '../format';
 import {
-  fileOfSlide,
   makeAtlas,
   measureNeighbours,
-  onOpenSlide,
   paintSlide,
   recluster,
   useAtlas,
-} from '../state/atlas';
+} from '../state/atlas/actions';
+import { fileOfSlide, onOpenSlide } from '../state/atlas/slides';
 import { useApp } from '../state/store';
 import { useTask } from '../state/task';
 import { IconButton } from '../widgets/icon-button';

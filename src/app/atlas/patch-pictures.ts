@@ -4,7 +4,7 @@ import type { Atlas } from '../../atlas/atlas';
 import type { SlideClient } from '../../jobs/slide-client';
 import { openSlideClient } from '../../jobs/slide-client';
 import type { FileRef } from '../../slide/byte-source';
-import { fileOfSlide } from '../state/atlas';
+import { fileOfSlide } from '../state/atlas/slides';
 
 const KEPT_PIXELS = 2 ** 25;
 

@@ -32,7 +32,7 @@ export function CohortMatches(): ReactNode {
             <button
               type="button"
               className="link clipped"
-              onClick={async () => (await import('../state/atlas')).visit({ name }, box)}
+              onClick={async () => (await import('../state/atlas/slides')).visit({ name }, box)}
             >
               {name}
             </button>

@@ -58,7 +58,7 @@ export function PatchButton({
 }
 
 /** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
-export function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
   const places: { box: Box; value: number }[] = [];
   for (const { chunk, row, value } of rankBy(table, measurement)) {
     const own = boundsAt(chunk, row);

@@ -99,7 +99,7 @@ async function openSorted(given: FileRef[]): Promise<void> {
     : importOnSlide(ofKind)
   ).catch(reportError);
   await importModels(ofKind, sideFiles);
-  for (const file of ofKind('atlas')) void (await import('./atlas')).loadAtlasFile(file);
+  for (const file of ofKind('atlas')) void (await import('./atlas/actions')).loadAtlasFile(file);
 }
 
 /** Drops wait for each other, so that an overlay lands on the slide that was dropped before it. */

@@ -116,7 +116,7 @@ interface AppState extends SlideState {
 }
 
 /** In the address, so that a reload comes back to the cohort. */
-export const COHORT_HASH = '#cohort';
+const COHORT_HASH = '#cohort';
 
 export function showCohort(isCohortOpen: boolean): void {
   useApp.setState({ isCohortOpen });

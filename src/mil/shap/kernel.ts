@@ -11,7 +11,7 @@ import { addScaled, dot, invert } from '../features/components';
 import type { HeadValues, ShapInput } from './by-gradients';
 import { scoresOf } from './by-gradients';
 
-export const MOST_KERNEL_FEATURES = 300;
+const MOST_KERNEL_FEATURES = 300;
 
 interface Coalition {
   members: number[];

@@ -135,6 +135,8 @@ export function tableOf(
     top[0];
   const names = grid[header];
   const body = filled.filter((line) => line > header && grid[line].join() !== names.join());
+  if (body.length > 1 && /^(grand )?(total|sum):?$/i.test(grid[body[body.length - 1]][0]))
+    body.pop();
   const overlong = body.find((line) => grid[line].slice(names.length).some(Boolean));
   if (overlong !== undefined)
     throw new Error(

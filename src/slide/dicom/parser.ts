@@ -8,7 +8,7 @@ import type { DicomValue, TagName } from './dataset';
 import { Dataset, TAGS } from './dataset';
 
 const [ITEM, ITEM_END, SEQUENCE_END] = [0xfffee000, 0xfffee00d, 0xfffee0dd];
-export const UNDEFINED_LENGTH = 0xffffffff;
+const UNDEFINED_LENGTH = 0xffffffff;
 const IMPLICIT = '1.2.840.10008.1.2';
 const UNREADABLE = ['1.2.840.10008.1.2.2', '1.2.840.10008.1.2.1.99'];
 const LONG_FORMS = new Set('OB OD OF OL OV OW SQ SV UC UN UR UT UV'.split(' '));

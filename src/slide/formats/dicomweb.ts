@@ -27,7 +27,7 @@ function datasetOf(json: Json): Dataset {
 }
 
 /** The first part of a multipart body, with its headers. Any other body is its own part. */
-export function firstPart(body: Bytes, contentType: string): { headers: string; content: Bytes } {
+function firstPart(body: Bytes, contentType: string): { headers: string; content: Bytes } {
   const [, quoted, bare] = /boundary=(?:"([^"]+)"|([^;\s]+))/i.exec(contentType) ?? [];
   const boundary = quoted ?? bare;
   if (!boundary) return { headers: contentType, content: body };
