@@ -5,13 +5,13 @@ export default defineConfig({
   testDir: 'e2e',
   testIgnore: 'bench/**',
   globalSetup: './e2e/phantom/write-fixtures.ts',
-  // Models use every core, so tests gain nothing by running side by side.
-  workers: 1,
+  // Models use every core, so more than two gain nothing.
+  workers: 2,
   timeout: 240_000,
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   use: {
-    actionTimeout: 30_000,
+    actionTimeout: 60_000,
     // It would copy every model for each test. `hosting.spec.ts` allows it.
     serviceWorkers: 'block',
     viewport: { width: 1366, height: 768 },

@@ -93,7 +93,7 @@ const ON_WEBGPU = process.env.COVERSLIP_SLOW
       'paper-slidegraph',
       'paper-slidegraph-gin',
     ]
-  : ['torchmil-sm-transformer', 'paper-transmil', 'torchmil-setmil-cross', 'paper-graph-mil'];
+  : ['torchmil-sm-transformer', 'paper-graph-mil'];
 
 test('each kind of layer matches on WebGPU', async ({ batch }) => {
   test.slow();

@@ -91,6 +91,8 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
 const TINY_INPUTS = {
   nuclei: { left: 1700, top: 850, width: 64, height: 64 },
   'breast-idc': { left: 1100, top: 700, width: 800, height: 400 },
+  encoder: { left: 1100, top: 700, width: 400, height: 200 },
+  quality: { left: 0, top: 0, width: 1400, height: 1200 },
 };
 
 for (const [model, box] of Object.entries(TINY_INPUTS)) {
@@ -102,12 +104,16 @@ for (const [model, box] of Object.entries(TINY_INPUTS)) {
       'webgpu',
       'wasm',
     ]);
-    expect(cpu.features.length).toBeGreaterThan(1);
+    expect(cpu.features.length).toBeGreaterThan(model === 'quality' ? 0 : 1);
     const numbers = ({ features, prediction = {} }) => [
       ...Object.values(prediction),
       ...features.flatMap(
         ({ properties: { measurements: m } }) =>
-          m.attention_raw ?? [m.class_probability, m.centroid_x, m.centroid_y],
+          m.attention_raw ??
+          m['component 1'] ??
+          (m.class_probability
+            ? [m.class_probability, m.centroid_x, m.centroid_y]
+            : Math.log(m.area)),
       ),
     ];
     expect(numbers(gpu)).toEqual(numbers(cpu).map((value) => expect.closeTo(value, 2)));

@@ -5,6 +5,7 @@ export default defineConfig({
   ...tests,
   testDir: '.',
   testIgnore: [],
+  workers: 1,
   outputDir: '../../test-results',
   globalSetup: './prepare.ts',
   timeout: 1_200_000,

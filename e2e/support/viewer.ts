@@ -4,7 +4,7 @@ import sharp from 'sharp';
 import { serve } from '../../src/cli/server';
 import { ROOT } from './files';
 
-export const expect = baseExpect.configure({ timeout: 30_000 });
+export const expect = baseExpect.configure({ timeout: 60_000 });
 
 /** The page, driven as a user would. */
 export class Viewer {
