@@ -1,5 +1,6 @@
 import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { probabilityColumn } from '../../mil/attention';
 import { columnNames, countObjects } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { formatCount } from '../format';
@@ -57,7 +58,9 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
 }
 
 export function LayerCard({ layer }: { layer: Layer }): ReactNode {
-  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf);
+  const isSpareMap =
+    !layer.run && !layer.style.visible && layer.style.colorBy?.startsWith(probabilityColumn(''));
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf && !isSpareMap);
   const { name, style, run } = layer;
   const isRunning = useApp((state) => layer.id in state.jobs);
   return (

@@ -54,7 +54,14 @@ export class ObjectOverlay {
       },
       onLoad: requestFrame,
       onResize: requestFrame,
-      onError,
+      onError: (error) =>
+        onError(
+          this.device
+            ? error
+            : new Error(
+                'This browser gives no WebGL 2, so results cannot be drawn on the slide. They can still be read and exported.',
+              ),
+        ),
     });
   }
 
