@@ -32,5 +32,6 @@ export default defineConfig(({ isSsrBuild }) => ({
     include: ['src/**/*.test.ts'],
     setupFiles: 'e2e/support/unit-setup.ts',
     testTimeout: 60_000,
+    maxWorkers: 2,
   },
 }));

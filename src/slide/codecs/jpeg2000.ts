@@ -1,6 +1,7 @@
 import wasmUrl from '@cornerstonejs/codec-openjpeg/decodewasm?url';
 import loadOpenJpeg from '@cornerstonejs/codec-openjpeg/decodewasmjs';
 import { startsWith } from '../byte-source';
+import { once } from '../once';
 import type { Raster } from '../raster';
 import { checkTileSize } from '../raster';
 import type { Decoded } from './samples';
@@ -8,7 +9,9 @@ import { interleavedToRaster, ycbcrToRgb } from './samples';
 import { decodeWith } from './wasm-decoder';
 
 const silent = (): void => {};
-const library = loadOpenJpeg({ locateFile: () => wasmUrl, print: silent, printErr: silent });
+const library = once(() =>
+  loadOpenJpeg({ locateFile: () => wasmUrl, print: silent, printErr: silent }),
+);
 
 /** From its SIZ segment on, which may lie inside a JP2 box. */
 function headerOf(stream: Uint8Array): DataView {
@@ -24,7 +27,7 @@ const isSubsampled = (stream: Uint8Array): boolean => headerOf(stream).getUint8(
 export async function decodeJpeg2000Samples(stream: Uint8Array): Promise<Decoded> {
   const siz = headerOf(stream);
   checkTileSize(siz.getUint32(8) - siz.getUint32(16), siz.getUint32(12) - siz.getUint32(20));
-  return decodeWith(new (await library).J2KDecoder(), stream);
+  return decodeWith(new (await library()).J2KDecoder(), stream);
 }
 
 export async function decodeJpeg2000(stream: Uint8Array, isYcbcr: boolean): Promise<Raster> {
