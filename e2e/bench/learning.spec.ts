@@ -1,11 +1,4 @@
-import {
-  copyFileSync,
-  linkSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
@@ -82,31 +75,25 @@ for (const count of [100, 1000]) {
 }
 
 test('UMAP beside umap-learn, and search beside one product', async ({ page }) => {
-  const folder = test.info().outputPath();
+  const folder = join(ROOT, '.cache/umap');
   const fields = readdirSync(realData('nuclei/consep'))
     .filter((name) => name.endsWith('.jpg'))
     .map((name) => realData(`nuclei/consep/${name}`));
-  // Overlapping patches, taken for larger than they are, so that there are enough.
-  const card = JSON.parse(readFileSync(join(ROOT, 'models/encoder/card.json'), 'utf8'));
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(
-    join(folder, 'card.json'),
-    JSON.stringify({ ...card, overlap: 0.35, encoder: { ...card.encoder, patchSizePx: 64 } }),
-  );
-  copyFileSync(join(ROOT, 'models/encoder/encoder.onnx'), join(folder, 'encoder.onnx'));
-  coverslip(
-    'run',
-    folder,
-    ...fields,
-    '--mpp',
-    0.75,
-    '--mask',
-    'none',
-    '--format',
-    'npy',
-    '--out',
-    join(folder, 'each'),
-  );
+  // The fields are taken for coarser than they are, so that they give enough patches.
+  if (!existsSync(join(folder, 'each')))
+    coverslip(
+      'run',
+      'breast-idc',
+      ...fields.slice(0, 14),
+      '--mpp',
+      4,
+      '--mask',
+      'none',
+      '--format',
+      'npy',
+      '--out',
+      join(folder, 'each'),
+    );
   const rows = readdirSync(join(folder, 'each')).flatMap((name) =>
     rowsOf(readNpy(readFileSync(join(folder, 'each', name)))),
   );
