@@ -1,3 +1,4 @@
+import { cross, range } from 'd3-array';
 import { dot } from '../mil/features/components';
 import { Graph } from '../nn/graph/graph';
 import type { Runner } from '../nn/graph/runner';
@@ -11,9 +12,82 @@ export interface NearestRows {
   distances: Float32Array;
 }
 
-const BLOCK_NUMBERS = 2 ** 23;
+/** The products of two such blocks stay in the processor's cache. */
+const BLOCK_ROWS = 768;
 
-/** Exact, by matrix products: up to some tens of thousands of rows, that is as quick as building an index. */
+/** The nearest so far for each row, by squared distance. */
+class Shortlists {
+  readonly rows: Int32Array;
+  readonly squares: Float32Array;
+  /** What a newcomer has to beat. */
+  readonly worst: Float32Array;
+
+  constructor(
+    count: number,
+    private readonly k: number,
+  ) {
+    this.rows = new Int32Array(count * k);
+    this.squares = new Float32Array(count * k).fill(Infinity);
+    this.worst = new Float32Array(count).fill(Infinity);
+  }
+
+  admit(owner: number, row: number, square: number): void {
+    const { rows, squares, k } = this;
+    const last = (owner + 1) * k - 1;
+    let at = last;
+    for (; at > owner * k && squares[at - 1] > square; at--) {
+      squares[at] = squares[at - 1];
+      rows[at] = rows[at - 1];
+    }
+    squares[at] = square;
+    rows[at] = row;
+    this.worst[owner] = squares[last];
+  }
+}
+
+interface Block extends Tensor {
+  start: number;
+  /** Each row's squared length. */
+  lengths: Float32Array;
+}
+
+function blocksOf({ data, dims: [count, width] }: Tensor): Block[] {
+  return range(0, count, BLOCK_ROWS).map((start) => {
+    const size = Math.min(BLOCK_ROWS, count - start);
+    const block = {
+      data: data.subarray(start * width, (start + size) * width),
+      dims: [size, width],
+    };
+    return { ...block, start, lengths: Float32Array.from(rowsOf(block), (row) => dot(row, row)) };
+  });
+}
+
+function compare(
+  lists: Shortlists,
+  own: Block,
+  other: Block,
+  products: Float32Array,
+  isMutual: boolean,
+): void {
+  const [{ worst }, { lengths, start }] = [lists, other];
+  for (let at = 0, product = 0; at < own.lengths.length; at++) {
+    const [query, length] = [own.start + at, own.lengths[at]];
+    let limit = worst[query];
+    for (let row = 0; row < lengths.length; row++) {
+      const square = length + lengths[row] - 2 * products[product++];
+      if (square < limit) {
+        lists.admit(query, start + row, square);
+        limit = worst[query];
+      }
+      if (isMutual && square < worst[start + row]) lists.admit(start + row, query, square);
+    }
+  }
+}
+
+/**
+ * Exact, by matrix products: up to some tens of thousands of rows, that is as quick as building an
+ * index. Within one set, each pair is worked out once.
+ */
 export async function nearestRows(
   runner: Runner,
   queries: Tensor,
@@ -21,45 +95,23 @@ export async function nearestRows(
   k: number,
   onProgress?: (share: number) => void,
 ): Promise<NearestRows> {
-  const [[count, width], [total]] = [queries.dims, known.dims];
-  const [lengths, ownLengths] = [known, queries].map((all) =>
-    Float32Array.from(rowsOf(all), (row) => dot(row, row)),
+  const isOwnSet = queries === known;
+  const pairs = cross(blocksOf(queries), blocksOf(known)).filter(
+    ([own, other]) => !isOwnSet || own.start <= other.start,
   );
-  const turned = known.data.map(
-    (_, at) => known.data[(at % total) * width + Math.floor(at / total)],
-  );
-  const [rows, distances] = [new Int32Array(count * k), new Float32Array(count * k).fill(Infinity)];
-  const step = Math.ceil(BLOCK_NUMBERS / total);
-  for (let start = 0; start < count; start += step) {
-    const size = Math.min(step, count - start);
+  const lists = new Shortlists(queries.dims[0], k);
+  for (const [done, [own, other]] of pairs.entries()) {
     const graph = new Graph();
     const products = graph
-      .input('queries', [size, width], queries.data.subarray(start * width, (start + size) * width))
-      .matmul(graph.input('known', [width, total], turned));
+      .input('queries', own.dims, own.data)
+      .matmul(graph.input('known', other.dims, other.data).transpose());
     const { data } = outputNamed(await runner.run(graph, { products }), 'products');
-    for (let query = 0; query < size; query++) {
-      const [first, last] = [(start + query) * k, (start + query + 1) * k - 1];
-      let worst = Infinity;
-      for (let row = 0, from = query * total; row < total; row++, from++) {
-        const gap = lengths[row] - 2 * data[from];
-        if (gap >= worst) continue;
-        let at = last;
-        for (; at > first && distances[at - 1] > gap; at--) {
-          distances[at] = distances[at - 1];
-          rows[at] = rows[at - 1];
-        }
-        distances[at] = gap;
-        rows[at] = row;
-        worst = distances[last];
-      }
-    }
-    onProgress?.((start + size) / count);
+    compare(lists, own, other, data, isOwnSet && own.start < other.start);
+    onProgress?.((done + 1) / pairs.length);
   }
   return {
     k,
-    rows,
-    distances: distances.map((gap, at) =>
-      Math.sqrt(Math.max(gap + ownLengths[Math.floor(at / k)], 0)),
-    ),
+    rows: lists.rows,
+    distances: lists.squares.map((square) => Math.sqrt(Math.max(square, 0))),
   };
 }

@@ -75,6 +75,28 @@ export function likenessCurve(leastDistance: number): [a: number, b: number] {
 }
 
 const NEGATIVES = 5;
+const MOST_FORCE = 4;
+const STRANGERS = 2 ** 20;
+
+/** A power for every step would be most of the layout's time, so forces are looked up by a float's leading bits. */
+const DROPPED_BITS = 17;
+const asFloat = new Float32Array(1);
+const asBits = new Int32Array(asFloat.buffer);
+
+function forceTable(force: (square: number) => number): Float32Array {
+  return Float32Array.from({ length: 2 ** (31 - DROPPED_BITS) }, (_, step) => {
+    asBits[0] = (step + 0.5) * 2 ** DROPPED_BITS;
+    return step > 0 ? force(asFloat[0]) || 0 : 0;
+  });
+}
+
+function forceAt(table: Float32Array, square: number): number {
+  asFloat[0] = square;
+  return table[asBits[0] >>> DROPPED_BITS];
+}
+
+const clipped = (force: number): number =>
+  Math.abs(force) < MOST_FORCE ? force : Math.sign(force) * MOST_FORCE;
 
 interface Layout {
   edges: FuzzyEdges;
@@ -93,7 +115,10 @@ export function layOut(
   onProgress?: (share: number) => void,
 ): void {
   const [a, b] = likenessCurve(leastDistance);
+  const pulls = forceTable((square) => (-2 * a * b * square ** (b - 1)) / (a * square ** b + 1));
+  const pushes = forceTable((square) => (2 * b) / (0.001 + square) / (a * square ** b + 1));
   const [own, others, [count, axes]] = [moving.data, fixed.data, fixed.dims];
+  const hasDepth = axes === 3;
   const heaviest = max(edges.weights) ?? 1;
   const intervals = Float32Array.from(edges.weights, (weight) => heaviest / weight);
   const [due, from, to] = [
@@ -102,32 +127,45 @@ export function layOut(
     Int32Array.from(edges.to),
   ];
   const random = randomLcg(seed);
-  for (let epoch = 1; epoch <= epochs; epoch++) {
-    const step = rate * (1 - (epoch - 1) / epochs);
+  // Drawing afresh at each step costs more than the step. Each epoch starts elsewhere in the list.
+  const strangers = Int32Array.from({ length: STRANGERS }, () => Math.floor(random() * count));
+
+  function runEpoch(epoch: number, step: number, firstStranger: number): void {
+    let drawn = firstStranger;
     for (let edge = 0; edge < due.length; edge++) {
       if (due[edge] > epoch) continue;
       due[edge] += intervals[edge];
       const here = from[edge] * axes;
+      let x = own[here];
+      let y = own[here + 1];
+      let z = hasDepth ? own[here + 2] : 0;
       // The edge pulls, and then some points at random push.
       for (let draw = 0; draw <= NEGATIVES; draw++) {
-        const there = (draw === 0 ? to[edge] : Math.floor(random() * count)) * axes;
-        let square = 0;
-        for (let axis = 0; axis < axes; axis++)
-          square += (own[here + axis] - others[there + axis]) ** 2;
-        if (square === 0) continue;
-        const power = a * Math.exp(b * Math.log(square));
-        const force =
-          draw === 0
-            ? (-2 * b * power) / square / (power + 1)
-            : (2 * b) / (0.001 + square) / (power + 1);
-        for (let axis = 0; axis < axes; axis++) {
-          const move =
-            step * Math.min(Math.max(force * (own[here + axis] - others[there + axis]), -4), 4);
-          own[here + axis] += move;
-          if (draw === 0 && own === others) others[there + axis] -= move;
-        }
+        const there = (draw === 0 ? to[edge] : strangers[drawn++ % STRANGERS]) * axes;
+        if (there === here && own === others) continue;
+        const dx = x - others[there];
+        const dy = y - others[there + 1];
+        const dz = hasDepth ? z - others[there + 2] : 0;
+        const force = forceAt(draw === 0 ? pulls : pushes, dx * dx + dy * dy + dz * dz);
+        const moveX = step * clipped(force * dx);
+        const moveY = step * clipped(force * dy);
+        const moveZ = step * clipped(force * dz);
+        x += moveX;
+        y += moveY;
+        z += moveZ;
+        if (draw > 0 || own !== others) continue;
+        others[there] -= moveX;
+        others[there + 1] -= moveY;
+        if (hasDepth) others[there + 2] -= moveZ;
       }
+      own[here] = x;
+      own[here + 1] = y;
+      if (hasDepth) own[here + 2] = z;
     }
+  }
+
+  for (let epoch = 1; epoch <= epochs; epoch++) {
+    runEpoch(epoch, rate * (1 - (epoch - 1) / epochs), Math.floor(random() * STRANGERS));
     if (epoch % 10 === 0) onProgress?.(epoch / epochs);
   }
 }

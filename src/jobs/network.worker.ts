@@ -25,10 +25,13 @@ const api = {
     return networks[name].backend();
   },
 
-  async run(name: string, inputs: Feed[]): Promise<[Tensors, Backend]> {
+  /** The first input's memory goes back with the result. */
+  async run(name: string, inputs: Feed[]): Promise<[Tensors, Backend, spent: ArrayBuffer]> {
     const outputs = await inTurn(() => networks[name].run(inputs));
-    const buffers = [...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer);
-    return transfer([outputs, networks[name].backend()], buffers);
+    const [spent, ...buffers] = [inputs[0], ...outputs.values()].map(
+      ({ data }) => data.buffer as ArrayBuffer,
+    );
+    return transfer([outputs, networks[name].backend(), spent], [spent, ...buffers]);
   },
 };
 

@@ -2,7 +2,7 @@ import { mean, sum } from 'd3-array';
 import { patchTable, probabilityColumn } from '../mil/attention';
 import type { QualityCard } from '../nn/model-card';
 import type { Maps } from '../nn/pixel-tensors';
-import { toInput, toMaps } from '../nn/pixel-tensors';
+import { softmaxAcross, toInput, toMaps } from '../nn/pixel-tensors';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Geometry } from '../objects/geometry';
 import { areaOf } from '../objects/geometry';
@@ -38,15 +38,7 @@ function asProbabilities(maps: Maps, { returns, classes }: QualityCard): Maps {
       `it returns ${planes.length} maps, and its card names ${classes.length} classes.`,
     );
   if (Number.isNaN(planes[0][0])) throw new Error('it returned NaN.');
-  for (let at = 0; returns === 'logits' && at < planes[0].length; at++) {
-    let [top, total] = [-Infinity, 0];
-    for (const plane of planes) top = Math.max(top, plane[at]);
-    for (const plane of planes) {
-      plane[at] = Math.exp(plane[at] - top);
-      total += plane[at];
-    }
-    for (const plane of planes) plane[at] /= total;
-  }
+  if (returns === 'logits') softmaxAcross(planes);
   return maps;
 }
 

@@ -7,6 +7,7 @@ import {
   type Network,
   wasmPlan,
 } from '../nn/network';
+import { recycleInput } from '../nn/pixel-tensors';
 import { blaming } from '../slide/file-error';
 import type { NetworkApi } from './network.worker';
 import { linkWorker, type WorkerLink } from './worker-link';
@@ -49,10 +50,11 @@ async function load(
           inputs.map(({ data }) => data.buffer as ArrayBuffer),
         );
         lane.runsUnderWay++;
-        const [outputs, used] = await lane.link
+        const [outputs, used, spent] = await lane.link
           .call((api) => api.run(name, moved))
           .finally(() => lane.runsUnderWay--);
         backend = used;
+        if (inputs[0].dims.length === 4) recycleInput(spent);
         return outputs;
       }),
   };

@@ -1,5 +1,7 @@
 import { isBagCard, pixelNetworkOf } from '../nn/model';
 import type { BagCard, PixelNetwork } from '../nn/model-card';
+import type { Geometry } from '../objects/geometry';
+import { boundsOf } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import { viewOf } from '../slide/channels/view';
 import { blaming } from '../slide/file-error';
@@ -13,8 +15,17 @@ import { chainedMask, DEFAULT_MASK } from '../tissue/mask-steps';
 import type { GridOptions } from '../tissue/tiler';
 import { gridTiler } from '../tissue/tiler';
 import type { TissueMask } from '../tissue/tissue-mask';
-import { fullMask } from '../tissue/tissue-mask';
+import { FINEST_MPP, fullMask } from '../tissue/tissue-mask';
 import type { JobRequest } from './job';
+
+const ROUGH_MASK = { mostMpp: 32, leastSidePx: 512 };
+
+/** A quality check asks of its mask only which windows are bare glass. */
+function roughMpp(slide: Slide, scope: Geometry | null): number {
+  const { width, height } = scope ? boundsOf(scope) : slide;
+  const sideUm = Math.max(width, height) * (slide.mpp ?? 1);
+  return Math.min(Math.max(sideUm / ROUGH_MASK.leastSidePx, FINEST_MPP), ROUGH_MASK.mostMpp);
+}
 
 /** Where a model may look, by the run's settings. A mask that is wanted for itself is made even if they turn it off. */
 export function maskOfRun(
@@ -31,7 +42,15 @@ export function maskOfRun(
           ({ kind }) => settings.mask !== 'none' && (kind === 'layer' || isBrightfield(slide)),
         );
   return steps.length > 0 || card.kind === 'segmenter'
-    ? blaming(slide.name, () => chainedMask(slide, scope, steps, maskTables))
+    ? blaming(slide.name, () =>
+        chainedMask(
+          slide,
+          scope,
+          steps,
+          maskTables,
+          card.kind === 'quality' ? roughMpp(slide, scope) : undefined,
+        ),
+      )
     : Promise.resolve(fullMask(slide));
 }
 

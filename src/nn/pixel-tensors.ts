@@ -1,15 +1,31 @@
 import type { Box } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import { wordsOf } from '../slide/raster';
 import type { PixelNetwork } from './model-card';
 import type { Tensor } from './network';
+
+/** Fresh memory costs more to touch than a batch does to fill, so inputs come back to be filled again. */
+const spareInputs: ArrayBuffer[] = [];
+const MOST_SPARE_INPUTS = 6;
+
+export function recycleInput(buffer: ArrayBuffer): void {
+  spareInputs.push(buffer);
+  if (spareInputs.length > MOST_SPARE_INPUTS) spareInputs.shift();
+}
+
+function takeInput(length: number): Float32Array {
+  const at = spareInputs.findIndex(({ byteLength }) => byteLength >= 4 * length);
+  return at < 0
+    ? new Float32Array(length)
+    : new Float32Array(spareInputs.splice(at, 1)[0], 0, length);
+}
 
 /** Cuts patches of one size out of a raster, and stacks them as a network's input. */
 export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): Tensor {
   const [{ width, height }] = patches;
   const isPlanar = network.layout === 'nchw';
   const [pixelStep, channelStep] = isPlanar ? [1, width * height] : [3, 1];
-  const data = new Float32Array(patches.length * 3 * width * height);
-  const bytes = raster.data;
+  const [data, pixels] = [takeInput(patches.length * 3 * width * height), wordsOf(raster)];
   const [reds, greens, blues] = [0, 1, 2].map((channel) =>
     new Float32Array(256).map(
       (_, value) => (value / 255 - network.mean[channel]) / network.std[channel],
@@ -18,11 +34,12 @@ export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): 
   for (const [patch, { x, y }] of patches.entries()) {
     let to = patch * 3 * width * height;
     for (let row = y; row < y + height; row++) {
-      let from = (row * raster.width + x) * 4;
-      for (let column = 0; column < width; column++, from += 4, to += pixelStep) {
-        data[to] = reds[bytes[from]];
-        data[to + channelStep] = greens[bytes[from + 1]];
-        data[to + 2 * channelStep] = blues[bytes[from + 2]];
+      const start = row * raster.width + x;
+      for (let from = start; from < start + width; from++, to += pixelStep) {
+        const pixel = pixels[from];
+        data[to] = reds[pixel & 255];
+        data[to + channelStep] = greens[(pixel >> 8) & 255];
+        data[to + 2 * channelStep] = blues[(pixel >> 16) & 255];
       }
     }
   }
@@ -48,4 +65,22 @@ export function toMaps({ data, dims }: Tensor, layout: PixelNetwork['layout']): 
     return plane;
   });
   return { width, height, planes };
+}
+
+/** Below this, a logit's share is less than single precision can add to one. */
+const NEGLIGIBLE_LOGIT = -17;
+
+/** In place: each pixel's logits become probabilities. */
+export function softmaxAcross(planes: Float32Array[]): void {
+  const [tops, totals] = [planes[0].slice(), new Float32Array(planes[0].length)];
+  for (const plane of planes)
+    for (let at = 0; at < tops.length; at++) if (plane[at] > tops[at]) tops[at] = plane[at];
+  for (const plane of planes) {
+    for (let at = 0; at < tops.length; at++) {
+      const logit = plane[at] - tops[at];
+      plane[at] = logit === 0 ? 1 : logit < NEGLIGIBLE_LOGIT ? 0 : Math.exp(logit);
+      totals[at] += plane[at];
+    }
+  }
+  for (const plane of planes) for (let at = 0; at < tops.length; at++) plane[at] /= totals[at];
 }

@@ -1,4 +1,4 @@
-import { type Box, cellsCovering, grow, scaleBox, snapOutwards } from './box';
+import { type Box, boxOfSize, cellsCovering, encloses, grow, scaleBox, snapOutwards } from './box';
 import { FileError } from './file-error';
 import { type Padding, paddedRuns } from './padding';
 import { createRaster, paste, type Raster, wordsOf } from './raster';
@@ -97,6 +97,7 @@ async function readPadded(
 ): Promise<Raster> {
   const { width, height } = slide.levels[level];
   const color = padding.mode === 'constant' ? padding.color : undefined;
+  if (encloses(boxOfSize({ width, height }), box)) return readInside(slide, level, box, signal);
   const result = createRaster(box.width, box.height, color);
   for (const rows of paddedRuns(box.y, box.height, height, padding.mode)) {
     for (const columns of paddedRuns(box.x, box.width, width, padding.mode)) {

@@ -13,7 +13,12 @@ export async function slideFingerprint(slide: Slide, file: FileRef): Promise<str
 }
 
 export async function sha256(parts: BlobPart[]): Promise<string> {
-  const digest = await crypto.subtle.digest('SHA-256', await new Blob(parts).arrayBuffer());
+  // A Blob is a round trip to another process, which a key for every batch would feel.
+  const isText = parts.every((part) => typeof part === 'string');
+  const bytes = isText
+    ? new TextEncoder().encode(parts.join(''))
+    : await new Blob(parts).arrayBuffer();
+  const digest = await crypto.subtle.digest('SHA-256', bytes);
   return Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 

@@ -30,25 +30,35 @@ export function labelComponents(
   isSet: (at: number) => boolean,
   minArea = 1,
 ): Labels {
-  const TOO_SMALL = -1;
-  const labels = { width, height, values: new Int32Array(width * height), count: 0 };
-  const { values } = labels;
-  const region = new Int32Array(values.length);
-  let size = 0;
-  const claim = (at: number): void => {
-    if (values[at] !== 0 || !isSet(at)) return;
-    values[at] = TOO_SMALL;
-    region[size++] = at;
-  };
-  for (let start = 0; start < values.length; start++) {
-    if (values[start] !== 0 || !isSet(start)) continue;
-    size = 0;
-    claim(start);
-    for (let i = 0; i < size; i++) forNeighbours(labels, region[i], claim);
-    if (size < minArea) continue;
-    labels.count++;
-    for (let i = 0; i < size; i++) values[region[i]] = labels.count;
+  const UNSEEN = -1;
+  const values = new Int32Array(width * height);
+  for (let at = 0; at < values.length; at++) if (isSet(at)) values[at] = UNSEEN;
+  let count = 0;
+  /** The first and last pixel of each stretch of a row that the region has. */
+  const runs: number[] = [];
+  function claimRun(at: number): number {
+    const rowStart = at - (at % width);
+    let [first, last] = [at, at];
+    while (first > rowStart && values[first - 1] === UNSEEN) first--;
+    while (last < rowStart + width - 1 && values[last + 1] === UNSEEN) last++;
+    values.fill(count + 1, first, last + 1);
+    runs.push(first, last);
+    return last - first + 1;
   }
-  for (let at = 0; at < values.length; at++) if (values[at] === TOO_SMALL) values[at] = 0;
-  return labels;
+  for (let start = 0; start < values.length; start++) {
+    if (values[start] !== UNSEEN) continue;
+    runs.length = 0;
+    let area = claimRun(start);
+    for (let run = 0; run < runs.length; run += 2) {
+      for (let at = runs[run], last = runs[run + 1]; at <= last; at++) {
+        if (at >= width && values[at - width] === UNSEEN) area += claimRun(at - width);
+        if (at + width < values.length && values[at + width] === UNSEEN)
+          area += claimRun(at + width);
+      }
+    }
+    if (area >= minArea) count++;
+    else
+      for (let run = 0; run < runs.length; run += 2) values.fill(0, runs[run], runs[run + 1] + 1);
+  }
+  return { width, height, values, count };
 }

@@ -2,31 +2,30 @@ import { range, sum } from 'd3-array';
 import type { Raster } from '../slide/raster';
 import type { Grid } from './components';
 
-/** By running sums, row after row, with the border repeated. */
+/** The mean of the square around each pixel, by running sums, with the border repeated. */
 export function boxMean(
   { width, height, values }: Grid<Uint8Array | Float32Array>,
   radius: number,
 ): Grid<Float32Array> {
-  const [means, columns, area] = [
-    new Float32Array(values.length),
-    new Float64Array(width),
-    (2 * radius + 1) ** 2,
-  ];
-  function addRow(y: number, sign: number): void {
-    const start = Math.min(Math.max(y, 0), height - 1) * width;
-    for (let x = 0; x < width; x++) columns[x] += sign * values[start + x];
-  }
-  for (let y = -radius; y < radius; y++) addRow(y, 1);
+  const side = 2 * radius + 1;
+  const [means, share] = [new Float32Array(values.length), 1 / side ** 2];
+  // Each column's sum, with room for the border on both sides.
+  const columns = new Float64Array(width + side);
+  const startOf = (y: number): number => Math.min(Math.max(y, 0), height - 1) * width;
+  for (let y = -radius - 1; y < radius; y++)
+    for (let x = 0, start = startOf(y); x < width; x++) columns[radius + x] += values[start + x];
   for (let y = 0; y < height; y++) {
-    addRow(y + radius, 1);
+    const entering = startOf(y + radius);
+    const leaving = startOf(y - radius - 1);
+    for (let x = 0; x < width; x++)
+      columns[radius + x] += values[entering + x] - values[leaving + x];
+    columns.fill(columns[radius], 0, radius).fill(columns[radius + width - 1], radius + width);
     let total = 0;
-    for (let x = -radius; x < radius; x++) total += columns[Math.min(Math.max(x, 0), width - 1)];
+    for (let x = 0; x < side; x++) total += columns[x];
     for (let x = 0; x < width; x++) {
-      total += columns[Math.min(x + radius, width - 1)];
-      means[y * width + x] = total / area;
-      total -= columns[Math.max(x - radius, 0)];
+      means[y * width + x] = total * share;
+      total += columns[x + side] - columns[x];
     }
-    addRow(y - radius, -1);
   }
   return { width, height, values: means };
 }

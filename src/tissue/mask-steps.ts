@@ -69,37 +69,43 @@ export function chainedMask(
   scope: Geometry | null,
   steps: MaskStep[],
   tables: MaskTables = {},
+  finestMpp?: number,
 ): Promise<TissueMask> {
-  return findTissue(slide, scope, (overview, mpp, place) => {
-    const kept = {
-      ...place,
-      width: overview.width,
-      height: overview.height,
-      values: new Uint8Array(overview.width * overview.height).fill(1),
-    };
-    function maskOf(step: MaskStep): Mask {
-      if (step.kind === 'layer') return layerMask(step, tables, kept);
-      if (step.kind === 'blur') return sharpMask(overview, step.sigma, step.threshold);
-      if (step.kind === 'tissue') return maskOfOverview(overview, mpp);
-      if (step.kind === 'marked') {
-        const ink = inkOf(overview, mpp);
-        const tissue = maskOfOverview(overview, mpp, ink).values;
-        return maskWhere(overview, (at) => tissue[at] || ink.values[at]);
+  return findTissue(
+    slide,
+    scope,
+    (overview, mpp, place) => {
+      const kept = {
+        ...place,
+        width: overview.width,
+        height: overview.height,
+        values: new Uint8Array(overview.width * overview.height).fill(1),
+      };
+      function maskOf(step: MaskStep): Mask {
+        if (step.kind === 'layer') return layerMask(step, tables, kept);
+        if (step.kind === 'blur') return sharpMask(overview, step.sigma, step.threshold);
+        if (step.kind === 'tissue') return maskOfOverview(overview, mpp);
+        if (step.kind === 'marked') {
+          const ink = inkOf(overview, mpp);
+          const tissue = maskOfOverview(overview, mpp, ink).values;
+          return maskWhere(overview, (at) => tissue[at] || ink.values[at]);
+        }
+        if (step.kind === 'pen') {
+          const ink = inkOf(overview, mpp).values;
+          return maskWhere(overview, (at) => !ink[at]);
+        }
+        // What earlier steps have dropped, such as ink, must not sway the threshold.
+        return otsuMask({
+          ...overview,
+          data: overview.data.map((value, at) => (kept.values[at >> 2] ? value : 255)),
+        });
       }
-      if (step.kind === 'pen') {
-        const ink = inkOf(overview, mpp).values;
-        return maskWhere(overview, (at) => !ink[at]);
+      for (const step of steps) {
+        const { values } = maskOf(step);
+        for (let at = 0; at < values.length; at++) kept.values[at] &= values[at];
       }
-      // What earlier steps have dropped, such as ink, must not sway the threshold.
-      return otsuMask({
-        ...overview,
-        data: overview.data.map((value, at) => (kept.values[at >> 2] ? value : 255)),
-      });
-    }
-    for (const step of steps) {
-      const { values } = maskOf(step);
-      for (let at = 0; at < values.length; at++) kept.values[at] &= values[at];
-    }
-    return kept;
-  });
+      return kept;
+    },
+    finestMpp,
+  );
 }

@@ -24,25 +24,30 @@ export function medianFilter(
   const rank = ((2 * radius + 1) ** 2) >> 1;
   const counts = new Int32Array(256);
   const clamp = (index: number, size: number): number => Math.min(Math.max(index, 0), size - 1);
+  const rowStarts = new Int32Array(2 * radius + 1);
   for (let y = 0; y < height; y++) {
     counts.fill(0);
+    for (let row = 0; row < rowStarts.length; row++) {
+      rowStarts[row] = clamp(y + row - radius, height) * width;
+      // The window starts one step before the row.
+      for (let x = -radius - 1; x < radius; x++) counts[values[rowStarts[row] + clamp(x, width)]]++;
+    }
     let median = 0;
     let below = 0;
-    const countColumn = (x: number, change: number): void => {
-      const column = clamp(x, width);
-      for (let row = y - radius; row <= y + radius; row++) {
-        const value = values[clamp(row, height) * width + column];
-        counts[value] += change;
-        if (value < median) below += change;
-      }
-    };
-    for (let x = -radius; x < radius; x++) countColumn(x, 1);
     for (let x = 0; x < width; x++) {
-      countColumn(x + radius, 1);
+      const entering = clamp(x + radius, width);
+      const leaving = clamp(x - radius - 1, width);
+      for (let row = 0; row < rowStarts.length; row++) {
+        const added = values[rowStarts[row] + entering];
+        const removed = values[rowStarts[row] + leaving];
+        counts[added]++;
+        counts[removed]--;
+        // The sign bits count without a branch, which noise would defeat.
+        below += ((added - median) >>> 31) - ((removed - median) >>> 31);
+      }
       while (below > rank) below -= counts[--median];
       while (below + counts[median] <= rank) below += counts[median++];
       result[y * width + x] = median;
-      countColumn(x - radius, -1);
     }
   }
   return { width, height, values: result };
@@ -50,7 +55,7 @@ export function medianFilter(
 
 export function histogramOf(values: Uint8Array): number[] {
   const counts = new Array<number>(256).fill(0);
-  for (const value of values) counts[value]++;
+  for (let at = 0; at < values.length; at++) counts[values[at]]++;
   return counts;
 }
 

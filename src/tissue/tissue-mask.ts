@@ -35,7 +35,7 @@ export interface TissueMask extends Grid<Uint8Array> {
 }
 
 const MAX_SIDE_PX = 2048;
-const FINEST_MPP = 2;
+export const FINEST_MPP = 2;
 /** The median filter's radius, and the area under which a speck or hole is noise. */
 const SMOOTHING = { radiusUm: 20, mostPx: 3 };
 const MIN_AREA = { um2: 2500, mostPx: 40 };
@@ -116,13 +116,14 @@ export async function findTissue(
     mpp: number,
     place: Pick<TissueMask, 'x' | 'y' | 'downsample'>,
   ) => Mask = (overview, mpp) => maskOfOverview(overview, mpp),
+  finestMpp = FINEST_MPP,
 ): Promise<TissueMask> {
   // Without a pixel size only the mask's resolution is guessed at, and nothing is measured.
   const mpp = slide.mpp ?? 1;
   const area =
     (scope && intersect(grow(boundsOf(scope), SCOPE_MARGIN_UM / mpp), boxOfSize(slide))) ??
     boxOfSize(slide);
-  const needed = Math.max(area.width / MAX_SIDE_PX, area.height / MAX_SIDE_PX, FINEST_MPP / mpp, 1);
+  const needed = Math.max(area.width / MAX_SIDE_PX, area.height / MAX_SIDE_PX, finestMpp / mpp, 1);
   const downsample = 2 ** Math.ceil(Math.log2(needed) - 0.05);
   const cells = snapOutwards(scaleBox(area, 1 / downsample));
   const overview = await readMirrored(slide, cells, downsample);

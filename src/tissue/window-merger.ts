@@ -8,6 +8,30 @@ import type { TissueMask } from './tissue-mask';
 
 const MOST_CELLS_ACROSS = 1536;
 
+/** A cell, the pixels of a map that lie under it, and its weight. */
+interface Span {
+  cell: number;
+  from: number;
+  to: number;
+  weight: number;
+}
+
+function addLine(
+  sums: Float32Array,
+  firstCell: number,
+  plane: Float32Array,
+  firstPixel: number,
+  columns: Span[],
+  weight: number,
+): void {
+  for (let at = 0; at < columns.length; at++) {
+    const column = columns[at];
+    let total = 0;
+    for (let x = column.from; x < column.to; x++) total += plane[firstPixel + x];
+    sums[firstCell + column.cell] += (weight * column.weight * total) / (column.to - column.from);
+  }
+}
+
 export class WindowMerger {
   /** In cells, from the slide's origin. */
   readonly grid: Omit<TissueMask, 'values'>;
@@ -31,8 +55,14 @@ export class WindowMerger {
     this.sums = range(classes).map(() => new Float32Array(this.weights.length));
   }
 
-  /** Along one axis: each cell whose centre lies in the window, the map's pixels under it, and its weight. */
-  private spans(start: number, length: number, pixels: number, origin: number, cells: number) {
+  /** Along one axis, the cells whose centres lie in the window. */
+  private spans(
+    start: number,
+    length: number,
+    pixels: number,
+    origin: number,
+    cells: number,
+  ): Span[] {
     const { downsample } = this.grid;
     const first = Math.max(Math.ceil(start / downsample - 0.5), origin);
     const last = Math.min(Math.ceil((start + length) / downsample - 0.5), origin + cells);
@@ -56,16 +86,12 @@ export class WindowMerger {
     const { grid } = this;
     const columns = this.spans(window.x, window.width, width, grid.x, grid.width);
     for (const row of this.spans(window.y, window.height, height, grid.y, grid.height)) {
-      for (const column of columns) {
-        const [cell, weight] = [row.cell * grid.width + column.cell, row.weight * column.weight];
-        this.weights[cell] += weight;
-        for (let index = 0; index < planes.length; index++) {
-          let total = 0;
-          for (let y = row.from; y < row.to; y++)
-            for (let x = column.from; x < column.to; x++) total += planes[index][y * width + x];
-          this.sums[index][cell] +=
-            (weight * total) / (row.to - row.from) / (column.to - column.from);
-        }
+      const start = row.cell * grid.width;
+      for (const column of columns) this.weights[start + column.cell] += row.weight * column.weight;
+      for (const [index, plane] of planes.entries()) {
+        const sums = this.sums[index];
+        for (let y = row.from; y < row.to; y++)
+          addLine(sums, start, plane, y * width, columns, row.weight / (row.to - row.from));
       }
     }
   }

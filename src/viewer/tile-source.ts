@@ -2,6 +2,7 @@ import OpenSeadragon from 'openseadragon';
 import type { SlideClient } from '../jobs/slide-client';
 import { type Box, boxOfSize, grow, intersect, meets, scaleBox, snapOutwards } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import type { SlideInfo } from '../slide/slide';
 import { type Camera, viewBounds } from './camera';
 
 const TILE_PX = 512;
@@ -26,6 +27,15 @@ interface Request {
   area: Box;
   downsample: number;
   cancel(): void;
+}
+
+/** What a worker's cache holds with room to spare. */
+const SMALL_LEVEL_PIXELS = 2 ** 23;
+
+/** The first worker reads all of a small last level for the overview, and no other need read it again. */
+function isFromSmallestLevel({ levels }: SlideInfo, downsample: number): boolean {
+  const { width, height, scaleX } = levels[levels.length - 1];
+  return downsample > 0.98 * scaleX && width * height <= SMALL_LEVEL_PIXELS;
 }
 
 /** A pyramid of exact halvings over any slide, so that no level can drift from another. */
@@ -84,7 +94,8 @@ export class SlideTileSource extends OpenSeadragon.TileSource {
     };
     this.requests.set(job, { area, downsample, cancel });
     const request = { ...box, x: area.x, y: area.y, scale: { downsample }, signal: read.signal };
-    this.slide.readRegion({ ...request, padding: { mode: 'symmetric' } }, tile.x + tile.y).then(
+    const lane = isFromSmallestLevel(this.slide.info, downsample) ? 0 : tile.x + tile.y;
+    this.slide.readRegion({ ...request, padding: { mode: 'symmetric' } }, lane).then(
       (raster) => {
         if (!settle()) return;
         if (raster.damaged) this.listeners.onDamage(raster.damaged);
