@@ -61,7 +61,8 @@ def export(fields: list[dict[str, str]], variant: str, out: Path) -> None:
             Image.fromarray(np.pad(image, (before, before, (0, 0)), "symmetric")).save(path)
         by_mpp.setdefault(mpp, []).append(path)
     for mpp, paths in by_mpp.items():
-        coverslip("run", model, *paths, "--mpp", mpp, "--out", out)
+        flags = ["--fast"] if variant == "fast" else []
+        coverslip("run", model, *paths, "--mpp", mpp, "--out", out, *flags)
 
 
 def read_export(path: Path, size: int, scale: float, shift: int) -> tuple[Labels, list[str]]:
@@ -117,7 +118,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dataset", choices=["validation", "consep", "monuseg"])
     parser.add_argument(
-        "--variant", choices=["plain", "20x", "regridded", "nudged"], default="plain"
+        "--variant", choices=["plain", "20x", "regridded", "nudged", "fast"], default="plain"
     )
     parser.add_argument("--out", type=Path, required=True)
     options = parser.parse_args()
@@ -135,7 +136,7 @@ def main() -> None:
         qualities.append(matched_ious(truth, found).sum() / count)
         if options.dataset == "consep":
             pairs += class_pairs(stem, truth, found, classes)
-        if options.variant in ("regridded", "nudged"):
+        if options.variant in ("regridded", "nudged", "fast"):
             plain = read_export(options.out / "plain" / name, len(truth), 1, 0)[0]
             same, total = same + len(matched_ious(plain, found)), total + len(present(plain))
     print(f"PQ {np.mean(qualities):.4f}")

@@ -43,6 +43,7 @@ import { trainOnFolder } from './train-page';
 
 export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Partial<Frame> {
   slices?: boolean;
+  fast?: boolean;
   mpp?: number;
   patchSize?: number;
   extension: OverlayExtension | FeatureExtension;
@@ -144,7 +145,18 @@ const commands = {
     if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
-  async run({ mpp, patchSize, extension, backend, mask, attention, slices, z, t }: RunOptions) {
+  async run({
+    mpp,
+    patchSize,
+    extension,
+    backend,
+    mask,
+    attention,
+    slices,
+    fast,
+    z,
+    t,
+  }: RunOptions) {
     const [input] = await givenFiles();
     const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
     const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
@@ -168,7 +180,7 @@ const commands = {
       input,
       model,
       run: {
-        ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask }, pixelSize, null),
+        ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask, isFast: fast }, pixelSize, null),
         features,
         frame,
         isStack,

@@ -134,6 +134,7 @@ program
       .default('auto'),
   )
   .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
+  .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
   .addOption(patchSizeOption)
   .option('--slices', "take a stack's slices, or a feature file's rows, as a chain")

@@ -77,6 +77,7 @@ export async function ensureBag(
     Object.values(maskTables)
       .flat()
       .map(({ id }) => id),
+    ...(settings.isFast ? ['fast'] : []),
   ];
   const key: BagKey = [fingerprint, await sha256([JSON.stringify(recipe)])];
   if (!(await hasBag(key))) {

@@ -3,17 +3,18 @@
 import { expose } from 'comlink';
 import { range } from 'd3-array';
 import type { Model } from '../nn/model';
-import { pixelNetworkOf, sideFileOf } from '../nn/model';
+import { pixelNetworkOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
-import type { Backend } from '../nn/network';
+import type { Backend, Precision } from '../nn/network';
 import { wasmPlan } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
-import { openNetwork, readOnnx } from '../nn/runtime';
+import { openNetwork, readNetworkOf } from '../nn/runtime';
 import { boxOfSize } from '../slide/box';
 import { createRaster } from '../slide/raster';
 
 export interface NetworkSpeed {
   mm2PerSecond: number;
+  precision?: Precision;
   /** For each batch. */
   dispatches: number;
   readBacks: number;
@@ -41,11 +42,11 @@ count('dispatches', globalThis.GPUComputePassEncoder?.prototype, 'dispatchWorkgr
 count('readBacks', globalThis.GPUBuffer?.prototype, 'mapAsync');
 
 const api = {
-  async time({ card, files }: Model, backend: Backend): Promise<NetworkSpeed> {
-    const spec = pixelNetworkOf(card) as Encoder;
+  async time(model: Model, backend: Backend, isFast: boolean): Promise<NetworkSpeed> {
+    const spec = pixelNetworkOf(model.card) as Encoder;
     const { workers, threadsEach } = wasmPlan();
     const network = await openNetwork(
-      await readOnnx(files[spec.file], files[sideFileOf(spec.file)]),
+      await readNetworkOf(model, spec.file, isFast),
       backend,
       crossOriginIsolated ? workers * threadsEach : 1,
     );
@@ -63,6 +64,7 @@ const api = {
     const mm2 = (batches * patches.length * (side * spec.mpp) ** 2) / 1e6;
     return {
       mm2PerSecond: (1000 * mm2) / (performance.now() - start),
+      precision: network.precision?.(),
       dispatches: counts.dispatches / batches,
       readBacks: counts.readBacks / batches,
     };

@@ -65,6 +65,7 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
       run.settings.backend,
       block.patches,
       ...(run.frame ? [run.frame] : []),
+      ...(run.settings.isFast ? ['fast'] : []),
     ];
     const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
       blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),

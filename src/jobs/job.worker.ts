@@ -31,7 +31,7 @@ const JOBS = {
 async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
   const { input: file, model, run, focus, wantsBag } = request;
   const { card } = model;
-  const loadNetwork = remoteNetworks(model, run.settings.backend);
+  const loadNetwork = remoteNetworks(model, run.settings.backend, run.settings.isFast);
   if (run.features || request.cells) {
     if (card.kind !== 'mil' && card.kind !== 'encoder')
       throw new FileError(file.name, `it holds features, and ${card.name} needs a slide.`);

@@ -1,7 +1,7 @@
 import { expose, transfer } from 'comlink';
+import type { Model } from '../nn/model';
 import type { Backend, BackendChoice, Feed, Network, Tensors } from '../nn/network';
-import { openNetwork, readOnnx } from '../nn/runtime';
-import type { FileRef } from '../slide/byte-source';
+import { openNetwork, readNetworkOf } from '../nn/runtime';
 
 const networks: Record<string, Network> = Object.create(null);
 
@@ -14,14 +14,9 @@ function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
 }
 
 const api = {
-  async load(
-    name: string,
-    file: FileRef,
-    sideFile: FileRef | undefined,
-    choice: BackendChoice,
-  ): Promise<Backend> {
-    const model = await readOnnx(file, sideFile);
-    networks[name] = await inTurn(() => openNetwork(model, choice));
+  async load(model: Model, name: string, choice: BackendChoice, isFast: boolean): Promise<Backend> {
+    const files = await readNetworkOf(model, name, isFast);
+    networks[name] = await inTurn(() => openNetwork(files, choice));
     return networks[name].backend();
   },
 

@@ -33,6 +33,7 @@ export function provenanceOf(slideName: string | undefined, runs: Run[]): Proven
         mpp: mpp ?? undefined,
         mask: settings.mask,
         maskSteps: settings.maskSteps,
+        fast: settings.isFast,
         backend,
         prediction,
         confidence,

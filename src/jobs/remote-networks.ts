@@ -1,5 +1,5 @@
 import { transfer } from 'comlink';
-import { type Model, sideFileOf } from '../nn/model';
+import type { Model } from '../nn/model';
 import {
   type BackendChoice,
   chooseBackend,
@@ -29,13 +29,12 @@ async function openLanes(choice: BackendChoice): Promise<Lane[]> {
 
 async function load(
   lanes: Lane[],
-  { files }: Model,
+  model: Model,
   name: string,
   choice: BackendChoice,
+  isFast: boolean,
 ): Promise<Network> {
-  const loaded = lanes.map(({ link }) =>
-    link.call((api) => api.load(name, files[name], files[sideFileOf(name)], choice)),
-  );
+  const loaded = lanes.map(({ link }) => link.call((api) => api.load(model, name, choice, isFast)));
   // Kept here, since a question to a worker would wait behind the runs in its queue.
   let [backend] = await Promise.all(loaded);
   return {
@@ -61,14 +60,14 @@ async function load(
 }
 
 /** Inference blocks its thread, so it gets workers of its own, and the caller works meanwhile. */
-export function remoteNetworks(model: Model, choice: BackendChoice): LoadNetwork {
+export function remoteNetworks(model: Model, choice: BackendChoice, isFast = false): LoadNetwork {
   let lanes: Promise<Lane[]> | undefined;
   const networks = new Map<string, Promise<Network>>();
   return (name) => {
     lanes ??= openLanes(choice);
     const network =
       networks.get(name) ??
-      lanes.then((open) => blaming(name, () => load(open, model, name, choice)));
+      lanes.then((open) => blaming(name, () => load(open, model, name, choice, isFast)));
     networks.set(name, network);
     return network;
   };

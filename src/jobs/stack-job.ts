@@ -56,7 +56,14 @@ export async function* stackJob(
   const encode = (z: number): Promise<Encoded> =>
     cachedFeatures(
       fingerprint,
-      [weights, encoder, run.settings.backend, z, run.frame?.t],
+      [
+        weights,
+        encoder,
+        run.settings.backend,
+        z,
+        run.frame?.t,
+        ...(run.settings.isFast ? ['fast'] : []),
+      ],
       async () => {
         const slice = completePyramid(viewOf(stored, { frame: { z, t: run.frame?.t ?? 0 } }));
         const read = await readRegion(slice, { x: 0, y: 0, width, height, scale: { downsample } });

@@ -28,10 +28,11 @@ export function timeNetwork(
   model: Model,
   backend: Backend,
   signal: AbortSignal,
+  isFast = false,
 ): Promise<NetworkSpeed> {
   return callOnce<BenchmarkApi, NetworkSpeed>(
     new Worker(new URL('./benchmark.worker.ts', import.meta.url), { type: 'module' }),
-    (api) => api.time(model, backend),
+    (api) => api.time(model, backend, isFast),
     signal,
   );
 }

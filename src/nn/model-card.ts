@@ -55,6 +55,9 @@ const description = {
     .default([]),
 };
 
+/** An 8-bit twin of the network that sees the slide, which fast mode runs on the processor. */
+const int8 = z.string().optional();
+
 const colouredClasses = z.array(
   z.strictObject({ name: z.string().min(1), color: triple(z.int().min(0).max(255)).optional() }),
 );
@@ -88,6 +91,7 @@ const nucleiCard = z
     kind: z.literal('nuclei'),
     ...description,
     network: pixelNetwork,
+    int8,
     decoder,
     /** The border of each patch that only gives context, including any that the network crops. */
     marginPx: z.int().min(0),
@@ -181,6 +185,7 @@ const milCard = z
     ...description,
     /** With neither this nor `cells`, the model runs only on feature files. */
     encoder: encoder.optional(),
+    int8,
     cells: cells.optional(),
     graph: graphRule.optional(),
     /** Dropout on the features, for sampling, and what BISCUIT has found to part confident from not. */
@@ -213,6 +218,7 @@ const encoderCard = z.strictObject({
   kind: z.literal('encoder'),
   ...description,
   encoder,
+  int8,
   /** A kept search by example: each patch gets the cosine of its standardised features with `direction`. */
   query: z
     .strictObject({
@@ -229,6 +235,7 @@ const classifierCard = z.strictObject({
   kind: z.literal('classifier'),
   ...description,
   network: pixelNetwork,
+  int8,
   classes: classNames.optional(),
   returns: z.enum(['logits', 'probabilities']).default('logits'),
   ...tiling,
@@ -245,6 +252,7 @@ const qualityCard = z.strictObject({
   kind: z.literal('quality'),
   ...description,
   network: pixelNetwork,
+  int8,
   /** One for each channel. */
   classes: colouredClasses.min(2),
   /** The classes that are fit to analyse, and those that are no tissue at all. Any other is an artefact. */

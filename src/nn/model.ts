@@ -28,6 +28,9 @@ export function pixelNetworkOf(card: ModelCard): Encoder | undefined {
   return 'network' in card ? card.network : 'encoder' in card ? card.encoder : undefined;
 }
 
+export const int8FileOf = (card: ModelCard): string | undefined =>
+  'int8' in card ? card.int8 : undefined;
+
 export const cellsOfCard = (card: ModelCard): CellFeatures | undefined =>
   card.kind === 'mil' ? card.cells : undefined;
 
@@ -66,10 +69,12 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
     if (!file) throw new Error(`the card names ${name}, which was not given with it.`);
     return [name, file];
   });
-  const sideFiles = beside.filter(({ name }) => files.some(([main]) => name === sideFileOf(main)));
+  const optional = beside.filter(
+    ({ name }) => name === int8FileOf(card) || files.some(([main]) => name === sideFileOf(main)),
+  );
   return {
     card,
-    files: Object.fromEntries([...files, ...sideFiles.map((file) => [file.name, file])]),
+    files: Object.fromEntries([...files, ...optional.map((file) => [file.name, file])]),
   };
 }
 

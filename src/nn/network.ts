@@ -2,6 +2,7 @@ import type { Numbers } from './graph/onnx-writer';
 
 export type Backend = 'webgpu' | 'wasm';
 export type BackendChoice = Backend | 'auto';
+export type Precision = 'float32' | 'float16' | 'int8';
 
 export interface Tensor {
   data: Float32Array;
@@ -23,7 +24,8 @@ export interface Network {
   run(inputs: Feed[]): Promise<Tensors>;
   /** Settled by the first run, which may find that the GPU cannot be trusted. */
   backend(): Backend;
-  /** Only a network in this thread has it: the others end with their worker. */
+  /** Only a network in this thread has these: the others end with their worker. */
+  precision?(): Precision;
   release?(): Promise<void>;
 }
 
@@ -43,12 +45,13 @@ export function stackRows(rows: ArrayLike<number>[]): Tensor {
 /** Loads one of a model's files, by the name that its card gives it. */
 export type LoadNetwork = (name: string) => Promise<Network>;
 
+export const gpuAdapter = async (): Promise<GPUAdapter | null | undefined> =>
+  navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+
 /** A software adapter is over a hundred times slower than WebAssembly, so `auto` passes it over. */
 export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
   if (choice === 'wasm') return 'wasm';
-  const adapter = await navigator.gpu
-    ?.requestAdapter({ powerPreference: 'high-performance' })
-    .catch(() => null);
+  const adapter = await gpuAdapter();
   if (choice === 'auto') return adapter && !adapter.info.isFallbackAdapter ? 'webgpu' : 'wasm';
   if (!adapter) throw new Error('WebGPU was asked for, but this browser has no WebGPU adapter.');
   return 'webgpu';

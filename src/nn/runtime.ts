@@ -4,11 +4,17 @@ import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
 import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes } from '../slide/byte-source';
-import type { Feed } from './network';
+import type { Session, Way } from './fallback';
+import { openWithFallback } from './fallback';
+import { inHalfPrecision } from './half-precision';
+import type { Model } from './model';
+import { int8FileOf, pixelNetworkOf, sideFileOf } from './model';
+import type { Feed, Precision } from './network';
 import {
   type Backend,
   type BackendChoice,
   chooseBackend,
+  gpuAdapter,
   type Network,
   outputNamed,
   rowsOf,
@@ -23,11 +29,8 @@ type Runtime = typeof import('onnxruntime-web');
 export interface OnnxFiles {
   graph: Uint8Array;
   externalData: { path: string; data: Uint8Array }[];
-}
-
-interface Session {
-  run(inputs: Feed[]): Promise<Tensors>;
-  release(): Promise<void>;
+  /** Present to allow float16 on a GPU, and any 8-bit twin on the processor. */
+  fast?: { int8?: Uint8Array };
 }
 
 /** The WebGPU build is twice the download, and runs on the CPU too. */
@@ -111,55 +114,30 @@ export async function portsOf({
   return { inputs, outputs };
 }
 
-function agree(found: Tensors, expected: Tensors): boolean {
-  return [...expected].every(([name, { data }]) =>
-    data.every(
-      (value, i) =>
-        Math.abs(outputNamed(found, name).data[i] - value) <= 0.01 * (1 + Math.abs(value)),
-    ),
-  );
-}
-
-/**
- * Opens an ONNX model in this thread. WebGPU kernels have returned wrong values, and devices get
- * lost: so on `auto` the first result is checked against WebAssembly, which takes over for good
- * at any disagreement or failure.
- */
+/** Opens an ONNX model in this thread. On `auto`, WebAssembly takes over from a GPU that fails. */
 export async function openNetwork(
   model: OnnxFiles,
   choice: BackendChoice,
   threads = wasmPlan().threadsEach,
 ): Promise<Network> {
-  let backend = await chooseBackend(choice);
-  const runtime = await loadRuntime(backend, threads);
-  const mayFallBack = (): boolean => choice === 'auto' && backend === 'webgpu';
-  const fallBack = (error: unknown): Promise<Session> => {
-    if (!mayFallBack()) throw error;
-    backend = 'wasm';
-    return openSession(runtime, model, backend);
-  };
-  let session = await openSession(runtime, model, backend).catch(fallBack);
-  let isChecked = false;
-
-  async function runChecked(inputs: Feed[]): Promise<Tensors> {
-    const outputs = await session.run(inputs);
-    if (isChecked || !mayFallBack()) return outputs;
-    const reference = await openSession(runtime, model, 'wasm');
-    const expected = await reference.run(inputs).finally(reference.release);
-    if (!agree(outputs, expected)) throw new Error('WebGPU disagrees with WebAssembly.');
-    isChecked = true;
-    return outputs;
+  const chosen = await chooseBackend(choice);
+  const runtime = await loadRuntime(chosen, threads);
+  const { graph, externalData, fast } = model;
+  const way = (backend: Backend, precision: Precision, filesOf = (): OnnxFiles => model): Way => ({
+    backend,
+    precision,
+    open: async () => openSession(runtime, filesOf(), backend),
+  });
+  const ways: Way[] = [];
+  if (chosen === 'webgpu') {
+    if (fast && externalData.length === 0 && (await gpuAdapter())?.features.has('shader-f16'))
+      ways.push(way('webgpu', 'float16', () => ({ graph: inHalfPrecision(graph), externalData })));
+    ways.push(way('webgpu', 'float32'));
   }
-
-  return {
-    backend: () => backend,
-    release: () => session.release(),
-    run: (inputs) =>
-      runChecked(inputs).catch(async (error) => {
-        session = await fallBack(error);
-        return session.run(inputs);
-      }),
-  };
+  const [int8, exact] = [fast?.int8, way('wasm', 'float32')];
+  if (choice !== 'webgpu')
+    ways.push(int8 ? way('wasm', 'int8', () => ({ graph: int8, externalData: [] })) : exact);
+  return openWithFallback(ways, exact.open);
 }
 
 /** A graph of ours. It runs with every core, and `auto` gains nothing from a GPU that must be checked. */
@@ -172,4 +150,18 @@ export function openGraph(graph: Bytes, choice: BackendChoice = 'wasm'): Promise
 export async function readOnnx(file: FileRef, sideFile: FileRef | undefined): Promise<OnnxFiles> {
   const externalData = sideFile ? [{ path: sideFile.name, data: await readBytes(sideFile) }] : [];
   return { graph: await readBytes(file), externalData };
+}
+
+/** One of a model's files. Fast mode touches only the network that sees the slide. */
+export async function readNetworkOf(
+  { card, files }: Model,
+  name: string,
+  isFast: boolean,
+): Promise<OnnxFiles> {
+  const [exact, twin] = [await readOnnx(files[name], files[sideFileOf(name)]), int8FileOf(card)];
+  if (!isFast || name !== pixelNetworkOf(card)?.file) return exact;
+  return {
+    ...exact,
+    fast: { int8: twin && files[twin] ? await readBytes(files[twin]) : undefined },
+  };
 }

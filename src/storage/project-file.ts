@@ -29,6 +29,7 @@ const settings = z.looseObject({
   maskSteps: z.array(maskStep).optional(),
   overlap: z.number().min(0).max(0.9).nullable(),
   minTissueShare: z.number().nullable(),
+  isFast: z.boolean().optional(),
 });
 const prediction = z.record(z.string(), z.number());
 

@@ -57,6 +57,8 @@ export interface RunSettings {
   /** Null takes the value on the model's card. */
   overlap: number | null;
   minTissueShare: number | null;
+  /** Set to allow 8 bits on the processor and 16 on a GPU, where a network has them. */
+  isFast?: boolean;
 }
 
 export const DEFAULT_SETTINGS: RunSettings = {

@@ -1,3 +1,4 @@
+import { cross } from 'd3-array';
 import type { ReactNode } from 'react';
 import { useEffect, useState } from 'react';
 import type { NetworkSpeed } from '../../jobs/benchmark.worker';
@@ -14,12 +15,14 @@ import { Modal } from '../widgets/modal';
 
 const MODELS = BUNDLED_MODELS.filter(({ card }) => pixelNetworkOf(card));
 
-function textOf({ mm2PerSecond, dispatches, readBacks }: NetworkSpeed): string {
+const MODES = { Full: false, Fast: true };
+
+function textOf({ mm2PerSecond, precision, dispatches, readBacks }: NetworkSpeed): string {
   const calls =
     dispatches > 0
-      ? ` (${formatCount(dispatches)} dispatches and ${formatCount(readBacks)} read-backs a batch)`
+      ? `; a batch has ${formatCount(dispatches)} dispatches and ${formatCount(readBacks)} read-backs`
       : '';
-  return `${formatNumber(60 * mm2PerSecond)} mm² a minute${calls}`;
+  return `${formatNumber(60 * mm2PerSecond)} mm² a minute (${precision}${calls})`;
 }
 
 export default function BenchmarkDialog(): ReactNode {
@@ -30,12 +33,12 @@ export default function BenchmarkDialog(): ReactNode {
     async function measure(): Promise<void> {
       const all = [...new Set(['wasm', await chooseBackend('auto')] as const)];
       setBackends(all);
-      for (const backend of all) {
-        for (const model of MODELS) {
-          const text = await timeNetwork(model, backend, task.signal).then(textOf, messageOf);
-          if (task.signal.aborted) return;
-          setResults((before) => ({ ...before, [model.card.name + backend]: text }));
-        }
+      for (const [backend, model, [mode, isFast]] of all.flatMap((backend) =>
+        cross(MODELS, Object.entries(MODES), (...rest) => [backend, ...rest] as const),
+      )) {
+        const text = await timeNetwork(model, backend, task.signal, isFast).then(textOf, messageOf);
+        if (task.signal.aborted) return;
+        setResults((before) => ({ ...before, [model.card.name + backend + mode]: text }));
       }
     }
     measure().catch(reportError);
@@ -61,7 +64,14 @@ export default function BenchmarkDialog(): ReactNode {
             <tr key={card.name}>
               <th>{titleOf(card)}</th>
               {backends.map((backend) => (
-                <td key={backend}>{results[card.name + backend] ?? '…'}</td>
+                <td key={backend}>
+                  {Object.keys(MODES).map((mode) => (
+                    <p key={mode}>
+                      <span className="muted">{mode}:</span>{' '}
+                      {results[card.name + backend + mode] ?? '…'}
+                    </p>
+                  ))}
+                </td>
               ))}
             </tr>
           ))}

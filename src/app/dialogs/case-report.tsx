@@ -63,6 +63,7 @@ function methodOf({ run, isEdited }: Layer): string {
       `least tissue ${formatPercent(settings.minTissueShare ?? card.minTissueShare)}`,
     scope ? 'part of the slide' : 'whole slide',
     backend && BACKEND_NAMES[backend],
+    settings.isFast && 'fast mode',
     damaged.length > 0 && `${damaged.length} damaged tiles`,
     isEdited && 'edited since',
     run.weights && `weights ${run.weights.slice(0, 12)}`,

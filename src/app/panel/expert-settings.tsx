@@ -33,6 +33,7 @@ export function ExpertSettings(): ReactNode {
         Settings
         <span className="muted">
           {backend === null ? 'No WebGPU here' : backend && BACKEND_NAMES[backend] + threads}
+          {settings.isFast && ', fast'}
         </span>
       </summary>
       <div className="stack">
@@ -77,6 +78,15 @@ export function ExpertSettings(): ReactNode {
             ['auto', 'The fastest here'],
             ['webgpu', 'WebGPU'],
             ['wasm', 'WebAssembly'],
+          ]}
+        />
+        <Select
+          label="Precision"
+          value={settings.isFast}
+          onChange={set('isFast')}
+          options={[
+            [undefined, 'Full: the same everywhere'],
+            [true, 'Fast: slightly less exact'],
           ]}
         />
         <button type="button" className="link" onClick={() => showDialog({ name: 'benchmark' })}>

@@ -30,7 +30,7 @@ export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNo
 
 /** What made the result, and what it could not see. */
 export function RunFootnote({
-  run: { card, backend, damaged, scope, mpp },
+  run: { card, backend, damaged, scope, mpp, settings },
 }: {
   run: Run;
 }): ReactNode {
@@ -59,7 +59,8 @@ export function RunFootnote({
           {titleOf(card)}
         </button>
         {scope ? ' · part of the slide' : ''}
-        {backend ? ` · ${BACKEND_NAMES[backend]}` : ''} · Research use only
+        {backend ? ` · ${BACKEND_NAMES[backend]}` : ''}
+        {settings.isFast ? ' · fast mode' : ''} · Research use only
       </p>
     </>
   );
