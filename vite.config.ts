@@ -2,7 +2,7 @@ import react from '@vitejs/plugin-react';
 import { defaultClientConditions } from 'vite';
 import { defineConfig } from 'vitest/config';
 
-import { staticHosting } from './src/app/build-plugin';
+import { staticHosting } from './src/app/build-plugin.ts';
 
 export default defineConfig(({ isSsrBuild }) => ({
   base: './',

@@ -1,4 +1,5 @@
 import type { SingleFile } from '../slide/byte-source';
+import { isHiddenFile } from '../slide/signatures';
 
 const RELEASE_AFTER_MS = 60_000;
 
@@ -8,8 +9,7 @@ export function download(content: Blob, fileName: string): void {
   setTimeout(() => URL.revokeObjectURL(href), RELEASE_AFTER_MS);
 }
 
-/** Zarr describes itself in hidden files. */
-const isVisible = ({ name }: { name: string }): boolean => !/^\.(?!z)/.test(name);
+const isVisible = ({ name }: { name: string }): boolean => !isHiddenFile(name);
 
 const droppedPaths = new WeakMap<File, string>();
 

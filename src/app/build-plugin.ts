@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { build, type Plugin } from 'vite';
-import { CONTENT_POLICY } from './page-headers';
+import { CONTENT_POLICY } from './page-headers.ts';
 
 /** For the built app: its content policy as a tag, and the service worker with the list of all files. */
 export function staticHosting(): Plugin {

@@ -92,7 +92,11 @@ export const SHORTCUTS: Shortcut[] = [
     keys: { [key]: () => useApp.setState({ tool: tool as ToolName }) },
   })),
   // The stage handles this one, since it knows what is being drawn.
-  { label: 'Click at the centre of the view', shown: 'Space', keys: {} },
+  {
+    label: 'Click at the centre of the view, or take up and put down a corner',
+    shown: 'Space',
+    keys: {},
+  },
   {
     label: 'Stop drawing, or deselect',
     shown: 'Esc',
@@ -116,10 +120,14 @@ export const SHORTCUTS: Shortcut[] = [
 
 const TYPING = 'input:not([type=checkbox], [type=range], [type=radio]), textarea, dialog';
 
+export const isTyping = ({ target }: KeyboardEvent): boolean =>
+  (target as HTMLElement).closest(TYPING) !== null;
+
 export function handleShortcut(event: KeyboardEvent): void {
-  const target = event.target as HTMLElement;
-  const needsArrows = event.key.startsWith('Arrow') && target.matches('input, select');
-  if (target.closest(TYPING) || needsArrows || event.defaultPrevented) return;
+  const needsKey =
+    /^(Arrow|Backspace|Delete)/.test(event.key) &&
+    (event.target as HTMLElement).matches('select, input[type=range], input[type=radio]');
+  if (isTyping(event) || needsKey || event.defaultPrevented) return;
   // AltGr, which some keyboards need for brackets, arrives as Ctrl with Alt.
   const prefix =
     (event.ctrlKey && !event.altKey) || event.metaKey

@@ -1,7 +1,7 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { chromium, type Page } from 'playwright-core';
-import { blaming, FileError } from '../slide/file-error';
+import { blaming, FileError, messageOf } from '../slide/file-error';
 import { CHROMIUM_FLAGS, findChromium } from './chromium';
 import type { Commands } from './headless';
 import { filesOfInput } from './local-files';
@@ -39,14 +39,20 @@ export class BatchPage {
         places: files.map(({ place }) => place),
       })),
     );
-    const outcome = await this.page.evaluate(
-      ([command, value]) =>
-        (window.coverslip[command] as (value: unknown) => Promise<unknown>)(value).then(
-          (result) => ({ result }),
-          (error: unknown) => ({ failure: error instanceof Error ? error.message : String(error) }),
-        ),
-      [name as keyof Commands, argument[0] as unknown] as const,
-    );
+    const outcome = await this.page
+      .evaluate(
+        ([command, value]) =>
+          (window.coverslip[command] as (value: unknown) => Promise<unknown>)(value).then(
+            (result) => ({ result }),
+            (error: unknown) => ({
+              failure: error instanceof Error ? error.message : String(error),
+            }),
+          ),
+        [name as keyof Commands, argument[0] as unknown] as const,
+      )
+      .catch((crash) => ({
+        failure: `${paths[0] ?? name}: the browser stopped (${messageOf(crash)})`,
+      }));
     if ('failure' in outcome) throw new Error(outcome.failure);
     return outcome.result as Awaited<ReturnType<Commands[Name]>>;
   }

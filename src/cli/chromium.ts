@@ -16,7 +16,7 @@ const INSTALL_PLACES = [
   'C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe',
 ];
 
-/** Lets WebGL and WebGPU run where there is no GPU, and keeps the browser off the network. */
+/** Lets WebGL and WebGPU run where there is no GPU. */
 export const CHROMIUM_FLAGS = [
   '--enable-unsafe-webgpu',
   '--enable-unsafe-swiftshader',

@@ -5,87 +5,28 @@ import { countPatients } from '../cohort/folds';
 import { metricsOf } from '../cohort/metrics';
 import type { TrainingReport } from '../cohort/report';
 import { heldOutRows } from '../cohort/report';
-import type { JobRequest } from '../jobs/job';
 import { provenanceOf } from '../jobs/provenance';
-import { finishJob, type JobState, newRun } from '../jobs/run-job';
-import { openSlideClient, type SlideClient } from '../jobs/slide-client';
 import { inWorker } from '../jobs/tasks';
-import { withSource } from '../mil/attention-sources';
-import { sourceNameOf } from '../mil/feature-sources';
-import type { FeatureFile } from '../mil/features/feature-file';
-import { isScanFeatures } from '../mil/features/feature-file';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
-import {
-  assembleModel,
-  cellModelOf,
-  checkModality,
-  isBagCard,
-  type Model,
-  needsPixelSize,
-  readModel,
-} from '../nn/model';
+import { assembleModel, type Model, readModel } from '../nn/model';
 import { readModelFile, writeModelFile } from '../nn/model-file';
 import { csvOf } from '../objects/formats/csv';
-import type { FeatureExtension } from '../objects/formats/extensions';
-import { isFeatureExtension, type OverlayExtension, stemOf } from '../objects/formats/extensions';
+import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
-import type { Box } from '../slide/box';
-import type { FileRef } from '../slide/byte-source';
 import { FileError } from '../slide/file-error';
-import type { Frame, SlideInfo } from '../slide/slide';
-import { firstFrame } from '../slide/slide';
-import { DEFAULT_SETTINGS, type RunSettings } from '../storage/work';
 import { givenFiles } from './given-files';
+import { damageWarnings, notesOf, withSlide } from './page-slides';
 import type { RegionOptions } from './region';
 import { regionFile } from './region';
+import type { RunOptions } from './run-page';
+import { runOnInput } from './run-page';
 import type { TrainOptions } from './train-page';
 import { trainOnFolder } from './train-page';
-
-export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Partial<Frame> {
-  slices?: boolean;
-  fast?: boolean;
-  mpp?: number;
-  patchSize?: number;
-  extension: OverlayExtension | FeatureExtension;
-  /** Whose attention and prediction to write: a fold, the ensemble, a class, a head or a graph mode. */
-  attention?: string;
-}
 
 let output = new Blob();
 let model: Model;
 let report: TrainingReport;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
-
-async function withSlide<Result>(
-  use: (slide: SlideClient) => Promise<Result>,
-  file?: FileRef,
-): Promise<Result> {
-  const slide = await openSlideClient(file ?? (await givenFiles())[0], 1);
-  return use(slide).finally(slide.close);
-}
-
-function damageWarnings(fileName: string, damaged: Box[] = []): string[] {
-  const places = new Set(damaged.map(({ x, y }) => `${Math.round(x)},${Math.round(y)}`));
-  if (places.size === 0) return [];
-  return [
-    `${fileName}: damaged tiles were read as white (${places.size}, the first at ${[...places][0]}).`,
-  ];
-}
-
-function withAttentionFrom({ table, run }: JobState, name: string): JobState {
-  const source = run.sources?.find((known) => known.name === name);
-  const names = run.sources?.map((known) => known.name).join(', ') ?? 'nothing';
-  if (!source)
-    throw new FileError(run.card.name, `it has no attention of "${name}", only of ${names}.`);
-  const normalisation = source.isWeights ? 'none' : 'softmax';
-  return {
-    table: withSource(table, name, normalisation),
-    run: { ...run, source: name, normalisation, prediction: source.prediction ?? run.prediction },
-  };
-}
-
-const notesOf = (info: SlideInfo | undefined): string[] =>
-  info?.notes?.map((note) => `${info.name}: ${note}`) ?? [];
 
 const commands = {
   info: () =>
@@ -145,77 +86,10 @@ const commands = {
     if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
   },
 
-  async run({
-    mpp,
-    patchSize,
-    extension,
-    backend,
-    mask,
-    attention,
-    slices,
-    fast,
-    z,
-    t,
-  }: RunOptions) {
-    const [input] = await givenFiles();
-    const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
-    const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
-    if (info) checkModality(model.card, info);
-    const pixelSize = mpp ?? info?.mpp ?? null;
-    const isScan = info ? info.modality === 'radiology' : isScanFeatures(input);
-    const isStack = (isBagCard(model.card) && (slices || isScan)) || undefined;
-    const frame =
-      info && (info.frames || z || t) ? { z: z ?? firstFrame(info).z, t: t ?? 0 } : undefined;
-    if (pixelSize === null && !isFeatures && !isStack && needsPixelSize(model.card)) {
-      throw new FileError(
-        input.name,
-        'the file does not give its pixel size. Pass it in µm with --mpp.',
-      );
-    }
-    const features = isFeatures ? { fileName: input.name, footprintPx: patchSize } : undefined;
-    const wantsBag = isFeatureExtension(extension);
-    if (wantsBag && !isBagCard(model.card))
-      throw new FileError(model.card.name, `it makes no features to write as ${extension}.`);
-    const request: JobRequest = {
-      input,
-      model,
-      run: {
-        ...newRun(model, { ...DEFAULT_SETTINGS, backend, mask, isFast: fast }, pixelSize, null),
-        features,
-        frame,
-        isStack,
-      },
-      focus: [0, 0],
-      cellModel: cellModelOf(model.card, BUNDLED_MODELS),
-      wantsBag,
-    };
-    const state = await finishJob(request, window.reportProgress);
-    const { table, run } = attention ? withAttentionFrom(state, attention) : state;
-    output = await inWorker((api) =>
-      wantsBag
-        ? api.writeFeatureFile(
-            {
-              ...(state.bag as FeatureFile),
-              ...(!isFeatures && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) }),
-            },
-            extension,
-            pixelSize,
-          )
-        : api.writeOverlay(table, extension, provenanceOf(input.name, [run]), info?.bounds),
-    );
-    return {
-      objects: countObjects(table),
-      backend: run.backend ?? 'none',
-      prediction: run.prediction,
-      confidence: run.confidence,
-      warnings: [
-        ...((run.novelty ?? 0) > 1
-          ? [`${input.name}: this tissue is unlike what ${model.card.name} was trained on.`]
-          : []),
-        ...notesOf(info),
-        ...damageWarnings(input.name, run.damaged),
-      ],
-    };
+  async run(options: RunOptions) {
+    const { file, ...result } = await runOnInput(model, options);
+    output = file;
+    return result;
   },
 
   async train({ usesGivenModel, ...options }: TrainOptions & { usesGivenModel: boolean }) {

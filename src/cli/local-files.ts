@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { isDicom } from '../slide/signatures';
+import { isDicom, isHiddenFile } from '../slide/signatures';
 import { statInput } from './paths';
 
 export interface LocalFile {
@@ -9,10 +9,10 @@ export interface LocalFile {
   place: string;
 }
 
-/** Links are not followed, and of hidden files only Zarr's are taken. */
+/** Links are not followed. */
 function filesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
-    .filter(({ name }) => !/^\.(?!z(attrs|array|group)$)/.test(name))
+    .filter(({ name }) => !isHiddenFile(name))
     .flatMap((entry) =>
       entry.isDirectory()
         ? filesIn(join(folder, entry.name))

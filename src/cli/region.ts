@@ -8,6 +8,7 @@ import type { PictureExtension } from '../slide/codecs/picture-files';
 import { writePicture } from '../slide/codecs/picture-files';
 import { FileError } from '../slide/file-error';
 import type { Rgb } from '../slide/raster';
+import { MAX_PICTURE_PX } from '../slide/raster';
 import type { Frame } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
 import type { RegionUnit } from '../slide/tiles';
@@ -20,8 +21,6 @@ export interface RegionOptions extends Box, Partial<Frame> {
   channel?: number;
   extension?: PictureExtension | '.npy';
 }
-
-const MAX_REGION_PX = 16_384;
 
 export async function regionFile(
   slide: SlideClient,
@@ -40,10 +39,12 @@ export async function regionFile(
     unit === 'px'
       ? [width, height]
       : [area.width / stored.scaleX, area.height / stored.scaleY].map(Math.round);
-  if (![across, down].every((side) => Number.isInteger(side) && side >= 1 && side <= MAX_REGION_PX))
+  if (
+    ![across, down].every((side) => Number.isInteger(side) && side >= 1 && side <= MAX_PICTURE_PX)
+  )
     throw new FileError(
       info.name,
-      `the region would be ${across} × ${down} px, where whole numbers from 1 to ${MAX_REGION_PX} are needed.`,
+      `the region would be ${across} × ${down} px, where whole numbers from 1 to ${MAX_PICTURE_PX} are needed.`,
     );
   const box = { x: Math.round(area.x), y: Math.round(area.y), width: across, height: down };
   const frame = { z: options.z ?? firstFrame(info).z, t: options.t ?? 0 };

@@ -3,9 +3,9 @@ import { basename, dirname, join } from 'node:path';
 import { featureExtensionOf, overlayExtensionOf, stemOf } from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
 import { type BatchPage, withBatchPage } from './batch-page';
-import type { RunOptions } from './headless';
 import { statInput } from './paths';
 import { printFailure, printResult, printWarnings } from './report';
+import type { RunOptions } from './run-page';
 
 const WEIGHTS = /\.(onnx|data|safetensors|pt|pth|ckpt)$/i;
 

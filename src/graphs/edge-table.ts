@@ -2,11 +2,12 @@ import { centreAt } from '../objects/chunk';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Columns } from '../objects/columns';
 import { distance } from '../objects/geometry';
+import { spacingOf } from '../objects/positions';
 import type { SlideObject } from '../objects/slide-object';
 import { countObjects, type ObjectTable } from '../objects/table';
 import { delaunayEdges } from './delaunay';
 import { type Edges, type Positions, pointAt } from './graph';
-import { latticeEdges, spacingOf } from './lattice';
+import { latticeEdges } from './lattice';
 
 export function positionsOf(table: ObjectTable): Positions {
   const positions = new Float64Array(2 * countObjects(table));

@@ -2,8 +2,6 @@ import { spacingOf } from '../objects/positions';
 import type { Edges, Positions } from './graph';
 import { radiusEdges } from './radius';
 
-export { spacingOf };
-
 /** Joins each patch to the eight around it. */
 export function latticeEdges(positions: Positions, spacing = spacingOf(positions) ?? 0): Edges {
   return radiusEdges(positions, spacing * Math.SQRT2 * 1.001);

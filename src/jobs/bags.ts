@@ -48,6 +48,9 @@ export function fileOf({ name, file }: Pick<BagInput, 'name' | 'file'>): FileRef
   throw new FileError(name, 'a page may not read a file again unasked. Drop its folder again.');
 }
 
+export const lacksPixelSize = (name: string): FileError =>
+  new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
+
 /** Extracts and stores a slide's features, unless that has been done. */
 export async function ensureBag(
   input: BagInput,
@@ -63,8 +66,7 @@ export async function ensureBag(
   const network = pixelNetworkOf((cellModel ?? model).card);
   if (!network || !isBagCard(card))
     throw new FileError(name, 'it is a slide, so it needs an encoder or cell measurements.');
-  if (mpp === null)
-    throw new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
+  if (mpp === null) throw lacksPixelSize(name);
   const recipe = [
     await weightsFingerprint(cellModel ?? model, network),
     network,

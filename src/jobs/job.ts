@@ -49,7 +49,6 @@ export interface JobUpdate
       | 'damaged'
       | 'sources'
       | 'isAttribution'
-      | 'weights'
       | 'areasUm2'
       | 'confidence'
       | 'novelty'

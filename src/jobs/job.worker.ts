@@ -7,7 +7,7 @@ import { viewOf } from '../slide/channels/view';
 import { FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
-import { modelFingerprint, slideFingerprint } from '../storage/fingerprint';
+import { slideFingerprint } from '../storage/fingerprint';
 import { normalisedSlide } from '../tissue/normalise/normalise';
 import { featuresJob } from './features-job';
 import { heatmapJob } from './heatmap-job';
@@ -77,16 +77,11 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
   });
 }
 
-async function* performAndSign(request: JobRequest): AsyncGenerator<JobUpdate> {
-  yield* perform(request);
-  if (!request.wantsBag) yield { weights: await modelFingerprint(request.model) };
-}
-
 let updates: AsyncGenerator<JobUpdate>;
 
 const api = {
   start(request: JobRequest): void {
-    updates = performAndSign(request);
+    updates = perform(request);
   },
   next: (): Promise<IteratorResult<JobUpdate>> => updates.next(),
 };

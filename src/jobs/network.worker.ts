@@ -2,16 +2,12 @@ import { expose, transfer } from 'comlink';
 import type { Model } from '../nn/model';
 import type { Backend, BackendChoice, Feed, Network, Tensors } from '../nn/network';
 import { openNetwork, readNetworkOf } from '../nn/runtime';
+import { oneAtATime } from './scheduling';
 
 const networks: Record<string, Network> = Object.create(null);
 
 /** The runtime takes one call at a time, across all its sessions. */
-let queue: Promise<unknown> = Promise.resolve();
-function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-  const result = queue.then(work);
-  queue = result.catch(() => {});
-  return result;
-}
+const inTurn = oneAtATime();
 
 const api = {
   async load(model: Model, name: string, choice: BackendChoice, isFast: boolean): Promise<Backend> {

@@ -1,16 +1,24 @@
+import { isScanFeatures } from '../mil/features/feature-file';
+import { isBundledName } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
+import { checkModality, isBagCard } from '../nn/model';
 import { withNeighbourhood } from '../nuclei/neighbourhood';
 import { withoutDoubles } from '../nuclei/seams';
 import type { Chunk } from '../objects/chunk';
 import { withPlanes } from '../objects/columns';
 import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
+import type { FileRef } from '../slide/byte-source';
+import { blaming, FileError } from '../slide/file-error';
+import type { SlideInfo } from '../slide/slide';
+import { firstFrame } from '../slide/slide';
+import { modelFingerprint } from '../storage/fingerprint';
 import type { Layer, Run, RunSettings } from '../storage/work';
 import type { MaskTables } from '../tissue/mask-steps';
 import type { JobRequest, JobUpdate } from './job';
 import type { JobApi } from './job.worker';
 import { yieldToPage } from './scheduling';
-import { linkWorker } from './worker-link';
+import { linkWorker, WorkerCrash } from './worker-link';
 
 export interface JobState extends Pick<JobUpdate, 'graph' | 'bag' | 'confidenceMap'> {
   table: ObjectTable;
@@ -32,6 +40,29 @@ export function newRun(
     progress: { done: 0, total: 0 },
     isComplete: false,
     damaged: [],
+  };
+}
+
+/** A run over all of a slide or a file of features, where no one is asked about slices. */
+export function runOverAll(
+  model: Model,
+  settings: RunSettings,
+  mpp: number | null,
+  input: { slide: SlideInfo } | { features: FileRef },
+): Run {
+  const run = newRun(model, settings, mpp, null);
+  if ('features' in input)
+    return {
+      ...run,
+      features: { fileName: input.features.name },
+      isStack: (isBagCard(model.card) && isScanFeatures(input.features)) || undefined,
+    };
+  const { slide } = input;
+  checkModality(model.card, slide);
+  return {
+    ...run,
+    frame: slide.frames && firstFrame(slide),
+    isStack: (isBagCard(model.card) && slide.modality === 'radiology') || undefined,
   };
 }
 
@@ -101,7 +132,7 @@ async function* findCells(
 ): AsyncGenerator<JobState, JobState> {
   const { run } = request;
   let state = { table, run };
-  for await (const found of runJob(
+  for await (const found of runSteps(
     { ...request, model, cellModel: undefined, run: { ...run, card: model.card } },
     table,
     signal,
@@ -125,9 +156,32 @@ export async function* runJob(
   table: ObjectTable,
   signal?: AbortSignal,
 ): AsyncGenerator<JobState> {
+  const { model, run, wantsBag } = request;
+  if (!(await hasSameWeights(model, run)))
+    throw new FileError(
+      model.card.name,
+      'its weights have been replaced since this result was begun. Start it again.',
+    );
+  const weights = wantsBag
+    ? undefined
+    : await blaming(model.card.name, () => modelFingerprint(model));
+  signal?.throwIfAborted();
+  yield* runSteps({ ...request, run: { ...run, weights } }, table, signal);
+}
+
+/** A user's model can be replaced by one with the same card. A bundled one only gains files. */
+export async function hasSameWeights(model: Model, { weights }: Run): Promise<boolean> {
+  return !weights || isBundledName(model.card.name) || weights === (await modelFingerprint(model));
+}
+
+async function* runSteps(
+  request: JobRequest,
+  table: ObjectTable,
+  signal?: AbortSignal,
+): AsyncGenerator<JobState> {
   if (request.cellModel && !request.cells && !request.run.features) {
     const found = yield* findCells(request, request.cellModel, table, signal);
-    yield* runJob({ ...request, run: found.run, cells: found.table }, found.table, signal);
+    yield* runSteps({ ...request, run: found.run, cells: found.table }, found.table, signal);
     return;
   }
   const link = linkWorker<JobApi>(
@@ -138,7 +192,13 @@ export async function* runJob(
   try {
     await link.call((api) => api.start(request));
     for (;;) {
-      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
+      const { done, value } = await link
+        .call<IteratorResult<JobUpdate>>((api) => api.next())
+        .catch((error) => {
+          throw error instanceof WorkerCrash
+            ? new FileError(request.input.name, error.message)
+            : error;
+        });
       if (done) break;
       const { graph, bag, confidenceMap } = state;
       state = advance(state, { graph, bag, confidenceMap, ...value });

@@ -13,8 +13,6 @@ import type { Bag } from './bag';
 import { bagInGraph, cellsOf } from './bag';
 import { towardsLast } from './layers/attention-pool';
 
-export type { Bag };
-
 const MAX_INSTANCES = 100_000;
 /** Cells have few features, so a narrow model may take more: as many as keep a layer to this size. */
 const MAX_CELLS = { count: 1_000_000, numbers: 2 ** 25 };

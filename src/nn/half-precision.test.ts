@@ -27,29 +27,31 @@ test('a number becomes the nearest float16', () => {
   );
 });
 
-test.each([['nuclei/network', 64], ['quality/network', 64], ['encoder/encoder', 128], ['breast-idc/encoder', 50]])(
-  '%s in float16 is half the size, and gives nearly the same',
-  async (name, side) => {
-    const full = new Uint8Array(readFileSync(`models/${name}.onnx`));
-    const half = inHalfPrecision(full);
-    expect(half.length / full.length).toBeLessThan(0.55);
-    const pixels = new Tensor(
-      new Float32Array(3 * side * side).map((_, at) => 0.5 * Math.sin(at / 9) * Math.cos(at / 500)),
-      [1, 3, side, side],
+test.each([
+  ['nuclei/network', 64],
+  ['quality/network', 64],
+  ['encoder/encoder', 128],
+  ['breast-idc/encoder', 50],
+])('%s in float16 is half the size, and gives nearly the same', async (name, side) => {
+  const full = new Uint8Array(readFileSync(`models/${name}.onnx`));
+  const half = inHalfPrecision(full);
+  expect(half.length / full.length).toBeLessThan(0.55);
+  const pixels = new Tensor(
+    new Float32Array(3 * side * side).map((_, at) => 0.5 * Math.sin(at / 9) * Math.cos(at / 500)),
+    [1, 3, side, side],
+  );
+  const outputs = [];
+  for (const graph of [full, half]) {
+    const session = await InferenceSession.create(graph, { logSeverityLevel: 3 });
+    outputs.push(
+      Object.values(await session.run({ [session.inputNames[0]]: pixels })).flatMap(({ data }) => [
+        ...data,
+      ]),
     );
-    const outputs = [];
-    for (const graph of [full, half]) {
-      const session = await InferenceSession.create(graph, { logSeverityLevel: 3 });
-      outputs.push(
-        Object.values(await session.run({ [session.inputNames[0]]: pixels })).flatMap(
-          ({ data }) => [...data],
-        ),
-      );
-    }
-    const [expected, found] = outputs;
-    const error =
-      Math.hypot(...expected.map((value, at) => value - found[at])) / Math.hypot(...expected);
-    expect(error).toBeGreaterThan(0);
-    expect(error).toBeLessThan(0.01);
-  },
-);
+  }
+  const [expected, found] = outputs;
+  const error =
+    Math.hypot(...expected.map((value, at) => value - found[at])) / Math.hypot(...expected);
+  expect(error).toBeGreaterThan(0);
+  expect(error).toBeLessThan(0.01);
+});

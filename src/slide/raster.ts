@@ -68,3 +68,5 @@ export function checkTileSize(width: number, height: number): void {
   if (!(width * height > 0 && width * height <= MAX_TILE_PIXELS))
     throw new Error(`it claims tiles of ${width} × ${height} px, which cannot be read.`);
 }
+
+export const MAX_PICTURE_PX = 16_384;

@@ -41,3 +41,6 @@ export function unreadableVendorOf(
   if (/\.mrxs$/i.test(name) || /^\s*\[GENERAL\]/.test(text)) return 'mirax';
   return /\.vsi$/i.test(name) || startsWith(head, 'SIS\0') ? 'vsi' : undefined;
 }
+
+/** Zarr describes itself in files that begin with a dot, and those count. */
+export const isHiddenFile = (name: string): boolean => /^\.(?!z(attrs|array|group)$)/.test(name);

@@ -2,6 +2,7 @@ import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
 import type { Encoded } from '../mil/encode';
 import type { Model } from '../nn/model';
 import type { Chunk } from '../objects/chunk';
+import { once } from '../slide/once';
 import type { Layer, SlideRecord } from './work';
 
 export interface LayerRecord extends Omit<Layer, 'table'> {
@@ -21,18 +22,16 @@ export interface Schema extends DBSchema {
 
 const STORES = ['slides', 'layers', 'chunks', 'features', 'models'] as const;
 
-let opening: Promise<IDBPDatabase<Schema>> | undefined;
-
-export function database(): Promise<IDBPDatabase<Schema>> {
-  opening ??= openDB<Schema>('coverslip', 1, {
-    upgrade(db) {
-      for (const store of STORES) db.createObjectStore(store);
-    },
-    // A newer release in another tab must be able to upgrade.
-    blocking: async () => (await opening)?.close(),
-  });
-  return opening;
-}
+export const database = once(
+  (): Promise<IDBPDatabase<Schema>> =>
+    openDB<Schema>('coverslip', 1, {
+      upgrade(db) {
+        for (const store of STORES) db.createObjectStore(store);
+      },
+      // A newer release in another tab must be able to upgrade.
+      blocking: async () => (await database()).close(),
+    }),
+);
 
 /** Every key that begins with these parts. An array sorts after any string. */
 export function keysUnder(...prefix: string[]): IDBKeyRange {

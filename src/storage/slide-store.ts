@@ -43,6 +43,7 @@ export class SlideStore {
 
   /** Returns the names of the layers that had to be saved as copies. Calls must not overlap. */
   async save(record: SlideRecord, layers: Layer[]): Promise<string[]> {
+    if (record.fingerprint !== this.fingerprint) throw new Error(`${record.name} is another slide`);
     for (const [id, saved] of this.saved) {
       if (!layers.some((layer) => layer.id === id)) await this.deleteLayer(saved);
     }

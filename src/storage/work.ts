@@ -68,6 +68,12 @@ export const DEFAULT_SETTINGS: RunSettings = {
   minTissueShare: null,
 };
 
+/** Whatever the order of their fields. */
+export function isSameSettings(a: RunSettings, b: RunSettings): boolean {
+  const keys = Object.keys({ ...a, ...b }) as (keyof RunSettings)[];
+  return keys.every((key) => JSON.stringify(a[key]) === JSON.stringify(b[key]));
+}
+
 /** A model's run over a slide: what was asked, and how far it has come. Enough to resume it. */
 export interface Run {
   card: ModelCard;
@@ -122,6 +128,8 @@ export interface Layer {
   url?: string;
   /** Set once its objects differ from what its model or its address gave. */
   isEdited?: boolean;
+  /** Set on a highlight, which is not saved, and is exported only on request. */
+  isTransient?: boolean;
 }
 
 export interface View {

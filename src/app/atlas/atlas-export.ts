@@ -11,7 +11,7 @@ import { whileBusy } from '../state/notices';
 import { runTask } from '../state/task';
 import type { Colouring } from './map-drawing';
 import { drawPoints, HOME_CAMERA, projectionOf, radiusFor } from './map-drawing';
-import type { PatchPictures } from './patch-pictures';
+import { PatchPictures } from './patch-pictures';
 
 const PLOT_PX = 1600;
 const KEY_PX = 320;
@@ -67,11 +67,7 @@ export async function exportPlot(
 }
 
 /** The picture, and a table of which patch lies in each cell. */
-export function exportMosaic(
-  atlas: Atlas,
-  cells: MosaicCell[],
-  pictures: PatchPictures,
-): Promise<void> {
+export function exportMosaic(atlas: Atlas, cells: MosaicCell[]): Promise<void> {
   return runTask('Reading the patches', async (signal, report) => {
     const [across, down] = [
       (max(cells, ({ column }) => column) ?? 0) + 1,
@@ -83,11 +79,14 @@ export function exportMosaic(
       new Map(cells.map((cell) => [cell.point, cell])),
     ];
     let done = 0;
-    await pictures.load([...cellOf.keys()], side, signal, (point, picture) => {
-      const { column, row } = cellOf.get(point) as MosaicCell;
-      canvas.drawImage(picture, column * side, row * side);
-      report('Reading the patches', ++done / cells.length);
-    });
+    const pictures = new PatchPictures(atlas);
+    await pictures
+      .load([...cellOf.keys()], side, signal, (point, picture) => {
+        const { column, row } = cellOf.get(point) as MosaicCell;
+        canvas.drawImage(picture, column * side, row * side);
+        report('Reading the patches', ++done / cells.length);
+      })
+      .finally(() => pictures.close());
     signal.throwIfAborted();
     download(await canvas.canvas.convertToBlob(), 'mosaic.png');
     const rows = cells.map(({ column, row, point, members }) => {

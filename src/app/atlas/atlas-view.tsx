@@ -229,9 +229,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
       <MoreControls
         atlas={atlas}
         onSavePicture={() =>
-          mosaic
-            ? exportMosaic(atlas, mosaic, pictures)
-            : exportPlot(atlas, points, colouring, colorBy)
+          mosaic ? exportMosaic(atlas, mosaic) : exportPlot(atlas, points, colouring, colorBy)
         }
       />
     </>

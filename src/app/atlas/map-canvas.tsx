@@ -8,7 +8,7 @@ import { rowsOf } from '../../nn/network';
 import { distance, polygon } from '../../objects/geometry';
 import { locate } from '../../objects/predicates';
 import type { Box, Point } from '../../slide/box';
-import { boxAround, boxAt, boxOfSize, encloses, meets } from '../../slide/box';
+import { boxAround, boxAt, boxOfSize, centreOf, encloses, meets } from '../../slide/box';
 import { CLICK_SLOP_PX } from '../../viewer/drawing/tools';
 import { formatCount } from '../format';
 import { choosePoints, useAtlas } from '../state/atlas/actions';
@@ -60,6 +60,7 @@ export function MapCanvas({
   const [element, setElement] = useState<HTMLCanvasElement | null>(null);
   const [camera, setCamera] = useState(HOME_CAMERA);
   const [trail, setTrail] = useState<Point[]>([]);
+  const [fingers] = useState(() => new Map<number, Point>());
   const chosen = useAtlas((state) => state.chosen);
   const size = useSize(element);
   const turns = atlas.coordinates.dims[1] === 3 && !mosaic;
@@ -144,13 +145,37 @@ export function MapCanvas({
     nativeEvent.offsetX,
     nativeEvent.offsetY,
   ];
+  function onPointerDown(event: PointerEvent): void {
+    event.currentTarget.setPointerCapture(event.pointerId);
+    fingers.set(event.pointerId, placeOf(event));
+    setTrail(fingers.size === 1 ? [placeOf(event)] : []);
+  }
+
+  /** Two fingers zoom and move the map, whatever the tool. */
+  function pinch(before: Point, at: Point, other: Point): void {
+    drag([(at[0] - before[0]) / 2, (at[1] - before[1]) / 2], true);
+    zoomAbout(
+      centreOf(boxAround([at, other])),
+      distance(at, other) / (distance(before, other) || 1),
+    );
+  }
+
   function onPointerMove(event: PointerEvent): void {
-    const [last, at] = [trail.at(-1), placeOf(event)];
+    const [last, at, before] = [trail.at(-1), placeOf(event), fingers.get(event.pointerId)];
+    if (!before) return;
+    const other = [...fingers.values()].find((place) => place !== before);
+    fingers.set(event.pointerId, at);
+    if (other) pinch(before, at, other);
     if (!last) return;
     if (!isLasso) drag([at[0] - last[0], at[1] - last[1]], event.shiftKey);
     setTrail([...trail, at]);
   }
-  function onPointerUp(): void {
+  function release({ pointerId }: PointerEvent): void {
+    fingers.delete(pointerId);
+    setTrail([]);
+  }
+
+  function onPointerUp(event: PointerEvent): void {
     const bounds = boxAround(trail);
     if (trail.length > 0 && Math.max(bounds.width, bounds.height) < CLICK_SLOP_PX) pickAt(trail[0]);
     else if (isLasso && trail.length > 2) {
@@ -163,8 +188,9 @@ export function MapCanvas({
         ),
       );
     }
-    setTrail([]);
+    release(event);
   }
+
   function onKeyDown(event: KeyboardEvent): void {
     const middle: Point = [size[0] / 2, size[1] / 2];
     if (KEY_MOVES[event.key]) drag(KEY_MOVES[event.key], event.shiftKey);
@@ -180,10 +206,8 @@ export function MapCanvas({
         ref={setElement}
         tabIndex={0}
         aria-label={`Map of ${formatCount(points.length)} points. Arrows move it, and Enter visits the point in the middle.`}
-        onPointerDown={(event) => {
-          event.currentTarget.setPointerCapture(event.pointerId);
-          setTrail([placeOf(event)]);
-        }}
+        onPointerDown={onPointerDown}
+        onPointerCancel={release}
         onPointerMove={onPointerMove}
         onPointerUp={onPointerUp}
         onWheel={(event) => zoomAbout(placeOf(event), 1.0015 ** -event.deltaY)}

@@ -1,6 +1,7 @@
 import { group } from 'd3-array';
 import { LRUCache } from 'lru-cache';
 import type { Atlas } from '../../atlas/atlas';
+import { oneAtATime } from '../../jobs/scheduling';
 import type { SlideClient } from '../../jobs/slide-client';
 import { openSlideClient } from '../../jobs/slide-client';
 import type { FileRef } from '../../slide/byte-source';
@@ -13,6 +14,7 @@ export class PatchPictures {
   private readonly pictures = new LRUCache<string, ImageBitmap>({
     maxSize: KEPT_PIXELS,
     sizeCalculation: ({ width }) => width ** 2,
+    dispose: (picture) => picture.close(),
   });
   private readonly slides = new LRUCache<FileRef, Promise<SlideClient>>({
     max: 2,
@@ -22,7 +24,7 @@ export class PatchPictures {
         () => {},
       ),
   });
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = oneAtATime();
 
   constructor(private readonly atlas: Atlas) {}
 
@@ -51,6 +53,7 @@ export class PatchPictures {
             const client = slides.get(file) ?? openSlideClient(file, 1);
             slides.set(file, client);
             const box = atlas.boxes[point];
+            client.catch(() => slides.delete(file));
             const { data } = await (await client).readRegion({
               ...box,
               width: side,
@@ -64,12 +67,14 @@ export class PatchPictures {
         }
       }
     }
-    const done = this.turn.then(read);
-    this.turn = done.catch(() => {});
-    return done;
+    return this.inTurn(read);
   }
 
+  /** After any read that is under way, which would otherwise open its slide again. */
   close(): void {
-    this.slides.clear();
+    void this.inTurn(async () => {
+      this.slides.clear();
+      this.pictures.clear();
+    });
   }
 }

@@ -7,7 +7,7 @@ import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatPercent } from '../format';
 import { openMember } from '../state/cohort/members';
-import { exportPredictions, predictionIn } from '../state/cohort/queue';
+import { exportPredictions, predictionIn } from '../state/cohort/predictions';
 import { removeMember, useCohort } from '../state/cohort/store';
 import { openFiles } from '../state/open-files';
 import { BlobImage } from '../widgets/blob-image';

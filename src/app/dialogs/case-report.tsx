@@ -16,9 +16,10 @@ import { formatCount, formatNumber, formatPercent } from '../format';
 import { BACKEND_NAMES } from '../panel/expert-settings';
 import { PredictionReport } from '../panel/prediction-report';
 import { qualityRows } from '../panel/quality-report';
+import { StaleScale } from '../panel/run-status';
 import { TopPatches } from '../panel/top-patches';
-import { buttonKindOf } from '../state/analysis';
 import { figureOf } from '../state/figure';
+import { buttonKindOf } from '../state/layer-defaults';
 import { useApp } from '../state/store';
 import { BlobImage } from '../widgets/blob-image';
 import { Facts } from '../widgets/facts';
@@ -78,7 +79,11 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
   const [heatmap, nuclei, quality] = useMemo(() => {
     const finished = all.filter(({ run }) => run?.isComplete);
     const ofKind = (kind: ModelCard['kind']): Layer | undefined => {
-      const own = finished.filter(({ run }) => run && buttonKindOf(run.card) === kind);
+      const alike = finished.filter(({ run }) => run && buttonKindOf(run.card) === kind);
+      // A search is a heatmap too, but the report is about the prediction.
+      const own = alike.some(({ run }) => run?.prediction)
+        ? alike.filter(({ run }) => run?.prediction)
+        : alike;
       return own.findLast(({ style }) => style.visible) ?? own.at(-1);
     };
     return [ofKind('mil'), ofKind('nuclei'), ofKind('quality')];
@@ -101,6 +106,10 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
         <p>
           <span className="badge">Research use only. Not for diagnosis.</span>
         </p>
+        {made.map(
+          ({ id, name, run }) =>
+            run && <StaleScale key={id} run={run} subject={`${name} was made`} />,
+        )}
         <BlobImage blob={overview} />
         <div className="pair">
           <div className="stack">

@@ -4,6 +4,7 @@ import { borrow, featureSourceOptions } from '../../mil/feature-sources';
 import { assembleModel } from '../../nn/model';
 import { type HeadOptions, headOptions } from '../../nn/model-card';
 import { stemOf } from '../../objects/formats/extensions';
+import { parseNumber } from '../../slide/numbers';
 import { unusedName } from '../format';
 import { addCheckpoint } from '../state/models';
 import { reportError } from '../state/notices';
@@ -11,7 +12,7 @@ import { type Dialog, useApp } from '../state/store';
 import { EdgeRuleFields } from '../widgets/edge-rule-fields';
 import { Modal } from '../widgets/modal';
 import { Select } from '../widgets/select';
-import { parseNumber, TextInput } from '../widgets/text-input';
+import { TextInput } from '../widgets/text-input';
 import type { PixelAnswers } from './input-fields';
 import { attemptModel, classesFrom, PixelFields, pixelNetworkFrom } from './input-fields';
 

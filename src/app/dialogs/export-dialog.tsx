@@ -57,10 +57,10 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   const layers = useApp((state) => state.layers);
   const [chosenIds, setChosenIds] = useState(() =>
     layers
-      .filter(({ id, style, graphOf }) =>
+      .filter(({ id, style, graphOf, isTransient }) =>
         layerId
           ? id === layerId
-          : style.visible && !graphOf && id !== useApp.getState().comparedLayerId,
+          : style.visible && !graphOf && !isTransient && id !== useApp.getState().comparedLayerId,
       )
       .map(({ id }) => id),
   );

@@ -3,8 +3,9 @@ import { isBundledName } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
 import type { FileRef } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
+import { parseNumber } from '../../slide/numbers';
 import { Select } from '../widgets/select';
-import { parseNumber, TextInput } from '../widgets/text-input';
+import { TextInput } from '../widgets/text-input';
 
 const INPUT_VALUES = {
   ImageNet: { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] },

@@ -2,7 +2,6 @@ import type { ReactNode } from 'react';
 import { useState } from 'react';
 import type { FileRef } from '../../slide/byte-source';
 import { importOverlay } from '../state/import-overlay';
-import { commitLayer } from '../state/layers';
 import { reportError } from '../state/notices';
 import { Modal } from '../widgets/modal';
 import { NumberInput } from '../widgets/number-input';
@@ -11,8 +10,7 @@ import { NumberInput } from '../widgets/number-input';
 export function PatchSizeDialog({ file, layerId }: { file: FileRef; layerId: string }): ReactNode {
   const [patchSizePx, setPatchSizePx] = useState(256);
   function run(): void {
-    commitLayer(layerId, null);
-    importOverlay(file, { patchSizePx }).catch(reportError);
+    importOverlay(file, { patchSizePx, inPlaceOf: layerId }).catch(reportError);
   }
   return (
     <Modal title={`Patches of ${file.name}`} submit={{ label: 'Set', run }}>

@@ -1,9 +1,10 @@
 import { type ReactNode, useState } from 'react';
+import { parseNumber } from '../../slide/numbers';
 import { believableMpp, MPP_RANGE } from '../../slide/slide';
 import { setPixelSize } from '../state/editing';
 import { selectMpp, useApp } from '../state/store';
 import { Modal } from '../widgets/modal';
-import { parseNumber, TextInput } from '../widgets/text-input';
+import { TextInput } from '../widgets/text-input';
 
 const USUAL = [
   { mpp: 0.25, scan: '40×' },

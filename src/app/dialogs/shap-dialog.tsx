@@ -13,7 +13,7 @@ import { csvOf } from '../../objects/formats/csv';
 import { messageOf } from '../../slide/file-error';
 import { download } from '../browser-files';
 import { formatCount } from '../format';
-import { bagsOfCohort } from '../state/cohort/training';
+import { bagsOfCohort } from '../state/cohort/bags';
 import { instancesOfLayer } from '../state/features';
 import type { Dialog } from '../state/store';
 import { showDialog, useApp } from '../state/store';
@@ -31,7 +31,7 @@ async function bagsOf(
   report: ReportProgress,
 ): Promise<BagRef[]> {
   if (of === 'cohort') return bagsOfCohort(model, signal, report);
-  const { bag } = await instancesOfLayer(of.layer);
+  const { bag } = await instancesOfLayer(of.layer, false, signal);
   return [
     {
       name: useApp.getState().slide?.info.name ?? of.layer.name,

@@ -2,10 +2,9 @@ import { Trash2 } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useState } from 'react';
 import { BUNDLED_MODELS } from '../../nn/bundled-models';
 import { titleOf } from '../../nn/model';
-import { forgetModel } from '../../storage/model-library';
 import { forgetSlide, listSavedSlides, type SavedSlide } from '../../storage/saved-slides';
 import { formatBytes, formatCount } from '../format';
-import { loadModelLibrary } from '../state/models';
+import { removeModel } from '../state/models';
 import { reportError } from '../state/notices';
 import { closeSlide } from '../state/session';
 import { useApp } from '../state/store';
@@ -77,8 +76,12 @@ export function StorageDialog(): ReactNode {
           <StoredItem
             key={card.name}
             name={titleOf(card)}
-            detail="Imported model"
-            onClear={() => forgetModel(card.name).then(loadModelLibrary, reportError)}
+            detail="Your model"
+            onClear={() =>
+              confirm(
+                `Remove the model ${titleOf(card)}? Unless you have saved it as a file, it is gone for good.`,
+              ) && removeModel(card.name).catch(reportError)
+            }
           />
         ))}
       </ul>

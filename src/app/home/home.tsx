@@ -18,7 +18,7 @@ const SAMPLE = {
 
 const openCohort = (): Promise<void> =>
   whileBusy('Opening the cohort', async () =>
-    (await import('../state/cohort/members')).addOffered(),
+    (await import('../state/cohort/import-to-cohort')).addOffered(),
   );
 
 function OfferedFiles(): ReactNode {

@@ -1,8 +1,9 @@
 import { Flame, Info, Shapes } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { titleOf } from '../../nn/model';
-import { buttonKindOf, KIND_NAMES, startAnalysis } from '../state/analysis';
-import { selectModel } from '../state/models';
+import { startAnalysis } from '../state/analysis';
+import { buttonKindOf, KIND_NAMES } from '../state/layer-defaults';
+import { chooseModel, selectModel } from '../state/models';
 import { showDialog, useApp } from '../state/store';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
@@ -16,8 +17,7 @@ export function AnalysisButton({ kind }: { kind: keyof typeof ICONS }): ReactNod
     layers.some(({ id, run }) => jobs[id] && run && buttonKindOf(run.card) === kind),
   );
 
-  const choose = (name: string): void =>
-    useApp.setState(({ chosenModels }) => ({ chosenModels: { ...chosenModels, [kind]: name } }));
+  const choose = (name: string): void => chooseModel(kind, name);
   const usesFeatures = useApp(({ features }) => kind === 'mil' && features !== null);
   const lacksPixels = useApp(({ slide }) => kind === 'nuclei' && slide?.info.format === 'features');
   const info = useApp(({ slide }) => slide?.info);

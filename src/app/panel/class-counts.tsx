@@ -57,7 +57,7 @@ export function ClassCounts({
   appearance: Appearance;
 }): ReactNode {
   const { table, style, run } = layer;
-  const { typedFilter, filter, range } = appearance;
+  const { counted, filter, range } = appearance;
   const mpp = useApp(selectMpp);
   const [scope, setScope] = useScope();
   const region = useRegion(scope);
@@ -67,9 +67,9 @@ export function ClassCounts({
     () =>
       query(table, {
         place: region ? { predicate, region } : undefined,
-        filter: typedFilter,
+        filter: run?.isStack ? appearance.typedFilter : counted,
       }),
-    [table, region, predicate, typedFilter],
+    [table, region, predicate, counted, appearance.typedFilter, run?.isStack],
   );
   const shown = useMemo(() => (filter ? narrow(inScope, filter) : inScope), [inScope, filter]);
   const counts = useMemo(() => countByClass(inScope), [inScope]);
@@ -137,7 +137,7 @@ export function ClassCounts({
                   <span className="clipped">{entry?.name ?? 'No class'}</span>
                 </Checkbox>
               </th>
-              {cells(counts.find((counted) => counted.class?.name === entry?.name)?.count ?? 0)}
+              {cells(counts.find((each) => each.class?.name === entry?.name)?.count ?? 0)}
             </tr>
           ))}
         </tbody>

@@ -3,7 +3,7 @@ import { isExplainable } from '../../nn/model';
 import type { ObjectRef } from '../../objects/table';
 import { countObjects, holdsOnly } from '../../objects/table';
 import type { Layer } from '../../storage/work';
-import { isSameModel } from '../state/analysis';
+import { isSameModel } from '../state/models';
 import { showDialog, useApp } from '../state/store';
 
 /** Opens SHAP for a layer's attention, or for one object's. */

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import type { SlideClient } from '../../jobs/slide-client';
 import { titleOf } from '../../nn/model';
 import { startAnalysis } from '../state/analysis';
-import { selectModel } from '../state/models';
+import { chooseModel, selectModel } from '../state/models';
 import { startSearch } from '../state/search';
 import { useApp } from '../state/store';
 import { Select } from '../widgets/select';
@@ -44,11 +44,7 @@ export function ExploreButtons({ slide }: { slide: SlideClient }): ReactNode {
           hideLabel
           value={quality.card.name}
           options={choices.map(({ card }) => [card.name, titleOf(card)])}
-          onChange={(name) =>
-            useApp.setState(({ chosenModels }) => ({
-              chosenModels: { ...chosenModels, quality: name },
-            }))
-          }
+          onChange={(name) => chooseModel('quality', name)}
         />
       )}
     </div>

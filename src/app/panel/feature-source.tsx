@@ -1,13 +1,14 @@
 import { X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { FeatureSummary } from '../../jobs/inspect';
+import { parseNumber } from '../../slide/numbers';
 import { formatCount } from '../format';
 import { reportError } from '../state/notices';
 import { showFeatures } from '../state/session';
 import { useApp } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
 import { IconButton } from '../widgets/icon-button';
-import { parseNumber, TextInput } from '../widgets/text-input';
+import { TextInput } from '../widgets/text-input';
 
 /** The dropped features that Heatmap uses in place of an encoder. */
 export function FeatureSource({ features }: { features: FeatureSummary }): ReactNode {

@@ -1,6 +1,5 @@
 import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { probabilityColumn } from '../../mil/attention';
 import { columnNames, countObjects } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { formatCount } from '../format';
@@ -20,6 +19,8 @@ import { TissuePieces } from './tissue-pieces';
 import { TopPatches } from './top-patches';
 
 function LayerReport({ layer }: { layer: Layer }): ReactNode {
+  // The counts are of the slice that is shown.
+  useApp((state) => state.record?.display?.frame);
   const appearance = appearanceOf(layer, useApp(selectMpp));
   const isRunning = useApp((state) => layer.id in state.jobs);
   const { colorBy } = layer.style;
@@ -58,9 +59,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
 }
 
 export function LayerCard({ layer }: { layer: Layer }): ReactNode {
-  const isSpareMap =
-    !layer.run && !layer.style.visible && layer.style.colorBy?.startsWith(probabilityColumn(''));
-  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf && !isSpareMap);
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf && layer.style.visible);
   const { name, style, run } = layer;
   const isRunning = useApp((state) => layer.id in state.jobs);
   return (

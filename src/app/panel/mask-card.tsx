@@ -10,16 +10,14 @@ import { chooseFiles } from '../browser-files';
 import { startAnalysis } from '../state/analysis';
 import {
   addMaskStep,
-  exportMask,
-  exportPatches,
   importMask,
-  previewPatches,
   selectMaskSteps,
   setMaskSteps,
   stepOfLayer,
 } from '../state/masks';
 import { selectModel } from '../state/models';
 import { whileBusy } from '../state/notices';
+import { exportMask, exportPatches, previewPatches } from '../state/patches';
 import { useApp } from '../state/store';
 import { Checkbox } from '../widgets/checkbox';
 import { IconButton } from '../widgets/icon-button';

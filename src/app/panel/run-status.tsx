@@ -28,20 +28,22 @@ export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNo
   );
 }
 
-/** What made the result, and what it could not see. */
-export function RunFootnote({
-  run: { card, backend, damaged, scope, mpp, settings },
-}: {
-  run: Run;
-}): ReactNode {
+export function StaleScale({ run: { mpp }, subject }: { run: Run; subject: string }): ReactNode {
   const currentMpp = useApp(selectMpp);
+  if (mpp === null || currentMpp === null || mpp === currentMpp) return null;
+  return (
+    <p className="problem">
+      {subject} at {mpp} µm/px, but the pixel size is now {currentMpp}. Run it again.
+    </p>
+  );
+}
+
+/** What made the result, and what it could not see. */
+export function RunFootnote({ run }: { run: Run }): ReactNode {
+  const { card, backend, damaged, scope, settings } = run;
   return (
     <>
-      {mpp !== null && currentMpp !== null && mpp !== currentMpp && (
-        <p className="problem">
-          Made at {mpp} µm/px, but the pixel size is now {currentMpp}. Run it again.
-        </p>
-      )}
+      <StaleScale run={run} subject="Made" />
       {damaged.length > 0 && (
         <p className="problem">
           Damaged tiles were read as blank glass ({damaged.length}).{' '}

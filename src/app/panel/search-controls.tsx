@@ -64,11 +64,7 @@ export function SearchControls(): ReactNode {
   const searchCohort = (): Promise<void> =>
     runTask('Searching the cohort', async (signal, report) => {
       const model = modelOfSearch(search, 'search');
-      const bags = await (await import('../state/cohort/training')).bagsOfCohort(
-        model,
-        signal,
-        report,
-      );
+      const bags = await (await import('../state/cohort/bags')).bagsOfCohort(model, signal, report);
       useSearch.setState({
         cohortMatches: await inLearner((api) => api.searchBags(bags, model), signal),
       });

@@ -1,4 +1,4 @@
-import { Trash2, X } from 'lucide-react';
+import { CopyPlus, Eraser, type LucideIcon, Trash2, X } from 'lucide-react';
 import { type ReactNode, useId, useMemo } from 'react';
 import { objectAt } from '../../objects/chunk';
 import { classNamed, type ObjectClass } from '../../objects/slide-object';
@@ -71,9 +71,23 @@ function ClassChoice({ objects, known }: { objects: Selection; known: ObjectClas
 export function SelectionCard(): ReactNode {
   const selection = useApp((state) => state.selection);
   const layer = useApp(({ layers }) => layers.find(({ id }) => id === selection?.layerId));
+  const clickMode = useApp((state) => state.clickMode);
   if (!selection || !layer) return null;
+  const modeButton = (
+    mode: typeof clickMode,
+    icon: LucideIcon,
+    label: string,
+    shortcut: string,
+  ): ReactNode => (
+    <IconButton
+      {...{ icon, label, shortcut }}
+      isPressed={clickMode === mode}
+      onClick={() => useApp.setState({ clickMode: clickMode === mode ? null : mode })}
+    />
+  );
   const only = onlyObject(selection.objects);
   const object = only && objectAt(only.chunk, only.row);
+  const isReshapable = clickMode === 'remove-corner' || (object && object.type !== 'tile');
   const values = Object.entries(object?.measurements ?? {});
   return (
     <section className="selection" aria-label="Selection" key={object?.id}>
@@ -82,6 +96,8 @@ export function SelectionCard(): ReactNode {
           {formatCount(countSelected(selection.objects))} selected{' '}
           <span className="muted">in {layer.name}</span>
         </h2>
+        {modeButton('add', CopyPlus, 'Select more', 'Shift+click')}
+        {isReshapable && modeButton('remove-corner', Eraser, 'Remove corners', 'Alt+click')}
         <IconButton
           icon={Trash2}
           label="Delete the selection"

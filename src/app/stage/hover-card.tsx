@@ -4,7 +4,7 @@ import { formatMeasurement, measurementLabel } from '../format';
 import { useApp, useView } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { Swatch } from '../widgets/swatch';
-import { objectUnder } from './pointer';
+import { objectUnder } from './hit-test';
 
 const MOST_VALUES = 5;
 const GAP_PX = 16;

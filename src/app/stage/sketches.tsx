@@ -1,12 +1,16 @@
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { geometryAt } from '../../objects/chunk';
+import { extract } from '../../objects/edit';
 import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
+import { query } from '../../objects/query';
 import { countObjects, countSelected, holdsOnly, objectsOf } from '../../objects/table';
 import { type Camera, toScreen } from '../../viewer/camera';
 import { TOOLS } from '../../viewer/drawing/tools';
 import { formatArea, formatCount, formatLength } from '../format';
+import { appearanceOf } from '../state/appearance';
 import { selectMpp, useApp, useView } from '../state/store';
-import { editableGeometry, useSketch } from './pointer';
+import { useSketch } from './gestures';
+import { editableGeometry } from './hit-test';
 
 /** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
 const MOST_HIGHLIGHTED = 300;
@@ -56,6 +60,7 @@ function Caption({
 function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
   const layers = useApp((state) => state.layers);
   const mpp = useApp(selectMpp);
+  const frame = useApp(({ record }) => record?.display?.frame);
   const captions = useMemo(
     () =>
       layers
@@ -66,16 +71,35 @@ function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
             holdsOnly(table, 'annotation'),
         )
         .flatMap((layer) =>
-          [...objectsOf(layer.table)].map((object) => ({ ...object, id: layer.id + object.id })),
+          [...objectsOf(extract(query(layer.table, appearanceOf(layer, mpp))))].map((object) => ({
+            ...object,
+            id: layer.id + object.id,
+          })),
         )
         .map(({ id, geometry, texts }) => {
           const length = geometry[0].role === 'line' && sizeText(geometry, mpp);
           return { id, geometry, text: [texts?.name, length].filter(Boolean).join(' · ') };
         })
         .filter(({ text }) => text),
-    [layers, mpp],
+    [layers, mpp, frame],
   );
   return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
+}
+
+/** Whether the keyboard was used since the pointer last was. */
+function useIsByKeys(): boolean {
+  const [isByKeys, setIsByKeys] = useState(false);
+  useEffect(() => {
+    const listening = new AbortController();
+    addEventListener(
+      'keydown',
+      ({ key }) => /^(Arrow| $)/.test(key) && setIsByKeys(true),
+      listening,
+    );
+    addEventListener('pointermove', () => setIsByKeys(false), listening);
+    return () => listening.abort();
+  }, []);
+  return isByKeys;
 }
 
 /** What is being drawn, what is selected, and its handles. */
@@ -87,6 +111,7 @@ export function Sketches(): ReactNode {
   const region = useApp((state) => state.region);
   const overlaysHidden = useApp((state) => state.overlaysHidden);
   const mpp = useApp(selectMpp);
+  const isByKeys = useIsByKeys();
   const highlighted = useMemo(() => {
     if (!selected || countSelected(selected) > MOST_HIGHLIGHTED) return [];
     return [...selected].flatMap(([chunk, rows]) => rows.flatMap((row) => geometryAt(chunk, row)));
@@ -101,19 +126,22 @@ export function Sketches(): ReactNode {
     reshaping?.geometry ?? (tool ? null : editableGeometry(camera)) ?? [],
   );
   return (
-    <>
-      <svg className="sketches" aria-hidden="true">
-        {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
-        <path className="halo" d={outline} />
-        <path className="outline" d={outline} />
-        <path className="handle-rims" d={handles} />
-        <path className="handles" d={handles} />
-        {!overlaysHidden && <DrawingCaptions camera={camera} />}
-        {inHand && inHand[0].role !== 'points' && (
-          <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
-        )}
-      </svg>
-      {tool && <p className="hint floating">{TOOLS[tool].hint} Esc stops.</p>}
-    </>
+    <svg className="sketches" aria-hidden="true">
+      {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
+      <path className="halo" d={outline} />
+      <path className="outline" d={outline} />
+      <path className="handle-rims" d={handles} />
+      <path className="handles" d={handles} />
+      {!overlaysHidden && <DrawingCaptions camera={camera} />}
+      {inHand && inHand[0].role !== 'points' && (
+        <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
+      )}
+      {isByKeys && (tool || selected) && (
+        <path
+          className="crosshair"
+          d={`M${camera.width / 2 - 9},${camera.height / 2}h18m-9,-9v18`}
+        />
+      )}
+    </svg>
   );
 }

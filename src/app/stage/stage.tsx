@@ -1,10 +1,12 @@
 import './stage.css';
 import { type ReactNode, useEffect, useRef } from 'react';
 import type { SlideClient } from '../../jobs/slide-client';
+import { blaming } from '../../slide/file-error';
 import type { Camera } from '../../viewer/camera';
 import { SlideViewer } from '../../viewer/slide-viewer';
 import { notify, reportError } from '../state/notices';
 import { updateRecord, useApp, useView } from '../state/store';
+import { DrawingBar } from './drawing-bar';
 import { FrameBar } from './frame-bar';
 import { HoverCard } from './hover-card';
 import { OverviewMap } from './overview-map';
@@ -38,7 +40,8 @@ function mountViewer(element: HTMLElement, slide: SlideClient): () => void {
         notify('warning', `${slide.info.name}: some tiles are damaged. They are hatched in red.`);
       hasWarnedOfDamage = true;
     },
-    onError: reportError,
+    onError: (error) =>
+      void blaming(slide.info.name, () => Promise.reject(error)).catch(reportError),
   });
   useView.setState({ viewer });
 
@@ -63,6 +66,7 @@ export function Stage({ slide }: { slide: SlideClient }): ReactNode {
     <main className="stage" aria-label="Slide" aria-busy={!isSettled}>
       <div ref={host} className={isDrawing ? 'slide drawing' : 'slide'} />
       <Sketches />
+      <DrawingBar />
       <OverviewMap slide={slide.info} />
       <ScaleBar />
       <ZoomBar />

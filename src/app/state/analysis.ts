@@ -1,84 +1,32 @@
-import { SIMILARITY } from '../../atlas/search';
 import type { JobRequest } from '../../jobs/job';
 import { maskTablesOf, newRun, runJob } from '../../jobs/run-job';
-import { inWorker } from '../../jobs/tasks';
-import { ATTENTION_RAW, probabilityColumn, sourceColumn } from '../../mil/attention';
-import { isBundledName } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
-import { cellModelOf, checkModality, isBagCard, needsPixelSize, titleOf } from '../../nn/model';
+import { cellModelOf, checkModality, needsPixelSize } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
-import { ALL_PER_MM2 } from '../../nuclei/density';
 import { extract } from '../../objects/edit';
 import type { Geometry } from '../../objects/geometry';
 import { polygon, rectangle } from '../../objects/geometry';
 import { covers, intersects } from '../../objects/predicates';
 import { query } from '../../objects/query';
-import type { ObjectTable } from '../../objects/table';
-import { columnNames } from '../../objects/table';
-import type { Layer, LayerStyle, Run } from '../../storage/work';
+import type { Layer, Run } from '../../storage/work';
 import { createLayer } from '../../storage/work';
 import { viewCorners } from '../../viewer/camera';
-import { unusedName } from '../format';
-import { appearanceOf } from './appearance';
+import { addConfidenceMap, addGraphLayer } from './derived-layers';
+import { firstStyleOf, KIND_NAMES, layerName } from './layer-defaults';
 import { findLayer, forgetHistoryOf, putLayer, updateLayer } from './layers';
-import { reportError, whileBusy } from './notices';
+import { modelOfRun } from './models';
+import { reportError } from './notices';
+import { withMpp } from './pixel-size';
 import type { RunningJob } from './store';
-import { frameOf, selectMpp, selectSettings, showDialog, useApp, useView } from './store';
+import { frameOf, selectMpp, selectSettings, useApp, useView } from './store';
 
 export type ScopeName = 'slide' | 'view' | 'selection' | 'slices';
-
-export const HEATMAP_STYLE: Partial<LayerStyle> = { colorBy: ATTENTION_RAW, opacity: 0.6 };
-
-export const SIMILARITY_STYLE: Partial<LayerStyle> = {
-  ...HEATMAP_STYLE,
-  colorBy: SIMILARITY,
-  colorMap: 'inferno',
-};
-
-/** The button that each kind of model is listed under. */
-export const KIND_NAMES: Record<ModelCard['kind'], string> = {
-  mil: 'Heatmap',
-  encoder: 'Heatmap',
-  classifier: 'Heatmap',
-  nuclei: 'Nuclei',
-  segmenter: 'Tissue',
-  quality: 'Quality',
-};
-
-export const buttonKindOf = (card: ModelCard): ModelCard['kind'] =>
-  isBagCard(card) ? 'mil' : card.kind;
 
 /** Null stands for the whole slide. */
 export function scopeGeometry(scope: ScopeName): Geometry | null {
   const { camera } = useView.getState();
   if (scope === 'view' && camera) return polygon(viewCorners(camera));
   return scope === 'selection' ? useApp.getState().region : null;
-}
-
-/** Asks for the pixel size first if there is none. */
-export function withMpp(proceed: (mpp: number) => void): void {
-  const mpp = selectMpp(useApp.getState());
-  if (mpp === null) showDialog({ name: 'pixel-size', onSet: () => withMpp(proceed) });
-  else proceed(mpp);
-}
-
-export const layerName = (stem: string): string =>
-  unusedName(
-    stem,
-    useApp.getState().layers.map(({ name }) => name),
-  );
-
-export function firstStyleOf(card: ModelCard): Partial<LayerStyle> {
-  if (card.kind === 'encoder')
-    return card.query ? SIMILARITY_STYLE : { ...HEATMAP_STYLE, colorBy: null, isFilled: true };
-  if (card.kind === 'classifier')
-    return {
-      ...HEATMAP_STYLE,
-      colorBy: card.classes?.length === 2 ? probabilityColumn(card.classes[1]) : null,
-      isFilled: true,
-    };
-  if (card.kind !== 'mil') return {};
-  return card.cells && !card.cells.patchSizeUm ? { colorBy: ATTENTION_RAW } : HEATMAP_STYLE;
 }
 
 /** Whether a model's graph depends on the pixel size. */
@@ -134,22 +82,6 @@ export function startAnalysis(
   else withMpp(start);
 }
 
-/** The model that made a run, as long as it is in the library unchanged. */
-export function modelOfRun(layer: Layer, run: Run): Model {
-  const model = useApp.getState().models.find(({ card }) => isSameModel(card, run.card));
-  if (model) return model;
-  throw new Error(
-    `${layer.name} was begun with a model that is no longer here (${titleOf(run.card)}). Start it again.`,
-  );
-}
-
-/** A bundled model's card may be reworded from one release to the next. */
-export function isSameModel(card: ModelCard, stored: ModelCard): boolean {
-  return isBundledName(card.name)
-    ? card.name === stored.name
-    : JSON.stringify(card) === JSON.stringify(stored);
-}
-
 export function resumeAnalysis(layer: Layer, run: Run): void {
   try {
     const model = modelOfRun(layer, run);
@@ -177,6 +109,7 @@ function cellsAtHand({ card }: Model, wanted: Run): Partial<JobRequest> {
         run.mpp === mpp &&
         JSON.stringify(run.frame) === JSON.stringify(wanted.frame) &&
         run.settings.mask === settings.mask &&
+        run.settings.isFast === settings.isFast &&
         JSON.stringify(run.settings.maskSteps) === JSON.stringify(settings.maskSteps) &&
         (!run.scope || (scope && covers(run.scope, scope))),
     );
@@ -226,15 +159,8 @@ async function follow({ id, name, table }: Layer, run: Run, model: Model): Promi
       updateLayer(id, { table: state.table, run: state.run });
       setJob(id, { cancel, secondsLeft: msEach && (msEach * (total - done)) / 1000 });
       if (state.run.isComplete && state.graph?.length) addGraphLayer({ id, name }, state.graph);
-      if (state.run.isComplete && state.confidenceMap && model.card.kind === 'quality') {
-        const style = {
-          ...HEATMAP_STYLE,
-          colorBy: probabilityColumn(model.card.usable[0]),
-          visible: false,
-        };
-        const map = createLayer(layerName(`${name} confidence`), state.confidenceMap, style);
-        putLayer(map.id, { ...map, createdAt: (findLayer(id)?.createdAt ?? map.createdAt) - 1 });
-      }
+      if (state.run.isComplete && state.confidenceMap && model.card.kind === 'quality')
+        addConfidenceMap({ id, name }, model.card, state.confidenceMap);
     }
   } catch (error) {
     reportError(error);
@@ -243,30 +169,3 @@ async function follow({ id, name, table }: Layer, run: Run, model: Model): Promi
     setJob(id, null);
   }
 }
-
-export function addGraphLayer(source: Pick<Layer, 'id' | 'name'>, table: ObjectTable): void {
-  const measured = columnNames(table, 'measurements');
-  const colorBy =
-    [sourceColumn('graph'), ATTENTION_RAW].find((name) => measured.includes(name)) ?? null;
-  const style: Partial<LayerStyle> = { colorBy, colorMap: 'inferno', opacity: 0.85 };
-  const layer = {
-    ...createLayer(layerName(`${source.name} graph`), table, style),
-    graphOf: source.id,
-  };
-  putLayer(layer.id, layer);
-}
-
-export function addDensityMap(source: Layer): void {
-  withMpp((mpp) =>
-    whileBusy('Making a density map', async () => {
-      const { slide } = useApp.getState();
-      const cells = extract(query(source.table, { filter: appearanceOf(source, mpp).typedFilter }));
-      const table = await inWorker((api) => api.densityTable(cells, mpp));
-      const style = { ...HEATMAP_STYLE, colorBy: ALL_PER_MM2, colorMap: 'inferno' } as const;
-      const layer = createLayer(layerName(`${source.name} density`), table, style);
-      if (useApp.getState().slide === slide) putLayer(layer.id, layer);
-    }),
-  );
-}
-
-export { normaliseAttention } from './attention';

@@ -13,8 +13,10 @@ import { frameOf, useApp } from './store';
 /** What follows from a layer's objects and style together. */
 export interface Appearance {
   drawn: DrawnLayer;
-  /** The typed filter alone, and together with the hidden classes. */
   typedFilter?: Filter;
+  /** What is counted: the objects of the shown slice that pass the typed filter. */
+  counted?: Filter;
+  /** What is drawn: those, less the hidden classes and what lies under the threshold. */
   filter?: Filter;
   filterError?: FilterError;
   range?: Range;
@@ -116,14 +118,11 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
       : undefined;
 
   const { typedFilter, filterError } = holds('filter') ?? parseFilter(layer, mpp);
+  const counted = holds('filter')?.counted ?? onFrame(table, frame, typedFilter);
   const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
   const filter =
     holds('filter', 'hiddenClasses', 'threshold', 'colorBy', 'colorMap', 'gradient')?.filter ??
-    onFrame(
-      table,
-      frame,
-      aboveThreshold(style, range, hidingClasses(style.hiddenClasses, typedFilter)),
-    );
+    aboveThreshold(style, range, hidingClasses(style.hiddenClasses, counted));
   const scale =
     range && style.colorBy !== null
       ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }
@@ -156,7 +155,7 @@ export function appearanceOf(layer: Layer, mpp: number | null): Appearance {
     isHeatmap,
     lineWidthPx: layer.isDrawing || (scale && !layer.graphOf) ? 2.5 : 1.6,
   };
-  const appearance = { typedFilter, filterError, filter, range, drawn };
+  const appearance = { typedFilter, counted, filterError, filter, range, drawn };
   latest.set(id, { layer, mpp, frameKey, paintKey, appearance });
   return appearance;
 }

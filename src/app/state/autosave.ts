@@ -1,4 +1,5 @@
 import { messageOf } from '../../slide/file-error';
+import { once } from '../../slide/once';
 import type { SlideStore } from '../../storage/slide-store';
 import { notify } from './notices';
 import { showDialog, useApp } from './store';
@@ -8,6 +9,9 @@ export interface Autosave {
   flush(): Promise<void>;
   stop(): void;
 }
+
+/** Otherwise a browser that is short of space may clear the work unasked. */
+const askToKeepStorage = once(async () => navigator.storage?.persist().catch(() => false));
 
 function warnOfFailure(error: unknown): void {
   const isFull = error instanceof Error && error.name === 'QuotaExceededError';
@@ -31,7 +35,9 @@ export function startAutosave(store: SlideStore): Autosave {
   async function saveAll(): Promise<void> {
     while (isDirty) {
       isDirty = false;
-      const { record, layers } = useApp.getState();
+      const { record, layers: all } = useApp.getState();
+      const layers = all.filter(({ isTransient }) => !isTransient);
+      if (layers.length > 0) void askToKeepStorage();
       try {
         for (const name of record ? await store.save(record, layers) : []) {
           notify(

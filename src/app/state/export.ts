@@ -57,7 +57,9 @@ export function exportProject(): Promise<void> {
     const { record, layers } = useApp.getState();
     if (record)
       download(
-        await inWorker((api) => api.writeProject({ record, layers })),
+        await inWorker((api) =>
+          api.writeProject({ record, layers: layers.filter(({ isTransient }) => !isTransient) }),
+        ),
         `${stemOf(record.name)}.coverslip`,
       );
   });

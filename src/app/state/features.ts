@@ -12,17 +12,25 @@ import { stemOf } from '../../objects/formats/extensions';
 import { holdsOnly } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { download } from '../browser-files';
-import { addGraphLayer, modelOfRun, requestFor, setJob } from './analysis';
+import { requestFor, setJob } from './analysis';
+import { addGraphLayer } from './derived-layers';
 import { findLayer } from './layers';
+import { modelOfRun } from './models';
 import { whileBusy } from './notices';
-import { useApp } from './store';
+import { onThisSlide, useApp } from './store';
 
 export const hasFeatures = ({ run }: Layer): boolean =>
   run?.isComplete === true && ['mil', 'encoder', 'nuclei'].includes(run.card.kind);
 
 /** Encoded patches come from the cache, and so at once. `inPatches` counts cells by class in a grid. */
-export async function instancesOfLayer(layer: Layer, inPatches = false): Promise<Instances> {
+export async function instancesOfLayer(
+  layer: Layer,
+  inPatches = false,
+  signal?: AbortSignal,
+): Promise<Instances> {
   const { run, table } = layer;
+  if (!findLayer(layer.id))
+    throw new Error(`${layer.name} is no longer open, so its features were not read.`);
   if (!run || !hasFeatures(layer)) throw new Error(`${layer.name} has no features.`);
   if (holdsOnly(table, 'detection') && !run.features && run.mpp !== null) {
     const classes = cellClassesOf(run.card, useApp.getState().models);
@@ -35,13 +43,17 @@ export async function instancesOfLayer(layer: Layer, inPatches = false): Promise
     return inWorker((api) => api.instancesOfCells(table, wanted, classes, mpp));
   }
   const job = new AbortController();
+  signal?.addEventListener('abort', () => job.abort());
+  // Only the latest reading could be cancelled, so an earlier one ends here.
+  useApp.getState().jobs[layer.id]?.cancel();
   const request = {
     ...requestFor(modelOfRun(layer, run), { ...run, finished: [] }),
     wantsBag: true,
   };
-  setJob(layer.id, { cancel: () => job.abort(), secondsLeft: null });
-  const found = await finishJob(request, undefined, job.signal).finally(() =>
-    setJob(layer.id, null),
+  const running = { cancel: () => job.abort(), secondsLeft: null };
+  setJob(layer.id, running);
+  const found = await finishJob(request, undefined, job.signal).finally(
+    () => useApp.getState().jobs[layer.id] === running && setJob(layer.id, null),
   );
   return { bag: found.bag as FeatureFile, table: found.table };
 }
@@ -49,7 +61,9 @@ export async function instancesOfLayer(layer: Layer, inPatches = false): Promise
 export function addSlideGraph(layer: Layer): Promise<void> {
   return whileBusy('Building the graph', async () => {
     const instances = await instancesOfLayer(layer, true);
-    const table = await inWorker((api) => api.slideGraph(instances, layer.run?.mpp ?? null));
+    const table = await onThisSlide(
+      inWorker((api) => api.slideGraph(instances, layer.run?.mpp ?? null)),
+    );
     if (findLayer(layer.id)) addGraphLayer(layer, table);
   });
 }

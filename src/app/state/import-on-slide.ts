@@ -7,14 +7,24 @@ import { stemOf } from '../../objects/formats/extensions';
 import { hasShapeOf } from '../../slide/box';
 import type { FileRef } from '../../slide/byte-source';
 import { FileError } from '../../slide/file-error';
-import { addGraphLayer } from './analysis';
+import type { RunSettings } from '../../storage/work';
+import { DEFAULT_SETTINGS, isSameSettings } from '../../storage/work';
+import { addGraphLayer } from './derived-layers';
 import { setPixelSize } from './editing';
 import { importOverlay } from './import-overlay';
 import { commitLayer, findLayer } from './layers';
 import { importMask } from './masks';
 import { notify, reportError } from './notices';
 import { closeSlide, showSlide } from './session';
-import { selectMpp, showDialog, updateRecord, useApp, useView } from './store';
+import {
+  onThisSlide,
+  selectMpp,
+  selectSettings,
+  showDialog,
+  updateRecord,
+  useApp,
+  useView,
+} from './store';
 
 export type SortedFiles = (kind: FileKind | 'unreadable') => FileRef[];
 
@@ -27,15 +37,32 @@ async function importProject(file: FileRef): Promise<void> {
     );
   }
   // Layers that are here already may have been worked on since, so none is replaced.
-  for (const layer of layers) {
-    const added = findLayer(layer.id)
-      ? { ...layer, id: crypto.randomUUID(), name: `${layer.name} (${stemOf(file.name)})` }
-      : layer;
-    const hasDrawings = useApp.getState().layers.some(({ isDrawing }) => isDrawing);
-    commitLayer(added.id, { ...added, isDrawing: added.isDrawing && !hasDrawings });
+  const newIds = new Map(
+    layers.filter(({ id }) => findLayer(id)).map(({ id }) => [id, crypto.randomUUID()]),
+  );
+  const idOf = (id: string): string => newIds.get(id) ?? id;
+  const relinked = (settings: RunSettings): RunSettings => ({
+    ...settings,
+    maskSteps: settings.maskSteps?.map((step) =>
+      step.kind === 'layer' ? { ...step, layerId: idOf(step.layerId) } : step,
+    ),
+  });
+  for (const { id, name, graphOf, run, isDrawing, ...rest } of layers) {
+    commitLayer(idOf(id), {
+      ...rest,
+      id: idOf(id),
+      name: newIds.has(id) ? `${name} (${stemOf(file.name)})` : name,
+      graphOf: graphOf && idOf(graphOf),
+      run: run && { ...run, settings: relinked(run.settings) },
+      isDrawing: isDrawing && !useApp.getState().layers.some((layer) => layer.isDrawing),
+    });
   }
+  const own = selectSettings(useApp.getState());
+  const keepsOwn = !isSameSettings(own, DEFAULT_SETTINGS);
+  if (keepsOwn && !isSameSettings(own, record.settings))
+    notify('warning', `${file.name} has other settings or another mask. Yours are kept.`);
   updateRecord({
-    settings: record.settings,
+    settings: keepsOwn ? own : relinked(record.settings),
     view: record.view,
     display: record.display,
   });
@@ -50,7 +77,10 @@ async function importProject(file: FileRef): Promise<void> {
 export async function importFeatures(file: FileRef): Promise<void> {
   const before = useApp.getState().features;
   const mpp = selectMpp(useApp.getState());
-  const features = { ...(await inWorker((api) => api.inspectFeatures(file, mpp))), file };
+  const features = {
+    ...(await onThisSlide(inWorker((api) => api.inspectFeatures(file, mpp)))),
+    file,
+  };
   const slide = useApp.getState().slide?.info;
   if (!slide || slide.format === 'features') {
     if (!(await showSlide(blankSlide(features)))) return;
@@ -85,7 +115,7 @@ export async function importFeatures(file: FileRef): Promise<void> {
   )
     addGraphLayer(
       { id: features.fingerprint, name },
-      await inWorker((api) => api.graphOfFile(file, selectMpp(useApp.getState()))),
+      await onThisSlide(inWorker((api) => api.graphOfFile(file, selectMpp(useApp.getState())))),
     );
 }
 
@@ -127,8 +157,8 @@ export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
   if (slides.length === 1 && !(await showSlide(await openSlideClient(slides[0])))) return;
   if (hasOtherSlide && pictures.length > 0) {
     const { info } = useApp.getState().slide as SlideClient;
-    const fitting = await inWorker((api) =>
-      Promise.all(pictures.map((picture) => api.mayLieOn(picture, info))),
+    const fitting = await onThisSlide(
+      inWorker((api) => Promise.all(pictures.map((picture) => api.mayLieOn(picture, info)))),
     );
     for (const picture of pictures.filter((_, at) => fitting[at]))
       await importOverlay(picture).catch(reportError);
@@ -139,6 +169,8 @@ export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
       );
   }
   if (features.length === 1) await importFeatures(features[0]).catch(reportError);
+  const { slide } = useApp.getState();
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
-  for (const overlay of ofKind('overlay')) await importOverlay(overlay).catch(reportError);
+  for (const overlay of ofKind('overlay'))
+    if (useApp.getState().slide === slide) await importOverlay(overlay).catch(reportError);
 }

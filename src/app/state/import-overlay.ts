@@ -12,10 +12,10 @@ import type { SlideInfo } from '../../slide/slide';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { createLayer } from '../../storage/work';
 import { formatCount } from '../format';
-import { HEATMAP_STYLE } from './analysis';
+import { HEATMAP_STYLE } from './layer-defaults';
 import { commitLayer } from './layers';
 import { notify } from './notices';
-import { selectMpp, showDialog, useApp } from './store';
+import { onThisSlide, selectMpp, showDialog, useApp } from './store';
 
 function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): void {
   const total = countObjects(table);
@@ -44,7 +44,8 @@ function styleOfPatches(patches: ObjectTable): Partial<LayerStyle> {
 
 export async function importOverlay(
   file: FileRef,
-  given: Partial<Pick<Layer, 'name' | 'style'>> & Pick<Placement, 'patchSizePx'> = {},
+  given: Partial<Pick<Layer, 'name' | 'style'>> &
+    Pick<Placement, 'patchSizePx'> & { inPlaceOf?: string } = {},
 ): Promise<void> {
   const state = useApp.getState();
   const slide = state.slide?.info;
@@ -54,10 +55,9 @@ export async function importOverlay(
       'it belongs on a slide. Open the slide first, or drop both together.',
     );
   const placement = { slide: { ...slide, mpp: selectMpp(state) }, patchSizePx: given.patchSizePx };
-  const { patches, others, warnings } = await inWorker((api) =>
-    api.readOverlayLayers(file, placement),
+  const { patches, others, warnings } = await onThisSlide(
+    inWorker((api) => api.readOverlayLayers(file, placement)),
   );
-  if (useApp.getState().slide?.info !== slide) return;
   const setSize = {
     label: 'Set patch size',
     run: () => showDialog({ name: 'patch-size', file, layerId: layers[0].id }),
@@ -75,6 +75,7 @@ export async function importOverlay(
     createLayer(name, others, given.style),
   ];
   const url = 'url' in file ? new URL(file.url, document.baseURI).href : undefined;
+  if (given.inPlaceOf) commitLayer(given.inPlaceOf, null);
   for (const layer of layers) if (layer.table.length > 0) commitLayer(layer.id, { ...layer, url });
   warnIfOutside(file, [...patches, ...others], slide);
 }

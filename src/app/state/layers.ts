@@ -18,6 +18,7 @@ export function putLayer(id: string, layer: Layer | null): void {
     const objects = isAffected && layer ? followSelection(selection.objects, layer.table) : null;
     const hasLostRegion = regionLayerId === id && (!layer || (isAffected && !objects));
     return {
+      ...(isAffected && !objects && { clickMode: null }),
       layers: layer ? [...others, layer].sort((a, b) => a.createdAt - b.createdAt) : others,
       selection: isAffected ? objects && { layerId: id, objects } : selection,
       region: hasLostRegion ? null : region,

@@ -12,9 +12,10 @@ import { bytesOf } from '../../slide/http';
 import { ZARR_DESCRIPTORS } from '../../slide/signatures';
 import { displaySchema, styleSchema, viewSchema } from '../../storage/schemas';
 import type { Layer } from '../../storage/work';
-import { DEFAULT_SETTINGS } from '../../storage/work';
-import { layerName, startAnalysis } from './analysis';
+import { DEFAULT_SETTINGS, isSameSettings } from '../../storage/work';
+import { startAnalysis } from './analysis';
 import { importOverlay } from './import-overlay';
+import { layerName } from './layer-defaults';
 import { notify, reportError, whileBusy } from './notices';
 import { openFiles } from './open-files';
 import { showDialog, updateRecord, useApp, useView } from './store';
@@ -75,7 +76,7 @@ async function linkLayer({
     !run.features &&
     !run.frame &&
     run.mpp === useApp.getState().slide?.info.mpp &&
-    JSON.stringify(run.settings) === JSON.stringify(DEFAULT_SETTINGS);
+    isSameSettings(run.settings, DEFAULT_SETTINGS);
   if (isUsual && run.isComplete && isBundledName(run.card.name))
     return { name, style: { ...style }, model: run.card.name };
   if (countObjects(table) > MOST_PACKED_OBJECTS) return null;
@@ -91,7 +92,9 @@ async function linkLayer({
 export function copyLink(): Promise<void> {
   return whileBusy('Making a link', async () => {
     const { record, layers } = useApp.getState();
-    const own = layers.filter(({ graphOf, table }) => !graphOf && table.length > 0);
+    const own = layers.filter(
+      ({ graphOf, isTransient, table }) => !graphOf && !isTransient && table.length > 0,
+    );
     const linked = await Promise.all(own.map(linkLayer));
     const state = {
       view: useView.getState().camera ?? undefined,
@@ -129,6 +132,7 @@ export async function followLink({ slide, view, display, layers }: Link): Promis
   if (useApp.getState().record?.url !== new URL(slide).href) return;
   updateRecord({ ...(view && { view }), ...(display && { display }) });
   if (view) useView.getState().viewer?.setView(view, true);
+  const opened = useApp.getState().slide;
   for (const { name: wanted, style, url, model, objects } of layers) {
     // The same link, followed again, finds its layers stored.
     const packed = objects ? new File([fromBase64(objects)], wanted) : undefined;
@@ -144,6 +148,7 @@ export async function followLink({ slide, view, display, layers }: Link): Promis
         : model
           ? run?.card.name === model && !run.scope
           : countObjects(table) <= MOST_PACKED_OBJECTS && contentOf(table) === content;
+    if (useApp.getState().slide !== opened) return;
     if (useApp.getState().layers.some(isHere)) continue;
     const name = layerName(wanted);
     const bundled = BUNDLED_MODELS.find(({ card }) => card.name === model);

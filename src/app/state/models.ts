@@ -1,19 +1,34 @@
 import { inWorker } from '../../jobs/tasks';
-import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
+import { isBundledName } from '../../nn/bundled-models';
 import { type Model, titleOf } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import type { FileRef } from '../../slide/byte-source';
 import { FileError, messageOf } from '../../slide/file-error';
-import { listModels, saveModel } from '../../storage/model-library';
-import { buttonKindOf, KIND_NAMES } from './analysis';
+import { forgetModel, listModels, saveModel } from '../../storage/model-library';
+import type { Layer, Run } from '../../storage/work';
+import { buttonKindOf, KIND_NAMES } from './layer-defaults';
 import { notify } from './notices';
 import { type Dialog, showDialog, useApp } from './store';
 
+/** A model that could not be stored stays, for as long as the tab does. */
 export async function loadModelLibrary(): Promise<void> {
-  useApp.setState({ models: [...(await listModels().catch(() => [])), ...BUNDLED_MODELS] });
+  const stored = await listModels().catch(() => []);
+  useApp.setState(({ models }) => ({
+    models: [
+      ...stored.filter(({ card }) => !models.some((known) => known.card.name === card.name)),
+      ...models,
+    ],
+  }));
 }
 
-export { isBundledName };
+export async function removeModel(name: string): Promise<void> {
+  await forgetModel(name);
+  useApp.setState(({ models }) => ({ models: models.filter(({ card }) => card.name !== name) }));
+}
+
+export function chooseModel(kind: ModelCard['kind'], name: string): void {
+  useApp.setState(({ chosenModels }) => ({ chosenModels: { ...chosenModels, [kind]: name } }));
+}
 
 /** Adds a model to the library, in place of any that the user had under that name. */
 export async function importModel(given: Model, fileName: string): Promise<void> {
@@ -28,10 +43,10 @@ export async function importModel(given: Model, fileName: string): Promise<void>
     );
     return given;
   });
-  useApp.setState(({ models, chosenModels }) => ({
+  useApp.setState(({ models }) => ({
     models: [model, ...models.filter(({ card }) => card.name !== name)],
-    chosenModels: { ...chosenModels, [kind]: name },
   }));
+  chooseModel(kind, name);
   notify('info', `${titleOf(model.card)} is now a choice under ${KIND_NAMES[kind]}.`);
 }
 
@@ -83,4 +98,20 @@ export function selectModel(
 ): Model {
   const own = models.filter(({ card }) => buttonKindOf(card) === kind);
   return own.find(({ card }) => card.name === chosenModels[kind]) ?? own[0];
+}
+
+/** The model that made a run, as long as it is in the library unchanged. */
+export function modelOfRun(layer: Layer, run: Run): Model {
+  const model = useApp.getState().models.find(({ card }) => isSameModel(card, run.card));
+  if (model) return model;
+  throw new Error(
+    `${layer.name} was begun with a model that is no longer here (${titleOf(run.card)}). Start it again.`,
+  );
+}
+
+/** A bundled model's card may be reworded from one release to the next. */
+export function isSameModel(card: ModelCard, stored: ModelCard): boolean {
+  return isBundledName(card.name)
+    ? card.name === stored.name
+    : JSON.stringify(card) === JSON.stringify(stored);
 }

@@ -1,4 +1,5 @@
 import type { FileKind } from '../../jobs/recognise';
+import { oneAtATime } from '../../jobs/scheduling';
 import { recogniseAll } from '../../jobs/survey';
 import { inWorker } from '../../jobs/tasks';
 import type { Model } from '../../nn/model';
@@ -7,10 +8,9 @@ import type { FileRef, RemoteFile, SingleFile } from '../../slide/byte-source';
 import { FileError } from '../../slide/file-error';
 import { pathOf } from '../browser-files';
 import { unusedName } from '../format';
-import { isSameModel } from './analysis';
 import type { SortedFiles } from './import-on-slide';
 import { importOnSlide } from './import-on-slide';
-import { importModel, offerCheckpoint, offerNetwork } from './models';
+import { importModel, isSameModel, offerCheckpoint, offerNetwork } from './models';
 import { reportError, whileBusy } from './notices';
 import { useApp } from './store';
 
@@ -95,7 +95,7 @@ async function openSorted(given: FileRef[]): Promise<void> {
   );
   const ofKind = await sortByKind(files.filter((file) => !sideFiles.includes(file)));
   await (isForCohort(ofKind)
-    ? (await import('./cohort/members')).addToCohort(ofKind)
+    ? (await import('./cohort/import-to-cohort')).addToCohort(ofKind)
     : importOnSlide(ofKind)
   ).catch(reportError);
   await importModels(ofKind, sideFiles);
@@ -103,14 +103,13 @@ async function openSorted(given: FileRef[]): Promise<void> {
 }
 
 /** Drops wait for each other, so that an overlay lands on the slide that was dropped before it. */
-let lastDrop = Promise.resolve();
+const inTurn = oneAtATime();
 
 /** Takes whatever was dropped or chosen. Several slides are listed to choose from. */
 export function openFiles(files: FileRef[]): Promise<void> {
-  if (files.length === 0) return lastDrop;
+  if (files.length === 0) return Promise.resolve();
   const activity = `Opening ${files.length === 1 ? files[0].name : `${files.length} files`}`;
-  lastDrop = lastDrop.then(() => whileBusy(activity, () => openSorted(files)));
-  return lastDrop;
+  return inTurn(() => whileBusy(activity, () => openSorted(files)));
 }
 
 /** `coverslip PATH…` lists its files at this address. A static host has nothing there. */

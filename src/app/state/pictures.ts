@@ -6,6 +6,7 @@ import type { Bytes } from '../../slide/byte-source';
 import type { PictureExtension } from '../../slide/codecs/picture-files';
 import { writePicture } from '../../slide/codecs/picture-files';
 import { bytesOf } from '../../slide/http';
+import { MAX_PICTURE_PX } from '../../slide/raster';
 import type { RegionRequest } from '../../slide/region';
 import { downsampleOf } from '../../slide/region';
 import type { TileGrid } from '../../slide/tiles';
@@ -16,7 +17,6 @@ import { formatCount } from '../format';
 import { whileBusy } from './notices';
 import { selectMpp, useApp } from './store';
 
-const MAX_PICTURE_PX = 16_384;
 const MAX_TILES = 20_000;
 
 /** Why a region cannot be saved, if so. */

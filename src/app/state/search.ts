@@ -26,10 +26,12 @@ import { allRows, holdsOnly } from '../../objects/table';
 import type { Box, Point } from '../../slide/box';
 import { boxAt, centreOf, encloses } from '../../slide/box';
 import type { Layer, Run } from '../../storage/work';
-import { layerName, modelOfRun, SIMILARITY_STYLE, startAnalysis } from './analysis';
+import { createLayer } from '../../storage/work';
+import { startAnalysis } from './analysis';
 import { instancesOfLayer } from './features';
-import { findLayer, restyle, updateLayer } from './layers';
-import { selectModel } from './models';
+import { layerName, SIMILARITY_STYLE } from './layer-defaults';
+import { findLayer, putLayer, restyle, updateLayer } from './layers';
+import { modelOfRun, selectModel } from './models';
 import { reportError } from './notices';
 import { useApp } from './store';
 
@@ -116,9 +118,12 @@ function markRegion(region: Geometry): void {
 }
 
 /** On a layer that an encoder has finished. */
-export async function searchLayer(layer: Layer, run: Run): Promise<void> {
-  const model = modelOfRun(layer, run);
-  const { bag, table } = await instancesOfLayer(layer);
+export async function searchLayer(source: Layer, run: Run): Promise<void> {
+  const model = modelOfRun(source, run);
+  const { bag, table } = await instancesOfLayer(source);
+  // A search writes over its layer, which would undo corrections.
+  const layer = source.isEdited ? { ...createLayer(layerName(LAYER_NAME), table), run } : source;
+  if (source.isEdited) putLayer(layer.id, layer);
   const scaler = scalerOfSample(bag.features);
   const boxes = table.flatMap((chunk) => allRows(chunk).map((row) => boundsAt(chunk, row)));
   refine(

@@ -40,7 +40,7 @@ export function select(layerId: string, objects: Selection): void {
 }
 
 export function clearSelection(): void {
-  useApp.setState({ selection: null, region: null });
+  useApp.setState({ selection: null, region: null, clickMode: null });
 }
 
 /** Adds an object to the selection, or takes it out. */

@@ -1,5 +1,6 @@
 import { blankSlide } from '../../jobs/blank-slide';
 import type { FeatureSummary } from '../../jobs/inspect';
+import { oneAtATime } from '../../jobs/scheduling';
 import type { SlideClient } from '../../jobs/slide-client';
 import { thumbnailOf } from '../../jobs/survey';
 import { defaultStyles } from '../../slide/channels/styles';
@@ -14,8 +15,16 @@ import { NO_SLIDE, updateRecord, useApp } from './store';
 
 let autosave: Autosave | undefined;
 
+/** Two changes of slide at once would each start an autosave. */
+const inTurn = oneAtATime();
+
 /** Returns false if the user would rather keep work that could not be saved. */
-export async function closeSlide(): Promise<boolean> {
+export const closeSlide = (): Promise<boolean> => inTurn(close);
+
+/** Puts a slide that has been read in place of the open one. Returns false if the user kept that. */
+export const showSlide = (slide: SlideClient): Promise<boolean> => inTurn(() => show(slide));
+
+async function close(): Promise<boolean> {
   for (const job of Object.values(useApp.getState().jobs)) job.cancel();
   await autosave?.flush();
   const { slide, saving, layers } = useApp.getState();
@@ -27,8 +36,10 @@ export async function closeSlide(): Promise<boolean> {
     return false;
   autosave?.stop();
   autosave = undefined;
-  useApp.setState(({ dialog }) => ({
+  useApp.setState(({ dialog, notices }) => ({
     ...NO_SLIDE,
+    // Their buttons would act on the next slide.
+    notices: notices.filter(({ action }) => !action),
     saving: 'saved',
     dialog: dialog?.name === 'storage' ? dialog : null,
   }));
@@ -37,10 +48,9 @@ export async function closeSlide(): Promise<boolean> {
   return true;
 }
 
-/** Puts a slide that has been read in place of the open one. Returns false if the user kept that. */
-export async function showSlide(slide: SlideClient): Promise<boolean> {
+async function show(slide: SlideClient): Promise<boolean> {
   const { file } = slide;
-  if (!(await closeSlide())) {
+  if (!(await close())) {
     slide.close();
     return false;
   }

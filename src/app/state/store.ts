@@ -78,6 +78,8 @@ interface SlideState {
   undo: Change[];
   redo: Change[];
   tool: ToolName | null;
+  /** What a plain click does, for those who have no Shift or Alt to hold. */
+  clickMode: 'add' | 'remove-corner' | null;
   overlaysHidden: boolean;
 }
 
@@ -95,6 +97,7 @@ export const NO_SLIDE: SlideState = {
   undo: [],
   redo: [],
   tool: null,
+  clickMode: null,
   overlaysHidden: false,
 };
 
@@ -182,4 +185,12 @@ export function frameOf({ slide, record }: SlideState): Frame | undefined {
 
 export function showDialog(dialog: Dialog | null): void {
   useApp.setState({ dialog });
+}
+
+/** Ends as a cancellation if another slide is open by the time that `work` is done. */
+export async function onThisSlide<Result>(work: Promise<Result>): Promise<Result> {
+  const { slide } = useApp.getState();
+  const result = await work;
+  if (useApp.getState().slide !== slide) throw new DOMException('Cancelled', 'AbortError');
+  return result;
 }

@@ -1,5 +1,6 @@
 import { create } from 'zustand';
 import type { CohortWatcher } from '../../jobs/cohort-training';
+import { oneAtATime } from '../../jobs/scheduling';
 import { reportError } from './notices';
 
 /** The one long task over many bags that is under way. */
@@ -10,14 +11,14 @@ export const useTask = create<{
 /** `share` runs from 0 to 1. */
 export type ReportProgress = (activity: string, share?: number) => void;
 
-let lastTask = Promise.resolve();
+const inTurn = oneAtATime();
 
 /** Tasks wait for each other, since each takes all cores. */
 export function runTask(
   activity: string,
   work: (signal: AbortSignal, report: ReportProgress) => Promise<void>,
 ): Promise<void> {
-  lastTask = lastTask.then(async () => {
+  return inTurn(async () => {
     const task = new AbortController();
     const report: ReportProgress = (activity, share) => {
       if (!task.signal.aborted)
@@ -28,12 +29,11 @@ export function runTask(
     task.abort();
     useTask.setState({ task: null });
   });
-  return lastTask;
 }
 
 export function cancelTask(): Promise<void> {
   useTask.getState().task?.cancel();
-  return lastTask;
+  return inTurn(async () => {});
 }
 
 export const reportBags =

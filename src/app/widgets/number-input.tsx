@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import { parseNumber, TextInput } from './text-input';
+import { parseNumber } from '../../slide/numbers';
+import { TextInput } from './text-input';
 
 interface Props {
   label: string;

@@ -1,7 +1,5 @@
 import type { ReactNode } from 'react';
 
-export { parseNumber } from '../../slide/numbers';
-
 interface Props {
   label: string;
   value: string;

@@ -6,8 +6,8 @@ import { looseText } from '../../objects/formats/text-stream';
 import type { Bytes } from '../../slide/byte-source';
 import { type FileRef, readBytes, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
+import type { Bag } from '../bag';
 import { edgesFor, positionsFor, withGraph } from '../bag';
-import type { Bag } from '../head';
 import { isGraphJson, readGraphJson, writeGraphJson } from './graph-json';
 import { isNpy, readNpy, writeNpy } from './npy';
 

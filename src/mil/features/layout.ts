@@ -1,6 +1,6 @@
 import type { Positions } from '../../graphs/graph';
 import { pointAt } from '../../graphs/graph';
-import { spacingOf } from '../../graphs/lattice';
+import { spacingOf } from '../../objects/positions';
 import type { Box } from '../../slide/box';
 import type { FeatureFile } from './feature-file';
 

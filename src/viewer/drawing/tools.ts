@@ -37,7 +37,7 @@ export const TOOLS = {
     label: 'Polygon',
     key: 'p',
     gesture: 'clicks',
-    hint: 'Click each corner. Double-click or press Enter to finish.',
+    hint: 'Click each corner, and the last one twice.',
     shape: polygon,
   },
   freehand: {

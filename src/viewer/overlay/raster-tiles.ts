@@ -5,7 +5,8 @@ import type { Chunk } from '../../objects/chunk';
 import { type Box, cellsCovering, grow, meets } from '../../slide/box';
 import { type Camera, modelMatrix, viewBounds } from '../camera';
 import type { DrawnLayer } from './paint';
-import { POINT_RADIUS_PX, RASTER_TILE_PX, type Rasteriser, rasterise } from './rasterise';
+import { RASTER_TILE_PX } from './pixel-canvas';
+import { POINT_RADIUS_PX, type Rasteriser, rasterise } from './rasterise';
 import { smoothingReach } from './rasterise-heatmap';
 
 /** 48 MB of textures a layer, beyond those in view. */

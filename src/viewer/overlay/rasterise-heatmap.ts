@@ -1,7 +1,7 @@
-import { spacingOf } from '../../graphs/lattice';
 import type { Chunk } from '../../objects/chunk';
 import { boundsAt, rowsNear } from '../../objects/chunk';
 import { UNITS_PER_PX } from '../../objects/geometry';
+import { spacingOf } from '../../objects/positions';
 import type { ObjectTable } from '../../objects/table';
 import type { Box } from '../../slide/box';
 import { edgesOf, grow, scaleBox } from '../../slide/box';

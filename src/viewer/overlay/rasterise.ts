@@ -7,7 +7,6 @@ import { PixelCanvas, RASTER_TILE_PX } from './pixel-canvas';
 import { rasteriseHeatmap } from './rasterise-heatmap';
 import { forSegments } from './segments';
 
-export { RASTER_TILE_PX };
 export const POINT_RADIUS_PX = 3;
 /** An object that spans fewer pixels than this has no outline to speak of, and is drawn as a dot. */
 const MIN_OUTLINE_PX = 7;

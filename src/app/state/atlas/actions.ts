@@ -6,7 +6,6 @@ import type { readAtlasFile } from '../../../atlas/atlas-files';
 import type { Space } from '../../../atlas/statistics';
 import type { FittedMap, UmapSettings } from '../../../atlas/umap';
 import type { BagInput } from '../../../jobs/bags';
-import { ensureBags } from '../../../jobs/cohort-training';
 import { maskTablesOf } from '../../../jobs/run-job';
 import { inLearner } from '../../../jobs/tasks';
 import { patchTable } from '../../../mil/attention';
@@ -16,13 +15,15 @@ import type { ObjectClass } from '../../../objects/slide-object';
 import type { FileRef } from '../../../slide/byte-source';
 import type { Rgb } from '../../../slide/raster';
 import { createLayer } from '../../../storage/work';
-import { layerName, withMpp } from '../analysis';
+import { bagsOf } from '../cohort/bags';
 import { inputsOfCohort, useCohort } from '../cohort/store';
+import { layerName } from '../layer-defaults';
 import { commitLayer, putLayer } from '../layers';
 import { notify } from '../notices';
+import { withMpp } from '../pixel-size';
 import { selectMpp, selectSettings, showCohort, useApp } from '../store';
 import type { ReportProgress } from '../task';
-import { reportBags, runTask } from '../task';
+import { runTask } from '../task';
 import { knownColumns } from './columns';
 import { onOpenSlide } from './slides';
 
@@ -99,11 +100,7 @@ async function mapInputs(
   const inputs = await inputsAtHand();
   if (inputs.length === 0)
     throw new Error('There is nothing to map yet. Open a slide or a cohort first.');
-  const { bags, problems } = await ensureBags(inputs, extractorOf(borrow(source, models)), models, {
-    signal,
-    onBag: reportBags(report),
-  });
-  if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
+  const bags = await bagsOf(inputs, extractorOf(borrow(source, models)), signal, report);
   const atlas = await inLearner(
     (api) =>
       api.buildAtlas(
@@ -182,6 +179,7 @@ export function choosePoints(atlas: Atlas, chosen: number[]): void {
         ? {
             ...createLayer('Chosen on the map', table, { isFilled: true, opacity: 0.55 }),
             id: LIT_ID,
+            isTransient: true,
           }
         : null,
     );

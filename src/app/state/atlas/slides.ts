@@ -37,7 +37,9 @@ export function isOpen(wanted: Identity): boolean {
 export function memberOf(wanted: Identity): Member | undefined {
   const alike = useCohort
     .getState()
-    .members.filter((member) => member.name === wanted.name || isSlide(wanted, member));
+    .members.filter((member) =>
+      member.fingerprint ? isSlide(wanted, member) : member.name === wanted.name,
+    );
   return alike.find(({ name }) => name === wanted.name) ?? alike[0];
 }
 

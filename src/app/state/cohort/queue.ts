@@ -1,30 +1,46 @@
 /** Runs one model over all slides. Each result is a layer in its slide's own stored work. */
 
 import type { BagInput } from '../../../jobs/bags';
-import { fileOf } from '../../../jobs/bags';
-import { maskTablesOf, newRun, runJob } from '../../../jobs/run-job';
-import type { Prediction } from '../../../mil/attention';
-import { probabilityColumn, topClassOf } from '../../../mil/attention';
-import { OWN_SOURCE } from '../../../mil/attention-sources';
-import { isScanFeatures } from '../../../mil/features/feature-file';
+import { fileOf, lacksPixelSize } from '../../../jobs/bags';
+import { hasSameWeights, maskTablesOf, runJob, runOverAll } from '../../../jobs/run-job';
+import { openSlideClient } from '../../../jobs/slide-client';
 import type { Model } from '../../../nn/model';
 import { cellModelOf, needsPixelSize } from '../../../nn/model';
-import { csvOf } from '../../../objects/formats/csv';
 import { countObjects } from '../../../objects/table';
+import { openSource } from '../../../slide/byte-source';
 import { FileError, messageOf } from '../../../slide/file-error';
 import type { Member, SlideResult } from '../../../storage/cohort-store';
+import { fingerprintOf } from '../../../storage/fingerprint';
 import { SlideStore } from '../../../storage/slide-store';
-import type { Run, SlideRecord } from '../../../storage/work';
-import { createLayer, DEFAULT_SETTINGS, FORMAT_VERSION } from '../../../storage/work';
-import { download } from '../../browser-files';
+import type { Layer, SlideRecord } from '../../../storage/work';
+import {
+  createLayer,
+  DEFAULT_SETTINGS,
+  FORMAT_VERSION,
+  isSameSettings,
+} from '../../../storage/work';
 import { unusedName } from '../../format';
-import { firstStyleOf, isSameModel, KIND_NAMES } from '../analysis';
-import { putLayer } from '../layers';
+import { firstStyleOf, KIND_NAMES, layerName } from '../layer-defaults';
+import { findLayer, putLayer } from '../layers';
+import { isSameModel } from '../models';
 import { useApp } from '../store';
 import { runTask } from '../task';
-import { inputsOfCohort, matchingOf, updateMember, updateSettings, useCohort } from './store';
+import { inputsOfCohort, updateMember, updateSettings, useCohort } from './store';
 
 const SAVE_EVERY_MS = 10_000;
+
+/** The slide was opened while the queue was at it, and its unfinished layer may have been worked on. */
+function putBesideEdits(layer: Layer): void {
+  const shown = findLayer(layer.id);
+  const isTaken = shown?.isEdited || layer.id in useApp.getState().jobs;
+  const id = isTaken ? crypto.randomUUID() : layer.id;
+  putLayer(id, {
+    ...layer,
+    id,
+    name: isTaken ? layerName(layer.name) : layer.name,
+    style: shown?.style ?? layer.style,
+  });
+}
 
 /** Takes up a layer that the same model has begun or finished. */
 async function analyseMember(
@@ -36,11 +52,13 @@ async function analyseMember(
   const { fingerprint, name, kind } = input;
   const { card } = model;
   const file = fileOf(input);
+  const slide = kind === 'slide' ? await openSlideClient(file, 1) : undefined;
+  slide?.close();
+  if ((slide?.fingerprint ?? (await fingerprintOf(await openSource(file)))) !== fingerprint)
+    throw new FileError(name, 'the file has changed since it was added. Drop it again.');
   const store = new SlideStore(fingerprint);
   const saved = await store.load();
   const { mpp } = input;
-  if (kind === 'slide' && mpp === null && needsPixelSize(card))
-    throw new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
   const { thumbnail, url } =
     useCohort.getState().members.find((member) => member.name === name) ?? {};
   const record: SlideRecord = {
@@ -53,21 +71,25 @@ async function analyseMember(
     url,
     ...saved.record,
   };
-  const begun = saved.layers.findLast(
+  const fresh = runOverAll(
+    model,
+    record.settings,
+    mpp,
+    slide ? { slide: slide.info } : { features: file },
+  );
+  if (slide && mpp === null && !fresh.isStack && needsPixelSize(card)) throw lacksPixelSize(name);
+  const alike = saved.layers.findLast(
     ({ run }) =>
       run &&
       !run.scope &&
       run.mpp === mpp &&
-      JSON.stringify(run.settings) === JSON.stringify(record.settings) &&
+      run.isStack === fresh.isStack &&
+      isSameSettings(run.settings, record.settings) &&
       isSameModel(card, run.card),
   );
+  const begun = alike?.run && (await hasSameWeights(model, alike.run)) ? alike : undefined;
   const others = saved.layers.filter((other) => other !== begun);
-  const features = kind === 'features' ? { fileName: file.name } : undefined;
-  let run: Run = begun?.run ?? {
-    ...newRun(model, record.settings, mpp, null),
-    features,
-    isStack: (features && isScanFeatures(file)) || undefined,
-  };
+  let run = begun?.run ?? fresh;
   let layer =
     begun ??
     createLayer(
@@ -80,7 +102,7 @@ async function analyseMember(
     );
 
   if (!run.isComplete) {
-    const cellModel = features ? undefined : cellModelOf(card, useApp.getState().models);
+    const cellModel = fresh.features ? undefined : cellModelOf(card, useApp.getState().models);
     let savedAt = performance.now();
     for await (const state of runJob(
       {
@@ -101,7 +123,7 @@ async function analyseMember(
       // An open slide saves its own layers.
       if (useApp.getState().slide?.fingerprint !== fingerprint)
         await store.save(record, [...others, layer]);
-      else if (run.isComplete) putLayer(layer.id, layer);
+      else if (run.isComplete) putBesideEdits(layer);
       savedAt = performance.now();
     }
   }
@@ -160,54 +182,4 @@ export function startQueue({ card }: Model): Promise<void> {
   useCohort.setState(({ members }) => ({ members: members.map(without), tab: 'Slides' }));
   updateSettings({ model: card.name, isQueued: true });
   return resumeQueue();
-}
-
-export function predictionIn(
-  result: SlideResult | undefined,
-  source: string,
-): Prediction | undefined {
-  return result?.sources?.find(({ name }) => name === source)?.prediction ?? result?.prediction;
-}
-
-export function exportPredictions(source: string): void {
-  const { members, settings } = useCohort.getState();
-  const { model = '' } = settings;
-  const labels = new Map(
-    matchingOf(settings, members)?.labelled.map((entry) => [entry.name, entry]),
-  );
-  const classes = [
-    ...new Set(members.flatMap(({ results }) => Object.keys(results.get(model)?.prediction ?? {}))),
-  ];
-  const rows = members.map(({ name, results, problem }) => {
-    const result = results.get(model);
-    const prediction = predictionIn(result, source);
-    const confidence = source === OWN_SOURCE ? result?.confidence : undefined;
-    const verdict = confidence?.isHigh === undefined ? '' : confidence.isHigh ? 'high' : 'low';
-    const probabilities = classes.map((each) => prediction?.[each]);
-    return [
-      name,
-      labels.get(name)?.patient,
-      labels.get(name)?.label,
-      prediction && topClassOf(prediction)[0],
-      ...probabilities,
-      confidence?.deviation,
-      verdict,
-      result?.novelty,
-      result?.objects,
-      problem ?? (result ? result.problem : 'not run'),
-    ];
-  });
-  const header = [
-    'slide',
-    'patient',
-    'label',
-    'prediction',
-    ...classes.map(probabilityColumn),
-    'uncertainty',
-    'confidence',
-    'novelty',
-    'objects',
-    'problem',
-  ];
-  download(csvOf([header, ...rows]), `${model}-predictions.csv`);
 }

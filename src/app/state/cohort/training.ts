@@ -1,18 +1,16 @@
 import type { HeldOut } from '../../../cohort/training/cross-validate';
-import type { BagRef } from '../../../jobs/bags';
 import type { CohortTraining } from '../../../jobs/cohort-training';
-import { ensureBags, trainOnCohort } from '../../../jobs/cohort-training';
+import { trainOnCohort } from '../../../jobs/cohort-training';
 import { inWorker } from '../../../jobs/tasks';
 import type { Model } from '../../../nn/model';
 import { MODEL_EXTENSION } from '../../../nn/model-file';
 import type { Layer } from '../../../storage/work';
 import { download } from '../../browser-files';
-import { isSameModel, startAnalysis } from '../analysis';
+import { startAnalysis } from '../analysis';
 import { showAttentionFrom } from '../attention';
-import { importModel } from '../models';
-import { notify, whileBusy } from '../notices';
+import { importModel, isSameModel } from '../models';
+import { whileBusy } from '../notices';
 import { useApp } from '../store';
-import type { ReportProgress } from '../task';
 import { reportBags, runTask } from '../task';
 import { openMember } from './members';
 
@@ -70,23 +68,4 @@ export async function showHeldOut(model: Model, { name, fold }: HeldOut): Promis
     .layers.find(({ run }) => run?.isComplete && !run.scope && isSameModel(model.card, run.card));
   if (made) showFold(made);
   else startAnalysis(model, 'slide', {}, showFold);
-}
-
-/** The features of all slides as a model takes them. Slides that fail are named in a warning. */
-export async function bagsOfCohort(
-  model: Model,
-  signal: AbortSignal,
-  report: ReportProgress,
-): Promise<BagRef[]> {
-  const { bags, problems } = await ensureBags(
-    await inputsOfCohort(),
-    model,
-    useApp.getState().models,
-    {
-      signal,
-      onBag: reportBags(report),
-    },
-  );
-  if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
-  return bags;
 }

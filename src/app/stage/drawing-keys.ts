@@ -1,0 +1,56 @@
+import type { Camera } from '../../viewer/camera';
+import { TOOLS } from '../../viewer/drawing/tools';
+import { isTyping } from '../shortcuts';
+import { useApp, useView } from '../state/store';
+import { click, draw, finishPolygon, reshape, takeBackCorner, useSketch } from './gestures';
+
+/** Space stands for the pointer's button, at the centre of the view. It takes up a vertex, and puts it down. */
+function pressAtCentre(camera: Camera, isAdding: boolean): void {
+  const [{ tool, clickMode }, { draft, reshaping }] = [useApp.getState(), useSketch.getState()];
+  // From here on the shape follows the keys, and not a mouse that lies on the slide.
+  useView.setState({ pointer: null });
+  if (!tool) {
+    if (!reshape(reshaping ? 'up' : 'down', camera.centre, camera, clickMode === 'remove-corner'))
+      click(camera, [camera.width / 2, camera.height / 2], isAdding || clickMode === 'add');
+    return;
+  }
+  const { gesture } = TOOLS[tool];
+  const isSecondPress = draft !== null && gesture !== 'clicks';
+  if (!isSecondPress) draw(tool, 'down', camera.centre, camera);
+  if (isSecondPress || gesture === 'click') draw(tool, 'up', camera.centre, camera);
+}
+
+/** While a shape is being drawn, Enter finishes it, and undo and delete take back a corner. */
+function drawByKey(event: KeyboardEvent): void {
+  const [{ tool }, { draft, reshaping }, { camera }] = [
+    useApp.getState(),
+    useSketch.getState(),
+    useView.getState(),
+  ];
+  if (!camera || isTyping(event)) return;
+  const target = event.target as HTMLElement;
+  const isOnStage = target.matches('body, .stage *:not(button)');
+  const isDelete = ['Backspace', 'Delete'].includes(event.key);
+  const isUndo = event.key === 'z' && (event.ctrlKey || event.metaKey);
+  if (event.key === ' ' && isOnStage) pressAtCentre(camera, event.shiftKey);
+  else if (event.key === 'Enter' && tool === 'polygon' && (draft?.points.length ?? 0) > 3)
+    finishPolygon();
+  else if (event.key === 'Escape' && reshaping) useSketch.setState({ reshaping: null });
+  // A key that is held past the last corner must not go on to delete the selection.
+  else if ((isDelete && tool && (draft || event.repeat)) || (isUndo && draft)) takeBackCorner();
+  else return;
+  event.preventDefault();
+}
+
+/** Draws by keyboard until the signal ends. */
+export function followKeys(signal: AbortSignal): void {
+  addEventListener('keydown', drawByKey, { capture: true, signal });
+  // With no pointer on the slide, a shape follows the centre of the view as the keys move it.
+  const unfollow = useView.subscribe(({ camera, pointer }, before) => {
+    if (!camera || pointer || camera === before.camera) return;
+    const { tool } = useApp.getState();
+    if (tool) draw(tool, 'move', camera.centre, camera);
+    else reshape('move', camera.centre, camera, false);
+  });
+  signal.addEventListener('abort', unfollow);
+}

@@ -1,0 +1,24 @@
+import { openSlideClient, type SlideClient } from '../jobs/slide-client';
+import type { Box } from '../slide/box';
+import type { FileRef } from '../slide/byte-source';
+import type { SlideInfo } from '../slide/slide';
+import { givenFiles } from './given-files';
+
+export async function withSlide<Result>(
+  use: (slide: SlideClient) => Promise<Result>,
+  file?: FileRef,
+): Promise<Result> {
+  const slide = await openSlideClient(file ?? (await givenFiles())[0], 1);
+  return use(slide).finally(slide.close);
+}
+
+export function damageWarnings(fileName: string, damaged: Box[] = []): string[] {
+  const places = new Set(damaged.map(({ x, y }) => `${Math.round(x)},${Math.round(y)}`));
+  if (places.size === 0) return [];
+  return [
+    `${fileName}: damaged tiles were read as white (${places.size}, the first at ${[...places][0]}).`,
+  ];
+}
+
+export const notesOf = (info: SlideInfo | undefined): string[] =>
+  info?.notes?.map((note) => `${info.name}: ${note}`) ?? [];

@@ -1,2 +1,0 @@
-export { clamMb } from './clam-mb';
-export { clamSb } from './clam-sb';
