@@ -10,6 +10,8 @@ export default defineConfig(({ isSsrBuild }) => ({
   // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
   worker: { format: 'es' },
+  // Bundled into the command line, which then has one dependency less to install.
+  ssr: { noExternal: ['fflate'] },
   server: {
     headers: {
       'Cross-Origin-Opener-Policy': 'same-origin',

@@ -81,6 +81,8 @@ for (const deviceScaleFactor of [1, 2]) {
       const check = async (what: string) => {
         const expectAligned = async (move: string, frames: number) =>
           expect(Math.max(...(await gaps(page, frames))), `${what}, ${move}`).toBeLessThan(1);
+        const details = viewer.button('Details of a heatmap');
+        if ((await details.getAttribute('aria-expanded')) === 'false') await details.click();
         await viewer.button(/Go to patch 1/).click();
         await viewer.settled();
         await viewer.button('20×').click();

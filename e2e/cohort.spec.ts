@@ -1,8 +1,8 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { maxIndex, mean, range } from 'd3-array';
 import { randomLcg } from 'd3-random';
-import { unzipSync } from 'fflate';
+import { strFromU8, unzipSync } from 'fflate';
 import { writeNpy } from '../src/mil/features/npy';
 import { bytesOf } from '../src/slide/http';
 import { attempt, coverslip } from './support/cli';
@@ -16,7 +16,7 @@ async function writeCohort(folder: string, count = 24) {
     mkdirSync(join(folder, part), { recursive: true });
     writeFileSync(join(folder, part, name), await bytesOf(writeNpy(tensor)));
   };
-  const rows = ['Slide ID;Case;Diagnosis', 'missing;p99;normal'];
+  const rows = ['Slide ID;Case;Diagnosis', 'patient_99;p99;normal'];
   for (const at of range(count)) {
     const label = (at >> 1) % 2;
     const { features, positions } = plantedBag('presence', label, at);
@@ -68,6 +68,9 @@ test('a folder and a table become a validated model, which explains itself and r
     .map((line) => line.split(','));
   expect(new Set(heldOut.map(([, patient, fold]) => `${patient} ${fold}`)).size).toBe(12);
   const model = await viewer.save('Save model', join(outputDir, 'mine.coverslip-model'));
+  const card = strFromU8(unzipSync(readFileSync(model))['card.json']);
+  expect(card, 'a model keeps the cautions, and no name').toContain('This cohort is small');
+  expect(card).not.toContain('patient_99');
 
   await viewer.button('s0.npy').click();
   await viewer.finished('Heatmap');
@@ -176,14 +179,15 @@ test('`train` takes the labels beside the features, repeats itself, and refuses 
     '--out',
     join(outputDir, out),
   ];
-  const [[first], [second]] = [coverslip(...train('a.model')), coverslip(...train('b.model'))];
+  const [[first], [second]] = [coverslip(...train('a.model')), coverslip(...train('b'))];
   expect(first).toMatchObject({ slides: 16, classes: ['0', '1'] });
   expect(first.auroc).toBeGreaterThan(0.9);
   expect(second).toEqual(first);
-  const weights = ['a.model', 'b.model'].map(
-    (name) => unzipSync(readFileSync(join(outputDir, name)))['final.safetensors'],
+  const zipped = unzipSync(readFileSync(join(outputDir, 'a.model')));
+  expect(readdirSync(join(outputDir, 'b')).sort()).toEqual(Object.keys(zipped).sort());
+  expect(readFileSync(join(outputDir, 'b/final.safetensors'))).toEqual(
+    Buffer.from(zipped['final.safetensors']),
   );
-  expect(weights[1]).toEqual(weights[0]);
   writeFileSync(
     join(folder, 'features/s3.npy'),
     await bytesOf(writeNpy({ data: new Float32Array(64 * 3), dims: [64, 3] })),

@@ -24,6 +24,48 @@ async function openAtOneToOne(viewer: Viewer, ...others: string[]) {
   return { onStage, onPage };
 }
 
+test.describe('on a touch screen', () => {
+  test.use({ hasTouch: true });
+
+  test('fingers draw, correct and zoom, with no key', async ({ viewer, page }) => {
+    const { onPage } = await openAtOneToOne(viewer);
+    const tap = (x: number, y: number) => page.touchscreen.tap(...onPage(x, y));
+    await viewer.button('Polygon').tap();
+    for (const [x, y] of [
+      [100, 100],
+      [300, 100],
+      [300, 300],
+      [500, 400],
+    ])
+      await tap(x, y);
+    await viewer.button('Back').tap();
+    await tap(100, 300);
+    await viewer.button('Finish').tap();
+    await expect(viewer.layer('Selection')).toContainText('0.01 mm²');
+    await viewer.button('Remove corners').tap();
+    await tap(108, 292);
+    await expect(viewer.layer('Selection')).toContainText('5,000 µm²');
+
+    await viewer.button('Deselect').tap();
+    const browser = await page.context().newCDPSession(page);
+    const fingers = (apart: number) =>
+      [-apart, apart].map((dx, id) => ({ id, x: onPage(450 + dx, 300)[0], y: onPage(0, 300)[1] }));
+    await browser.send('Input.dispatchTouchEvent', {
+      type: 'touchStart',
+      touchPoints: fingers(40),
+    });
+    for (const apart of [50, 60, 70, 80])
+      await browser.send('Input.dispatchTouchEvent', {
+        type: 'touchMove',
+        touchPoints: fingers(apart),
+      });
+    await browser.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
+    await expect(page.getByLabel('Magnification')).toHaveText(/[34]\d×/);
+    expect(await viewer.objectsIn('Drawings')).toBe(1);
+    await expect(viewer.layer('Selection')).toHaveCount(0);
+  });
+});
+
 test('every tool draws, and shapes can be reshaped, named, classified and undone', async ({
   viewer,
 }) => {

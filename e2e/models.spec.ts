@@ -88,6 +88,16 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
   expect(countMatched(found, found, 3) + countMatched(again, again, 3), 'doubled').toBe(0);
 });
 
+test('fast mode runs other weights, and finds the same nuclei', async ({ batch }) => {
+  await batch.call('useBundledModel', [], 'nuclei');
+  const slide = await cropOfPhantom({ left: 1600, top: 750, width: 256, height: 256 });
+  const [full, fast] = [await run(batch, slide), await run(batch, slide, { fast: true })];
+  const [exact, rough] = [full, fast].map(({ features }) => features.map(centreOf));
+  expect(exact.length).toBeGreaterThan(20);
+  expect(countMatched(exact, rough, 2) / exact.length).toBeGreaterThan(0.95);
+  expect(rough).not.toEqual(exact);
+});
+
 const TINY_INPUTS = {
   nuclei: { left: 1700, top: 850, width: 64, height: 64 },
   'breast-idc': { left: 1100, top: 700, width: 800, height: 400 },

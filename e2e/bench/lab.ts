@@ -7,7 +7,8 @@ import { DEFAULT_UMAP, umap } from '../../src/atlas/umap';
 import { fit } from '../../src/cohort/training/fit';
 import { DEFAULT_TRAINING } from '../../src/cohort/training/settings';
 import { remoteNetworks } from '../../src/jobs/remote-networks';
-import { finishJob, newRun, runJob } from '../../src/jobs/run-job';
+import { newRun } from '../../src/jobs/run';
+import { finishJob, runJob } from '../../src/jobs/run-job';
 import { pipelined } from '../../src/jobs/scheduling';
 import { inWorker } from '../../src/jobs/tasks';
 import { readFeatureFile } from '../../src/mil/features/feature-file';
@@ -28,7 +29,8 @@ import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
 import { completePyramid } from '../../src/slide/pyramid';
 import { DEFAULT_SETTINGS } from '../../src/storage/work';
-import { findTissue, tissueShare } from '../../src/tissue/tissue-mask';
+import { findTissue } from '../../src/tissue/find-tissue';
+import { tissueShare } from '../../src/tissue/tissue-mask';
 
 const file = () => document.querySelector('input').files[0];
 

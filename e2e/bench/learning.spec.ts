@@ -2,8 +2,8 @@ import { existsSync, linkSync, mkdirSync, readdirSync, readFileSync, writeFileSy
 import { dirname, join } from 'node:path';
 import { range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
-import { evenSample } from '../../src/mil/features/components';
 import { readNpy, writeNpy } from '../../src/mil/features/npy';
+import { evenSample } from '../../src/mil/features/sample';
 import { rowsOf, stackRows } from '../../src/nn/network';
 import { bytesOf } from '../../src/slide/http';
 import { coverslip } from '../support/cli';

@@ -7,8 +7,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fitFamiliarity, noveltyOf } from '../../src/mil/familiarity';
-import { evenSample } from '../../src/mil/features/components';
 import { readFeatureFile } from '../../src/mil/features/feature-file';
+import { evenSample } from '../../src/mil/features/sample';
 import { writeSafetensors } from '../../src/nn/checkpoints/safetensors';
 import { rowsOf } from '../../src/nn/network';
 import { bytesOf } from '../../src/slide/http';

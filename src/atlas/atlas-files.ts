@@ -1,6 +1,6 @@
 /** Coordinates as CSV or Parquet, and a fitted map as a zip whose first entry is `map.json`. */
 
-import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
+import { strFromU8, strToU8, zipSync } from 'fflate';
 import { parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { readSafetensors, writeSafetensors } from '../nn/checkpoints/safetensors';
@@ -20,6 +20,7 @@ import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes, startsWith } from '../slide/byte-source';
 import { blaming, messageOf } from '../slide/file-error';
 import { bytesOf } from '../slide/http';
+import { readZip } from '../slide/zip';
 import type { Atlas, AtlasColumn } from './atlas';
 import { categories } from './atlas';
 import { umapSettings } from './umap';
@@ -152,12 +153,10 @@ export async function writeMap({
 
 function readMap(bytes: Bytes): NonNullable<Atlas['map']> {
   try {
-    const entries = unzipSync(bytes, {
-      filter: ({ originalSize }) => originalSize <= 100 * bytes.length,
-    });
+    const entries = readZip(bytes);
     const { source, ...settings } = JSON.parse(strFromU8(entries['map.json']));
     const [features, coordinates, scaler] = ['features', 'coordinates', 'scaler'].map((name) =>
-      outputNamed(readSafetensors(entries['map.safetensors'] as Bytes), name),
+      outputNamed(readSafetensors(entries['map.safetensors']), name),
     );
     const [mean, scale] = rowsOf(scaler);
     return {

@@ -1,6 +1,7 @@
 import { range } from 'd3-array';
 import type { Tensor } from '../nn/network';
 import type { Box } from '../slide/box';
+import { compareNames } from '../slide/names';
 import type { FittedMap } from './umap';
 
 /** Patches or cells of one slide or many, each with a place on a map. */
@@ -31,9 +32,7 @@ export function categories(
   nameAt: (point: number) => string | undefined,
 ): AtlasColumn {
   const all = range(count).map(nameAt);
-  const names = [...new Set(all)]
-    .filter((name) => name !== undefined)
-    .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  const names = [...new Set(all)].filter((name) => name !== undefined).sort(compareNames);
   const codes = new Map(names.map((name, code) => [name, code]));
   return {
     names,

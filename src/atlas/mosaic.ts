@@ -1,5 +1,5 @@
 import { group, minIndex } from 'd3-array';
-import { addScaled, dot } from '../mil/features/components';
+import { addScaled, dot } from '../nn/linear-algebra';
 import { rowsOf } from '../nn/network';
 import { distance } from '../objects/geometry';
 import type { Box, Point } from '../slide/box';

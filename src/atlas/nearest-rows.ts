@@ -1,7 +1,7 @@
 import { cross, range } from 'd3-array';
-import { dot } from '../mil/features/components';
 import { Graph } from '../nn/graph/graph';
 import type { Runner } from '../nn/graph/runner';
+import { dot } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { outputNamed, rowsOf } from '../nn/network';
 

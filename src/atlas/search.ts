@@ -1,8 +1,10 @@
 /** Search by example: the cosine of each patch's standardised features with one direction. */
 
 import { sum } from 'd3-array';
-import type { Scaler } from '../mil/features/components';
-import { addScaled, dot, evenSample, invert, scalerOf } from '../mil/features/components';
+import { evenSample } from '../mil/features/sample';
+import type { Scaler } from '../mil/features/scaler';
+import { scalerOf } from '../mil/features/scaler';
+import { addScaled, dot, invert } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { rowsOf } from '../nn/network';
 

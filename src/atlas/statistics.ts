@@ -1,9 +1,11 @@
 import { mean, minIndex, range } from 'd3-array';
 import { kmeans } from 'ml-kmeans';
-import { dot, evenSample, principalComponents } from '../mil/features/components';
+import { principalComponents } from '../mil/features/components';
+import { evenSample } from '../mil/features/sample';
 import type { Runner } from '../nn/graph/runner';
+import { dot } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
-import { rowsOf, stackRows } from '../nn/network';
+import { rowsOf, stackColumns, stackRows } from '../nn/network';
 import type { Atlas, AtlasColumn } from './atlas';
 import { categories } from './atlas';
 import { nearestRows } from './nearest-rows';
@@ -23,8 +25,7 @@ export function pointsIn({ coordinates, features }: Atlas, space: Space): Tensor
       scaler: scalerOfSample(features),
       settings: { metric: 'euclidean' },
     });
-  const columns = principalComponents(features, Math.min(PCA_AXES, features.dims[1]));
-  return stackRows(range(features.dims[0]).map((row) => columns.map((column) => column[row])));
+  return stackColumns(principalComponents(features, Math.min(PCA_AXES, features.dims[1])));
 }
 
 /** By k-means on a sample. */

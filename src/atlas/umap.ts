@@ -1,17 +1,14 @@
 import { extent, range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
 import * as z from 'zod';
-import type { Scaler } from '../mil/features/components';
-import {
-  addScaled,
-  evenSample,
-  principalComponents,
-  scalerOf,
-  standardise,
-} from '../mil/features/components';
+import { principalComponents } from '../mil/features/components';
+import { evenSample } from '../mil/features/sample';
+import type { Scaler } from '../mil/features/scaler';
+import { scalerOf, standardise } from '../mil/features/scaler';
 import type { Runner } from '../nn/graph/runner';
+import { addScaled } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
-import { rowsOf, stackRows } from '../nn/network';
+import { rowsOf, stackColumns, stackRows } from '../nn/network';
 import { nearestRows } from './nearest-rows';
 import { unitRows } from './search';
 import type { FuzzyEdges } from './umap-layout';
@@ -99,7 +96,7 @@ async function fitMap(
     const [low = 0, high = 0] = extent(column);
     return column.map((value) => (10 * (value - low)) / (high - low || 1) + noise());
   });
-  const coordinates = stackRows(range(count).map((row) => columns.map((column) => column[row])));
+  const coordinates = stackColumns(columns);
   layOut(
     {
       ...settings,

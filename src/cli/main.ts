@@ -157,7 +157,7 @@ program
   .option('--patient <column>', 'slides of one patient stay in one fold')
   .option('--positive <label>', 'of two classes, the one that sensitivity is for')
   .option('--arch <name>', 'the architecture', DEFAULT_TRAINING.architecture)
-  .requiredOption('--out <file>', 'the model, as one file')
+  .requiredOption('--out <path>', 'a folder for the model or, with an extension, one file')
   .option(
     '--features <source>',
     'for slides: encoder, nuclei, nuclei:counts, or the card of your own encoder',
@@ -169,6 +169,18 @@ program
   .option('--learning-rate <rate>', '', ranged('learningRate'), DEFAULT_TRAINING.learningRate)
   .option('--weight-decay <rate>', '', ranged('weightDecay'), DEFAULT_TRAINING.weightDecay)
   .option('--dropout <share>', '', ranged('dropout'), DEFAULT_TRAINING.dropout)
+  .option(
+    '--hidden <n>',
+    'the width of the hidden layers',
+    ranged('hidden'),
+    DEFAULT_TRAINING.hidden,
+  )
+  .addOption(
+    new Option('--early-stopping <when>')
+      .choices(['auto', 'always', 'never'])
+      .default(DEFAULT_TRAINING.earlyStopping),
+  )
+  .option('--no-balance', 'let a rare class weigh less')
   .option(
     '--max-instances <n>',
     'of a bag, at each step',

@@ -1,8 +1,9 @@
 /** The page half of `coverslip run`. */
 
 import { provenanceOf } from '../jobs/provenance';
+import { runOverAll } from '../jobs/run';
 import type { JobState } from '../jobs/run-job';
-import { finishJob, runOverAll } from '../jobs/run-job';
+import { finishJob } from '../jobs/run-job';
 import { inWorker } from '../jobs/tasks';
 import { withSource } from '../mil/attention-sources';
 import { sourceNameOf } from '../mil/feature-sources';
@@ -30,7 +31,7 @@ export async function runOnInput(
   const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
   const pixelSize = mpp ?? info?.mpp ?? null;
   const settings = { ...DEFAULT_SETTINGS, backend, mask, isFast: fast };
-  const usual = runOverAll(
+  const usual = await runOverAll(
     model,
     settings,
     pixelSize,

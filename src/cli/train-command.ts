@@ -1,26 +1,45 @@
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { readFile, rm, writeFile } from 'node:fs/promises';
+import { basename, extname, join } from 'node:path';
 import type { Grouping } from '../cohort/biscuit';
 import type { TrainingSettings } from '../cohort/training/settings';
 import { DEFAULT_TRAINING } from '../cohort/training/settings';
 import { stemOf } from '../objects/formats/extensions';
-import { withBatchPage } from './batch-page';
+import { blaming } from '../slide/file-error';
+import { readZip } from '../slide/zip';
+import { type BatchPage, withBatchPage } from './batch-page';
 import { statInput } from './paths';
 import { printResult, printWarnings } from './report';
 import { useModel } from './run-command';
 import type { TrainOptions } from './train-page';
 
 interface Flags
-  extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit'>>,
+  extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit' | 'isBalanced'>>,
     Pick<TrainOptions, 'features' | 'mpp'> {
   out: string;
   arch: string;
+  balance: boolean;
   labels?: string;
   target?: string;
   slide?: string;
   patient?: string;
   confidence?: Grouping;
   predictions?: string;
+}
+
+const namesFolder = (path: string): boolean =>
+  existsSync(path) ? statInput(path).isDirectory() : extname(path) === '' || /[\\/]$/.test(path);
+
+/** The card is written last, so a folder that has one is whole. */
+async function saveAsFolder(page: BatchPage, folder: string): Promise<void> {
+  const archive = join(folder, `.${process.pid}.zip`);
+  await page.saveOutput(archive);
+  await blaming(folder, async () => {
+    const { 'card.json': card, ...weights } = readZip(await readFile(archive));
+    await rm(join(folder, 'card.json'), { force: true });
+    for (const [name, bytes] of Object.entries({ ...weights, 'card.json': card }))
+      await writeFile(join(folder, basename(name)), bytes);
+  }).finally(() => rm(archive));
 }
 
 export function trainCommand(folder: string, flags: Flags): Promise<void> {
@@ -35,9 +54,16 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     predictions,
     features,
     mpp,
+    balance,
     ...numbers
   } = flags;
-  const settings = { ...DEFAULT_TRAINING, ...numbers, architecture: arch, biscuit: confidence };
+  const settings = {
+    ...DEFAULT_TRAINING,
+    ...numbers,
+    architecture: arch,
+    biscuit: confidence,
+    isBalanced: balance,
+  };
   return withBatchPage(async (page) => {
     const usesGivenModel =
       features !== undefined &&
@@ -52,7 +78,7 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
       mpp,
       usesGivenModel,
     });
-    await page.saveOutput(out);
+    await (namesFolder(out) ? saveAsFolder(page, out) : page.saveOutput(out));
     if (predictions) await page.call('heldOut', []).then(() => page.saveOutput(predictions));
     printWarnings(warnings);
     printResult(result);

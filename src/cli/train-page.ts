@@ -1,7 +1,7 @@
 /** The page half of `coverslip train`. */
 
 import type { LabelColumns } from '../cohort/labels';
-import { byName, guessColumns, listed, matchLabels } from '../cohort/labels';
+import { guessColumns, matchLabels } from '../cohort/labels';
 import type { TrainingSettings } from '../cohort/training/settings';
 import type { BagInput } from '../jobs/bags';
 import { trainOnCohort } from '../jobs/cohort-training';
@@ -14,6 +14,7 @@ import type { Model } from '../nn/model';
 import type { TableFile } from '../objects/tables/table-file';
 import { findColumn } from '../objects/tables/table-file';
 import { FileError, messageOf } from '../slide/file-error';
+import { byName, listed } from '../slide/names';
 import { looseFiles } from './given-files';
 
 export interface TrainOptions {

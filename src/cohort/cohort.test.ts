@@ -6,8 +6,9 @@ import { scoring } from '../../e2e/reference/cohort.json';
 import { largestGap } from '../../e2e/support/onnx';
 import { splitRows, tableOf } from '../objects/tables/table-file';
 import { biscuitMetrics, biscuitOfFolds } from './biscuit';
+import { classesToTrain, cohortWarnings } from './checks';
 import { splitsOf } from './folds';
-import { classesToTrain, cohortWarnings, guessColumns, matchLabels } from './labels';
+import { guessColumns, matchLabels } from './labels';
 import { auprcOf, aurocInterval, aurocOf, rocOf, shareInterval, youdenThreshold } from './metrics';
 import { foldsOfTables } from './prediction-tables';
 import { fitPlatt } from './training/platt';
@@ -126,4 +127,20 @@ test('BISCUIT sets aside the slides whose tiles are uncertain', () => {
     expect(before.accuracy).toBeLessThan(0.92);
     expect(after).toMatchObject({ count: 0.7 * count, auroc: 1 });
   }
+});
+
+test("a column of slides or samples is not taken for the patients'", () => {
+  const patientsOf = (text: string, files: string[]) =>
+    match(text, files).labelled.map(({ patient }) => patient);
+  expect(
+    patientsOf(
+      'case_submitter_id,sample_submitter_id,slide_submitter_id,label\np,p1,a,x\np,p2,b,x',
+      ['a.svs', 'b.svs'],
+    ),
+  ).toEqual(['p', 'p']);
+  const barcodes = ['TCGA-AB-1234-01Z', 'TCGA-AB-1234-02Z'];
+  expect(patientsOf(`submitter_id,label\n${barcodes.join(',x\n')},x`, barcodes)).toEqual([
+    'TCGA-AB-1234',
+    'TCGA-AB-1234',
+  ]);
 });

@@ -1,9 +1,8 @@
 /** Joins a table's rows to files. */
 
-import { greatest, group, maxIndex, min } from 'd3-array';
+import { greatest, group, maxIndex } from 'd3-array';
 import type { TableFile } from '../objects/tables/table-file';
 import { isMissing, plainName } from '../objects/tables/table-file';
-import { countPatients } from './folds';
 
 /** Column numbers; -1 for none. */
 export interface LabelColumns {
@@ -43,7 +42,7 @@ export const keyOfName = (name: string): string =>
     .toLowerCase()
     .replace(COHORT_EXTENSIONS, '');
 
-const pathKeyOf = (name: string): string =>
+export const pathKeyOf = (name: string): string =>
   [...name.toLowerCase().split(/[\\/]/).slice(0, -1), keyOfName(name)].join('/');
 
 /** A spreadsheet drops a number's leading zeros. */
@@ -63,6 +62,7 @@ const HEADERS = {
   slide: /slide|file|image|wsi|bag|^name$/,
   patient: /patient|^case|subject|submitter|^pid$|^mrn$|donor|participant/,
   label: /label|diagnos|class|target|category|subtype|grade/,
+  neverPatient: /age|sex|gender|status|slide|sample|portion|aliquot/,
   neverLabel: /^(split|fold|set|subset|partition)/,
 };
 
@@ -78,14 +78,12 @@ export function guessColumns(table: TableFile, fileNames: string[]): LabelColumn
       [...valuesOf(column)].filter((cell) => keys.has(keyOfName(cell))).length +
       (HEADERS.slide.test(name) ? 0.5 : 0),
   );
+  const patientColumns = [...names.keys()].filter(
+    (column) => HEADERS.patient.test(names[column]) && !HEADERS.neverPatient.test(names[column]),
+  );
+  // The files may be named by their patients, but any other column says more.
   const patient =
-    greatest(
-      [...names.keys()].filter(
-        (column) =>
-          HEADERS.patient.test(names[column]) && !/age|sex|gender|status/.test(names[column]),
-      ),
-      (column) => valuesOf(column).size,
-    ) ?? -1;
+    greatest(patientColumns, (column) => (column === slide ? 0 : valuesOf(column).size)) ?? -1;
   const others = [...names.keys()].filter(
     (column) => ![slide, patient].includes(column) && !HEADERS.neverLabel.test(names[column]),
   );
@@ -145,7 +143,7 @@ export function matchLabels(
     const given = rows
       .map((cells) => cells[columns.patient] ?? '')
       .find((cell) => !isMissing(cell));
-    const known = given ?? TCGA_PATIENT.exec(keyOfName(name))?.[0].toUpperCase();
+    const known = TCGA_PATIENT.exec(given ?? keyOfName(name))?.[0].toUpperCase() ?? given;
     if (!known) matching.withoutPatient.push(name);
     const patient = known ? spelt(known, 'patient') : `(${pathKeyOf(name)})`;
     if (labels.length > 1) matching.conflicts.push(`${name} (${labels.join(', ')})`);
@@ -157,93 +155,3 @@ export function matchLabels(
   );
   return matching;
 }
-
-export function listed(names: string[], most = 5): string {
-  return (
-    names.slice(0, most).join(', ') +
-    (names.length > most ? ` and ${names.length - most} more` : '')
-  );
-}
-
-const MOST_CLASSES = 20;
-const SMALL = { patients: 100, ofClass: 30 };
-const NEGATIVE =
-  /^(no|non|not|neg|negative|normal|benign|false|wt|wild.?type|control|low|healthy|absent|mss|stable)(?![a-z])/i;
-
-/** In order, with what sounds negative first. Throws if no model can be trained and tested on them. */
-export function classesToTrain(
-  { labelled, conflicts }: Matching,
-  folds: number,
-  positive?: string,
-): string[] {
-  if (conflicts.length > 0)
-    throw new Error(
-      `a slide is listed twice with different labels: ${listed(conflicts)}. Correct the table.`,
-    );
-  if (labelled.length === 0)
-    throw new Error('no row names any of the files. Check the slide column.');
-  const byClass = group(
-    labelled.filter(({ label }) => label),
-    ({ label }) => label,
-  );
-  const classes = [...byClass.keys()].sort(
-    (a, b) =>
-      Number(a === positive) - Number(b === positive) ||
-      Number(NEGATIVE.test(b)) - Number(NEGATIVE.test(a)) ||
-      a.localeCompare(b, 'en', { numeric: true }),
-  );
-  if (classes.length === 0) throw new Error('all labels are empty. Check the label column.');
-  if (positive && !classes.includes(positive))
-    throw new Error(`no slide has the label “${positive}”, only ${listed(classes)}.`);
-  if (classes.length === 1)
-    throw new Error(
-      `all slides have the label “${classes[0]}”, and a model needs two classes to tell apart.`,
-    );
-  if (classes.length > MOST_CLASSES)
-    throw new Error(
-      `the label column has ${classes.length} different values, and at most ${MOST_CLASSES} can be classes.`,
-    );
-  for (const [label, members] of byClass) {
-    const patients = countPatients(members);
-    if (patients < folds)
-      throw new Error(
-        `the class “${label}” has ${patients} patient${patients === 1 ? '' : 's'}, fewer than the ${folds} folds. Use fewer folds, or leave it out.`,
-      );
-  }
-  return classes;
-}
-
-export function cohortWarnings({
-  labelled,
-  unmatchedRows,
-  unmatchedFiles,
-  withoutPatient,
-}: Matching): string[] {
-  const names = labelled.map(({ name }) => name);
-  const twice = [...group(names, pathKeyOf).values()].filter(({ length }) => length > 1).flat();
-  const normals = names.filter((name) => /^tcga-\w{2}-\w{4}-1\d/.test(keyOfName(name)));
-  const known = labelled.filter(({ label }) => label);
-  const empty = labelled.filter(({ label }) => !label).map(({ name }) => name);
-  const rarest = min(group(known, ({ label }) => label).values(), countPatients) ?? 0;
-  const isSmall =
-    known.length > 0 && (countPatients(known) < SMALL.patients || rarest < SMALL.ofClass);
-  return [
-    withoutPatient.length > 0 &&
-      `No patient is given for ${withoutPatient.length} slides, so each counts as one. If any share a patient, the scores are too high.`,
-    twice.length > 0 &&
-      `${listed(twice)} seem to be the same slides in two forms. Remove one form.`,
-    normals.length > 0 &&
-      `By their barcodes, ${listed(normals)} are normal tissue. Check their labels.`,
-    unmatchedFiles.length > 0 && `No row names ${listed(unmatchedFiles)}.`,
-    unmatchedRows.length > 0 && `No file is there for ${listed(unmatchedRows)}.`,
-    empty.length > 0 && `The label is empty for ${listed(empty)}, which will be left out.`,
-    isSmall &&
-      `This cohort is small: ${countPatients(known)} patients, ${rarest} of the rarest class. Read the intervals, not the single figures.`,
-  ].filter((warning) => warning !== false);
-}
-
-const { compare } = new Intl.Collator('en', { numeric: true });
-
-/** One order, however the files came, so that a seed always gives the same folds. */
-export const byName = <Item extends { name: string }>(items: Item[]): Item[] =>
-  items.toSorted((a, b) => compare(a.name, b.name));

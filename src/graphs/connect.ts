@@ -1,6 +1,7 @@
 import type { EdgeRule } from '../nn/model-card';
+import type { Positions } from '../objects/positions';
 import { delaunayEdges } from './delaunay';
-import type { Edges, Positions } from './graph';
+import type { Edges } from './graph';
 import { latticeEdges } from './lattice';
 import { nearestEdges } from './nearest';
 import { radiusEdges } from './radius';

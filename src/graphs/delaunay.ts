@@ -1,6 +1,7 @@
 import Delaunator from 'delaunator';
 import { distance } from '../objects/geometry';
-import { type Edges, type Positions, pointAt } from './graph';
+import { type Positions, pointAt } from '../objects/positions';
+import type { Edges } from './graph';
 
 export function delaunayEdges(positions: Positions, maxLength = Infinity): Edges {
   const edges: number[] = [];

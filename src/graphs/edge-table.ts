@@ -2,11 +2,11 @@ import { centreAt } from '../objects/chunk';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Columns } from '../objects/columns';
 import { distance } from '../objects/geometry';
-import { spacingOf } from '../objects/positions';
+import { type Positions, pointAt, spacingOf } from '../objects/positions';
 import type { SlideObject } from '../objects/slide-object';
 import { countObjects, type ObjectTable } from '../objects/table';
 import { delaunayEdges } from './delaunay';
-import { type Edges, type Positions, pointAt } from './graph';
+import type { Edges } from './graph';
 import { latticeEdges } from './lattice';
 
 export function positionsOf(table: ObjectTable): Positions {

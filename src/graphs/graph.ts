@@ -1,5 +1,3 @@
-export { indexPositions, type Positions, pointAt } from '../objects/positions';
-
 /** Undirected edges as pairs of node numbers, each edge once. */
 export type Edges = Uint32Array;
 

@@ -1,5 +1,6 @@
+import type { Positions } from '../objects/positions';
 import { spacingOf } from '../objects/positions';
-import type { Edges, Positions } from './graph';
+import type { Edges } from './graph';
 import { radiusEdges } from './radius';
 
 /** Joins each patch to the eight around it. */

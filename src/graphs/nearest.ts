@@ -1,5 +1,7 @@
-import type { Edges, Positions } from './graph';
-import { indexPositions, pointAt, undirected } from './graph';
+import type { Positions } from '../objects/positions';
+import { indexPositions, pointAt } from '../objects/positions';
+import type { Edges } from './graph';
+import { undirected } from './graph';
 
 /** Joins each node to its `k` nearest. A node that many others choose has more than `k` edges. */
 export function nearestEdges(positions: Positions, k: number): Edges {

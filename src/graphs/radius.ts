@@ -1,5 +1,6 @@
 import { distance } from '../objects/geometry';
-import { type Edges, indexPositions, type Positions, pointAt } from './graph';
+import { indexPositions, type Positions, pointAt } from '../objects/positions';
+import type { Edges } from './graph';
 
 const MAX_EDGES = 10_000_000;
 

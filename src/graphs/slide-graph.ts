@@ -2,11 +2,12 @@
 
 import type { Tensor } from '../nn/network';
 import { distance } from '../objects/geometry';
+import type { Positions } from '../objects/positions';
+import { pointAt } from '../objects/positions';
 import type { Dissimilarities } from './average-linkage';
 import { averageLinkage } from './average-linkage';
 import { delaunayEdges } from './delaunay';
-import type { Edges, Positions } from './graph';
-import { pointAt } from './graph';
+import type { Edges } from './graph';
 import { radiusEdges } from './radius';
 
 /** TIAToolbox's defaults. Its distances are pixels of this size. */

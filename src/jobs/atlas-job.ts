@@ -1,34 +1,18 @@
 import { range } from 'd3-array';
 import type { Atlas } from '../atlas/atlas';
-import { bestRows, similarityTo } from '../atlas/search';
 import type { FittedMap, UmapSettings } from '../atlas/umap';
 import { project, umap } from '../atlas/umap';
-import { evenSample } from '../mil/features/components';
-import type { FeatureFile } from '../mil/features/feature-file';
-import { patchesOf } from '../mil/features/layout';
+import { boxesOf } from '../mil/features/layout';
+import { evenSample } from '../mil/features/sample';
 import type { Runner } from '../nn/graph/runner';
-import type { Model } from '../nn/model';
 import { rowsOf, stackRows } from '../nn/network';
-import { pointAt } from '../objects/positions';
 import type { Box } from '../slide/box';
-import { boxAt, grow } from '../slide/box';
 import { blaming, FileError } from '../slide/file-error';
 import type { BagRef } from './bags';
 import { loadBag, sameEncoderCheck } from './bags';
 
 const MOST_POINTS = 100_000;
 const MOST_NUMBERS = 2 ** 26;
-const CELL_BOX_PX = 48;
-const MATCHES = { ofSlide: 3, inAll: 24 };
-
-/** Cells have a centre and a type, and are shown with their surroundings. */
-function boxesOf(bag: FeatureFile): Box[] {
-  const { types, positions } = bag;
-  return types && positions && !bag.footprintPx
-    ? range(types.length).map((row) => grow(boxAt(pointAt(positions, row)), CELL_BOX_PX / 2))
-    : patchesOf(bag);
-}
-
 /** A new map of the bags, or their places on a saved one. Of very many points, each slide gives an even sample. */
 export async function buildAtlas(
   runner: Runner,
@@ -77,32 +61,4 @@ export async function buildAtlas(
     features,
     map: { source, ...map },
   };
-}
-
-export interface CohortMatch {
-  name: string;
-  box: Box;
-  similarity: number;
-}
-
-/** The best few of each slide, so that no one slide fills the list. */
-export async function searchBags(bags: BagRef[], { card }: Model): Promise<CohortMatch[]> {
-  const matches: CohortMatch[] = [];
-  const query = card.kind === 'encoder' && card.query;
-  if (!query) return matches;
-  for (const ref of bags) {
-    const bag = await loadBag(ref);
-    const [scores, boxes] = [
-      await blaming(ref.name, async () => similarityTo(query, bag.features)),
-      boxesOf(bag),
-    ];
-    matches.push(
-      ...bestRows(scores, MATCHES.ofSlide).map((row) => ({
-        name: ref.name,
-        box: boxes[row],
-        similarity: scores[row],
-      })),
-    );
-  }
-  return matches.sort((a, b) => b.similarity - a.similarity).slice(0, MATCHES.inAll);
 }

@@ -1,9 +1,10 @@
 import { maxIndex } from 'd3-array';
 import { SIMILARITY, similarityTo } from '../atlas/search';
-import { defaultClasses, predictionOf, probabilityColumn } from '../mil/attention';
+import { probabilityColumn } from '../mil/attention';
 import type { Bag } from '../mil/bag';
 import { withComponents } from '../mil/features/components';
 import type { FeatureFile } from '../mil/features/feature-file';
+import { defaultClasses, predictionOf } from '../mil/prediction';
 import type { BagCard, ClassifierCard } from '../nn/model-card';
 import type { LoadNetwork } from '../nn/network';
 import { rowsOf } from '../nn/network';

@@ -2,16 +2,15 @@
 
 import { proxy } from 'comlink';
 import { group } from 'd3-array';
+import { classesToTrain, cohortCautions, cohortWarnings } from '../cohort/checks';
 import { countPatients } from '../cohort/folds';
 import type { Labelled, Matching } from '../cohort/labels';
-import { classesToTrain, cohortWarnings, listed } from '../cohort/labels';
 import type { TrainingProgress } from '../cohort/training/cross-validate';
 import { borrow, extractorOf } from '../mil/feature-sources';
-import type { Model } from '../nn/model';
 import { blaming, messageOf } from '../slide/file-error';
-import type { Run } from '../storage/work';
-import type { BagInput, BagRef } from './bags';
-import { ensureBag } from './bags';
+import { listed } from '../slide/names';
+import type { BagInput, BagWatcher } from './bags';
+import { ensureBags } from './bags';
 import { inLearner } from './tasks';
 import type { Trained, TrainingRequest } from './train-job';
 
@@ -23,38 +22,8 @@ export interface CohortTraining
   tableName: string;
 }
 
-export interface CohortWatcher {
-  signal?: AbortSignal;
-  onBag?(progress: Run['progress'] & { name: string }): void;
+export interface CohortWatcher extends BagWatcher {
   onEpoch?(progress: TrainingProgress): void;
-}
-
-/** A slide that fails is left out, and named in `problems`. */
-export async function ensureBags(
-  inputs: BagInput[],
-  model: Model,
-  library: Model[],
-  { signal, onBag }: CohortWatcher,
-): Promise<{ bags: BagRef[]; problems: string[] }> {
-  const [bags, problems]: [BagRef[], string[]] = [[], []];
-  for (const [done, input] of inputs.entries()) {
-    onBag?.({ done, total: inputs.length, name: input.name });
-    await ensureBag(input, model, library, signal, (part) =>
-      onBag?.({
-        done: done + part.done / (part.total + 1),
-        total: inputs.length,
-        name: input.name,
-      }),
-    ).then(
-      (bag) => bags.push(bag),
-      (error) => problems.push(messageOf(error)),
-    );
-    signal?.throwIfAborted();
-  }
-  const readable = await inLearner((api) => api.readable(bags), signal);
-  problems.push(...readable.filter((problem) => problem !== null));
-  if (problems.length > 0 && problems.length >= inputs.length) throw new Error(problems[0]);
-  return { bags: bags.filter((_, at) => readable[at] === null), problems };
 }
 
 export async function trainOnCohort(
@@ -88,13 +57,19 @@ export async function trainOnCohort(
     ),
     ...cohortWarnings(matching),
   ];
+  const cautions = [
+    ...cohortCautions(matching),
+    ...(twins.length > 0
+      ? ['Some files came under several patients, which flatters the scores.']
+      : []),
+  ];
   const classes = await classesOf(bags).catch((error) =>
     Promise.reject(new Error([messageOf(error), ...found.problems.slice(0, 1)].join(' Left out '))),
   );
   return inLearner(
     (api) =>
       api.train(
-        { ...request, bags, classes, warnings },
+        { ...request, bags, classes, warnings, cautions },
         proxy((progress: TrainingProgress) => watcher.onEpoch?.(progress)),
       ),
     watcher.signal,

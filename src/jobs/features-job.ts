@@ -1,7 +1,7 @@
 /** Heatmaps that read no pixels: from features that another tool has extracted, or from nuclei. */
 
 import { nodeTable } from '../graphs/edge-table';
-import { INSTANCE_LABEL, patchTable } from '../mil/attention';
+import { INSTANCE_LABEL } from '../mil/attention';
 import { cellBag, cellFeatureNames, compositionBag } from '../mil/cells';
 import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
@@ -10,6 +10,7 @@ import { cellsOfCard } from '../nn/model';
 import type { BagCard, CellFeatures } from '../nn/model-card';
 import type { LoadNetwork } from '../nn/network';
 import { withMeasurements } from '../objects/columns';
+import { patchTable } from '../objects/patch-table';
 import type { ObjectTable } from '../objects/table';
 import type { FileRef } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';

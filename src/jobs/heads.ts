@@ -2,7 +2,6 @@
 
 import { sum } from 'd3-array';
 import { edgeTable, nodeTable, positionsOf } from '../graphs/edge-table';
-import type { Positions } from '../graphs/graph';
 import type { Explanation } from '../mil/attention';
 import {
   ATTENTION_RAW,
@@ -26,6 +25,7 @@ import { isOnnx } from '../nn/model';
 import type { MilCard } from '../nn/model-card';
 import type { Backend, LoadNetwork, Tensors } from '../nn/network';
 import { withMeasurements } from '../objects/columns';
+import type { Positions } from '../objects/positions';
 import { holdsOnly } from '../objects/table';
 import { openSource, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
@@ -98,7 +98,7 @@ export async function loadHeads(
     const own = { name: OWN_SOURCE, isWeights, prediction };
     const sources: AttentionSource[] = sourcesOf(columns).map((name) => ({
       name,
-      isWeights: isWeights || head?.architecture.name === 'head4type',
+      isWeights: isWeights || Boolean(head?.architecture.headsAreWeights),
     }));
     const add = (source: AttentionSource, values: Float32Array): void => {
       sources.push(source);

@@ -1,8 +1,8 @@
-import { patchTable } from '../mil/attention';
 import { blocksOf, encodeBlock } from '../mil/encode';
 import { cornersOfPatches } from '../mil/features/layout';
 import { pixelNetworkOf } from '../nn/model';
 import type { BagCard } from '../nn/model-card';
+import { patchTable } from '../objects/patch-table';
 import type { Box } from '../slide/box';
 import { blaming, FileError } from '../slide/file-error';
 import { cachedFeatures } from '../storage/feature-cache';
@@ -49,7 +49,7 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
 
   const attender = await loadAttender(context, loadNetwork);
   const network = await loadNetwork(encoder.file);
-  const weights = await weightsFingerprint(model, encoder);
+  const weights = await weightsFingerprint(model, encoder, run.settings);
   const total = patches.length;
   let done = 0;
   yield { replace: [], progress: { done, total }, backend: network.backend() };
@@ -65,7 +65,6 @@ export const heatmapJob: Job<BagCard> = async function* (context) {
       run.settings.backend,
       block.patches,
       ...(run.frame ? [run.frame] : []),
-      ...(run.settings.isFast ? ['fast'] : []),
     ];
     const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
       blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),

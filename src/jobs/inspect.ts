@@ -4,8 +4,9 @@ import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
 import { Head } from '../mil/head';
 import { readStateDict } from '../nn/checkpoints/state-dict';
+import type { HeadOptions } from '../nn/head-options';
 import { sideFileOf } from '../nn/model';
-import type { HeadOptions, HeadSpec } from '../nn/model-card';
+import type { HeadSpec } from '../nn/model-card';
 import type { Port } from '../nn/runtime';
 import { boxAround, cornersOf } from '../slide/box';
 import { type FileRef, openSource, readBytes } from '../slide/byte-source';
@@ -58,7 +59,7 @@ export async function inspectFeatures(
     width,
     hasPositions: bag.positions !== null,
     hasEdges: bag.edges !== undefined,
-    isStack: bag.positions === null && 'members' in file,
+    isStack: Boolean(bag.isStack),
     footprintPx: footprintOf(bag),
     extent: {
       width: Math.ceil(covered.x + covered.width),

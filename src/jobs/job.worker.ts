@@ -65,7 +65,7 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
   };
   const job = JOBS[card.kind] as Job<ModelCard>;
   yield* job({
-    slide: pixelNetwork?.normalise ? await normalisedSlide(slide, pixelNetwork.normalise) : slide,
+    slide: await normalisedSlide(slide, pixelNetwork?.normalise),
     fingerprint,
     mask,
     scope: run.scope,

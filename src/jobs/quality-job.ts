@@ -1,11 +1,12 @@
 import { mean, sum } from 'd3-array';
-import { patchTable, probabilityColumn } from '../mil/attention';
+import { probabilityColumn } from '../mil/attention';
 import type { QualityCard } from '../nn/model-card';
 import type { Maps } from '../nn/pixel-tensors';
 import { softmaxAcross, toInput, toMaps } from '../nn/pixel-tensors';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Geometry } from '../objects/geometry';
 import { areaOf } from '../objects/geometry';
+import { patchTable } from '../objects/patch-table';
 import type { SlideObject } from '../objects/slide-object';
 import { classNamed } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';

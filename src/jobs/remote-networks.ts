@@ -1,4 +1,5 @@
 import { transfer } from 'comlink';
+import { minIndex } from 'd3-array';
 import type { Model } from '../nn/model';
 import {
   type BackendChoice,
@@ -41,9 +42,7 @@ async function load(
     backend: () => backend,
     run: (inputs) =>
       blaming(name, async () => {
-        const lane = lanes.reduce((idlest, other) =>
-          other.runsUnderWay < idlest.runsUnderWay ? other : idlest,
-        );
+        const lane = lanes[minIndex(lanes, ({ runsUnderWay }) => runsUnderWay)];
         const moved = transfer(
           inputs,
           inputs.map(({ data }) => data.buffer as ArrayBuffer),

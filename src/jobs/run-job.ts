@@ -1,76 +1,21 @@
-import { isScanFeatures } from '../mil/features/feature-file';
-import { isBundledName } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
-import { checkModality, isBagCard } from '../nn/model';
 import { withNeighbourhood } from '../nuclei/neighbourhood';
 import { withoutDoubles } from '../nuclei/seams';
 import type { Chunk } from '../objects/chunk';
 import { withPlanes } from '../objects/columns';
-import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
-import type { FileRef } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
-import type { SlideInfo } from '../slide/slide';
-import { firstFrame } from '../slide/slide';
 import { modelFingerprint } from '../storage/fingerprint';
-import type { Layer, Run, RunSettings } from '../storage/work';
-import type { MaskTables } from '../tissue/mask-steps';
+import type { Run } from '../storage/work';
 import type { JobRequest, JobUpdate } from './job';
 import type { JobApi } from './job.worker';
+import { chunkIdsOf, hasSameWeights } from './run';
 import { yieldToPage } from './scheduling';
 import { linkWorker, WorkerCrash } from './worker-link';
 
 export interface JobState extends Pick<JobUpdate, 'graph' | 'bag' | 'confidenceMap'> {
   table: ObjectTable;
   run: Run;
-}
-
-export function newRun(
-  { card }: Model,
-  settings: RunSettings,
-  mpp: number | null,
-  scope: Geometry | null,
-): Run {
-  return {
-    card,
-    settings,
-    mpp,
-    scope,
-    finished: [],
-    progress: { done: 0, total: 0 },
-    isComplete: false,
-    damaged: [],
-  };
-}
-
-/** A run over all of a slide or a file of features, where no one is asked about slices. */
-export function runOverAll(
-  model: Model,
-  settings: RunSettings,
-  mpp: number | null,
-  input: { slide: SlideInfo } | { features: FileRef },
-): Run {
-  const run = newRun(model, settings, mpp, null);
-  if ('features' in input)
-    return {
-      ...run,
-      features: { fileName: input.features.name },
-      isStack: (isBagCard(model.card) && isScanFeatures(input.features)) || undefined,
-    };
-  const { slide } = input;
-  checkModality(model.card, slide);
-  return {
-    ...run,
-    frame: slide.frames && firstFrame(slide),
-    isStack: (isBagCard(model.card) && slide.modality === 'radiology') || undefined,
-  };
-}
-
-export function maskTablesOf({ maskSteps = [] }: RunSettings, layers: Layer[]): MaskTables {
-  const named = layers.filter(({ id }) =>
-    maskSteps.some((step) => step.kind === 'layer' && step.layerId === id),
-  );
-  return Object.fromEntries(named.map(({ id, table }) => [id, table]));
 }
 
 function advance({ table, run }: JobState, update: JobUpdate): JobState {
@@ -166,12 +111,9 @@ export async function* runJob(
     ? undefined
     : await blaming(model.card.name, () => modelFingerprint(model));
   signal?.throwIfAborted();
-  yield* runSteps({ ...request, run: { ...run, weights } }, table, signal);
-}
-
-/** A user's model can be replaced by one with the same card. A bundled one only gains files. */
-export async function hasSameWeights(model: Model, { weights }: Run): Promise<boolean> {
-  return !weights || isBundledName(model.card.name) || weights === (await modelFingerprint(model));
+  const chunks = chunkIdsOf(request.maskTables);
+  const maskChunks = run.maskChunks ?? (chunks.length > 0 ? chunks : undefined);
+  yield* runSteps({ ...request, run: { ...run, weights, maskChunks } }, table, signal);
 }
 
 async function* runSteps(
@@ -186,8 +128,8 @@ async function* runSteps(
   }
   const link = linkWorker<JobApi>(
     new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' }),
+    signal,
   );
-  signal?.addEventListener('abort', link.close);
   let state: JobState = { table, run: request.run };
   try {
     await link.call((api) => api.start(request));

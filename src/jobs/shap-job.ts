@@ -1,4 +1,4 @@
-import { graphRuleOf, withGraph } from '../mil/bag';
+import { graphRuleOf } from '../mil/bag';
 import type { ShapResult, ShapSettings } from '../mil/shap/explain-attention';
 import { explainAttention } from '../mil/shap/explain-attention';
 import type { Runner } from '../nn/graph/runner';
@@ -6,7 +6,7 @@ import type { Model } from '../nn/model';
 import type { MilCard } from '../nn/model-card';
 import { blaming, FileError } from '../slide/file-error';
 import type { BagRef } from './bags';
-import { loadBag } from './bags';
+import { loadBagFor } from './bags';
 import { readHead } from './heads';
 
 export interface ShapRequest {
@@ -32,7 +32,7 @@ export async function shap(
   const named = bags.map((ref) => ({
     name: ref.name,
     async load() {
-      const bag = await loadBag(ref);
+      const bag = await loadBagFor(ref, rule);
       head.check(
         bag.positions,
         bag.features.dims[0],
@@ -40,7 +40,7 @@ export async function shap(
         ref.name,
         model.card.cells ? 'cell' : 'patch',
       );
-      return withGraph(bag, rule, ref.mpp);
+      return bag;
     },
   }));
   const explainer = head.architecture.scoresAlone ? settings.explainer : 'kernel';

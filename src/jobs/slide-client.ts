@@ -1,4 +1,4 @@
-import type { StainFit } from '../nn/model-card';
+import type { StainFit } from '../nn/stain-target';
 import type { Box } from '../slide/box';
 import type { FileRef } from '../slide/byte-source';
 import type { Raster } from '../slide/raster';

@@ -1,5 +1,6 @@
 import { expose, transfer } from 'comlink';
-import type { StainFit, StainTarget } from '../nn/model-card';
+import type { StainFit, StainMethod, StainTarget } from '../nn/stain-target';
+import { methodOf, STAIN_METHODS } from '../nn/stain-target';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { FileRef } from '../slide/byte-source';
@@ -16,7 +17,6 @@ import type { Frame, Slide, SlideInfo } from '../slide/slide';
 import { slideFingerprint } from '../storage/fingerprint';
 import type { Display } from '../tissue/display';
 import { adjust } from '../tissue/display';
-import type { StainMethod } from '../tissue/normalise/normalise';
 
 let stored: Slide;
 let shown: { key: string; slide: Slide } | undefined;
@@ -43,13 +43,13 @@ const fitStains = async (method: StainMethod, scope: Geometry | null): Promise<S
     scope,
   );
 
-const ownStains = new Map<StainMethod, Promise<StainFit>>();
+const ownStains = Object.fromEntries(
+  STAIN_METHODS.map((method) => [method, once(() => fitStains(method, null))]),
+);
 
 async function normalise(raster: Raster, target: StainTarget): Promise<void> {
-  const { fitOf, methodOf, normaliser } = await import('../tissue/normalise/normalise');
-  const own = ownStains.get(methodOf(target)) ?? fitStains(methodOf(target), null);
-  ownStains.set(methodOf(target), own);
-  normaliser(await own, fitOf(target))(raster);
+  const { fitOf, normaliser } = await import('../tissue/normalise/normalise');
+  normaliser(await ownStains[methodOf(target)](), fitOf(target))(raster);
 }
 
 const api = {

@@ -1,13 +1,14 @@
 import { range } from 'd3-array';
-import { patchTable } from '../mil/attention';
 import type { Encoded } from '../mil/encode';
 import { poolFeatures } from '../mil/encode';
+import { chainOf } from '../mil/features/layout';
 import { pixelNetworkOf } from '../nn/model';
 import type { BagCard } from '../nn/model-card';
 import type { Tensor } from '../nn/network';
 import { stackRows } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
 import { withPlanes } from '../objects/columns';
+import { patchTable } from '../objects/patch-table';
 import type { Box } from '../slide/box';
 import { boxOfSize } from '../slide/box';
 import { viewOf } from '../slide/channels/view';
@@ -18,20 +19,20 @@ import { resample } from '../slide/resample';
 import type { Slide } from '../slide/slide';
 import { cachedFeatures } from '../storage/feature-cache';
 import { weightsFingerprint } from '../storage/fingerprint';
+import { normalisedSlide } from '../tissue/normalise/normalise';
 import type { Terrain } from '../tissue/tiler';
 import type { Instances } from './attend';
 import { loadAttender } from './attend';
 import type { JobContext, JobUpdate } from './job';
 import { pipelined } from './scheduling';
 
-/** Slices are a chain: one step apart along a line, so that each is joined to the one before and after. */
 export function instancesOfSlices(
   features: Tensor,
   size: Pick<Box, 'width' | 'height'>,
 ): Instances {
   const slices = range(features.dims[0]);
   return {
-    bag: { features, positions: Float64Array.from(slices.flatMap((z) => [z, 0])) },
+    bag: { features, positions: chainOf(slices.length) },
     table: withPlanes(patchTable(slices.map(() => boxOfSize(size))), (z) => ({ z, t: 0 })),
   };
 }
@@ -47,7 +48,7 @@ export async function* stackJob(
     throw new FileError(model.card.name, `it has no encoder for the slices of ${stored.name}.`);
   const attender = await loadAttender(context, loadNetwork);
   const network = await loadNetwork(encoder.file);
-  const weights = await weightsFingerprint(model, encoder);
+  const weights = await weightsFingerprint(model, encoder, run.settings);
   const [size, total] = [encoder.patchSizePx, stored.frames?.z ?? 1];
   const downsample = Math.max(Math.min(stored.width, stored.height) / size, 1);
   const [width, height] = [stored.width, stored.height].map((side) =>
@@ -56,16 +57,10 @@ export async function* stackJob(
   const encode = (z: number): Promise<Encoded> =>
     cachedFeatures(
       fingerprint,
-      [
-        weights,
-        encoder,
-        run.settings.backend,
-        z,
-        run.frame?.t,
-        ...(run.settings.isFast ? ['fast'] : []),
-      ],
+      [weights, encoder, run.settings.backend, z, run.frame?.t],
       async () => {
-        const slice = completePyramid(viewOf(stored, { frame: { z, t: run.frame?.t ?? 0 } }));
+        const frame = completePyramid(viewOf(stored, { frame: { z, t: run.frame?.t ?? 0 } }));
+        const slice = await normalisedSlide(frame, encoder.normalise);
         const read = await readRegion(slice, { x: 0, y: 0, width, height, scale: { downsample } });
         const pixels = resample(read, boxOfSize(read), size, size);
         return {

@@ -1,7 +1,6 @@
 import { expose, transfer } from 'comlink';
 import { connect } from '../graphs/connect';
 import { edgeTable, naturalEdges, nodeTable } from '../graphs/edge-table';
-import type { Positions } from '../graphs/graph';
 import { edgesFor, withGraph } from '../mil/bag';
 import { withComponents } from '../mil/features/components';
 import { writeFeatureFile } from '../mil/features/feature-file';
@@ -11,6 +10,7 @@ import { densityTable } from '../nuclei/density';
 import { extract } from '../objects/edit';
 import { type Overlay, readOverlay, writeOverlay } from '../objects/formats/overlay-files';
 import type { Placement } from '../objects/formats/overlay-format';
+import type { Positions } from '../objects/positions';
 import { query } from '../objects/query';
 import { OBJECT_TYPES } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';

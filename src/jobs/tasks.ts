@@ -42,8 +42,6 @@ function callOnce<Api, Result>(
   task: (api: Remote<Api>) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  const link = linkWorker<Api>(worker);
-  if (signal?.aborted) link.close();
-  signal?.addEventListener('abort', link.close);
+  const link = linkWorker<Api>(worker, signal);
   return link.call(task).finally(link.close);
 }

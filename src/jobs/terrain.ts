@@ -10,12 +10,13 @@ import { completePyramid } from '../slide/pyramid';
 import type { Slide } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
 import type { Run } from '../storage/work';
+import { FINEST_MPP } from '../tissue/find-tissue';
 import type { MaskStep } from '../tissue/mask-steps';
 import { chainedMask, DEFAULT_MASK } from '../tissue/mask-steps';
 import type { GridOptions } from '../tissue/tiler';
 import { gridTiler } from '../tissue/tiler';
 import type { TissueMask } from '../tissue/tissue-mask';
-import { FINEST_MPP, fullMask } from '../tissue/tissue-mask';
+import { fullMask } from '../tissue/tissue-mask';
 import type { JobRequest } from './job';
 
 const ROUGH_MASK = { mostMpp: 32, leastSidePx: 512 };

@@ -9,7 +9,7 @@ import type { Sample } from '../cohort/training/fit';
 import type { TrainingSettings } from '../cohort/training/settings';
 import { architectureNamed } from '../mil/architectures/list';
 import type { Bag } from '../mil/bag';
-import { graphRuleOf, withGraph } from '../mil/bag';
+import { graphRuleOf } from '../mil/bag';
 import { fitFamiliarity } from '../mil/familiarity';
 import {
   borrow,
@@ -19,7 +19,7 @@ import {
   featureSourceOptions,
   sourceNameOf,
 } from '../mil/feature-sources';
-import { evenSample } from '../mil/features/components';
+import { evenSample } from '../mil/features/sample';
 import { writeSafetensors } from '../nn/checkpoints/safetensors';
 import type { Runner } from '../nn/graph/runner';
 import type { Model } from '../nn/model';
@@ -28,8 +28,9 @@ import type { MilCard } from '../nn/model-card';
 import type { Tensor } from '../nn/network';
 import { rowsOf } from '../nn/network';
 import { blaming, FileError } from '../slide/file-error';
+import { listed } from '../slide/names';
 import type { BagRef } from './bags';
-import { loadBag, sameEncoderCheck } from './bags';
+import { loadBag, loadBagFor, sameEncoderCheck } from './bags';
 
 export interface TrainingRequest {
   bags: (BagRef & Omit<Labelled, 'name'>)[];
@@ -40,6 +41,8 @@ export interface TrainingRequest {
   source?: string;
   library: Model[];
   warnings: string[];
+  /** Those warnings that go on the model's card, where no slide may be named. */
+  cautions: string[];
 }
 
 export interface Trained {
@@ -53,16 +56,19 @@ const CACHED_BYTES = 400e6;
 const SAMPLED_NUMBERS = 2 ** 24;
 const MOST_SAMPLED_ROWS = 200;
 
+interface Survey {
+  rows: Float32Array[][];
+  encoder?: string;
+  cellTypes: number;
+  /** The names of the slides with tiles that could not be decoded. */
+  damaged: string[];
+  hasStacks: boolean;
+}
+
 /** Reads each bag once: to check it, and to keep a few of its rows. */
-async function survey({
-  bags,
-}: TrainingRequest): Promise<{ rows: Float32Array[][]; encoder?: string; cellTypes: number }> {
+async function survey({ bags }: TrainingRequest): Promise<Survey> {
   const check = sameEncoderCheck();
-  const found = {
-    rows: [] as Float32Array[][],
-    encoder: undefined as string | undefined,
-    cellTypes: 1,
-  };
+  const found: Survey = { rows: [], cellTypes: 1, damaged: [], hasStacks: false };
   for (const ref of bags) {
     const bag = await loadBag(ref);
     check(ref.name, bag);
@@ -72,6 +78,8 @@ async function survey({
     );
     found.rows.push(evenSample(rowsOf(bag.features), count).map((row) => row.slice()));
     found.encoder ??= bag.encoder;
+    found.hasStacks ||= Boolean(bag.isStack);
+    if (bag.damagedTiles) found.damaged.push(ref.name);
     found.cellTypes = Math.max(found.cellTypes, (max(bag.types ?? []) ?? 0) + 1);
   }
   return found;
@@ -105,7 +113,7 @@ function modelOf(
       .join(', ')}.`,
     limits: [
       'Its scores come from cross-validation within one cohort. It has not been tested on another.',
-      ...report.warnings.filter((warning) => /patient/.test(warning)),
+      ...request.cautions,
     ].join(' '),
     scores: scoresForCard(report),
     ...source.fields,
@@ -130,11 +138,18 @@ export async function train(
   runner: Runner,
   onProgress: (progress: TrainingProgress) => void,
 ): Promise<Trained> {
-  const { bags, classes, settings, library, about, warnings } = request;
+  const { bags, classes, settings, library, about } = request;
   const architecture = architectureNamed(settings.architecture);
   if (settings.biscuit && (classes.length !== 2 || settings.dropout === 0))
     throw new FileError(about.name, 'confidence thresholds need two classes, and some dropout.');
-  const { rows, encoder, cellTypes } = await survey(request);
+  const { rows, encoder, cellTypes, damaged, hasStacks } = await survey(request);
+  const warnings = [...request.warnings];
+  if (damaged.length > 0)
+    warnings.push(`Parts of ${listed(damaged)} could not be decoded, and were read as glass.`);
+  if (hasStacks && !architecture.scoresAlone)
+    warnings.push(
+      "The features have no coordinates, so each file's rows were taken as the slices of a scan, in order.",
+    );
   if (
     request.source &&
     encoder &&
@@ -153,14 +168,12 @@ export async function train(
       bags[0].name,
       `it has ${width} features, but ${request.source} makes ${source.width}.`,
     );
-  const rule = architecture.scoresAlone ? undefined : graphRuleOf(source.fields, architecture);
+  const rule = graphRuleOf(source.fields, architecture);
 
   const [cache, room] = [new Map<number, Bag>(), { bytes: CACHED_BYTES }];
   const samples = bags.map((ref, at): Sample => {
     async function load(): Promise<Bag> {
-      const bag =
-        cache.get(at) ??
-        (await blaming(ref.name, async () => withGraph(await loadBag(ref), rule, ref.mpp)));
+      const bag = cache.get(at) ?? (await loadBagFor(ref, rule));
       // In a shuffled round, a bag that is kept is worth as much as any that would push it out.
       if (!cache.has(at) && bag.features.data.byteLength <= room.bytes) {
         room.bytes -= bag.features.data.byteLength;

@@ -9,7 +9,7 @@ export interface WorkerLink<Api> {
 
 export class WorkerCrash extends Error {}
 
-export function linkWorker<Api>(worker: Worker): WorkerLink<Api> {
+export function linkWorker<Api>(worker: Worker, signal?: AbortSignal): WorkerLink<Api> {
   const api = wrap<Api>(worker);
   const waiting = new Set<(error: Error) => void>();
   let failure: Error | undefined;
@@ -25,8 +25,11 @@ export function linkWorker<Api>(worker: Worker): WorkerLink<Api> {
       ),
     ),
   );
+  const close = (): void => end(new DOMException('Cancelled', 'AbortError'));
+  if (signal?.aborted) close();
+  signal?.addEventListener('abort', close);
   return {
-    close: () => end(new DOMException('Cancelled', 'AbortError')),
+    close,
     call: (request) =>
       new Promise((resolve, reject) => {
         if (failure) throw failure;

@@ -1,7 +1,8 @@
-import type { Edges, Positions } from '../graphs/graph';
+import type { Edges } from '../graphs/graph';
 import { latticeEdges } from '../graphs/lattice';
 import { distanceBetweenRows } from '../graphs/slide-graph';
 import type { Tensor } from '../nn/network';
+import type { Positions } from '../objects/positions';
 
 /** A sparse matrix as slots: each gives every node one neighbour, with weight 0 where it has no more. */
 export type Adjacency = { nodes: Int32Array; weights: Float32Array }[];

@@ -3,10 +3,11 @@ import type { Columns } from '../objects/columns';
 import { columnOf, withMeasurements } from '../objects/columns';
 import type { ObjectTable } from '../objects/table';
 import { columnNames } from '../objects/table';
-import type { Explanation, Prediction } from './attention';
+import type { Explanation } from './attention';
 import { ATTENTION_RAW, EVIDENCE, evidenceColumn, renormalise, sourceColumn } from './attention';
 import type { Normalisation } from './normalisations';
 import { softmax } from './normalisations';
+import type { Prediction } from './prediction';
 
 /** A class, head, fold or graph mode whose attention can be shown in place of the model's own. */
 export interface AttentionSource {

@@ -2,7 +2,7 @@ import { max, mean, sum } from 'd3-array';
 import { columnOf } from '../objects/columns';
 import type { ObjectTable } from '../objects/table';
 import { ATTENTION_RAW, ATTENTION_WEIGHT } from './attention';
-import { softmax } from './normalisations';
+import { populationDeviation, softmax } from './normalisations';
 
 export interface AttentionStatistics {
   count: number;
@@ -24,11 +24,10 @@ export function attentionStatistics(table: ObjectTable, isWeights: boolean): Att
   const sizes = isWeights ? raw.map(Math.abs) : softmax(raw);
   const [total, highest] = [sum(sizes) || 1, max(sizes) ?? 0];
   const entropy = sum(sizes, (size) => (size > 0 ? -(size / total) * Math.log(size / total) : 0));
-  const centre = mean(weights) ?? 0;
   return {
     count: raw.length,
-    mean: centre,
-    deviation: Math.sqrt(mean(weights, (weight) => (weight - centre) ** 2) ?? 0),
+    mean: mean(weights) ?? 0,
+    deviation: populationDeviation(weights),
     entropy,
     evenness: raw.length > 1 ? entropy / Math.log(raw.length) : 1,
     sparsity: sizes.filter((size) => size < NEGLIGIBLE * highest).length / raw.length,

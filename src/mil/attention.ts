@@ -1,40 +1,17 @@
+import { maxIndex } from 'd3-array';
 import type { Tensor, Tensors } from '../nn/network';
-import { buildChunks } from '../objects/chunk-builder';
 import type { Columns } from '../objects/columns';
 import { columnOf, withMeasurements } from '../objects/columns';
-import { rectangle } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
-import type { Box } from '../slide/box';
-import { NORMALISATIONS, type Normalisation, softmax } from './normalisations';
+import { NORMALISATIONS, type Normalisation } from './normalisations';
+import type { Prediction } from './prediction';
+import { defaultClasses, predictionOf } from './prediction';
 
 export const ATTENTION_RAW = 'attention_raw';
 export const ATTENTION_WEIGHT = 'attention_weight';
 export const EVIDENCE = 'evidence';
 /** What a data set says of an instance. */
 export const INSTANCE_LABEL = 'label';
-
-/** Probability by class name. */
-export type Prediction = Record<string, number>;
-
-export function defaultClasses(logitCount: number): string[] {
-  return logitCount === 1
-    ? ['negative', 'positive']
-    : Array.from({ length: logitCount }, (_, index) => `class ${index}`);
-}
-
-/** A lone logit stands for the second of two classes. */
-export function predictionOf(
-  logits: Float32Array,
-  classes = defaultClasses(logits.length),
-): Prediction {
-  const probabilities = softmax(logits.length === 1 ? Float32Array.of(0, logits[0]) : logits);
-  if (probabilities.length !== classes.length) {
-    throw new Error(
-      `it predicts ${probabilities.length} classes, but its card names ${classes.length}.`,
-    );
-  }
-  return Object.fromEntries(classes.map((name, index) => [name, probabilities[index]]));
-}
 
 export interface Explanation {
   prediction: Prediction;
@@ -83,7 +60,7 @@ export function explain(
   const isPerClass = branches.length > 1;
   if (isPerClass && branches.length !== names.length)
     throw new Error(`it returns ${branches.length} rows of attention for ${names.length} classes.`);
-  const raw = branches[isPerClass ? logits.data.indexOf(Math.max(...logits.data)) : 0];
+  const raw = branches[isPerClass ? maxIndex(logits.data) : 0];
   const columns = Object.fromEntries([
     [ATTENTION_RAW, raw],
     [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
@@ -94,11 +71,6 @@ export function explain(
   return { prediction, columns };
 }
 
-export function patchTable(patches: Box[], columns: Columns = {}): ObjectTable {
-  const tiles = buildChunks(patches.map((patch) => ({ type: 'tile', geometry: rectangle(patch) })));
-  return withMeasurements(tiles, columns);
-}
-
 /** The same instances with their weights worked out afresh from the raw scores. */
 export function renormalise(table: ObjectTable, normalisation: Normalisation): ObjectTable {
   if (table.length === 0) return table;
@@ -106,6 +78,3 @@ export function renormalise(table: ObjectTable, normalisation: Normalisation): O
     [ATTENTION_WEIGHT]: NORMALISATIONS[normalisation](columnOf(table, ATTENTION_RAW)),
   });
 }
-
-export const topClassOf = (prediction: Prediction): [name: string, probability: number] =>
-  Object.entries(prediction).reduce((top, entry) => (entry[1] > top[1] ? entry : top));

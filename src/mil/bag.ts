@@ -1,7 +1,6 @@
 import { connect } from '../graphs/connect';
 import { MAX_CELL_GAP_UM } from '../graphs/edge-table';
-import type { Edges, Positions } from '../graphs/graph';
-import { pointAt } from '../graphs/graph';
+import type { Edges } from '../graphs/graph';
 import { latticeEdges } from '../graphs/lattice';
 import { neighboursOf } from '../graphs/neighbours';
 import { buildSlideGraph } from '../graphs/slide-graph';
@@ -9,7 +8,8 @@ import type { Value } from '../nn/graph/graph';
 import type { GraphRule, MilCard } from '../nn/model-card';
 import type { Tensor } from '../nn/network';
 import { rowsOf, stackRows } from '../nn/network';
-import { indexPositions, spacingOf } from '../objects/positions';
+import type { Positions } from '../objects/positions';
+import { indexPositions, pointAt, spacingOf } from '../objects/positions';
 import type { Point } from '../slide/box';
 import { boxAround } from '../slide/box';
 import { normalisedAdjacency } from './adjacency';
@@ -105,8 +105,9 @@ export function graphRuleOf(
   architecture?: Architecture,
 ): GraphRule | undefined {
   const areCells = card.cells && !card.cells.patchSizeUm;
-  return (
+  const rule: GraphRule | undefined =
     card.graph ??
-    (areCells ? { kind: 'delaunay', longestUm: MAX_CELL_GAP_UM } : architecture?.graph)
-  );
+    (areCells ? { kind: 'delaunay', longestUm: MAX_CELL_GAP_UM } : architecture?.graph);
+  // A model that ignores edges must not fail for want of them. SlideGraph's rule changes the nodes too.
+  return architecture?.scoresAlone && rule?.kind !== 'slidegraph' ? undefined : rule;
 }

@@ -1,12 +1,12 @@
 /** Nuclei as a bag. */
 
 import { positionsOf } from '../graphs/edge-table';
-import { pointAt } from '../graphs/graph';
 import type { CellFeatures } from '../nn/model-card';
 import { stackRows } from '../nn/network';
 import { NEIGHBOURHOOD_UM, shareName } from '../nuclei/neighbourhood';
 import { valueAt } from '../objects/chunk';
 import { columnOf } from '../objects/columns';
+import { pointAt } from '../objects/positions';
 import type { ObjectTable } from '../objects/table';
 import { allRows, columnNames } from '../objects/table';
 import type { Box } from '../slide/box';

@@ -1,3 +1,4 @@
+import { group } from 'd3-array';
 import type { Encoder } from '../nn/model-card';
 import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
@@ -18,11 +19,10 @@ export interface Block {
 /** Groups neighbouring patches, so that the pixels they share are read once. */
 export function blocksOf(patches: Box[], encoder: Encoder, overlap: number): Block[] {
   const across = Math.max(Math.round(Math.sqrt(BATCH_PIXELS) / encoder.patchSizePx), 1);
-  const groups = new Map<string, number[]>();
-  patches.forEach(({ x, y, width }, row) => {
+  const groups = group(patches.keys(), (row) => {
+    const { x, y, width } = patches[row];
     const side = across * width * (1 - overlap);
-    const key = `${Math.floor(x / side + 1e-6)},${Math.floor(y / side + 1e-6)}`;
-    groups.set(key, [...(groups.get(key) ?? []), row]);
+    return `${Math.floor(x / side + 1e-6)},${Math.floor(y / side + 1e-6)}`;
   });
   return [...groups.values()].map((rows) => {
     const members = rows.map((row) => patches[row]);

@@ -4,9 +4,12 @@
  */
 
 import { mean, median, quantile, sum } from 'd3-array';
+import { dot } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
-import { outputNamed, rowsOf, stackRows } from '../nn/network';
-import { dot, evenSample, principalAxes, scalerOf, standardise } from './features/components';
+import { outputNamed, rowsOf, stackRows, vectorOf } from '../nn/network';
+import { principalAxes } from './features/components';
+import { evenSample } from './features/sample';
+import { scalerOf, standardise } from './features/scaler';
 
 const AXES = 32;
 const SAMPLED_ROWS = 2000;
@@ -16,11 +19,6 @@ const LEAST_VARIANCE = 1e-3;
 
 /** `mean`, `scale`, `axes`, `variances` with the noise's last, and `limit`. */
 export type Familiarity = Map<string, Tensor>;
-
-const vector = (data: ArrayLike<number>): Tensor => ({
-  data: Float32Array.from(data),
-  dims: [data.length],
-});
 
 function medianDistance(known: Familiarity, rows: Float32Array[]): number {
   const [mean, scale, variances] = ['mean', 'scale', 'variances'].map(
@@ -60,12 +58,15 @@ export function fitFamiliarity(slides: Float32Array[][]): Familiarity {
     ((mean(standard, (row) => dot(row, row)) ?? 0) - sum(variances)) /
     Math.max(width - axes.length, 1);
   const known: Familiarity = new Map([
-    ['mean', vector(scaler.mean)],
-    ['scale', vector(scaler.scale)],
+    ['mean', vectorOf(scaler.mean)],
+    ['scale', vectorOf(scaler.scale)],
     ['axes', stackRows(axes)],
-    ['variances', vector([...variances, noise].map((value) => Math.max(value, LEAST_VARIANCE)))],
+    ['variances', vectorOf([...variances, noise].map((value) => Math.max(value, LEAST_VARIANCE)))],
   ]);
   const distances = slides.map((rows) => medianDistance(known, rows));
   const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(distances, share) ?? 0);
-  return known.set('limit', vector([Math.max(high + 3 * (high - low), LEAST_LIMIT * middle) || 1]));
+  return known.set(
+    'limit',
+    vectorOf([Math.max(high + 3 * (high - low), LEAST_LIMIT * middle) || 1]),
+  );
 }

@@ -1,12 +1,15 @@
 /** Makes a checkpoint an ONNX graph for the bag at hand. */
 
-import type { Positions } from '../graphs/graph';
+import { sum } from 'd3-array';
 import type { StateDict } from '../nn/checkpoints/state-dict';
 import { gradientsOf } from '../nn/graph/gradients';
 import { Graph, type Value } from '../nn/graph/graph';
 import { Weights } from '../nn/graph/weights';
-import type { HeadOptions, HeadSpec } from '../nn/model-card';
+import type { HeadOptions } from '../nn/head-options';
+import type { HeadSpec } from '../nn/model-card';
+import type { Positions } from '../objects/positions';
 import type { Bytes } from '../slide/byte-source';
+import { listed } from '../slide/names';
 import type { Architecture, HeadOutputs } from './architectures/architecture';
 import { ARCHITECTURE_NAMES, ARCHITECTURES, architectureNamed } from './architectures/list';
 import type { Bag } from './bag';
@@ -20,10 +23,7 @@ const MOST_KEYS_LISTED = 8;
 
 const CLASSIFIER_BIAS = /(^|\.net\.)(classifiers?(\.\d+)?|last_layer|_fc2|linears\.0)\.bias$/;
 
-function listKeys(keys: string[]): string {
-  const more = keys.length - MOST_KEYS_LISTED;
-  return keys.slice(0, MOST_KEYS_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
+const listKeys = (keys: string[]): string => listed(keys, MOST_KEYS_LISTED);
 
 export interface Forward {
   outputs: HeadOutputs;
@@ -81,7 +81,7 @@ export class Head {
   /** One stands for two classes. */
   get logitCount(): number {
     const biases = [...this.stateDict].filter(([key]) => CLASSIFIER_BIAS.test(key));
-    return biases.reduce((sum, [, { data }]) => sum + data.length, 0);
+    return sum(biases, ([, { data }]) => data.length);
   }
 
   /** A checkpoint may hold a scaler for the features, and a calibration for the logits. */

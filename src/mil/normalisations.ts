@@ -1,4 +1,12 @@
+import { extent, mean, quantile } from 'd3-array';
+
 type Scores = Float32Array;
+
+/** As NumPy's `std`. */
+export function populationDeviation(scores: Scores): number {
+  const centre = mean(scores) ?? 0;
+  return Math.sqrt(mean(scores, (score) => (score - centre) ** 2) ?? 0);
+}
 
 export function softmax(scores: Scores): Scores {
   const highest = scores.reduce((a, b) => Math.max(a, b));
@@ -9,13 +17,6 @@ export function softmax(scores: Scores): Scores {
 /** Scores that are all alike become 0, and not NaN. */
 const standardised = (scores: Scores, centre: number, spread: number): Scores =>
   scores.map((score) => (score - centre) / (spread || 1));
-
-/** With linear interpolation, as NumPy's. */
-function quantile(sorted: Scores, share: number): number {
-  const at = share * (sorted.length - 1);
-  const [below, above] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]];
-  return below + (above - below) * (at % 1);
-}
 
 /** As CLAM's: the average rank among equals, over the count, times 100. */
 function percentile(scores: Scores): Scores {
@@ -33,24 +34,13 @@ export const NORMALISATIONS = {
   softmax,
   percentile,
   'min-max'(scores) {
-    const sorted = scores.toSorted();
-    return standardised(scores, sorted[0], sorted[sorted.length - 1] - sorted[0]);
+    const [low = 0, high = 0] = extent(scores);
+    return standardised(scores, low, high - low);
   },
-  'z-score'(scores) {
-    const mean = scores.reduce((sum, score) => sum + score, 0) / scores.length;
-    return standardised(
-      scores,
-      mean,
-      Math.sqrt(scores.reduce((sum, score) => sum + (score - mean) ** 2, 0) / scores.length),
-    );
-  },
+  'z-score': (scores) => standardised(scores, mean(scores) ?? 0, populationDeviation(scores)),
   robust(scores) {
-    const sorted = scores.toSorted();
-    return standardised(
-      scores,
-      quantile(sorted, 0.5),
-      quantile(sorted, 0.75) - quantile(sorted, 0.25),
-    );
+    const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(scores, share) ?? 0);
+    return standardised(scores, middle, high - low);
   },
   sigmoid: (scores) => scores.map((score) => 1 / (1 + Math.exp(-score))),
   none: (scores) => scores,

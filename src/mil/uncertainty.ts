@@ -7,9 +7,10 @@ import type { Tensors } from '../nn/network';
 import { outputNamed, rowsOf } from '../nn/network';
 import type { Bag } from './bag';
 import { Dropout } from './dropout';
-import { evenSample } from './features/components';
+import { evenSample } from './features/sample';
 import type { Head } from './head';
 import { softmax } from './normalisations';
+import { probabilitiesOf } from './prediction';
 
 export const UNCERTAINTY = 'uncertainty';
 
@@ -35,7 +36,7 @@ export interface Uncertainty {
 
 /** Of one class: the last of two, or else the one that is predicted. */
 const probabilityOf = (logits: Float32Array, target: number): number =>
-  logits.length === 1 ? 1 / (1 + Math.exp(-logits[0])) : softmax(logits)[target];
+  probabilitiesOf(logits)[logits.length === 1 ? 1 : target];
 
 export async function sampleUncertainty(
   runner: Runner,

@@ -1,18 +1,18 @@
 import { assembleModel, type Model } from './model';
 
 const cards = import.meta.glob<unknown>('/models/*/card.json', { eager: true, import: 'default' });
-const weights = import.meta.glob<string>('/models/*/*.{onnx,safetensors}', {
+const weights = import.meta.glob<string>('/models/*/*.{onnx,data,safetensors,pt,pth,ckpt}', {
   eager: true,
   import: 'default',
   query: '?url&no-inline',
 });
 
 /** The first of a kind is the one that its button starts with. */
-const FIRST = '/models/breast-idc/card.json';
+const isFirst = (path: string): boolean => /\/(breast-idc|nuclei|quality)\/card/.test(path);
 
 /** Every folder of `models/` that holds a card. Weights are fetched only when a model runs. */
 export const BUNDLED_MODELS: Model[] = Object.entries(cards)
-  .sort(([a], [b]) => Number(b === FIRST) - Number(a === FIRST))
+  .sort(([a], [b]) => Number(isFirst(b)) - Number(isFirst(a)))
   .map(([path, json]) => {
     const folder = path.replace('card.json', '');
     const beside = Object.entries(weights)

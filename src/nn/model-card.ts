@@ -1,30 +1,9 @@
 import * as z from 'zod';
 import { MPP_RANGE } from '../slide/slide';
+import { headOptions } from './head-options';
+import { stainTarget, triple } from './stain-target';
 
-const triple = <Item extends z.ZodType>(item: Item) => z.tuple([item, item, item]);
 const share = z.number().min(0).max(1);
-
-export const STAIN_METHODS = ['reinhard', 'macenko', 'vahadane'] as const;
-
-/** A staining, as one method sees it: in CIELAB, or as haematoxylin's and eosin's optical densities. */
-const stainFit = z.union([
-  z.strictObject({
-    method: z.literal('reinhard'),
-    mean: triple(z.number()),
-    deviation: triple(z.number().positive()),
-  }),
-  z.strictObject({
-    method: z.enum(['macenko', 'vahadane']),
-    stains: z.tuple([triple(z.number()), triple(z.number())]),
-    maxima: z.tuple([z.number().positive(), z.number().positive()]),
-  }),
-]);
-
-/** A method's name stands for its preset. */
-export const stainTarget = z.union([z.enum(STAIN_METHODS), stainFit]);
-
-export type StainFit = z.infer<typeof stainFit>;
-export type StainTarget = z.infer<typeof stainTarget>;
 
 /** A network that takes RGB patches. Its input is `(value / 255 - mean) / std`. */
 const pixelNetwork = z.strictObject({
@@ -104,38 +83,6 @@ const nucleiCard = z
     path: ['marginPx'],
     error: 'the margins leave nothing of the patch',
   });
-
-const smMode = z.enum(['approx', 'exact']);
-const smSteps = z.int().min(0).max(100);
-
-/** What a checkpoint's weights cannot tell. Each architecture has some of these. */
-export const headOptions = z.strictObject({
-  activation: z.enum(['tanh', 'relu', 'gelu']),
-  heads: z.int().min(1).max(64),
-  addSelf: z.boolean(),
-  landmarks: z.int().min(1).max(1024),
-  inverseSteps: z.int().min(0).max(50),
-  edgeWeights: z.enum(['plain', 'distance']),
-  smWhere: z.enum(['early', 'mid', 'late']),
-  smMode,
-  smAlpha: share.max(0.999),
-  smSteps,
-  encoderSmMode: smMode,
-  encoderSmAlpha: share.max(0.999),
-  encoderSmSteps: smSteps,
-  rpeMethod: z.enum(['product', 'euc', 'quant']),
-  rpeRatio: z.number().positive().max(20),
-  gridLayout: z.enum(['torchmil', 'paper']),
-  pmfHeads: z.int().min(1).max(64),
-  pmfStride: z.int().min(1).max(8),
-  temperature: z.number().positive(),
-  joinHeads: z.enum(['fixed', 'mean', 'share']),
-  /** One for each cell type, with spaces between. */
-  typeWeights: z.string().regex(/^\s*(\d+(\.\d+)?\s*)+$/, 'give numbers with spaces between'),
-  aggregation: z.enum(['max', 'mean', 'add']),
-  pooling: z.enum(['max', 'mean', 'add']),
-  poolEmbeddings: z.boolean(),
-});
 
 /** An ONNX file, or a checkpoint, whose architecture is recognised unless it is named. */
 const head = z.strictObject({
@@ -274,7 +221,6 @@ const modelCard = z.discriminatedUnion('kind', [
 
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
 export type Encoder = z.infer<typeof encoder>;
-export type HeadOptions = z.infer<typeof headOptions>;
 export type HeadSpec = z.infer<typeof head>;
 export type NucleiCard = z.infer<typeof nucleiCard>;
 export type QualityCard = z.infer<typeof qualityCard>;

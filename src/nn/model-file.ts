@@ -1,16 +1,16 @@
 /** A model as one file: a zip of its card, which comes first, and its weights. */
 
-import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
+import { strToU8, type Zippable, zipSync } from 'fflate';
 import { readJson } from '../objects/formats/text-stream';
 import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
+import { readZip } from '../slide/zip';
 import type { Model } from './model';
 import { assembleModel } from './model';
 
 export const MODEL_EXTENSION = '.coverslip-model';
 const CARD = 'card.json';
-const MAX_BYTES = 2 ** 31;
 
 const cardFileOf = ({ card }: Model): File =>
   new File([`${JSON.stringify(card, null, 2)}\n`], CARD);
@@ -24,18 +24,8 @@ export async function writeModelFile(model: Model): Promise<Blob> {
 
 export function readModelFile(file: FileRef): Promise<Model> {
   return blaming(file.name, async () => {
-    const bytes = await readBytes(file);
-    let entries: Record<string, Uint8Array>;
-    try {
-      entries = unzipSync(bytes, {
-        filter: ({ originalSize }) => originalSize <= Math.min(100 * bytes.length, MAX_BYTES),
-      });
-    } catch {
-      throw new Error('the file is cut off or damaged. Copy it again.');
-    }
-    const files = Object.entries(entries).map(
-      ([name, content]) => new File([content as Bytes], name),
-    );
-    return assembleModel(await readJson(new Blob([entries[CARD] as Bytes])), files);
+    const entries = readZip(await readBytes(file));
+    const files = Object.entries(entries).map(([name, content]) => new File([content], name));
+    return assembleModel(await readJson(new Blob([entries[CARD]])), files);
   });
 }

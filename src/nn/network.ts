@@ -42,6 +42,14 @@ export function stackRows(rows: ArrayLike<number>[]): Tensor {
   return { data, dims: [rows.length, width] };
 }
 
+export const stackColumns = (columns: ArrayLike<number>[]): Tensor =>
+  stackRows(Array.from(columns[0], (_, row) => columns.map((column) => column[row])));
+
+export const vectorOf = (values: ArrayLike<number>): Tensor => ({
+  data: Float32Array.from(values),
+  dims: [values.length],
+});
+
 /** Loads one of a model's files, by the name that its card gives it. */
 export type LoadNetwork = (name: string) => Promise<Network>;
 

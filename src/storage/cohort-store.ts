@@ -1,12 +1,11 @@
 /** The cohort, in a database of its own, so that releases which know no cohorts still open the other. */
 
-import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import type { DBSchema } from 'idb';
 import type { LabelColumns } from '../cohort/labels';
 import type { TrainingReport } from '../cohort/report';
 import type { FeatureFile } from '../mil/features/feature-file';
 import type { TableFile } from '../objects/tables/table-file';
-import { once } from '../slide/once';
-import { keysUnder } from './database';
+import { keysUnder, lazyDatabase } from './database';
 import type { Run } from './work';
 
 /** What one model made of one slide. Its layer is in that slide's own stored work. */
@@ -55,17 +54,7 @@ interface Schema extends DBSchema {
   bags: { key: BagKey; value: FeatureFile };
 }
 
-const STORES = ['members', 'settings', 'bags'] as const;
-
-const cohortDatabase = once(
-  (): Promise<IDBPDatabase<Schema>> =>
-    openDB<Schema>('coverslip-cohort', 1, {
-      upgrade(db) {
-        for (const store of STORES) db.createObjectStore(store);
-      },
-      blocking: async () => (await cohortDatabase()).close(),
-    }),
-);
+const cohortDatabase = lazyDatabase<Schema>('coverslip-cohort', ['members', 'settings', 'bags']);
 
 export interface Cohort {
   members: Member[];

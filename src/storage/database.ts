@@ -1,4 +1,4 @@
-import { type DBSchema, type IDBPDatabase, openDB } from 'idb';
+import { type DBSchema, type IDBPDatabase, openDB, type StoreNames } from 'idb';
 import type { Encoded } from '../mil/encode';
 import type { Model } from '../nn/model';
 import type { Chunk } from '../objects/chunk';
@@ -20,18 +20,30 @@ export interface Schema extends DBSchema {
   models: { key: string; value: Model };
 }
 
-const STORES = ['slides', 'layers', 'chunks', 'features', 'models'] as const;
-
-export const database = once(
-  (): Promise<IDBPDatabase<Schema>> =>
-    openDB<Schema>('coverslip', 1, {
+/** Opens at first need. */
+export function lazyDatabase<Stores extends DBSchema>(
+  name: string,
+  stores: StoreNames<Stores>[],
+): () => Promise<IDBPDatabase<Stores>> {
+  const open: () => Promise<IDBPDatabase<Stores>> = once(() =>
+    openDB<Stores>(name, 1, {
       upgrade(db) {
-        for (const store of STORES) db.createObjectStore(store);
+        for (const store of stores) db.createObjectStore(store);
       },
       // A newer release in another tab must be able to upgrade.
-      blocking: async () => (await database()).close(),
+      blocking: async () => (await open()).close(),
     }),
-);
+  );
+  return open;
+}
+
+export const database = lazyDatabase<Schema>('coverslip', [
+  'slides',
+  'layers',
+  'chunks',
+  'features',
+  'models',
+]);
 
 /** Every key that begins with these parts. An array sorts after any string. */
 export function keysUnder(...prefix: string[]): IDBKeyRange {

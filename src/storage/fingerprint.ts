@@ -1,9 +1,10 @@
 import type { Model } from '../nn/model';
-import { sideFileOf } from '../nn/model';
+import { int8FileOf, sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import type { ByteSource, FileRef } from '../slide/byte-source';
 import { openSource, readWhole } from '../slide/byte-source';
 import type { Slide } from '../slide/slide';
+import type { RunSettings } from './work';
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16_384;
@@ -34,8 +35,17 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
   return sha256([String(source.size), ...(await Promise.all(samples))]);
 }
 
-export async function weightsFingerprint({ files }: Model, { file }: Encoder): Promise<string> {
-  return fingerprintOf(await openSource(files[sideFileOf(file)] ?? files[file]));
+/** Of the files that a pixel network is loaded from, and of the precision that it may run at. */
+export async function weightsFingerprint(
+  { card, files }: Model,
+  { file }: Encoder,
+  { isFast }: RunSettings,
+): Promise<string> {
+  const used = [file, sideFileOf(file), isFast && int8FileOf(card)].flatMap((name) =>
+    name && files[name] ? files[name] : [],
+  );
+  const parts = await Promise.all(used.map(async (each) => fingerprintOf(await openSource(each))));
+  return [...parts, ...(isFast ? ['fast'] : [])].join();
 }
 
 /** Of all the bytes of a model's smaller files, and samples of any large one. */

@@ -1,6 +1,6 @@
 /** A project file is a zip of `project.json` and one gzipped GeoJSON file per layer. */
 
-import { strToU8, unzipSync, type Zippable, zipSync } from 'fflate';
+import { strToU8, type Zippable, zipSync } from 'fflate';
 import * as z from 'zod';
 import { NORMALISATION_NAMES } from '../mil/normalisations';
 import { parseCard } from '../nn/model-card';
@@ -10,6 +10,7 @@ import { readJson } from '../objects/formats/text-stream';
 import { type FileRef, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
+import { readZip } from '../slide/zip';
 import { maskStep } from '../tissue/mask-steps';
 import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';
@@ -62,6 +63,7 @@ const run = z.looseObject({
   confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
   novelty: z.number().optional(),
   weights: z.string().optional(),
+  maskChunks: z.array(z.string()).optional(),
   areasUm2: z.record(z.string(), z.number()).optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
@@ -103,12 +105,8 @@ export function readProject(file: FileRef): Promise<Project> {
   return blaming(file.name, async () => {
     const bytes = await readBytes(file);
     const entry = (path: string): File => {
-      try {
-        const { [path]: content } = unzipSync(bytes, { filter: ({ name }) => name === path });
-        if (content) return new File([content as Uint8Array<ArrayBuffer>], `${file.name}, ${path}`);
-      } catch {
-        throw new Error('the project is cut off or damaged. Copy it again.');
-      }
+      const { [path]: content } = readZip(bytes, (name) => name === path);
+      if (content) return new File([content], `${file.name}, ${path}`);
       throw new Error(`the project lacks ${path}.`);
     };
     const json = await readJson(entry(MANIFEST));

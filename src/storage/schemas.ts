@@ -1,7 +1,8 @@
 /** The shapes of `work.ts`, for what comes from outside: a project file or a link. */
 
 import * as z from 'zod';
-import { edgeRule, stainTarget } from '../nn/model-card';
+import { edgeRule } from '../nn/model-card';
+import { stainTarget } from '../nn/stain-target';
 import { COLOR_MAPS } from './work';
 
 export const pointSchema = z.tuple([z.number(), z.number()]);

@@ -1,8 +1,8 @@
 /** What a user's work on a slide consists of. An optional field may be added; any other change needs a new format version. */
 
-import type { Prediction } from '../mil/attention';
 import type { AttentionSource } from '../mil/attention-sources';
 import type { Normalisation } from '../mil/normalisations';
+import type { Prediction } from '../mil/prediction';
 import type { EdgeRule, ModelCard } from '../nn/model-card';
 import type { Backend, BackendChoice } from '../nn/network';
 import type { Geometry } from '../objects/geometry';
@@ -108,6 +108,8 @@ export interface Run {
   novelty?: number;
   /** A fingerprint of the model's files. */
   weights?: string;
+  /** The chunks of the layers that its mask was made from, which change with any edit of those. */
+  maskChunks?: string[];
   /** Of each class that a quality model has found. */
   areasUm2?: Record<string, number>;
 }

@@ -1,4 +1,4 @@
-import type { StainTarget } from '../nn/model-card';
+import type { StainTarget } from '../nn/stain-target';
 import type { ChannelStyle } from '../slide/channels/styles';
 import type { Raster } from '../slide/raster';
 import type { Frame } from '../slide/slide';

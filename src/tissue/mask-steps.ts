@@ -9,10 +9,10 @@ import { memoryCanvas } from '../slide/raster';
 import type { Slide } from '../slide/slide';
 import type { Mask } from './filters';
 import { maskWhere } from './filters';
+import { findTissue, maskOfOverview } from './find-tissue';
 import { inkOf } from './ink';
 import { otsuMask, sharpMask } from './slideflow-masks';
 import type { TissueMask } from './tissue-mask';
-import { findTissue, maskOfOverview } from './tissue-mask';
 
 export const maskStep = z.discriminatedUnion('kind', [
   z.object({ kind: z.enum(['tissue', 'marked', 'otsu', 'pen']) }),

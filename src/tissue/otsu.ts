@@ -1,3 +1,4 @@
+import { sum } from 'd3-array';
 import type { Raster } from '../slide/raster';
 import type { Grid } from './components';
 
@@ -61,8 +62,8 @@ export function histogramOf(values: Uint8Array): number[] {
 
 /** The level that best separates two groups; values above it form the upper one. */
 export function otsuThreshold(counts: number[]): number {
-  const total = counts.reduce((sum, count) => sum + count, 0);
-  const totalMass = counts.reduce((sum, count, level) => sum + count * level, 0);
+  const total = sum(counts);
+  const totalMass = sum(counts, (count, level) => count * level);
   let [best, bestSpread, lower, lowerMass] = [0, 0, 0, 0];
   counts.forEach((count, level) => {
     lower += count;

@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import reference from '../../e2e/reference/tissue.json';
 import { compareTissue } from '../../e2e/support/tissue';
 import { createRaster, paste } from '../slide/raster';
+import { maskOfOverview } from './find-tissue';
 import { fitStains } from './normalise/normalise';
-import { maskOfOverview } from './tissue-mask';
 import { WindowMerger } from './window-merger';
 
 test("masks are OpenCV's and scikit-image's, and normalisations TIAToolbox's and scikit-learn's", () => {

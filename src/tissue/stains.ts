@@ -1,12 +1,26 @@
+import { dot } from '../nn/linear-algebra';
 import type { Raster } from '../slide/raster';
 import { packRgb, wordsOf } from '../slide/raster';
 
 /** Colour deconvolution with the H&E stain vectors of Ruifrok and Johnston (2001). */
 export type Vector = [number, number, number];
+export type Pair = [Vector, Vector];
 
-export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 export const scaled = (v: Vector, by: number): Vector => [v[0] * by, v[1] * by, v[2] * by];
 export const unit = (v: Vector): Vector => scaled(v, 1 / Math.sqrt(dot(v, v)));
+
+export const mixed = ([a, b]: Pair, first: number, second: number): Vector => [
+  a[0] * first + b[0] * second,
+  a[1] * first + b[1] * second,
+  a[2] * first + b[2] * second,
+];
+
+/** The two rows that give a density's amounts, by least squares. */
+export function unmixing(stains: Pair): Pair {
+  const likeness = dot(...stains);
+  const scale = 1 / (1 - likeness ** 2);
+  return [mixed(stains, scale, -likeness * scale), mixed(stains, -likeness * scale, scale)];
+}
 
 const HAEMATOXYLIN = unit([0.65, 0.7, 0.29]);
 const EOSIN = unit([0.07, 0.99, 0.11]);
@@ -17,10 +31,7 @@ const OPTICAL_DENSITY = Float32Array.from(
 
 /** Reads the least-squares amount of `stain` in one RGBA pixel that also holds `other`. */
 function unmixer(stain: Vector, other: Vector): (data: Uint8ClampedArray, pixel: number) => number {
-  const likeness = dot(stain, other);
-  const [red, green, blue] = stain.map(
-    (value, i) => (value - likeness * other[i]) / (1 - likeness ** 2),
-  );
+  const [[red, green, blue]] = unmixing([stain, other]);
   return (data, pixel) =>
     red * OPTICAL_DENSITY[data[4 * pixel]] +
     green * OPTICAL_DENSITY[data[4 * pixel + 1]] +

@@ -4,9 +4,10 @@ import { isValidInJts } from '../../e2e/support/shapes';
 import { toGeoJson } from '../objects/formats/geojson-geometry';
 import { rectangle } from '../objects/geometry';
 import { createRaster, paste } from '../slide/raster';
+import { maskOfOverview } from './find-tissue';
 import { medianFilter, otsuThreshold } from './otsu';
 import { gridTiler } from './tiler';
-import { maskOfOverview, tissuePolygons, tissueShare } from './tissue-mask';
+import { tissuePolygons, tissueShare } from './tissue-mask';
 
 const [GLASS, PALE, STRONG] = [
   [240, 238, 240],

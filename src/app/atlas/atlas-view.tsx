@@ -6,19 +6,11 @@ import { useEffect, useMemo, useState } from 'react';
 import type { Atlas, AtlasColumn } from '../../atlas/atlas';
 import type { MosaicSettings } from '../../atlas/mosaic';
 import { MOSAIC_CHOICES, mosaicOf } from '../../atlas/mosaic';
-import type { Space } from '../../atlas/statistics';
-import { SPACES } from '../../atlas/statistics';
 import { locate } from '../../objects/predicates';
 import { centreOf } from '../../slide/box';
 import { parseColor } from '../../viewer/color-maps';
 import { formatCount } from '../format';
-import {
-  makeAtlas,
-  measureNeighbours,
-  paintSlide,
-  recluster,
-  useAtlas,
-} from '../state/atlas/actions';
+import { paintSlide, useAtlas } from '../state/atlas/actions';
 import { fileOfSlide, onOpenSlide } from '../state/atlas/slides';
 import { useApp } from '../state/store';
 import { useTask } from '../state/task';
@@ -27,89 +19,13 @@ import { Key, SERIES_COLORS } from '../widgets/key';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { TaskProgress } from '../widgets/task-progress';
-import { exportCoordinates, exportMap, exportMosaic, exportPlot } from './atlas-export';
+import { exportMosaic, exportPlot } from './atlas-export';
 import { AtlasForm } from './atlas-form';
 import { MapCanvas } from './map-canvas';
 import { colouringOf } from './map-drawing';
+import { MoreControls } from './more-controls';
 import { PatchPictures } from './patch-pictures';
 import './atlas.css';
-
-const CLUSTER_COUNTS = [2, 3, 4, 5, 6, 8, 10];
-
-function MoreControls({
-  atlas,
-  onSavePicture,
-}: {
-  atlas: Atlas;
-  onSavePicture(): void;
-}): ReactNode {
-  const { onlySlide, columns } = useAtlas();
-  const [[space, setSpace], [count, setCount]] = [useState<Space>('map'), useState(20)];
-  const { map, slides } = atlas;
-  const isNewSlide =
-    useApp(({ slide }) => slide !== null) &&
-    onOpenSlide(atlas, range(atlas.boxes.length)).length === 0;
-  return (
-    <details>
-      <summary>Clusters, neighbours and files</summary>
-      <div className="pair">
-        <Select
-          label="Clusters"
-          value={columns.get('cluster')?.names?.length}
-          options={CLUSTER_COUNTS.map((each) => [each, String(each)])}
-          onChange={(clusters = 2) => recluster(atlas, clusters)}
-        />
-        <Select
-          label="Show"
-          value={onlySlide}
-          options={[[null, 'All slides'], ...slides.map((name, at) => [at, name] as const)]}
-          onChange={(slide) => useAtlas.setState({ onlySlide: slide, chosen: [] })}
-        />
-        <NumberInput
-          label="Neighbours"
-          value={count}
-          min={1}
-          max={200}
-          isWhole
-          onChange={setCount}
-        />
-        <div className="row">
-          <Select
-            label="Space"
-            hideLabel
-            value={space}
-            options={SPACES.map((each) => [each, `in ${each}`, each !== 'map' && !atlas.features])}
-            onChange={setSpace}
-          />
-          <button type="button" onClick={() => measureNeighbours(atlas, space, count)}>
-            Measure
-          </button>
-        </div>
-      </div>
-      <div className="row actions">
-        <button type="button" className="link" onClick={onSavePicture}>
-          Save picture
-        </button>
-        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.csv')}>
-          CSV
-        </button>
-        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.parquet')}>
-          Parquet
-        </button>
-        {map && (
-          <button type="button" className="link" onClick={() => exportMap(map)}>
-            Save the map
-          </button>
-        )}
-        {map && isNewSlide && (
-          <button type="button" className="link" onClick={() => makeAtlas(map.source, map)}>
-            Place this slide on it
-          </button>
-        )}
-      </div>
-    </details>
-  );
-}
 
 function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
   const { columns, colorBy, onlySlide } = useAtlas();

@@ -1,8 +1,8 @@
 import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import { topClassOf } from '../../mil/attention';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import { topClassOf } from '../../mil/prediction';
 import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatPercent } from '../format';

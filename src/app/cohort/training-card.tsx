@@ -1,7 +1,7 @@
 import { GraduationCap } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import { classesToTrain } from '../../cohort/labels';
+import { classesToTrain } from '../../cohort/checks';
 import type { TrainingSettings } from '../../cohort/training/settings';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../../cohort/training/settings';
 import { ARCHITECTURE_NAMES } from '../../mil/architectures/list';

@@ -1,9 +1,10 @@
 import { type ReactNode, useState } from 'react';
-import { defaultClasses } from '../../mil/attention';
 import { borrow, featureSourceOptions } from '../../mil/feature-sources';
+import { defaultClasses } from '../../mil/prediction';
+import { type HeadOptions, headOptions } from '../../nn/head-options';
 import { assembleModel } from '../../nn/model';
-import { type HeadOptions, headOptions } from '../../nn/model-card';
 import { stemOf } from '../../objects/formats/extensions';
+import { listed } from '../../slide/names';
 import { parseNumber } from '../../slide/numbers';
 import { unusedName } from '../format';
 import { addCheckpoint } from '../state/models';
@@ -107,7 +108,8 @@ export function CheckpointDialog({
       throw new Error(
         `${file.name} takes ${featureWidth} features, but those cells have ${borrowed.width}.`,
       );
-    if (new Set([file, ...folds].map((each) => each.name)).size <= folds.length)
+    const checkpoints = [...new Set([file, ...folds])];
+    if (new Set(checkpoints.map((each) => each.name)).size < checkpoints.length)
       throw new Error('The checkpoints share a name. Give each fold its own, and drop them again.');
     const card = {
       kind: 'mil',
@@ -123,7 +125,7 @@ export function CheckpointDialog({
       ...borrowed.fields,
       ...(source === DROPPED && { encoder: pixelNetworkFrom(encoderFiles[0], pixels) }),
     };
-    return assembleModel(card, [file, ...folds, ...borrowed.files, ...encoderFiles]);
+    return assembleModel(card, [...checkpoints, ...borrowed.files, ...encoderFiles]);
   });
   function run(): void {
     Object.assign(kept, { source, values: pixels.values });
@@ -142,8 +144,7 @@ export function CheckpointDialog({
       <p>
         {file.name} holds <strong>{architecture}</strong> weights for{' '}
         {featureWidth.toLocaleString('en')} features a patch.
-        {folds.length > 0 &&
-          ` The ${folds.length} dropped with it become its folds, and together an ensemble.`}
+        {folds.length > 0 && ` The ensemble will be of ${listed(folds.map((fold) => fold.name))}.`}
       </p>
       <TextInput label="Name" value={name} onChange={setName} />
       <TextInput label="Classes" value={classText} onChange={setClassText} />

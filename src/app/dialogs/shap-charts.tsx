@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { mean, range } from 'd3-array';
 import type { ReactNode } from 'react';
-import { evenSample } from '../../mil/features/components';
+import { evenSample } from '../../mil/features/sample';
 import { NORMALISATIONS } from '../../mil/normalisations';
 import type { ShapResult } from '../../mil/shap/explain-attention';
 import { rowsOf } from '../../nn/network';

@@ -2,9 +2,8 @@ import type { ReactNode } from 'react';
 import { useState } from 'react';
 import * as z from 'zod';
 import type { SlideClient } from '../../jobs/slide-client';
-import type { StainTarget } from '../../nn/model-card';
-import { STAIN_METHODS, stainTarget } from '../../nn/model-card';
-import type { StainMethod } from '../../tissue/normalise/normalise';
+import type { StainMethod } from '../../nn/stain-target';
+import { methodOf, STAIN_METHODS, stainTarget } from '../../nn/stain-target';
 import { whileBusy } from '../state/notices';
 import { selectDisplay, updateDisplay, useApp } from '../state/store';
 import { Select } from '../widgets/select';
@@ -22,9 +21,6 @@ function readKept(): Kept | undefined {
   }
 }
 
-const methodIn = (target: StainTarget | undefined): StainMethod | undefined =>
-  typeof target === 'object' ? target.method : target;
-
 export function NormaliseControls({
   slide: { inspector, info },
 }: {
@@ -33,13 +29,13 @@ export function NormaliseControls({
   const { normalise } = useApp(selectDisplay);
   const region = useApp((state) => state.region);
   const [kept, setKept] = useState(readKept);
-  const [method, usesKept] = [methodIn(normalise), typeof normalise === 'object'];
+  const [method, usesKept] = [normalise && methodOf(normalise), typeof normalise === 'object'];
 
   function show(wanted: StainMethod | undefined, from: Kept | undefined): Promise<void> {
     return whileBusy('Finding the stains', async () => {
       // On empty glass this says why, before every tile would.
       if (wanted) await inspector?.fitStains(wanted, null);
-      updateDisplay({ normalise: from?.fits.find((fit) => methodIn(fit) === wanted) ?? wanted });
+      updateDisplay({ normalise: from?.fits.find((fit) => methodOf(fit) === wanted) ?? wanted });
     });
   }
   const takeRegion = (): Promise<void> =>

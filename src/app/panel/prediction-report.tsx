@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import type { Prediction } from '../../mil/attention';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import type { Prediction } from '../../mil/prediction';
 import { NOT_STATED } from '../../nn/model-card';
 import type { Run } from '../../storage/work';
 import { formatNumber, formatPercent } from '../format';

@@ -1,5 +1,6 @@
 import type { JobRequest } from '../../jobs/job';
-import { maskTablesOf, newRun, runJob } from '../../jobs/run-job';
+import { maskTablesOf, newRun } from '../../jobs/run';
+import { runJob } from '../../jobs/run-job';
 import type { Model } from '../../nn/model';
 import { cellModelOf, checkModality, needsPixelSize } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';

@@ -49,12 +49,9 @@ async function importModels(
   }
   if (cards.length > 0) return;
   if (checkpoints.length > 0) {
-    const main = checkpoints.find(({ name }) => /final/i.test(name)) ?? checkpoints[0];
-    return offerCheckpoint(
-      main,
-      networks,
-      checkpoints.filter((file) => file !== main),
-    ).catch(reportError);
+    const final = checkpoints.find(({ name }) => /final/i.test(name));
+    const folds = checkpoints.length > 1 ? checkpoints.filter((file) => file !== final) : [];
+    return offerCheckpoint(final ?? checkpoints[0], networks, folds).catch(reportError);
   }
   const [first, ...waiting] = ofKind('onnx');
   if (first) {

@@ -1,12 +1,12 @@
-import { newRun } from '../../jobs/run-job';
+import { newRun } from '../../jobs/run';
 import { inWorker } from '../../jobs/tasks';
 import type { previewTerrain } from '../../jobs/terrain';
-import { patchTable } from '../../mil/attention';
 import type { Model } from '../../nn/model';
 import { pixelNetworkOf } from '../../nn/model';
 import { withClasses } from '../../objects/columns';
 import { stemOf } from '../../objects/formats/extensions';
 import type { Geometry } from '../../objects/geometry';
+import { patchTable } from '../../objects/patch-table';
 import type { ObjectClass } from '../../objects/slide-object';
 import { FileError } from '../../slide/file-error';
 import { createLayer } from '../../storage/work';

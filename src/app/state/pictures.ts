@@ -5,6 +5,7 @@ import type { Box } from '../../slide/box';
 import type { Bytes } from '../../slide/byte-source';
 import type { PictureExtension } from '../../slide/codecs/picture-files';
 import { writePicture } from '../../slide/codecs/picture-files';
+import { FileError } from '../../slide/file-error';
 import { bytesOf } from '../../slide/http';
 import { MAX_PICTURE_PX } from '../../slide/raster';
 import type { RegionRequest } from '../../slide/region';
@@ -43,11 +44,11 @@ async function pictureOf(
   display?: Display,
 ): Promise<Blob> {
   const mpp = selectMpp(useApp.getState());
-  return writePicture(
-    await slide.readRegion({ ...request, display }),
-    extension,
-    mpp && mpp * downsampleOf(slide.info, request.scale),
-  );
+  const pixels = await slide.readRegion({ ...request, display }).catch((error) => {
+    if (useApp.getState().slide === slide) throw error;
+    throw new FileError(slide.info.name, 'it was closed before its pictures had been saved.');
+  });
+  return writePicture(pixels, extension, mpp && mpp * downsampleOf(slide.info, request.scale));
 }
 
 /** A zip of `patch_X_Y` pictures, named by their corners in level-0 pixels, and a table of them. */

@@ -8,10 +8,10 @@ import {
   scalerOfSample,
   unitRows,
 } from '../../atlas/search';
-import type { CohortMatch } from '../../jobs/atlas-job';
+import type { CohortMatch } from '../../jobs/search-job';
 import { GENERAL_ENCODER } from '../../mil/feature-sources';
-import type { Scaler } from '../../mil/features/components';
-import { evenSample } from '../../mil/features/components';
+import { evenSample } from '../../mil/features/sample';
+import type { Scaler } from '../../mil/features/scaler';
 import type { Model } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import { parseCard } from '../../nn/model-card';

@@ -1,11 +1,12 @@
 import type { Head } from '../../mil/head';
+import { probabilitiesOf } from '../../mil/prediction';
 import { sampleUncertainty } from '../../mil/uncertainty';
 import type { BiscuitReport, Judged, TiledSlide } from '../biscuit';
 import { findThresholds, judge } from '../biscuit';
 import { splitsOf } from '../folds';
 import type { Outcome } from '../metrics';
 import type { Epoch, Sample, Trainer } from './fit';
-import { fit, logitsOf, probabilitiesOf } from './fit';
+import { fit, logitsOf, stopsEarly } from './fit';
 
 export interface HeldOut extends Outcome {
   name: string;
@@ -34,13 +35,16 @@ export async function* crossValidate(
   trainer: Trainer,
   samples: Sample[],
 ): AsyncGenerator<TrainingProgress, Validated> {
-  const { runner, settings } = trainer;
+  const { runner } = trainer;
+  // Decided once, so that the final model is trained as the folds that vouch for it were.
+  const stops = stopsEarly(trainer.settings, samples.length * (1 - 1 / trainer.settings.folds));
+  const settings = { ...trainer.settings, earlyStopping: stops ? 'always' : 'never' } as const;
   const { biscuit: by, seed } = settings;
   const total = settings.folds * (by ? 1 + INNER_FOLDS : 1) + 1;
   let done = 0;
 
   async function* train(stage: string, known: Sample[]): AsyncGenerator<TrainingProgress, Head> {
-    const epochs = fit(trainer, known, 1000 * seed + ++done);
+    const epochs = fit({ ...trainer, settings }, known, 1000 * seed + ++done);
     for (;;) {
       const step = await epochs.next();
       if (step.done) return step.value;

@@ -7,12 +7,11 @@ import { architectureNamed } from '../../mil/architectures/list';
 import type { Bag } from '../../mil/bag';
 import { rowsAround, takeInstances } from '../../mil/bag';
 import { Dropout } from '../../mil/dropout';
-import { scalerOf } from '../../mil/features/components';
+import { scalerOf } from '../../mil/features/scaler';
 import { Head } from '../../mil/head';
-import { softmax } from '../../mil/normalisations';
+import { probabilitiesOf } from '../../mil/prediction';
 import type { Runner } from '../../nn/graph/runner';
-import type { Tensor } from '../../nn/network';
-import { outputNamed } from '../../nn/network';
+import { outputNamed, vectorOf } from '../../nn/network';
 import type { Case } from '../folds';
 import { splitsOf } from '../folds';
 import { rankingLoss } from './losses';
@@ -58,15 +57,6 @@ export async function logitsOf(runner: Runner, head: Head, bag: Bag): Promise<Fl
   return outputNamed(await runner.run(features.graph, { logits }), 'logits').data;
 }
 
-export const probabilitiesOf = (logits: Float32Array): number[] => [
-  ...softmax(logits.length === 1 ? Float32Array.of(0, logits[0]) : logits),
-];
-
-const vector = (...values: number[]): Tensor => ({
-  data: Float32Array.from(values),
-  dims: [values.length],
-});
-
 function untrained(
   { settings, classes, cellTypes }: Trainer,
   samples: Sample[],
@@ -82,9 +72,9 @@ function untrained(
     cellTypes,
   };
   const weights = initialWeights(blueprint(sizes), random)
-    .set('scaler.mean', vector(...scaler.mean))
-    .set('scaler.scale', vector(...scaler.scale))
-    .set('scaler.limit', vector(SCALED_LIMIT));
+    .set('scaler.mean', vectorOf(scaler.mean))
+    .set('scaler.scale', vectorOf(scaler.scale))
+    .set('scaler.limit', vectorOf([SCALED_LIMIT]));
   return new Head(weights, { architecture: name, options: trainingOptions });
 }
 
@@ -118,6 +108,9 @@ function stratifiedBatches(samples: Sample[], random: () => number): Sample[][] 
   );
 }
 
+export const stopsEarly = ({ earlyStopping }: TrainingSettings, samples: number): boolean =>
+  earlyStopping === 'auto' ? samples >= STOPPING.leastSamples : earlyStopping === 'always';
+
 export async function* fit(
   trainer: Trainer,
   given: Sample[],
@@ -125,10 +118,9 @@ export async function* fit(
 ): AsyncGenerator<Epoch, Head> {
   const { runner, settings, classes } = trainer;
   const random = randomLcg(seed);
-  const stops =
-    settings.earlyStopping === 'always' ||
-    (settings.earlyStopping === 'auto' && given.length >= STOPPING.leastSamples);
-  const split = stops ? splitsOf(given, STOPPING.heldOutOneIn, seed)[0] : undefined;
+  const split = stopsEarly(settings, given.length)
+    ? splitsOf(given, STOPPING.heldOutOneIn, seed)[0]
+    : undefined;
   const hasAll = (part: Sample[]): boolean =>
     new Set(part.map(({ label }) => label)).size === classes;
   const { known: samples, unseen: heldOut } =
@@ -219,8 +211,8 @@ export async function* fit(
       part.map(({ label }) => label),
     );
     trained.stateDict
-      .set('calibration.scale', vector(scale))
-      .set('calibration.shift', vector(shift));
+      .set('calibration.scale', vectorOf([scale]))
+      .set('calibration.shift', vectorOf([shift]));
   }
   return trained;
 }

@@ -2,11 +2,11 @@
 
 import type { Bag } from '../../mil/bag';
 import type { Dropout } from '../../mil/dropout';
-import { addScaled } from '../../mil/features/components';
 import type { Forward, Head } from '../../mil/head';
 import { gradientsOf } from '../../nn/graph/gradients';
 import type { Value } from '../../nn/graph/graph';
 import type { Runner } from '../../nn/graph/runner';
+import { addScaled } from '../../nn/linear-algebra';
 import { outputNamed } from '../../nn/network';
 import { clamLoss, crossEntropy, rankingLoss } from './losses';
 import type { Gradients } from './weights';

@@ -1,7 +1,8 @@
 import type { Neighbours } from '../../graphs/neighbours';
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { GraphRule, HeadOptions } from '../../nn/model-card';
+import type { HeadOptions } from '../../nn/head-options';
+import type { GraphRule } from '../../nn/model-card';
 import type { Point } from '../../slide/box';
 import type { Spread } from '../layers/sm';
 import type { Blueprint, Sizes } from './blueprint';
@@ -61,5 +62,7 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   loss?: 'clam' | 'ranking';
   /** Set if `attention` is already past its softmax. */
   attendsByWeights?: boolean;
+  /** Set if `heads` is past its softmax, though `attention` is not. */
+  headsAreWeights?: boolean;
   build(bag: BagInGraph, weights: Weights, options: Pick<HeadOptions, Option>): HeadOutputs;
 }

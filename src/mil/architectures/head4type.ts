@@ -2,7 +2,7 @@
 
 import { sum } from 'd3-array';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOptions } from '../../nn/model-card';
+import type { HeadOptions } from '../../nn/head-options';
 import { towardsLast } from '../layers/attention-pool';
 import { linear, MASKED } from '../layers/basic';
 import { attendInBranches, branchScores, isBranched } from '../layers/branch-attention';
@@ -45,6 +45,7 @@ export const head4type: Architecture<keyof Options> = {
     };
   },
   scoresAlone: true,
+  headsAreWeights: true,
   blueprint: (sizes) => branchBlueprint(sizes, sizes.cellTypes),
   trainingOptions: { joinHeads: 'mean' },
   build(bag, weights, options) {

@@ -1,58 +1,17 @@
 /** Principal components, by power iteration on a sample of the rows. */
 
 import { randomLcg } from 'd3-random';
+import { addScaled, dot } from '../../nn/linear-algebra';
 import type { Tensor } from '../../nn/network';
 import { rowsOf } from '../../nn/network';
 import { withColors, withMeasurements } from '../../objects/columns';
 import type { ObjectTable } from '../../objects/table';
 import { NORMALISATIONS } from '../normalisations';
+import { evenSample } from './sample';
+import { scalerOf, standardise } from './scaler';
 
 const SAMPLED_ROWS = 2000;
 const ITERATIONS = 40;
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
-  return total;
-}
-
-/** In place: a += factor · b. */
-export function addScaled(
-  a: Float32Array | Float64Array,
-  b: ArrayLike<number>,
-  factor: number,
-): void {
-  for (let at = 0; at < a.length; at++) a[at] += factor * b[at];
-}
-
-export interface Scaler {
-  mean: Float32Array;
-  /** The standard deviation, or 1 for a feature that never varies. */
-  scale: Float32Array;
-}
-
-export function scalerOf(rows: Float32Array[]): Scaler {
-  const [means, squares] = [new Float64Array(rows[0].length), new Float64Array(rows[0].length)];
-  for (const row of rows) addScaled(means, row, 1 / rows.length);
-  for (const row of rows)
-    for (let at = 0; at < row.length; at++) squares[at] += (row[at] - means[at]) ** 2;
-  const deviations = Float32Array.from(squares, (total) => Math.sqrt(total / rows.length));
-  return {
-    mean: Float32Array.from(means),
-    scale: deviations.map((value, at) =>
-      value > 1e-6 * Math.abs(means[at]) && value > 0 ? value : 1,
-    ),
-  };
-}
-
-export const standardise = (row: Float32Array, { mean, scale }: Scaler): Float32Array =>
-  row.map((value, at) => (value - mean[at]) / scale[at]);
-
-/** At most `limit` items, evenly spaced. */
-export function evenSample<Item>(items: Item[], limit: number): Item[] {
-  if (items.length <= limit) return items;
-  return Array.from({ length: limit }, (_, at) => items[Math.floor((at * items.length) / limit)]);
-}
 
 /** Unit directions of most variance in centred rows. Past their rank, a direction is zero. */
 export function principalAxes(
@@ -101,16 +60,4 @@ export function withComponents(table: ObjectTable, features: Tensor): ObjectTabl
     components.map((column, index) => [`component ${index + 1}`, column]),
   );
   return withColors(withMeasurements(table, columns), (row) => [red[row], green[row], blue[row]]);
-}
-
-/** Gauss and Jordan's, for a matrix that is symmetric and positive definite. */
-export function invert(matrix: Float64Array[]): Float64Array[] {
-  const rows = matrix.map((row, at) =>
-    Float64Array.from([...row, ...matrix.map((_, other) => Number(other === at))]),
-  );
-  for (const [pivot, row] of rows.entries()) {
-    row.set(row.map((value) => value / row[pivot]));
-    for (const other of rows) if (other !== row) addScaled(other, row, -other[pivot]);
-  }
-  return rows.map((row) => row.subarray(matrix.length));
 }

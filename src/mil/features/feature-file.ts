@@ -17,9 +17,13 @@ export interface FeatureFile extends Bag {
   footprintPx?: number;
   /** The name of what made them, if the file says. */
   encoder?: string;
+  /** How many of the slide's tiles could not be decoded, where the features were made here. */
+  damagedTiles?: number;
   /** What torchmil's folders say of the bag, and of each instance. */
   label?: number;
   instanceLabels?: Float32Array;
+  /** Set if the rows are the slices of a scan, in order. */
+  isStack?: boolean;
 }
 
 export const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
@@ -96,6 +100,7 @@ export function readFeatureFile(file: FileRef, mpp: number | null = null): Promi
     return {
       ...read,
       features: { data, dims },
+      isStack: (!read.positions && 'members' in file) || undefined,
       positions: read.positions?.map((at) => at * scale) ?? null,
     };
   });
@@ -116,6 +121,6 @@ export async function writeFeatureFile(
   );
 }
 
-/** torchmil's CT scans have labels for their slices, and no coordinates. */
-export const isScanFeatures = (file: FileRef): boolean =>
-  'members' in file && !file.members.has('coords');
+/** As `isStack` of the file's bag, without reading that. */
+export const isScanFeatures = async (file: FileRef): Promise<boolean> =>
+  'members' in file && !(await blaming(file.name, () => readPartners(file))).positions;

@@ -1,7 +1,8 @@
-import type { Positions } from '../../graphs/graph';
-import { pointAt } from '../../graphs/graph';
-import { spacingOf } from '../../objects/positions';
+import { range } from 'd3-array';
+import type { Positions } from '../../objects/positions';
+import { pointAt, spacingOf } from '../../objects/positions';
 import type { Box } from '../../slide/box';
+import { boxAt, grow } from '../../slide/box';
 import type { FeatureFile } from './feature-file';
 
 /** For patches whose size nothing tells. Only the picture depends on it. */
@@ -24,6 +25,19 @@ export function patchesOf(file: FeatureFile, size = footprintOf(file)): Box[] {
   });
 }
 
+/** Slices lie one step apart along a line, so that each is joined to the one before and after. */
+export const chainOf = (count: number): Positions =>
+  Float64Array.from(range(count).flatMap((z) => [z, 0]));
+
 /** Patches lie where their top left corners do. */
 export const cornersOfPatches = (patches: Box[]): Positions =>
   Float64Array.from(patches.flatMap(({ x, y }) => [x, y]));
+
+const CELL_BOX_PX = 48;
+/** Cells have a centre and a type, and are shown with their surroundings. */
+export function boxesOf(bag: FeatureFile): Box[] {
+  const { types, positions } = bag;
+  return types && positions && !bag.footprintPx
+    ? range(types.length).map((row) => grow(boxAt(pointAt(positions, row)), CELL_BOX_PX / 2))
+    : patchesOf(bag);
+}

@@ -2,7 +2,7 @@
 
 import type { Neighbours } from '../../graphs/neighbours';
 import { concat, type Value } from '../../nn/graph/graph';
-import type { HeadOptions } from '../../nn/model-card';
+import type { HeadOptions } from '../../nn/head-options';
 import { aggregate, overNeighbours } from './message-passing';
 
 export function edgeConv(

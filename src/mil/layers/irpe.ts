@@ -2,7 +2,7 @@
 
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOptions } from '../../nn/model-card';
+import type { HeadOptions } from '../../nn/head-options';
 import { optionalLinear, projectQkv, splitHeads } from './basic';
 import { type Attended, attend } from './self-attention';
 

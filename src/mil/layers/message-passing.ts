@@ -2,7 +2,7 @@
 
 import type { Neighbours } from '../../graphs/neighbours';
 import { concat, type Graph, type Value } from '../../nn/graph/graph';
-import type { HeadOptions } from '../../nn/model-card';
+import type { HeadOptions } from '../../nn/head-options';
 import { MASKED } from './basic';
 
 /** About 32 MB of messages at once. */

@@ -5,7 +5,7 @@ import type { Tensor } from '../../nn/network';
 import { outputNamed, rowsOf, stackRows } from '../../nn/network';
 import type { Bag } from '../bag';
 import { rowsAround, takeInstances } from '../bag';
-import { evenSample } from '../features/components';
+import { evenSample } from '../features/sample';
 import type { Head } from '../head';
 import type { HeadValues, ShapInput } from './by-gradients';
 import { deepShap, gradientShap } from './by-gradients';
@@ -40,16 +40,20 @@ const KERNEL_ROWS = 4e6;
 /** Enough of one instance's surroundings for any graph model's layers. */
 const SURROUNDINGS = 200;
 
-/** As many from each fifth of the attention, so that the few that matter most are as well seen as the rest. */
-export function stratifiedRows(attention: ArrayLike<number>, count: number): number[] {
+/**
+ * As many from each fifth of the attention, so that the few that matter most are as well seen as the rest.
+ * The fifths take turns, highest first, and go on from the `earlier` rows of other bags.
+ */
+export function stratifiedRows(attention: ArrayLike<number>, count: number, earlier = 0): number[] {
   const ranked = range(attention.length).sort((a, b) => attention[a] - attention[b]);
   if (count >= ranked.length) return ranked;
   const shuffle = shuffler(randomLcg(0.5));
-  const edge = (total: number, bin: number): number => Math.round((total * bin) / QUANTILES);
+  const edge = (bin: number): number => Math.round((ranked.length * bin) / QUANTILES);
+  const turns = range(earlier, earlier + count).map((turn) => QUANTILES - 1 - (turn % QUANTILES));
   return range(QUANTILES).flatMap((bin) =>
-    shuffle(ranked.slice(edge(ranked.length, bin), edge(ranked.length, bin + 1))).slice(
+    shuffle(ranked.slice(edge(bin), edge(bin + 1))).slice(
       0,
-      edge(count, bin + 1) - edge(count, bin),
+      turns.filter((turn) => turn === bin).length,
     ),
   );
 }
@@ -126,7 +130,9 @@ export async function explainAttention(
   for (const [at, { name, load }] of bags.entries()) {
     const bag = await load();
     const rows =
-      row === undefined ? stratifiedRows(attentions[at], Math.ceil(sampled / bags.length)) : [row];
+      row === undefined
+        ? stratifiedRows(attentions[at], Math.ceil(sampled / bags.length), origins.length)
+        : [row];
     const onProgress = (share: number): void => input.onProgress((at + share) / bags.length);
     const values = await valuesOf(
       { ...input, background, onProgress },

@@ -5,9 +5,9 @@
 
 import { cumsum, range, rollup, shuffler, sum } from 'd3-array';
 import { randomLcg } from 'd3-random';
+import { addScaled, dot, invert } from '../../nn/linear-algebra';
 import { outputNamed, rowsOf, stackRows } from '../../nn/network';
 import type { Bag } from '../bag';
-import { addScaled, dot, invert } from '../features/components';
 import type { HeadValues, ShapInput } from './by-gradients';
 import { scoresOf } from './by-gradients';
 

@@ -49,3 +49,10 @@ test('a sample takes as many from each fifth of the attention', () => {
     10, 10, 10, 10, 10,
   ]);
 });
+
+test('bags that give one row each cover every fifth between them', () => {
+  const fifths = range(5).map((earlier) =>
+    Math.floor(stratifiedRows(range(100), 1, earlier)[0] / 20),
+  );
+  expect(fifths).toEqual([4, 3, 2, 1, 0]);
+});

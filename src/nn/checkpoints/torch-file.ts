@@ -1,6 +1,7 @@
 /** What `torch.save` writes: a zip with a pickle and raw storages, or, before 1.6, pickles in a row. */
-import { unzipSync } from 'fflate';
+
 import { startsWith } from '../../slide/byte-source';
+import { readZip } from '../../slide/zip';
 import { sizeOf } from '../graph/graph';
 import type { Tensor } from '../network';
 import { bytesPerNumber, type NumberType, toFloats } from './numbers';
@@ -112,16 +113,15 @@ export function readTorchFile(bytes: Uint8Array): unknown {
       return storages.get(key);
     },
   };
-  return isZip(bytes) ? readZip(bytes, hooks, storages) : readLegacy(bytes, hooks, storages);
+  return isZip(bytes) ? readZipped(bytes, hooks, storages) : readLegacy(bytes, hooks, storages);
 }
 
-function readZip(bytes: Uint8Array, hooks: PickleHooks, storages: Map<string, Storage>): unknown {
-  let entries: Record<string, Uint8Array>;
-  try {
-    entries = unzipSync(bytes, { filter: ({ originalSize }) => originalSize <= bytes.length });
-  } catch {
-    throw new Error('the file is cut off or damaged. Copy it again.');
-  }
+function readZipped(
+  bytes: Uint8Array,
+  hooks: PickleHooks,
+  storages: Map<string, Storage>,
+): unknown {
+  const entries = readZip(bytes);
   const pickle = Object.keys(entries).find((name) => name.endsWith('/data.pkl')) ?? '';
   const content = new Unpickler(entries[pickle] ?? new Uint8Array(), hooks).load();
   for (const [key, storage] of storages)

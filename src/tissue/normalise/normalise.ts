@@ -1,6 +1,7 @@
 import { shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
-import type { StainFit, StainTarget } from '../../nn/model-card';
+import type { StainFit, StainMethod, StainTarget } from '../../nn/stain-target';
+import { methodOf } from '../../nn/stain-target';
 import type { Geometry } from '../../objects/geometry';
 import { blaming, FileError } from '../../slide/file-error';
 import { completePyramid } from '../../slide/pyramid';
@@ -8,12 +9,10 @@ import type { Raster } from '../../slide/raster';
 import { createRaster, paste } from '../../slide/raster';
 import { readRegion } from '../../slide/region';
 import type { Slide } from '../../slide/slide';
+import { findTissue } from '../find-tissue';
 import { gridTiler } from '../tiler';
-import { findTissue } from '../tissue-mask';
 import { fitReinhard, reinhard } from './reinhard';
 import { fitStainVectors, remixing } from './stain-vectors';
-
-export type StainMethod = StainFit['method'];
 
 /** `fitStains` on the training fields of BRCA-M2C. */
 const PRESETS: Record<StainMethod, StainFit> = {
@@ -41,9 +40,6 @@ const PRESETS: Record<StainMethod, StainFit> = {
 };
 
 const SAMPLE = { patches: 36, sidePx: 48, mpp: 1 };
-
-export const methodOf = (target: StainTarget): StainMethod =>
-  typeof target === 'string' ? target : target.method;
 
 export const fitStains = (pixels: Raster, method: StainMethod): StainFit =>
   method === 'reinhard' ? fitReinhard(pixels) : fitStainVectors(pixels, method);
@@ -88,7 +84,8 @@ export async function fitSlideStains(
 export const fitOf = (target: StainTarget): StainFit =>
   typeof target === 'string' ? PRESETS[target] : target;
 
-export async function normalisedSlide(slide: Slide, target: StainTarget): Promise<Slide> {
+export async function normalisedSlide(slide: Slide, target?: StainTarget): Promise<Slide> {
+  if (!target) return slide;
   const change = normaliser(await fitSlideStains(slide, methodOf(target)), fitOf(target));
   return completePyramid({
     ...slide,

@@ -1,7 +1,7 @@
 /** Reinhard et al. 2001, in CIELAB as TIAToolbox has it: each axis gets the target's mean and deviation. */
 
 import { deviation, mean, range } from 'd3-array';
-import type { StainFit } from '../../nn/model-card';
+import type { StainFit } from '../../nn/stain-target';
 import type { Raster } from '../../slide/raster';
 import type { Vector } from '../stains';
 

@@ -1,13 +1,13 @@
 /** Macenko et al. 2009 and Vahadane et al. 2016: find the two stains, and mix their amounts anew with the target's. */
 
 import { quantile, range, sum } from 'd3-array';
-import type { StainFit } from '../../nn/model-card';
+import { dot } from '../../nn/linear-algebra';
+import type { StainFit } from '../../nn/stain-target';
 import type { Raster } from '../../slide/raster';
-import { dot, scaled, unit, type Vector } from '../stains';
+import { mixed, type Pair, scaled, unit, unmixing, type Vector } from '../stains';
 import { lightnessAt } from './reinhard';
 
 type Fit = Exclude<StainFit, { method: 'reinhard' }>;
-type Pair = Fit['stains'];
 
 const DENSITY = Float32Array.from(
   { length: 256 },
@@ -21,12 +21,6 @@ const densityAt = (data: Uint8ClampedArray, at: number): Vector => [
   DENSITY[data[at + 1]],
   DENSITY[data[at + 2]],
 ];
-const mixed = ([a, b]: Pair, first: number, second: number): Vector => [
-  a[0] * first + b[0] * second,
-  a[1] * first + b[1] * second,
-  a[2] * first + b[2] * second,
-];
-
 function total(points: Vector[], weightOf: (point: Vector, index: number) => number): Vector {
   return points.reduce(
     (sum, point, index) => mixed([sum, point], 1, weightOf(point, index)),
@@ -79,13 +73,6 @@ function bySparsity(densities: Vector[]): Pair {
     }
   }
   return stains;
-}
-
-/** The two rows that give a density's amounts, by least squares. */
-function unmixing(stains: Pair): Pair {
-  const likeness = dot(...stains);
-  const scale = 1 / (1 - likeness ** 2);
-  return [mixed(stains, scale, -likeness * scale), mixed(stains, -likeness * scale, scale)];
 }
 
 export function fitStainVectors({ data }: Raster, method: Fit['method']): Fit {

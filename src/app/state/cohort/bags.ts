@@ -1,5 +1,5 @@
 import type { BagInput, BagRef } from '../../../jobs/bags';
-import { ensureBags } from '../../../jobs/cohort-training';
+import { ensureBags } from '../../../jobs/bags';
 import type { Model } from '../../../nn/model';
 import { notify } from '../notices';
 import { useApp } from '../store';

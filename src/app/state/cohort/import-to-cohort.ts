@@ -1,9 +1,10 @@
 import { greatest } from 'd3-array';
-import { COHORT_EXTENSIONS, guessColumns, listed, matchLabels } from '../../../cohort/labels';
+import { COHORT_EXTENSIONS, guessColumns, matchLabels } from '../../../cohort/labels';
 import { foldsOfTables, holdsPredictions } from '../../../cohort/prediction-tables';
 import { recogniseAll } from '../../../jobs/survey';
 import { inWorker } from '../../../jobs/tasks';
 import { blaming, FileError } from '../../../slide/file-error';
+import { listed } from '../../../slide/names';
 import type { SortedFiles } from '../import-on-slide';
 import { importOnSlide } from '../import-on-slide';
 import { notify, reportError } from '../notices';

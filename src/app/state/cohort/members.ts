@@ -1,11 +1,12 @@
 import { rollup } from 'd3-array';
-import { byName, guessColumns } from '../../../cohort/labels';
+import { guessColumns } from '../../../cohort/labels';
 import { fileOf } from '../../../jobs/bags';
 import { openSlideClient } from '../../../jobs/slide-client';
 import { surveyFile, tableOfLabels } from '../../../jobs/survey';
 import type { FileRef } from '../../../slide/byte-source';
 import { mainOf } from '../../../slide/byte-source';
 import { messageOf } from '../../../slide/file-error';
+import { byName } from '../../../slide/names';
 import type { CohortSettings, Member } from '../../../storage/cohort-store';
 import { pathOf } from '../../browser-files';
 import { importFeatures } from '../import-on-slide';

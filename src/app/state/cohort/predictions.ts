@@ -1,6 +1,7 @@
-import type { Prediction } from '../../../mil/attention';
-import { probabilityColumn, topClassOf } from '../../../mil/attention';
+import { probabilityColumn } from '../../../mil/attention';
 import { OWN_SOURCE } from '../../../mil/attention-sources';
+import type { Prediction } from '../../../mil/prediction';
+import { topClassOf } from '../../../mil/prediction';
 import { csvOf } from '../../../objects/formats/csv';
 import type { SlideResult } from '../../../storage/cohort-store';
 import { download } from '../../browser-files';

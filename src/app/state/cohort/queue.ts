@@ -2,7 +2,8 @@
 
 import type { BagInput } from '../../../jobs/bags';
 import { fileOf, lacksPixelSize } from '../../../jobs/bags';
-import { hasSameWeights, maskTablesOf, runJob, runOverAll } from '../../../jobs/run-job';
+import { chunkIdsOf, hasSameWeights, maskTablesOf, runOverAll } from '../../../jobs/run';
+import { runJob } from '../../../jobs/run-job';
 import { openSlideClient } from '../../../jobs/slide-client';
 import type { Model } from '../../../nn/model';
 import { cellModelOf, needsPixelSize } from '../../../nn/model';
@@ -71,13 +72,14 @@ async function analyseMember(
     url,
     ...saved.record,
   };
-  const fresh = runOverAll(
+  const fresh = await runOverAll(
     model,
     record.settings,
     mpp,
     slide ? { slide: slide.info } : { features: file },
   );
   if (slide && mpp === null && !fresh.isStack && needsPixelSize(card)) throw lacksPixelSize(name);
+  const maskChunks = chunkIdsOf(maskTablesOf(record.settings, saved.layers)).join();
   const alike = saved.layers.findLast(
     ({ run }) =>
       run &&
@@ -85,6 +87,7 @@ async function analyseMember(
       run.mpp === mpp &&
       run.isStack === fresh.isStack &&
       isSameSettings(run.settings, record.settings) &&
+      (run.maskChunks ?? []).join() === maskChunks &&
       isSameModel(card, run.card),
   );
   const begun = alike?.run && (await hasSameWeights(model, alike.run)) ? alike : undefined;

@@ -1,12 +1,13 @@
 import { create } from 'zustand';
 import type { TiledSlide } from '../../../cohort/biscuit';
 import type { Matching } from '../../../cohort/labels';
-import { byName, matchLabels } from '../../../cohort/labels';
+import { matchLabels } from '../../../cohort/labels';
 import type { TrainingProgress } from '../../../cohort/training/cross-validate';
 import type { BagInput } from '../../../jobs/bags';
-import { maskTablesOf } from '../../../jobs/run-job';
+import { maskTablesOf } from '../../../jobs/run';
 import type { FileRef } from '../../../slide/byte-source';
 import { messageOf } from '../../../slide/file-error';
+import { byName } from '../../../slide/names';
 import { once } from '../../../slide/once';
 import type { Cohort, CohortSettings, Member } from '../../../storage/cohort-store';
 import { forgetBags, loadCohort, saveCohort } from '../../../storage/cohort-store';

@@ -1,0 +1,31 @@
+import { softmax } from './normalisations';
+
+/** Probability by class name. */
+export type Prediction = Record<string, number>;
+
+export function defaultClasses(logitCount: number): string[] {
+  return logitCount === 1
+    ? ['negative', 'positive']
+    : Array.from({ length: logitCount }, (_, index) => `class ${index}`);
+}
+
+export function predictionOf(
+  logits: Float32Array,
+  classes = defaultClasses(logits.length),
+): Prediction {
+  const probabilities = probabilitiesOf(logits);
+  if (probabilities.length !== classes.length) {
+    throw new Error(
+      `it predicts ${probabilities.length} classes, but its card names ${classes.length}.`,
+    );
+  }
+  return Object.fromEntries(classes.map((name, index) => [name, probabilities[index]]));
+}
+
+export const topClassOf = (prediction: Prediction): [name: string, probability: number] =>
+  Object.entries(prediction).reduce((top, entry) => (entry[1] > top[1] ? entry : top));
+
+/** A lone logit stands for the second of two classes. */
+export const probabilitiesOf = (logits: Float32Array): number[] => [
+  ...softmax(logits.length === 1 ? Float32Array.of(0, logits[0]) : logits),
+];

@@ -1,0 +1,15 @@
+/** Names as people read them: in their natural order, and in short lists. */
+
+export function listed(names: string[], most = 5): string {
+  return (
+    names.slice(0, most).join(', ') +
+    (names.length > most ? ` and ${names.length - most} more` : '')
+  );
+}
+
+/** `slide 2` comes before `slide 10`. */
+export const compareNames = new Intl.Collator('en', { numeric: true }).compare;
+
+/** One order, however the files came, so that a seed always gives the same folds. */
+export const byName = <Item extends { name: string }>(items: Item[]): Item[] =>
+  items.toSorted((a, b) => compareNames(a.name, b.name));
