@@ -143,10 +143,12 @@ export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
         problems.push(`requested ${request.url()}`);
     });
     // A test that crashes a worker on purpose does so by this word.
-    context.on(
-      'weberror',
-      (error) => error.error().message === 'crash' || problems.push(String(error.error().stack)),
-    );
+    context.on('weberror', (error) => {
+      if (error.error().message === 'crash') return;
+      problems.push(String(error.error().stack));
+      // The test has failed, and need not wait for its timeout.
+      void page.close();
+    });
     await page.goto(origin);
     await use(new Viewer(page));
     expect(problems).toEqual([]);

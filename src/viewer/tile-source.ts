@@ -34,8 +34,9 @@ const SMALL_LEVEL_PIXELS = 2 ** 23;
 
 /** The first worker reads all of a small last level for the overview, and no other need read it again. */
 function isFromSmallestLevel({ levels }: SlideInfo, downsample: number): boolean {
-  const { width, height, scaleX } = levels[levels.length - 1];
-  return downsample > 0.98 * scaleX && width * height <= SMALL_LEVEL_PIXELS;
+  const last = levels.at(-1);
+  if (!last) return false;
+  return downsample > 0.98 * last.scaleX && last.width * last.height <= SMALL_LEVEL_PIXELS;
 }
 
 /** A pyramid of exact halvings over any slide, so that no level can drift from another. */
