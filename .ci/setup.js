@@ -41,7 +41,8 @@ make(
 if (process.argv.includes('--browser')) {
   const { tsImport } = await import('tsx/esm/api');
   const { findChromium } = await tsImport('../src/cli/chromium.ts', import.meta.url);
-  const debian = 'apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium';
+  const install = 'apt-get install -y -qq --no-install-recommends';
+  const debian = `apt-get update -qq && (${install} chromium-headless-shell || ${install} chromium)`;
   const isThere =
     findChromium() ||
     (process.getuid?.() === 0 && succeeds(debian)) ||

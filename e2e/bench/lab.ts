@@ -34,6 +34,8 @@ import { tissueShare } from '../../src/tissue/tissue-mask';
 
 const file = () => document.querySelector('input').files[0];
 
+const bundled = (name: string) => BUNDLED_MODELS.find(({ card }) => card.name === name);
+
 async function seconds(work: () => unknown) {
   const start = performance.now();
   await work();
@@ -148,35 +150,32 @@ const lab = {
     });
   },
 
-  /** A job from its start over a square of the slide, and its loaded network alone on as many patches. */
-  async job([name, sideUm]) {
-    const model = BUNDLED_MODELS.find(({ card }) => card.name === name);
-    const spec = pixelNetworkOf(model.card);
+  /** A job from its start, over a square of the slide. */
+  async job([name, sideUm, isFast]) {
     const { mpp } = await openSlide(file());
-    const run = newRun(
-      model,
-      DEFAULT_SETTINGS,
-      mpp,
-      rectangle({ x: 0, y: 0, width: sideUm / mpp, height: sideUm / mpp }),
-    );
+    const [model, side] = [bundled(name), sideUm / mpp];
+    const scope = rectangle(boxOfSize({ width: side, height: side }));
+    const run = newRun(model, { ...DEFAULT_SETTINGS, isFast }, mpp, scope);
     let total = 0;
-    const pipeline = await seconds(async () => {
+    const taken = await seconds(async () => {
       total = (await finishJob({ input: file(), model, run, focus: [0, 0] })).run.progress.total;
     });
-    const network = await remoteNetworks(model, 'wasm')(spec.file);
-    const each = Math.round(512 / spec.patchSizePx) ** 2;
+    return { seconds: taken, total };
+  },
+
+  /** A loaded network alone, on that many patches. */
+  async network([name, total]) {
+    const { file: weights, patchSizePx: side } = pixelNetworkOf(bundled(name).card);
+    const network = await remoteNetworks(bundled(name), 'wasm')(weights);
+    const each = Math.round(512 / side) ** 2;
     const infer = () =>
       network.run([
-        {
-          data: new Float32Array(each * 3 * spec.patchSizePx ** 2).fill(0.3),
-          dims: [each, 3, spec.patchSizePx, spec.patchSizePx],
-        },
+        { data: new Float32Array(each * 3 * side ** 2).fill(0.3), dims: [each, 3, side, side] },
       ]);
     await Promise.all([infer(), infer()]);
-    const bare = await seconds(async () => {
+    return seconds(async () => {
       for await (const _ of pipelined(range(Math.round(total / each)), 5, infer));
     });
-    return { pipeline, bare, total };
   },
   /** Every tile of level 0, from the file to pixels, on one thread. */
   async decoding() {
@@ -202,7 +201,7 @@ const lab = {
 
   /** The whole job from its start, and the loaded network alone on inputs of the same sizes. */
   async nuclei() {
-    const model = BUNDLED_MODELS.find(({ card }) => card.name === 'nuclei');
+    const model = bundled('nuclei');
     const slide = completePyramid(await openSlide(file()));
     const mask = await findTissue(slide);
     const network = await remoteNetworks(model, 'wasm')(model.card.network.file);

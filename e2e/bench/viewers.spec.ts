@@ -53,24 +53,6 @@ test('a sharp first view beside geotiff-tilesource', async ({ viewer, page, orig
   });
 });
 
-for (const [name, sideUm] of [
-  ['breast-idc', 10_000],
-  ['encoder', 5000],
-  ['quality', 16_000],
-]) {
-  test(`${name} beside its bare network`, async ({ page }) => {
-    const { pipeline, bare, total } = await inLab(page, 'job', fixture('vast-tissue.svs'), [
-      name,
-      sideUm,
-    ]);
-    report(`${name}, ${total} patches`, {
-      'job (s)': pipeline,
-      'network (s)': bare,
-      ratio: pipeline / bare,
-    });
-  });
-}
-
 test('fifty slides, opened and closed', async ({ viewer, page, browser }) => {
   const devtools = await page.context().newCDPSession(page);
   const held = [];

@@ -3,6 +3,8 @@ import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
 const COMMANDS = [
+  // It draws no window of its own, and so starts in a fraction of the time.
+  'chromium-headless-shell',
   'chromium',
   'chromium-browser',
   'google-chrome',
