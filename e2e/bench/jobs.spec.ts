@@ -1,6 +1,6 @@
 import { fixture } from '../phantom/fixtures';
 import { test } from '../support/viewer';
-import { inLab, report, tabMegabytes } from './support';
+import { inLab, ROUNDS, report, tabMegabytes } from './support';
 
 const SLIDE = fixture('vast-tissue.svs');
 
@@ -10,8 +10,12 @@ for (const [name, sideUm] of Object.entries({
   quality: 16_000,
 })) {
   test(`${name} beside its bare network`, async ({ page }) => {
-    const { seconds, total } = await inLab(page, 'job', SLIDE, [name, sideUm]);
-    const bare = await inLab(page, 'network', SLIDE, [name, total]);
+    let [seconds, bare, total] = [Infinity, Infinity, 0];
+    for (let round = 0; round < ROUNDS; round++) {
+      const job = await inLab(page, 'job', SLIDE, [name, sideUm]);
+      [seconds, total] = [Math.min(seconds, job.seconds), job.total];
+      bare = Math.min(bare, await inLab(page, 'network', SLIDE, [name, total]));
+    }
     report(`${name}, ${total} patches`, {
       'job (s)': seconds,
       'network (s)': bare,

@@ -1,9 +1,10 @@
+import { min } from 'd3-array';
 import sharp from 'sharp';
 import { resolution } from '../phantom/draw';
 import { fixture } from '../phantom/fixtures';
 import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
-import { inLab, report, tabMegabytes, timePeer } from './support';
+import { inLab, ROUNDS, report, tabMegabytes, timePeer } from './support';
 
 test('nuclei per mm²', async ({ page }) => {
   const fields = Array.from({ length: 25 }, async (_, i) => ({
@@ -20,7 +21,10 @@ test('nuclei per mm²', async ({ page }) => {
     .removeAlpha()
     .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(0.5) })
     .toFile(slide);
-  const { bare, pipeline, nuclei, tissueMm2 } = await inLab(page, 'nuclei', slide);
+  const runs = [];
+  while (runs.length < ROUNDS) runs.push(await inLab(page, 'nuclei', slide));
+  const [bare, pipeline] = ['bare', 'pipeline'].map((key) => min(runs, (run) => run[key]));
+  const [{ nuclei, tissueMm2 }] = runs;
   const peer = timePeer('tiatoolbox', 'hovernet');
   report(`${nuclei} nuclei`, {
     'tissue (mm²)': tissueMm2,

@@ -8,6 +8,9 @@ import { seeded } from '../phantom/random';
 import { ROOT } from '../support/files';
 import { LAB_FOLDER } from './prepare';
 
+/** A job and its bare network take turns this often, and the best of each counts: other tenants of a machine only ever add time. */
+export const ROUNDS = 2;
+
 export function report(what: string, figures: Record<string, number | undefined>) {
   const shown = Object.entries(figures).map(
     ([name, value]) =>

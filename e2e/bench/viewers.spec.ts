@@ -69,14 +69,16 @@ test('fifty slides, opened and closed', async ({ viewer, page, browser }) => {
       await devtools.send('Runtime.getHeapUsage'),
       await devtools.send('Memory.getDOMCounters'),
     ];
-    held.push(page.workers().length);
+    held.push({ workers: page.workers().length, nodes });
     report(`After ${opened} slides`, {
       'heap (MB)': usedSize / 1e6,
       'tab (MB)': (await tabMegabytes(browser)).now,
       nodes,
       listeners: jsEventListeners,
-      workers: held.at(-1),
+      workers: page.workers().length,
     });
   }
-  expect(held[1]).toBe(held[0]);
+  expect(held[1].workers).toBe(held[0].workers);
+  // The browser holds on to the last slide or two for a while.
+  expect(held[1].nodes).toBeLessThan(3 * held[0].nodes);
 });

@@ -14,7 +14,8 @@ import { type Job, noTissue } from './job';
 import { nearestFirst, pipelined } from './scheduling';
 import { gridOfRun } from './terrain';
 
-const BLOCKS_IN_FLIGHT = 5;
+/** A block also waits for the cache and for its preview, and no network worker may run dry meanwhile. */
+const BLOCKS_IN_FLIGHT = 10;
 
 function instancesOf(features: Float32Array, patches: Box[]): Instances {
   const bag = {

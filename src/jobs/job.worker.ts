@@ -38,6 +38,10 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
     yield* featuresJob({ ...request, model: { ...model, card } }, loadNetwork);
     return;
   }
+  // It loads while the slide is opened and its tissue found. The job hears of a failure when it asks for the network.
+  const pixelNetwork = pixelNetworkOf(card);
+  if (pixelNetwork) loadNetwork(pixelNetwork.file).catch(() => {});
+
   const stored = { ...(await openSlide(file)), mpp: run.mpp };
   checkModality(card, stored);
   const fingerprint = isBagCard(card) ? await slideFingerprint(stored, file) : '';
@@ -53,10 +57,6 @@ async function* perform(request: JobRequest): AsyncGenerator<JobUpdate> {
     return;
   }
   const slide = completePyramid(viewOf(stored, run));
-
-  // It loads while the tissue is found. The job hears of a failure when it asks for the network.
-  const pixelNetwork = pixelNetworkOf(card);
-  if (pixelNetwork) loadNetwork(pixelNetwork.file).catch(() => {});
 
   const mask = await maskOfRun(slide, request);
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.

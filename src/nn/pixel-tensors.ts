@@ -6,7 +6,7 @@ import type { Tensor } from './network';
 
 /** Fresh memory costs more to touch than a batch does to fill, so inputs come back to be filled again. */
 const spareInputs: ArrayBuffer[] = [];
-const MOST_SPARE_INPUTS = 6;
+const MOST_SPARE_INPUTS = 10;
 
 export function recycleInput(buffer: ArrayBuffer): void {
   spareInputs.push(buffer);

@@ -4,6 +4,7 @@ import { paddedIndex } from './padding';
 import { completePyramid, tileBox } from './pyramid';
 import { createRaster, type Raster } from './raster';
 import { readRegion } from './region';
+import { resample } from './resample';
 import { levelScale, type Slide } from './slide';
 
 function slideOf(width: number, height: number, redAt: (x: number, y: number) => number) {
@@ -104,4 +105,18 @@ test('a level is a whole fraction where it can be, and stretched where it cannot
     levelScale({ width: 100_000, height: 50_000 }, { width: 24_998, height: 12_499 }).scaleX *
       24_998,
   ).toBeCloseTo(100_000);
+});
+
+test('halving gives the rounded mean of each four pixels', () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ minLength: 32, maxLength: 32 }), (bytes) => {
+      const data = Uint8ClampedArray.from(bytes, (byte, at) => (at % 4 === 3 ? 255 : byte));
+      const source = { width: 4, height: 2, data };
+      const means = new Uint8ClampedArray(8).map((_, at) => {
+        const first = at + 4 * (at >> 2);
+        return (data[first] + data[first + 4] + data[first + 16] + data[first + 20]) / 4;
+      });
+      expect(resample(source, { x: 0, y: 0, width: 4, height: 2 }, 2, 1).data).toEqual(means);
+    }),
+  );
 });

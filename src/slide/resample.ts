@@ -1,4 +1,4 @@
-import type { Box } from './box';
+import { type Box, boxOfSize, encloses } from './box';
 import { crop, type Raster, wordsOf } from './raster';
 
 /** For each output pixel on one axis: the first source pixel, and `taps` weights from there. */
@@ -32,12 +32,48 @@ function areaFilter(start: number, extent: number, size: number, sourceSize: num
   return filter;
 }
 
+const EVERY_OTHER_BYTE = 0x00ff00ff;
+
+/** Two sums of four bytes, side by side in a word, over 4. Halves go to the even number, as in a clamped array. */
+const quartered = (sums: number): number =>
+  ((sums + 0x00010001 + ((sums >>> 2) & 0x00010001)) >>> 2) & EVERY_OTHER_BYTE;
+
+/** Every synthesised level is made so, two channels at a time. */
+function halve(source: Raster): Raster {
+  const [width, height] = [source.width / 2, source.height / 2];
+  const half = {
+    width,
+    height,
+    data: new Uint8ClampedArray(4 * width * height),
+    damaged: source.damaged,
+  };
+  const [from, to] = [wordsOf(source), wordsOf(half)];
+  for (let y = 0, out = 0; y < height; y++) {
+    for (let x = 0, at = 2 * y * source.width; x < width; x++, at += 2) {
+      const a = from[at];
+      const b = from[at + 1];
+      const c = from[at + source.width];
+      const d = from[at + source.width + 1];
+      const redAndBlue =
+        (a & EVERY_OTHER_BYTE) +
+        (b & EVERY_OTHER_BYTE) +
+        (c & EVERY_OTHER_BYTE) +
+        (d & EVERY_OTHER_BYTE);
+      const green = ((a >> 8) & 255) + ((b >> 8) & 255) + ((c >> 8) & 255) + ((d >> 8) & 255);
+      to[out++] = 0xff000000 | quartered(redAndBlue) | (quartered(green) << 8);
+    }
+  }
+  return half;
+}
+
 /** Draws `window`, a fractional box in the pixels of `source`, at a new size. */
 export function resample(source: Raster, window: Box, width: number, height: number): Raster {
   const sameSize = window.width === width && window.height === height;
   if (sameSize && Number.isInteger(window.x) && Number.isInteger(window.y)) {
     return crop(source, window);
   }
+  const isWhole = encloses(window, boxOfSize(source)) && encloses(boxOfSize(source), window);
+  if (isWhole && source.width === 2 * width && source.height === 2 * height) return halve(source);
   const across = areaFilter(window.x, window.width, width, source.width);
   const down = areaFilter(window.y, window.height, height, source.height);
   const pixels = wordsOf(source);

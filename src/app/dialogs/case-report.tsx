@@ -32,7 +32,7 @@ function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNod
   const total = countObjects(table);
   const rows = countByClass(query(table)).map(
     ({ class: own, count }) =>
-      [own?.name ?? 'No class', `${formatCount(count)}, ${formatPercent(count / total)}`] as const,
+      [own?.name ?? 'No class', `${formatCount(count)} (${formatPercent(count / total)})`] as const,
   );
   return (
     <section className="stack">
@@ -88,21 +88,23 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
     };
     return [ofKind('mil'), ofKind('nuclei'), ofKind('quality')];
   }, [all]);
-  const overview = useLoaded(
-    useCallback(
-      () =>
-        figureOf(
-          [heatmap ?? quality ?? []].flat(),
-          { scope: 'slide', withSlide: true },
-          OVERVIEW_PX,
+  const { width, height } = slide.info;
+  const overviews = useLoaded(
+    useCallback(() => {
+      const shown = [heatmap ?? quality ?? []].flat();
+      // A slide that is not wide leaves room to show its tissue bare as well.
+      const pictures = shown.length > 0 && width < 1.2 * height ? [[], shown] : [shown];
+      return Promise.all(
+        pictures.map((layers) =>
+          figureOf(layers, { scope: 'slide', withSlide: true }, OVERVIEW_PX),
         ),
-      [heatmap, quality],
-    ),
+      );
+    }, [heatmap, quality, width, height]),
   );
   const made = [heatmap, nuclei, quality].filter((layer) => layer !== undefined);
   return (
     <Modal title={slide.info.name}>
-      <article className="case-report" aria-label="Case report" aria-busy={!overview}>
+      <article className="case-report" aria-label="Case report" aria-busy={!overviews}>
         <p>
           <span className="badge">Research use only. Not for diagnosis.</span>
         </p>
@@ -110,7 +112,10 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
           ({ id, name, run }) =>
             run && <StaleScale key={id} run={run} subject={`${name} was made`} />,
         )}
-        <BlobImage blob={overview} />
+        <div className="overviews">
+          {overviews?.[1] && <BlobImage blob={overviews[0]} />}
+          <BlobImage blob={overviews?.at(-1)} />
+        </div>
         <div className="pair">
           <div className="stack">
             {heatmap?.run?.prediction ? (
@@ -143,7 +148,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
             rows={[
               [
                 'Slide',
-                `${formatCount(slide.info.width)} × ${formatCount(slide.info.height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
+                `${formatCount(width)} × ${formatCount(height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
               ],
               ...made.map((layer) => [layer.name, methodOf(layer)] as const),
               ['Made by', `Coverslip ${version}, ${new Date().toLocaleDateString('en-CA')}`],
@@ -152,7 +157,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
         </div>
       </article>
       <footer>
-        <button type="button" className="primary" disabled={!overview} onClick={() => print()}>
+        <button type="button" className="primary" disabled={!overviews} onClick={() => print()}>
           <Printer size={16} /> Print, or save as PDF
         </button>
       </footer>

@@ -47,6 +47,7 @@ export function LayerControls({
   const { range } = appearance;
   const mpp = useApp(selectMpp);
   const isCompared = useApp((state) => state.comparedLayerId === layer.id);
+  const holdsRegions = run?.card.kind === 'quality' || run?.card.kind === 'segmenter';
   const [hadFilter] = useState(style.filter !== '');
   return (
     <>
@@ -86,12 +87,14 @@ export function LayerControls({
       {!layer.graphOf && (
         <>
           <div className="row actions">
-            <Checkbox
-              checked={style.showEdges}
-              onChange={(showEdges) => restyle(layer, { showEdges })}
-            >
-              Graph edges
-            </Checkbox>
+            {(!holdsRegions || style.showEdges) && (
+              <Checkbox
+                checked={style.showEdges}
+                onChange={(showEdges) => restyle(layer, { showEdges })}
+              >
+                Graph edges
+              </Checkbox>
+            )}
             <Checkbox
               checked={isCompared}
               onChange={(is) => useApp.setState({ comparedLayerId: is ? layer.id : null })}
@@ -110,7 +113,7 @@ export function LayerControls({
             />
           )}
           <div className="row actions">
-            {!appearance.drawn.isHeatmap && (
+            {!appearance.drawn.isHeatmap && !holdsRegions && (
               <button type="button" className="link" onClick={() => addDensityMap(layer)}>
                 Density map
               </button>

@@ -14,7 +14,7 @@ export function qualityRows({ card, areasUm2 = {} }: Run): [name: string, text: 
   if (card.kind !== 'quality') return [];
   const total = sum(Object.values(areasUm2)) || 1;
   const textOf = (area: number): string =>
-    area > 0 ? `${formatArea(area)}, ${formatPercent(area / total)}` : 'none';
+    area > 0 ? `${formatArea(area)} (${formatPercent(area / total)})` : 'none';
   const artefacts = Object.entries(areasUm2).filter(([name]) => !card.usable.includes(name));
   return [
     ['Usable', textOf(sum(card.usable, (name) => areasUm2[name]))],

@@ -30,6 +30,20 @@ function climb(votes: Grid<Float32Array>, tops: Int32Array, start: number): numb
   return tops[start];
 }
 
+/** Most of a nucleus votes for the same few places, so each place's votes are spread together. */
+function spread({ width, height, values }: Grid<Float32Array>): Grid<Float32Array> {
+  const blurred = new Float32Array(values.length);
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] === 0) continue;
+    for (let row = -REACH; row <= REACH; row++) {
+      const weight = values[at] * GAUSSIAN[row + REACH];
+      for (let column = -REACH; column <= REACH; column++)
+        blurred[at + row * width + column] += weight * GAUSSIAN[column + REACH];
+    }
+  }
+  return { width, height, values: blurred };
+}
+
 /** For each pixel, the place of the peak that it belongs to, or 0. */
 function followVotes(
   foreground: Grid<Float32Array>,
@@ -40,23 +54,20 @@ function followVotes(
   const inside = (at: number, size: number): number =>
     Math.min(Math.max(Math.round(at), REACH), size - 1 - REACH);
   const targets = new Int32Array(core.length);
-  const votes = { width, height, values: new Float32Array(core.length) };
+  const tally = new Float32Array(core.length);
   for (let at = 0; at < core.length; at++) {
     if (foreground.values[at] <= FOREGROUND_LEVEL) continue;
     const target =
       inside(Math.floor(at / width) + toY[at], height) * width +
       inside((at % width) + toX[at], width);
     targets[at] = target;
-    for (let row = -REACH; row <= REACH; row++) {
-      const weight = core[at] * GAUSSIAN[row + REACH];
-      for (let column = -REACH; column <= REACH; column++)
-        votes.values[target + row * width + column] += weight * GAUSSIAN[column + REACH];
-    }
+    tally[target] += core[at];
   }
+  const votes = spread({ width, height, values: tally });
   const tops = new Int32Array(core.length);
   for (let at = 0; at < core.length; at++) {
     if (targets[at] === 0) continue;
-    const top = climb(votes, tops, targets[at]);
+    const top = tops[targets[at]] || climb(votes, tops, targets[at]);
     targets[at] = votes.values[top] >= MIN_PEAK ? top : 0;
   }
   return targets;

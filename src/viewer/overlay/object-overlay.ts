@@ -114,6 +114,8 @@ export class ObjectOverlay {
     this.deck.finalize();
     // A page may hold only a few WebGL contexts, and the collector frees them late.
     this.device?.loseDevice();
+    // deck.gl leaves this listening to the screen's density, which would keep the whole page of a closed slide alive.
+    this.device?.canvasContext?.destroy();
     this.canvas.remove();
   }
 }
