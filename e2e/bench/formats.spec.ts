@@ -58,8 +58,7 @@ for (const name of SLIDES) {
 for (const name of ['large.ndpi', 'large.ome.tif', 'dicom']) {
   test(`memory through a tour of ${name}`, async ({ viewer, browser }) => {
     await viewer.open(join(FOLDER, name));
-    await viewer.page.keyboard.press('+');
-    for (let step = 0; step < 10; step++) await viewer.page.keyboard.press('+');
+    for (let step = 0; step < 11; step++) await viewer.page.keyboard.press('+');
     const { x, y, width, height } = await viewer.page.locator('.overview').boundingBox();
     const [random, held] = [seeded(1), []];
     for (let stop = 1; stop <= 120; stop++) {

@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache';
 import type { ByteSource, Bytes } from './byte-source';
 
 const BLOCK_BYTES = 2 ** 16;
-const CACHED_BLOCKS = 64;
+/** A row of NDPI's tiles lies in 32 blocks, and a view has several rows at several levels. */
+const CACHED_BLOCKS = 256;
 
 /**
  * Serves small reads from whole blocks. A browser spends about as long on any read of a file as on

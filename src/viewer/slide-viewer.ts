@@ -11,6 +11,8 @@ import { SlideTileSource, type TileEvents } from './tile-source';
 /** 200 tiles of 512 px are about 200 MB. */
 const CACHED_TILES = 200;
 const MAX_ZOOM = 8;
+/** A longer glide would show only a blur, and read every tile along its way. */
+const LONGEST_GLIDE_VIEWS = 2;
 /** Time for a graphics driver to come back. */
 const RESTORE_MS = 300;
 /** While a slider is dragged, the picture is made anew at most this often. */
@@ -51,6 +53,8 @@ export class SlideViewer {
       showNavigationControl: false,
       keyboardNavEnabled: false,
       maxImageCacheCount: CACHED_TILES,
+      // The sharp level comes first. A coarser one costs as much, or more if the file lacks it.
+      immediateRender: true,
       imageLoaderLimit: 8,
       maxTilesPerFrame: 4,
       smoothTileEdgesMinZoom: Infinity,
@@ -166,8 +170,11 @@ export class SlideViewer {
         undefined,
         immediately,
       );
-    if (centre)
-      viewport.panTo(new OpenSeadragon.Point(...centre).divide(this.slideWidth), immediately);
+    if (centre) {
+      const target = new OpenSeadragon.Point(...centre).divide(this.slideWidth);
+      const viewsAway = target.distanceTo(viewport.getCenter(true)) * viewport.getZoom(true);
+      viewport.panTo(target, immediately || viewsAway > LONGEST_GLIDE_VIEWS);
+    }
     this.invalidate();
   }
 
