@@ -17,16 +17,10 @@ from PIL import Image
 from pydicom import uid
 from pydicom.encaps import encapsulate_extended
 
-from slide_fixtures import (
-    Array,
-    dataset,
-    jpeg,
-    leica_xml,
-    ndpi_bytes,
-    philips_xml,
-    save_dicom,
-    whole_slide_level,
-)
+from dicom_fixtures import dataset, save_dicom, whole_slide_level
+from fixture_pictures import Array, jpeg
+from ndpi_fixtures import ndpi_bytes
+from slide_fixtures import leica_xml, philips_xml
 
 SIDE, TILE = 102_400, 512
 SIDES = [SIDE // 4**level for level in range(4)]

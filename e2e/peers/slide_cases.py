@@ -19,8 +19,10 @@ import zarr
 from PIL import Image
 from pydicom.encaps import generate_frames
 
+from fixture_pictures import Array
+from ndpi_fixtures import HOLE
 from product import DATA, REFERENCE, write_reference
-from slide_fixtures import HOLE, Array, write_fixtures
+from slide_fixtures import write_fixtures
 
 SIZE, PROBES = 300, 24
 Case = dict[str, Any]

@@ -4,45 +4,17 @@ Each is named for its quirk. slide_cases.py judges them.
 """
 
 import base64
-import io
-import re
-import struct
 from pathlib import Path
 from typing import Any
 
-import imagecodecs
 import numpy as np
-import pydicom
 import tifffile
 import zarr
-from numpy.typing import NDArray
-from PIL import Image, ImageCms
-from pydicom import uid
-from pydicom.encaps import encapsulate, encapsulate_extended
+from PIL import ImageCms
 
-Array = NDArray[Any]
-# Where a file past 4 GB is stored without its hole, and how long that is.
-HOLE = {"at": 16, "bytes": 2**32}
-
-
-def picture(height: int, width: int, seed: int = 0) -> Array:
-    """Smooth enough to compress well, and different at every place."""
-    y, x = np.mgrid[:height, :width]
-    waves = [np.sin(x / (5 + 3 * k) + seed) * np.cos(y / (9 - 2 * k) + k) for k in range(3)]
-    return (150 + 90 * np.stack(waves, -1)).astype(np.uint8)
-
-
-def planes(count: int, dtype: str, gain: float, shift: float = 0) -> Array:
-    y, x = np.mgrid[:40, :56]
-    return np.stack([(x * (k + 1) + 3 * y) % 97 * gain + shift + k for k in range(count)]).astype(
-        dtype
-    )
-
-
-def jpeg(pixels: Array, **options: int) -> bytes:
-    stream = io.BytesIO()
-    Image.fromarray(pixels).save(stream, "JPEG", quality=70, **options)
-    return stream.getvalue()
+from dicom_fixtures import write_dicom
+from fixture_pictures import Array, jpeg, picture, planes
+from ndpi_fixtures import HOLE, write_ndpi
 
 
 def write_tiffs(folder: Path) -> None:
@@ -228,168 +200,6 @@ def write_leica(folder: Path) -> None:
                 metadata=None,
                 resolution=(2e4, 2e4),
                 resolutionunit=3,
-            )
-
-
-def ndpi_bytes(levels: list[tuple[int, int, int, int, bytes, list[int]]], hole: int) -> bytes:
-    """No library writes NDPI. A level is its width, height, scale, depth, JPEG and any index.
-
-    Everything but the file's header lies after the hole.
-    """
-    body, link = bytearray(b"II*\0".ljust(HOLE["at"], b"\0")), 4
-
-    def append(data: bytes) -> int:
-        body.extend(data)
-        return hole + len(body) - len(data)
-
-    for width, height, scale, depth, stream, starts in levels:
-        resolution = append(struct.pack("<II", 40_000 // scale, 1))
-        (lens,) = struct.unpack("<I", struct.pack("<f", 40 / scale))
-        tags = [
-            (256, 4, 1, width),
-            (257, 4, 1, height),
-            (259, 3, 1, 7),
-            (262, 3, 1, 6),
-            (273, 4, 1, append(stream)),
-            (277, 3, 1, 3),
-            (278, 4, 1, height),
-            (279, 4, 1, len(stream)),
-            (282, 5, 1, resolution),
-            (283, 5, 1, resolution),
-            (296, 3, 1, 3),
-            (65420, 4, 1, 1),
-            (65421, 11, 1, lens),
-            (65422, 9, 1, 1_000_000),
-            (65423, 9, 1, 2**32 - 500_000),
-            (65424, 9, 1, depth % 2**32),
-        ]
-        if starts:
-            tags.append((65426, 4, len(starts), append(np.array(starts, "<u4").tobytes())))
-        entries = b"".join(struct.pack("<HHII", *tag[:3], tag[3] % 2**32) for tag in tags)
-        highs = b"".join(struct.pack("<I", tag[3] >> 32) for tag in tags)
-        directory = append(struct.pack("<H", len(tags)) + entries + bytes(8) + highs)
-        body[link : link + 8] = struct.pack("<Q", directory)
-        link = directory - hole + 2 + len(entries)
-    return bytes(body)
-
-
-def write_ndpi(path: Path, hole: int, with_index: bool, depths: tuple[int, ...] = (0,)) -> None:
-    levels = []
-    for depth, level in [(depth, level) for depth in depths for level in range(2)]:
-        height, width = 304 // 2**level, 128 // 2**level
-        stream = jpeg(picture(height, width, depth + level), subsampling=0, restart_marker_blocks=8)
-        scan = stream.index(b"\xff\xda") + 14
-        starts = [
-            scan,
-            *(found.end() for found in re.compile(rb"\xff[\xd0-\xd7]").finditer(stream, scan)),
-        ]
-        levels.append((width, height, 2**level, depth, stream, starts if with_index else []))
-    path.write_bytes(ndpi_bytes(levels, hole))
-
-
-def dataset(**attributes: object) -> pydicom.Dataset:
-    result = pydicom.Dataset()
-    for name, value in attributes.items():
-        setattr(result, name, value)
-    return result
-
-
-def save_dicom(path: Path, image: pydicom.Dataset, syntax: str) -> None:
-    path.parent.mkdir(exist_ok=True)
-    image.SeriesInstanceUID = uid.generate_uid(entropy_srcs=[path.parent.name])
-    image.SOPInstanceUID = uid.generate_uid(entropy_srcs=[path.parent.name, path.name])
-    image.file_meta = pydicom.dataset.FileMetaDataset(dataset(TransferSyntaxUID=syntax))
-    image.save_as(path, enforce_file_format=True)
-
-
-def whole_slide_level(width: int, height: int, tile: int, scale: int) -> pydicom.Dataset:
-    return dataset(
-        SOPClassUID=uid.VLWholeSlideMicroscopyImageStorage,
-        ImageType=["ORIGINAL", "PRIMARY", "VOLUME", "NONE"],
-        Rows=tile,
-        Columns=tile,
-        TotalPixelMatrixRows=height,
-        TotalPixelMatrixColumns=width,
-        SamplesPerPixel=3,
-        PlanarConfiguration=0,
-        PhotometricInterpretation="YBR_FULL_422",
-        BitsAllocated=8,
-        BitsStored=8,
-        HighBit=7,
-        PixelRepresentation=0,
-        DimensionOrganizationType="TILED_FULL",
-        SharedFunctionalGroupsSequence=[
-            dataset(PixelMeasuresSequence=[dataset(PixelSpacing=[0.00025 * scale] * 2)])
-        ],
-    )
-
-
-def write_dicom_level(path: Path, scale: int, table: str, skipped: int | None = None) -> None:
-    pixels = picture(96 // scale, 160 // scale, scale)
-    height, width = pixels.shape[:2]
-    padded = np.pad(pixels, ((0, 31), (0, 31), (0, 0)))
-    corners = [(x, y) for y in range(0, height, 32) for x in range(0, width, 32)]
-    image = whole_slide_level(width, height, 32, scale)
-    if skipped is not None:
-        corners = [corner for at, corner in enumerate(corners) if at != skipped][::-1]
-        places = [
-            dataset(
-                ColumnPositionInTotalImagePixelMatrix=x + 1,
-                RowPositionInTotalImagePixelMatrix=y + 1,
-            )
-            for x, y in corners
-        ]
-        image.PerFrameFunctionalGroupsSequence = [
-            dataset(PlanePositionSlideSequence=[place]) for place in places
-        ]
-        image.DimensionOrganizationType = "TILED_SPARSE"
-    frames = [jpeg(padded[y : y + 32, x : x + 32], subsampling=1) for x, y in corners]
-    image.NumberOfFrames = len(frames)
-    if table == "extended":
-        image.PixelData, image.ExtendedOffsetTable, image.ExtendedOffsetTableLengths = (
-            encapsulate_extended(frames)
-        )
-    else:
-        image.PixelData = encapsulate(frames, has_bot=table == "basic")
-    save_dicom(path, image, uid.JPEGBaseline8Bit)
-
-
-def write_dicom(folder: Path) -> None:
-    for scale, table in ((1, "extended"), (2, "absent"), (4, "basic")):
-        write_dicom_level(folder / "dicom-three-kinds-of-table" / f"{scale}.dcm", scale, table)
-    for scale in (1, 2, 8):
-        write_dicom_level(folder / "dicom-level-missing" / f"{scale}.dcm", scale, "basic")
-    write_dicom_level(folder / "dicom-sparse-shuffled" / "1.dcm", 1, "basic", skipped=6)
-    for name, order in {"ct-implicit-shuffled": (3, 0, 4, 1, 2), "ct-jpeg-ls": (0, 1)}.items():
-        for number, z in enumerate(order):
-            values = planes(5, "u2", 20)[z, :24, :32].copy()
-            image = dataset(
-                SOPClassUID=uid.CTImageStorage,
-                Modality="CT",
-                InstanceNumber=number,
-                ImagePositionPatient=[0, 0, 2.5 * z - 4],
-                ImageOrientationPatient=[1, 0, 0, 0, 1, 0],
-                PixelSpacing=[0.7, 0.7],
-                Rows=24,
-                Columns=32,
-                SamplesPerPixel=1,
-                PhotometricInterpretation="MONOCHROME2",
-                BitsAllocated=16,
-                BitsStored=16,
-                HighBit=15,
-                PixelRepresentation=0,
-                RescaleSlope=1,
-                RescaleIntercept=-1024,
-                WindowCenter=40,
-                WindowWidth=400,
-                PixelData=values.tobytes(),
-            )
-            if "jpeg" in name:
-                image.PixelData = encapsulate([bytes(imagecodecs.jpegls_encode(values))])
-            save_dicom(
-                folder / name / f"IM{number}",
-                image,
-                uid.JPEGLSLossless if "jpeg" in name else uid.ImplicitVRLittleEndian,
             )
 
 

@@ -22,7 +22,10 @@ def run(path: str, images: list[Array]) -> Array:
 
 
 def main() -> None:
-    patches, head = idc_data.read_splits()["test"], InferenceSession(MODELS / "breast-idc/head.onnx")
+    patches, head = (
+        idc_data.read_splits()["test"],
+        InferenceSession(MODELS / "breast-idc/head.onnx"),
+    )
     for file in ("encoder.onnx", "encoder.int8.onnx"):
         features = run(f"breast-idc/{file}", patches.images)
         attention = head.run(["attention"], {"features": features})[0]

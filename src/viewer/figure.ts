@@ -32,7 +32,7 @@ const LINE_SCALE = 1.6;
 const FOOTER_PX = 132;
 const MARGIN_PX = 28;
 const LEGEND_PX = 420;
-const LEAST_WIDTH_PX = 1100;
+const LEAST_WIDTH_PX = { plain: 700, withClasses: 1100 };
 
 async function drawLayer(
   context: OffscreenCanvasRenderingContext2D,
@@ -89,7 +89,8 @@ export function withCaption(
   area: Box,
   { bar, legend, classes, note }: Caption,
 ): Promise<Blob> {
-  const context = memoryCanvas(Math.max(picture.width, LEAST_WIDTH_PX), picture.height + FOOTER_PX);
+  const leastWidth = LEAST_WIDTH_PX[classes.length > 0 ? 'withClasses' : 'plain'];
+  const context = memoryCanvas(Math.max(picture.width, leastWidth), picture.height + FOOTER_PX);
   const { width, height } = context.canvas;
   const fill = (color: string, ...box: [number, number, number, number]): void => {
     context.fillStyle = color;

@@ -28,47 +28,52 @@ export function AtlasForm(): ReactNode {
         lie in the tissue.
       </p>
       {sourceSelect}
-      <NumberInput
-        label="Neighbours"
-        value={settings.neighbours}
-        min={2}
-        max={200}
-        isWhole
-        onChange={(neighbours) => change({ neighbours })}
-      />
-      <NumberInput
-        label="Least distance"
-        value={settings.leastDistance}
-        min={0}
-        max={1}
-        onChange={(leastDistance) => change({ leastDistance })}
-      />
-      <Select
-        label="Metric"
-        value={settings.metric}
-        options={[
-          ['euclidean', 'Euclidean'],
-          ['cosine', 'Cosine'],
-        ]}
-        onChange={(metric) => change({ metric })}
-      />
-      <Select
-        label="Axes"
-        value={settings.axes}
-        options={[
-          [2, '2D'],
-          [3, '3D'],
-        ]}
-        onChange={(axes) => change({ axes })}
-      />
-      <NumberInput
-        label="Seed"
-        value={settings.seed}
-        min={0}
-        max={1e6}
-        isWhole
-        onChange={(seed) => change({ seed })}
-      />
+      <details>
+        <summary>UMAP's settings</summary>
+        <div className="stack">
+          <NumberInput
+            label="Neighbours"
+            value={settings.neighbours}
+            min={2}
+            max={200}
+            isWhole
+            onChange={(neighbours) => change({ neighbours })}
+          />
+          <NumberInput
+            label="Least distance"
+            value={settings.leastDistance}
+            min={0}
+            max={1}
+            onChange={(leastDistance) => change({ leastDistance })}
+          />
+          <Select
+            label="Metric"
+            value={settings.metric}
+            options={[
+              ['euclidean', 'Euclidean'],
+              ['cosine', 'Cosine'],
+            ]}
+            onChange={(metric) => change({ metric })}
+          />
+          <Select
+            label="Axes"
+            value={settings.axes}
+            options={[
+              [2, '2D'],
+              [3, '3D'],
+            ]}
+            onChange={(axes) => change({ axes })}
+          />
+          <NumberInput
+            label="Seed"
+            value={settings.seed}
+            min={0}
+            max={1e6}
+            isWhole
+            onChange={(seed) => change({ seed })}
+          />
+        </div>
+      </details>
       <button
         type="button"
         className="primary"

@@ -27,6 +27,12 @@ import { MoreControls } from './more-controls';
 import { PatchPictures } from './patch-pictures';
 import './atlas.css';
 
+const CHOICE_NAMES: Record<MosaicSettings['choice'], string> = {
+  nearest: 'Nearest the middle',
+  first: 'The first',
+  centroid: 'The most typical',
+};
+
 function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
   const { columns, colorBy, onlySlide } = useAtlas();
   const region = useApp((state) => state.region);
@@ -124,7 +130,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
           <Select
             label="Patch"
             value={mosaicSettings.choice}
-            options={MOSAIC_CHOICES.map((name) => [name, name])}
+            options={MOSAIC_CHOICES.map((name) => [name, CHOICE_NAMES[name]])}
             onChange={(choice) => setMosaic({ ...mosaicSettings, choice })}
           />
         </div>

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { useEffect } from 'react';
 import { AtlasView } from '../atlas/atlas-view';
 import { chooseFiles } from '../browser-files';
-import { formatCount } from '../format';
+import { counted } from '../format';
 import { resumeQueue } from '../state/cohort/queue';
 import { clearCohort, cohortLoaded, useCohort } from '../state/cohort/store';
 import { loadModelLibrary } from '../state/models';
@@ -63,7 +63,7 @@ export default function CohortWorkspace(): ReactNode {
             <Logo size={24} />
           </button>
           <h1>Cohort</h1>
-          <span className="muted clipped">{formatCount(members.length)} files</span>
+          <span className="muted clipped">{counted(members.length, 'file')}</span>
         </div>
         <nav className="tool-group tabs" aria-label="Views of the cohort">
           {(Object.keys(TABS) as (keyof typeof TABS)[]).map((name) => (

@@ -102,12 +102,12 @@ export function ConfidenceReport(): ReactNode {
         <Figure
           name="AUROC of those kept"
           value={formatScore(after.auroc)}
-          note={`${formatScore(before.auroc)} of all`}
+          note={`against ${formatScore(before.auroc)} for all`}
         />
         <Figure
           name="Accuracy of those kept"
           value={formatScore(after.accuracy)}
-          note={`${formatScore(before.accuracy)} of all`}
+          note={`against ${formatScore(before.accuracy)} for all`}
         />
       </dl>
       <div className="charts wide">
@@ -122,6 +122,10 @@ export function ConfidenceReport(): ReactNode {
               ['Slide prediction', formatNumber(slidePrediction)],
             ]}
           />
+          <p className="muted small">
+            The dashed lines show the last two. They come from all folds together, so a point can
+            lie on their other side.
+          </p>
         </figure>
       </div>
     </>

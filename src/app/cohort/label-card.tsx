@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { countPatients } from '../../cohort/folds';
 import { tableOfLabels } from '../../jobs/survey';
 import { MPP_RANGE } from '../../slide/slide';
-import { formatCount } from '../format';
+import { counted } from '../format';
 import { updateSettings, useCohort } from '../state/cohort/store';
 import { IconButton } from '../widgets/icon-button';
 import { NumberInput } from '../widgets/number-input';
@@ -45,8 +45,8 @@ export function LabelCard(): ReactNode {
         <>
           <div className="row">
             <span className="muted clipped">
-              {table.name}: {formatCount(table.content.rows.length)} rows,{' '}
-              {countPatients(matching.labelled)} patients
+              {table.name}: {counted(table.content.rows.length, 'row')},{' '}
+              {counted(countPatients(matching.labelled), 'patient')}
             </span>
             <span className="push" />
             <IconButton

@@ -5,7 +5,7 @@ import { OWN_SOURCE } from '../../mil/attention-sources';
 import { topClassOf } from '../../mil/prediction';
 import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
-import { formatCount, formatPercent } from '../format';
+import { counted, formatCount, formatPercent } from '../format';
 import { openMember } from '../state/cohort/members';
 import { exportPredictions, predictionIn } from '../state/cohort/predictions';
 import { removeMember, useCohort } from '../state/cohort/store';
@@ -53,7 +53,7 @@ function ResultCells({
             {name} <span className="muted">{formatPercent(probability ?? 0)}</span>{' '}
           </>
         )}
-        {!prediction && result?.objects !== undefined && `${formatCount(result.objects)} objects`}
+        {!prediction && result?.objects !== undefined && counted(result.objects, 'object')}
         {source === OWN_SOURCE && result?.confidence?.isHigh === false && (
           <span className="badge">Low confidence</span>
         )}{' '}
@@ -71,6 +71,10 @@ export function SlideTable(): ReactNode {
   const { model = '', isQueued, report } = useCohort(({ settings }) => settings);
   const missing = useCohort(({ files }) => members.filter(({ name }) => !files.has(name)).length);
   const labels = new Map(useMatching()?.labelled.map((entry) => [entry.name, entry]));
+  // A slide that only counts as its own patient has that in brackets.
+  const patientOf = ({ name }: Member): string | undefined =>
+    labels.get(name)?.patient.replace(/^\(.*\)$/, '');
+  const hasPatients = members.some(patientOf);
   const [[source, setSource], [shown, setShown]] = [useState(OWN_SOURCE), useState(PAGE)];
   const results = members.flatMap((member) => member.results.get(model) ?? []);
   const sources =
@@ -132,8 +136,8 @@ export function SlideTable(): ReactNode {
         <thead>
           <tr>
             <th>Slide</th>
-            <th>Patient</th>
-            <th>Label</th>
+            {hasPatients && <th>Patient</th>}
+            {labels.size > 0 && <th>Label</th>}
             <th>Result</th>
             <th>Status</th>
             <td />
@@ -152,8 +156,8 @@ export function SlideTable(): ReactNode {
                   {member.name}
                 </button>
               </th>
-              <td className="muted">{labels.get(member.name)?.patient.replace(/^\(.*\)$/, '')}</td>
-              <td>{labels.get(member.name)?.label}</td>
+              {hasPatients && <td className="muted">{patientOf(member)}</td>}
+              {labels.size > 0 && <td>{labels.get(member.name)?.label}</td>}
               <ResultCells member={member} model={model} source={source} />
               <td>
                 <IconButton

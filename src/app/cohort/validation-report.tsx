@@ -9,7 +9,7 @@ import { heldOutRows } from '../../cohort/report';
 import type { Model } from '../../nn/model';
 import { csvOf } from '../../objects/formats/csv';
 import { download } from '../browser-files';
-import { formatPercent } from '../format';
+import { counted, formatPercent } from '../format';
 import { useCohort } from '../state/cohort/store';
 import { downloadModel, showHeldOut } from '../state/cohort/training';
 import { useApp } from '../state/store';
@@ -51,7 +51,8 @@ function Mistakes({
   return (
     <table className="listing">
       <caption>
-        {mistakes.length} mistakes, the surest first. Click one to see where its fold looked.
+        {counted(mistakes.length, 'mistake')}, the surest first. A click shows where its fold
+        looked.
       </caption>
       <thead>
         <tr>

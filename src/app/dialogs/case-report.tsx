@@ -1,3 +1,4 @@
+import { counted } from '../format';
 import './case-report.css';
 import { Printer } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -26,7 +27,8 @@ import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
 import { useLoaded } from '../widgets/use-loaded';
 
-const OVERVIEW_PX = 1400;
+/** Fewer for two side by side, so that their legends print large enough to read. */
+const OVERVIEW_PX = [1400, 950];
 
 function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNode {
   const total = countObjects(table);
@@ -65,7 +67,7 @@ function methodOf({ run, isEdited }: Layer): string {
     scope ? 'part of the slide' : 'whole slide',
     backend && BACKEND_NAMES[backend],
     settings.isFast && 'fast mode',
-    damaged.length > 0 && `${damaged.length} damaged tiles`,
+    damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
     run.weights && `weights ${run.weights.slice(0, 12)}`,
   ]
@@ -96,7 +98,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
       const pictures = shown.length > 0 && width < 1.2 * height ? [[], shown] : [shown];
       return Promise.all(
         pictures.map((layers) =>
-          figureOf(layers, { scope: 'slide', withSlide: true }, OVERVIEW_PX),
+          figureOf(layers, { scope: 'slide', withSlide: true }, OVERVIEW_PX[pictures.length - 1]),
         ),
       );
     }, [heatmap, quality, width, height]),

@@ -12,7 +12,7 @@ import { rowsOf } from '../../nn/network';
 import { csvOf } from '../../objects/formats/csv';
 import { messageOf } from '../../slide/file-error';
 import { download } from '../browser-files';
-import { formatCount } from '../format';
+import { counted, formatCount } from '../format';
 import { bagsOfCohort } from '../state/cohort/bags';
 import { instancesOfLayer } from '../state/features';
 import type { Dialog } from '../state/store';
@@ -154,7 +154,7 @@ export default function ShapDialog({ request }: { request: Props }): ReactNode {
           <footer className="row">
             <p className="muted small">
               {row === undefined &&
-                `${formatCount(result.origins.length)} instances, as many from each fifth of the attention. `}
+                `${counted(result.origins.length, 'instance')}, as many from each fifth of the attention. `}
               {result.explainer !== settings.explainer &&
                 'In this model neighbours count too, which only the kernel explainer can follow.'}
             </p>
