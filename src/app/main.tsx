@@ -1,4 +1,3 @@
-import './no-eval';
 import '@fontsource-variable/inter';
 import './theme.css';
 import './popups.css';

@@ -1,6 +1,5 @@
 import { extent, range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
-import * as z from 'zod';
 import { principalComponents } from '../mil/features/components';
 import { evenSample } from '../mil/features/sample';
 import type { Scaler } from '../mil/features/scaler';
@@ -9,6 +8,7 @@ import type { Runner } from '../nn/graph/runner';
 import { addScaled } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { rowsOf, stackColumns, stackRows } from '../nn/network';
+import * as z from '../slide/zod';
 import { nearestRows } from './nearest-rows';
 import { unitRows } from './search';
 import type { FuzzyEdges } from './umap-layout';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from '../slide/zod';
 
 const smMode = z.enum(['approx', 'exact']);
 const smAlpha = z.number().min(0).max(0.999);

@@ -1,5 +1,5 @@
-import * as z from 'zod';
 import { MPP_RANGE } from '../slide/slide';
+import * as z from '../slide/zod';
 import { headOptions } from './head-options';
 import { stainTarget, triple } from './stain-target';
 

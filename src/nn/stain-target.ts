@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import * as z from '../slide/zod';
 
 export const triple = <Item extends z.ZodType>(item: Item) => z.tuple([item, item, item]);
 

@@ -1,7 +1,6 @@
 /** A project file is a zip of `project.json` and one gzipped GeoJSON file per layer. */
 
 import { strToU8, type Zippable, zipSync } from 'fflate';
-import * as z from 'zod';
 import { NORMALISATION_NAMES } from '../mil/normalisations';
 import { parseCard } from '../nn/model-card';
 import { writeGeoJson } from '../objects/formats/geojson';
@@ -11,6 +10,7 @@ import { type FileRef, readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
+import * as z from '../slide/zod';
 import { maskStep } from '../tissue/mask-steps';
 import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';

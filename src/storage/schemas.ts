@@ -1,8 +1,8 @@
 /** The shapes of `work.ts`, for what comes from outside: a project file or a link. */
 
-import * as z from 'zod';
 import { edgeRule } from '../nn/model-card';
 import { stainTarget } from '../nn/stain-target';
+import * as z from '../slide/zod';
 import { COLOR_MAPS } from './work';
 
 export const pointSchema = z.tuple([z.number(), z.number()]);

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import * as z from 'zod';
 import type { SlideClient } from '../../jobs/slide-client';
 import type { StainMethod } from '../../nn/stain-target';
 import { methodOf, STAIN_METHODS, stainTarget } from '../../nn/stain-target';
+import * as z from '../../slide/zod';
 import { whileBusy } from '../state/notices';
 import { selectDisplay, updateDisplay, useApp } from '../state/store';
 import { Select } from '../widgets/select';

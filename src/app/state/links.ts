@@ -1,6 +1,5 @@
 /** A link holds a slide's address, the view and the layers. It lies in the fragment, which no server sees. */
 
-import * as z from 'zod';
 import { inWorker } from '../../jobs/tasks';
 import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
 import { areaOf } from '../../objects/geometry';
@@ -10,6 +9,7 @@ import type { RemoteFile } from '../../slide/byte-source';
 import { fromBase64 } from '../../slide/byte-source';
 import { bytesOf } from '../../slide/http';
 import { ZARR_DESCRIPTORS } from '../../slide/signatures';
+import * as z from '../../slide/zod';
 import { displaySchema, styleSchema, viewSchema } from '../../storage/schemas';
 import type { Layer } from '../../storage/work';
 import { DEFAULT_SETTINGS, isSameSettings } from '../../storage/work';

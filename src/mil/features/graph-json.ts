@@ -1,12 +1,12 @@
 /** TIAToolbox's graph JSON: `x`, `edge_index` with both directions, and `coordinates` at 0.25 µm/px. */
 
-import * as z from 'zod';
 import { undirected } from '../../graphs/graph';
 import { neighboursOf } from '../../graphs/neighbours';
 import type { SlideGraph } from '../../graphs/slide-graph';
 import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
 import { rowsOf, stackRows } from '../../nn/network';
 import { readJson } from '../../objects/formats/text-stream';
+import * as z from '../../slide/zod';
 import type { FeatureFile } from './feature-file';
 
 const graphJson = z.object({

@@ -1,7 +1,7 @@
 /** The annotations of the Digital Slide Archive and HistomicsUI: one, a list, or as its API wraps them. */
 
-import * as z from 'zod';
 import type { Point } from '../../slide/box';
+import * as z from '../../slide/zod';
 import type { Path } from '../geometry';
 import { mapPoints, rectangle } from '../geometry';
 import type { SlideObject } from '../slide-object';

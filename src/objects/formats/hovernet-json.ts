@@ -1,7 +1,7 @@
 /** HoVer-Net's output. Its types are numbers, whose meaning depends on the weights and is not in the file. */
 
-import * as z from 'zod';
 import { baseMagnification } from '../../slide/slide';
+import * as z from '../../slide/zod';
 import { mapPoints } from '../geometry';
 import type { SlideObject } from '../slide-object';
 import { classNamed } from '../slide-object';

@@ -1,7 +1,6 @@
 /** OME-Zarr 0.4 and 0.5, alone or as the first series of bioformats2raw's layout. */
 
 import * as zarr from 'zarrita';
-import * as z from 'zod';
 import type { ByteSource, Bytes } from '../byte-source';
 import { fileBeside, openSource, readBeside } from '../byte-source';
 import { numberedChannels } from '../channels/styles';
@@ -11,6 +10,7 @@ import { inMicrometres } from '../numbers';
 import { readWholeLevel, tileBox } from '../pyramid';
 import type { Band, Level, Plane, Samples, StoredSlide, TileAddress } from '../slide';
 import { believableMpp, framesOf, levelScale, RGB_CHANNELS } from '../slide';
+import * as z from '../zod';
 
 const MAX_CHUNK_VALUES = 2 ** 27;
 /** Chunks smaller than this are read several at a time. */
