@@ -6,11 +6,11 @@ import { fitStainVectors } from '../../src/tissue/normalise/stain-vectors';
 import { otsuMask, sharpMask } from '../../src/tissue/slideflow-masks';
 import { largestGap } from './onnx';
 
-export function rasterOf(rgb: Uint8Array, width: number) {
+function rasterOf(rgb: Uint8Array, width: number) {
   return interleavedToRaster(rgb, width, rgb.length / 3 / width, 3);
 }
 
-export const dice = (a: ArrayLike<number>, b: ArrayLike<number>) =>
+const dice = (a: ArrayLike<number>, b: ArrayLike<number>) =>
   (2 * sum(range(a.length), (at) => Number(a[at] && b[at]))) /
   sum(range(a.length), (at) => a[at] + b[at]);
 

@@ -68,7 +68,7 @@ export const lacksPixelSize = (name: string): FileError =>
   new FileError(name, 'the file does not give its pixel size. Enter one for the cohort.');
 
 /** Extracts and stores a slide's features, unless that has been done. */
-export async function ensureBag(
+async function ensureBag(
   input: BagInput,
   model: Model,
   library: Model[],

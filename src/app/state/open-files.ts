@@ -69,7 +69,7 @@ async function sortByKind(files: FileRef[]): Promise<SortedFiles> {
   return (kind) => files.filter((_, index) => kinds[index] === kind);
 }
 
-export function bundle(files: FileRef[]): Promise<FileRef[]> {
+function bundle(files: FileRef[]): Promise<FileRef[]> {
   if (files.length < 2 || files.some((file) => 'main' in file)) return Promise.resolve(files);
   return inWorker((api) =>
     api.bundleFiles((files as SingleFile[]).map((file) => [pathOf(file), file])),

@@ -5,7 +5,7 @@ import { attentionHidden, poolLogits } from './attention-pool';
 import { linear } from './basic';
 
 /** The embedded instances, and their scores, [branches, N]. Dropout shifts the modules' numbers. */
-export function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {
+function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {
   const embedded = linear(features, weights.under('attention_net.0')).relu();
   const net = weights.under(weights.has('attention_net.3') ? 'attention_net.3' : 'attention_net.2');
   const [content, gate, score] = net.has('attention_a')
