@@ -6,21 +6,35 @@ import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
 import { inLab, ROUNDS, report, tabMegabytes, timePeer } from './support';
 
-test('nuclei per mm²', async ({ page }) => {
-  const fields = Array.from({ length: 25 }, async (_, i) => ({
-    input: await sharp(realData(`nuclei/consep/train_${i + 1}.jpg`))
+/** CoNSeP's training fields at 20×, side by side. */
+async function colonSlide(across: number) {
+  const fields = Array.from({ length: across ** 2 }, async (_, i) => ({
+    input: await sharp(realData(`nuclei/consep/train_${(i % 25) + 1}.jpg`))
       .resize(500)
       .png()
       .toBuffer(),
-    left: 500 * (i % 5),
-    top: 500 * Math.floor(i / 5),
+    left: 500 * (i % across),
+    top: 500 * Math.floor(i / across),
   }));
-  const slide = test.info().outputPath('colon.tiff');
-  await sharp({ create: { width: 2500, height: 2500, channels: 3, background: 'white' } })
+  const [slide, side] = [test.info().outputPath('colon.tiff'), 500 * across];
+  await sharp({ create: { width: side, height: side, channels: 3, background: 'white' } })
     .composite(await Promise.all(fields))
     .removeAlpha()
     .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(0.5) })
     .toFile(slide);
+  return slide;
+}
+
+test('nuclei on a larger area, where the start weighs less', async ({ page }) => {
+  const { bare, pipeline, nuclei, tissueMm2 } = await inLab(page, 'nuclei', await colonSlide(10));
+  report(`${nuclei} nuclei`, {
+    'tissue (mm²)': tissueMm2,
+    'pipeline / bare network': pipeline / bare,
+  });
+});
+
+test('nuclei per mm²', async ({ page }) => {
+  const slide = await colonSlide(5);
   const runs = [];
   while (runs.length < ROUNDS) runs.push(await inLab(page, 'nuclei', slide));
   const [bare, pipeline] = ['bare', 'pipeline'].map((key) => min(runs, (run) => run[key]));

@@ -16,15 +16,18 @@ export function linkWorker<Api>(worker: Worker, signal?: AbortSignal): WorkerLin
   const end = (error: Error): void => {
     failure ??= error;
     worker.terminate();
+    // Comlink holds the worker until its proxy is collected, and this listener holds the proxy.
+    worker.removeEventListener('error', onError);
     for (const reject of waiting) reject(failure);
   };
-  worker.addEventListener('error', ({ message }) =>
+  function onError({ message }: ErrorEvent): void {
     end(
       new WorkerCrash(
         `A background task failed (${message ?? 'it could not be loaded'}). Try again.`,
       ),
-    ),
-  );
+    );
+  }
+  worker.addEventListener('error', onError);
   const close = (): void => end(new DOMException('Cancelled', 'AbortError'));
   if (signal?.aborted) close();
   signal?.addEventListener('abort', close);
