@@ -4,6 +4,9 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
+// `npm install -g` from git passes these on, and they would send the build's own packages elsewhere.
+for (const name of ['global', 'location', 'prefix']) delete process.env[`npm_config_${name}`];
+
 /** @type {(command: string) => boolean} */
 const succeeds = (command) =>
   spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status === 0;
