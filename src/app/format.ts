@@ -4,10 +4,6 @@ import type { Run } from '../storage/work';
 
 export const formatCount = (count: number): string => Math.round(count).toLocaleString('en');
 
-/** "1 slide", "2 slides". */
-export const counted = (count: number, noun: string): string =>
-  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
-
 export function formatNumber(value: number): string {
   const size = Math.abs(value);
   if (size >= 1000) return formatCount(value);

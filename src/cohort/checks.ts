@@ -1,7 +1,7 @@
 /** Whether a cohort can be trained on, and what its scores should be read with. */
 
 import { group, min } from 'd3-array';
-import { compareNames, listed } from '../slide/names';
+import { compareNames, counted, listed } from '../slide/names';
 import { countPatients } from './folds';
 import type { Matching } from './labels';
 import { keyOfName, pathKeyOf } from './labels';
@@ -48,7 +48,7 @@ export function classesToTrain(
     const patients = countPatients(members);
     if (patients < folds)
       throw new Error(
-        `the class “${label}” has ${patients} patient${patients === 1 ? '' : 's'}, fewer than the ${folds} folds. Use fewer folds, or leave it out.`,
+        `the class “${label}” has ${counted(patients, 'patient')}, fewer than the ${folds} folds. Use fewer folds, or leave it out.`,
       );
   }
   return classes;

@@ -13,3 +13,7 @@ export const compareNames = new Intl.Collator('en', { numeric: true }).compare;
 /** One order, however the files came, so that a seed always gives the same folds. */
 export const byName = <Item extends { name: string }>(items: Item[]): Item[] =>
   items.toSorted((a, b) => compareNames(a.name, b.name));
+
+/** "1 slide", "2 slides". */
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

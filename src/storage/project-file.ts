@@ -105,7 +105,7 @@ export function readProject(file: FileRef): Promise<Project> {
   return blaming(file.name, async () => {
     const bytes = await readBytes(file);
     const entry = (path: string): File => {
-      const { [path]: content } = readZip(bytes, (name) => name === path);
+      const { [path]: content } = readZip(bytes, Infinity, (name) => name === path);
       if (content) return new File([content], `${file.name}, ${path}`);
       throw new Error(`the project lacks ${path}.`);
     };

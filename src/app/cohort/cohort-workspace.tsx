@@ -1,9 +1,9 @@
 import { FilePlus, FolderOpen, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect } from 'react';
+import { counted } from '../../slide/names';
 import { AtlasView } from '../atlas/atlas-view';
 import { chooseFiles } from '../browser-files';
-import { counted } from '../format';
 import { resumeQueue } from '../state/cohort/queue';
 import { clearCohort, cohortLoaded, useCohort } from '../state/cohort/store';
 import { loadModelLibrary } from '../state/models';

@@ -1,4 +1,4 @@
-import { counted } from '../format';
+import { counted } from '../../slide/names';
 import './case-report.css';
 import { Printer } from 'lucide-react';
 import type { ReactNode } from 'react';

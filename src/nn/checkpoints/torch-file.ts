@@ -121,7 +121,8 @@ function readZipped(
   hooks: PickleHooks,
   storages: Map<string, Storage>,
 ): unknown {
-  const entries = readZip(bytes);
+  // PyTorch compresses nothing.
+  const entries = readZip(bytes, 1);
   const pickle = Object.keys(entries).find((name) => name.endsWith('/data.pkl')) ?? '';
   const content = new Unpickler(entries[pickle] ?? new Uint8Array(), hooks).load();
   for (const [key, storage] of storages)

@@ -2,6 +2,7 @@ import type { Box } from '../../slide/box';
 import { type FileRef, readWhole, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import { bytesOf } from '../../slide/http';
+import { counted } from '../../slide/names';
 import type { Chunk } from '../chunk';
 import { buildChunks, CHUNK_OBJECTS } from '../chunk-builder';
 import { translate } from '../edit';
@@ -92,9 +93,6 @@ export interface Overlay {
   /** What had to be mended or left out, in words for the user. */
   warnings: string[];
 }
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
 export function readOverlay(file: FileRef, placement: Placement = {}): Promise<Overlay> {
