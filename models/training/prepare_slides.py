@@ -19,7 +19,7 @@ from sources import CHECKPOINTS, REPOSITORIES
 from tumour_net import IMAGENET_MEAN, IMAGENET_STD, MPP, PATCH_PX
 
 PREPARED = CHECKPOINTS / "slides"
-MIN_TISSUE_SHARE = 0.4
+MIN_TISSUE_SHARE = 0.2
 CROP_PX = 144
 TEACHER_PX = 140
 CROPS_PER_BENIGN_CASE = 240
@@ -52,12 +52,13 @@ def cut(pixels: Array, corners: Array, side: int) -> Array:
 
 def prepare(slide: AtlasSlide, crop_count: int) -> None:
     pixels = read_slide(slide, MPP)
-    cells = np.argwhere(find_tissue(pixels, PATCH_PX) >= MIN_TISSUE_SHARE)
+    shares = find_tissue(pixels, PATCH_PX)
+    cells = np.argwhere(shares >= MIN_TISSUE_SHARE)
     patches = cut(pixels, cells * PATCH_PX, PATCH_PX)
     np.save(PREPARED / f"{slide.name}.patches.npy", patches)
     if slide.is_labelled:
         # Nuclei make the red channel uneven, and cellular tissue is where the mistakes are made.
-        weights = patches[:, ::4, ::4, 0].std(axis=(1, 2)) ** 2
+        weights = (patches[:, ::4, ::4, 0].std(axis=(1, 2)) * shares[tuple(cells.T)]) ** 2
         rng = np.random.default_rng(0)
         chosen = rng.choice(len(cells), crop_count, p=weights / weights.sum())
         corners = cells[chosen] * PATCH_PX + rng.integers(-CROP_PX // 2, 24, (crop_count, 2))
