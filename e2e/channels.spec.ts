@@ -7,7 +7,7 @@ import { test } from './support/batch';
 import { readFeatures } from './support/features';
 import { ROOT, realData } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { changedShare, expect } from './support/viewer';
+import { changedShare, expect, type Viewer } from './support/viewer';
 
 const slide = (name: string) => join(ROOT, 'e2e/reference/slides', name);
 const reference = (name: string) => join(ROOT, 'e2e/reference/mil', name);
@@ -19,6 +19,15 @@ async function expectChange(viewer: Viewer, change: () => Promise<unknown>) {
   await viewer.settled();
   expect(changedShare(await viewer.pixels(), before)).toBeGreaterThan(0.05);
 }
+
+async function readCentre(viewer: Viewer) {
+  await viewer.settled();
+  const { data, width, height } = await viewer.pixels();
+  const at = 3 * ((height >> 1) * width + (width >> 1));
+  return [...data.subarray(at, at + 3)];
+}
+
+const near = (color: readonly number[]) => color.map((value) => expect.closeTo(value, -0.7));
 
 test('channels and frames are styled, and an H&E model declines them', async ({ viewer }) => {
   const { page } = viewer;
@@ -52,13 +61,15 @@ test('a colour profile is for display, and a region is saved either way', async 
     const pixels = await sharp(await download.path())
       .raw()
       .toBuffer();
-    expect([...pixels.subarray(0, 3)]).toEqual(
-      expected.map((value) => expect.closeTo(value, -0.7)),
-    );
+    expect([...pixels.subarray(0, 3)]).toEqual(near(expected));
   }
   await page.getByText('Colour and stain').click();
-  await expectChange(viewer, () => page.getByLabel("Use the scanner's colour profile").uncheck());
-  await expectChange(viewer, () => page.getByLabel('Stain').selectOption({ label: 'DAB' }));
+  expect(await readCentre(viewer)).toEqual(near([60, 200, 120]));
+  await page.getByLabel("Use the scanner's colour profile").uncheck();
+  expect(await readCentre(viewer)).toEqual(near([200, 60, 120]));
+  await page.getByLabel('Stain').selectOption({ label: 'DAB' });
+  // By least squares on Ruifrok and Johnston's vectors, that colour holds 0.435 of DAB.
+  expect(await readCentre(viewer)).toEqual(near([195, 144, 117]));
 });
 
 test('a label is shown only on request, and a mask lies on its slide', async ({ viewer }) => {
@@ -116,17 +127,15 @@ test("every other viewer's file becomes GeoJSON that QuPath takes", async ({ bat
     'imagescope-shapes.xml': 4,
     'clam-coords-TCGA-2V-A95S.h5': 1481,
     'clam-C3L-03262-22_blockmap.h5': 195,
+    'halo-multilayer.annotations': 23,
+    'imagescope-TCGA-EJ-5519.xml': 3,
+    'dsa-tile-classifier.json': 194,
+    'tiatoolbox-points.csv': 1860,
   };
-  const others = [
-    'halo-multilayer.annotations',
-    'imagescope-TCGA-EJ-5519.xml',
-    'dsa-tile-classifier.json',
-    'tiatoolbox-points.csv',
-  ];
-  for (const name of [...Object.keys(counts), ...others]) {
+  for (const [name, count] of Object.entries(counts)) {
     await batch.call('convert', [realData(`overlays/${name}`)], '.geojson');
     await batch.saveOutput(out('out.geojson'));
     const { length } = expectQuPathToAccept(out('out.geojson'));
-    expect(length, name).toBe(counts[name] ?? Math.max(length, 1));
+    expect(length, name).toBe(count);
   }
 });

@@ -2,15 +2,12 @@
 
 import { median, min, range } from 'd3-array';
 import { fromBlob, getDecoder } from 'geotiff';
+import { makePlan, prepareJob } from '../../src/analyses/plan';
+import { pipelined } from '../../src/analyses/scheduling';
 import { bestRows, directionOf, productWith } from '../../src/atlas/search';
 import { DEFAULT_UMAP, umap } from '../../src/atlas/umap';
 import { fit } from '../../src/cohort/training/fit';
 import { DEFAULT_TRAINING } from '../../src/cohort/training/settings';
-import { remoteNetworks } from '../../src/jobs/remote-networks';
-import { newRun } from '../../src/jobs/run';
-import { finishJob, runJob } from '../../src/jobs/run-job';
-import { pipelined } from '../../src/jobs/scheduling';
-import { inWorker } from '../../src/jobs/tasks';
 import { readFeatureFile } from '../../src/mil/features/feature-file';
 import { Head } from '../../src/mil/head';
 import { gradientShap } from '../../src/mil/shap/by-gradients';
@@ -28,13 +25,22 @@ import { boxOfSize, cellsCovering } from '../../src/slide/box';
 import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
 import { completePyramid } from '../../src/slide/pyramid';
-import { DEFAULT_SETTINGS } from '../../src/storage/work';
+import { DEFAULT_SETTINGS } from '../../src/storage/run';
 import { findTissue } from '../../src/tissue/find-tissue';
 import { tissueShare } from '../../src/tissue/tissue-mask';
+import { remoteNetworks } from '../../src/workers/remote-networks';
+import { finishJob, runJob } from '../../src/workers/run-job';
+import { inWorker } from '../../src/workers/tasks';
 
 const file = () => document.querySelector('input').files[0];
 
 const bundled = (name: string) => BUNDLED_MODELS.find(({ card }) => card.name === name);
+
+function prepare(model, slide, { scope = null, isFast = undefined } = {}) {
+  const settings = { ...DEFAULT_SETTINGS, isFast };
+  const plan = makePlan({ card: model.card, subject: { slide }, mpp: slide.mpp, settings, scope });
+  return prepareJob(plan, { input: file(), model, library: BUNDLED_MODELS });
+}
 
 async function seconds(work: () => unknown) {
   const start = performance.now();
@@ -152,13 +158,13 @@ const lab = {
 
   /** A job from its start, over a square of the slide. */
   async job([name, sideUm, isFast]) {
-    const { mpp } = await openSlide(file());
-    const [model, side] = [bundled(name), sideUm / mpp];
+    const slide = await openSlide(file());
+    const [model, side] = [bundled(name), sideUm / slide.mpp];
     const scope = rectangle(boxOfSize({ width: side, height: side }));
-    const run = newRun(model, { ...DEFAULT_SETTINGS, isFast }, mpp, scope);
+    const request = prepare(model, slide, { scope, isFast });
     let total = 0;
     const taken = await seconds(async () => {
-      total = (await finishJob({ input: file(), model, run, focus: [0, 0] })).run.progress.total;
+      total = (await finishJob(request)).run.progress.total;
     });
     return { seconds: taken, total };
   },
@@ -216,9 +222,7 @@ const lab = {
     });
     let nuclei = 0;
     const pipeline = await seconds(async () => {
-      const run = newRun(model, DEFAULT_SETTINGS, slide.mpp, null);
-      for await (const { table } of runJob({ input: file(), model, run, focus: [0, 0] }, []))
-        nuclei = countObjects(table);
+      for await (const { table } of runJob(prepare(model, slide))) nuclei = countObjects(table);
     });
     const tissueMm2 =
       (tissueShare(mask, boxOfSize(slide)) * slide.width * slide.height * slide.mpp ** 2) / 1e6;

@@ -126,7 +126,7 @@ export function changedShare(a: Pixels, b: Pixels) {
 }
 
 /** Every test also proves that nothing was asked of another origin, and that nothing threw. */
-export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
+export const test = base.extend<{ viewer: Viewer; guard: undefined }, { origin: string }>({
   origin: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
     async ({}, use) => {
@@ -136,7 +136,7 @@ export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
     },
     { scope: 'worker' },
   ],
-  viewer: async ({ page, context, origin }, use) => {
+  guard: async ({ page, context, origin }, use) => {
     const problems: string[] = [];
     context.on('request', (request) => {
       if (!request.url().replace('blob:', '').startsWith(origin))
@@ -149,8 +149,11 @@ export const test = base.extend<{ viewer: Viewer }, { origin: string }>({
       // The test has failed, and need not wait for its timeout.
       void page.close();
     });
+    await use(undefined);
+    expect(problems).toEqual([]);
+  },
+  viewer: async ({ page, origin, guard: _ }, use) => {
     await page.goto(origin);
     await use(new Viewer(page));
-    expect(problems).toEqual([]);
   },
 });

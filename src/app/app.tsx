@@ -1,22 +1,24 @@
 import { lazy, type ReactNode, Suspense, useEffect } from 'react';
-import type { SlideClient } from '../jobs/slide-client';
+import type { SlideClient } from '../workers/slide-client';
 import { Dialogs } from './dialogs/dialogs';
-import { DropTarget } from './drop-target';
 import { Home } from './home/home';
-import { NoticeList } from './notice-list';
-import { Panel } from './panel/panel';
-import { handleShortcut } from './shortcuts';
+import { useLayers } from './layers/store';
+import { NoticeList } from './notices/notice-list';
+import { DropTarget } from './opening/drop-target';
+import { useSession } from './session/store';
 import { ComparedView } from './stage/compared-view';
 import { Stage } from './stage/stage';
-import { Toolbar } from './stage/toolbar';
-import { useApp } from './state/store';
+import { Panel } from './workspace/panel';
+import { handleShortcut } from './workspace/shortcuts';
+import { useWorkspace } from './workspace/store';
+import { Toolbar } from './workspace/toolbar';
 
 const AtlasPane = lazy(async () => ({ default: (await import('./atlas/atlas-view')).AtlasView }));
 
 function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
-  const isPanelOpen = useApp((state) => state.isPanelOpen);
-  const isAtlasOpen = useApp((state) => state.isAtlasOpen);
-  const compared = useApp(({ layers, comparedLayerId }) =>
+  const isPanelOpen = useWorkspace((state) => state.isPanelOpen);
+  const isAtlasOpen = useWorkspace((state) => state.isAtlasOpen);
+  const compared = useLayers(({ layers, comparedLayerId }) =>
     layers.find(({ id }) => id === comparedLayerId),
   );
   useEffect(() => {
@@ -43,9 +45,9 @@ function SlideWorkspace({ slide }: { slide: SlideClient }): ReactNode {
 const CohortWorkspace = lazy(() => import('./cohort/cohort-workspace'));
 
 export function App(): ReactNode {
-  const isCohortOpen = useApp((state) => state.isCohortOpen);
-  const slide = useApp((state) => state.slide);
-  const openedAt = useApp((state) => state.record?.openedAt);
+  const isCohortOpen = useWorkspace((state) => state.isCohortOpen);
+  const slide = useSession((state) => state.slide);
+  const openedAt = useSession((state) => state.record?.openedAt);
   return (
     <>
       {slide ? (

@@ -1,4 +1,4 @@
-import type { SingleFile } from '../slide/byte-source';
+import type { SingleFile } from '../slide/file-ref';
 import { isHiddenFile } from '../slide/signatures';
 
 const RELEASE_AFTER_MS = 60_000;
@@ -14,7 +14,7 @@ const isVisible = ({ name }: { name: string }): boolean => !isHiddenFile(name);
 const droppedPaths = new WeakMap<File, string>();
 
 /** A file's place in the folder that it came with. */
-export function pathOf(file: SingleFile): string {
+export function getPath(file: SingleFile): string {
   return (
     ('url' in file ? file.path : droppedPaths.get(file) || file.webkitRelativePath) || file.name
   );

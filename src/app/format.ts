@@ -1,6 +1,6 @@
 import { ATTENTION_RAW, ATTENTION_WEIGHT, EVIDENCE } from '../mil/attention';
 import { UNITS } from '../nuclei/measurements';
-import type { Run } from '../storage/work';
+import type { Run } from '../storage/run';
 
 export const formatCount = (count: number): string => Math.round(count).toLocaleString('en');
 
@@ -46,13 +46,6 @@ const LABELS = new Map([
 
 /** Other measurements go by the names that filters and exports use. */
 export const measurementLabel = (name: string): string => LABELS.get(name) ?? name;
-
-/** "Nuclei", or if that is taken "Nuclei 2", and so on. */
-export function unusedName(stem: string, taken: string[]): string {
-  let name = stem;
-  for (let number = 2; taken.includes(name); number++) name = `${stem} ${number}`;
-  return name;
-}
 
 /** The largest of 1, 2 or 5 times a power of ten that is at most `limit`. */
 export function roundLength(limit: number): number {

@@ -1,15 +1,16 @@
+import { COHORT_HASH, showCohort } from './workspace/store';
 import '@fontsource-variable/inter';
 import './theme.css';
 import './popups.css';
 import { createRoot } from 'react-dom/client';
 import { App } from './app';
 import { ErrorBoundary } from './error-boundary';
-import { guardUnsavedWork } from './state/autosave';
-import { keepEdgesCurrent } from './state/edges';
-import { offerLink } from './state/links';
-import { loadModelLibrary } from './state/models';
-import { reportError } from './state/notices';
-import { offerServedFiles } from './state/open-files';
+import { keepEdgesCurrent } from './graphs/edges';
+import { offerLink } from './links/actions';
+import { loadModelLibrary } from './models/store';
+import { reportError } from './notices/store';
+import { offerServedFiles } from './opening/open-files';
+import { guardUnsavedWork } from './session/autosave';
 
 /** The copy for use offline is fetched once a first slide has had time to show. */
 const OFFLINE_COPY_AFTER_MS = 2500;
@@ -20,6 +21,7 @@ if (import.meta.env.PROD)
     OFFLINE_COPY_AFTER_MS,
   );
 addEventListener('unhandledrejection', ({ reason }) => reportError(reason));
+if (location.hash === COHORT_HASH) showCohort(true);
 keepEdgesCurrent();
 guardUnsavedWork();
 void loadModelLibrary();

@@ -16,9 +16,9 @@ import {
 } from '../objects/tables/table-file';
 import type { Box } from '../slide/box';
 import { boxAt, grow } from '../slide/box';
-import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes, startsWith } from '../slide/byte-source';
 import { blaming, messageOf } from '../slide/file-error';
+import type { Bytes, FileRef } from '../slide/file-ref';
 import { bytesOf } from '../slide/http';
 import { readZip } from '../slide/zip';
 import type { Atlas, AtlasColumn } from './atlas';

@@ -1,21 +1,51 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { chromium, type Page } from 'playwright-core';
+import { type Browser, chromium, type Page } from 'playwright-core';
 import { blaming, FileError, messageOf } from '../slide/file-error';
 import { CHROMIUM_FLAGS, findChromium } from './chromium';
 import type { Commands } from './headless';
+import type { LocalFile } from './local-files';
 import { filesOfInput } from './local-files';
 import { APP_FOLDER, statInput } from './paths';
 import { serve } from './server';
 
 /** The built app in a headless browser. */
 export class BatchPage {
-  private constructor(private readonly page: Page) {}
+  private hasCrashed = false;
 
-  static async open(page: Page, appUrl: string): Promise<BatchPage> {
-    await page.exposeFunction('reportProgress', showProgress);
-    await page.goto(`${appUrl}src/cli/headless.html`);
-    return new BatchPage(page);
+  private constructor(
+    private page: Page,
+    private readonly appUrl: string,
+    private readonly openTab: () => Promise<Page>,
+  ) {}
+
+  /** `openTab` gives the tab that takes the place of one that has crashed. */
+  static async open(
+    page: Page,
+    appUrl: string,
+    openTab = () => page.context().newPage(),
+  ): Promise<BatchPage> {
+    const batch = new BatchPage(page, appUrl, openTab);
+    await batch.load();
+    return batch;
+  }
+
+  private async load(): Promise<void> {
+    this.hasCrashed = false;
+    this.page.once('crash', () => {
+      this.hasCrashed = true;
+    });
+    await this.page.exposeFunction('reportProgress', showProgress);
+    await this.page.goto(`${this.appUrl}src/cli/headless.html`);
+  }
+
+  /** Returns whether the tab had to be replaced. The new one has no model. */
+  async recover(): Promise<boolean> {
+    if (!this.hasCrashed && !this.page.isClosed()) return false;
+    await this.page.close().catch(() => {});
+    this.page = await this.openTab();
+    await this.load();
+    return true;
   }
 
   /** Runs one of the page's commands on local files, which the browser reads as it does a drop. */
@@ -27,6 +57,19 @@ export class BatchPage {
     const groups = paths.map(filesOfInput);
     const empty = groups.findIndex((files) => files.length === 0);
     if (empty >= 0) throw new FileError(paths[empty], 'this folder is empty.');
+    const outcome = await this.send(name, paths, groups, argument[0]).catch((crash) => ({
+      failure: `${paths[0] ?? name}: the browser stopped (${messageOf(crash)})`,
+    }));
+    if ('failure' in outcome) throw new Error(outcome.failure);
+    return outcome.result as Awaited<ReturnType<Commands[Name]>>;
+  }
+
+  private async send(
+    name: keyof Commands,
+    paths: string[],
+    groups: LocalFile[][],
+    argument: unknown,
+  ): Promise<{ result: unknown } | { failure: string }> {
     await this.page.setInputFiles(
       'input',
       groups.flat().map(({ path }) => path),
@@ -39,22 +82,16 @@ export class BatchPage {
         places: files.map(({ place }) => place),
       })),
     );
-    const outcome = await this.page
-      .evaluate(
-        ([command, value]) =>
-          (window.coverslip[command] as (value: unknown) => Promise<unknown>)(value).then(
-            (result) => ({ result }),
-            (error: unknown) => ({
-              failure: error instanceof Error ? error.message : String(error),
-            }),
-          ),
-        [name as keyof Commands, argument[0] as unknown] as const,
-      )
-      .catch((crash) => ({
-        failure: `${paths[0] ?? name}: the browser stopped (${messageOf(crash)})`,
-      }));
-    if ('failure' in outcome) throw new Error(outcome.failure);
-    return outcome.result as Awaited<ReturnType<Commands[Name]>>;
+    return this.page.evaluate(
+      ([command, value]) =>
+        (window.coverslip[command] as (value: unknown) => Promise<unknown>)(value).then(
+          (result) => ({ result }),
+          (error: unknown) => ({
+            failure: error instanceof Error ? error.message : String(error),
+          }),
+        ),
+      [name, argument] as const,
+    );
   }
 
   /** Writes the last command's file. It appears whole or not at all. */
@@ -90,14 +127,16 @@ export async function withBatchPage(use: (page: BatchPage) => Promise<void>): Pr
   if (!executablePath)
     throw new Error('Chromium or Chrome was not found. Install one, or set COVERSLIP_CHROMIUM.');
   const server = await serve(APP_FOLDER, [], 0);
+  let browser: Browser | undefined;
+  async function openTab(): Promise<Page> {
+    if (!browser?.isConnected())
+      browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
+    return browser.newPage();
+  }
   try {
-    const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
-    try {
-      await use(await BatchPage.open(await browser.newPage(), server.url));
-    } finally {
-      await browser.close();
-    }
+    await use(await BatchPage.open(await openTab(), server.url, openTab));
   } finally {
+    await browser?.close().catch(() => {});
     server.close();
   }
 }

@@ -1,7 +1,7 @@
-import { inWorker } from '../jobs/tasks';
-import type { FileRef } from '../slide/byte-source';
 import { mainOf } from '../slide/byte-source';
 import { FileError } from '../slide/file-error';
+import type { FileRef } from '../slide/file-ref';
+import { inWorker } from '../workers/tasks';
 
 /** One path of the command line, and the places of the files that it stands for, in the order of the page's input. */
 interface Given {
@@ -16,7 +16,7 @@ declare global {
   }
 }
 
-async function bundleOf({ name, isFolder, places }: Given, files: File[]): Promise<FileRef> {
+async function bundleGiven({ name, isFolder, places }: Given, files: File[]): Promise<FileRef> {
   if (files.length === 1) return files[0];
   const found = await inWorker((api) =>
     api.bundleFiles(places.map((place, at) => [place, files[at]])),
@@ -39,7 +39,7 @@ async function bundleOf({ name, isFolder, places }: Given, files: File[]): Promi
 export function givenFiles(): Promise<FileRef[]> {
   const files = [...(document.querySelector('input')?.files ?? [])];
   return Promise.all(
-    window.given.map((given) => bundleOf(given, files.splice(0, given.places.length))),
+    window.given.map((given) => bundleGiven(given, files.splice(0, given.places.length))),
   );
 }
 

@@ -1,12 +1,11 @@
 /** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
 
+import { describeProvenance } from '../analyses/provenance';
 import { biscuitMetrics } from '../cohort/biscuit';
 import { countPatients } from '../cohort/folds';
 import { metricsOf } from '../cohort/metrics';
 import type { TrainingReport } from '../cohort/report';
 import { heldOutRows } from '../cohort/report';
-import { provenanceOf } from '../jobs/provenance';
-import { inWorker } from '../jobs/tasks';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import { assembleModel, type Model, readModel } from '../nn/model';
 import { readModelFile, writeModelFile } from '../nn/model-file';
@@ -14,8 +13,9 @@ import { csvOf } from '../objects/formats/csv';
 import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
+import { inWorker } from '../workers/tasks';
 import { givenFiles } from './given-files';
-import { damageWarnings, notesOf, withSlide } from './page-slides';
+import { damageWarnings, listNotes, withSlide } from './page-slides';
 import type { RegionOptions } from './region';
 import { regionFile } from './region';
 import type { RunOptions } from './run-page';
@@ -58,7 +58,7 @@ const commands = {
     withSlide(async (slide) => {
       const { file, damaged } = await regionFile(slide, options);
       output = file;
-      return [...notesOf(slide.info), ...damageWarnings(slide.info.name, damaged)];
+      return [...listNotes(slide.info), ...damageWarnings(slide.info.name, damaged)];
     }),
 
   async useBundledModel(name: string) {
@@ -83,7 +83,7 @@ const commands = {
               [main, ...beside],
             )
           : await readModel(main, beside);
-    if (architecture && model.card.kind === 'mil') model.card.head.architecture = architecture;
+    if (architecture && 'head' in model.card) model.card.head.architecture = architecture;
   },
 
   async run(options: RunOptions) {
@@ -124,7 +124,7 @@ const commands = {
       output = await api.writeOverlay(
         table,
         extension,
-        provenanceOf(slide?.name, []),
+        describeProvenance(slide?.name, []),
         slide?.bounds,
       );
       return { objects: countObjects(table), warnings };

@@ -34,7 +34,8 @@ export function filesOf(path: string): LocalFile[] {
 }
 
 function isDicomFile(path: string): boolean {
-  const [head, file] = [new Uint8Array(132), openSync(path, 'r')];
+  const head = new Uint8Array(132);
+  const file = openSync(path, 'r');
   readSync(file, head);
   closeSync(file);
   return isDicom(head);
@@ -45,9 +46,9 @@ export function filesOfInput(path: string): LocalFile[] {
   const own = filesOf(path);
   if (statInput(path).isDirectory() || own.length > 1) return own;
   const folder = dirname(resolve(path));
-  const entriesOf = (parent: string) => readdirSync(parent, { withFileTypes: true });
+  const listEntries = (parent: string) => readdirSync(parent, { withFileTypes: true });
   if (isDicomFile(path)) {
-    const others = entriesOf(folder)
+    const others = listEntries(folder)
       .filter((entry) => entry.isFile() && entry.name !== basename(path))
       .map(({ name }) => join(folder, name));
     return placed([path, ...others.filter(isDicomFile)], folder);
@@ -59,7 +60,7 @@ export function filesOfInput(path: string): LocalFile[] {
     );
   if (!path.endsWith('.npy') || !/feat/i.test(basename(folder))) return own;
   const top = dirname(folder);
-  const partners = entriesOf(top)
+  const partners = listEntries(top)
     .filter(({ name }) => /label|coord/i.test(name))
     .map(({ name }) => join(top, name, basename(path)));
   return placed([path, ...partners.filter(existsSync)], top);

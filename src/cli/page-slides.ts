@@ -1,7 +1,7 @@
-import { openSlideClient, type SlideClient } from '../jobs/slide-client';
 import type { Box } from '../slide/box';
-import type { FileRef } from '../slide/byte-source';
+import type { FileRef } from '../slide/file-ref';
 import type { SlideInfo } from '../slide/slide';
+import { openSlideClient, type SlideClient } from '../workers/slide-client';
 import { givenFiles } from './given-files';
 
 export async function withSlide<Result>(
@@ -20,5 +20,5 @@ export function damageWarnings(fileName: string, damaged: Box[] = []): string[] 
   ];
 }
 
-export const notesOf = (info: SlideInfo | undefined): string[] =>
+export const listNotes = (info: SlideInfo | undefined): string[] =>
   info?.notes?.map((note) => `${info.name}: ${note}`) ?? [];

@@ -1,6 +1,5 @@
 /** The page half of `coverslip region`. */
 
-import type { SlideClient } from '../jobs/slide-client';
 import { writeNpy } from '../mil/features/npy';
 import type { Box } from '../slide/box';
 import { styleOfBand } from '../slide/channels/styles';
@@ -13,6 +12,7 @@ import type { Frame } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
 import type { RegionUnit } from '../slide/tiles';
 import { regionInPixels } from '../slide/tiles';
+import type { SlideClient } from '../workers/slide-client';
 
 export interface RegionOptions extends Box, Partial<Frame> {
   level: number;

@@ -28,11 +28,11 @@ export async function useModel(
   );
 }
 
-const extensionOf = (path: string): RunOptions['extension'] | undefined =>
+const findExtension = (path: string): RunOptions['extension'] | undefined =>
   featureExtensionOf(path) ?? overlayExtensionOf(path);
 
 function outputPaths(inputs: string[], out: string, extension: string): string[] {
-  const isFile = extensionOf(out) !== undefined;
+  const isFile = findExtension(out) !== undefined;
   const paths = inputs.map((input) =>
     isFile ? out : join(out, `${stemOf(basename(input))}${extension}`),
   );
@@ -44,7 +44,7 @@ function outputPaths(inputs: string[], out: string, extension: string): string[]
   );
 }
 
-/** A bad input is reported, and the others still run. */
+/** A bad input or a crashed tab is reported, and the others still run. */
 export async function runCommand(
   model: string,
   inputs: string[],
@@ -55,11 +55,12 @@ export async function runCommand(
     ...options
   }: Omit<RunOptions, 'extension'> & { out: string; arch?: string; format?: string },
 ): Promise<void> {
-  const extension = extensionOf(out) ?? extensionOf(`.${format}`) ?? '.geojson';
+  const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
   const outputs = outputPaths(inputs, out, extension);
   await withBatchPage(async (page) => {
     await useModel(page, model, arch);
     for (const [index, input] of inputs.entries()) {
+      if (await page.recover()) await useModel(page, model, arch);
       const started = performance.now();
       try {
         const { warnings, objects, backend, prediction, confidence } = await page.call(

@@ -1,49 +1,51 @@
 /** The page half of `coverslip run`. */
 
-import { provenanceOf } from '../jobs/provenance';
-import { runOverAll } from '../jobs/run';
-import type { JobState } from '../jobs/run-job';
-import { finishJob } from '../jobs/run-job';
-import { inWorker } from '../jobs/tasks';
+import type { Subject } from '../analyses/plan';
+import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
+import { describeProvenance } from '../analyses/provenance';
+import type { Result } from '../analyses/result';
 import { withSource } from '../mil/attention-sources';
+import type { FeatureFile } from '../mil/bag';
 import { sourceNameOf } from '../mil/feature-sources';
-import type { FeatureFile } from '../mil/features/feature-file';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
-import { cellModelOf, isBagCard, needsPixelSize } from '../nn/model';
+import { isBagCard } from '../nn/model';
 import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
 import { isFeatureExtension } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import type { Frame } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
-import type { Run, RunSettings } from '../storage/work';
-import { DEFAULT_SETTINGS } from '../storage/work';
+import type { RunSettings } from '../storage/run';
+import { DEFAULT_SETTINGS } from '../storage/run';
+import { finishJob } from '../workers/run-job';
+import { readSubject } from '../workers/survey';
+import { inWorker } from '../workers/tasks';
 import { givenFiles } from './given-files';
-import { damageWarnings, notesOf, withSlide } from './page-slides';
+import { damageWarnings, listNotes } from './page-slides';
 
-export async function runOnInput(
-  model: Model,
-  { mpp, patchSize, extension, backend, mask, attention, slices, fast, z, t }: RunOptions,
-) {
+function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions): Subject {
+  const isStack = subject.isStack || slices;
+  if ('features' in subject)
+    return { features: { ...subject.features, footprintPx: patchSize }, isStack };
+  const frame =
+    z || t || subject.slide.frames ? { z: z ?? firstFrame(subject.slide).z, t: t ?? 0 } : undefined;
+  return { ...subject, frame, isStack };
+}
+
+export async function runOnInput(model: Model, options: RunOptions) {
+  const { extension, backend, mask, attention, fast } = options;
   const [input] = await givenFiles();
   const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
-  const info = isFeatures ? undefined : await withSlide(async (slide) => slide.info, input);
-  const pixelSize = mpp ?? info?.mpp ?? null;
-  const settings = { ...DEFAULT_SETTINGS, backend, mask, isFast: fast };
-  const usual = await runOverAll(
-    model,
-    settings,
-    pixelSize,
-    info ? { slide: info } : { features: input },
-  );
-  const asked: Run = {
-    ...usual,
-    features: usual.features && { ...usual.features, footprintPx: patchSize },
-    frame: info && (usual.frame || z || t) ? { z: z ?? firstFrame(info).z, t: t ?? 0 } : undefined,
-    isStack: usual.isStack ?? ((slices && isBagCard(model.card)) || undefined),
-  };
-  if (pixelSize === null && info && !asked.isStack && needsPixelSize(model.card))
+  const { subject } = await readSubject(input, isFeatures ? 'features' : 'slide');
+  const info = 'slide' in subject ? subject.slide : undefined;
+  const plan = makePlan({
+    card: model.card,
+    subject: applyOptions(subject, options),
+    settings: { ...DEFAULT_SETTINGS, backend, mask, isFast: fast },
+    mpp: options.mpp ?? info?.mpp ?? null,
+  });
+  if (lacksPixelSize(plan))
     throw new FileError(
       input.name,
       'the file does not give its pixel size. Pass it in µm with --mpp.',
@@ -52,17 +54,14 @@ export async function runOnInput(
   if (wantsBag && !isBagCard(model.card))
     throw new FileError(model.card.name, `it makes no features to write as ${extension}.`);
 
-  const cellModel = cellModelOf(model.card, BUNDLED_MODELS);
-  const state = await finishJob(
-    { input, model, run: asked, focus: [0, 0], cellModel, wantsBag },
-    window.reportProgress,
-  );
-  const { table, run } = attention ? withAttentionFrom(state, attention) : state;
+  const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
+  const result = await finishJob({ ...request, wantsBag }, window.reportProgress);
+  const { table, run } = attention ? withAttentionFrom(result, attention) : result;
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
   const file = await inWorker((api) =>
     wantsBag
-      ? api.writeFeatureFile({ ...(state.bag as FeatureFile), ...encoder }, extension, pixelSize)
-      : api.writeOverlay(table, extension, provenanceOf(input.name, [run]), info?.bounds),
+      ? api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp)
+      : api.writeOverlay(table, extension, describeProvenance(input.name, [run]), info?.bounds),
   );
   const novelty =
     (run.novelty ?? 0) > 1
@@ -74,7 +73,7 @@ export async function runOnInput(
     backend: run.backend ?? 'none',
     prediction: run.prediction,
     confidence: run.confidence,
-    warnings: [...novelty, ...notesOf(info), ...damageWarnings(input.name, run.damaged)],
+    warnings: [...novelty, ...listNotes(info), ...damageWarnings(input.name, run.damaged)],
   };
 }
 
@@ -88,7 +87,7 @@ export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Parti
   attention?: string;
 }
 
-function withAttentionFrom({ table, run }: JobState, name: string): JobState {
+function withAttentionFrom({ table, run }: Result, name: string): Result {
   const source = run.sources?.find((known) => known.name === name);
   const names = run.sources?.map((known) => known.name).join(', ') ?? 'nothing';
   if (!source)

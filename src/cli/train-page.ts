@@ -1,13 +1,9 @@
 /** The page half of `coverslip train`. */
 
+import type { Trained } from '../analyses/training/train';
 import type { LabelColumns } from '../cohort/labels';
 import { guessColumns, matchLabels } from '../cohort/labels';
 import type { TrainingSettings } from '../cohort/training/settings';
-import type { BagInput } from '../jobs/bags';
-import { trainOnCohort } from '../jobs/cohort-training';
-import { recogniseAll, surveyFile, tableOfLabels } from '../jobs/survey';
-import { inWorker } from '../jobs/tasks';
-import type { Trained } from '../jobs/train-job';
 import { featureSourceOptions, GENERAL_ENCODER } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
@@ -15,6 +11,10 @@ import type { TableFile } from '../objects/tables/table-file';
 import { findColumn } from '../objects/tables/table-file';
 import { FileError, messageOf } from '../slide/file-error';
 import { byName, listed } from '../slide/names';
+import { trainOnCohort } from '../workers/cohort-training';
+import type { BagInput } from '../workers/extract-bags';
+import { recogniseAll, surveyFile, tabulateLabels } from '../workers/survey';
+import { inWorker } from '../workers/tasks';
 import { looseFiles } from './given-files';
 
 export interface TrainOptions {
@@ -26,7 +26,7 @@ export interface TrainOptions {
   mpp?: number;
 }
 
-function columnsOf(
+function chooseColumns(
   { name, content }: { name: string; content: TableFile },
   named: TrainOptions['columns'],
   files: string[],
@@ -62,7 +62,8 @@ export async function trainOnFolder(
       `it makes no features. The choices are ${choices.join(', ')}, or a card of yours.`,
     );
 
-  const [kinds, names] = [await recogniseAll(files), files.map((file) => file.name)];
+  const kinds = await recogniseAll(files);
+  const names = files.map((file) => file.name);
   const twice = files.find(
     (file, at) => typeof kinds[at] === 'string' && names.indexOf(file.name) !== at,
   );
@@ -71,7 +72,8 @@ export async function trainOnFolder(
       twice.name,
       'two files in the folder have this name, so a row could mean either.',
     );
-  const [inputs, warnings]: [(BagInput & { label?: number })[], string[]] = [[], []];
+  const inputs: (BagInput & { label?: number })[] = [];
+  const warnings: string[] = [];
   for (const [at, file] of files.entries()) {
     const kind = kinds[at];
     if (kind !== 'slide' && kind !== 'features') continue;
@@ -86,14 +88,14 @@ export async function trainOnFolder(
     throw new FileError(folder, 'it holds no slides or feature files that can be read.');
   const table = tableFile
     ? await inWorker((api) => api.readTable(tableFile))
-    : tableOfLabels(inputs);
+    : tabulateLabels(inputs);
   if (!table)
     throw new FileError(folder, 'it has no folder of labels. Give a table with --labels.');
   const inputNames = inputs.map((input) => input.name);
   const { model, report } = await trainOnCohort(
     {
       inputs: byName(inputs),
-      matching: matchLabels(table.content, columnsOf(table, columns, inputNames), inputNames),
+      matching: matchLabels(table.content, chooseColumns(table, columns, inputNames), inputNames),
       tableName: table.name,
       settings,
       about: { name },

@@ -111,3 +111,18 @@ export function graphRuleOf(
   // A model that ignores edges must not fail for want of them. SlideGraph's rule changes the nodes too.
   return architecture?.scoresAlone && rule?.kind !== 'slidegraph' ? undefined : rule;
 }
+
+/** Features that another tool has extracted. Positions are the patches' top left corners at level 0. */
+export interface FeatureFile extends Bag {
+  /** A patch's side in level-0 pixels, if the file says. */
+  footprintPx?: number;
+  /** The name of what made them, if the file says. */
+  encoder?: string;
+  /** How many of the slide's tiles could not be decoded, where the features were made here. */
+  damagedTiles?: number;
+  /** What torchmil's folders say of the bag, and of each instance. */
+  label?: number;
+  instanceLabels?: Float32Array;
+  /** Set if the rows are the slices of a scan, in order. */
+  isStack?: boolean;
+}

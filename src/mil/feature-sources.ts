@@ -3,7 +3,7 @@ import type { Model } from '../nn/model';
 import { cellModelOf, cellsOfCard, pixelNetworkOf, sideFileOf, titleOf } from '../nn/model';
 import type { CellFeatures, Encoder, MilCard, ModelCard } from '../nn/model-card';
 import { parseCard } from '../nn/model-card';
-import type { FileRef } from '../slide/byte-source';
+import type { FileRef } from '../slide/file-ref';
 import { COMPOSITION_PATCH_UM, cellFeatureNames } from './cells';
 
 const COUNTED = ':counts';

@@ -8,13 +8,14 @@ import { Weights } from '../nn/graph/weights';
 import type { HeadOptions } from '../nn/head-options';
 import type { HeadSpec } from '../nn/model-card';
 import type { Positions } from '../objects/positions';
-import type { Bytes } from '../slide/byte-source';
+import type { Bytes } from '../slide/file-ref';
 import { listed } from '../slide/names';
-import type { Architecture, HeadOutputs } from './architectures/architecture';
+import type { Architecture } from './architectures/architecture';
 import { ARCHITECTURE_NAMES, ARCHITECTURES, architectureNamed } from './architectures/list';
 import type { Bag } from './bag';
 import { bagInGraph, cellsOf } from './bag';
 import { towardsLast } from './layers/attention-pool';
+import type { HeadOutputs } from './layers/head-outputs';
 
 const MAX_INSTANCES = 100_000;
 /** Cells have few features, so a narrow model may take more: as many as keep a layer to this size. */

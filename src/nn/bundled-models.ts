@@ -1,4 +1,5 @@
 import { assembleModel, type Model } from './model';
+import type { ModelCard } from './model-card';
 
 const cards = import.meta.glob<unknown>('/models/*/card.json', { eager: true, import: 'default' });
 const weights = import.meta.glob<string>('/models/*/*.{onnx,data,safetensors,pt,pth,ckpt}', {
@@ -23,3 +24,10 @@ export const BUNDLED_MODELS: Model[] = Object.entries(cards)
 
 export const isBundledName = (name: string): boolean =>
   BUNDLED_MODELS.some(({ card }) => card.name === name);
+
+/** What tells one model from another. A bundled one's card may be reworded from one release to the next. */
+export const identifyCard = (card: ModelCard): string =>
+  isBundledName(card.name) ? card.name : JSON.stringify(card);
+
+export const isSameModel = (card: ModelCard, stored: ModelCard): boolean =>
+  identifyCard(card) === identifyCard(stored);

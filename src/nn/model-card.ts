@@ -226,14 +226,20 @@ export type NucleiCard = z.infer<typeof nucleiCard>;
 export type QualityCard = z.infer<typeof qualityCard>;
 export type MilCard = z.infer<typeof milCard>;
 export type ClassifierCard = z.infer<typeof classifierCard>;
+export type EncoderCard = z.infer<typeof encoderCard>;
 /** The models that describe each patch or cell by a row of numbers. */
-export type BagCard = MilCard | ClassifierCard | z.infer<typeof encoderCard>;
+export type BagCard = MilCard | ClassifierCard | EncoderCard;
 export type EdgeRule = z.infer<typeof edgeRule>;
 export type GraphRule = z.infer<typeof graphRule>;
 export type CellFeatures = z.infer<typeof cells>;
 export type ModelCard = z.infer<typeof modelCard>;
 
-/** Fills in the defaults, or throws an error that names each wrong field. */
+/**
+ * Fills in the defaults, or throws an error that names each wrong field.
+ *
+ * @example
+ * const card = parseCard({ kind: 'mil', name: 'mine', head: { file: 'abmil.pt' } });
+ */
 export function parseCard(json: unknown): ModelCard {
   const result = modelCard.safeParse(json);
   if (result.success) return result.data;

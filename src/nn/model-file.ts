@@ -2,9 +2,9 @@
 
 import { strToU8, type Zippable, zipSync } from 'fflate';
 import { readJson } from '../objects/formats/text-stream';
-import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
+import type { Bytes, FileRef } from '../slide/file-ref';
 import { readZip } from '../slide/zip';
 import type { Model } from './model';
 import { assembleModel } from './model';

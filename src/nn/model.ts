@@ -1,6 +1,7 @@
 import { readJson } from '../objects/formats/text-stream';
-import { type FileRef, readWhole } from '../slide/byte-source';
+import { readWhole } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
+import type { FileRef } from '../slide/file-ref';
 import type { SlideInfo } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
 import type { BagCard, CellFeatures, Encoder, MilCard } from './model-card';
@@ -97,3 +98,12 @@ export function checkModality(card: ModelCard, slide: SlideInfo): void {
 /** SHAP needs the head as a checkpoint. */
 export const isExplainable = (model: Model): model is Model<MilCard> =>
   model.card.kind === 'mil' && !model.card.head.file.endsWith('.onnx');
+
+/** Whether a model's graph depends on the pixel size. */
+export function joinsByDistance(card: ModelCard): boolean {
+  if (card.kind !== 'mil') return false;
+  const rule = card.graph ?? { kind: card.head.architecture };
+  return (
+    Boolean(card.cells) || rule.kind === 'slidegraph' || 'radiusUm' in rule || 'longestUm' in rule
+  );
+}

@@ -2,8 +2,8 @@ import webGpuGlue from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.mjs?url'
 import webGpuBinary from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.wasm?url';
 import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
-import type { Bytes, FileRef } from '../slide/byte-source';
 import { readBytes } from '../slide/byte-source';
+import type { Bytes, FileRef } from '../slide/file-ref';
 import type { Session, Way } from './fallback';
 import { openWithFallback } from './fallback';
 import { inHalfPrecision } from './half-precision';

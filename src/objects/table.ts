@@ -4,6 +4,10 @@ import { OBJECT_TYPES, type ObjectClass, type ObjectType, type SlideObject } fro
 /**
  * Patches, nuclei, edges and annotations alike. An edit makes a new table that shares every chunk
  * it did not touch, which is all that undo and incremental saving need.
+ *
+ * @example
+ * const table = buildChunks([{ type: 'annotation', geometry: rectangle(box) }]);
+ * const rest = remove(table, query(table, { place: { predicate: 'within', region } }));
  */
 export type ObjectTable = readonly Chunk[];
 
@@ -80,3 +84,7 @@ export function followSelection(selection: Selection, table: ObjectTable): Selec
   }
   return followed;
 }
+
+/** They change with any edit, so they tell whether tables are still the same. */
+export const listChunkIds = (...tables: ObjectTable[]): string[] =>
+  tables.flat().map(({ id }) => id);

@@ -1,5 +1,5 @@
-import type { ByteSource } from './byte-source';
 import { FileError } from './file-error';
+import type { ByteSource } from './file-ref';
 import { bytesOf } from './http';
 
 export function blobSource(name: string, blob: Blob): ByteSource {

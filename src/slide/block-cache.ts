@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { ByteSource, Bytes } from './byte-source';
+import type { ByteSource, Bytes } from './file-ref';
 
 const BLOCK_BYTES = 2 ** 16;
 /** A row of NDPI's tiles lies in 32 blocks, and a view has several rows at several levels. */

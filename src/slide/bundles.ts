@@ -1,8 +1,8 @@
 /** Joins files that belong together. A path is from the top of what was dropped, with `/` between its parts. */
 
 import { group } from 'd3-array';
-import type { FileBundle, FileRef, SingleFile } from './byte-source';
 import { openSource } from './byte-source';
+import type { FileBundle, FileRef, SingleFile } from './file-ref';
 import { isDicom, ZARR_DESCRIPTORS } from './signatures';
 
 export type PlacedFile = readonly [path: string, file: SingleFile];

@@ -1,5 +1,5 @@
-import type { Bytes } from './byte-source';
 import { FileError } from './file-error';
+import type { Bytes } from './file-ref';
 
 const ATTEMPTS = 3;
 const FIRST_WAIT_MS = 300;

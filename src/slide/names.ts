@@ -17,3 +17,10 @@ export const byName = <Item extends { name: string }>(items: Item[]): Item[] =>
 /** "1 slide", "2 slides". */
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
+/** "Nuclei", or if that is taken "Nuclei 2", and so on. */
+export function unusedName(stem: string, taken: string[]): string {
+  let name = stem;
+  for (let number = 2; taken.includes(name); number++) name = `${stem} ${number}`;
+  return name;
+}

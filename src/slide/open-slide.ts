@@ -1,8 +1,8 @@
 import { inBlocks } from './block-cache';
-import type { ByteSource, FileRef } from './byte-source';
 import { openSource, startsWith } from './byte-source';
 import { withBands } from './channels/view';
 import { blaming, FileError } from './file-error';
+import type { ByteSource, FileRef } from './file-ref';
 import { isDicom, isNdpi, isZarrDescriptor, unreadableVendorOf } from './signatures';
 import type { Slide, SlideFormat } from './slide';
 import type { Directory } from './tiff/directories';

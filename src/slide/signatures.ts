@@ -1,7 +1,7 @@
 /** How formats are known without loading their readers. */
 
-import type { ByteSource, FileRef } from './byte-source';
 import { mainOf, startsWith } from './byte-source';
+import type { ByteSource, FileRef } from './file-ref';
 
 export const isDicom = (head: Uint8Array): boolean => startsWith(head.subarray(128), 'DICM');
 

@@ -1,5 +1,5 @@
 import type { Box, Point } from './box';
-import type { ByteSource } from './byte-source';
+import type { ByteSource } from './file-ref';
 import type { Raster, Rgb } from './raster';
 
 export interface Level {
@@ -94,6 +94,13 @@ export const isBrightfield = ({ modality = 'brightfield' }: SlideInfo): boolean 
 
 export const RGB_CHANNELS = ['Red', 'Green', 'Blue'];
 
+/**
+ * Levels, a pixel size and tiles, whatever the file's format.
+ *
+ * @example
+ * const slide = completePyramid(await openSlide(file));
+ * const pixels = await readRegion(slide, { x: 0, y: 0, width: 256, height: 256, scale: { mpp: 1 } });
+ */
 export interface Slide extends SlideInfo {
   /** A tile at the right or bottom edge is cut to the level. The caller must not change it. */
   readTile(

@@ -1,6 +1,6 @@
 import { blobSource } from './blob-source';
-import type { ByteSource } from './byte-source';
 import { FileError } from './file-error';
+import type { ByteSource } from './file-ref';
 import { bytesOf, expectOk, mergingReads, request } from './http';
 
 /** Up to this size a server need not know ranges. */

@@ -3,10 +3,10 @@
 import type { DBSchema } from 'idb';
 import type { LabelColumns } from '../cohort/labels';
 import type { TrainingReport } from '../cohort/report';
-import type { FeatureFile } from '../mil/features/feature-file';
+import type { FeatureFile } from '../mil/bag';
 import type { TableFile } from '../objects/tables/table-file';
+import type { Run } from '../storage/run';
 import { keysUnder, lazyDatabase } from './database';
-import type { Run } from './work';
 
 /** What one model made of one slide. Its layer is in that slide's own stored work. */
 export interface SlideResult

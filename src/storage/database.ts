@@ -16,6 +16,7 @@ export interface Schema extends DBSchema {
   slides: { key: string; value: SlideRecord };
   layers: { key: [fingerprint: string, layerId: string]; value: LayerRecord };
   chunks: { key: [fingerprint: string, layerId: string, chunkId: string]; value: Chunk };
+  /** Only the first release wrote here. `feature-cache.ts` takes it over. */
   features: { key: [fingerprint: string, recipe: string]; value: Encoded };
   models: { key: string; value: Model };
 }

@@ -1,10 +1,10 @@
 import type { Model } from '../nn/model';
 import { int8FileOf, sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
-import type { ByteSource, FileRef } from '../slide/byte-source';
 import { openSource, readWhole } from '../slide/byte-source';
+import type { ByteSource, FileRef } from '../slide/file-ref';
 import type { Slide } from '../slide/slide';
-import type { RunSettings } from './work';
+import type { RunSettings } from './run';
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16_384;
@@ -48,11 +48,17 @@ export async function weightsFingerprint(
   return [...parts, ...(isFast ? ['fast'] : [])].join();
 }
 
+const modelFingerprints = new WeakMap<Model['files'], string>();
+
 /** Of all the bytes of a model's smaller files, and samples of any large one. */
 export async function modelFingerprint({ files }: Model): Promise<string> {
+  const known = modelFingerprints.get(files);
+  if (known) return known;
   const parts = Object.values(files).map(async (file) => {
     const source = await openSource(file);
     return source.size > 2 ** 24 ? fingerprintOf(source) : sha256([await readWhole(file)]);
   });
-  return sha256(await Promise.all(parts));
+  const fingerprint = await sha256(await Promise.all(parts));
+  modelFingerprints.set(files, fingerprint);
+  return fingerprint;
 }

@@ -6,12 +6,14 @@ import { parseCard } from '../nn/model-card';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
-import { type FileRef, readBytes } from '../slide/byte-source';
+import { listChunkIds } from '../objects/table';
+import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
+import type { FileRef } from '../slide/file-ref';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
-import { maskStep } from '../tissue/mask-steps';
+import { maskStep, pickMaskTables } from '../tissue/mask-steps';
 import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';
 
@@ -64,9 +66,19 @@ const run = z.looseObject({
   novelty: z.number().optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),
+  cellChunks: z.array(z.string()).optional(),
   areasUm2: z.record(z.string(), z.number()).optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
+});
+const maskSide = z.int().min(1).max(4096);
+const packedMask = z.object({
+  x: z.number(),
+  y: z.number(),
+  width: maskSide,
+  height: maskSide,
+  downsample: z.number().positive(),
+  stretches: z.array(z.int().min(0)),
 });
 const layer = z.object({
   id: z.string(),
@@ -77,6 +89,9 @@ const layer = z.object({
   isDrawing: z.boolean().optional(),
   isEdited: z.boolean().optional(),
   graphOf: z.string().optional(),
+  tissue: packedMask.optional(),
+  deletedPatches: z.array(pointSchema).optional(),
+  chunkIds: z.array(z.string()).optional(),
 });
 const manifest = z.object({
   formatVersion: z.int(),
@@ -90,15 +105,35 @@ const manifest = z.object({
 });
 
 export async function writeProject({ record, layers }: Project): Promise<Blob> {
+  const described = layers.map((layer) => ({ ...layer, chunkIds: listChunkIds(layer.table) }));
   // Parsing drops what must not travel: the objects, the thumbnail and the slide's address.
   const entries: Zippable = {
-    [MANIFEST]: strToU8(JSON.stringify(manifest.parse({ ...record, layers }), null, 2)),
+    [MANIFEST]: strToU8(JSON.stringify(manifest.parse({ ...record, layers: described }), null, 2)),
   };
   for (const [index, { table }] of layers.entries()) {
     const bytes = new Uint8Array(await (await writeGeoJson(table, {}, true)).arrayBuffer());
     entries[layerPath(index)] = [bytes, { level: 0 }];
   }
   return new Blob([zipSync(entries) as Uint8Array<ArrayBuffer>]);
+}
+
+/** Objects get new chunks as they are read, and a run that was up to date must stay so. */
+function renewChunkIds(layer: Layer, layers: Layer[], oldIds: (string[] | undefined)[]): Layer {
+  const { run } = layer;
+  if (!run) return layer;
+  const renew = (ids?: string[]): string[] | undefined =>
+    ids?.flatMap((id) => {
+      const owner = oldIds.findIndex((own) => own?.includes(id));
+      if (owner < 0) return id;
+      const isWhole = oldIds[owner]?.every((own) => ids.includes(own));
+      if (!isWhole) return id;
+      return oldIds[owner]?.[0] === id ? listChunkIds(layers[owner].table) : [];
+    });
+  // A file that does not list its chunks cannot tell, and its runs are taken to be up to date.
+  const maskChunks = oldIds.includes(undefined)
+    ? listChunkIds(...Object.values(pickMaskTables(run.settings.maskSteps, layers)))
+    : renew(run.maskChunks);
+  return { ...layer, run: { ...run, maskChunks, cellChunks: renew(run.cellChunks) } };
 }
 
 export function readProject(file: FileRef): Promise<Project> {
@@ -116,9 +151,10 @@ export function readProject(file: FileRef): Promise<Project> {
       throw new Error(`the project is damaged (at ${parsed.error.issues[0].path.join('.')}).`);
     const { layers: described, ...record } = parsed.data;
     const layers: Layer[] = [];
-    for (const [index, description] of described.entries()) {
+    for (const [index, { chunkIds: _, ...description }] of described.entries()) {
       layers.push({ ...description, table: (await readOverlay(entry(layerPath(index)))).table });
     }
-    return { record, layers };
+    const oldIds = described.map(({ chunkIds }) => chunkIds);
+    return { record, layers: layers.map((layer) => renewChunkIds(layer, layers, oldIds)) };
   });
 }

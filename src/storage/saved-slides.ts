@@ -1,5 +1,6 @@
 import { forgetBags } from './cohort-store';
 import { database, keysUnder } from './database';
+import { forgetFeatures } from './feature-cache';
 import type { SlideRecord } from './work';
 
 export interface SavedSlide extends SlideRecord {
@@ -26,5 +27,6 @@ export async function forgetSlide(fingerprint: string): Promise<void> {
     ...parts.map((store) => transaction.objectStore(store).delete(keysUnder(fingerprint))),
     transaction.done,
     forgetBags(fingerprint),
+    forgetFeatures(fingerprint),
   ]);
 }

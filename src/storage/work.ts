@@ -1,17 +1,13 @@
 /** What a user's work on a slide consists of. An optional field may be added; any other change needs a new format version. */
 
-import type { AttentionSource } from '../mil/attention-sources';
-import type { Normalisation } from '../mil/normalisations';
-import type { Prediction } from '../mil/prediction';
-import type { EdgeRule, ModelCard } from '../nn/model-card';
-import type { Backend, BackendChoice } from '../nn/network';
-import type { Geometry } from '../objects/geometry';
+import type { EdgeRule } from '../nn/model-card';
 import type { ObjectTable } from '../objects/table';
-import type { Box, Point } from '../slide/box';
+import type { Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
-import type { Frame } from '../slide/slide';
+import type { Run } from '../storage/run';
 import type { Display } from '../tissue/display';
-import type { MaskStep } from '../tissue/mask-steps';
+import type { PackedMask } from '../tissue/packed-mask';
+import type { RunSettings } from './run';
 
 export const FORMAT_VERSION = 1;
 
@@ -49,71 +45,6 @@ export const DEFAULT_STYLE: LayerStyle = {
   showEdges: false,
 };
 
-export interface RunSettings {
-  backend: BackendChoice;
-  mask: 'auto' | 'none';
-  /** What `auto` is made of. Unless given, the default mask alone. */
-  maskSteps?: MaskStep[];
-  /** Null takes the value on the model's card. */
-  overlap: number | null;
-  minTissueShare: number | null;
-  /** Set to allow 8 bits on the processor and 16 on a GPU, where a network has them. */
-  isFast?: boolean;
-}
-
-export const DEFAULT_SETTINGS: RunSettings = {
-  backend: 'auto',
-  mask: 'auto',
-  overlap: null,
-  minTissueShare: null,
-};
-
-/** Whatever the order of their fields. */
-export function isSameSettings(a: RunSettings, b: RunSettings): boolean {
-  const keys = Object.keys({ ...a, ...b }) as (keyof RunSettings)[];
-  return keys.every((key) => JSON.stringify(a[key]) === JSON.stringify(b[key]));
-}
-
-/** A model's run over a slide: what was asked, and how far it has come. Enough to resume it. */
-export interface Run {
-  card: ModelCard;
-  settings: RunSettings;
-  mpp: number | null;
-  /** Null for the whole slide. */
-  scope: Geometry | null;
-  /** The keys of the tiles that need not be done again. */
-  finished: string[];
-  progress: { done: number; total: number };
-  isComplete: boolean;
-  /** Parts of the slide that the model met and could not be decoded. */
-  damaged: Box[];
-  backend?: Backend;
-  prediction?: Prediction;
-  /** How `attention_weight` was made from the raw scores. */
-  normalisation?: Normalisation;
-  /** Set if a file of features stood in for the encoder. */
-  features?: { fileName: string; footprintPx?: number };
-  /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */
-  sources?: AttentionSource[];
-  source?: string;
-  /** Set if the model has no attention, and gradient times input stands in for it. */
-  isAttribution?: boolean;
-  /** The frame that was analysed, of a slide that has several. */
-  frame?: Frame;
-  /** Set if the instances are the slices of a stack. */
-  isStack?: boolean;
-  /** The probability's deviation under dropout and, if the model has thresholds, BISCUIT's verdict. */
-  confidence?: { deviation: number; isHigh?: boolean };
-  /** Above 1, the features are unlike the model's training data. */
-  novelty?: number;
-  /** A fingerprint of the model's files. */
-  weights?: string;
-  /** The chunks of the layers that its mask was made from, which change with any edit of those. */
-  maskChunks?: string[];
-  /** Of each class that a quality model has found. */
-  areasUm2?: Record<string, number>;
-}
-
 export interface Layer {
   id: string;
   name: string;
@@ -122,6 +53,10 @@ export interface Layer {
   style: LayerStyle;
   /** Present if a model made the layer. */
   run?: Run;
+  /** The tissue that its model looked at. */
+  tissue?: PackedMask;
+  /** The centres of the patches that were deleted while its run was stopped. */
+  deletedPatches?: Point[];
   /** Set on the layer that the drawing tools add to. */
   isDrawing?: boolean;
   /** For a graph: the layer whose instances it joins. */

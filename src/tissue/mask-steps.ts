@@ -40,6 +40,17 @@ export const DEFAULT_MASK: MaskStep[] = [{ kind: 'tissue' }];
 /** By layer id. */
 export type MaskTables = Record<string, ObjectTable>;
 
+/** The tables of those layers that the steps name. */
+export function pickMaskTables(
+  steps: MaskStep[] | undefined,
+  layers: { id: string; table: ObjectTable }[],
+): MaskTables {
+  const named = layers.filter(({ id }) =>
+    steps?.some((step) => step.kind === 'layer' && step.layerId === id),
+  );
+  return Object.fromEntries(named.map(({ id, table }) => [id, table]));
+}
+
 function layerMask(
   { layerId, keeps, classes, above }: LayerStep,
   tables: MaskTables,

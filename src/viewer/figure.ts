@@ -1,11 +1,11 @@
 /** A picture of the slide and its layers, for a paper or a report. */
 
-import { yieldToPage } from '../jobs/scheduling';
-import type { SlideClient } from '../jobs/slide-client';
+import { yieldToPage } from '../analyses/scheduling';
 import type { ObjectClass } from '../objects/slide-object';
 import type { Box } from '../slide/box';
 import { boxOfSize, cellsCovering, grow, meets } from '../slide/box';
 import { createRaster, memoryCanvas, toCanvas } from '../slide/raster';
+import type { SlideClient } from '../workers/slide-client';
 import { toHex } from './color-maps';
 import type { DrawnLayer } from './overlay/paint';
 import { RASTER_TILE_PX } from './overlay/pixel-canvas';

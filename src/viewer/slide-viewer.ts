@@ -1,7 +1,7 @@
 import OpenSeadragon from 'openseadragon';
-import type { SlideClient } from '../jobs/slide-client';
 import type { Box, Point } from '../slide/box';
 import type { View } from '../storage/work';
+import type { SlideClient } from '../workers/slide-client';
 import type { Camera } from './camera';
 import type { ObjectOverlay } from './overlay/object-overlay';
 import type { DrawnLayer } from './overlay/paint';

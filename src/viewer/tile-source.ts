@@ -1,8 +1,8 @@
 import OpenSeadragon from 'openseadragon';
-import type { SlideClient } from '../jobs/slide-client';
 import { type Box, boxOfSize, grow, intersect, meets, scaleBox, snapOutwards } from '../slide/box';
 import type { Raster } from '../slide/raster';
 import type { SlideInfo } from '../slide/slide';
+import type { SlideClient } from '../workers/slide-client';
 import { type Camera, viewBounds } from './camera';
 
 const TILE_PX = 512;

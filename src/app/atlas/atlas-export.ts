@@ -1,17 +1,17 @@
 import { max } from 'd3-array';
 import type { Atlas } from '../../atlas/atlas';
 import type { MosaicCell } from '../../atlas/mosaic';
-import { inLearner } from '../../jobs/tasks';
 import { rowsOf } from '../../nn/network';
 import { csvOf } from '../../objects/formats/csv';
 import { memoryCanvas } from '../../slide/raster';
+import { inLearner } from '../../workers/tasks';
 import { download } from '../browser-files';
-import { useAtlas } from '../state/atlas/actions';
-import { whileBusy } from '../state/notices';
-import { runTask } from '../state/task';
+import { whileBusy } from '../notices/store';
+import { runTask } from '../runs/task';
 import type { Colouring } from './map-drawing';
-import { drawPoints, HOME_CAMERA, projectionOf, radiusFor } from './map-drawing';
+import { drawPoints, HOME_CAMERA, makeProjection, radiusFor } from './map-drawing';
 import { PatchPictures } from './patch-pictures';
+import { useAtlas } from './store';
 
 const PLOT_PX = 1600;
 const KEY_PX = 320;
@@ -53,7 +53,7 @@ export async function exportPlot(
 ): Promise<void> {
   const canvas = whiteCanvas(PLOT_PX + KEY_PX, PLOT_PX);
   const places = rowsOf(atlas.coordinates).map(
-    projectionOf(atlas, HOME_CAMERA, [PLOT_PX, PLOT_PX]),
+    makeProjection(atlas, HOME_CAMERA, [PLOT_PX, PLOT_PX]),
   );
   drawPoints(canvas, places, points, colouring, 2.5 * radiusFor(points.length));
   canvas.font = '26px "Inter Variable", sans-serif';
@@ -69,20 +69,16 @@ export async function exportPlot(
 /** The picture, and a table of which patch lies in each cell. */
 export function exportMosaic(atlas: Atlas, cells: MosaicCell[]): Promise<void> {
   return runTask('Reading the patches', async (signal, report) => {
-    const [across, down] = [
-      (max(cells, ({ column }) => column) ?? 0) + 1,
-      (max(cells, ({ row }) => row) ?? 0) + 1,
-    ];
+    const across = (max(cells, ({ column }) => column) ?? 0) + 1;
+    const down = (max(cells, ({ row }) => row) ?? 0) + 1;
     const side = Math.min(2 ** Math.floor(Math.log2(MOST_MOSAIC_PX / Math.max(across, down))), 128);
-    const [canvas, cellOf] = [
-      whiteCanvas(across * side, down * side),
-      new Map(cells.map((cell) => [cell.point, cell])),
-    ];
+    const canvas = whiteCanvas(across * side, down * side);
+    const cellByPoint = new Map(cells.map((cell) => [cell.point, cell]));
     let done = 0;
     const pictures = new PatchPictures(atlas);
     await pictures
-      .load([...cellOf.keys()], side, signal, (point, picture) => {
-        const { column, row } = cellOf.get(point) as MosaicCell;
+      .load([...cellByPoint.keys()], side, signal, (point, picture) => {
+        const { column, row } = cellByPoint.get(point) as MosaicCell;
         canvas.drawImage(picture, column * side, row * side);
         report('Reading the patches', ++done / cells.length);
       })

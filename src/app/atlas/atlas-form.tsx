@@ -3,18 +3,18 @@ import { useState } from 'react';
 import type { UmapSettings } from '../../atlas/umap';
 import { DEFAULT_UMAP } from '../../atlas/umap';
 import { chooseFiles } from '../browser-files';
-import { loadAtlasFile, makeAtlas } from '../state/atlas/actions';
-import { useCohort } from '../state/cohort/store';
-import { useApp } from '../state/store';
-import { useTask } from '../state/task';
+import { useCohort } from '../cohort/store';
+import { useSourceChoice } from '../models/use-source-choice';
+import { useTask } from '../runs/task';
+import { useSession } from '../session/store';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
-import { useSourceChoice } from '../widgets/use-source-choice';
+import { loadAtlasFile, makeAtlas } from './actions';
 
 /** Makes a map of the open slide, or else of the cohort. */
 export function AtlasForm(): ReactNode {
-  const isOfSlide = useApp(({ slide }) => slide !== null);
-  const hasFeatures = useApp(({ features }) => features !== null);
+  const isOfSlide = useSession(({ slide }) => slide !== null);
+  const hasFeatures = useSession(({ features }) => features !== null);
   const hasSlides = useCohort(({ members }) => members.some(({ kind }) => kind === 'slide'));
   const [source, sourceSelect] = useSourceChoice(isOfSlide ? !hasFeatures : hasSlides);
   const [settings, setSettings] = useState(DEFAULT_UMAP);

@@ -10,21 +10,23 @@ import { locate } from '../../objects/predicates';
 import { centreOf } from '../../slide/box';
 import { parseColor } from '../../viewer/color-maps';
 import { formatCount } from '../format';
-import { paintSlide, useAtlas } from '../state/atlas/actions';
-import { fileOfSlide, onOpenSlide } from '../state/atlas/slides';
-import { useApp } from '../state/store';
-import { useTask } from '../state/task';
+import { useTask } from '../runs/task';
+import { useSelection } from '../selection/store';
+import { useSession } from '../session/store';
 import { IconButton } from '../widgets/icon-button';
 import { Key, SERIES_COLORS } from '../widgets/key';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { TaskProgress } from '../widgets/task-progress';
+import { paintSlide } from './actions';
 import { exportMosaic, exportPlot } from './atlas-export';
 import { AtlasForm } from './atlas-form';
 import { MapCanvas } from './map-canvas';
-import { colouringOf } from './map-drawing';
+import { chooseColouring } from './map-drawing';
 import { MoreControls } from './more-controls';
 import { PatchPictures } from './patch-pictures';
+import { findSlideFile, onOpenSlide } from './slides';
+import { closeAtlas, colorAtlasBy, markPoints, useAtlas } from './store';
 import './atlas.css';
 
 const CHOICE_NAMES: Record<MosaicSettings['choice'], string> = {
@@ -35,12 +37,12 @@ const CHOICE_NAMES: Record<MosaicSettings['choice'], string> = {
 
 function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
   const { columns, colorBy, onlySlide } = useAtlas();
-  const region = useApp((state) => state.region);
-  const slide = useApp((state) => state.slide);
+  const region = useSelection((state) => state.region);
+  const slide = useSession((state) => state.slide);
   const [isLasso, setIsLasso] = useState(true);
   const [mosaicSettings, setMosaic] = useState<MosaicSettings>();
   const column = columns.get(colorBy) as AtlasColumn;
-  const colouring = useMemo(() => colouringOf(column), [column]);
+  const colouring = useMemo(() => chooseColouring(column), [column]);
   // Shuffled, so that no slide or class lies on top of all others.
   const points = useMemo(
     () =>
@@ -65,11 +67,11 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
   useEffect(() => () => pictures.close(), [pictures]);
   useEffect(() => {
     if (region)
-      useAtlas.setState({
-        chosen: onOpenSlide(atlas, points).filter(
+      markPoints(
+        onOpenSlide(atlas, points).filter(
           (point) => locate(centreOf(atlas.boxes[point]), region) !== 'outside',
         ),
-      });
+      );
   }, [region, atlas, points]);
 
   const across = Math.min(Math.max(10 * Math.round(Math.sqrt(points.length) / 10), 10), 40);
@@ -81,7 +83,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
           hideLabel
           value={colorBy}
           options={[...columns.keys()].map((name) => [name, `By ${name}`])}
-          onChange={(name) => useAtlas.setState({ colorBy: name })}
+          onChange={colorAtlasBy}
         />
         <IconButton
           icon={Lasso}
@@ -109,11 +111,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
             onClick={() => paintSlide(atlas, colorBy, column, SERIES_COLORS.map(parseColor))}
           />
         )}
-        <button
-          type="button"
-          className="link push"
-          onClick={() => useAtlas.setState({ atlas: null })}
-        >
+        <button type="button" className="link push" onClick={closeAtlas}>
           New map
         </button>
       </div>
@@ -135,7 +133,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
           />
         </div>
       )}
-      {mosaic && !atlas.slides.some((_, at) => fileOfSlide(atlas, at)) && (
+      {mosaic && !atlas.slides.some((_, at) => findSlideFile(atlas, at)) && (
         <p className="caution">
           The mosaic needs the slides themselves. Drop them, or their folder.
         </p>
@@ -161,7 +159,7 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
 export function AtlasView(): ReactNode {
   const atlas = useAtlas((state) => state.atlas);
   const task = useTask((state) => state.task);
-  const isBesideSlide = useApp(({ slide }) => slide !== null);
+  const isBesideSlide = useSession(({ slide }) => slide !== null);
   return (
     <section className="atlas" aria-label="Atlas">
       {atlas ? <AtlasMap atlas={atlas} /> : <AtlasForm />}

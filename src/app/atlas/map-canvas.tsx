@@ -11,14 +11,15 @@ import type { Box, Point } from '../../slide/box';
 import { boxAround, boxAt, boxOfSize, centreOf, encloses, meets } from '../../slide/box';
 import { CLICK_SLOP_PX } from '../../viewer/drawing/tools';
 import { formatCount } from '../format';
-import { choosePoints, useAtlas } from '../state/atlas/actions';
-import { identityOf, visit } from '../state/atlas/slides';
-import { reportError } from '../state/notices';
-import { useApp } from '../state/store';
+import { reportError } from '../notices/store';
 import { IconButton } from '../widgets/icon-button';
+import { showAtlasPane } from '../workspace/store';
+import { choosePoints } from './actions';
 import type { Colouring } from './map-drawing';
-import { drawPoints, HOME_CAMERA, projectionOf, radiusFor, screenBoxOf } from './map-drawing';
+import { drawPoints, findScreenBox, HOME_CAMERA, makeProjection, radiusFor } from './map-drawing';
 import type { PatchPictures } from './patch-pictures';
+import { identifySlide, visit } from './slides';
+import { useAtlas } from './store';
 
 interface Props {
   atlas: Atlas;
@@ -65,7 +66,7 @@ export function MapCanvas({
   const size = useSize(element);
   const turns = atlas.coordinates.dims[1] === 3 && !mosaic;
   const toScreen = useMemo(
-    () => projectionOf(atlas, turns ? camera : { ...camera, yaw: 0, pitch: 0 }, size),
+    () => makeProjection(atlas, turns ? camera : { ...camera, yaw: 0, pitch: 0 }, size),
     [atlas, camera, size, turns],
   );
   const places = useMemo(() => rowsOf(atlas.coordinates).map(toScreen), [atlas, toScreen]);
@@ -83,7 +84,7 @@ export function MapCanvas({
 
     const inView = new Map(
       mosaic
-        ?.map((cell) => [cell.point, screenBoxOf(cell, toScreen)] as const)
+        ?.map((cell) => [cell.point, findScreenBox(cell, toScreen)] as const)
         .filter(([, box]) => meets(box, boxOfSize({ width: size[0], height: size[1] }))),
     );
     const side =
@@ -128,14 +129,14 @@ export function MapCanvas({
   function pickAt(at: Point): void {
     const nearest = points[minIndex(points, (point) => distance(places[point], at))];
     const point = mosaic
-      ? mosaic.find((cell) => encloses(screenBoxOf(cell, toScreen), boxAt(at)))?.point
+      ? mosaic.find((cell) => encloses(findScreenBox(cell, toScreen), boxAt(at)))?.point
       : distance(places[nearest], at) < PICK_PX
         ? nearest
         : undefined;
     if (point === undefined) choosePoints(atlas, []);
     else {
-      useApp.setState({ isAtlasOpen: true });
-      void visit(identityOf(atlas, atlas.slideOf[point]), atlas.boxes[point]).then(() =>
+      showAtlasPane(true);
+      void visit(identifySlide(atlas, atlas.slideOf[point]), atlas.boxes[point]).then(() =>
         choosePoints(atlas, [point]),
       );
     }
@@ -161,7 +162,9 @@ export function MapCanvas({
   }
 
   function onPointerMove(event: PointerEvent): void {
-    const [last, at, before] = [trail.at(-1), placeOf(event), fingers.get(event.pointerId)];
+    const last = trail.at(-1);
+    const at = placeOf(event);
+    const before = fingers.get(event.pointerId);
     if (!before) return;
     const other = [...fingers.values()].find((place) => place !== before);
     fingers.set(event.pointerId, at);

@@ -19,7 +19,7 @@ export const HOME_CAMERA: MapCamera = { pan: [0, 0], zoom: 1, yaw: 0, pitch: 0 }
 
 export type Projection = (place: ArrayLike<number>) => Point;
 
-export function projectionOf(
+export function makeProjection(
   { coordinates }: Atlas,
   { pan, zoom, yaw, pitch }: MapCamera,
   [width, height]: Point,
@@ -37,7 +37,9 @@ export function projectionOf(
       ? Math.min(width, height) / Math.max(across, down, deep)
       : Math.min(width / across, height / down));
   return (place) => {
-    const [x, y, z] = [place[0] - cx, place[1] - cy, (place[2] ?? cz) - cz];
+    const x = place[0] - cx;
+    const y = place[1] - cy;
+    const z = (place[2] ?? cz) - cz;
     const depth = z * Math.cos(yaw) - x * Math.sin(yaw);
     return [
       width / 2 + pan[0] + scale * (x * Math.cos(yaw) + z * Math.sin(yaw)),
@@ -54,13 +56,16 @@ export interface Colouring {
   key: [name: string, color: string][];
 }
 
-export function colouringOf({ values, names }: AtlasColumn): Colouring {
+export function chooseColouring({ values, names }: AtlasColumn): Colouring {
   if (names) {
-    const colorOf = (code: number): string => SERIES_COLORS[code % SERIES_COLORS.length] ?? UNKNOWN;
+    const chooseColor = (code: number): string =>
+      SERIES_COLORS[code % SERIES_COLORS.length] ?? UNKNOWN;
     return {
-      colorAt: (point) => colorOf(values[point]),
+      colorAt: (point) => chooseColor(values[point]),
       key:
-        names.length > SERIES_COLORS.length ? [] : names.map((name, code) => [name, colorOf(code)]),
+        names.length > SERIES_COLORS.length
+          ? []
+          : names.map((name, code) => [name, chooseColor(code)]),
     };
   }
   const [low, high] = [0.01, 0.99].map((share) => quantile(values, share) ?? 0);
@@ -104,6 +109,6 @@ export function drawPoints(
 export const radiusFor = (count: number, zoom = 1): number =>
   Math.min(Math.max((110 * Math.sqrt(zoom)) / Math.sqrt(count), 0.8), 4.5);
 
-export function screenBoxOf({ box }: MosaicCell, toScreen: Projection): Box {
+export function findScreenBox({ box }: MosaicCell, toScreen: Projection): Box {
   return boxAround(cornersOf(box).map(toScreen));
 }

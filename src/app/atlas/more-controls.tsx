@@ -4,12 +4,13 @@ import { useState } from 'react';
 import type { Atlas } from '../../atlas/atlas';
 import type { Space } from '../../atlas/statistics';
 import { SPACES } from '../../atlas/statistics';
-import { makeAtlas, measureNeighbours, recluster, useAtlas } from '../state/atlas/actions';
-import { onOpenSlide } from '../state/atlas/slides';
-import { useApp } from '../state/store';
+import { useSession } from '../session/store';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
+import { makeAtlas, measureNeighbours, recluster } from './actions';
 import { exportCoordinates, exportMap } from './atlas-export';
+import { onOpenSlide } from './slides';
+import { showOnlySlide, useAtlas } from './store';
 
 const CLUSTER_COUNTS = [2, 3, 4, 5, 6, 8, 10];
 
@@ -21,10 +22,11 @@ export function MoreControls({
   onSavePicture(): void;
 }): ReactNode {
   const { onlySlide, columns } = useAtlas();
-  const [[space, setSpace], [count, setCount]] = [useState<Space>('map'), useState(20)];
+  const [space, setSpace] = useState<Space>('map');
+  const [count, setCount] = useState(20);
   const { map, slides } = atlas;
   const isNewSlide =
-    useApp(({ slide }) => slide !== null) &&
+    useSession(({ slide }) => slide !== null) &&
     onOpenSlide(atlas, range(atlas.boxes.length)).length === 0;
   return (
     <details>
@@ -40,7 +42,7 @@ export function MoreControls({
           label="Show"
           value={onlySlide}
           options={[[null, 'All slides'], ...slides.map((name, at) => [at, name] as const)]}
-          onChange={(slide) => useAtlas.setState({ onlySlide: slide, chosen: [] })}
+          onChange={showOnlySlide}
         />
         <NumberInput
           label="Neighbours"

@@ -1,11 +1,11 @@
 import { group } from 'd3-array';
 import { LRUCache } from 'lru-cache';
+import { oneAtATime } from '../../analyses/scheduling';
 import type { Atlas } from '../../atlas/atlas';
-import { oneAtATime } from '../../jobs/scheduling';
-import type { SlideClient } from '../../jobs/slide-client';
-import { openSlideClient } from '../../jobs/slide-client';
-import type { FileRef } from '../../slide/byte-source';
-import { fileOfSlide } from '../state/atlas/slides';
+import type { FileRef } from '../../slide/file-ref';
+import type { SlideClient } from '../../workers/slide-client';
+import { openSlideClient } from '../../workers/slide-client';
+import { findSlideFile } from './slides';
 
 const KEPT_PIXELS = 2 ** 25;
 
@@ -45,7 +45,7 @@ export class PatchPictures {
     const { atlas, pictures, slides } = this;
     async function read(): Promise<void> {
       for (const [slide, own] of group(points, (point) => atlas.slideOf[point])) {
-        const file = fileOfSlide(atlas, slide);
+        const file = findSlideFile(atlas, slide);
         for (const point of own) {
           if (!file || signal.aborted) break;
           let picture = pictures.get(`${point} ${side}`);

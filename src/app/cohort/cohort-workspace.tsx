@@ -4,19 +4,19 @@ import { useEffect } from 'react';
 import { counted } from '../../slide/names';
 import { AtlasView } from '../atlas/atlas-view';
 import { chooseFiles } from '../browser-files';
-import { resumeQueue } from '../state/cohort/queue';
-import { clearCohort, cohortLoaded, useCohort } from '../state/cohort/store';
-import { loadModelLibrary } from '../state/models';
-import { openFiles } from '../state/open-files';
-import { showCohort } from '../state/store';
-import { useTask } from '../state/task';
+import { loadModelLibrary } from '../models/store';
+import { openFiles } from '../opening/open-files';
+import { useTask } from '../runs/task';
 import { IconButton } from '../widgets/icon-button';
 import { Logo } from '../widgets/logo';
 import { TaskProgress } from '../widgets/task-progress';
+import { showCohort } from '../workspace/store';
 import { ConfidenceReport } from './confidence-report';
 import { LabelCard } from './label-card';
+import { resumeQueue } from './queue';
 import { QueueCard } from './queue-card';
 import { SlideTable } from './slide-table';
+import { clearCohort, cohortLoaded, showTab, useCohort } from './store';
 import { TrainingCard } from './training-card';
 import { ValidationReport } from './validation-report';
 import './cohort.css';
@@ -71,7 +71,7 @@ export default function CohortWorkspace(): ReactNode {
               key={name}
               type="button"
               aria-pressed={name === tab}
-              onClick={() => useCohort.setState({ tab: name })}
+              onClick={() => showTab(name)}
             >
               {name}
             </button>

@@ -6,10 +6,10 @@ import { biscuitMetrics, biscuitOfFolds } from '../../cohort/biscuit';
 import { csvOf } from '../../objects/formats/csv';
 import { download } from '../browser-files';
 import { formatNumber, formatPercent } from '../format';
-import { useCohort } from '../state/cohort/store';
 import { Facts } from '../widgets/facts';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
+import { showPredictions, useCohort } from './store';
 import { UncertaintyChart } from './validation-charts';
 import { Figure, formatScore } from './validation-report';
 
@@ -86,11 +86,7 @@ export function ConfidenceReport(): ReactNode {
           <Download size={16} /> CSV
         </button>
         {predictions && (
-          <IconButton
-            icon={X}
-            label="Close these tables"
-            onClick={() => useCohort.setState({ predictions: null })}
-          />
+          <IconButton icon={X} label="Close these tables" onClick={() => showPredictions(null)} />
         )}
       </header>
       <dl className="figures">

@@ -2,14 +2,14 @@ import { rollup } from 'd3-array';
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { countPatients } from '../../cohort/folds';
-import { tableOfLabels } from '../../jobs/survey';
 import { counted } from '../../slide/names';
 import { MPP_RANGE } from '../../slide/slide';
-import { updateSettings, useCohort } from '../state/cohort/store';
+import { tabulateLabels } from '../../workers/survey';
 import { IconButton } from '../widgets/icon-button';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { StepCard, useMatching } from './step-card';
+import { updateSettings, useCohort } from './store';
 
 const MOST_CHIPS = 24;
 const ROLES = { slide: 'Slide', label: 'Label', patient: 'Patient' } as const;
@@ -54,7 +54,7 @@ export function LabelCard(): ReactNode {
               label="Remove the table"
               onClick={() =>
                 updateSettings({
-                  table: tableOfLabels(useCohort.getState().members),
+                  table: tabulateLabels(useCohort.getState().members),
                   columns: { slide: 0, label: 1, patient: -1 },
                   areColumnsChosen: false,
                 })

@@ -1,16 +1,18 @@
 import { Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { isExplainable, titleOf } from '../../nn/model';
-import { startQueue } from '../state/cohort/queue';
-import { updateSettings, useCohort } from '../state/cohort/store';
-import { showDialog, useApp } from '../state/store';
-import { useTask } from '../state/task';
+import { showDialog } from '../dialogs/store';
+import { useModels } from '../models/store';
+import { useTask } from '../runs/task';
 import { Select } from '../widgets/select';
+import { startQueue } from './queue';
 import { StepCard } from './step-card';
+import { updateSettings, useCohort } from './store';
 
 export function QueueCard(): ReactNode {
-  const models = useApp((state) => state.models);
-  const [{ settings, members }, { task }] = [useCohort(), useTask()];
+  const models = useModels((state) => state.models);
+  const { settings, members } = useCohort();
+  const { task } = useTask();
   const model = models.find(({ card }) => card.name === settings.model) ?? models[0];
   const canRun = task === null && members.length > 0;
   return (

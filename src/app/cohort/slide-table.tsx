@@ -7,14 +7,14 @@ import { counted } from '../../slide/names';
 import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatPercent } from '../format';
-import { openMember } from '../state/cohort/members';
-import { exportPredictions, predictionIn } from '../state/cohort/predictions';
-import { removeMember, useCohort } from '../state/cohort/store';
-import { openFiles } from '../state/open-files';
+import { openFiles } from '../opening/open-files';
 import { BlobImage } from '../widgets/blob-image';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
+import { openMember } from './members';
+import { exportPredictions, predictionIn } from './predictions';
 import { useMatching, Warnings } from './step-card';
+import { removeMember, useCohort } from './store';
 
 /** More rows come as they are asked for. */
 const PAGE = 200;
@@ -73,10 +73,11 @@ export function SlideTable(): ReactNode {
   const missing = useCohort(({ files }) => members.filter(({ name }) => !files.has(name)).length);
   const labels = new Map(useMatching()?.labelled.map((entry) => [entry.name, entry]));
   // A slide that only counts as its own patient has that in brackets.
-  const patientOf = ({ name }: Member): string | undefined =>
+  const findPatient = ({ name }: Member): string | undefined =>
     labels.get(name)?.patient.replace(/^\(.*\)$/, '');
-  const hasPatients = members.some(patientOf);
-  const [[source, setSource], [shown, setShown]] = [useState(OWN_SOURCE), useState(PAGE)];
+  const hasPatients = members.some(findPatient);
+  const [source, setSource] = useState(OWN_SOURCE);
+  const [shown, setShown] = useState(PAGE);
   const results = members.flatMap((member) => member.results.get(model) ?? []);
   const sources =
     results.find((result) => result.sources)?.sources?.filter(({ prediction }) => prediction) ?? [];
@@ -157,7 +158,7 @@ export function SlideTable(): ReactNode {
                   {member.name}
                 </button>
               </th>
-              {hasPatients && <td className="muted">{patientOf(member)}</td>}
+              {hasPatients && <td className="muted">{findPatient(member)}</td>}
               {labels.size > 0 && <td>{labels.get(member.name)?.label}</td>}
               <ResultCells member={member} model={model} source={source} />
               <td>

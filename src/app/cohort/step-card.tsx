@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { useMemo } from 'react';
 import type { Matching } from '../../cohort/labels';
-import { matchingOf, useCohort } from '../state/cohort/store';
+import { matchMembers, useCohort } from './store';
 
 export function StepCard({ title, children }: { title: string; children: ReactNode }): ReactNode {
   return (
@@ -21,10 +21,8 @@ export function Warnings({ texts }: { texts: string[] }): ReactNode {
 }
 
 export function useMatching(): Matching | undefined {
-  const [table, columns] = [
-    useCohort(({ settings }) => settings.table),
-    useCohort(({ settings }) => settings.columns),
-  ];
+  const table = useCohort(({ settings }) => settings.table);
+  const columns = useCohort(({ settings }) => settings.columns);
   const members = useCohort((state) => state.members);
-  return useMemo(() => matchingOf({ table, columns }, members), [table, columns, members]);
+  return useMemo(() => matchMembers({ table, columns }, members), [table, columns, members]);
 }

@@ -6,17 +6,17 @@ import type { TrainingSettings } from '../../cohort/training/settings';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../../cohort/training/settings';
 import { ARCHITECTURE_NAMES } from '../../mil/architectures/list';
 import { messageOf } from '../../slide/file-error';
-import { unusedName } from '../format';
-import { useCohort } from '../state/cohort/store';
-import { startTraining } from '../state/cohort/training';
-import { useApp } from '../state/store';
-import { useTask } from '../state/task';
+import { unusedName } from '../../slide/names';
+import { useModels } from '../models/store';
+import { useSourceChoice } from '../models/use-source-choice';
+import { useTask } from '../runs/task';
 import { Checkbox } from '../widgets/checkbox';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { TextInput } from '../widgets/text-input';
-import { useSourceChoice } from '../widgets/use-source-choice';
 import { StepCard, useMatching } from './step-card';
+import { useCohort } from './store';
+import { startTraining } from './training';
 
 type Numeric = {
   [Key in keyof TrainingSettings]-?: TrainingSettings[Key] extends number ? Key : never;
@@ -32,7 +32,7 @@ const NUMBERS: [key: Numeric, label: string][] = [
 ];
 
 export function TrainingCard(): ReactNode {
-  const models = useApp((state) => state.models);
+  const models = useModels((state) => state.models);
   const isBusy = useTask(({ task }) => task !== null);
   const { table, columns } = useCohort((state) => state.settings);
   const [settings, setSettings] = useState(
@@ -60,7 +60,8 @@ export function TrainingCard(): ReactNode {
     typed.name.trim() || `${target} ${settings.architecture}`,
     models.map(({ card }) => card.name),
   );
-  let [problem, classes] = ['', [] as string[]];
+  let problem = '';
+  let classes = [] as string[];
   try {
     classes = classesToTrain(matching, settings.folds);
   } catch (error) {

@@ -17,7 +17,7 @@ const diagonal = (): Plot.Markish =>
     ],
     { strokeOpacity: 0.35, strokeDasharray: '4 4', strokeWidth: 1 },
   );
-const colorOf = (index: number): string => SERIES_COLORS[index % SERIES_COLORS.length];
+const chooseColor = (index: number): string => SERIES_COLORS[index % SERIES_COLORS.length];
 
 export function LossCurves({ curves }: { curves: TrainingProgress[] }): ReactNode {
   const line = { x: 'epoch', z: 'stage', strokeWidth: 1.25, strokeOpacity: 0.8 };
@@ -26,16 +26,16 @@ export function LossCurves({ curves }: { curves: TrainingProgress[] }): ReactNod
     <Chart
       title="Loss of each fold"
       legend={[
-        ['Training', colorOf(0)] as [string, string],
-        ['Held out for stopping', colorOf(1)] as [string, string],
+        ['Training', chooseColor(0)] as [string, string],
+        ['Held out for stopping', chooseColor(1)] as [string, string],
       ].slice(0, hasValidation ? 2 : 1)}
       options={{
         x: { label: 'Epoch', tickFormat: 'd' },
         y: { label: 'Loss', zero: true, grid: true },
         marks: [
-          Plot.line(curves, { ...line, y: 'loss', stroke: colorOf(0) }),
+          Plot.line(curves, { ...line, y: 'loss', stroke: chooseColor(0) }),
           hasValidation
-            ? Plot.line(curves, { ...line, y: 'validationLoss', stroke: colorOf(1) })
+            ? Plot.line(curves, { ...line, y: 'validationLoss', stroke: chooseColor(1) })
             : null,
         ],
       }}
@@ -48,7 +48,7 @@ export function ClassCharts({ outcomes, classes }: TrainingReport): ReactNode {
   const series = targetsOf(classes.length).map((target, at) => ({
     name: classes[target],
     scored: scoredFor(outcomes, target),
-    color: colorOf(at),
+    color: chooseColor(at),
   }));
   const legend = series.map(({ name, color }): [string, string] => [name, color]);
   return (
@@ -125,7 +125,7 @@ export function Confusion({
                 <td
                   key={classes[called]}
                   style={{
-                    background: `color-mix(in srgb, ${colorOf(Number(called !== truth))} ${(50 * count) / (sum(row) || 1)}%, transparent)`,
+                    background: `color-mix(in srgb, ${chooseColor(Number(called !== truth))} ${(50 * count) / (sum(row) || 1)}%, transparent)`,
                   }}
                 >
                   {count}
@@ -144,15 +144,15 @@ export function UncertaintyChart({ judged, thresholds, by }: BiscuitReport): Rea
   const points = judged.map(({ before, after = before, label, cut, isHigh }) => ({
     ...after,
     isHigh,
-    color: colorOf(Number(Number(after.prediction >= cut) !== label)),
+    color: chooseColor(Number(Number(after.prediction >= cut) !== label)),
   }));
   const dot = { x: 'prediction', y: 'uncertainty', r: 4 };
   return (
     <Chart
       title={`Uncertainty of each ${by}; hollow if confidence is low`}
       legend={[
-        ['Right', colorOf(0)],
-        ['Wrong', colorOf(1)],
+        ['Right', chooseColor(0)],
+        ['Wrong', chooseColor(1)],
       ]}
       options={{
         width: 560,

@@ -11,10 +11,10 @@ import { csvOf } from '../../objects/formats/csv';
 import { counted } from '../../slide/names';
 import { download } from '../browser-files';
 import { formatPercent } from '../format';
-import { useCohort } from '../state/cohort/store';
-import { downloadModel, showHeldOut } from '../state/cohort/training';
-import { useApp } from '../state/store';
+import { useModels } from '../models/store';
 import { Warnings } from './step-card';
+import { useCohort } from './store';
+import { downloadModel, showHeldOut } from './training';
 import { ClassCharts, Confusion, LossCurves } from './validation-charts';
 
 export const formatScore = (score: number): string =>
@@ -92,7 +92,7 @@ function Mistakes({
 export function ValidationReport(): ReactNode {
   const report = useCohort(({ settings }) => settings.report);
   const curves = useCohort((state) => state.curves);
-  const model = useApp(({ models }) => models.find(({ card }) => card.name === report?.model));
+  const model = useModels(({ models }) => models.find(({ card }) => card.name === report?.model));
   if (curves.length > 0)
     return (
       <div className="charts">

@@ -1,25 +1,26 @@
 import type { ReactNode } from 'react';
 import { lazy, Suspense } from 'react';
-import { SHORTCUTS } from '../shortcuts';
-import { useApp } from '../state/store';
+import { ExportDialog } from '../export/export-dialog';
+import { RegionDialog } from '../export/region-dialog';
+import { LinkDialog } from '../links/link-dialog';
+import { CheckpointDialog } from '../models/checkpoint-dialog';
+import { ModelDialog } from '../models/model-dialog';
+import { NetworkDialog } from '../models/network-dialog';
+import { OpenUrlDialog } from '../opening/open-url-dialog';
+import { PatchSizeDialog } from '../opening/patch-size-dialog';
+import { PictureDialog } from '../opening/picture-dialog';
+import { DetailsDialog } from '../session/details-dialog';
+import { PixelSizeDialog } from '../session/pixel-size-dialog';
+import { StorageDialog } from '../session/storage-dialog';
+import { useSession } from '../session/store';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
-import { CheckpointDialog } from './checkpoint-dialog';
-import { DetailsDialog } from './details-dialog';
-import { ExportDialog } from './export-dialog';
-import { LinkDialog } from './link-dialog';
-import { ModelDialog } from './model-dialog';
-import { NetworkDialog } from './network-dialog';
-import { OpenUrlDialog } from './open-url-dialog';
-import { PatchSizeDialog } from './patch-size-dialog';
-import { PictureDialog } from './picture-dialog';
-import { PixelSizeDialog } from './pixel-size-dialog';
-import { RegionDialog } from './region-dialog';
-import { StorageDialog } from './storage-dialog';
+import { SHORTCUTS } from '../workspace/shortcuts';
+import { useDialog } from './store';
 
-const CaseReport = lazy(() => import('./case-report'));
-const BenchmarkDialog = lazy(() => import('./benchmark-dialog'));
-const ShapDialog = lazy(() => import('./shap-dialog'));
+const CaseReport = lazy(() => import('../export/case-report'));
+const BenchmarkDialog = lazy(() => import('../runs/benchmark-dialog'));
+const ShapDialog = lazy(() => import('../heatmap/shap-dialog'));
 
 function ShortcutSheet(): ReactNode {
   return (
@@ -34,8 +35,8 @@ function ShortcutSheet(): ReactNode {
 }
 
 export function Dialogs(): ReactNode {
-  const dialog = useApp((state) => state.dialog);
-  const slide = useApp((state) => state.slide);
+  const dialog = useDialog((state) => state.dialog);
+  const slide = useSession((state) => state.slide);
   switch (dialog?.name) {
     case 'checkpoint':
       return <CheckpointDialog form={dialog} />;

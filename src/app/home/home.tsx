@@ -1,13 +1,14 @@
+import { showDialog } from '../dialogs/store';
+import { showCohort, useWorkspace } from '../workspace/store';
 import './home.css';
 import { FileImage, FlaskConical, FolderOpen, Link, Lock, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect } from 'react';
-import { startSpareWorkers } from '../../jobs/spare-workers';
 import { mainOf } from '../../slide/byte-source';
-import { chooseFiles, pathOf } from '../browser-files';
-import { whileBusy } from '../state/notices';
-import { openFiles } from '../state/open-files';
-import { showCohort, showDialog, useApp } from '../state/store';
+import { startSpareWorkers } from '../../workers/spare-workers';
+import { chooseFiles, getPath } from '../browser-files';
+import { whileBusy } from '../notices/store';
+import { openFiles } from '../opening/open-files';
 import { Logo } from '../widgets/logo';
 import { RecentWork } from './recent-work';
 
@@ -18,11 +19,11 @@ const SAMPLE = {
 
 const openCohort = (): Promise<void> =>
   whileBusy('Opening the cohort', async () =>
-    (await import('../state/cohort/import-to-cohort')).addOffered(),
+    (await import('../cohort/import-to-cohort')).addOffered(),
   );
 
 function OfferedFiles(): ReactNode {
-  const offered = useApp((state) => state.offered);
+  const offered = useWorkspace((state) => state.offered);
   if (offered.length === 0) return null;
   return (
     <section>
@@ -34,7 +35,7 @@ function OfferedFiles(): ReactNode {
       </div>
       <ul className="offered">
         {offered.map((file) => (
-          <li key={pathOf(mainOf(file))}>
+          <li key={getPath(mainOf(file))}>
             <button type="button" onClick={() => openFiles([file])}>
               <FileImage size={16} />
               <span className="clipped">{file.name}</span>

@@ -1,8 +1,8 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { listSavedSlides, type SavedSlide } from '../../storage/saved-slides';
 import { chooseFiles } from '../browser-files';
-import { openFiles } from '../state/open-files';
-import { useApp } from '../state/store';
+import { useDialog } from '../dialogs/store';
+import { openFiles } from '../opening/open-files';
 import { BlobImage } from '../widgets/blob-image';
 
 const MOST_SHOWN = 8;
@@ -15,7 +15,7 @@ async function reopen({ name, url }: SavedSlide): Promise<void> {
 export function RecentWork(): ReactNode {
   const [slides, setSlides] = useState<SavedSlide[]>([]);
   // The storage dialog may have cleared some.
-  const isDialogOpen = useApp((state) => state.dialog !== null);
+  const isDialogOpen = useDialog((state) => state.dialog !== null);
   useEffect(() => {
     if (!isDialogOpen) listSavedSlides().then(setSlides, () => {});
   }, [isDialogOpen]);

@@ -1,16 +1,17 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect, useRef } from 'react';
-import type { SlideClient } from '../../jobs/slide-client';
 import { titleOf } from '../../nn/model';
 import { distance } from '../../objects/geometry';
 import type { Layer } from '../../storage/work';
 import type { Camera } from '../../viewer/camera';
 import { SlideViewer } from '../../viewer/slide-viewer';
-import { reportError } from '../state/notices';
-import { useApp, useView } from '../state/store';
+import type { SlideClient } from '../../workers/slide-client';
+import { compareLayer } from '../layers/store';
+import { reportError } from '../notices/store';
 import { IconButton } from '../widgets/icon-button';
 import { showLayersIn } from './shown-layers';
+import { useView } from './view';
 
 const isSameView = (a: Camera, b: Camera): boolean =>
   distance(a.centre, b.centre) * a.zoom < 0.05 &&
@@ -58,11 +59,7 @@ export function ComparedView({ slide, layer }: { slide: SlideClient; layer: Laye
         <span className="clipped">
           {[layer.name, layer.run && titleOf(layer.run.card)].filter(Boolean).join(' · ')}
         </span>
-        <IconButton
-          icon={X}
-          label="Back to one view"
-          onClick={() => useApp.setState({ comparedLayerId: null })}
-        />
+        <IconButton icon={X} label="Back to one view" onClick={() => compareLayer(null)} />
       </div>
     </section>
   );

@@ -8,8 +8,9 @@ import type { Frame } from '../../slide/slide';
 import { firstFrame } from '../../slide/slide';
 import type { Layer } from '../../storage/work';
 import { toHex } from '../../viewer/color-maps';
-import { appearanceOf } from '../state/appearance';
-import { selectDisplay, selectMpp, updateDisplay, useApp } from '../state/store';
+import { getAppearance } from '../layers/appearance';
+import { useLayers } from '../layers/store';
+import { selectDisplay, updateDisplay, useSession } from '../session/store';
 
 const HEIGHT = 30;
 
@@ -18,11 +19,11 @@ function SliceStrip({ layer }: { layer: Layer }): ReactNode {
   const { table, style } = layer;
   const {
     drawn: { paint },
-  } = appearanceOf(layer, useApp(selectMpp));
+  } = getAppearance(layer);
   const values = [...columnOf(table, style.colorBy ?? ATTENTION_RAW)];
   const labels = [...columnOf(table, INSTANCE_LABEL)];
   const limits = rangeOf(table, style.colorBy ?? ATTENTION_RAW, 0);
-  const colorOf = (value: number): string =>
+  const chooseColor = (value: number): string =>
     toHex([0, 8, 16].map((shift) => (paint.colorOfValue(value) >> shift) & 255) as unknown as Rgb);
   return (
     <>
@@ -44,7 +45,7 @@ function SliceStrip({ layer }: { layer: Layer }): ReactNode {
                 y={HEIGHT - height}
                 width={0.92}
                 height={height || 0}
-                fill={colorOf(values[z])}
+                fill={chooseColor(values[z])}
               />
               {labels[z] > 0 && (
                 <rect className="labelled" x={z} y={HEIGHT + 3} width={1} height={5} />
@@ -59,9 +60,9 @@ function SliceStrip({ layer }: { layer: Layer }): ReactNode {
 }
 
 export function FrameBar({ frames }: { frames: Frame }): ReactNode {
-  const chosen = useApp((state) => selectDisplay(state).frame);
+  const chosen = useSession((state) => selectDisplay(state).frame);
   const frame = chosen ?? firstFrame({ frames });
-  const stack = useApp(({ layers }) =>
+  const stack = useLayers(({ layers }) =>
     layers.findLast(({ run, style }) => run?.isStack && run.isComplete && style.visible),
   );
   const axes = (

@@ -7,10 +7,10 @@ import type { Point } from '../../slide/box';
 import type { Layer } from '../../storage/work';
 import { type Camera, toSlide } from '../../viewer/camera';
 import { CLICK_SLOP_PX } from '../../viewer/drawing/tools';
-import { appearanceOf } from '../state/appearance';
-import { onlyObject } from '../state/selection';
-import { selectMpp, useApp } from '../state/store';
-import { layersOfView } from './shown-layers';
+import { getAppearance } from '../layers/appearance';
+import { useLayers } from '../layers/store';
+import { onlyObject, useSelection } from '../selection/store';
+import { getLayersOfView } from './shown-layers';
 
 const MOST_HANDLES = 500;
 
@@ -19,10 +19,9 @@ const MIN_HANDLE_SPACING_PX = 6;
 
 /** The topmost object under a point of the screen. Small things win over the regions around them. */
 export function objectUnder(camera: Camera, screen: Point): (ObjectRef & { layer: Layer }) | null {
-  const state = useApp.getState();
-  const shown = layersOfView(state, false);
+  const shown = getLayersOfView(false);
   const hits = shown.toReversed().flatMap((layer) => {
-    const { filter, drawn } = appearanceOf(layer, selectMpp(state));
+    const { filter, drawn } = getAppearance(layer);
     const hit = pick(layer.table, toSlide(camera, screen), CLICK_SLOP_PX / camera.zoom, filter);
     return hit
       ? {
@@ -41,7 +40,8 @@ export function objectUnder(camera: Camera, screen: Point): (ObjectRef & { layer
 
 /** The selected object's shape, if its vertices are few and far enough apart to be dragged. */
 export function editableGeometry(camera: Camera): Geometry | null {
-  const { selection, overlaysHidden } = useApp.getState();
+  const { selection } = useSelection.getState();
+  const { overlaysHidden } = useLayers.getState();
   const only = overlaysHidden ? null : onlyObject(selection?.objects);
   if (!only || OBJECT_TYPES[only.chunk.types[only.row]] === 'tile') return null;
   const geometry = geometryAt(only.chunk, only.row);

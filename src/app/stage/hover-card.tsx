@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react';
 import { objectAt } from '../../objects/chunk';
+import { useDrawing } from '../drawing/gestures';
 import { formatMeasurement, measurementLabel } from '../format';
-import { useApp, useView } from '../state/store';
 import { Facts } from '../widgets/facts';
 import { Swatch } from '../widgets/swatch';
 import { objectUnder } from './hit-test';
+import { useView } from './view';
 
 const MOST_VALUES = 5;
 const GAP_PX = 16;
@@ -12,7 +13,7 @@ const GAP_PX = 16;
 export function HoverCard(): ReactNode {
   const pointer = useView((state) => state.pointer);
   const camera = useView((state) => (state.camera === state.restingCamera ? state.camera : null));
-  const isDrawing = useApp((state) => state.tool !== null);
+  const isDrawing = useDrawing((state) => state.tool !== null);
   const hit = pointer && camera && !isDrawing ? objectUnder(camera, pointer) : null;
   if (!hit || !pointer || !camera) return null;
 

@@ -1,13 +1,14 @@
 import type { PointerEvent, ReactNode } from 'react';
 import type { SlideInfo } from '../../slide/slide';
 import { viewCorners } from '../../viewer/camera';
-import { useApp, useView } from '../state/store';
+import { useSession } from '../session/store';
 import { BlobImage } from '../widgets/blob-image';
+import { useView } from './view';
 
 const SIDE_PX = 150;
 
 export function OverviewMap({ slide: { width, height } }: { slide: SlideInfo }): ReactNode {
-  const thumbnail = useApp((state) => state.record?.thumbnail);
+  const thumbnail = useSession((state) => state.record?.thumbnail);
   const camera = useView((state) => state.camera);
   const scale = SIDE_PX / Math.max(width, height);
 

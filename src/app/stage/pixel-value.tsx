@@ -5,17 +5,18 @@ import { boxOfSize, encloses } from '../../slide/box';
 import { defaultStyles } from '../../slide/channels/styles';
 import { firstFrame } from '../../slide/slide';
 import { formatNumber } from '../format';
-import { selectDisplay, useApp } from '../state/store';
+import { selectDisplay, useSession } from '../session/store';
 
 const REST_MS = 150;
 const MOST_SHOWN = 6;
 
 /** The stored values of the pixel that the pointer rests on. */
 export function PixelValue({ at: [x, y] }: { at: Point }): ReactNode {
-  const slide = useApp((state) => state.slide);
-  const display = useApp(selectDisplay);
+  const slide = useSession((state) => state.slide);
+  const display = useSession(selectDisplay);
   const [text, setText] = useState('');
-  const [column, row] = [Math.floor(x), Math.floor(y)];
+  const column = Math.floor(x);
+  const row = Math.floor(y);
   useEffect(() => {
     const pixel = { x: column, y: row, width: 1, height: 1 };
     if (!slide?.inspector || !encloses(boxOfSize(slide.info), pixel)) return setText('');

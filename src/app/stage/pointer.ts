@@ -2,9 +2,19 @@ import { distance } from '../../objects/geometry';
 import type { Point } from '../../slide/box';
 import { toSlide } from '../../viewer/camera';
 import type { PointerPhase } from '../../viewer/drawing/tools';
-import { useApp, useView } from '../state/store';
-import { followKeys } from './drawing-keys';
-import { click, draw, REACH, reshape, takeBackCorner, useSketch } from './gestures';
+import { followKeys } from '../drawing/drawing-keys';
+import {
+  click,
+  draw,
+  dropDraft,
+  dropVertex,
+  REACH,
+  reshape,
+  takeBackCorner,
+  useDrawing,
+} from '../drawing/gestures';
+import { useSelection } from '../selection/store';
+import { notePointer, useView } from './view';
 
 /** Gives drawing and vertex handles the pointer first; what they leave pans the slide or selects. */
 export function followPointer(element: HTMLElement): () => void {
@@ -16,10 +26,11 @@ export function followPointer(element: HTMLElement): () => void {
   /** A second finger, or the browser taking the touch away, is no part of a drawing or a click. */
   function interrupt(): void {
     if (!pressedAt) return;
-    [pressedAt, isInterrupted] = [null, true];
-    useSketch.setState({ reshaping: null });
-    if (useApp.getState().tool === 'polygon') takeBackCorner();
-    else useSketch.setState({ draft: null });
+    pressedAt = null;
+    isInterrupted = true;
+    dropVertex();
+    if (useDrawing.getState().tool === 'polygon') takeBackCorner();
+    else dropDraft();
   }
 
   const handle =
@@ -32,17 +43,18 @@ export function followPointer(element: HTMLElement): () => void {
       const { left, top } = element.getBoundingClientRect();
       const screen: Point = [event.clientX - left, event.clientY - top];
       const at = toSlide(camera, screen);
-      const { tool, clickMode } = useApp.getState();
+      const { tool } = useDrawing.getState();
+      const { clickMode } = useSelection.getState();
       const { grabPx, slopPx } = REACH[event.pointerType === 'touch' ? 'touch' : 'mouse'];
       const isClick = phase === 'up' && pressedAt !== null && distance(pressedAt, screen) < slopPx;
       const isRemoving = event.altKey || clickMode === 'remove-corner';
-      useView.setState({ pointer: screen });
+      notePointer(screen);
       // A name that is being typed must go to its own object before another is selected.
       if (phase === 'down') (document.activeElement as HTMLElement | null)?.blur();
       if (phase !== 'move') pressedAt = phase === 'down' ? screen : null;
 
       if (tool) draw(tool, phase, at, camera);
-      else if (isClick && useSketch.getState().reshaping) useSketch.setState({ reshaping: null });
+      else if (isClick && useDrawing.getState().reshaping) dropVertex();
       else if (!reshape(phase, at, camera, isRemoving, grabPx)) {
         if (isClick && !isRemoving) click(camera, screen, event.shiftKey || clickMode === 'add');
         return;
@@ -53,15 +65,9 @@ export function followPointer(element: HTMLElement): () => void {
   element.addEventListener('pointerdown', handle('down'), options);
   element.addEventListener('pointermove', handle('move'), options);
   element.addEventListener('pointerup', handle('up'), options);
-  element.addEventListener('pointerleave', () => useView.setState({ pointer: null }), listening);
+  element.addEventListener('pointerleave', () => notePointer(null), listening);
 
   element.addEventListener('pointercancel', interrupt, options);
   followKeys(listening.signal);
-  const unsubscribe = useApp.subscribe((now, before) => {
-    if (now.tool !== before.tool) useSketch.setState({ draft: null });
-  });
-  return () => {
-    listening.abort();
-    unsubscribe();
-  };
+  return () => listening.abort();
 }

@@ -1,15 +1,17 @@
 import type { ReactNode } from 'react';
 import { toSlide } from '../../viewer/camera';
+import { showDialog } from '../dialogs/store';
 import { formatCount, formatLength, roundLength } from '../format';
-import { selectMpp, showDialog, useApp, useView } from '../state/store';
+import { selectMpp, useSession } from '../session/store';
 import { PixelValue } from './pixel-value';
+import { useView } from './view';
 
 const LONGEST_PX = 140;
 
 export function ScaleBar(): ReactNode {
   const camera = useView((state) => state.camera);
   const pointer = useView((state) => state.pointer);
-  const mpp = useApp(selectMpp);
+  const mpp = useSession(selectMpp);
   if (!camera) return null;
   const perScreenPx = (mpp ?? 1) / camera.zoom;
   const length = roundLength(LONGEST_PX * perScreenPx);

@@ -1,13 +1,13 @@
 import type { Layer } from '../../storage/work';
 import type { SlideViewer } from '../../viewer/slide-viewer';
-import { drawnLayers } from '../state/appearance';
-import { selectDisplay, selectMpp, useApp } from '../state/store';
+import { useEdges } from '../graphs/edges';
+import { listDrawnLayers } from '../layers/appearance';
+import { useLayers } from '../layers/store';
+import { selectDisplay, selectMpp, useSession } from '../session/store';
 
 /** The layers of the main view, or those that are set beside it: the compared layer and its graph. */
-export function layersOfView(
-  { layers, overlaysHidden, comparedLayerId }: ReturnType<typeof useApp.getState>,
-  isCompared: boolean,
-): Layer[] {
+export function getLayersOfView(isCompared: boolean): Layer[] {
+  const { layers, overlaysHidden, comparedLayerId } = useLayers.getState();
   if (overlaysHidden) return [];
   return layers.filter(
     ({ id, graphOf, style, isDrawing }) =>
@@ -18,20 +18,22 @@ export function layersOfView(
 
 /** Keeps a viewer's layers and colours up to date. Returns how to stop. */
 export function showLayersIn(viewer: SlideViewer, isCompared: boolean): () => void {
-  const show = (state: ReturnType<typeof useApp.getState>): void =>
-    viewer.setLayers(drawnLayers(layersOfView(state, isCompared), state.edges, selectMpp(state)));
-  show(useApp.getState());
-  return useApp.subscribe((now, before) => {
-    if (now.slide && now.slide === before.slide && selectDisplay(now) !== selectDisplay(before)) {
-      now.slide.display = selectDisplay(now);
-      viewer.refresh();
-    }
-    const inputs = ['layers', 'edges', 'overlaysHidden', 'comparedLayerId'] as const;
-    if (
-      inputs.some((key) => now[key] !== before[key]) ||
-      selectMpp(now) !== selectMpp(before) ||
-      selectDisplay(now).frame !== selectDisplay(before).frame
-    )
-      show(now);
-  });
+  const show = (): void => viewer.setLayers(listDrawnLayers(getLayersOfView(isCompared)));
+  show();
+  const stops = [
+    useLayers.subscribe(show),
+    useEdges.subscribe(show),
+    useSession.subscribe((now, before) => {
+      const display = selectDisplay(now);
+      if (now.slide && now.slide === before.slide && display !== selectDisplay(before)) {
+        now.slide.display = display;
+        viewer.refresh();
+      }
+      if (selectMpp(now) !== selectMpp(before) || display.frame !== selectDisplay(before).frame)
+        show();
+    }),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
 }

@@ -1,13 +1,8 @@
 import { Maximize, RotateCcw, RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
-import {
-  MAGNIFICATIONS,
-  selectMagnification,
-  showWholeSlide,
-  zoomToMagnification,
-} from '../shortcuts';
-import { useApp, useView } from '../state/store';
+import { selectMagnification, useSession } from '../session/store';
 import { IconButton } from '../widgets/icon-button';
+import { MAGNIFICATIONS, showWholeSlide, useView, zoomToMagnification } from './view';
 
 export function ZoomBar(): ReactNode {
   const viewer = useView((state) => state.viewer);
@@ -15,7 +10,7 @@ export function ZoomBar(): ReactNode {
   const rotation = useView(
     (state) => ((Math.round(state.camera?.rotationDeg ?? 0) % 360) + 360) % 360,
   );
-  const base = useApp(selectMagnification);
+  const base = useSession(selectMagnification);
   const magnification = base && base * zoom;
   return (
     <div className="zoom-bar floating" role="toolbar" aria-label="View">

@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { showDialog } from '../state/store';
+import { showDialog } from '../dialogs/store';
 import { IconButton } from './icon-button';
 
 interface Props {

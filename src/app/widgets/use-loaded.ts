@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { reportError } from '../state/notices';
+import { reportError } from '../notices/store';
 
 /** What `load` gives, once it has. It runs again whenever it is a new function. */
 export function useLoaded<Result>(load: () => Promise<Result> | undefined): Result | undefined {

@@ -1,7 +1,7 @@
 import { range } from 'd3-array';
-import type { HeadOutputs } from '../../mil/architectures/architecture';
 import type { Forward } from '../../mil/head';
 import { linear } from '../../mil/layers/basic';
+import type { HeadOutputs } from '../../mil/layers/head-outputs';
 import { sizeOf, type Value } from '../../nn/graph/graph';
 import type { Tensor } from '../../nn/network';
 import { rowsOf } from '../../nn/network';

@@ -3,28 +3,15 @@ import { isTorchFile, readTorchFile, StoredTensor } from '../../nn/checkpoints/t
 import { rowsOf } from '../../nn/network';
 import type { FeatureExtension } from '../../objects/formats/extensions';
 import { looseText } from '../../objects/formats/text-stream';
-import type { Bytes } from '../../slide/byte-source';
-import { type FileRef, readBytes, startsWith } from '../../slide/byte-source';
+import { readBytes, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
-import type { Bag } from '../bag';
+import type { Bytes, FileRef } from '../../slide/file-ref';
+import type { FeatureFile } from '../bag';
 import { edgesFor, positionsFor, withGraph } from '../bag';
 import { isGraphJson, readGraphJson, writeGraphJson } from './graph-json';
 import { isNpy, readNpy, writeNpy } from './npy';
 
-/** Features that another tool has extracted. Positions are the patches' top left corners at level 0. */
-export interface FeatureFile extends Bag {
-  /** A patch's side in level-0 pixels, if the file says. */
-  footprintPx?: number;
-  /** The name of what made them, if the file says. */
-  encoder?: string;
-  /** How many of the slide's tiles could not be decoded, where the features were made here. */
-  damagedTiles?: number;
-  /** What torchmil's folders say of the bag, and of each instance. */
-  label?: number;
-  instanceLabels?: Float32Array;
-  /** Set if the rows are the slices of a scan, in order. */
-  isStack?: boolean;
-}
+export type { FeatureFile };
 
 export const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
 

@@ -7,7 +7,7 @@ import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
 import { rowsOf, stackRows } from '../../nn/network';
 import { readJson } from '../../objects/formats/text-stream';
 import * as z from '../../slide/zod';
-import type { FeatureFile } from './feature-file';
+import type { FeatureFile } from '../bag';
 
 const graphJson = z.object({
   x: z.array(z.array(z.number())),

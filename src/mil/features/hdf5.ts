@@ -3,8 +3,8 @@
 import { File as Hdf5File, ready } from 'h5wasm';
 import { toFloats } from '../../nn/checkpoints/numbers';
 import { withHdf5 } from '../../objects/formats/hdf5-file';
-import type { Bytes } from '../../slide/byte-source';
-import type { FeatureFile } from './feature-file';
+import type { Bytes } from '../../slide/file-ref';
+import type { FeatureFile } from '../bag';
 
 const PATH = 'features.h5';
 

@@ -3,7 +3,7 @@ import type { Positions } from '../../objects/positions';
 import { pointAt, spacingOf } from '../../objects/positions';
 import type { Box } from '../../slide/box';
 import { boxAt, grow } from '../../slide/box';
-import type { FeatureFile } from './feature-file';
+import type { FeatureFile } from '../bag';
 
 /** For patches whose size nothing tells. Only the picture depends on it. */
 const NOMINAL_PX = 256;

@@ -2,8 +2,8 @@ import { isNumberType } from '../../nn/checkpoints/numbers';
 import { StoredTensor } from '../../nn/checkpoints/torch-file';
 import { sizeOf } from '../../nn/graph/graph';
 import type { Tensor } from '../../nn/network';
-import type { Bytes } from '../../slide/byte-source';
 import { startsWith } from '../../slide/byte-source';
+import type { Bytes } from '../../slide/file-ref';
 
 const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
 

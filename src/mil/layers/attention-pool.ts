@@ -1,8 +1,8 @@
 /** Attention pooling (Ilse, Tomczak and Welling 2018): a = softmax(w · act(V h) ⊙ σ(U h)), z = Σ a h. */
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOutputs } from '../architectures/architecture';
 import { type Activation, linear } from './basic';
+import type { HeadOutputs } from './head-outputs';
 
 /** The hidden layer from which scores are read: [N, A]. */
 export function attentionHidden(

@@ -2,9 +2,9 @@
 
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOutputs } from '../architectures/architecture';
 import { poolLogits } from './attention-pool';
 import { linear } from './basic';
+import type { HeadOutputs } from './head-outputs';
 
 export const isBranched = (weights: Weights): boolean => weights.has('feature_extractor_part2');
 

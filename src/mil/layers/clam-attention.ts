@@ -1,8 +1,8 @@
 import { concat, type Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
-import type { HeadOutputs } from '../architectures/architecture';
 import { attentionHidden, poolLogits } from './attention-pool';
 import { linear } from './basic';
+import type { HeadOutputs } from './head-outputs';
 
 /** The embedded instances, and their scores, [branches, N]. Dropout shifts the modules' numbers. */
 function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {

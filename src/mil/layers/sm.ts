@@ -2,9 +2,9 @@
 import type { Graph, Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 import type { Adjacency } from '../adjacency';
-import type { HeadOutputs } from '../architectures/architecture';
 import { poolLogits } from './attention-pool';
 import { type Activation, linear } from './basic';
+import type { HeadOutputs } from './head-outputs';
 
 export interface SmOptions {
   smMode: 'approx' | 'exact';

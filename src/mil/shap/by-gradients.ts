@@ -8,9 +8,9 @@ import { concat, type Value } from '../../nn/graph/graph';
 import type { Runner } from '../../nn/graph/runner';
 import type { Tensor } from '../../nn/network';
 import { stackRows } from '../../nn/network';
-import type { HeadOutputs } from '../architectures/architecture';
 import type { Bag } from '../bag';
 import type { Head } from '../head';
+import type { HeadOutputs } from '../layers/head-outputs';
 
 /** For each head, [instances, features]. */
 export type HeadValues = Tensor[];

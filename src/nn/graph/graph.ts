@@ -1,8 +1,8 @@
 /** A builder of ONNX graphs whose shapes are all known, so that a wrong one fails as it is written. */
 
-import type { Bytes } from '../../slide/byte-source';
+import type { Bytes } from '../../slide/file-ref';
 import { type Attribute, DATA_TYPES, type Numbers, type Shape, writeOnnx } from './onnx-writer';
-import type { Outputs } from './parts';
+import type { OriginFrom, Outputs } from './parts';
 import { partsOf } from './parts';
 
 export const NORM_EPSILON = 1e-5;
@@ -22,11 +22,7 @@ function broadcast(a: Shape, b: Shape): number[] {
   });
 }
 
-/** How a value comes about. A `fixed` constant is the same for every bag and every step. */
-export type Origin =
-  | { kind: 'input'; name: string; data?: Numbers }
-  | { kind: 'constant' | 'fixed'; data: Numbers }
-  | { kind: 'node'; op: string; inputs: Value[]; attributes: Record<string, Attribute> };
+export type Origin = OriginFrom<Value>;
 
 export class Graph {
   /** In the order of their making, so each comes after all that it needs. */
@@ -64,7 +60,7 @@ export class Graph {
   }
 
   /** A graph for this one bag: only its named inputs are left to be given. */
-  toOnnx(outputs: Outputs): Bytes {
+  toOnnx(outputs: Outputs<Value>): Bytes {
     return writeOnnx(partsOf(this.values, outputs, false));
   }
 }

@@ -1,6 +1,6 @@
 /** Writes the few ONNX messages that a graph needs. The field numbers are those of `onnx.proto`. */
 import { PbfWriter } from 'pbf';
-import type { Bytes } from '../../slide/byte-source';
+import type { Bytes } from '../../slide/file-ref';
 
 export type Shape = readonly number[];
 export type Numbers = Float32Array | Int32Array | BigInt64Array;

@@ -1,10 +1,25 @@
-import type { Value } from './graph';
-import type { GraphParts } from './onnx-writer';
+import type { Attribute, GraphParts, Numbers, Shape } from './onnx-writer';
 
-export type Outputs = Record<string, Value | undefined>;
+/** How a value comes about. A `fixed` constant is the same for every bag and every step. */
+export type OriginFrom<Value> =
+  | { kind: 'input'; name: string; data?: Numbers }
+  | { kind: 'constant' | 'fixed'; data: Numbers }
+  | { kind: 'node'; op: string; inputs: Value[]; attributes: Record<string, Attribute> };
+
+/** What this file needs of the graph builder's values. */
+interface Node<Value> {
+  name: string;
+  shape: Shape;
+  origin: OriginFrom<Value>;
+}
+
+export type Outputs<Value extends Node<Value>> = Record<string, Value | undefined>;
 
 /** The values that `ends` are made from, and themselves. */
-export function ancestorsOf(values: readonly Value[], ends: Value[]): Value[] {
+export function ancestorsOf<Value extends Node<Value>>(
+  values: readonly Value[],
+  ends: Value[],
+): Value[] {
   const needed = new Set(ends);
   for (const value of values.toReversed()) {
     if (needed.has(value) && value.origin.kind === 'node')
@@ -17,9 +32,9 @@ export function ancestorsOf(values: readonly Value[], ends: Value[]): Value[] {
  * Lists what the outputs need. In a reusable graph the weights, indices and sizes are inputs too
  * and no size is stated, so that it serves every bag that takes the same steps.
  */
-export function partsOf(
+export function partsOf<Value extends Node<Value>>(
   values: readonly Value[],
-  outputs: Outputs,
+  outputs: Outputs<Value>,
   isReusable: boolean,
 ): GraphParts {
   const parts: GraphParts = { nodes: [], constants: [], inputs: [], outputs: [] };

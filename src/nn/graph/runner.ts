@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import type { Bytes } from '../../slide/byte-source';
+import type { Bytes } from '../../slide/file-ref';
 import type { Network, Tensors } from '../network';
-import type { Graph } from './graph';
+import type { Graph, Value } from './graph';
 import type { Numbers } from './onnx-writer';
 import { writeOnnx } from './onnx-writer';
 import type { Outputs } from './parts';
@@ -19,7 +19,7 @@ export class Runner {
   constructor(private readonly open: (graph: Bytes) => Promise<Network>) {}
 
   /** Every input must have been given its data. */
-  async run(graph: Graph, outputs: Outputs): Promise<Tensors> {
+  async run(graph: Graph, outputs: Outputs<Value>): Promise<Tensors> {
     const parts = partsOf(graph.values, outputs, true);
     const key = JSON.stringify([
       parts.nodes,

@@ -1,6 +1,7 @@
 import type { Box } from '../../slide/box';
-import { type FileRef, readWhole, startsWith } from '../../slide/byte-source';
+import { readWhole, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
+import type { FileRef } from '../../slide/file-ref';
 import { bytesOf } from '../../slide/http';
 import { counted } from '../../slide/names';
 import type { Chunk } from '../chunk';
@@ -13,7 +14,14 @@ import { isPlainlyValid } from '../validity';
 import type { OverlayExtension } from './extensions';
 import { geoJsonReader, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
-import type { OverlayReader, OverlayWriter, Placement, Provenance } from './overlay-format';
+import type {
+  OverlayReader,
+  OverlayWriter,
+  Placement,
+  Provenance,
+  ReadContext,
+  WarningReason,
+} from './overlay-format';
 import { peekText } from './text-stream';
 
 type Reader = Pick<OverlayReader, 'read'>;
@@ -92,6 +100,8 @@ export interface Overlay {
   table: ObjectTable;
   /** What had to be mended or left out, in words for the user. */
   warnings: string[];
+  /** The reasons of those warnings that have a remedy. */
+  reasons: Map<string, WarningReason>;
 }
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
@@ -105,7 +115,12 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
         'its content is no overlay that Coverslip reads. A table needs the columns x and y.',
       );
     const noted: string[] = [];
-    const warn = (cause: string): void => void noted.push(`${file.name}: ${cause}`);
+    const reasons = new Map<string, WarningReason>();
+    const warn: ReadContext['warn'] = (cause, reason) => {
+      const warning = `${file.name}: ${cause}`;
+      noted.push(warning);
+      if (reason) reasons.set(warning, reason);
+    };
     const { x = 0, y = 0 } = (found.isCropped && placement.slide?.bounds) || {};
     const table: Chunk[] = [];
     const waiting: SlideObject[] = [];
@@ -135,6 +150,7 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
     return {
       table: translate([...table, ...buildChunks(waiting, Float64Array)], x, y),
       warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
+      reasons,
     };
   });
 }

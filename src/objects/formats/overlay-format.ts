@@ -15,8 +15,10 @@ export interface Placement {
   patchSizePx?: number;
 }
 
+export type WarningReason = 'patch-size-guessed';
+
 export interface ReadContext extends Placement {
-  warn(cause: string): void;
+  warn(cause: string, reason?: WarningReason): void;
 }
 
 export interface OverlayReader {

@@ -30,7 +30,10 @@ export async function* read(
     const known = patchSizePx ?? coords.footprintPx;
     const side = known ?? spacingOf(positions) ?? NOMINAL_PX;
     if (!known && count > 0)
-      warn(`it does not give the patches' size, so their spacing of ${side} px is taken for it.`);
+      warn(
+        `it does not give the patches' size, so their spacing of ${side} px is taken for it.`,
+        'patch-size-guessed',
+      );
     const names = Array.from({ length: branches || 0 }, (_, branch) =>
       branch === 0 ? 'attention_raw' : `attention: branch ${branch + 1}`,
     );

@@ -110,7 +110,10 @@ export async function* read(
   const side = widths ? undefined : (patchSizePx ?? gridStep(table, points));
   const isCentre = pair.isCentre || types >= 0;
   if (side && !patchSizePx)
-    warn(`it does not give the patches' size, so their spacing of ${side} px is taken for it.`);
+    warn(
+      `it does not give the patches' size, so their spacing of ${side} px is taken for it.`,
+      'patch-size-guessed',
+    );
   // pandas writes its row numbers first, under no name.
   const isIndex = (column: number): boolean =>
     column === 0 && /^(column 1|Unnamed: 0)$/.test(table.columns[0]);

@@ -1,5 +1,6 @@
-import { type Bytes, startsWith } from '../../slide/byte-source';
+import { startsWith } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
+import type { Bytes } from '../../slide/file-ref';
 
 const GZIP = [0x1f, 0x8b];
 

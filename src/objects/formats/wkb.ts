@@ -1,4 +1,4 @@
-import type { Bytes } from '../../slide/byte-source';
+import type { Bytes } from '../../slide/file-ref';
 import type { GeoJsonGeometry } from './geojson-geometry';
 
 /** Well-known binary, as Shapely writes it. A type's code is its place in this list. */

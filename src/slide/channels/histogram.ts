@@ -1,7 +1,6 @@
-import type { SlideInfo } from '../slide';
+import type { Slide, SlideInfo } from '../slide';
 import { firstFrame } from '../slide';
 import type { ValueWindow } from './styles';
-import type { BandReader } from './view';
 
 export interface BandHistogram {
   /** The least and the greatest value, between which the bins lie. */
@@ -19,7 +18,7 @@ const TAIL = 0.001;
 /** From tiles spread over the smallest stored level of the first frame, so that it costs little on any slide. */
 export async function sampleHistogram(
   slide: Pick<SlideInfo, 'levels' | 'frames'>,
-  readBand: BandReader,
+  readBand: NonNullable<Slide['readBand']>,
   band: number,
 ): Promise<BandHistogram> {
   const level = slide.levels.length - 1;

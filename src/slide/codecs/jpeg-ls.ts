@@ -1,6 +1,6 @@
 import wasmUrl from '@cornerstonejs/codec-charls/decodewasm?url';
 import loadCharLs from '@cornerstonejs/codec-charls/decodewasmjs';
-import type { Bytes } from '../byte-source';
+import type { Bytes } from '../file-ref';
 import { once } from '../once';
 import { checkTileSize } from '../raster';
 import { segmentsOf } from './jpeg';

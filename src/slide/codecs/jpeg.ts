@@ -1,4 +1,5 @@
-import { type Bytes, startsWith } from '../byte-source';
+import { startsWith } from '../byte-source';
+import type { Bytes } from '../file-ref';
 import type { Raster } from '../raster';
 import { checkTileSize } from '../raster';
 import { decodePicture } from './browser-image';

@@ -1,6 +1,6 @@
 /** TIFF's lossless codecs. Each stops at the size that the tile should have, so no bomb goes off. */
 
-import type { Bytes } from '../byte-source';
+import type { Bytes } from '../file-ref';
 import { once } from '../once';
 
 type Decompress = (stream: Bytes, size: number) => Uint8Array | Promise<Uint8Array>;

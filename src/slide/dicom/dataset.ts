@@ -1,4 +1,4 @@
-import type { Bytes } from '../byte-source';
+import type { Bytes } from '../file-ref';
 
 export const TAGS = {
   transferSyntax: 0x00020010,

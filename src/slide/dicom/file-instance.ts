@@ -1,7 +1,7 @@
 import { inBlocks } from '../block-cache';
-import type { ByteSource, Bytes, FileRef } from '../byte-source';
 import { openSource, startsWith } from '../byte-source';
 import { blaming, FileError } from '../file-error';
+import type { ByteSource, Bytes, FileRef } from '../file-ref';
 import { bytesOf } from '../http';
 import { once } from '../once';
 import type { Bulk, Instance } from './dataset';

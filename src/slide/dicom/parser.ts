@@ -3,7 +3,7 @@
  * of a sparse level is tens of megabytes, most of which is not needed until the level is.
  */
 
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import type { DicomValue, TagName } from './dataset';
 import { Dataset, TAGS } from './dataset';
 

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import { parseNumber } from '../numbers';
 import type { StoredSlide } from '../slide';
 import { believableMpp } from '../slide';

@@ -1,8 +1,8 @@
 /** A descriptor, and beside it a folder `NAME_files` with a folder of tiles for each halving. */
 
-import type { ByteSource, Bytes } from '../byte-source';
 import { readBeside } from '../byte-source';
 import { decodePicture } from '../codecs/browser-image';
+import type { ByteSource, Bytes } from '../file-ref';
 import { decodedTile, tileBox } from '../pyramid';
 import { checkTileSize, createRaster, crop } from '../raster';
 import type { StoredSlide } from '../slide';

@@ -1,10 +1,10 @@
 /** One DICOM file, or those of a series. One that cannot be read is left out, with a note. */
 
-import type { ByteSource, FileRef } from '../byte-source';
 import type { Instance } from '../dicom/dataset';
 import { openInstance } from '../dicom/file-instance';
 import { openSeries } from '../dicom/series';
 import { blaming, messageOf } from '../file-error';
+import type { ByteSource, FileRef } from '../file-ref';
 import type { StoredSlide } from '../slide';
 
 const FILES_AT_ONCE = 32;

@@ -1,12 +1,12 @@
 /** A series on a DICOMweb server. The source holds its metadata, and frames are fetched one by one. */
 
-import type { ByteSource, Bytes, RemoteFile } from '../byte-source';
 import { fromBase64 } from '../byte-source';
 import type { Instance } from '../dicom/dataset';
 import { Dataset, TAGS } from '../dicom/dataset';
 import { rawFrameBytes } from '../dicom/frames';
 import { openSeries } from '../dicom/series';
 import { blaming } from '../file-error';
+import type { ByteSource, Bytes, RemoteFile } from '../file-ref';
 import { bytesOf, expectOk, request } from '../http';
 import type { StoredSlide } from '../slide';
 

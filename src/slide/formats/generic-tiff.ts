@@ -1,4 +1,4 @@
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import type { StoredSlide } from '../slide';
 import { framesOf } from '../slide';
 import { type Directory, readAllDirectories } from '../tiff/directories';

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import { readNdpiDirectories } from '../ndpi/directories';
 import { openJpegLevel } from '../ndpi/restart-tiles';
 import { once } from '../once';

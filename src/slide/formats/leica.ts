@@ -2,7 +2,7 @@
 
 import type { Box } from '../box';
 import { boxAround, boxOfSize, cornersOf, encloses, intersect, scaleBox } from '../box';
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import { createRaster, paste } from '../raster';
 import { readInside } from '../region';

@@ -1,5 +1,5 @@
-import type { ByteSource } from '../byte-source';
 import { looksLikePhotograph, middleTile } from '../channels/view';
+import type { ByteSource } from '../file-ref';
 import { inMicrometres, parseNumber } from '../numbers';
 import type { Rgb } from '../raster';
 import type { StoredSlide } from '../slide';

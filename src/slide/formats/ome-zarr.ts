@@ -1,11 +1,11 @@
 /** OME-Zarr 0.4 and 0.5, alone or as the first series of bioformats2raw's layout. */
 
 import * as zarr from 'zarrita';
-import type { ByteSource, Bytes } from '../byte-source';
 import { fileBeside, openSource, readBeside } from '../byte-source';
 import { numberedChannels } from '../channels/styles';
 import { looksLikePhotograph, middleTile, withBands } from '../channels/view';
 import { blaming, FileError, messageOf } from '../file-error';
+import type { ByteSource, Bytes } from '../file-ref';
 import { inMicrometres } from '../numbers';
 import { readWholeLevel, tileBox } from '../pyramid';
 import type { Band, Level, Plane, Samples, StoredSlide, TileAddress } from '../slide';

@@ -1,9 +1,9 @@
 /** Philips pads every level to whole tiles, so a level's scale comes from the XML and not from its size. */
 
 import { boxOfSize } from '../box';
-import type { ByteSource } from '../byte-source';
 import { fromBase64 } from '../byte-source';
 import { decodePicture } from '../codecs/browser-image';
+import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import { crop } from '../raster';
 import type { Slide, StoredSlide } from '../slide';

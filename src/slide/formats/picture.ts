@@ -1,6 +1,6 @@
-import type { ByteSource, Bytes } from '../byte-source';
 import { startsWith } from '../byte-source';
 import { decodeBitmap, readBitmap } from '../codecs/browser-image';
+import type { ByteSource, Bytes } from '../file-ref';
 import { tileBox } from '../pyramid';
 import type { StoredSlide } from '../slide';
 import { RGB_CHANNELS } from '../slide';

@@ -1,6 +1,6 @@
 /** Akoya and PerkinElmer: one image for each channel and level, each with XML that says what it is. */
 
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import type { Band, StoredSlide } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
 import { samplesOf } from '../tiff/tiff-image';

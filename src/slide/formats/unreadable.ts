@@ -1,4 +1,4 @@
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import type { UnreadableVendor } from '../signatures';
 import { unreadableVendorOf } from '../signatures';
 

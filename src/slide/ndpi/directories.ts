@@ -1,6 +1,6 @@
 /** NDPI's directories. They are TIFF's, with the high 32 bits of every value in a list after each. */
 
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 
 const MAX_DIRECTORIES = 4096;
 const MAX_TEXT_BYTES = 2 ** 16;

@@ -1,9 +1,9 @@
 /** A level of an NDPI is one vast JPEG. Its restart intervals decode alone, and a stack of them makes a tile. */
 
-import type { ByteSource, Bytes } from '../byte-source';
 import { startsWith } from '../byte-source';
 import { decodeJpeg, isFrameHeader, segmentsOf, spliceJpeg } from '../codecs/jpeg';
 import { FileError } from '../file-error';
+import type { ByteSource, Bytes } from '../file-ref';
 import { once } from '../once';
 import { decodedTile, tileBox } from '../pyramid';
 import type { Raster } from '../raster';

@@ -1,7 +1,7 @@
 import { range } from 'd3-array';
 import { GeoTIFF, type ImageFileDirectory } from 'geotiff';
-import type { ByteSource } from '../byte-source';
 import { FileError } from '../file-error';
+import type { ByteSource } from '../file-ref';
 
 const MAX_DIRECTORIES = 50_000;
 const MAX_TAG_BYTES = 64 * 2 ** 20;

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../byte-source';
+import type { ByteSource } from '../file-ref';
 import { cutOff, type Directory, readNumbers } from './directories';
 
 export type NumberTable = (index: number) => Promise<number | undefined>;

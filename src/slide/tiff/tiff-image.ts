@@ -1,5 +1,5 @@
-import type { ByteSource, Bytes } from '../byte-source';
 import { channelOf } from '../codecs/samples';
+import type { ByteSource, Bytes } from '../file-ref';
 import { once } from '../once';
 import { decodedPlane, decodedTile, tileBox } from '../pyramid';
 import type { Raster } from '../raster';

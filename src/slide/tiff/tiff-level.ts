@@ -1,6 +1,6 @@
-import type { ByteSource } from '../byte-source';
 import { numberedChannels } from '../channels/styles';
 import { blaming, FileError } from '../file-error';
+import type { ByteSource } from '../file-ref';
 import { once } from '../once';
 import { readWholeLevel } from '../pyramid';
 import type { Frame, Slide, SlideInfo, StoredSlide } from '../slide';

@@ -1,8 +1,8 @@
-import type { Bytes } from '../byte-source';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
 import { LOSSLESS } from '../codecs/lossless';
 import type { Alpha, SampleKind } from '../codecs/samples';
 import { interleavedToRaster, sampleReader } from '../codecs/samples';
+import type { Bytes } from '../file-ref';
 import type { Raster } from '../raster';
 import { createRaster } from '../raster';
 import type { Samples } from '../slide';

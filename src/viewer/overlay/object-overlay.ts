@@ -1,6 +1,6 @@
 import { Deck, type Layer, OrthographicView } from '@deck.gl/core';
 import type { Device } from '@luma.gl/core';
-import { yieldToPage } from '../../jobs/scheduling';
+import { yieldToPage } from '../../analyses/scheduling';
 import type { Camera } from '../camera';
 import type { DrawnLayer } from './paint';
 import { RasterTiles } from './raster-tiles';

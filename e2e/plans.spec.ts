@@ -1,0 +1,176 @@
+/** What decides a result, and what must not. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import sharp from 'sharp';
+import { resolution } from './phantom/draw';
+import { fixture } from './phantom/fixtures';
+import { CLI } from './support/cli';
+import { readFeatures } from './support/features';
+import { SAMPLE } from './support/files';
+import { expect, test, type Viewer } from './support/viewer';
+
+const out = (name: string) => test.info().outputPath(name);
+const FIELD = fixture('tiled-deflate.tiff');
+
+async function writeCrop(name: string, box: sharp.Region, glassPx = 0) {
+  await sharp(fixture('phantom.png'))
+    .extract(box)
+    .extend({ right: glassPx, background: 'white' })
+    .tiff(resolution(0.5))
+    .toFile(out(name));
+  return out(name);
+}
+
+async function runQueue(viewer: Viewer, model: string) {
+  await viewer.page.getByLabel('Model', { exact: true }).selectOption({ label: model });
+  await viewer.button('Run on all slides').click();
+  await expect(viewer.page.getByRole('row', { name: 'tiled-deflate' })).toContainText('Done');
+  const table = readFileSync(await viewer.save('Export predictions', out('p.csv')), 'utf8');
+  const [names, values] = table.split('\r\n').map((line) => line.split(','));
+  return Number(values[names.indexOf('objects')]);
+}
+
+test('cells per mm² are per mm² of the tissue that was analysed', async ({ viewer, page }) => {
+  // 400 × 300 px of tissue are 0.03 mm². Glass, and the space around the slide, are in view too.
+  await viewer.open(
+    await writeCrop('half.tiff', { left: 1100, top: 520, width: 400, height: 300 }, 500),
+  );
+  await page.getByLabel('Nuclei scope').selectOption({ label: 'This view' });
+  await viewer.analyse('Nuclei');
+  const cells = viewer.layer('Nuclei').getByRole('row', { name: /^All/ }).getByRole('cell');
+  const density = Number((await cells.last().innerText()).replaceAll(',', ''));
+  expect(density / ((await viewer.objectsIn('Nuclei')) / 0.03)).toBeCloseTo(1, 1);
+});
+
+test('a cohort takes the nuclei as they were corrected', async ({ viewer }) => {
+  await viewer.button('Cohort').click();
+  await viewer.drop(FIELD);
+  await viewer.button('tiled-deflate.tiff').click();
+  await viewer.analyse('Nuclei');
+  const found = await viewer.objectsIn('Nuclei');
+  await viewer.page.getByLabel('Count Nuclei in').selectOption({ label: 'This view' });
+  await viewer.button('40×').click();
+  await viewer.page.keyboard.press('+');
+  await viewer.settled();
+  await viewer.saved();
+  await viewer.button('Select these').click();
+  await viewer.button('Delete the selection').click();
+  const left = await viewer.objectsIn('Nuclei');
+  expect(left).toBeLessThan(found);
+  await viewer.button('Back to the cohort').click();
+  expect(await runQueue(viewer, 'Breast cells')).toBe(left);
+});
+
+test("an open slide's settings stay out of the cohort's predictions", async ({ viewer, page }) => {
+  await viewer.button('Cohort').click();
+  await viewer.drop(FIELD);
+  await viewer.button('tiled-deflate.tiff').click();
+  await page.getByText('Settings').click();
+  await page.getByLabel('Patch overlap').selectOption({ label: '75%' });
+  await viewer.button('Back to the cohort').click();
+  // Patches of 400 px, half a patch apart, on 700 × 500 px.
+  expect(await runQueue(viewer, 'Breast IDC')).toBe(2);
+});
+
+test('a changed mask outdates nuclei, which are begun again and not resumed', async ({
+  viewer,
+  page,
+}) => {
+  await viewer.open(
+    await writeCrop('strip.tiff', { left: 200, top: 500, width: 2200, height: 800 }),
+  );
+  await viewer.button('Nuclei').click();
+  await expect.poll(() => viewer.objectsIn('Nuclei'), { intervals: [50] }).toBeGreaterThan(0);
+  await viewer.button('Cancel').click();
+  await expect(viewer.button('Resume')).toBeVisible();
+  const stopped = await viewer.objectsIn('Nuclei');
+  await page.getByText('Tissue mask and patches').click();
+  await page.getByLabel('Add a step').selectOption({ label: "Otsu's threshold" });
+  await expect(viewer.layer('Nuclei')).toContainText('out of date', { timeout: 5000 });
+  await viewer.button('Start again').click();
+  await expect.poll(() => viewer.objectsIn('Nuclei 2')).toBeGreaterThan(0);
+  expect(await viewer.objectsIn('Nuclei')).toBe(stopped);
+});
+
+test('cached features are cleared apart from the work', async ({ viewer }) => {
+  await viewer.open(FIELD);
+  await viewer.analyse('Heatmap');
+  await viewer.saved();
+  await viewer.button('Stored work').click();
+  await viewer.button('Clear Cached features').click({ timeout: 5000 });
+  await expect(viewer.button('Clear Cached features')).toHaveCount(0);
+  await viewer.page.reload();
+  await viewer.open(FIELD);
+  expect(await viewer.objectsIn('Heatmap')).toBeGreaterThan(0);
+});
+
+test('a resumed heatmap keeps the edits that were made to it', async ({ viewer, page }) => {
+  await viewer.open(SAMPLE);
+  await page.getByLabel('Heatmap model').selectOption({ label: 'Breast IDC' });
+  // At this pixel size the sample has enough patches to stop in between.
+  await page.getByText('Settings').click();
+  await viewer.button('0.5 µm').click();
+  await page.getByLabel('µm per pixel').fill('3');
+  await viewer.button('Set').click();
+  await viewer.button('Heatmap').click();
+  await expect.poll(() => viewer.objectsIn('Heatmap'), { intervals: [20] }).toBeGreaterThan(0);
+  await viewer.button('Cancel').click();
+  const exported = async () =>
+    readFeatures(await viewer.export(out('tiles.geojson'), { layer: 'Heatmap' }));
+  const places = (tiles) => tiles.map(({ geometry }) => String(geometry.coordinates));
+  async function pickPatch(rank: number) {
+    await viewer.button(new RegExp(`Go to patch ${rank}`)).click();
+    await viewer.settled();
+    await viewer.stage.click();
+  }
+  const stopped = places(await exported());
+  await pickPatch(1);
+  await viewer.button('Delete the selection').click();
+  await pickPatch(3);
+  await viewer.layer('Selection').getByLabel('Class').fill('Mine');
+  await page.keyboard.press('Enter');
+  const edited = places(await exported());
+  await viewer.button('Resume').click();
+  await viewer.finished('Heatmap');
+  const whole = await exported();
+  expect(whole.length).toBeGreaterThan(stopped.length);
+  expect(whole.filter(({ properties }) => properties.classification?.name === 'Mine')).toHaveLength(
+    1,
+  );
+  expect(stopped.filter((place) => !places(whole).includes(place))).toEqual(
+    stopped.filter((place) => !edited.includes(place)),
+  );
+  expect(edited).toHaveLength(stopped.length - 1);
+});
+
+function listDescendants(parent: number): { pid: number; command: string }[] {
+  const tasks = `/proc/${parent}/task`;
+  const children = readdirSync(tasks).flatMap((task) =>
+    readFileSync(`${tasks}/${task}/children`, 'utf8').split(' ').filter(Boolean).map(Number),
+  );
+  return children.flatMap((pid) => [
+    { pid, command: readFileSync(`/proc/${pid}/cmdline`, 'utf8') },
+    ...listDescendants(pid),
+  ]);
+}
+
+test('a crashed tab fails only its own input', async () => {
+  test.skip(
+    !existsSync(`/proc/self/task/${process.pid}/children`),
+    "the batch's tab is found through /proc",
+  );
+  const inputs = ['a', 'b', 'c'].map((name) => out(`${name}.tiff`));
+  for (const input of inputs) copyFileSync(input === inputs[1] ? SAMPLE : FIELD, input);
+  const batch = spawn(process.execPath, [CLI, 'run', 'nuclei', ...inputs, '--out', out('results')]);
+  let errors = '';
+  batch.stderr.on('data', (text) => {
+    errors += text;
+  });
+  await once(batch.stdout, 'data');
+  for (const { pid, command } of listDescendants(batch.pid))
+    if (command.includes('--type=renderer')) process.kill(pid, 'SIGKILL');
+  expect((await once(batch, 'close'))[0]).toBe(1);
+  expect(errors.trim().split('\n')).toEqual([expect.stringMatching(/b.tiff: the browser stopped/)]);
+  expect(readdirSync(out('results')).sort()).toEqual(['a.geojson', 'c.geojson']);
+});

@@ -1,0 +1,98 @@
+/** What every kind of analysis provides, and what its job is given and gives. */
+
+import type { FeatureFile } from '../mil/bag';
+import type { Model } from '../nn/model';
+import type { ModelCard } from '../nn/model-card';
+import type { LoadNetwork } from '../nn/network';
+import type { Chunk } from '../objects/chunk';
+import type { ObjectTable } from '../objects/table';
+import type { Box, Point } from '../slide/box';
+import type { FileRef } from '../slide/file-ref';
+import type { Findings, Plan, Progress, RunSettings } from '../storage/run';
+import type { LayerStyle } from '../storage/work';
+import type { MaskStep, MaskTables } from '../tissue/mask-steps';
+import type { PackedMask } from '../tissue/packed-mask';
+
+/**
+ * One kind of work. It is a folder that exports one of these, and a line in `registry.ts`.
+ *
+ * @example
+ * export const folds: Analysis<FoldCard> = {
+ *   name: 'Folds',
+ *   loadJob: async () => (await import('./job')).foldsJob,
+ * };
+ */
+export interface Analysis<Card extends ModelCard = ModelCard> {
+  /** Of its layers, and of the button that lists its models. */
+  name: string;
+  /** Only a worker loads it. */
+  loadJob(): Promise<Job<Card>>;
+  /** Set if a file of features can stand in for the slide. */
+  takesFeatures?: boolean;
+  /** Where it looks, unless that is the user's mask. */
+  chooseMask?(settings: RunSettings): MaskStep[];
+  chooseStyle?(card: Card): Partial<LayerStyle>;
+  /** Those of the newly found objects that are to join the table. Unless given, all. */
+  admit?(found: ObjectTable, table: ObjectTable): ObjectTable;
+  /** Renews, in the chunks that `isStale` picks, whatever depends on other objects. */
+  remeasure?(
+    table: ObjectTable,
+    plan: Plan,
+    isStale: (chunk: Chunk) => boolean,
+  ): Promise<ObjectTable>;
+}
+
+/** Plain data, since it goes to a worker. `prepareJob` makes it. */
+export interface JobRequest<Card extends ModelCard = ModelCard> {
+  /** A slide, or the features that the plan names. */
+  input: FileRef;
+  model: Model<Card>;
+  plan: Plan;
+  maskSteps: MaskStep[];
+  /** The layers that those steps name. */
+  maskTables: MaskTables;
+  /** Work begins nearest this point. */
+  focus: Point;
+  /** For a model that takes cells: the model that finds them, and its result if that is at hand. */
+  cellModel?: Model;
+  cells?: { table: ObjectTable; damaged: Box[] };
+  /** Set to stop before the head, and get the features. */
+  wantsBag?: boolean;
+}
+
+export interface JobContext<Card extends ModelCard = ModelCard> extends JobRequest<Card> {
+  /** The keys of the tiles that an earlier attempt has done. */
+  finished: string[];
+  loadNetwork: LoadNetwork;
+}
+
+/** A further layer that comes with a result. */
+export interface Companion {
+  role: 'graph' | 'confidence';
+  table: ObjectTable;
+  style: Partial<LayerStyle>;
+}
+
+/** What a job gives beside its objects and its run. */
+export interface Byproducts {
+  tissue?: PackedMask;
+  companions?: Companion[];
+  bag?: FeatureFile;
+}
+
+/** One step of a job. Whatever is left out stays as it was. */
+export interface JobUpdate
+  extends Byproducts,
+    Partial<Pick<Progress, 'progress' | 'backend' | 'damaged'>> {
+  /** Objects to add, or to put in place of all so far. */
+  append?: ObjectTable;
+  replace?: ObjectTable;
+  /** The key of a tile that a resumed job can skip. */
+  finished?: string;
+  findings?: Findings;
+}
+
+/** A job is cancelled by ending its worker, so it needs no cleaning up and no signal. */
+export type Job<Card extends ModelCard = ModelCard> = (
+  context: JobContext<Card>,
+) => AsyncGenerator<JobUpdate>;

@@ -1,0 +1,95 @@
+import { blocksOf, encodeBlock } from '../../mil/encode';
+import { cornersOfPatches } from '../../mil/features/layout';
+import { pixelNetworkOf } from '../../nn/model';
+import type { BagCard } from '../../nn/model-card';
+import { patchTable } from '../../objects/patch-table';
+import type { Box } from '../../slide/box';
+import { blaming, FileError } from '../../slide/file-error';
+import { cachedFeatures } from '../../storage/feature-cache';
+import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint';
+import { gridTiler } from '../../tissue/tiler';
+import type { JobContext, JobUpdate } from '../analysis';
+import { nearestFirst, pipelined } from '../scheduling';
+import { noTissue, openTerrain } from '../terrain';
+import type { Attender, Instances } from './attender';
+import { chooseGrid } from './grid';
+
+/** A block also waits for the cache and for its preview, and no network worker may run dry meanwhile. */
+const BLOCKS_IN_FLIGHT = 10;
+
+function describePatches(features: Float32Array, patches: Box[]): Instances {
+  const bag = {
+    features: { data: features, dims: [patches.length, features.length / patches.length] },
+    positions: cornersOfPatches(patches),
+    footprintPx: patches[0].width,
+  };
+  return { bag, table: patchTable(patches) };
+}
+
+/** Resumes by way of the feature cache, which also serves any other head on the same encoder. */
+export async function* encodePatches(
+  context: JobContext<BagCard>,
+  attender: Attender,
+): AsyncGenerator<JobUpdate> {
+  const { input, model, plan, loadNetwork } = context;
+  const encoder = pixelNetworkOf(model.card);
+  if (!encoder)
+    throw new FileError(
+      'head' in model.card ? model.card.head.file : model.card.name,
+      `it has no encoder, so it needs a file of features in place of ${input.name}.`,
+    );
+  const terrain = yield* openTerrain(context);
+  const { slide } = terrain;
+  const fingerprint = await slideFingerprint(terrain.stored, input);
+  const grid = chooseGrid(model.card, encoder, plan);
+  const patches = gridTiler(grid)(terrain);
+  if (patches.length === 0)
+    throw noTissue(
+      terrain,
+      ` to fill a patch of ${Math.round(encoder.patchSizePx * encoder.mpp)} µm`,
+    );
+  const blocks = nearestFirst(
+    blocksOf(patches, encoder, grid.overlap),
+    context.focus,
+    ({ bounds }) => bounds,
+  );
+
+  const network = await loadNetwork(encoder.file);
+  const weights = await weightsFingerprint(model, encoder, plan.settings);
+  const total = patches.length;
+  let done = 0;
+  yield { replace: [], progress: { done, total }, backend: network.backend() };
+
+  let bag = new Float32Array();
+  // The first block tells the width of the features.
+  let checked: Promise<void> | undefined;
+  const results = pipelined(blocks, BLOCKS_IN_FLIGHT, async (block) => {
+    const recipe = [
+      weights,
+      encoder,
+      slide.mpp,
+      plan.settings.backend,
+      block.patches,
+      ...(plan.frame ? [plan.frame] : []),
+    ];
+    const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
+      blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
+    );
+    const width = features.length / block.rows.length;
+    checked ??= attender.check?.(cornersOfPatches(patches), total, width, encoder.file);
+    await checked;
+    if (bag.length === 0) bag = new Float32Array(total * width);
+    for (const [i, row] of block.rows.entries())
+      bag.set(features.subarray(i * width, (i + 1) * width), row * width);
+    // A first look, from the block alone. The whole bag has the last word below.
+    const preview = attender.hasPreview
+      ? await attender.attend(describePatches(features, block.patches), true)
+      : null;
+    return { damaged, append: preview?.replace };
+  });
+  for await (const [block, update] of results) {
+    done += block.rows.length;
+    yield { ...update, progress: { done, total } };
+  }
+  yield { ...(await attender.attend(describePatches(bag, patches))), backend: network.backend() };
+}

@@ -1,0 +1,34 @@
+import { isBagCard, pixelNetworkOf } from '../../nn/model';
+import type { BagCard, PixelNetwork } from '../../nn/model-card';
+import type { Box } from '../../slide/box';
+import type { Plan } from '../../storage/run';
+import type { GridOptions } from '../../tissue/tiler';
+import { gridTiler } from '../../tissue/tiler';
+import { fullMask } from '../../tissue/tissue-mask';
+import type { JobRequest } from '../analysis';
+import { findTerrain } from '../terrain';
+
+export function chooseGrid(card: BagCard, network: PixelNetwork, { settings }: Plan): GridOptions {
+  return {
+    sizePx: network.patchSizePx,
+    scale: network,
+    overlap: settings.overlap ?? card.overlap,
+    minTissueShare: settings.minTissueShare ?? card.minTissueShare,
+  };
+}
+
+/** The patches that a model would keep and reject. It does not run. */
+export async function previewGrid(request: JobRequest): Promise<{ kept: Box[]; rejected: Box[] }> {
+  const { card } = request.model;
+  const network = pixelNetworkOf(card);
+  if (!network || !isBagCard(card)) return { kept: [], rejected: [] };
+  const terrain = await findTerrain(request);
+  const grid = chooseGrid(card, network, request.plan);
+  const kept = gridTiler(grid)(terrain);
+  const corners = new Set(kept.map(({ x, y }) => `${x},${y}`));
+  const all = gridTiler({ ...grid, minTissueShare: 0 })({
+    ...terrain,
+    mask: fullMask(terrain.slide),
+  });
+  return { kept, rejected: all.filter(({ x, y }) => !corners.has(`${x},${y}`)) };
+}

@@ -1,0 +1,59 @@
+import type { FeatureFile } from '../../mil/bag';
+import { withGraph } from '../../mil/bag';
+import { readFeatureFile } from '../../mil/features/feature-file';
+import { chainOf } from '../../mil/features/layout';
+import type { GraphRule } from '../../nn/model-card';
+import { blaming, FileError } from '../../slide/file-error';
+import type { FileRef } from '../../slide/file-ref';
+import type { BagKey } from '../../storage/cohort-store';
+import { getBag } from '../../storage/cohort-store';
+
+/** A slide's features, wherever they are kept. Plain data, so that a worker can fetch them one at a time. */
+export interface BagRef {
+  name: string;
+  mpp: number | null;
+  from: { file: FileRef } | { key: BagKey } | { bag: FeatureFile };
+}
+
+export async function loadBag({ name, mpp, from }: BagRef): Promise<FeatureFile> {
+  const bag =
+    'file' in from
+      ? await readFeatureFile(from.file, mpp)
+      : 'key' in from
+        ? await getBag(from.key)
+        : from.bag;
+  if (!bag)
+    throw new FileError(name, 'its features are no longer stored. Start again to extract them.');
+  return bag;
+}
+
+/** As a head takes it: with its graph, and a scan's slices in a chain. */
+export async function loadBagFor(
+  ref: BagRef,
+  rule: GraphRule | undefined,
+): Promise<ReturnType<typeof withGraph>> {
+  const bag = await loadBag(ref);
+  const positions = bag.isStack ? chainOf(bag.features.dims[0]) : bag.positions;
+  return blaming(ref.name, async () => withGraph({ ...bag, positions }, rule, ref.mpp));
+}
+
+/** Gives a check for each bag in turn, which throws if its features are not of the first one's kind. */
+export function sameEncoderCheck(): (name: string, bag: FeatureFile) => void {
+  const firsts = new Map<string, [name: string, value: string]>();
+  return (name, { features, encoder }) => {
+    const facts = {
+      width: `${features.dims[1]} features`,
+      encoder: encoder && `features of “${encoder}”`,
+    };
+    for (const [key, value] of Object.entries(facts)) {
+      if (!value) continue;
+      const [firstName, first] = firsts.get(key) ?? [name, value];
+      firsts.set(key, [firstName, first]);
+      if (value !== first)
+        throw new FileError(
+          name,
+          `it has ${value}, but ${firstName} has ${first}. A cohort cannot mix encoders.`,
+        );
+    }
+  };
+}

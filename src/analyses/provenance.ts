@@ -1,0 +1,28 @@
+import { version } from '../../package.json';
+import type { Provenance } from '../objects/formats/overlay-format';
+import type { Run } from '../storage/run';
+
+function describeRun(run: Run): Provenance {
+  return {
+    model: run.card.name,
+    weights: run.weights,
+    features: run.features?.fileName,
+    normalisation: run.normalisation,
+    attention: run.isAttribution ? 'gradient attribution' : run.source,
+    mpp: run.mpp ?? undefined,
+    mask: run.settings.mask,
+    maskSteps: run.settings.maskSteps,
+    fast: run.settings.isFast,
+    backend: run.backend,
+    prediction: run.prediction,
+    confidence: run.confidence,
+    novelty: run.novelty,
+    isComplete: run.isComplete,
+    damagedTiles: run.damaged.length,
+  };
+}
+
+/** What an exported file says about how it was made. */
+export function describeProvenance(slideName: string | undefined, runs: Run[]): Provenance {
+  return { version, notice: 'Research use only', slide: slideName, runs: runs.map(describeRun) };
+}

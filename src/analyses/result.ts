@@ -1,0 +1,76 @@
+/** How a job's updates become a result, and a result becomes layers. */
+
+import { withPlanes } from '../objects/columns';
+import type { ObjectTable } from '../objects/table';
+import { unusedName } from '../slide/names';
+import type { Plan, Run } from '../storage/run';
+import { NOT_BEGUN } from '../storage/run';
+import type { Layer } from '../storage/work';
+import { createLayer } from '../storage/work';
+import type { Byproducts, Companion, JobUpdate } from './analysis';
+import { findAnalysis } from './registry';
+
+export interface Result extends Byproducts {
+  table: ObjectTable;
+  run: Run;
+}
+
+export function applyUpdate(result: Result, update: JobUpdate): Result {
+  const { table, run } = result;
+  const {
+    append = [],
+    replace,
+    finished,
+    damaged = [],
+    findings,
+    progress,
+    backend,
+    ...byproducts
+  } = update;
+  const { frame, isStack } = run;
+  const place = (objects: ObjectTable): ObjectTable =>
+    frame && !isStack ? withPlanes(objects, () => frame) : objects;
+  const found = place(append);
+  const added = findAnalysis(run.card).admit?.(found, table) ?? found;
+  const grown = added.length > 0 ? [...table, ...added] : table;
+  const damagedOnce = new Map(
+    [...run.damaged, ...damaged].map((box) => [JSON.stringify(box), box]),
+  );
+  return {
+    ...result,
+    ...byproducts,
+    table: replace ? place(replace) : grown,
+    run: {
+      ...run,
+      ...findings,
+      progress: progress ?? run.progress,
+      backend: backend ?? run.backend,
+      finished: finished ? [...run.finished, finished] : run.finished,
+      damaged: [...damagedOnce.values()],
+    },
+  };
+}
+
+export const nameLayer = (stem: string, layers: Layer[]): string =>
+  unusedName(
+    stem,
+    layers.map(({ name }) => name),
+  );
+
+/** The empty layer that a plan will fill, beside `layers`. */
+export function createResultLayer(plan: Plan, layers: Layer[]): Layer {
+  const { name, chooseStyle } = findAnalysis(plan.card);
+  const layer = createLayer(nameLayer(name, layers), [], chooseStyle?.(plan.card));
+  return { ...layer, run: { ...plan, ...NOT_BEGUN } };
+}
+
+export function createCompanionLayer(
+  source: Pick<Layer, 'id' | 'name'> & Partial<Layer>,
+  { role, table, style }: Companion,
+  layers: Layer[],
+): Layer {
+  const layer = createLayer(nameLayer(`${source.name} ${role}`, layers), table, style);
+  if (role === 'graph') return { ...layer, graphOf: source.id };
+  // Beneath the layer that it belongs to.
+  return { ...layer, createdAt: (source.createdAt ?? layer.createdAt) - 1 };
+}

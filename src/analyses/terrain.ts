@@ -1,0 +1,78 @@
+/** Where on a slide a job may look. */
+
+import { pixelNetworkOf } from '../nn/model';
+import { rectangle } from '../objects/geometry';
+import { intersects } from '../objects/predicates';
+import { viewOf } from '../slide/channels/view';
+import { blaming, FileError } from '../slide/file-error';
+import { openSlide } from '../slide/open-slide';
+import { completePyramid } from '../slide/pyramid';
+import type { Slide } from '../slide/slide';
+import { isBrightfield } from '../slide/slide';
+import { chainedMask } from '../tissue/mask-steps';
+import { normalisedSlide } from '../tissue/normalise/normalise';
+import { packMask } from '../tissue/packed-mask';
+import type { Terrain } from '../tissue/tiler';
+import type { TissueMask } from '../tissue/tissue-mask';
+import { fullMask } from '../tissue/tissue-mask';
+import type { JobContext, JobRequest, JobUpdate } from './analysis';
+
+export interface OpenTerrain extends Terrain {
+  slide: Slide;
+  /** As the file has it, before a frame is chosen or its stains are normalised. */
+  stored: Slide;
+}
+
+export type FindMask = (
+  slide: Slide,
+  request: JobRequest,
+  finestMpp?: number,
+) => Promise<TissueMask>;
+
+export const findUsualMask: FindMask = async (
+  slide,
+  { plan, maskSteps, maskTables },
+  finestMpp,
+) => {
+  // Colours tell nothing of tissue on black.
+  const steps = maskSteps.filter(({ kind }) => kind === 'layer' || isBrightfield(slide));
+  if (steps.length === 0) return fullMask(slide);
+  return chainedMask(slide, plan.scope, steps, maskTables, finestMpp);
+};
+
+export async function openStoredSlide({ input, plan }: JobRequest): Promise<Slide> {
+  return { ...(await openSlide(input)), mpp: plan.mpp };
+}
+
+export async function findTerrain(
+  request: JobRequest,
+  findMask = findUsualMask,
+): Promise<OpenTerrain> {
+  const stored = await openStoredSlide(request);
+  const slide = completePyramid(viewOf(stored, request.plan));
+  const mask = await blaming(slide.name, () => findMask(slide, request));
+  return { stored, slide, mask, scope: request.plan.scope };
+}
+
+/** The first step of any job on a slide's pixels. */
+export async function* openTerrain(
+  context: JobContext,
+  findMask?: FindMask,
+): AsyncGenerator<JobUpdate, OpenTerrain> {
+  const network = pixelNetworkOf(context.model.card);
+  // It loads while the tissue is found. The job hears of a failure when it asks for the network.
+  if (network) context.loadNetwork(network.file).catch(() => {});
+  const terrain = await findTerrain(context, findMask);
+  const { slide, mask, scope } = terrain;
+  // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
+  const damaged = mask.damaged?.filter((box) => !scope || intersects(rectangle(box), scope));
+  yield { damaged, tissue: packMask(mask) };
+  return { ...terrain, slide: await normalisedSlide(slide, network?.normalise) };
+}
+
+export function noTissue({ slide, scope }: Terrain, detail = ''): FileError {
+  return new FileError(
+    slide.name,
+    `no tissue was found${scope ? ' in the chosen area' : ''}${detail}, so nothing was predicted.`,
+  );
+}

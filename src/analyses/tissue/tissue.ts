@@ -1,0 +1,10 @@
+import { DEFAULT_MASK } from '../../tissue/mask-steps';
+import type { Analysis } from '../analysis';
+
+/** The mask itself, as polygons. */
+export const tissue: Analysis = {
+  name: 'Tissue',
+  loadJob: async () => (await import('./job')).tissueJob,
+  // It is wanted for itself, so it is made even if models are to analyse glass too.
+  chooseMask: ({ maskSteps }) => maskSteps ?? DEFAULT_MASK,
+};

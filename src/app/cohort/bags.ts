@@ -1,0 +1,30 @@
+import type { BagRef } from '../../analyses/bags/stored-bags';
+import type { Model } from '../../nn/model';
+import type { BagInput } from '../../workers/extract-bags';
+import { ensureBags } from '../../workers/extract-bags';
+import { getModels } from '../models/store';
+import { notify } from '../notices/store';
+import type { ReportProgress } from '../runs/task';
+import { reportBags } from '../runs/task';
+import { listCohortInputs } from './store';
+
+/** The features of slides as a model takes them. Those that fail are named in a warning. */
+export async function gatherBags(
+  inputs: BagInput[],
+  model: Model,
+  signal: AbortSignal,
+  report: ReportProgress,
+): Promise<BagRef[]> {
+  const { bags, problems } = await ensureBags(inputs, model, getModels(), {
+    signal,
+    onBag: reportBags(report),
+  });
+  if (problems.length > 0) notify('warning', `${problems.length} left out. ${problems[0]}`);
+  return bags;
+}
+
+export const extractCohortBags = async (
+  model: Model,
+  signal: AbortSignal,
+  report: ReportProgress,
+): Promise<BagRef[]> => gatherBags(await listCohortInputs(), model, signal, report);

@@ -1,0 +1,158 @@
+/** Runs one model over all slides. Each result is a layer in its slide's own stored work. */
+
+import { getPlanKey, lacksPixelSize, makePlan, prepareJob } from '../../analyses/plan';
+import { createResultLayer } from '../../analyses/result';
+import type { Model } from '../../nn/model';
+import { countObjects } from '../../objects/table';
+import { FileError, messageOf } from '../../slide/file-error';
+import type { FileRef } from '../../slide/file-ref';
+import type { Member, SlideResult } from '../../storage/cohort-store';
+import { modelFingerprint } from '../../storage/fingerprint';
+import type { Run } from '../../storage/run';
+import { DEFAULT_SETTINGS } from '../../storage/run';
+import { SlideStore } from '../../storage/slide-store';
+import type { Layer, SlideRecord } from '../../storage/work';
+import { FORMAT_VERSION } from '../../storage/work';
+import type { BagInput } from '../../workers/extract-bags';
+import { missingPixelSize, requireFile } from '../../workers/extract-bags';
+import { fillLayer } from '../../workers/run-job';
+import { readSubject } from '../../workers/survey';
+import { findLayer, nameNewLayer, putLayer } from '../layers/store';
+import { getModels } from '../models/store';
+import { useJobs } from '../runs/jobs';
+import { runTask } from '../runs/task';
+import { useSession } from '../session/store';
+import {
+  changeMembers,
+  listCohortInputs,
+  noteRunning,
+  showTab,
+  updateSettings,
+  useCohort,
+} from './store';
+
+const SAVE_EVERY_MS = 10_000;
+
+/** The slide was opened while the queue was at it, and its unfinished layer may have been worked on. */
+function putBesideEdits(layer: Layer): void {
+  const shown = findLayer(layer.id);
+  const isTaken = shown?.isEdited || layer.id in useJobs.getState().jobs;
+  const id = isTaken ? crypto.randomUUID() : layer.id;
+  putLayer(id, {
+    ...layer,
+    id,
+    name: isTaken ? nameNewLayer(layer.name) : layer.name,
+    style: shown?.style ?? layer.style,
+  });
+}
+
+function createRecord({ name, fingerprint }: BagInput, file: FileRef): SlideRecord {
+  const { thumbnail, url } =
+    useCohort.getState().members.find((member) => member.name === name) ?? {};
+  return {
+    formatVersion: FORMAT_VERSION,
+    fingerprint,
+    name: file.name,
+    openedAt: Date.now(),
+    settings: DEFAULT_SETTINGS,
+    thumbnail,
+    url,
+  };
+}
+
+/** Takes up a layer that the same plan has begun or finished. */
+async function analyseMember(
+  input: BagInput,
+  model: Model,
+  signal: AbortSignal,
+  onShare: (share: number) => void,
+): Promise<SlideResult> {
+  const { name, kind, mpp, settings = DEFAULT_SETTINGS } = input;
+  const file = requireFile(input);
+  const { subject, fingerprint } = await readSubject(file, kind);
+  if (fingerprint !== input.fingerprint)
+    throw new FileError(name, 'the file has changed since it was added. Drop it again.');
+  const store = new SlideStore(fingerprint);
+  const { layers, record = createRecord(input, file) } = await store.load();
+  const weights = await modelFingerprint(model);
+  const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
+  if (lacksPixelSize(plan)) throw missingPixelSize(name);
+  const begun = layers.findLast(({ run }) => run && getPlanKey(run) === getPlanKey(plan));
+  const others = layers.filter((other) => other !== begun);
+  let layer = begun ?? createResultLayer(plan, others);
+
+  if (!layer.run?.isComplete) {
+    const request = prepareJob(plan, { input: file, model, library: getModels(), layers });
+    let savedAt = performance.now();
+    for await (const { table, run, tissue } of fillLayer(layer, request, signal)) {
+      layer = { ...layer, table, run, tissue };
+      onShare(run.progress.done / (run.progress.total || 1));
+      if (!run.isComplete && performance.now() - savedAt < SAVE_EVERY_MS) continue;
+      // An open slide saves its own layers.
+      if (useSession.getState().slide?.fingerprint !== fingerprint)
+        await store.save(record, [...others, layer]);
+      else if (run.isComplete) putBesideEdits(layer);
+      savedAt = performance.now();
+    }
+  }
+  const { prediction, sources, confidence, novelty } = layer.run as Run;
+  return {
+    prediction: sources?.[0].prediction ?? prediction,
+    sources,
+    confidence,
+    novelty,
+    objects: countObjects(layer.table),
+  };
+}
+
+/** Goes on with the slides that have no result yet, as far as their files are at hand. */
+export function resumeQueue(): Promise<void> {
+  if (!useCohort.getState().settings.isQueued) return Promise.resolve();
+  return runTask('Starting', async (signal, report) => {
+    const { model: name = '', isQueued } = useCohort.getState().settings;
+    const model = getModels().find(({ card }) => card.name === name);
+    if (!isQueued) return;
+    if (!model) throw new FileError(name, 'this model is no longer in the library.');
+    const isWaiting = (input: BagInput): boolean =>
+      !useCohort
+        .getState()
+        .members.find((member) => member.name === input.name)
+        ?.results.has(name);
+    const inputs = await listCohortInputs();
+    try {
+      for (const [at, input] of inputs.entries()) {
+        if (!isWaiting(input) || !input.file) continue;
+        const onShare = (share: number): void =>
+          report(`${input.name}, ${at + 1} of ${inputs.length}`, (at + share) / inputs.length);
+        onShare(0);
+        noteRunning(input.name);
+        const result = await analyseMember(input, model, signal, onShare).catch((error) => ({
+          problem: messageOf(error),
+        }));
+        signal.throwIfAborted();
+        changeMembers((members) =>
+          members.map((member) =>
+            member.name === input.name
+              ? { ...member, results: new Map(member.results).set(name, result) }
+              : member,
+          ),
+        );
+      }
+    } finally {
+      noteRunning(null);
+      if (signal.aborted || !inputs.some(isWaiting)) updateSettings({ isQueued: false });
+    }
+  });
+}
+
+/** Slides that failed are tried again, and finished layers are only read again. */
+export function startQueue({ card }: Model): Promise<void> {
+  const without = (member: Member): Member => ({
+    ...member,
+    results: new Map([...member.results].filter(([name]) => name !== card.name)),
+  });
+  changeMembers((members) => members.map(without));
+  showTab('Slides');
+  updateSettings({ model: card.name, isQueued: true });
+  return resumeQueue();
+}

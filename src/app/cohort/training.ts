@@ -1,0 +1,73 @@
+import { getPlanKey } from '../../analyses/plan';
+import type { HeldOut } from '../../cohort/training/cross-validate';
+import type { Model } from '../../nn/model';
+import { MODEL_EXTENSION } from '../../nn/model-file';
+import { modelFingerprint } from '../../storage/fingerprint';
+import type { CohortTraining } from '../../workers/cohort-training';
+import { trainOnCohort } from '../../workers/cohort-training';
+import { inWorker } from '../../workers/tasks';
+import { download } from '../browser-files';
+import { showAttentionFrom } from '../heatmap/attention';
+import { getLayers } from '../layers/store';
+import { getModels, importModel } from '../models/store';
+import { whileBusy } from '../notices/store';
+import { planHere, startAnalysis } from '../runs/actions';
+import { reportBags, runTask } from '../runs/task';
+import { openMember } from './members';
+import {
+  clearCurves,
+  listCohortInputs,
+  matchMembers,
+  noteEpoch,
+  updateSettings,
+  useCohort,
+} from './store';
+
+export function startTraining(
+  request: Pick<CohortTraining, 'settings' | 'about' | 'source'>,
+): Promise<void> {
+  return runTask('Preparing', async (signal, report) => {
+    const { settings, members } = useCohort.getState();
+    const matching = matchMembers(settings, members);
+    if (!matching || !settings.table) return;
+    clearCurves();
+    const trained = await trainOnCohort(
+      {
+        ...request,
+        inputs: await listCohortInputs(),
+        matching,
+        tableName: settings.table.name,
+        library: getModels(),
+      },
+      {
+        signal,
+        onBag: reportBags(report),
+        onEpoch(progress) {
+          if (signal.aborted) return;
+          report(`${progress.stage}, epoch ${progress.epoch}`, progress.share);
+          noteEpoch(progress);
+        },
+      },
+    ).finally(clearCurves);
+    await importModel(trained.model, request.about.name);
+    updateSettings({ report: trained.report, model: request.about.name, isQueued: false });
+  });
+}
+
+export function downloadModel(model: Model): Promise<void> {
+  return whileBusy('Saving the model', async () =>
+    download(await inWorker((api) => api.writeModelFile(model)), model.card.name + MODEL_EXTENSION),
+  );
+}
+
+/** Opens a slide under the attention of the fold that had not seen it. */
+export async function showHeldOut(model: Model, { name, fold }: HeldOut): Promise<void> {
+  if (!(await openMember(name))) return;
+  const plan = { ...planHere(model, 'slide'), weights: await modelFingerprint(model) };
+  const made = getLayers().find(
+    ({ run }) => run?.isComplete && getPlanKey(run) === getPlanKey(plan),
+  );
+  const layer = made ?? (await startAnalysis(model, 'slide'));
+  const source = layer?.run?.sources?.find((each) => each.name === `fold ${fold}`);
+  if (layer?.run && source) showAttentionFrom(layer, layer.run, source);
+}

@@ -1,0 +1,150 @@
+import { type ReactNode, useEffect, useMemo, useState } from 'react';
+import { geometryAt } from '../../objects/chunk';
+import { extract } from '../../objects/edit';
+import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
+import { query } from '../../objects/query';
+import { countObjects, countSelected, holdsOnly, objectsOf } from '../../objects/table';
+import { type Camera, toScreen } from '../../viewer/camera';
+import { TOOLS } from '../../viewer/drawing/tools';
+import { formatArea, formatCount, formatLength } from '../format';
+import { getAppearance } from '../layers/appearance';
+import { useLayers } from '../layers/store';
+import { useSelection } from '../selection/store';
+import { selectMpp, useSession } from '../session/store';
+import { editableGeometry } from '../stage/hit-test';
+import { useView } from '../stage/view';
+import { useDrawing } from './gestures';
+
+/** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
+const MOST_HIGHLIGHTED = 300;
+const MOST_CAPTIONED = 200;
+
+/** With round caps, a step of no length draws a dot. */
+function dots(camera: Camera, geometry: Geometry): string {
+  return geometry
+    .flatMap(({ points }) => points.map((point) => `M${toScreen(camera, point)}h0`))
+    .join('');
+}
+
+function pathData(camera: Camera, geometry: Geometry): string {
+  return geometry
+    .map((path) => {
+      if (path.role === 'points') return dots(camera, [path]);
+      return `M${path.points.map((point) => toScreen(camera, point)).join('L')}${isRing(path) ? 'Z' : ''}`;
+    })
+    .join('');
+}
+
+function sizeText(geometry: Geometry, mpp: number | null): string {
+  if (isRing(geometry[0]))
+    return mpp ? formatArea(areaOf(geometry) * mpp ** 2) : `${formatCount(areaOf(geometry))} px²`;
+  return mpp ? formatLength(lengthOf(geometry) * mpp) : `${formatCount(lengthOf(geometry))} px`;
+}
+
+function Caption({
+  camera,
+  geometry,
+  text,
+}: {
+  camera: Camera;
+  geometry: Geometry;
+  text: string;
+}): ReactNode {
+  const corners = geometry[0].points.map((point) => toScreen(camera, point));
+  const [x, y] = corners.reduce((top, corner) => (corner[1] < top[1] ? corner : top));
+  return (
+    <text x={x + 6} y={y - 8}>
+      {text}
+    </text>
+  );
+}
+
+/** The names of annotations, and the lengths of rulers. */
+function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
+  const layers = useLayers((state) => state.layers);
+  const mpp = useSession(selectMpp);
+  const frame = useSession(({ record }) => record?.display?.frame);
+  const captions = useMemo(
+    () =>
+      layers
+        .filter(
+          ({ style, table }) =>
+            style.visible &&
+            countObjects(table) <= MOST_CAPTIONED &&
+            holdsOnly(table, 'annotation'),
+        )
+        .flatMap((layer) =>
+          [...objectsOf(extract(query(layer.table, getAppearance(layer))))].map((object) => ({
+            ...object,
+            id: layer.id + object.id,
+          })),
+        )
+        .map(({ id, geometry, texts }) => {
+          const length = geometry[0].role === 'line' && sizeText(geometry, mpp);
+          return { id, geometry, text: [texts?.name, length].filter(Boolean).join(' · ') };
+        })
+        .filter(({ text }) => text),
+    [layers, mpp, frame],
+  );
+  return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
+}
+
+/** Whether the keyboard was used since the pointer last was. */
+function useIsByKeys(): boolean {
+  const [isByKeys, setIsByKeys] = useState(false);
+  useEffect(() => {
+    const listening = new AbortController();
+    addEventListener(
+      'keydown',
+      ({ key }) => /^(Arrow| $)/.test(key) && setIsByKeys(true),
+      listening,
+    );
+    addEventListener('pointermove', () => setIsByKeys(false), listening);
+    return () => listening.abort();
+  }, []);
+  return isByKeys;
+}
+
+/** What is being drawn, what is selected, and its handles. */
+export function Sketches(): ReactNode {
+  const camera = useView((state) => state.camera);
+  const { draft, reshaping } = useDrawing();
+  const tool = useDrawing((state) => state.tool);
+  const selected = useSelection((state) => state.selection?.objects);
+  const region = useSelection((state) => state.region);
+  const overlaysHidden = useLayers((state) => state.overlaysHidden);
+  const mpp = useSession(selectMpp);
+  const isByKeys = useIsByKeys();
+  const highlighted = useMemo(() => {
+    if (!selected || countSelected(selected) > MOST_HIGHLIGHTED) return [];
+    return [...selected].flatMap(([chunk, rows]) => rows.flatMap((row) => geometryAt(chunk, row)));
+  }, [selected]);
+  if (!camera) return null;
+
+  const inHand =
+    tool && draft ? TOOLS[tool].shape(draft.points, 1 / camera.zoom) : reshaping?.geometry;
+  const outline = pathData(camera, inHand ?? (overlaysHidden ? [] : highlighted));
+  const handles = dots(
+    camera,
+    reshaping?.geometry ?? (tool ? null : editableGeometry(camera)) ?? [],
+  );
+  return (
+    <svg className="sketches" aria-hidden="true">
+      {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
+      <path className="halo" d={outline} />
+      <path className="outline" d={outline} />
+      <path className="handle-rims" d={handles} />
+      <path className="handles" d={handles} />
+      {!overlaysHidden && <DrawingCaptions camera={camera} />}
+      {inHand && inHand[0].role !== 'points' && (
+        <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
+      )}
+      {isByKeys && (tool || selected) && (
+        <path
+          className="crosshair"
+          d={`M${camera.width / 2 - 9},${camera.height / 2}h18m-9,-9v18`}
+        />
+      )}
+    </svg>
+  );
+}

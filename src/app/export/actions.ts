@@ -1,0 +1,73 @@
+import { describeProvenance } from '../../analyses/provenance';
+import { extract } from '../../objects/edit';
+import { type OverlayExtension, stemOf } from '../../objects/formats/extensions';
+import { query } from '../../objects/query';
+import { type ObjectTable, splitTable } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { inWorker } from '../../workers/tasks';
+import { download } from '../browser-files';
+import { useEdges } from '../graphs/edges';
+import { attentionJson } from '../heatmap/attention';
+import { getAppearance } from '../layers/appearance';
+import { useLayers } from '../layers/store';
+import { whileBusy } from '../notices/store';
+import { useSession } from '../session/store';
+
+/** QuPath parses a file whole, and this many objects are about as much as it takes comfortably. */
+export const OBJECTS_PER_PART = 200_000;
+
+export interface ExportOptions {
+  extension: OverlayExtension;
+  /** Leave out what filters and hidden classes hide. */
+  onlyShown: boolean;
+  withEdges: boolean;
+  inParts: boolean;
+}
+
+export function exportLayers(
+  layers: Layer[],
+  { extension, onlyShown, withEdges, inParts }: ExportOptions,
+): Promise<void> {
+  return whileBusy('Exporting', async () => {
+    const { slide } = useSession.getState();
+    const { edges } = useEdges.getState();
+    const slideName = slide?.info.name ?? 'objects';
+    const takeObjects = (layer: Layer): ObjectTable => [
+      ...(onlyShown ? extract(query(layer.table, getAppearance(layer))) : layer.table),
+      ...((withEdges && layer.style.showEdges && edges[layer.id]?.table) || []),
+    ];
+    const provenance = describeProvenance(
+      slideName,
+      layers.flatMap(({ run }) => run ?? []),
+    );
+    const parts = splitTable(layers.flatMap(takeObjects), inParts ? OBJECTS_PER_PART : Infinity);
+    for (const [index, part] of parts.entries()) {
+      const suffix = parts.length > 1 ? `-part-${index + 1}-of-${parts.length}` : '';
+      download(
+        await inWorker((api) => api.writeOverlay(part, extension, provenance, slide?.info.bounds)),
+        stemOf(slideName) + suffix + extension,
+      );
+    }
+  });
+}
+
+export function exportProject(): Promise<void> {
+  return whileBusy('Saving the project', async () => {
+    const { record } = useSession.getState();
+    const { layers } = useLayers.getState();
+    if (record)
+      download(
+        await inWorker((api) =>
+          api.writeProject({ record, layers: layers.filter(({ isTransient }) => !isTransient) }),
+        ),
+        `${stemOf(record.name)}.coverslip`,
+      );
+  });
+}
+
+export function exportAttention(layers: Layer[]): void {
+  const name = useSession.getState().slide?.info.name ?? 'slide';
+  for (const layer of layers)
+    if (layer.run)
+      download(attentionJson(layer, layer.run, name), `${stemOf(name)}-attention.json`);
+}

@@ -1,0 +1,191 @@
+import { EVIDENCE, probabilityColumn } from '../../mil/attention';
+import { valueAt } from '../../objects/chunk';
+import { compileFilter, type Filter, FilterError } from '../../objects/filter';
+import { propertiesOf } from '../../objects/properties';
+import { type Range, rangeOf, valueAtShare } from '../../objects/statistics';
+import { holdsOnly, type ObjectTable } from '../../objects/table';
+import type { Rgb } from '../../slide/raster';
+import type { Frame } from '../../slide/slide';
+import type { Layer, LayerStyle } from '../../storage/work';
+import { type DrawnLayer, Paint } from '../../viewer/overlay/paint';
+import { useEdges } from '../graphs/edges';
+import { getFrame, getMpp } from '../session/store';
+
+/** What follows from a layer's objects and style together. */
+export interface Appearance {
+  drawn: DrawnLayer;
+  typedFilter?: Filter;
+  /** What is counted: the objects of the shown slice that pass the typed filter. */
+  counted?: Filter;
+  /** What is drawn: those, less the hidden classes and what lies under the threshold. */
+  filter?: Filter;
+  filterError?: FilterError;
+  range?: Range;
+}
+
+const EDGE_COLOR: Rgb = [24, 24, 32];
+
+function parseFilter(
+  { table, style }: Layer,
+  mpp: number | null,
+): Pick<Appearance, 'typedFilter' | 'filterError'> {
+  if (!style.filter.trim() || table.length === 0) return {};
+  try {
+    return { typedFilter: compileFilter(style.filter, propertiesOf(table, mpp)) };
+  } catch (error) {
+    if (error instanceof FilterError) return { filterError: error };
+    throw error;
+  }
+}
+
+function hidingClasses(hidden: string[], filter: Filter | undefined): Filter | undefined {
+  if (hidden.length === 0) return filter;
+  return (chunk) => {
+    const shown = ['', ...chunk.classes.values.map(({ name }) => name)].map(
+      (name) => !hidden.includes(name),
+    );
+    const passes = filter?.(chunk);
+    return (row) => shown[chunk.classes.codes[row]] && (passes?.(row) ?? true);
+  };
+}
+
+/** A map with two ends has zero in its middle, so that evidence all on one side looks so. */
+function colorRange(
+  table: ObjectTable,
+  { colorBy, colorMap, gradient }: LayerStyle,
+): Range | undefined {
+  if (colorBy === null) return undefined;
+  if (colorBy.startsWith(probabilityColumn(''))) return [0, 1];
+  const [low, high] = rangeOf(table, colorBy);
+  const isSigned = colorBy === EVIDENCE || (low < 0 && high > 0);
+  const reach = Math.max(-low, high);
+  return !gradient && colorMap === 'blue-red' && isSigned ? [-reach, reach] : [low, high];
+}
+
+function aboveThreshold(
+  { colorBy, threshold }: LayerStyle,
+  range: Range | undefined,
+  filter: Filter | undefined,
+): Filter | undefined {
+  if (!threshold || !range || colorBy === null) return filter;
+  const least = valueAtShare(threshold, range);
+  return (chunk) => {
+    const values = chunk.measurements.get(colorBy);
+    const passes = filter?.(chunk);
+    // A graph's edges have no value where its nodes have.
+    return (row) => !((values?.[row] ?? least) < least) && (passes?.(row) ?? true);
+  };
+}
+
+/** A layer that names no plane lies on all. In one that does, QuPath leaves the first unnamed. */
+function onFrame(
+  table: ObjectTable,
+  frame: Frame | undefined,
+  filter: Filter | undefined,
+): Filter | undefined {
+  if (!frame) return filter;
+  const unnamed = table.some(({ extras }) => extras?.values.some(({ plane }) => plane))
+    ? { z: 0, t: 0 }
+    : frame;
+  return (chunk) => {
+    const passes = filter?.(chunk);
+    return (row) => {
+      const { z = unnamed.z, t = unnamed.t } = valueAt(chunk.extras, row)?.plane ?? {};
+      return z === frame.z && t === frame.t && (passes?.(row) ?? true);
+    };
+  };
+}
+
+/** Each layer's last appearance. Its parts are kept while they hold, and with them what is drawn and counted. */
+const latest = new Map<
+  string,
+  { layer: Layer; mpp: number | null; frameKey?: string; paintKey: string; appearance: Appearance }
+>();
+
+export function forgetAppearances(): void {
+  latest.clear();
+}
+
+export function getAppearance(layer: Layer): Appearance {
+  const mpp = getMpp();
+  const { id, table, style } = layer;
+  const frame = getFrame();
+  const frameKey = JSON.stringify(frame);
+  const before = latest.get(id)?.frameKey === frameKey ? latest.get(id) : undefined;
+  if (before?.layer === layer && before.mpp === mpp) return before.appearance;
+  const holds = (...keys: (keyof LayerStyle)[]): Appearance | undefined =>
+    before?.layer.table === table &&
+    before.mpp === mpp &&
+    keys.every((key) => before.layer.style[key] === style[key])
+      ? before.appearance
+      : undefined;
+
+  const { typedFilter, filterError } = holds('filter') ?? parseFilter(layer, mpp);
+  const counted = holds('filter')?.counted ?? onFrame(table, frame, typedFilter);
+  const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
+  const filter =
+    holds('filter', 'hiddenClasses', 'threshold', 'colorBy', 'colorMap', 'gradient')?.filter ??
+    aboveThreshold(style, range, hidingClasses(style.hiddenClasses, counted));
+  const scale =
+    range && style.colorBy !== null
+      ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }
+      : undefined;
+  const paintKey = JSON.stringify([
+    scale,
+    typedFilter && [style.filter, mpp],
+    style.hiddenClasses,
+    style.threshold,
+    style.isSmooth,
+  ]);
+  const paint =
+    before?.paintKey === paintKey
+      ? before.appearance.drawn.paint
+      : new Paint({
+          scale,
+          filter,
+          isSmooth: style.isSmooth,
+          plainColor: layer.graphOf ? EDGE_COLOR : undefined,
+        });
+  const isHeatmap =
+    (scale !== undefined || style.isFilled === true) &&
+    holdsOnly(table, 'tile') &&
+    !layer.run?.isStack;
+  const drawn = {
+    id,
+    table,
+    paint,
+    opacity: style.opacity,
+    isHeatmap,
+    lineWidthPx: layer.isDrawing || (scale && !layer.graphOf) ? 2.5 : 1.6,
+  };
+  const appearance = { typedFilter, counted, filterError, filter, range, drawn };
+  latest.set(id, { layer, mpp, frameKey, paintKey, appearance });
+  return appearance;
+}
+
+const EDGE_PAINT = new Paint({ plainColor: EDGE_COLOR });
+
+/** Bottom to top: heatmaps, edges, then outlines. */
+export function listDrawnLayers(layers: Layer[]): DrawnLayer[] {
+  const { edges } = useEdges.getState();
+  const visible = layers.filter(({ style, table }) => style.visible && table.length > 0);
+  const graphsFirst = visible.toSorted(
+    (a, b) => Number(Boolean(b.graphOf)) - Number(Boolean(a.graphOf)),
+  );
+  const drawn = graphsFirst.map((layer) => getAppearance(layer).drawn);
+  const graphs = visible
+    .filter(({ id, style }) => style.showEdges && edges[id])
+    .map(({ id }) => ({
+      id: `${id}/edges`,
+      table: edges[id].table,
+      paint: EDGE_PAINT,
+      opacity: 0.7,
+      isHeatmap: false,
+      lineWidthPx: 1,
+    }));
+  return [
+    ...drawn.filter(({ isHeatmap }) => isHeatmap),
+    ...graphs,
+    ...drawn.filter(({ isHeatmap }) => !isHeatmap),
+  ];
+}

@@ -1,0 +1,96 @@
+import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { columnNames, countObjects } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { showDialog } from '../dialogs/store';
+import { formatCount } from '../format';
+import { useJobs } from '../runs/jobs';
+import { RunFootnote, RunProgress } from '../runs/run-status';
+import { useSearch } from '../search/store';
+import { selectMpp, useSession } from '../session/store';
+import { IconButton } from '../widgets/icon-button';
+import { getAppearance } from './appearance';
+import { ClassCounts } from './class-counts';
+import { LayerControls } from './layer-controls';
+import { Legend } from './legend';
+import { REPORTS } from './reports';
+import { removeLayer, restyle } from './store';
+import { TopPatches } from './top-patches';
+
+function LayerReport({ layer }: { layer: Layer }): ReactNode {
+  // The appearance follows the slice that is shown, and the pixel size.
+  useSession((state) => state.record?.display?.frame);
+  useSession(selectMpp);
+  const appearance = getAppearance(layer);
+  const isRunning = useJobs((state) => layer.id in state.jobs);
+  const { colorBy } = layer.style;
+  const isSearched = useSearch(({ search }) => search?.layerId === layer.id);
+  const { Summary, hidesCounts } = (layer.run && REPORTS[layer.run.card.kind]) ?? {};
+  const isMap =
+    colorBy !== null &&
+    (appearance.drawn.isHeatmap || Boolean(layer.graphOf ?? layer.run?.prediction));
+  return (
+    <>
+      {layer.run && Summary && <Summary layer={layer} run={layer.run} />}
+      {isMap && <Legend layer={layer} appearance={appearance} />}
+      {isMap &&
+        colorBy !== null &&
+        !isRunning &&
+        !isSearched &&
+        !layer.graphOf &&
+        !layer.run?.isStack && <TopPatches table={layer.table} measurement={colorBy} />}
+      {!isMap && !layer.graphOf && !hidesCounts && (
+        <ClassCounts layer={layer} appearance={appearance} />
+      )}
+      {colorBy === null &&
+        !isSearched &&
+        columnNames(layer.table, 'measurements').includes('component 1') && (
+          <p className="muted small">
+            Like colours mark like features. The colours themselves mean nothing.
+          </p>
+        )}
+      <LayerControls layer={layer} appearance={appearance} />
+    </>
+  );
+}
+
+export function LayerCard({ layer }: { layer: Layer }): ReactNode {
+  const [isOpen, setIsOpen] = useState(!layer.isDrawing && !layer.graphOf && layer.style.visible);
+  const { name, style, run } = layer;
+  const isRunning = useJobs((state) => layer.id in state.jobs);
+  return (
+    <section className="card" aria-label={name}>
+      <header>
+        <button
+          type="button"
+          className="disclosure"
+          aria-expanded={isOpen}
+          aria-label={`Details of ${name}`}
+          onClick={() => setIsOpen(!isOpen)}
+        >
+          {isOpen ? <ChevronDown size={16} /> : <ChevronRight size={16} />}
+          <h2 className="clipped" title={name}>
+            {name}
+          </h2>
+          <span className="muted count">{formatCount(countObjects(layer.table))}</span>
+        </button>
+        <IconButton
+          icon={style.visible ? Eye : EyeOff}
+          label={`${style.visible ? 'Hide' : 'Show'} ${name}`}
+          onClick={() => restyle(layer, { visible: !style.visible })}
+        />
+        <IconButton
+          icon={Download}
+          label={`Export ${name}`}
+          onClick={() => showDialog({ name: 'export', layerId: layer.id })}
+        />
+        <IconButton icon={Trash2} label={`Remove ${name}`} onClick={() => removeLayer(layer)} />
+      </header>
+      <div className="stack">
+        {run && (!run.isComplete || isRunning) && <RunProgress layer={layer} run={run} />}
+        {isOpen && layer.table.length > 0 && <LayerReport layer={layer} />}
+        {isOpen && run && <RunFootnote layer={layer} run={run} />}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,146 @@
+import { type ReactNode, useMemo, useState } from 'react';
+import { EVIDENCE } from '../../mil/attention';
+import { NORMALISATION_NAMES } from '../../mil/normalisations';
+import { boundsAt } from '../../objects/chunk';
+import { valueAtShare } from '../../objects/statistics';
+import { columnNames, holdsOnly } from '../../objects/table';
+import { DEFAULT_STYLE, type Layer } from '../../storage/work';
+import { addSlideGraph, hasFeatures } from '../features/actions';
+import { formatMeasurement, legendLabel } from '../format';
+import { EdgeRuleFields } from '../graphs/edge-rule-fields';
+import { normaliseAttention } from '../heatmap/attention';
+import { AttentionControls } from '../heatmap/attention-controls';
+import { ExplainLink } from '../heatmap/explain-link';
+import { addDensityMap } from '../nuclei/density-map';
+import { NewSearchLink } from '../search/search-controls';
+import { selectMpp, useSession } from '../session/store';
+import { Checkbox } from '../widgets/checkbox';
+import { Select } from '../widgets/select';
+import { Slider } from '../widgets/slider';
+import type { Appearance } from './appearance';
+import { ColorControls } from './color-controls';
+import { FilterField } from './filter-field';
+import { compareLayer, restyle, useLayers } from './store';
+
+const FIRST_RADIUS_UM = 25;
+
+/** Signed evidence needs a map with two ends, and nothing else should inherit it. */
+export function colorBy(layer: Layer, measurement: string | null): void {
+  const { colorBy: before, colorMap } = layer.style;
+  const unsigned = before === EVIDENCE ? DEFAULT_STYLE.colorMap : colorMap;
+  restyle(layer, {
+    colorBy: measurement,
+    colorMap: measurement === EVIDENCE ? 'blue-red' : unsigned,
+  });
+}
+
+export function LayerControls({
+  layer,
+  appearance,
+}: {
+  layer: Layer;
+  appearance: Appearance;
+}): ReactNode {
+  const { table, style, run } = layer;
+  const measurements = useMemo(() => columnNames(table, 'measurements'), [table]);
+  const { range } = appearance;
+  const mpp = useSession(selectMpp);
+  const isCompared = useLayers((state) => state.comparedLayerId === layer.id);
+  const holdsRegions = run !== undefined && holdsOnly(table, 'annotation');
+  const [hadFilter] = useState(style.filter !== '');
+  return (
+    <>
+      <Select<string | null>
+        label="Colour by"
+        value={style.colorBy}
+        options={[
+          [null, measurements.includes('component 1') ? 'Principal components' : 'Class'],
+          ...measurements.map((name) => [name, legendLabel(name, run)] as const),
+        ]}
+        onChange={(measurement) => colorBy(layer, measurement)}
+      />
+      <Slider
+        label="Opacity"
+        min={0.05}
+        max={1}
+        step={0.05}
+        value={style.opacity}
+        onChange={(opacity) => restyle(layer, { opacity })}
+      />
+      {range && style.colorBy !== null && (
+        <Slider
+          label="Hide below"
+          min={0}
+          max={1}
+          step={0.01}
+          value={style.threshold ?? 0}
+          text={
+            style.threshold
+              ? formatMeasurement(style.colorBy, valueAtShare(style.threshold, range))
+              : 'none'
+          }
+          onChange={(threshold) => restyle(layer, { threshold })}
+        />
+      )}
+      {run && <AttentionControls layer={layer} run={run} />}
+      {!layer.graphOf && (
+        <>
+          <div className="row actions">
+            {(!holdsRegions || style.showEdges) && (
+              <Checkbox
+                checked={style.showEdges}
+                onChange={(showEdges) => restyle(layer, { showEdges })}
+              >
+                Graph edges
+              </Checkbox>
+            )}
+            <Checkbox checked={isCompared} onChange={(is) => compareLayer(is ? layer.id : null)}>
+              Side by side
+            </Checkbox>
+          </div>
+          {style.showEdges && (
+            <EdgeRuleFields
+              rule={style.edgeRule}
+              radiusUm={
+                mpp &&
+                Math.round(Math.max(FIRST_RADIUS_UM, 1.5 * mpp * boundsAt(table[0], 0).width))
+              }
+              onChange={(edgeRule) => restyle(layer, { edgeRule })}
+            />
+          )}
+          <div className="row actions">
+            {!appearance.drawn.isHeatmap && !holdsRegions && (
+              <button type="button" className="link" onClick={() => addDensityMap(layer)}>
+                Density map
+              </button>
+            )}
+            <ExplainLink layer={layer} />
+            <NewSearchLink layer={layer} />
+            {hasFeatures(layer) && (
+              <button type="button" className="link" onClick={() => addSlideGraph(layer)}>
+                Build SlideGraph
+              </button>
+            )}
+          </div>
+        </>
+      )}
+      <details open={hadFilter}>
+        <summary>
+          Filter and colours {appearance.typedFilter && <span className="badge">Filtered</span>}
+        </summary>
+        <div className="stack">
+          <FilterField layer={layer} error={appearance.filterError} />
+          {run?.normalisation && (
+            <Select
+              label="Weights by"
+              value={run.normalisation}
+              options={NORMALISATION_NAMES.map((name) => [name, name])}
+              onChange={(name) => normaliseAttention(layer, run, name)}
+            />
+          )}
+          {style.colorBy !== null && <ColorControls layer={layer} appearance={appearance} />}
+        </div>
+      </details>
+    </>
+  );
+}

@@ -1,0 +1,23 @@
+import type { ReactNode } from 'react';
+import type { ModelCard } from '../../nn/model-card';
+import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+import { PredictionReport } from '../heatmap/prediction-report';
+import { TissuePieces } from '../mask/tissue-pieces';
+import { QualityReport } from '../quality/quality-report';
+import { SearchReport } from '../search/search-controls';
+
+interface Report {
+  /** What stands first in a layer's card. */
+  Summary?: (props: { layer: Layer; run: Run }) => ReactNode;
+  /** Set if a count of its objects would tell nothing. */
+  hidesCounts?: boolean;
+}
+
+/** The panel of each kind of analysis that has one. */
+export const REPORTS: Partial<Record<ModelCard['kind'], Report>> = {
+  mil: { Summary: PredictionReport },
+  encoder: { Summary: SearchReport, hidesCounts: true },
+  quality: { Summary: QualityReport, hidesCounts: true },
+  segmenter: { Summary: TissuePieces },
+};

@@ -1,0 +1,109 @@
+import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { probabilityColumn } from '../../mil/attention';
+import { boundsAt } from '../../objects/chunk';
+import { OBJECT_TYPES } from '../../objects/slide-object';
+import { rankBy } from '../../objects/statistics';
+import type { ObjectTable } from '../../objects/table';
+import { holdsOnly } from '../../objects/table';
+import { type Box, boxAt, centreOf, grow, intersect } from '../../slide/box';
+import { formatMeasurement, measurementLabel } from '../format';
+import { artefactsAt } from '../quality/artefacts';
+import { useSession } from '../session/store';
+import { useView } from '../stage/view';
+import { useLayers } from './store';
+
+const PATCHES = 5;
+const THUMBNAIL_PX = 128;
+
+export function PatchButton({
+  box,
+  rank,
+  label,
+}: {
+  box: Box;
+  rank: number;
+  label: string;
+}): ReactNode {
+  const slide = useSession((state) => state.slide);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useEffect(() => {
+    const read = new AbortController();
+    const scale = { downsample: Math.max(box.width, box.height) / THUMBNAIL_PX };
+    slide
+      ?.readRegion({
+        ...box,
+        width: THUMBNAIL_PX,
+        height: THUMBNAIL_PX,
+        scale,
+        signal: read.signal,
+      })
+      .then(
+        ({ data, width }) =>
+          canvas.current?.getContext('2d')?.putImageData(new ImageData(data, width), 0, 0),
+        // The viewer reports a slide that cannot be read.
+        () => {},
+      );
+    return () => read.abort();
+  }, [slide, box]);
+  return (
+    <button
+      type="button"
+      className="patch"
+      aria-label={label}
+      title={label}
+      onClick={() => useView.getState().viewer?.flyTo(grow(box, box.width / 2))}
+    >
+      <canvas ref={canvas} width={THUMBNAIL_PX} height={THUMBNAIL_PX} />
+      <span className="rank">{rank}</span>
+    </button>
+  );
+}
+
+/** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
+function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+  const places: { box: Box; value: number }[] = [];
+  for (const { chunk, row, value } of rankBy(table, measurement)) {
+    const own = boundsAt(chunk, row);
+    // A cell is shown with its surroundings.
+    const box =
+      OBJECT_TYPES[chunk.types[row]] === 'tile'
+        ? own
+        : grow(boxAt(centreOf(own)), Math.max(own.width, own.height, 16) * 1.5);
+    if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ box, value });
+    if (places.length === PATCHES) break;
+  }
+  return places;
+}
+
+export function TopPatches({
+  table,
+  measurement,
+}: {
+  table: ObjectTable;
+  measurement: string;
+}): ReactNode {
+  const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
+  const artefacts = artefactsAt(
+    useLayers((state) => state.layers),
+    places.map(({ box }) => centreOf(box)),
+  );
+  return (
+    <section className="top-patches" aria-label="Top patches">
+      <h3>Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}</h3>
+      {places.map(({ box, value }, rank) => (
+        <PatchButton
+          key={`${box.x},${box.y}`}
+          box={box}
+          rank={rank + 1}
+          label={`Go to patch ${rank + 1}: ${measurementLabel(measurement)} ${formatMeasurement(measurement, value)}`}
+        />
+      ))}
+      {artefacts.length > 0 && !measurement.startsWith(probabilityColumn('')) && (
+        <p className="caution">
+          {artefacts.length} of these lie on an artefact:{' '}
+          {[...new Set(artefacts)].join(', ').toLowerCase()}.
+        </p>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,167 @@
+/** A link holds a slide's address, the view and the layers. It lies in the fragment, which no server sees. */
+
+import { getPlanKey, makePlan } from '../../analyses/plan';
+import { BUNDLED_MODELS, isBundledName } from '../../nn/bundled-models';
+import { areaOf } from '../../objects/geometry';
+import type { ObjectTable } from '../../objects/table';
+import { countObjects, objectsOf } from '../../objects/table';
+import { fromBase64 } from '../../slide/byte-source';
+import type { RemoteFile } from '../../slide/file-ref';
+import { bytesOf } from '../../slide/http';
+import { ZARR_DESCRIPTORS } from '../../slide/signatures';
+import type { Run } from '../../storage/run';
+import { DEFAULT_SETTINGS } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+import { inWorker } from '../../workers/tasks';
+import { showDialog } from '../dialogs/store';
+import { getLayers, nameNewLayer, useLayers } from '../layers/store';
+import { notify, reportError, whileBusy } from '../notices/store';
+import { importOverlay } from '../opening/import-overlay';
+import { openFiles } from '../opening/open-files';
+import { startAnalysis } from '../runs/actions';
+import { updateRecord, useSession } from '../session/store';
+import { useView } from '../stage/view';
+import type { Link } from './link';
+import { linkSchema } from './link';
+
+/** Mail programs and chats cut longer links. */
+const MOST_PACKED_BYTES = 6000;
+const MOST_PACKED_OBJECTS = 500;
+
+export function fileAt(url: string): RemoteFile {
+  const { pathname, host } = new URL(url);
+  const last =
+    pathname
+      .split('/')
+      .findLast((part) => part && !ZARR_DESCRIPTORS.includes(part) && part !== 'metadata') ?? host;
+  try {
+    return { url, name: decodeURIComponent(last) };
+  } catch {
+    return { url, name: last };
+  }
+}
+
+/** Whether the other side gets the same by running a bundled model as it comes. */
+function isUsual(run: Run): boolean {
+  const slide = useSession.getState().slide?.info;
+  const { card } = run;
+  if (!slide || slide.frames || run.features || !isBundledName(card.name)) return false;
+  const usual = makePlan({ card, subject: { slide }, mpp: slide.mpp, settings: DEFAULT_SETTINGS });
+  return getPlanKey(run) === getPlanKey(usual);
+}
+
+/** A layer goes by its address, by the bundled model that made it, or if it is small as its objects. */
+async function linkLayer({
+  name,
+  style,
+  url,
+  run,
+  table,
+  isEdited,
+}: Layer): Promise<Link['layers'][number] | null> {
+  if (url && !isEdited) return { name, style: { ...style }, url };
+  if (run?.isComplete && !isEdited && isUsual(run))
+    return { name, style: { ...style }, model: run.card.name };
+  if (countObjects(table) > MOST_PACKED_OBJECTS) return null;
+  const bounds = useSession.getState().slide?.info.bounds;
+  const packed = await bytesOf(
+    await inWorker((api) => api.writeOverlay(table, '.geojson.gz', {}, bounds)),
+  );
+  return packed.length > MOST_PACKED_BYTES
+    ? null
+    : { name, style: { ...style }, objects: btoa(String.fromCharCode(...packed)) };
+}
+
+export function copyLink(): Promise<void> {
+  return whileBusy('Making a link', async () => {
+    const { record } = useSession.getState();
+    const { layers } = useLayers.getState();
+    const own = layers.filter(
+      ({ graphOf, isTransient, table }) => !graphOf && !isTransient && table.length > 0,
+    );
+    const linked = await Promise.all(own.map(linkLayer));
+    const state = {
+      view: useView.getState().camera ?? undefined,
+      display: record?.display,
+      layers: linked.filter(Boolean),
+    };
+    const hash = new URLSearchParams({ slide: record?.url ?? '', state: JSON.stringify(state) });
+    await navigator.clipboard.writeText(new URL(`#${hash}`, location.href).href);
+    const left = own.filter((_, at) => !linked[at]).map(({ name }) => name);
+    if (left.length > 0)
+      notify(
+        'warning',
+        `The link was copied without ${left.join(', ')}, which is too large for it. Export a project to share that.`,
+      );
+    else notify('info', 'The link was copied.');
+  });
+}
+
+/** Other than this page's own. */
+export function listHosts({ slide, layers }: Link): string[] {
+  const urls = [slide, ...layers.flatMap(({ url }) => url ?? [])].map((url) => new URL(url));
+  return [
+    ...new Set(urls.filter(({ origin }) => origin !== location.origin).map(({ host }) => host)),
+  ];
+}
+
+const summariseContent = (table: ObjectTable): string =>
+  [...objectsOf(table)]
+    .map(({ id, geometry, class: own }) => `${id} ${own?.name} ${Math.round(areaOf(geometry))}`)
+    .sort()
+    .join();
+
+export async function followLink({ slide, view, display, layers }: Link): Promise<void> {
+  await openFiles([fileAt(slide)]);
+  if (useSession.getState().record?.url !== new URL(slide).href) return;
+  updateRecord({ ...(view && { view }), ...(display && { display }) });
+  if (view) useView.getState().viewer?.setView(view, true);
+  const opened = useSession.getState().slide;
+  for (const { name: wanted, style, url, model, objects } of layers) {
+    // The same link, followed again, finds its layers stored.
+    const packed = objects ? new File([fromBase64(objects)], wanted) : undefined;
+    const content =
+      packed &&
+      summariseContent(
+        (
+          await inWorker((api) =>
+            api.readOverlay(packed, { slide: useSession.getState().slide?.info }),
+          )
+        ).table,
+      );
+    const isHere = ({ table, run, ...layer }: Layer): boolean =>
+      url
+        ? layer.url === url
+        : model
+          ? run?.card.name === model && !run.scope
+          : countObjects(table) <= MOST_PACKED_OBJECTS && summariseContent(table) === content;
+    if (useSession.getState().slide !== opened) return;
+    if (getLayers().some(isHere)) continue;
+    const name = nameNewLayer(wanted);
+    const bundled = BUNDLED_MODELS.find(({ card }) => card.name === model);
+    if (bundled) void startAnalysis(bundled, 'slide', { name, style });
+    else if (url || packed)
+      await importOverlay(packed ?? fileAt(url ?? ''), {
+        name,
+        style,
+      }).catch(reportError);
+  }
+}
+
+/** Returns whether the page's address holds a link. Nothing is fetched from another host before the user agrees. */
+export function offerLink(): boolean {
+  const parts = new URLSearchParams(location.hash.slice(1));
+  if (!parts.has('slide')) return false;
+  history.replaceState(null, '', location.pathname + location.search);
+  try {
+    const link = linkSchema.parse({
+      ...JSON.parse(parts.get('state') ?? '{}'),
+      slide: parts.get('slide'),
+    });
+    if (listHosts(link).length > 0) showDialog({ name: 'link', link });
+    else void followLink(link);
+  } catch {
+    notify('error', 'This link is cut off or damaged. Ask for it again.');
+  }
+  return true;
+}

@@ -1,0 +1,24 @@
+import 'fake-indexeddb/auto';
+import { expect, test } from 'vitest';
+import { assembleModel } from '../../nn/model';
+import { listModels } from '../../storage/model-library';
+import { importModel, removeModel, selectModel, useModels } from './store';
+
+const makeModel = (name: string) =>
+  assembleModel({ kind: 'mil', name, head: { file: 'h.pt' } }, [new File(['w'], 'h.pt')]);
+const getChosen = (analysis: string) => selectModel(useModels.getState(), analysis).card.name;
+
+test('an imported model is stored and chosen under its own button, until it is removed', async () => {
+  const before = getChosen('Heatmap');
+  await importModel(makeModel('mine'), 'card.json');
+  expect([getChosen('Heatmap'), getChosen('Nuclei')]).toEqual(['mine', 'nuclei']);
+  expect(await listModels()).toHaveLength(1);
+  await removeModel('mine');
+  expect([getChosen('Heatmap'), await listModels()]).toEqual([before, []]);
+});
+
+test("a bundled model's name cannot be taken", async () => {
+  await expect(importModel(makeModel('nuclei'), 'card.json')).rejects.toThrow(
+    'card.json: a bundled model is called "nuclei"',
+  );
+});

@@ -1,0 +1,81 @@
+import { create } from 'zustand';
+import { findAnalysis } from '../../analyses/registry';
+import { BUNDLED_MODELS, isBundledName, isSameModel } from '../../nn/bundled-models';
+import { type Model, titleOf } from '../../nn/model';
+import { FileError } from '../../slide/file-error';
+import { forgetModel, listModels, saveModel } from '../../storage/model-library';
+import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+import { notify } from '../notices/store';
+import { readOnly } from '../owned-store';
+
+const store = create(() => ({
+  models: BUNDLED_MODELS,
+  /** The name of the model that is chosen, by the name of its analysis. */
+  chosen: {} as Record<string, string>,
+}));
+
+export const useModels = readOnly(store);
+
+export const getModels = (): Model[] => store.getState().models;
+
+/** A model that could not be stored stays, for as long as the tab does. */
+export async function loadModelLibrary(): Promise<void> {
+  const stored = await listModels().catch(() => []);
+  store.setState(({ models }) => ({
+    models: [
+      ...stored.filter(({ card }) => !models.some((known) => known.card.name === card.name)),
+      ...models,
+    ],
+  }));
+}
+
+export async function removeModel(name: string): Promise<void> {
+  await forgetModel(name);
+  store.setState(({ models }) => ({ models: models.filter(({ card }) => card.name !== name) }));
+}
+
+export function chooseModel({ card }: Model): void {
+  store.setState(({ chosen }) => ({ chosen: { ...chosen, [findAnalysis(card).name]: card.name } }));
+}
+
+/** Adds a model to the library, in place of any that the user had under that name. */
+export async function importModel(given: Model, fileName: string): Promise<void> {
+  const { name } = given.card;
+
+  if (isBundledName(name))
+    throw new FileError(fileName, `a bundled model is called "${name}". Give yours another name.`);
+  const model = await saveModel(given).catch(() => {
+    notify(
+      'warning',
+      `${fileName}: the model could not be stored, and will be gone when this tab closes.`,
+    );
+    return given;
+  });
+  store.setState(({ models }) => ({
+    models: [model, ...models.filter(({ card }) => card.name !== name)],
+  }));
+  chooseModel(model);
+  notify('info', `${titleOf(model.card)} is now a choice under ${findAnalysis(model.card).name}.`);
+}
+
+export const listModelsFor = (models: Model[], analysis: string): Model[] =>
+  models.filter(({ card }) => findAnalysis(card).name === analysis);
+
+/** The model that an analysis's button runs. */
+export function selectModel(
+  { models, chosen }: ReturnType<typeof store.getState>,
+  analysis: string,
+): Model {
+  const own = listModelsFor(models, analysis);
+  return own.find(({ card }) => card.name === chosen[analysis]) ?? own[0];
+}
+
+/** The model that made a run, as long as it is in the library unchanged. */
+export function findModelOfRun(layer: Layer, run: Run): Model {
+  const model = store.getState().models.find(({ card }) => isSameModel(card, run.card));
+  if (model) return model;
+  throw new Error(
+    `${layer.name} was begun with a model that is no longer here (${titleOf(run.card)}). Start it again.`,
+  );
+}

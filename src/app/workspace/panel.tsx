@@ -1,0 +1,56 @@
+import { Flame, Shapes } from 'lucide-react';
+import { showDialog } from '../dialogs/store';
+import { DisplayCard } from '../display/display-card';
+import { FeatureSource } from '../features/feature-source';
+import { useLayers } from '../layers/store';
+import { MaskCard } from '../mask/mask-card';
+import { CohortMatches } from '../search/search-controls';
+import { useSession } from '../session/store';
+import { ExploreButtons } from './explore-buttons';
+import './panel.css';
+import type { ReactNode } from 'react';
+import { LayerCard } from '../layers/layer-card';
+import { AnalysisButton } from '../runs/analysis-button';
+import { ExpertSettings } from '../runs/expert-settings';
+import { SelectionCard } from '../selection/selection-card';
+
+const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
+
+export function Panel(): ReactNode {
+  const layers = useLayers((state) => state.layers);
+  const slide = useSession((state) => state.slide);
+  const features = useSession((state) => state.features);
+  const saving = useSession((state) => state.saving);
+  return (
+    <aside className="panel" aria-label="Analysis and layers">
+      <div className="panel-body">
+        <section className="analyse" aria-label="Analyse">
+          <AnalysisButton name="Heatmap" icon={Flame} />
+          <AnalysisButton name="Nuclei" icon={Shapes} />
+          {slide && <ExploreButtons slide={slide} />}
+          {features && <FeatureSource key={features.fingerprint} features={features} />}
+          <ExpertSettings />
+          {slide?.inspector && <MaskCard />}
+          {slide?.inspector && <DisplayCard slide={slide} />}
+        </section>
+        <CohortMatches />
+        {layers.toReversed().map((layer) => (
+          <LayerCard key={layer.id} layer={layer} />
+        ))}
+        {layers.length === 0 && (
+          <p className="muted empty">
+            Results appear here as layers. Draw a region to analyse just that, or drop a GeoJSON
+            file to see it on the slide.
+          </p>
+        )}
+      </div>
+      <SelectionCard />
+      <footer>
+        <span className={saving === 'failed' ? 'problem' : 'muted'}>{SAVING_TEXT[saving]}</span>
+        <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
+          Stored work
+        </button>
+      </footer>
+    </aside>
+  );
+}

@@ -1,0 +1,31 @@
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+export interface RemoteFile {
+  name: string;
+  url: string;
+  /** Its place in a folder that a server offers. */
+  path?: string;
+}
+
+export type SingleFile = File | RemoteFile;
+
+/** Files that only make sense together, such as a DICOM series or the chunks of a Zarr. */
+export interface FileBundle {
+  name: string;
+  /** The one by which the format is known. */
+  main: SingleFile;
+  /** All of them, by their paths from the folder that `main` lies in. */
+  members: Map<string, SingleFile>;
+}
+
+/** A file as it travels between the page and its workers. */
+export type FileRef = SingleFile | FileBundle;
+
+export interface ByteSource {
+  name: string;
+  size: number;
+  /** What it was opened from, for a format that needs the files beside it. */
+  file?: FileRef;
+  /** Returns fewer bytes than asked where the file ends first. */
+  read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes>;
+}

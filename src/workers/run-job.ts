@@ -1,0 +1,109 @@
+import type { JobRequest, JobUpdate } from '../analyses/analysis';
+import { keepEdits } from '../analyses/bags/kept-edits';
+import { getPlanKey } from '../analyses/plan';
+import { findAnalysis } from '../analyses/registry';
+import type { Result } from '../analyses/result';
+import { applyUpdate } from '../analyses/result';
+import type { Model } from '../nn/model';
+import { blaming, FileError } from '../slide/file-error';
+import { modelFingerprint } from '../storage/fingerprint';
+import type { Progress } from '../storage/run';
+import { NOT_BEGUN } from '../storage/run';
+import type { Layer } from '../storage/work';
+import type { JobApi } from './job.worker';
+import { linkWorker, WorkerCrash } from './worker-link';
+
+async function* runInWorker(
+  request: JobRequest,
+  begun: Result,
+  signal?: AbortSignal,
+): AsyncGenerator<Result> {
+  const worker = new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' });
+  const link = linkWorker<JobApi>(worker, signal);
+  let result = begun;
+  try {
+    await link.call((api) => api.start(request, begun.run.finished));
+    for (;;) {
+      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
+      if (done) break;
+      result = applyUpdate(result, value);
+      yield result;
+    }
+  } catch (error) {
+    throw error instanceof WorkerCrash ? new FileError(request.input.name, error.message) : error;
+  } finally {
+    link.close();
+  }
+  const { remeasure } = findAnalysis(request.model.card);
+  const table =
+    (await remeasure?.(result.table, result.run, () => !signal?.aborted)) ?? result.table;
+  signal?.throwIfAborted();
+  yield { ...result, table, run: { ...result.run, finished: [], isComplete: true } };
+}
+
+/** Finds the nuclei for a model that takes cells. They show, and resume, as that model's progress. */
+async function* findCells(
+  request: JobRequest,
+  model: Model,
+  begun: Result,
+  signal?: AbortSignal,
+): AsyncGenerator<Result, Result> {
+  const asFinder = { ...begun, run: { ...begun.run, card: model.card } };
+  let result = begun;
+  for await (const found of runInWorker({ ...request, model }, asFinder, signal)) {
+    const finished = found.run.isComplete ? result.run.finished : found.run.finished;
+    result = { ...found, run: { ...found.run, card: begun.run.card, finished, isComplete: false } };
+    yield result;
+  }
+  return result;
+}
+
+/** Runs a plan in a worker, and yields the whole result after every step. It goes on from `earlier` if that has the same key. */
+export async function* runJob(
+  request: JobRequest,
+  signal?: AbortSignal,
+  earlier?: Partial<Result>,
+): AsyncGenerator<Result> {
+  const { model, cellModel, wantsBag } = request;
+  const weights = wantsBag
+    ? undefined
+    : await blaming(model.card.name, () => modelFingerprint(model));
+  signal?.throwIfAborted();
+  const plan = { ...request.plan, weights };
+  const { run, table = [], tissue } = earlier ?? {};
+  const isBegun = run && (run.progress.total > 0 || table.length > 0);
+  if (isBegun && getPlanKey(run) !== getPlanKey(plan))
+    throw new FileError(
+      model.card.name,
+      'its weights, the mask or the pixel size have changed since this result was begun. Start it again.',
+    );
+  let begun: Result = { table, tissue, run: { ...NOT_BEGUN, ...run, ...plan } };
+  let { cells } = request;
+  if (cellModel && !cells) {
+    begun = yield* findCells(request, cellModel, begun, signal);
+    cells = { table: begun.table, damaged: [] };
+  }
+  yield* runInWorker({ ...request, cells }, begun, signal);
+}
+
+/** As `runJob`, for a layer that may have been begun and edited. */
+export async function* fillLayer(
+  layer: Layer,
+  request: JobRequest,
+  signal?: AbortSignal,
+): AsyncGenerator<Result> {
+  const withEdits = keepEdits(layer);
+  for await (const result of runJob(request, signal, layer))
+    yield { ...result, table: withEdits(result.table, result.run.isComplete) };
+}
+
+/** Runs a job to its end. */
+export async function finishJob(
+  request: JobRequest,
+  onProgress?: (progress: Progress['progress']) => void,
+  signal?: AbortSignal,
+): Promise<Result> {
+  let result: Result = { table: [], run: { ...request.plan, ...NOT_BEGUN } };
+  for await (result of runJob(request, signal)) onProgress?.(result.run.progress);
+  return result;
+}

@@ -1,0 +1,83 @@
+import type { Subject } from '../analyses/plan';
+import { isScanFeatures, labelBeside } from '../mil/features/feature-file';
+import type { TableFile } from '../objects/tables/table-file';
+import { boxOfSize, scaleBox, snapOutwards } from '../slide/box';
+import { openSource } from '../slide/byte-source';
+import { blaming } from '../slide/file-error';
+import type { FileRef } from '../slide/file-ref';
+import { toCanvas } from '../slide/raster';
+import type { CohortSettings, Member } from '../storage/cohort-store';
+import { fingerprintOf } from '../storage/fingerprint';
+import type { FileKind } from './recognise';
+import type { SlideClient } from './slide-client';
+import { openSlideClient } from './slide-client';
+import { inWorker } from './tasks';
+
+const THUMBNAIL_PX = 400;
+
+export async function drawThumbnail(slide: SlideClient): Promise<Blob> {
+  const downsample = Math.max(slide.info.width, slide.info.height, THUMBNAIL_PX) / THUMBNAIL_PX;
+  const box = snapOutwards(scaleBox(boxOfSize(slide.info), 1 / downsample));
+  const pixels = await slide.readRegion({ ...box, scale: { downsample } });
+  return toCanvas(pixels).convertToBlob({ type: 'image/jpeg' });
+}
+
+/** A whole file as a model's subject, where no one is asked about slices. */
+export async function readSubject(
+  file: FileRef,
+  kind: Member['kind'],
+): Promise<{ subject: Subject; fingerprint: string }> {
+  if (kind === 'features')
+    return {
+      subject: { features: { fileName: file.name }, isStack: await isScanFeatures(file) },
+      fingerprint: await fingerprintOf(await openSource(file)),
+    };
+  const { info, fingerprint, close } = await openSlideClient(file, 1);
+  close();
+  return { subject: { slide: info, isStack: info.modality === 'radiology' }, fingerprint };
+}
+
+/** What a cohort keeps of a file. */
+export async function surveyFile(
+  file: FileRef,
+  kind: Member['kind'],
+): Promise<Pick<Member, 'thumbnail' | 'mpp' | 'label'> & { fingerprint: string }> {
+  if (kind === 'features')
+    return blaming(file.name, async () => ({
+      fingerprint: await fingerprintOf(await openSource(file)),
+      label: await labelBeside(file),
+    }));
+  const slide = await openSlideClient(file, 1);
+  try {
+    return {
+      fingerprint: slide.fingerprint,
+      mpp: slide.info.mpp,
+      thumbnail: await drawThumbnail(slide),
+    };
+  } finally {
+    slide.close();
+  }
+}
+
+/** Tells the files apart one after another, since some must be read whole. Each is its kind, or its error. */
+export function recogniseAll(files: FileRef[]): Promise<(FileKind | Error)[]> {
+  return inWorker(async (api) => {
+    const kinds: (FileKind | Error)[] = [];
+    for (const file of files) kinds.push(await api.recognise(file).catch((error: Error) => error));
+    return kinds;
+  });
+}
+
+/** The labels in torchmil's folders, as the table that they stand for. */
+export function tabulateLabels(members: Pick<Member, 'name' | 'label'>[]): CohortSettings['table'] {
+  const rows = members
+    .filter(({ label }) => label !== undefined)
+    .map(({ name, label }) => [name, String(label)]);
+  const content: TableFile = {
+    columns: ['slide', 'label'],
+    rows,
+    lines: rows.map((_, at) => at + 1),
+    decimalMark: '.',
+  };
+  return rows.length > 0 ? { name: 'the folder of labels', content } : undefined;
+}
