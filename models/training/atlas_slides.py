@@ -79,11 +79,11 @@ def zoom(pixels: Array, factor: float) -> Array:
     return np.asarray(cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=mode))
 
 
-def find_tissue(pixels: Array, patch_px: int) -> Array:
+def find_tissue(pixels: Array, patch_px: int, least_colour: int) -> Array:
     """The share of each patch of the grid that is coloured, and so not glass or shadow."""
     rows, columns = (length // patch_px for length in pixels.shape[:2])
     step = patch_px // 12
     small = cv2.blur(pixels[: rows * patch_px : step, : columns * patch_px : step], (2, 2))
     colour = small.max(axis=2) - small.min(axis=2)
-    coloured = (colour > 16).astype(np.float32)
+    coloured = (colour > least_colour).astype(np.float32)
     return np.asarray(cv2.resize(coloured, (columns, rows), interpolation=cv2.INTER_AREA))

@@ -11,6 +11,26 @@ from sources import CHECKPOINTS
 CHECKPOINT_EVERY = 500
 
 
+class Muon(torch.optim.Optimizer):
+    """Jordan et al. 2024. PyTorch's own works in bfloat16, which many processors only emulate."""
+
+    def __init__(self, matrices: list[Tensor], decay: float) -> None:
+        super().__init__(matrices, {"lr": 0.0, "decay": decay})
+
+    @torch.no_grad()
+    def step(self) -> None:  # type: ignore[override]
+        (group,) = self.param_groups
+        for matrix in group["params"]:
+            momentum = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix))
+            update = matrix.grad.lerp(momentum.lerp_(matrix.grad, 0.05), 0.95)
+            squares, axes = torch.linalg.eigh(update @ update.T)
+            scales = (squares.clamp(min=0) + 1e-5 * squares.sum() + 1e-20).rsqrt()
+            matrix.mul_(1 - group["lr"] * group["decay"])
+            # This size gives the step about the spread that AdamW's has.
+            size = 0.2 * max(matrix.shape) ** 0.5
+            matrix.sub_((axes * scales) @ axes.T @ update, alpha=group["lr"] * size)
+
+
 def as_matrix(kernel: Tensor) -> Tensor:
     """For a channels-last kernel this is a view, so updating it updates the kernel."""
     return kernel.permute(0, 2, 3, 1).reshape(len(kernel), -1)
@@ -32,11 +52,12 @@ def fit(
 ) -> None:
     """Muon on the inner kernels and AdamW on the rest; the rate holds, then falls to zero."""
     net.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    kernels = [p for p in net.parameters() if p.ndim == 4 and min(p.shape[:2]) > 16]
+    learning = [p for p in net.parameters() if p.requires_grad]
+    kernels = [p for p in learning if p.ndim == 4 and min(p.shape[:2]) > 16]
     matrices = [as_matrix(kernel.data) for kernel in kernels]
-    others = [p for p in net.parameters() if all(p is not kernel for kernel in kernels)]
-    optimisers = [
-        torch.optim.Muon(matrices, weight_decay=decay, adjust_lr_fn="match_rms_adamw"),
+    others = [p for p in learning if all(p is not kernel for kernel in kernels)]
+    optimisers: list[torch.optim.Optimizer] = [
+        Muon(matrices, decay),
         torch.optim.AdamW(others, weight_decay=0.01),
     ]
     path, first = CHECKPOINTS / f"{name}.pt", 0

@@ -15,20 +15,23 @@ from transformers import AutoModel
 
 from atlas_slides import AtlasSlide, find_tissue, list_slides, read_slide
 from augment import Array
-from sources import CHECKPOINTS, REPOSITORIES
+from sources import PREPARED, REPOSITORIES
 from tumour_net import IMAGENET_MEAN, IMAGENET_STD, MPP, PATCH_PX
 
-PREPARED = CHECKPOINTS / "slides"
 MIN_TISSUE_SHARE = 0.2
+LEAST_COLOUR = 16
+# A slide that gives fewer patches than this is taken to be faded.
+FEWEST_PATCHES = 50
+LEAST_FADED_COLOUR = 10
 CROP_PX = 144
-TEACHER_PX = 140
+TEACHER_PX = 112
 CROPS_PER_BENIGN_CASE = 240
 CROPS_PER_MALIGNANT_CASE = 480
 
 
 @cache
 def load_teacher() -> nn.Module:
-    return AutoModel.from_pretrained("facebook/dinov2-small").eval().bfloat16()
+    return AutoModel.from_pretrained("facebook/dinov2-small").eval()
 
 
 @torch.inference_mode()
@@ -40,8 +43,8 @@ def ask_teacher(crops: Array) -> Array:
     enlarged = np.stack([cv2.resize(each, size, interpolation=cv2.INTER_CUBIC) for each in middles])
     pixels = torch.from_numpy((enlarged / 255 - IMAGENET_MEAN) / IMAGENET_STD)
     answers = []
-    for batch in pixels.permute(0, 3, 1, 2).bfloat16().split(16):
-        tokens = load_teacher()(batch).last_hidden_state.float()
+    for batch in pixels.permute(0, 3, 1, 2).float().split(16):
+        tokens = load_teacher()(batch).last_hidden_state
         answers.append(torch.cat([tokens[:, 0], tokens[:, 1:].mean(1)], 1))
     return torch.cat(answers).numpy()
 
@@ -52,7 +55,9 @@ def cut(pixels: Array, corners: Array, side: int) -> Array:
 
 def prepare(slide: AtlasSlide, crop_count: int) -> None:
     pixels = read_slide(slide, MPP)
-    shares = find_tissue(pixels, PATCH_PX)
+    shares = find_tissue(pixels, PATCH_PX, LEAST_COLOUR)
+    if (shares >= MIN_TISSUE_SHARE).sum() < FEWEST_PATCHES:
+        shares = find_tissue(pixels, PATCH_PX, LEAST_FADED_COLOUR)
     cells = np.argwhere(shares >= MIN_TISSUE_SHARE)
     patches = cut(pixels, cells * PATCH_PX, PATCH_PX)
     np.save(PREPARED / f"{slide.name}.patches.npy", patches)

@@ -1,43 +1,46 @@
-"""Score the bundled `encoder` against colour histograms, on data that it has not seen.
+"""Score the bundled encoders against colour histograms, on labels that they have not seen.
 
-Each probe is a logistic regression, tested on fields or tissue arrays that it was not fitted to.
+Each probe is tested on fields, tissue arrays or cases that it was not fitted to.
+The atlas's cases are scored if prepare_slides.py has run.
 """
 
 import csv
+import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
 import onnxruntime
 from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import balanced_accuracy_score
-from sklearn.model_selection import GroupKFold, cross_val_predict
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.metrics import balanced_accuracy_score, roc_auc_score
+from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, cross_val_predict
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler, normalize
 
+from atlas_slides import list_slides
 from augment import Array, to_input
-from sources import DATA
-from train_encoder import MPP, PATCH_PX
+from sources import DATA, MODELS, PREPARED
 
-ENCODER = Path(__file__).parents[1] / "encoder" / "encoder.onnx"
-UCSB_MPP = 0.5
-
-
-def patches_of(image: Array) -> list[Array]:
-    rows, columns = (range(0, side - PATCH_PX + 1, PATCH_PX) for side in image.shape[:2])
-    return [image[y : y + PATCH_PX, x : x + PATCH_PX] for y in rows for x in columns]
+UCSB_PATCH_PX = 192
+MATCHES = 10
+PATCHES_PER_SLIDE = 64
+Describe = Callable[[list[Array]], Array]
 
 
-def encode(patches: list[Array]) -> Array:
-    session = onnxruntime.InferenceSession(ENCODER)
-    return np.concatenate(
-        [session.run(None, {"pixels": to_input([each]).numpy()})[0] for each in patches]
-    )
+def encode(name: str, patches: list[Array]) -> Array:
+    """Every bundled encoder takes patches of 96 µm."""
+    encoder = json.loads((MODELS / name / "card.json").read_text())["encoder"]
+    session = onnxruntime.InferenceSession(MODELS / name / encoder["file"])
+    side = encoder["patchSizePx"]
+    mode = cv2.INTER_AREA if len(patches[0]) > side else cv2.INTER_CUBIC
+    inputs = (to_input([cv2.resize(each, (side, side), interpolation=mode)]) for each in patches)
+    return np.concatenate([session.run(None, {"pixels": each.numpy()})[0] for each in inputs])
 
 
-def histograms(patches: list[Array]) -> Array:
-    """6 × 6 × 6 colours, about as many numbers as the encoder gives."""
+def count_colours(patches: list[Array]) -> Array:
+    """6 × 6 × 6 colours, about as many numbers as an encoder gives."""
     counts = [
         cv2.calcHist([each], [0, 1, 2], None, [6] * 3, [0, 256] * 3).ravel() for each in patches
     ]
@@ -45,41 +48,83 @@ def histograms(patches: list[Array]) -> Array:
 
 
 def read_ucsb() -> list[tuple[Array, dict[str, str]]]:
-    folder, zoom = DATA / "mil" / "ucsb-breast", UCSB_MPP / MPP
+    folder, side = DATA / "mil" / "ucsb-breast", UCSB_PATCH_PX
     with open(folder / "labels.csv") as file:
         rows = list(csv.DictReader(file))
     found = []
     for row in rows:
-        image = np.asarray(
-            cv2.imread(str(folder / f"{Path(row['slide']).stem}.jpg"), cv2.IMREAD_COLOR_RGB)
-        )
-        small = np.asarray(cv2.resize(image, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA))
-        found += [(patch, row) for patch in patches_of(small)]
+        path = folder / f"{Path(row['slide']).stem}.jpg"
+        image = np.asarray(cv2.imread(str(path), cv2.IMREAD_COLOR_RGB))
+        corners = np.argwhere(np.ones([length // side for length in image.shape[:2]])) * side
+        found += [(image[y : y + side, x : x + side], row) for y, x in corners]
     return found
 
 
-def probe(features: Array, labels: list[str], groups: list[str]) -> float:
-    model = make_pipeline(
+def make_probe() -> Pipeline:
+    return make_pipeline(
         StandardScaler(), LogisticRegression(C=0.01, class_weight="balanced", max_iter=1000)
     )
+
+
+def probe(features: Array, labels: Array, groups: Array) -> float:
     folds = GroupKFold(min(len(set(groups)), 10))
+    found = cross_val_predict(make_probe(), features, labels, groups=groups, cv=folds)
+    return float(balanced_accuracy_score(labels, found))
+
+
+def search(features: Array, labels: Array, groups: Array) -> float:
+    """The share of a patch's best matches in other groups that have its label."""
+    rows = normalize(StandardScaler().fit_transform(features))
+    likeness = np.where(groups[:, None] == groups, -1, rows @ rows.T)
+    return float((labels[np.argsort(-likeness)[:, :MATCHES]] == labels[:, None]).mean())
+
+
+def probe_atlas(describe: Describe) -> float:
+    """The case AUROC of a probe that gives each patch its slide's diagnosis."""
+    slides = [slide for slide in list_slides() if slide.is_labelled]
+    rng = np.random.default_rng(0)
+    stacks = [np.load(PREPARED / f"{slide.name}.patches.npy", mmap_mode="r") for slide in slides]
+    features = describe(
+        [
+            np.array(each[row])
+            for each in stacks
+            for row in rng.integers(len(each), size=PATCHES_PER_SLIDE)
+        ]
+    )
+    labels = np.repeat([slide.is_malignant for slide in slides], PATCHES_PER_SLIDE)
+    cases = np.repeat([slide.case for slide in slides], PATCHES_PER_SLIDE)
+    scores = cross_val_predict(
+        make_probe(),
+        features,
+        labels,
+        groups=cases,
+        cv=StratifiedGroupKFold(5),
+        method="predict_proba",
+    )
+    members = [cases == case for case in np.unique(cases)]
     return float(
-        balanced_accuracy_score(
-            labels, cross_val_predict(model, features, labels, groups=groups, cv=folds)
+        roc_auc_score(
+            [labels[rows][0] for rows in members], [scores[rows, 1].mean() for rows in members]
         )
     )
 
 
 def main() -> None:
     patches, rows = zip(*read_ucsb(), strict=True)
-    describers: list[Callable[[list[Array]], Array]] = [encode, histograms]
-    for describe in describers:
+    labels, fields, arrays = (
+        np.array([row[key] for row in rows]) for key in ("diagnosis", "slide", "array")
+    )
+    describers: dict[str, Describe] = {
+        name: partial(encode, name) for name in ("tumour", "encoder")
+    }
+    for name, describe in (describers | {"colours": count_colours}).items():
         features = describe(list(patches))
-        for held_out in ("slide", "array"):
-            score = probe(
-                features, [row["diagnosis"] for row in rows], [row[held_out] for row in rows]
-            )
-            print(f"{describe.__name__}: {len(rows)} patches, by {held_out}: {score:.3f}")
+        print(
+            f"{name}: {len(rows)} patches, by field {probe(features, labels, fields):.3f},",
+            f"by array {probe(features, labels, arrays):.3f},",
+            f"search {search(features, labels, fields):.3f}",
+            f"atlas {probe_atlas(describe):.3f}" if PREPARED.exists() else "",
+        )
 
 
 if __name__ == "__main__":

@@ -15,15 +15,17 @@ import nuclei_data
 from atlas_slides import zoom
 from augment import Array, random_linear_map, to_input, warp
 from fit import fit
-from prepare_slides import CROP_PX, PREPARED, list_prepared
+from prepare_slides import CROP_PX, list_prepared
+from sources import PREPARED
 from tumour_net import MPP, PATCH_PX, STAIN_FEATURES, TISSUE_FEATURES, TumourEncoder
 from tumour_tiles import distort, draw_tiles, draw_view, read_camelyon, read_tile_sets
 
-STEPS = 6000
-CROPS_PER_STEP = 44
-TILES_PER_STEP = 44
-NUCLEI_PER_STEP = 8
-TEACHER_FEATURES = 192
+STEPS = 2500
+CROPS_PER_STEP = 40
+TILES_PER_STEP = 40
+NUCLEI_PER_STEP = 4
+# The teacher's further directions change as much under a turn of the patch as between patches.
+TEACHER_FEATURES = 64
 NUCLEAR_FEATURES = 3
 
 
@@ -31,15 +33,13 @@ class Student(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.encoder = TumourEncoder()
-        self.teacher = nn.Sequential(
-            nn.Linear(TISSUE_FEATURES, 768), nn.GELU(), nn.Linear(768, TEACHER_FEATURES)
-        )
+        self.teacher = nn.Linear(TISSUE_FEATURES, TEACHER_FEATURES)
+        nn.init.zeros_(self.teacher.weight)
         self.tumour = nn.Sequential(nn.Dropout(0.2), nn.Linear(TISSUE_FEATURES, 1))
         self.nuclei = nn.Linear(TISSUE_FEATURES, NUCLEAR_FEATURES)
 
     def forward(self, images: list[Array]) -> Tensor:
-        with torch.autocast("cpu", torch.bfloat16):
-            return self.encoder(to_input(images))[:, STAIN_FEATURES:]
+        return self.encoder(to_input(images))[:, STAIN_FEATURES:]
 
 
 def read_crops() -> tuple[list[Array], Tensor]:
@@ -75,8 +75,9 @@ def draw_crop(crop: Array, rng: np.random.Generator) -> Array:
     return distort(warp(crop, linear, centre, PATCH_PX, cv2.INTER_LINEAR, cv2.BORDER_REFLECT), rng)
 
 
-def draw_nuclei(rgb: Array, area_map: Array, rng: np.random.Generator) -> tuple[Array, list[float]]:
+def draw_nuclei(field: tuple[Array, Array], rng: np.random.Generator) -> tuple[Array, list[float]]:
     """A patch, with its nuclei's cover, size and spread of sizes, each about standardised."""
+    rgb, area_map = field
     (view, areas), linear = draw_view(rgb, rng, area_map)
     sizes = np.log(np.append(areas[areas > 0] * abs(np.linalg.det(linear)), 30))
     cover = np.sqrt(np.mean(areas > 0))
@@ -92,12 +93,14 @@ def main() -> None:
     validation = read_camelyon("valid")[::2]
     net = Student()
     net.encoder.start_from_imagenet()
+    first = np.random.default_rng(0)
+    net.encoder.freeze_early_layers(to_input([draw_crop(crop, first) for crop in crops[::100]]))
 
     def batch_loss(rng: np.random.Generator) -> Tensor:
         rows = rng.integers(len(crops), size=CROPS_PER_STEP)
         tiles, labels = draw_tiles(tile_sets, TILES_PER_STEP, rng)
         chosen = rng.integers(len(nuclei), size=NUCLEI_PER_STEP)
-        views, measures = zip(*(draw_nuclei(*nuclei[at], rng) for at in chosen), strict=True)
+        views, measures = zip(*(draw_nuclei(nuclei[at], rng) for at in chosen), strict=True)
         features = net([*(draw_crop(crops[row], rng) for row in rows), *tiles, *views])
         of_crops, of_tiles, of_nuclei = features.split([len(rows), len(tiles), len(views)])
         soft_labels = torch.from_numpy(labels).float() * 0.96 + 0.02
@@ -113,7 +116,7 @@ def main() -> None:
         labels = [field.tumour.any() for field in validation]
         return f"PatchCamelyon validation AUROC {roc_auc_score(labels, logits):.3f}"
 
-    fit("tumour-encoder", net, batch_loss, validate, STEPS, 2e-3, 0.05)
+    fit("tumour-encoder", net, batch_loss, validate, STEPS, 1.5e-3, 0.05)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""The encoder of `tumour`: ResNet-18 with one block a stage, to cost a tenth of `nuclei`."""
+"""The encoder of `tumour`: three stages of ResNet-18 with one block each, to be cheap."""
+
+from typing import cast
 
 import numpy as np
 import torch
@@ -14,6 +16,7 @@ PATCH_PX = 96
 STAIN_FEATURES = 64
 TISSUE_FEATURES = 384
 FEATURES = STAIN_FEATURES + TISSUE_FEATURES
+KERNEL_DEVIATION = 0.06
 IMAGENET_MEAN = np.array([0.485, 0.456, 0.406], np.float32)
 IMAGENET_STD = np.array([0.229, 0.224, 0.225], np.float32)
 
@@ -29,7 +32,7 @@ class Halving(nn.Module):
 
 
 class TumourEncoder(nn.Module):
-    """Takes RGB in -1..1."""
+    """Takes RGB in -1..1. The stem and the first stage stay ImageNet's, which halves a step."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,17 +40,27 @@ class TumourEncoder(nn.Module):
         self.stage1 = Residual(64)
         self.stage2 = Halving(64, 128)
         self.stage3 = Halving(128, 256)
-        self.top = conv_relu(256, TISSUE_FEATURES, 3, 2)
+        self.top = conv_relu(256, TISSUE_FEATURES, 1)
         self.norm = nn.BatchNorm1d(FEATURES, affine=False)
 
     def forward(self, pixels: Tensor) -> Tensor:
-        early = self.stage1(self.stem(pixels))
+        with torch.no_grad():
+            early = self.stage1(self.stem(pixels))
         late = self.top(self.stage3(self.stage2(early)))
-        return self.norm(torch.cat([early.mean((2, 3)), late.mean((2, 3))], 1).float())
+        return self.norm(torch.cat([early.mean((2, 3)), late.mean((2, 3))], 1))
+
+    def freeze_early_layers(self, pixels: Tensor) -> None:
+        """Fits their batch norms to a sample of tissue, and folds those into the kernels."""
+        early = nn.Sequential(self.stem, self.stage1).requires_grad_(False)
+        torch.optim.swa_utils.update_bn([pixels], early)
+        for block in early.eval().modules():
+            if isinstance(block, nn.Sequential) and isinstance(block[0], nn.Conv2d):
+                block[0] = nn.utils.fuse_conv_bn_eval(block[0], cast(nn.BatchNorm2d, block[1]))
+                block[1] = nn.Identity()
 
     def start_from_imagenet(self) -> None:
         weights = load_file(hf_hub_download("timm/resnet18.a1_in1k", "model.safetensors"))
-        pairs = {"stem.0": ("conv1", "bn1"), "top": ("layer4.0.conv1", "layer4.0.bn1")}
+        pairs = {"stem.0": ("conv1", "bn1")}
         for stage in (1, 2, 3):
             block = f"layer{stage}.0"
             pairs[f"stage{stage}.body.0"] = (f"{block}.conv1", f"{block}.bn1")
@@ -58,4 +71,7 @@ class TumourEncoder(nn.Module):
             for index, name in enumerate(theirs):
                 for key, tensor in self.get_submodule(f"{ours}.{index}").state_dict().items():
                     if tensor.ndim > 0:
-                        tensor.copy_(weights[f"{name}.{key}"][: len(tensor)])
+                        tensor.copy_(weights[f"{name}.{key}"])
+        # The batch norms undo this, and kernels as large as these would hardly learn.
+        for kernel in (each.data for each in self.parameters() if each.ndim == 4):
+            kernel *= KERNEL_DEVIATION / kernel.std()

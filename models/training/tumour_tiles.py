@@ -15,6 +15,7 @@ from tumour_net import MPP, PATCH_PX
 EBHI_MPP = 1.2
 ORAL_MPP = 1.3
 LC25000_MPP = 0.55
+BONE_MPP = 0.5
 CONSEP_MALIGNANT_TYPE = 4
 MIN_TUMOUR_SHARE = 0.2
 
@@ -80,6 +81,14 @@ def read_lung_outlines() -> list[Field]:
     return fields
 
 
+def read_bone() -> list[Field]:
+    """The only sarcoma among the tiles. Necrosis is left out."""
+    name = "atlan-antillia/EfficientNet-Osteosarcoma"
+    files = Repository(name, "8a52df8d", "projects/Osteosarcoma/test/")
+    paths = [path for path in files.blobs if path.endswith(".jpg") and "Non-Viable" not in path]
+    return [make_field(files.read_picture(path), "/Viable" in path, BONE_MPP) for path in paths]
+
+
 def read_breast_and_colon_cells() -> list[Field]:
     """Tumour is wherever a nucleus labelled as tumour is near."""
     fields = []
@@ -135,8 +144,9 @@ class TileSet:
 
 def read_tile_sets() -> list[TileSet]:
     return [
-        TileSet(read_camelyon("train"), 0.44),
-        TileSet(read_colon(), 0.2),
+        TileSet(read_camelyon("train"), 0.43),
+        TileSet(read_bone(), 0.03),
+        TileSet(read_colon(), 0.18),
         TileSet(read_mouth(), 0.08),
         TileSet(read_lung(), 0.06),
         TileSet(read_lung_outlines(), 0.1),
