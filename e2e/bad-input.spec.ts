@@ -59,7 +59,8 @@ test('a missing pixel size is asked for', async ({ viewer }) => {
   await dialog.getByLabel('µm per pixel').fill('0,5');
   await viewer.button('Continue').click();
   await viewer.finished('Heatmap');
-  expect(await viewer.objectsIn('Heatmap')).toBe(2);
+  // Patches of 192 px cover 700 × 500 px.
+  expect(await viewer.objectsIn('Heatmap')).toBe(4 * 3);
 });
 
 test('on blank glass nothing is predicted', async ({ viewer }) => {

@@ -199,6 +199,7 @@ test('`train` takes the labels beside the features, repeats itself, and refuses 
 
 test('skin is unlike what breast-idc was trained on', async ({ viewer }) => {
   await viewer.open(realData('slides/CMU-1-Small-Region.svs'));
-  await viewer.analyse('Heatmap');
+  await viewer.analyse('Heatmap', 'Breast IDC');
+  await expect(viewer.layer('Prediction')).toContainText('Cannot tell');
   await expect(viewer.layer('Prediction')).toContainText('unlike what the model was trained on');
 });

@@ -57,7 +57,7 @@ test('folds, graph modes, styles and figures need no new inference', async ({ vi
 
   await card.getByText('Filter and colours').click();
   for (const change of [
-    () => card.getByLabel('Patches', { exact: true }).selectOption({ label: 'Smooth' }),
+    () => card.getByLabel('Patches', { exact: true }).selectOption({ label: 'Blocks' }),
     () => card.getByLabel('Colour map').selectOption({ label: 'Two colours' }),
     () => card.getByLabel('Hide below').fill('0.6'),
   ]) {

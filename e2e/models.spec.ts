@@ -101,6 +101,7 @@ test('fast mode runs other weights, and finds the same nuclei', async ({ batch }
 const TINY_INPUTS = {
   nuclei: { left: 1700, top: 850, width: 64, height: 64 },
   'breast-idc': { left: 1100, top: 700, width: 800, height: 400 },
+  tumour: { left: 1100, top: 700, width: 400, height: 200 },
   encoder: { left: 1100, top: 700, width: 400, height: 200 },
   quality: { left: 0, top: 0, width: 1400, height: 1200 },
 };
@@ -120,6 +121,7 @@ for (const [model, box] of Object.entries(TINY_INPUTS)) {
       ...features.flatMap(
         ({ properties: { measurements: m } }) =>
           m.attention_raw ??
+          m.peak ??
           m['component 1'] ??
           (m.class_probability
             ? [m.class_probability, m.centroid_x, m.centroid_y]

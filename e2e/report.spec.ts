@@ -27,7 +27,7 @@ test('the case report is one printed page, and no screen has a serious accessibi
   const report = page.getByRole('article', { name: 'Case report' });
   await expect(report).toHaveAttribute('aria-busy', 'false');
   await expect(report).toContainText(
-    /Usable[\s\S]*breast-idc.*weights [0-9a-f]{12}[\s\S]*Coverslip \d/,
+    /Usable[\s\S]*\(tumour\).*weights [0-9a-f]{12}[\s\S]*Coverslip \d/,
   );
   expect(await faults()).toEqual([]);
   const pdf = await page.pdf({ format: 'A4', path: test.info().outputPath('report.pdf') });

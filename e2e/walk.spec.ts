@@ -13,14 +13,17 @@ async function walk(viewer: Viewer) {
   const blank = { ...bare, data: Buffer.alloc(bare.data.length, 240) };
   expect(changedShare(bare, blank), 'tissue is drawn').toBeGreaterThan(0.1);
 
-  await viewer.analyse('Heatmap');
+  await viewer.analyse('Heatmap', 'Breast IDC');
   const heatmap = viewer.layer('Heatmap');
   await expect(heatmap.getByRole('region', { name: 'Prediction' })).toContainText(
-    /carcinoma.*\d+%.*Research use only/,
+    /breast H&E.*carcinoma.*\d+%.*Research use only/,
   );
   await expect(heatmap.getByRole('figure', { name: /Legend/ })).toBeVisible();
   await expect(heatmap.getByRole('button', { name: /Go to patch/ })).toHaveCount(5);
   await expect(heatmap).toContainText('WebAssembly');
+  await heatmap.getByText('Filter and colours').click();
+  await heatmap.getByLabel('Clear where low').uncheck();
+  await viewer.settled();
   const withHeatmap = await viewer.pixels();
   expect(changedShare(withHeatmap, bare)).toBeGreaterThan(0.1);
 
@@ -52,14 +55,20 @@ async function walk(viewer: Viewer) {
     [],
   );
 
+  // An imported heatmap has no tissue mask to be cut to. `alignment.spec.ts` checks where it lies.
   await viewer.button('Remove Heatmap').click();
+  await viewer.settled();
+  const nucleiAlone = await viewer.pixels();
   await viewer.button('Remove Nuclei').click();
   await viewer.drop(exported);
   await viewer.finished('result');
+  await viewer.button('Hide result (patches)').click();
+  await viewer.settled();
   expect(
-    changedShare(await viewer.pixels(), withNuclei),
+    changedShare(await viewer.pixels(), nucleiAlone),
     'the import is drawn in the same place',
   ).toBeLessThan(0.001);
+  await viewer.button('Show result (patches)').click();
   expect(readFeatures(await viewer.export(test.info().outputPath('again.geojson')))).toEqual(
     features,
   );

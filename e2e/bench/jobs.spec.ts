@@ -5,6 +5,7 @@ import { inLab, ROUNDS, report, tabMegabytes } from './support';
 const SLIDE = fixture('vast-tissue.svs');
 
 for (const [name, sideUm] of Object.entries({
+  tumour: 5000,
   'breast-idc': 10_000,
   encoder: 5000,
   quality: 16_000,

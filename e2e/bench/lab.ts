@@ -16,6 +16,7 @@ import { readStateDict } from '../../src/nn/checkpoints/state-dict';
 import { Runner } from '../../src/nn/graph/runner';
 import { pixelNetworkOf } from '../../src/nn/model';
 import { rowsOf, stackRows } from '../../src/nn/network';
+import { makePublishedModel, readPublished } from '../../src/nn/published/published-model';
 import { openGraph } from '../../src/nn/runtime';
 import { planTiles } from '../../src/nuclei/tiling';
 import { rectangle } from '../../src/objects/geometry';
@@ -35,6 +36,12 @@ import { inWorker } from '../../src/workers/tasks';
 const file = () => document.querySelector('input').files[0];
 
 const bundled = (name: string) => BUNDLED_MODELS.find(({ card }) => card.name === name);
+
+/** A bundled model, or the published one whose files were given after the slide. */
+async function findModel(name: string) {
+  const [, ...files] = document.querySelector('input').files;
+  return bundled(name) ?? (await makePublishedModel(await readPublished(name, files))).model;
+}
 
 function prepare(model, slide, { scope = null, isFast = undefined } = {}) {
   const settings = { ...DEFAULT_SETTINGS, isFast };
@@ -159,7 +166,7 @@ const lab = {
   /** A job from its start, over a square of the slide. */
   async job([name, sideUm, isFast]) {
     const slide = await openSlide(file());
-    const [model, side] = [bundled(name), sideUm / slide.mpp];
+    const [model, side] = [await findModel(name), sideUm / slide.mpp];
     const scope = rectangle(boxOfSize({ width: side, height: side }));
     const request = prepare(model, slide, { scope, isFast });
     let total = 0;
@@ -171,8 +178,9 @@ const lab = {
 
   /** A loaded network alone, on that many patches. */
   async network([name, total]) {
-    const { file: weights, patchSizePx: side } = pixelNetworkOf(bundled(name).card);
-    const network = await remoteNetworks(bundled(name), 'wasm')(weights);
+    const model = await findModel(name);
+    const { file: weights, patchSizePx: side } = pixelNetworkOf(model.card);
+    const network = await remoteNetworks(model, 'wasm')(weights);
     const each = Math.round(512 / side) ** 2;
     const infer = () =>
       network.run([

@@ -37,7 +37,7 @@ export async function inLab(page: Page, name: string, file: string | string[], a
 
 /** Times another library in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
 export function timePeer(
-  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide',
+  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide' | 'onnxruntime',
   ...args: string[]
 ) {
   const python = process.env.COVERSLIP_PYTHON;

@@ -68,7 +68,8 @@ export class Viewer {
     await this.settled();
   }
 
-  async analyse(name: 'Heatmap' | 'Nuclei' | 'Quality') {
+  async analyse(name: 'Heatmap' | 'Nuclei' | 'Quality', model?: string) {
+    if (model) await this.page.getByLabel(`${name} model`).selectOption({ label: model });
     await this.button(name).click();
     await this.finished(name);
   }

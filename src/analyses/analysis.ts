@@ -9,7 +9,7 @@ import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
 import type { FileRef } from '../slide/file-ref';
 import type { Findings, Plan, Progress, RunSettings } from '../storage/run';
-import type { LayerStyle } from '../storage/work';
+import type { LayerStyle, Outlining } from '../storage/work';
 import type { MaskStep, MaskTables } from '../tissue/mask-steps';
 import type { PackedMask } from '../tissue/packed-mask';
 
@@ -68,15 +68,18 @@ export interface JobContext<Card extends ModelCard = ModelCard> extends JobReque
 
 /** A further layer that comes with a result. */
 export interface Companion {
-  role: 'graph' | 'confidence';
+  role: 'graph' | 'confidence' | 'regions';
   table: ObjectTable;
   style: Partial<LayerStyle>;
+  outlining?: Outlining;
 }
 
 /** What a job gives beside its objects and its run. */
 export interface Byproducts {
   tissue?: PackedMask;
   companions?: Companion[];
+  /** A coarse look at the whole, to show until the objects themselves have come. */
+  sketch?: ObjectTable;
   bag?: FeatureFile;
 }
 

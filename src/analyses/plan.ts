@@ -144,9 +144,13 @@ export function renewPlan(run: Plan, { mpp, settings, layers }: Circumstances): 
 
 export function isOutOfDate({ id, run }: Layer, now: Circumstances): boolean {
   if (!run) return false;
-  // A result that has become a step of the mask is not outdated by itself.
+  // A result that has become a step of the mask is not outdated by itself, or by its regions.
+  const own = [
+    id,
+    ...now.layers.filter(({ regionsOf }) => regionsOf === id).map((each) => each.id),
+  ];
   const maskSteps = now.settings.maskSteps?.filter(
-    (step) => step.kind !== 'layer' || step.layerId !== id,
+    (step) => step.kind !== 'layer' || !own.includes(step.layerId),
   );
   const settings = { ...now.settings, maskSteps };
   return getPlanKey(run) !== getPlanKey(renewPlan(run, { ...now, settings }));

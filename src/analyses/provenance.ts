@@ -1,10 +1,13 @@
 import { version } from '../../package.json';
+import { describeCondition } from '../nn/model';
 import type { Provenance } from '../objects/formats/overlay-format';
 import type { Run } from '../storage/run';
+import { findVerdict } from './heatmap/verdict';
 
 function describeRun(run: Run): Provenance {
   return {
     model: run.card.name,
+    source: run.card.source,
     weights: run.weights,
     features: run.features?.fileName,
     normalisation: run.normalisation,
@@ -15,6 +18,8 @@ function describeRun(run: Run): Provenance {
     fast: run.settings.isFast,
     backend: run.backend,
     prediction: run.prediction,
+    condition: describeCondition(run.card),
+    verdict: findVerdict(run),
     confidence: run.confidence,
     novelty: run.novelty,
     isComplete: run.isComplete,

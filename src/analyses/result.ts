@@ -20,6 +20,7 @@ export function applyUpdate(result: Result, update: JobUpdate): Result {
   const {
     append = [],
     replace,
+    companions,
     finished,
     damaged = [],
     findings,
@@ -39,6 +40,10 @@ export function applyUpdate(result: Result, update: JobUpdate): Result {
   return {
     ...result,
     ...byproducts,
+    companions:
+      companions?.map((each) =>
+        each.role === 'regions' ? { ...each, table: place(each.table) } : each,
+      ) ?? result.companions,
     table: replace ? place(replace) : grown,
     run: {
       ...run,
@@ -66,11 +71,12 @@ export function createResultLayer(plan: Plan, layers: Layer[]): Layer {
 
 export function createCompanionLayer(
   source: Pick<Layer, 'id' | 'name'> & Partial<Layer>,
-  { role, table, style }: Companion,
+  { role, table, style, outlining }: Companion,
   layers: Layer[],
 ): Layer {
   const layer = createLayer(nameLayer(`${source.name} ${role}`, layers), table, style);
   if (role === 'graph') return { ...layer, graphOf: source.id };
+  if (role === 'regions') return { ...layer, regionsOf: source.id, outlining };
   // Beneath the layer that it belongs to.
   return { ...layer, createdAt: (source.createdAt ?? layer.createdAt) - 1 };
 }

@@ -15,6 +15,7 @@ import { packMask } from '../tissue/packed-mask';
 import type { Terrain } from '../tissue/tiler';
 import type { TissueMask } from '../tissue/tissue-mask';
 import { fullMask } from '../tissue/tissue-mask';
+import { findWsinferTissue } from '../tissue/wsinfer-mask';
 import type { JobContext, JobRequest, JobUpdate } from './analysis';
 
 export interface OpenTerrain extends Terrain {
@@ -37,6 +38,8 @@ export const findUsualMask: FindMask = async (
   // Colours tell nothing of tissue on black.
   const steps = maskSteps.filter(({ kind }) => kind === 'layer' || isBrightfield(slide));
   if (steps.length === 0) return fullMask(slide);
+  const isUsersOwn = plan.settings.maskSteps !== undefined;
+  if (pixelNetworkOf(plan.card)?.followsWsinfer && !isUsersOwn) return findWsinferTissue(slide);
   return chainedMask(slide, plan.scope, steps, maskTables, finestMpp);
 };
 

@@ -1,4 +1,10 @@
-import { ATTENTION_RAW, ATTENTION_WEIGHT, EVIDENCE } from '../mil/attention';
+import {
+  ATTENTION_RAW,
+  ATTENTION_WEIGHT,
+  EVIDENCE,
+  isProbability,
+  PROBABILITY,
+} from '../mil/attention';
 import { UNITS } from '../nuclei/measurements';
 import type { Run } from '../storage/run';
 
@@ -33,6 +39,7 @@ export function formatBytes(bytes: number): string {
 }
 
 export function formatMeasurement(name: string, value: number): string {
+  if (isProbability(name) && value >= 0 && value <= 1) return formatPercent(value);
   const unit = UNITS.get(name);
   if (unit === 'µm²') return formatArea(value);
   return unit === 'µm' ? formatLength(value) : formatNumber(value);
@@ -42,6 +49,9 @@ const LABELS = new Map([
   [ATTENTION_RAW, 'Attention'],
   [ATTENTION_WEIGHT, 'Attention weight'],
   [EVIDENCE, 'Signed evidence'],
+  [PROBABILITY, 'Probability'],
+  ['area_mm2', 'Area, mm²'],
+  ['diameter_mm', 'Longest diameter, mm'],
 ]);
 
 /** Other measurements go by the names that filters and exports use. */

@@ -6,14 +6,19 @@ import { countPatients } from '../cohort/folds';
 import { metricsOf } from '../cohort/metrics';
 import type { TrainingReport } from '../cohort/report';
 import { heldOutRows } from '../cohort/report';
-import { BUNDLED_MODELS } from '../nn/bundled-models';
+import { BUNDLED_MODELS, isBundledName } from '../nn/bundled-models';
 import { assembleModel, type Model, readModel } from '../nn/model';
 import { readModelFile, writeModelFile } from '../nn/model-file';
+import type { Entry } from '../nn/published/catalogue';
+import type { Source } from '../nn/published/hub';
+import type { Answers } from '../nn/published/published-model';
+import { listQuestions, readPublished } from '../nn/published/published-model';
 import { csvOf } from '../objects/formats/csv';
 import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import { inWorker } from '../workers/tasks';
+import { checkOnPurple } from './check-page';
 import { givenFiles } from './given-files';
 import { damageWarnings, listNotes, withSlide } from './page-slides';
 import type { RegionOptions } from './region';
@@ -27,6 +32,11 @@ let output = new Blob();
 let model: Model;
 let report: TrainingReport;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
+
+const QUESTIONS = {
+  mpp: 'the µm/px that it was trained at (pass --model-mpp)',
+  classes: 'the names of its classes (pass --classes, in order)',
+};
 
 const commands = {
   info: () =>
@@ -86,8 +96,38 @@ const commands = {
     if (architecture && 'head' in model.card) model.card.head.architecture = architecture;
   },
 
+  /** The given files are a published model's. Returns warnings. */
+  async usePublishedModel({
+    name,
+    source,
+    answers,
+  }: {
+    name: string;
+    source?: Source;
+    answers: Answers;
+  }) {
+    // A linked file may come under the name of what it links to.
+    const files = ((await givenFiles()) as File[]).map(
+      (file, at) => new File([file], window.given[at].name),
+    );
+    const published = await readPublished(
+      isBundledName(name) ? `${name} (folder)` : name,
+      files,
+      source,
+    );
+    const lacking = listQuestions(published, answers).map((field) => QUESTIONS[field]);
+    if (lacking.length > 0)
+      throw new FileError(name, `its config does not give ${lacking.join(' or ')}.`);
+    const made = await inWorker((api) => api.makePublishedModel(published, answers));
+    model = made.model;
+    return made.warnings;
+  },
+
+  check: (knownAnswer: Entry['knownAnswer']) => checkOnPurple(model, knownAnswer),
+
   async run(options: RunOptions) {
-    const { file, ...result } = await runOnInput(model, options);
+    const [input] = await givenFiles();
+    const { file, ...result } = await runOnInput(input, model, options);
     output = file;
     return result;
   },

@@ -11,6 +11,7 @@ import { FileError } from '../slide/file-error';
 import { parseNumber } from '../slide/numbers';
 import { MPP_RANGE } from '../slide/slide';
 import { withBatchPage } from './batch-page';
+import { checkCommand } from './check-command';
 import { APP_FOLDER } from './paths';
 import type { RegionOptions } from './region';
 import { printFailure, printResult, printWarnings } from './report';
@@ -49,6 +50,14 @@ const timeOption = new Option('--t <n>', 'the time point, counted from 0').argPa
 const mppOption = new Option('--mpp <µm>', "the pixel size, in place of the file's").argParser(
   numberIn(MPP_RANGE.min, MPP_RANGE.max, 'number'),
 );
+const modelMppOption = new Option(
+  '--model-mpp <µm>',
+  'the pixel size that a published model works at',
+).argParser(numberIn(MPP_RANGE.min, MPP_RANGE.max, 'number'));
+const stagesOption = new Option(
+  '--stages <n>',
+  "where a ResNet encoder stops; CLAM's is 3",
+).argParser(whole(1, 4));
 const patchSizeOption = new Option(
   '--patch-size <px>',
   "the side of a file's patches, at level 0",
@@ -114,7 +123,7 @@ program
   .description('run a model, and print one line of JSON per input')
   .argument(
     '<model>',
-    'a bundled name, a trained model, a card, a folder with card.json, or a checkpoint or ONNX head',
+    'a bundled name, hf:owner/name, a trained model, a card, a folder with card.json or config.json, or a checkpoint or ONNX head',
   )
   .argument('<inputs...>', 'slides or feature files')
   .requiredOption('--out <path>', `a folder, or a file ending in ${RUN_EXTENSIONS.join(', ')}`)
@@ -140,7 +149,16 @@ program
   .option('--slices', "take a stack's slices, or a feature file's rows, as a chain")
   .addOption(sliceOption)
   .addOption(timeOption)
+  .addOption(modelMppOption)
+  .option('--classes <names>', "a published classifier's classes, in order and with commas between")
+  .addOption(stagesOption)
   .action(runCommand);
+
+program
+  .command('check-models')
+  .description('download published models, and compare them with their known answers')
+  .argument('[names...]', 'as owner/name; unless given, the whole catalogue')
+  .action(checkCommand);
 
 const ranged = (key: keyof typeof TRAINING_RANGES): ((text: string) => number) => {
   const range = TRAINING_RANGES[key];
@@ -160,8 +178,10 @@ program
   .requiredOption('--out <path>', 'a folder for the model or, with an extension, one file')
   .option(
     '--features <source>',
-    'for slides: encoder, nuclei, nuclei:counts, or the card of your own encoder',
+    'for slides: a bundled encoder, nuclei, nuclei:counts, hf:owner/name, or the card or folder of an encoder',
   )
+  .addOption(modelMppOption)
+  .addOption(stagesOption)
   .addOption(mppOption)
   .option('--folds <n>', '', ranged('folds'), DEFAULT_TRAINING.folds)
   .option('--seed <n>', '', ranged('seed'), DEFAULT_TRAINING.seed)

@@ -1,32 +1,16 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { featureExtensionOf, overlayExtensionOf, stemOf } from '../objects/formats/extensions';
+import { basename, join } from 'node:path';
+import {
+  featureExtensionOf,
+  isFeatureExtension,
+  overlayExtensionOf,
+  stemOf,
+} from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
-import { type BatchPage, withBatchPage } from './batch-page';
-import { statInput } from './paths';
+import { withBatchPage } from './batch-page';
 import { printFailure, printResult, printWarnings } from './report';
 import type { RunOptions } from './run-page';
-
-const WEIGHTS = /\.(onnx|data|safetensors|pt|pth|ckpt)$/i;
-
-export async function useModel(
-  page: BatchPage,
-  model: string,
-  architecture?: string,
-): Promise<void> {
-  const stats = existsSync(model) ? statInput(model) : undefined;
-  const card = stats?.isDirectory() ? join(model, 'card.json') : model;
-  // A folder of results may well be called `nuclei`.
-  if (!existsSync(card)) return page.call('useBundledModel', [], model);
-  const beside = readdirSync(dirname(card), { withFileTypes: true }).filter(
-    (entry) => !entry.isDirectory() && WEIGHTS.test(entry.name),
-  );
-  return page.call(
-    'useGivenModel',
-    [card, ...beside.map(({ name }) => join(dirname(card), name))],
-    architecture,
-  );
-}
+import type { ModelFlags } from './use-model';
+import { useModel } from './use-model';
 
 const findExtension = (path: string): RunOptions['extension'] | undefined =>
   featureExtensionOf(path) ?? overlayExtensionOf(path);
@@ -51,26 +35,27 @@ export async function runCommand(
   {
     out,
     arch,
+    modelMpp,
+    classes,
+    stages,
     format,
     ...options
-  }: Omit<RunOptions, 'extension'> & { out: string; arch?: string; format?: string },
+  }: Omit<RunOptions, 'extension'> & ModelFlags & { out: string; format?: string },
 ): Promise<void> {
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
   const outputs = outputPaths(inputs, out, extension);
   await withBatchPage(async (page) => {
-    await useModel(page, model, arch);
+    const load = (): Promise<string[]> =>
+      useModel(page, model, { arch, modelMpp, classes, stages }, isFeatureExtension(extension));
+    printWarnings(await load());
     for (const [index, input] of inputs.entries()) {
-      if (await page.recover()) await useModel(page, model, arch);
+      if (await page.recover()) await load();
       const started = performance.now();
       try {
-        const { warnings, objects, backend, prediction, confidence } = await page.call(
-          'run',
-          [input],
-          {
-            ...options,
-            extension,
-          },
-        );
+        const { warnings, objects, backend, ...findings } = await page.call('run', [input], {
+          ...options,
+          extension,
+        });
         await page.saveOutput(outputs[index]);
         printWarnings(warnings);
         printResult({
@@ -78,8 +63,8 @@ export async function runCommand(
           objects,
           backend,
           seconds: Math.round(performance.now() - started) / 1000,
-          prediction,
-          confidence,
+          ...findings,
+          warnings: warnings.length > 0 ? warnings : undefined,
         });
       } catch (error) {
         printFailure(error);

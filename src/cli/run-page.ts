@@ -1,5 +1,7 @@
 /** The page half of `coverslip run`. */
 
+import { measureClasses } from '../analyses/classifier/class-areas';
+import { DOUBTS, findDoubt, findVerdict } from '../analyses/heatmap/verdict';
 import type { Subject } from '../analyses/plan';
 import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
 import { describeProvenance } from '../analyses/provenance';
@@ -9,11 +11,12 @@ import type { FeatureFile } from '../mil/bag';
 import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
-import { isBagCard } from '../nn/model';
+import { describeCondition, isBagCard, pixelNetworkOf } from '../nn/model';
 import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
 import { isFeatureExtension } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
+import type { FileRef } from '../slide/file-ref';
 import type { Frame } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
 import type { RunSettings } from '../storage/run';
@@ -21,7 +24,6 @@ import { DEFAULT_SETTINGS } from '../storage/run';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
-import { givenFiles } from './given-files';
 import { damageWarnings, listNotes } from './page-slides';
 
 function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions): Subject {
@@ -33,9 +35,11 @@ function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions)
   return { ...subject, frame, isStack };
 }
 
-export async function runOnInput(model: Model, options: RunOptions) {
-  const { extension, backend, mask, attention, fast } = options;
-  const [input] = await givenFiles();
+export async function runOnInput(input: FileRef, model: Model, options: RunOptions) {
+  const { backend, mask, attention, fast } = options;
+  const isWsinfers = pixelNetworkOf(model.card)?.followsWsinfer && 'network' in model.card;
+  const extension = isWsinfers && options.extension === '.csv' ? '.wsinfer.csv' : options.extension;
+
   const isFeatures = (await inWorker((api) => api.recognise(input))) === 'features';
   const { subject } = await readSubject(input, isFeatures ? 'features' : 'slide');
   const info = 'slide' in subject ? subject.slide : undefined;
@@ -57,23 +61,38 @@ export async function runOnInput(model: Model, options: RunOptions) {
   const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
   const result = await finishJob({ ...request, wantsBag }, window.reportProgress);
   const { table, run } = attention ? withAttentionFrom(result, attention) : result;
+  const regions = result.companions?.find(({ role }) => role === 'regions')?.table ?? [];
+  const objects = [...table, ...regions];
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
   const file = await inWorker((api) =>
     wantsBag
       ? api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp)
-      : api.writeOverlay(table, extension, describeProvenance(input.name, [run]), info?.bounds),
+      : api.writeOverlay(objects, extension, describeProvenance(input.name, [run]), info?.bounds),
   );
-  const novelty =
-    (run.novelty ?? 0) > 1
-      ? [`${input.name}: this tissue is unlike what ${model.card.name} was trained on.`]
-      : [];
+  const doubt = findDoubt(run);
+  const doubts = doubt
+    ? [`${input.name}: ${DOUBTS[doubt]}`.replace('the model', model.card.name)]
+    : [];
   return {
     file,
-    objects: countObjects(table),
+    objects: countObjects(objects),
     backend: run.backend ?? 'none',
     prediction: run.prediction,
+    condition: describeCondition(run.card),
+    verdict: findVerdict(run),
+    regions: run.regionCount,
+    classes:
+      'outlinesClasses' in run.card
+        ? Object.fromEntries(
+            measureClasses(table, run.mpp).map(({ name, share, areaUm2 }) => [
+              name,
+              { share, area_mm2: areaUm2 && areaUm2 / 1e6 },
+            ]),
+          )
+        : undefined,
     confidence: run.confidence,
-    warnings: [...novelty, ...listNotes(info), ...damageWarnings(input.name, run.damaged)],
+    unfamiliar: run.novelty === undefined ? undefined : run.novelty > 1,
+    warnings: [...doubts, ...listNotes(info), ...damageWarnings(input.name, run.damaged)],
   };
 }
 

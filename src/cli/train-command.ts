@@ -10,12 +10,14 @@ import { readZip } from '../slide/zip';
 import { type BatchPage, withBatchPage } from './batch-page';
 import { statInput } from './paths';
 import { printResult, printWarnings } from './report';
-import { useModel } from './run-command';
 import type { TrainOptions } from './train-page';
+import type { ModelFlags } from './use-model';
+import { isBundled, useModel } from './use-model';
 
 interface Flags
   extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit' | 'isBalanced'>>,
-    Pick<TrainOptions, 'features' | 'mpp'> {
+    Pick<TrainOptions, 'features' | 'mpp'>,
+    Pick<ModelFlags, 'modelMpp' | 'stages'> {
   out: string;
   arch: string;
   balance: boolean;
@@ -54,6 +56,8 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     predictions,
     features,
     mpp,
+    modelMpp,
+    stages,
     balance,
     ...numbers
   } = flags;
@@ -65,11 +69,8 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     isBalanced: balance,
   };
   return withBatchPage(async (page) => {
-    const usesGivenModel =
-      features !== undefined &&
-      existsSync(features) &&
-      (!statInput(features).isDirectory() || existsSync(join(features, 'card.json')));
-    if (usesGivenModel) await useModel(page, features);
+    const usesGivenModel = features !== undefined && !isBundled(features);
+    if (usesGivenModel) printWarnings(await useModel(page, features, { modelMpp, stages }, true));
     const { warnings, ...result } = await page.call('train', [folder, labels ?? []].flat(), {
       settings,
       name: stemOf(basename(out)),

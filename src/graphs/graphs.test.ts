@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { delaunayEdges } from './delaunay';
-import { latticeEdges } from './lattice';
+import { latticeEdges, listSurroundings } from './lattice';
 
 const pairs = (edges: Uint32Array) =>
   Array.from({ length: edges.length / 2 }, (_, i) =>
@@ -43,4 +43,9 @@ test("Delaunay's graph has each edge once, and joins every node to its nearest",
       });
     }),
   );
+});
+
+test('a patch stands in for its missing neighbours, and one that was moved back from the edge is found', () => {
+  const rows = listSurroundings(Float64Array.of(0, 0, 10, 0, 17, 0, 0, 10), 10);
+  expect([...rows.subarray(9, 18)]).toEqual([1, 1, 1, 0, 1, 2, 3, 1, 1]);
 });

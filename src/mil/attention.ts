@@ -2,6 +2,7 @@ import { maxIndex } from 'd3-array';
 import type { Tensor, Tensors } from '../nn/network';
 import type { Columns } from '../objects/columns';
 import { columnOf, withMeasurements } from '../objects/columns';
+import { CLASS_PROBABILITY } from '../objects/formats/extensions';
 import type { ObjectTable } from '../objects/table';
 import { NORMALISATIONS, type Normalisation } from './normalisations';
 import type { Prediction } from './prediction';
@@ -10,6 +11,8 @@ import { defaultClasses, predictionOf } from './prediction';
 export const ATTENTION_RAW = 'attention_raw';
 export const ATTENTION_WEIGHT = 'attention_weight';
 export const EVIDENCE = 'evidence';
+/** Of the last class, in one patch, from a head that is calibrated. */
+export const PROBABILITY = 'probability';
 /** What a data set says of an instance. */
 export const INSTANCE_LABEL = 'label';
 
@@ -23,6 +26,10 @@ export interface Explanation {
 export const sourceColumn = (source: string): string => `attention: ${source}`;
 export const evidenceColumn = (source: string): string => `evidence: ${source}`;
 export const probabilityColumn = (className: string): string => `probability: ${className}`;
+
+/** Such a measurement has one scale on every slide. */
+export const isProbability = (name: string): boolean =>
+  name === PROBABILITY || CLASS_PROBABILITY.test(name);
 
 /**
  * Reads a head's outputs: `logits` and `attention`, or else its first two. With a branch for each
@@ -40,6 +47,7 @@ export function explain(
     attention = second,
     heads,
     evidence,
+    probability,
   }: Partial<Record<string, Tensor>> = Object.fromEntries(outputs);
   // Rows of one score per instance, from [K, N] or from [N, K].
   const rowsOf = ({ data, dims }: Tensor): Float32Array[] => {
@@ -62,6 +70,7 @@ export function explain(
     throw new Error(`it returns ${branches.length} rows of attention for ${names.length} classes.`);
   const raw = branches[isPerClass ? maxIndex(logits.data) : 0];
   const columns = Object.fromEntries([
+    ...(probability?.data.length === count ? [[PROBABILITY, probability.data]] : []),
     [ATTENTION_RAW, raw],
     [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
     ...(evidence?.data.length === count ? [[EVIDENCE, evidence.data]] : []),

@@ -1,8 +1,11 @@
 import { group } from 'd3-array';
+import { inputSideOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
-import { type Box, boxAround, cornersOf } from '../slide/box';
+import { type Box, boxAround, boxOfSize, cornersOf, encloses, grow } from '../slide/box';
+import { resizeAsPillow } from '../slide/pillow-resize';
+import { createRaster, paste, type Raster } from '../slide/raster';
 import { downsampleOf, readRegion } from '../slide/region';
 import type { Slide } from '../slide/slide';
 
@@ -14,19 +17,29 @@ export interface Block {
   rows: number[];
   patches: Box[];
   bounds: Box;
+  /** Its square in the grid of all blocks. */
+  cell: Box;
 }
 
+/** How many patches lie along the side of one batch. */
+export const countAcross = (encoder: Encoder): number =>
+  Math.max(Math.round(Math.sqrt(BATCH_PIXELS) / inputSideOf(encoder)), 1);
+
 /** Groups neighbouring patches, so that the pixels they share are read once. */
-export function blocksOf(patches: Box[], encoder: Encoder, overlap: number): Block[] {
-  const across = Math.max(Math.round(Math.sqrt(BATCH_PIXELS) / encoder.patchSizePx), 1);
-  const groups = group(patches.keys(), (row) => {
-    const { x, y, width } = patches[row];
+export function blocksOf(patches: Box[], across: number, overlap: number): Block[] {
+  const findCell = ({ x, y, width }: Box): Box => {
     const side = across * width * (1 - overlap);
-    return `${Math.floor(x / side + 1e-6)},${Math.floor(y / side + 1e-6)}`;
+    const snap = (at: number): number => Math.floor(at / side + 1e-6) * side;
+    return { x: snap(x), y: snap(y), width: side, height: side };
+  };
+  const groups = group(patches.keys(), (row) => {
+    const { x, y } = findCell(patches[row]);
+    return `${x},${y}`;
   });
   return [...groups.values()].map((rows) => {
     const members = rows.map((row) => patches[row]);
-    return { rows, patches: members, bounds: boxAround(members.flatMap(cornersOf)) };
+    const bounds = boxAround(members.flatMap(cornersOf));
+    return { rows, patches: members, bounds, cell: findCell(members[0]) };
   });
 }
 
@@ -36,12 +49,17 @@ export interface Encoded {
   damaged: Box[];
 }
 
-export async function encodeBlock(
+/** Pixels at the network's scale, and where in them each patch lies. */
+interface Cutout {
+  pixels: Raster;
+  crops: Box[];
+}
+
+async function readTogether(
   slide: Slide,
   encoder: Encoder,
-  network: Network,
   { patches, bounds }: Block,
-): Promise<Encoded> {
+): Promise<Cutout> {
   const downsample = downsampleOf(slide, encoder);
   const size = encoder.patchSizePx;
   const crops = patches.map(({ x, y }) => ({
@@ -51,7 +69,41 @@ export async function encodeBlock(
     height: size,
   }));
   const { width, height } = boxAround(crops.flatMap(cornersOf));
-  const pixels = await readRegion(slide, { ...bounds, width, height, scale: { downsample } });
+  const isJutting = !encloses(grow(boxOfSize(slide), downsample), bounds);
+  const padding = isJutting ? ({ mode: 'symmetric' } as const) : undefined;
+  return {
+    crops,
+    pixels: await readRegion(slide, { ...bounds, width, height, scale: { downsample }, padding }),
+  };
+}
+
+/** As the tools that published models come from: each patch alone, from level 0, and black past the slide's edge. */
+async function readApart(
+  slide: Slide,
+  { toPx, filter }: NonNullable<Encoder['resize']>,
+  { patches }: Block,
+): Promise<Cutout> {
+  const pixels = createRaster(toPx, toPx * patches.length);
+  const crops = patches.map((_, at) => ({ x: 0, y: at * toPx, width: toPx, height: toPx }));
+  const damaged: Box[] = [];
+  for (const [at, patch] of patches.entries()) {
+    const padding = { mode: 'constant', color: [0, 0, 0] } as const;
+    const read = await readRegion(slide, { ...patch, scale: { downsample: 1 }, padding });
+    paste(pixels, resizeAsPillow(read, toPx, filter), 0, crops[at].y);
+    damaged.push(...(read.damaged ?? []));
+  }
+  return { crops, pixels: { ...pixels, damaged } };
+}
+
+export async function encodeBlock(
+  slide: Slide,
+  encoder: Encoder,
+  network: Network,
+  block: Block,
+): Promise<Encoded> {
+  const { pixels, crops } = await (encoder.resize
+    ? readApart(slide, encoder.resize, block)
+    : readTogether(slide, encoder, block));
   const features = poolFeatures(await network.run([toInput(pixels, crops, encoder)]), encoder);
   return { features, damaged: pixels.damaged ?? [] };
 }

@@ -9,7 +9,7 @@ const weights = import.meta.glob<string>('/models/*/*.{onnx,data,safetensors,pt,
 });
 
 /** The first of a kind is the one that its button starts with. */
-const isFirst = (path: string): boolean => /\/(breast-idc|nuclei|quality)\/card/.test(path);
+const isFirst = (path: string): boolean => /\/(tumour|nuclei|quality)\/card/.test(path);
 
 /** Every folder of `models/` that holds a card. Weights are fetched only when a model runs. */
 export const BUNDLED_MODELS: Model[] = Object.entries(cards)

@@ -5,6 +5,21 @@ import { stainTarget, triple } from './stain-target';
 
 const share = z.number().min(0).max(1);
 
+/** What a state dict cannot tell of its network. */
+const recipe = z.strictObject({
+  family: z.enum(['resnet', 'inception', 'vit']),
+  /** Set to end with the classifier, and not with the features before it. */
+  hasHead: z.boolean().optional(),
+  /** Of a ResNet: how many stages to run, and whether a bottleneck's first convolution takes the stride. */
+  stages: z.int().min(1).max(4).optional(),
+  stridesFirst: z.boolean().optional(),
+  /** Of a ViT. */
+  heads: z.int().min(1).optional(),
+  epsilon: z.number().positive().optional(),
+  pooling: z.enum(['class', 'mean', 'both']).optional(),
+  antialiasesPositions: z.boolean().optional(),
+});
+
 /** A network that takes RGB patches. Its input is `(value / 255 - mean) / std`. */
 const pixelNetwork = z.strictObject({
   file: z.string(),
@@ -16,6 +31,14 @@ const pixelNetwork = z.strictObject({
   layout: z.enum(['nchw', 'nhwc']).default('nchw'),
   /** Set to have the slide's staining made like this first. */
   normalise: stainTarget.optional(),
+  /** Set if `file` is a state dict, from which the network is built. */
+  build: recipe.optional(),
+  /** Set to cut each patch from level 0 in whole pixels, and resize it as Pillow does. */
+  resize: z
+    .strictObject({ toPx: z.int().min(8).max(4096), filter: z.enum(['bilinear', 'bicubic']) })
+    .optional(),
+  /** Set to lay out patches as WSInfer does, on its own tissue mask. */
+  followsWsinfer: z.boolean().optional(),
 });
 
 export const NOT_STATED = 'not stated';
@@ -28,6 +51,9 @@ const description = {
   stain: z.string().default(NOT_STATED),
   trainingData: z.string().default(NOT_STATED),
   limits: z.string().optional(),
+  authors: z.string().optional(),
+  /** Where on Hugging Face it came from. */
+  source: z.strictObject({ id: z.string(), revision: z.string() }).optional(),
   licence: z.string().default(NOT_STATED),
   scores: z
     .array(z.strictObject({ metric: z.string(), value: z.number(), data: z.string() }))
@@ -91,6 +117,8 @@ const head = z.strictObject({
   options: headOptions.partial().optional(),
   /** The checkpoints of a cross-validation, which run beside `file`. */
   folds: z.array(z.string()).optional(),
+  /** Set if an ONNX head's second input is the rows of the 3 × 3 patches around each patch. */
+  takesNeighbours: z.boolean().optional(),
 });
 
 const encoder = pixelNetwork.extend({
@@ -122,7 +150,27 @@ const cells = z.strictObject({
   patchSizeUm: z.number().min(10).optional(),
 });
 
-const tiling = { overlap: share.max(0.9).default(0), minTissueShare: share.default(0.25) };
+const tiling = {
+  overlap: share.max(0.9).default(0),
+  minTissueShare: share.default(0.25),
+  /** Set to add patches that end at the slide's right and bottom edges, where the grid falls short of them. */
+  coversEdges: z.boolean().optional(),
+};
+
+/** Of so many unseen cases, how many got a region. */
+const tally = z.strictObject({ cases: z.int().min(1), flagged: z.int().min(0) });
+
+/** For a head that returns a calibrated `probability` for each patch: what becomes a region. */
+const finding = z.strictObject({
+  /** The regions' class. */
+  name: z.string().min(1),
+  threshold: share,
+  minAreaMm2: z.number().min(0),
+  benign: tally,
+  malignant: tally,
+  /** Unless set, the model is not right often enough to say more than where to look. */
+  givesVerdict: z.boolean().default(false),
+});
 
 const classNames = z.array(z.string().min(1)).min(2);
 
@@ -151,6 +199,7 @@ const milCard = z
       .optional(),
     /** A file that describes the training data's features, to warn of a slide that is unlike them. */
     familiarity: z.string().optional(),
+    finding: finding.optional(),
     head,
     /** A head with one logit has two classes, the negative one first. */
     classes: classNames.optional(),
@@ -185,6 +234,8 @@ const classifierCard = z.strictObject({
   int8,
   classes: classNames.optional(),
   returns: z.enum(['logits', 'probabilities']).default('logits'),
+  /** Set to end a run with the regions where each class wins. */
+  outlinesClasses: z.boolean().optional(),
   ...tiling,
 });
 
@@ -219,6 +270,7 @@ const modelCard = z.discriminatedUnion('kind', [
   segmenterCard,
 ]);
 
+export type Recipe = z.infer<typeof recipe>;
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
 export type Encoder = z.infer<typeof encoder>;
 export type HeadSpec = z.infer<typeof head>;
@@ -231,6 +283,7 @@ export type EncoderCard = z.infer<typeof encoderCard>;
 export type BagCard = MilCard | ClassifierCard | EncoderCard;
 export type EdgeRule = z.infer<typeof edgeRule>;
 export type GraphRule = z.infer<typeof graphRule>;
+export type Finding = z.infer<typeof finding>;
 export type CellFeatures = z.infer<typeof cells>;
 export type ModelCard = z.infer<typeof modelCard>;
 

@@ -4,8 +4,8 @@ import { blaming, FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { SlideInfo } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
-import type { BagCard, CellFeatures, Encoder, MilCard } from './model-card';
-import { type ModelCard, parseCard } from './model-card';
+import type { BagCard, CellFeatures, Encoder, Finding, MilCard, PixelNetwork } from './model-card';
+import { type ModelCard, NOT_STATED, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
   card: Card;
@@ -29,11 +29,23 @@ export function pixelNetworkOf(card: ModelCard): Encoder | undefined {
   return 'network' in card ? card.network : 'encoder' in card ? card.encoder : undefined;
 }
 
+export const inputSideOf = ({ resize, patchSizePx }: PixelNetwork): number =>
+  resize?.toPx ?? patchSizePx;
+
 export const int8FileOf = (card: ModelCard): string | undefined =>
   'int8' in card ? card.int8 : undefined;
 
 export const cellsOfCard = (card: ModelCard): CellFeatures | undefined =>
   card.kind === 'mil' ? card.cells : undefined;
+
+export const findingOfCard = (card: ModelCard): Finding | undefined =>
+  'finding' in card ? card.finding : undefined;
+
+/** What a slide must be for a model of one organ to mean anything: "breast H&E". */
+export function describeCondition(card: ModelCard): string | undefined {
+  if (!isBagCard(card) || card.organ === NOT_STATED || /^any\b/i.test(card.organ)) return undefined;
+  return card.stain === NOT_STATED ? card.organ : `${card.organ} ${card.stain}`;
+}
 
 export const needsPixelSize = (card: ModelCard): boolean =>
   Boolean(pixelNetworkOf(card) ?? cellsOfCard(card));

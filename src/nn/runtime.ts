@@ -4,11 +4,12 @@ import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
 import { readBytes } from '../slide/byte-source';
 import type { Bytes, FileRef } from '../slide/file-ref';
+import { readStateDict } from './checkpoints/state-dict';
 import type { Session, Way } from './fallback';
 import { openWithFallback } from './fallback';
 import { inHalfPrecision } from './half-precision';
 import type { Model } from './model';
-import { int8FileOf, pixelNetworkOf, sideFileOf } from './model';
+import { inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from './model';
 import type { Feed, Precision } from './network';
 import {
   type Backend,
@@ -158,8 +159,15 @@ export async function readNetworkOf(
   name: string,
   isFast: boolean,
 ): Promise<OnnxFiles> {
-  const [exact, twin] = [await readOnnx(files[name], files[sideFileOf(name)]), int8FileOf(card)];
-  if (!isFast || name !== pixelNetworkOf(card)?.file) return exact;
+  const exact = await readOnnx(files[name], files[sideFileOf(name)]);
+  const network = pixelNetworkOf(card);
+  if (name !== network?.file) return exact;
+  if (network.build) {
+    const { buildNetwork } = await import('./networks/build-network');
+    exact.graph = buildNetwork(readStateDict(exact.graph), network.build, inputSideOf(network));
+  }
+  if (!isFast) return exact;
+  const twin = int8FileOf(card);
   return {
     ...exact,
     fast: { int8: twin && files[twin] ? await readBytes(files[twin]) : undefined },

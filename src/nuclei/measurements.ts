@@ -1,4 +1,5 @@
-import { areaOf, centroidOf, cross, lengthOf, polygon, signedArea } from '../objects/geometry';
+import { areaOf, centroidOf, lengthOf, polygon, signedArea } from '../objects/geometry';
+import { convexHull } from '../objects/hull';
 import { boxAround, type Point } from '../slide/box';
 import type { Raster } from '../slide/raster';
 import { eosinOf, haematoxylinOf } from '../tissue/stains';
@@ -24,24 +25,6 @@ export const UNITS = new Map([
     'length',
   ].map((name): [string, string] => [name, 'µm']),
 ]);
-
-/** Andrew's monotone chain. */
-function convexHull(points: Point[]): Point[] {
-  const half = (ordered: Point[]): Point[] => {
-    const chain: Point[] = [];
-    for (const point of ordered) {
-      while (
-        chain.length > 1 &&
-        cross(chain[chain.length - 2], chain[chain.length - 1], point) <= 0
-      )
-        chain.pop();
-      chain.push(point);
-    }
-    return chain.slice(0, -1);
-  };
-  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
-  return [...half(sorted), ...half(sorted.toReversed())];
-}
 
 /** The full axes of the ellipse that has the same second moments as the ring's interior. */
 function ellipseAxes(ring: Point[], [cx, cy]: Point): [major: number, minor: number] {

@@ -64,6 +64,7 @@ const run = z.looseObject({
   frame: frameSchema.optional(),
   confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
   novelty: z.number().optional(),
+  regionCount: z.int().min(0).optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),
   cellChunks: z.array(z.string()).optional(),
@@ -89,6 +90,16 @@ const layer = z.object({
   isDrawing: z.boolean().optional(),
   isEdited: z.boolean().optional(),
   graphOf: z.string().optional(),
+  regionsOf: z.string().optional(),
+  outlining: z
+    .object({
+      measurement: z.string(),
+      threshold: z.number(),
+      minAreaPx: z.number().min(0),
+      className: z.string(),
+    })
+    .optional(),
+  reviewed: z.array(z.string()).optional(),
   tissue: packedMask.optional(),
   deletedPatches: z.array(pointSchema).optional(),
   chunkIds: z.array(z.string()).optional(),

@@ -81,6 +81,8 @@ export interface Findings {
   confidence?: { deviation: number; isHigh?: boolean };
   /** Above 1, the features are unlike the model's training data. */
   novelty?: number;
+  /** How many regions reach the threshold on the model's card. */
+  regionCount?: number;
   /** Of each class that a quality model has found. */
   areasUm2?: Record<string, number>;
 }

@@ -11,7 +11,7 @@ import type { RunSettings } from './run';
 
 export const FORMAT_VERSION = 1;
 
-export const COLOR_MAPS = ['viridis', 'inferno', 'cividis', 'blue-red'] as const;
+export const COLOR_MAPS = ['viridis', 'inferno', 'cividis', 'blue-red', 'heat'] as const;
 export type ColorMapName = (typeof COLOR_MAPS)[number];
 
 export interface LayerStyle {
@@ -33,6 +33,8 @@ export interface LayerStyle {
   isSmooth?: boolean;
   /** Set to fill patches when they are coloured by class too. */
   isFilled?: boolean;
+  /** Set to let the tissue show through where a heatmap's value is low. */
+  isClearWhenLow?: boolean;
 }
 
 export const DEFAULT_STYLE: LayerStyle = {
@@ -44,6 +46,15 @@ export const DEFAULT_STYLE: LayerStyle = {
   hiddenClasses: [],
   showEdges: false,
 };
+
+/** How a heatmap becomes regions. */
+export interface Outlining {
+  measurement: string;
+  threshold: number;
+  /** In level-0 pixels. Smaller regions are left out, and smaller holes filled. */
+  minAreaPx: number;
+  className: string;
+}
 
 export interface Layer {
   id: string;
@@ -61,6 +72,11 @@ export interface Layer {
   isDrawing?: boolean;
   /** For a graph: the layer whose instances it joins. */
   graphOf?: string;
+  /** For regions: the heatmap that they outline, and how. */
+  regionsOf?: string;
+  outlining?: Outlining;
+  /** The centres of the regions that have been ticked off. */
+  reviewed?: string[];
   /** Where it was fetched from, so that a link can name it. */
   url?: string;
   /** Set once its objects differ from what its model or its address gave. */

@@ -7,7 +7,7 @@ import { createRaster, paste } from '../slide/raster';
 import { maskOfOverview } from './find-tissue';
 import { medianFilter, otsuThreshold } from './otsu';
 import { gridTiler } from './tiler';
-import { tissuePolygons, tissueShare } from './tissue-mask';
+import { fullMask, tissuePolygons, tissueShare } from './tissue-mask';
 
 const [GLASS, PALE, STRONG] = [
   [240, 238, 240],
@@ -89,4 +89,25 @@ test('the grid is anchored at the origin, and heeds scale, overlap, tissue and s
     [120, 0],
     [120, 60],
   ]);
+});
+
+test('patches that cover the edges leave no strip, and never jut out of a slide that has room for one', () => {
+  const side = fc.integer({ min: 72, max: 700 });
+  fc.assert(
+    fc.property(side, side, (width, height) => {
+      const slide = { width, height, mpp: 1 };
+      const grid = {
+        sizePx: 96,
+        scale: { mpp: 1 },
+        overlap: 0,
+        minTissueShare: 0.25,
+        coversEdges: true,
+      };
+      const patches = gridTiler(grid)({ slide, mask: fullMask(slide), scope: null });
+      const right = Math.max(...patches.map(({ x }) => x + 96));
+      expect(right).toBeGreaterThanOrEqual(width - 6);
+      expect(right).toBeLessThanOrEqual(Math.max(width, 96));
+      expect(patches).toHaveLength(Math.ceil((width - 6) / 96) * Math.ceil((height - 6) / 96));
+    }),
+  );
 });

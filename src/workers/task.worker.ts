@@ -10,6 +10,7 @@ import { edgeTable, naturalEdges } from '../graphs/edge-table';
 import { writeFeatureFile } from '../mil/features/feature-file';
 import type { EdgeRule } from '../nn/model-card';
 import { readModelFile, writeModelFile } from '../nn/model-file';
+import type { Answers, Published } from '../nn/published/published-model';
 import { densityTable } from '../nuclei/density';
 import { extract, remove } from '../objects/edit';
 import { type Overlay, readOverlay, writeOverlay } from '../objects/formats/overlay-files';
@@ -52,6 +53,8 @@ const api = {
     (await import('../analyses/tissue/mask-files')).writeMask(mask, extension),
   readModelFile,
   writeModelFile,
+  makePublishedModel: async (published: Published, answers: Answers) =>
+    (await import('../nn/published/published-model')).makePublishedModel(published, answers),
   readTable: (file: FileRef) =>
     blaming(file.name, async () => {
       const warnings: string[] = [];

@@ -1,5 +1,8 @@
 import type { Bag, FeatureFile } from '../../mil/bag';
+import { cornersOfPatches } from '../../mil/features/layout';
+import { patchTable } from '../../objects/patch-table';
 import type { ObjectTable } from '../../objects/table';
+import type { Box } from '../../slide/box';
 import type { JobUpdate } from '../analysis';
 
 /** A bag, and the objects that stand for its rows. */
@@ -15,4 +18,13 @@ export interface Attender {
   attend(instances: Instances, isPreview?: boolean): Promise<JobUpdate>;
   /** Whether it is quick enough to run on every block, for a first look. */
   hasPreview?: boolean;
+}
+
+export function describePatches(features: Float32Array, patches: Box[]): Instances {
+  const bag = {
+    features: { data: features, dims: [patches.length, features.length / patches.length] },
+    positions: cornersOfPatches(patches),
+    footprintPx: patches[0].width,
+  };
+  return { bag, table: patchTable(patches) };
 }

@@ -1,9 +1,8 @@
-import { blocksOf, encodeBlock } from '../../mil/encode';
+import type { Block, Encoded } from '../../mil/encode';
+import { blocksOf, countAcross, encodeBlock } from '../../mil/encode';
 import { cornersOfPatches } from '../../mil/features/layout';
 import { pixelNetworkOf } from '../../nn/model';
 import type { BagCard } from '../../nn/model-card';
-import { patchTable } from '../../objects/patch-table';
-import type { Box } from '../../slide/box';
 import { blaming, FileError } from '../../slide/file-error';
 import { cachedFeatures } from '../../storage/feature-cache';
 import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint';
@@ -11,20 +10,13 @@ import { gridTiler } from '../../tissue/tiler';
 import type { JobContext, JobUpdate } from '../analysis';
 import { nearestFirst, pipelined } from '../scheduling';
 import { noTissue, openTerrain } from '../terrain';
-import type { Attender, Instances } from './attender';
+import type { Attender } from './attender';
+import { describePatches } from './attender';
 import { chooseGrid } from './grid';
+import { drawSketches } from './sketch';
 
 /** A block also waits for the cache and for its preview, and no network worker may run dry meanwhile. */
 const BLOCKS_IN_FLIGHT = 10;
-
-function describePatches(features: Float32Array, patches: Box[]): Instances {
-  const bag = {
-    features: { data: features, dims: [patches.length, features.length / patches.length] },
-    positions: cornersOfPatches(patches),
-    footprintPx: patches[0].width,
-  };
-  return { bag, table: patchTable(patches) };
-}
 
 /** Resumes by way of the feature cache, which also serves any other head on the same encoder. */
 export async function* encodePatches(
@@ -49,7 +41,7 @@ export async function* encodePatches(
       ` to fill a patch of ${Math.round(encoder.patchSizePx * encoder.mpp)} µm`,
     );
   const blocks = nearestFirst(
-    blocksOf(patches, encoder, grid.overlap),
+    blocksOf(patches, countAcross(encoder), grid.overlap),
     context.focus,
     ({ bounds }) => bounds,
   );
@@ -59,6 +51,10 @@ export async function* encodePatches(
   const total = patches.length;
   let done = 0;
   yield { replace: [], progress: { done, total }, backend: network.backend() };
+
+  const encode = (block: Block): Promise<Encoded> =>
+    blaming(encoder.file, () => encodeBlock(slide, encoder, network, block));
+  if (attender.hasPreview) yield* drawSketches(patches, grid.overlap, encode, attender);
 
   let bag = new Float32Array();
   // The first block tells the width of the features.
@@ -72,9 +68,7 @@ export async function* encodePatches(
       block.patches,
       ...(plan.frame ? [plan.frame] : []),
     ];
-    const { features, damaged } = await cachedFeatures(fingerprint, recipe, () =>
-      blaming(encoder.file, () => encodeBlock(slide, encoder, network, block)),
-    );
+    const { features, damaged } = await cachedFeatures(fingerprint, recipe, () => encode(block));
     const width = features.length / block.rows.length;
     checked ??= attender.check?.(cornersOfPatches(patches), total, width, encoder.file);
     await checked;

@@ -2,7 +2,7 @@ import { range } from 'd3-array';
 import type { Encoded } from '../../mil/encode';
 import { poolFeatures } from '../../mil/encode';
 import { chainOf } from '../../mil/features/layout';
-import { pixelNetworkOf } from '../../nn/model';
+import { inputSideOf, pixelNetworkOf } from '../../nn/model';
 import type { BagCard } from '../../nn/model-card';
 import type { Tensor } from '../../nn/network';
 import { stackRows } from '../../nn/network';
@@ -46,7 +46,7 @@ export async function* encodeSlices(
 
   const network = await loadNetwork(encoder.file);
   const weights = await weightsFingerprint(model, encoder, plan.settings);
-  const size = encoder.patchSizePx;
+  const size = inputSideOf(encoder);
   const total = stored.frames?.z ?? 1;
   const downsample = Math.max(Math.min(stored.width, stored.height) / size, 1);
   const [width, height] = [stored.width, stored.height].map((side) =>

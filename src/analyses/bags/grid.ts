@@ -14,6 +14,9 @@ export function chooseGrid(card: BagCard, network: PixelNetwork, { settings }: P
     scale: network,
     overlap: settings.overlap ?? card.overlap,
     minTissueShare: settings.minTissueShare ?? card.minTissueShare,
+    coversEdges: card.coversEdges,
+    isWhole: network.resize !== undefined,
+    goesByCentre: network.followsWsinfer && settings.minTissueShare === null,
   };
 }
 

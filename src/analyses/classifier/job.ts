@@ -9,6 +9,8 @@ import { blaming } from '../../slide/file-error';
 import type { JobUpdate } from '../analysis';
 import type { Instances } from '../bags/attender';
 import { createBagJob } from '../bags/bag-job';
+import { withRegions } from '../regions/with-regions';
+import { outlineClasses } from './class-areas';
 
 function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
   const names = card.classes ?? defaultClasses(bag.features.dims[1]);
@@ -36,7 +38,13 @@ function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
   };
 }
 
-export const classifierJob = createBagJob<ClassifierCard>(async ({ model: { card } }) => ({
+const classifyJob = createBagJob<ClassifierCard>(async ({ model: { card } }) => ({
   attend: (instances) => blaming(card.network.file, async () => classify(instances, card)),
   hasPreview: true,
 }));
+
+export const classifierJob = withRegions(classifyJob, async ({ model, plan }, patches, ground) => {
+  if (!model.card.outlinesClasses) return null;
+  const table = await outlineClasses(patches, ground, plan.mpp);
+  return { companions: [{ role: 'regions', table, style: {} }] };
+});

@@ -2,6 +2,7 @@
 
 import { sum } from 'd3-array';
 import { edgeTable, nodeTable, positionsOf } from '../../graphs/edge-table';
+import { listSurroundings } from '../../graphs/lattice';
 import type { Explanation } from '../../mil/attention';
 import {
   ATTENTION_RAW,
@@ -23,7 +24,7 @@ import { readStateDict } from '../../nn/checkpoints/state-dict';
 import type { Model } from '../../nn/model';
 import { isOnnx } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
-import type { Backend, Tensors } from '../../nn/network';
+import type { Backend, Feed, Tensors } from '../../nn/network';
 import { withMeasurements } from '../../objects/columns';
 import type { Positions } from '../../objects/positions';
 import { holdsOnly } from '../../objects/table';
@@ -55,6 +56,11 @@ export function nodeCentres(
   return positionsFor(nodes, 'a graph').map((at) => at + (isByCorners ? footprintOf(bag) / 2 : 0));
 }
 
+function feedNeighbours(bag: Bag): Feed {
+  const data = listSurroundings(positionsFor(bag, 'this model'), footprintOf(bag));
+  return { data, dims: [data.length / 9, 9] };
+}
+
 /** An ONNX head does not say whether its attention is past a softmax, but the values do. */
 const addUpToOne = (values: Float32Array): boolean =>
   values.length > 1 && values.every((value) => value >= 0) && Math.abs(sum(values) - 1) < 1e-4;
@@ -84,7 +90,8 @@ export async function loadHeads({
       : loadNetwork(files[index]));
     // A network in another worker takes its input away.
     const features = graph ? bag.features : { ...bag.features, data: bag.features.data.slice() };
-    const outputs = await network.run([features]).finally(network.release);
+    const inputs = card.head.takesNeighbours ? [features, feedNeighbours(bag)] : [features];
+    const outputs = await network.run(inputs).finally(network.release);
     const { prediction, columns } = explain(outputs, bag.features.dims[0], card.classes, 'softmax');
     const raw = columns[ATTENTION_RAW];
     const isWeights = head ? Boolean(head.architecture.attendsByWeights) : addUpToOne(raw);
@@ -149,7 +156,7 @@ export async function loadHeads({
         normalisation: isWeights ? 'none' : 'softmax',
         sources: [own, ...sources],
         confidence: trust.confidence,
-        novelty: trust.novelty,
+        novelty: outputs.get('novelty')?.data[0] ?? trust.novelty,
         isAttribution: checked[0]?.hasAttention === false,
       },
     };

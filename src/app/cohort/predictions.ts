@@ -33,7 +33,7 @@ export function exportPredictions(source: string): void {
       name,
       labels.get(name)?.patient,
       labels.get(name)?.label,
-      prediction && topClassOf(prediction)[0],
+      result?.headline ?? (prediction && topClassOf(prediction)[0]),
       ...probabilities,
       confidence?.deviation,
       verdict,

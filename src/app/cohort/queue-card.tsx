@@ -2,7 +2,7 @@ import { Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { isExplainable, titleOf } from '../../nn/model';
 import { showDialog } from '../dialogs/store';
-import { useModels } from '../models/store';
+import { listModelsFor, pickUsualModel, useModels } from '../models/store';
 import { useTask } from '../runs/task';
 import { Select } from '../widgets/select';
 import { startQueue } from './queue';
@@ -13,7 +13,9 @@ export function QueueCard(): ReactNode {
   const models = useModels((state) => state.models);
   const { settings, members } = useCohort();
   const { task } = useTask();
-  const model = models.find(({ card }) => card.name === settings.model) ?? models[0];
+  const model =
+    models.find(({ card }) => card.name === settings.model) ??
+    pickUsualModel(listModelsFor(models, 'Heatmap'));
   const canRun = task === null && members.length > 0;
   return (
     <StepCard title="Run a model">

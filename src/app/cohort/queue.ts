@@ -1,7 +1,8 @@
 /** Runs one model over all slides. Each result is a layer in its slide's own stored work. */
 
+import { writeHeadline } from '../../analyses/heatmap/verdict';
 import { getPlanKey, lacksPixelSize, makePlan, prepareJob } from '../../analyses/plan';
-import { createResultLayer } from '../../analyses/result';
+import { createCompanionLayer, createResultLayer } from '../../analyses/result';
 import type { Model } from '../../nn/model';
 import { countObjects } from '../../objects/table';
 import { FileError, messageOf } from '../../slide/file-error';
@@ -17,7 +18,7 @@ import type { BagInput } from '../../workers/extract-bags';
 import { missingPixelSize, requireFile } from '../../workers/extract-bags';
 import { fillLayer } from '../../workers/run-job';
 import { readSubject } from '../../workers/survey';
-import { findLayer, nameNewLayer, putLayer } from '../layers/store';
+import { addLayer, findLayer, nameNewLayer, putLayer } from '../layers/store';
 import { getModels } from '../models/store';
 import { useJobs } from '../runs/jobs';
 import { runTask } from '../runs/task';
@@ -34,7 +35,7 @@ import {
 const SAVE_EVERY_MS = 10_000;
 
 /** The slide was opened while the queue was at it, and its unfinished layer may have been worked on. */
-function putBesideEdits(layer: Layer): void {
+function putBesideEdits(layer: Layer, regions: Layer[]): void {
   const shown = findLayer(layer.id);
   const isTaken = shown?.isEdited || layer.id in useJobs.getState().jobs;
   const id = isTaken ? crypto.randomUUID() : layer.id;
@@ -44,6 +45,7 @@ function putBesideEdits(layer: Layer): void {
     name: isTaken ? nameNewLayer(layer.name) : layer.name,
     style: shown?.style ?? layer.style,
   });
+  for (const each of regions) addLayer({ ...each, regionsOf: id });
 }
 
 function createRecord({ name, fingerprint }: BagInput, file: FileRef): SlideRecord {
@@ -84,23 +86,29 @@ async function analyseMember(
   if (!layer.run?.isComplete) {
     const request = prepareJob(plan, { input: file, model, library: getModels(), layers });
     let savedAt = performance.now();
-    for await (const { table, run, tissue } of fillLayer(layer, request, signal)) {
+    for await (const { table, run, tissue, companions = [] } of fillLayer(layer, request, signal)) {
       layer = { ...layer, table, run, tissue };
       onShare(run.progress.done / (run.progress.total || 1));
       if (!run.isComplete && performance.now() - savedAt < SAVE_EVERY_MS) continue;
+      const regions = companions
+        .filter(({ role }) => role === 'regions' && run.isComplete)
+        .map((companion) => createCompanionLayer(layer, companion, others));
       // An open slide saves its own layers.
       if (useSession.getState().slide?.fingerprint !== fingerprint)
-        await store.save(record, [...others, layer]);
-      else if (run.isComplete) putBesideEdits(layer);
+        await store.save(record, [...others, layer, ...regions]);
+      else if (run.isComplete) putBesideEdits(layer, regions);
       savedAt = performance.now();
     }
   }
-  const { prediction, sources, confidence, novelty } = layer.run as Run;
+  const run = layer.run as Run;
+  const { prediction, sources, confidence, novelty, regionCount } = run;
   return {
     prediction: sources?.[0].prediction ?? prediction,
     sources,
     confidence,
     novelty,
+    regionCount,
+    headline: writeHeadline(run),
     objects: countObjects(layer.table),
   };
 }

@@ -3,10 +3,12 @@ import type { ReactNode } from 'react';
 import { useState } from 'react';
 import { OWN_SOURCE } from '../../mil/attention-sources';
 import { topClassOf } from '../../mil/prediction';
+import { describeCondition } from '../../nn/model';
 import { counted } from '../../slide/names';
 import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatPercent } from '../format';
+import { useModels } from '../models/store';
 import { openFiles } from '../opening/open-files';
 import { BlobImage } from '../widgets/blob-image';
 import { IconButton } from '../widgets/icon-button';
@@ -49,7 +51,8 @@ function ResultCells({
   return (
     <>
       <td>
-        {name !== undefined && (
+        {result?.headline}
+        {name !== undefined && !result?.headline && (
           <>
             {name} <span className="muted">{formatPercent(probability ?? 0)}</span>{' '}
           </>
@@ -75,6 +78,8 @@ export function SlideTable(): ReactNode {
   // A slide that only counts as its own patient has that in brackets.
   const findPatient = ({ name }: Member): string | undefined =>
     labels.get(name)?.patient.replace(/^\(.*\)$/, '');
+  const card = useModels(({ models }) => models.find(({ card }) => card.name === model)?.card);
+  const condition = card && describeCondition(card);
   const hasPatients = members.some(findPatient);
   const [source, setSource] = useState(OWN_SOURCE);
   const [shown, setShown] = useState(PAGE);
@@ -140,7 +145,7 @@ export function SlideTable(): ReactNode {
             <th>Slide</th>
             {hasPatients && <th>Patient</th>}
             {labels.size > 0 && <th>Label</th>}
-            <th>Result</th>
+            <th>Result{condition && `, if ${condition}`}</th>
             <th>Status</th>
             <td />
           </tr>

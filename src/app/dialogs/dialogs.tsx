@@ -20,6 +20,8 @@ import { useDialog } from './store';
 
 const CaseReport = lazy(() => import('../export/case-report'));
 const BenchmarkDialog = lazy(() => import('../runs/benchmark-dialog'));
+const CatalogueDialog = lazy(() => import('../published/catalogue-dialog'));
+const PublishedDialog = lazy(() => import('../published/published-dialog'));
 const ShapDialog = lazy(() => import('../heatmap/shap-dialog'));
 
 function ShortcutSheet(): ReactNode {
@@ -34,7 +36,7 @@ function ShortcutSheet(): ReactNode {
   );
 }
 
-export function Dialogs(): ReactNode {
+function OpenDialog(): ReactNode {
   const dialog = useDialog((state) => state.dialog);
   const slide = useSession((state) => state.slide);
   switch (dialog?.name) {
@@ -47,27 +49,17 @@ export function Dialogs(): ReactNode {
     case 'region':
       return slide && <RegionDialog slide={slide} />;
     case 'shap':
-      return (
-        <Suspense>
-          <ShapDialog request={dialog} />
-        </Suspense>
-      );
+      return <ShapDialog request={dialog} />;
     case 'patch-size':
       return <PatchSizeDialog {...dialog} />;
     case 'report':
-      return (
-        slide && (
-          <Suspense>
-            <CaseReport slide={slide} />
-          </Suspense>
-        )
-      );
+      return slide && <CaseReport slide={slide} />;
     case 'benchmark':
-      return (
-        <Suspense>
-          <BenchmarkDialog />
-        </Suspense>
-      );
+      return <BenchmarkDialog />;
+    case 'catalogue':
+      return <CatalogueDialog />;
+    case 'published':
+      return <PublishedDialog published={dialog.published} runsAtOnce={dialog.runsAtOnce} />;
     case 'picture':
       return <PictureDialog file={dialog.file} />;
     case 'link':
@@ -88,3 +80,9 @@ export function Dialogs(): ReactNode {
       return null;
   }
 }
+
+export const Dialogs = (): ReactNode => (
+  <Suspense>
+    <OpenDialog />
+  </Suspense>
+);

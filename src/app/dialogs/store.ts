@@ -1,6 +1,7 @@
 import { create } from 'zustand';
 import type { Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
+import type { Published } from '../../nn/published/published-model';
 import type { FileRef } from '../../slide/file-ref';
 import type { Layer } from '../../storage/work';
 import type { CheckpointSummary, NetworkSummary } from '../../workers/inspect';
@@ -19,11 +20,22 @@ export type Dialog =
     }
   | { name: 'network'; network: NetworkSummary }
   | { name: 'model'; card: Model['card'] }
+  | { name: 'published'; published: Published; runsAtOnce: boolean }
   | { name: 'picture'; file: FileRef }
   | { name: 'link'; link: Link }
   | { name: 'patch-size'; file: FileRef; layerId: string }
   | { name: 'shap'; model: Model<MilCard>; of: { layer: Layer; row?: number } | 'cohort' }
-  | { name: 'open-url' | 'storage' | 'shortcuts' | 'details' | 'region' | 'report' | 'benchmark' };
+  | {
+      name:
+        | 'open-url'
+        | 'storage'
+        | 'shortcuts'
+        | 'details'
+        | 'region'
+        | 'report'
+        | 'benchmark'
+        | 'catalogue';
+    };
 
 const store = create<{ dialog: Dialog | null }>(() => ({ dialog: null }));
 

@@ -1,4 +1,5 @@
 import { listDeletedPatches } from '../../analyses/bags/kept-edits';
+import { measureRegion } from '../../analyses/regions/outline';
 import { findAnalysis } from '../../analyses/registry';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
@@ -12,7 +13,8 @@ import type { ObjectTable, Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
 import { commitLayer, findLayer, getLayers, rewriteHistory, updateLayer } from '../layers/store';
-import { notify } from '../notices/store';
+import { notify, reportError } from '../notices/store';
+import { remeasureRegion, renewRegions } from '../regions/actions';
 import { useJobs } from '../runs/jobs';
 import { select, useSelection } from '../selection/store';
 import { getFrame, getMpp, updateRecord } from '../session/store';
@@ -25,16 +27,18 @@ function measureSize(geometry: Geometry, mpp: number | null): Record<string, num
     : { length };
 }
 
-/** Drawings are measured again. A model's results cannot be: its layer says that they are off. */
+/** Drawings and regions are measured again. A model's results cannot be: its layer says that they are off. */
 export function setPixelSize(mpp: number): void {
   if (mpp === getMpp()) return;
   updateRecord({ mpp });
-  const remeasure = (table: ObjectTable): ObjectTable =>
-    patch(table, query(table), (object) => ({
-      ...object,
-      measurements: measureSize(object.geometry, mpp),
-    }));
-  for (const { id, table } of getLayers().filter(({ isDrawing }) => isDrawing)) {
+  for (const { id, table, isDrawing, regionsOf } of getLayers()) {
+    if (!isDrawing && !regionsOf) continue;
+    const measure = isDrawing ? measureSize : measureRegion;
+    const remeasure = (objects: ObjectTable): ObjectTable =>
+      patch(objects, query(objects), (object) => ({
+        ...object,
+        measurements: { ...object.measurements, ...measure(object.geometry, mpp) },
+      }));
     rewriteHistory(id, remeasure);
     updateLayer(id, { table: remeasure(table) });
   }
@@ -85,6 +89,7 @@ function editSelection(change: (layer: Layer, objects: Selection) => Partial<Lay
   commitLayer(layer.id, edited);
   const kept = useSelection.getState().selection;
   if (kept) select(edited, kept.objects);
+  void renewRegions(layer.id).catch(reportError);
   void remeasureAround(edited, [...selection.objects.keys()]);
 }
 
@@ -118,11 +123,13 @@ export async function reshapeSelection(shape: Geometry): Promise<void> {
 
   if (useSelection.getState().selection !== selection) return;
   const mpp = getMpp();
+  const layer = selection && findLayer(selection.layerId);
   patchSelection(({ measurements = {}, extras }) => {
     const isPolygon = mpp !== null && geometry[0].role === 'outline';
     const fresh = {
       ...(isPolygon && measureShape(geometry[0].points, mpp)),
       ...measureSize(geometry, mpp),
+      ...(layer && remeasureRegion(layer, geometry)),
     };
     const updated = Object.entries(fresh).filter(([name]) => name in measurements);
     return {

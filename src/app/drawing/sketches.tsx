@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
-import { geometryAt } from '../../objects/chunk';
+import { geometryAt, objectAt } from '../../objects/chunk';
 import { extract } from '../../objects/edit';
 import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
 import { query } from '../../objects/query';
@@ -9,6 +9,7 @@ import { TOOLS } from '../../viewer/drawing/tools';
 import { formatArea, formatCount, formatLength } from '../format';
 import { getAppearance } from '../layers/appearance';
 import { useLayers } from '../layers/store';
+import { listRegions, useRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { selectMpp, useSession } from '../session/store';
 import { editableGeometry } from '../stage/hit-test';
@@ -68,8 +69,9 @@ function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
     () =>
       layers
         .filter(
-          ({ style, table }) =>
+          ({ style, table, regionsOf }) =>
             style.visible &&
+            !regionsOf &&
             countObjects(table) <= MOST_CAPTIONED &&
             holdsOnly(table, 'annotation'),
         )
@@ -87,6 +89,19 @@ function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
     [layers, mpp, frame],
   );
   return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
+}
+
+/** The region that is under review stands out from its neighbours. */
+function CurrentRegion({ camera }: { camera: Camera }): ReactNode {
+  const current = useRegions((state) => state.current);
+  const layer = useLayers(({ layers }) => layers.find(({ id }) => id === current?.layerId));
+  const region = useMemo(() => {
+    const place = layer?.style.visible && current && listRegions(layer.table)[current.index];
+    return place && objectAt(place.chunk, place.row);
+  }, [layer, current]);
+  return (
+    region && <Caption camera={camera} geometry={region.geometry} text={region.texts?.name ?? ''} />
+  );
 }
 
 /** Whether the keyboard was used since the pointer last was. */
@@ -136,6 +151,7 @@ export function Sketches(): ReactNode {
       <path className="handle-rims" d={handles} />
       <path className="handles" d={handles} />
       {!overlaysHidden && <DrawingCaptions camera={camera} />}
+      {!overlaysHidden && <CurrentRegion camera={camera} />}
       {inHand && inHand[0].role !== 'points' && (
         <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
       )}

@@ -9,7 +9,7 @@ import { download } from '../browser-files';
 import { useEdges } from '../graphs/edges';
 import { attentionJson } from '../heatmap/attention';
 import { getAppearance } from '../layers/appearance';
-import { useLayers } from '../layers/store';
+import { findLayer, useLayers } from '../layers/store';
 import { whileBusy } from '../notices/store';
 import { useSession } from '../session/store';
 
@@ -36,10 +36,11 @@ export function exportLayers(
       ...(onlyShown ? extract(query(layer.table, getAppearance(layer))) : layer.table),
       ...((withEdges && layer.style.showEdges && edges[layer.id]?.table) || []),
     ];
-    const provenance = describeProvenance(
-      slideName,
-      layers.flatMap(({ run }) => run ?? []),
-    );
+    const provenance = describeProvenance(slideName, [
+      ...new Set(
+        layers.flatMap(({ run, regionsOf = '' }) => run ?? findLayer(regionsOf)?.run ?? []),
+      ),
+    ]);
     const parts = splitTable(layers.flatMap(takeObjects), inParts ? OBJECTS_PER_PART : Infinity);
     for (const [index, part] of parts.entries()) {
       const suffix = parts.length > 1 ? `-part-${index + 1}-of-${parts.length}` : '';

@@ -1,6 +1,8 @@
 import { findAnalysis } from '../../analyses/registry';
 import { counted } from '../../slide/names';
-import { useLayers } from '../layers/store';
+import { ClassifierReport } from '../classifier/classifier-report';
+import { findRegions, useLayers } from '../layers/store';
+import { RegionList, RegionTotals } from '../regions/region-list';
 import { OutOfDateNote } from '../runs/run-status';
 import './case-report.css';
 import { Printer } from 'lucide-react';
@@ -28,6 +30,7 @@ import { drawFigure } from './figure';
 
 /** Fewer for two side by side, so that their legends print large enough to read. */
 const OVERVIEW_PX = [1400, 950];
+const REGIONS_LISTED = 4;
 
 function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNode {
   const total = countObjects(table);
@@ -68,6 +71,7 @@ function describeMethod({ run, isEdited }: Layer): string {
     settings.isFast && 'fast mode',
     damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
+    card.source && `revision ${card.source.revision.slice(0, 12)}`,
     run.weights && `weights ${run.weights.slice(0, 12)}`,
   ]
     .filter(Boolean)
@@ -89,10 +93,12 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
     };
     return ['Heatmap', 'Nuclei', 'Quality'].map(findLatest);
   }, [all]);
+  const Summary = heatmap?.run && 'network' in heatmap.run.card ? ClassifierReport : undefined;
+  const regions = heatmap && findRegions(heatmap, all);
   const { width, height } = slide.info;
   const overviews = useLoaded(
     useCallback(() => {
-      const shown = [heatmap ?? quality ?? []].flat();
+      const shown = [heatmap ?? quality ?? [], regions ?? []].flat();
       // A slide that is not wide leaves room to show its tissue bare as well.
       const pictures = shown.length > 0 && width < 1.2 * height ? [[], shown] : [shown];
       return Promise.all(
@@ -100,7 +106,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
           drawFigure(layers, { scope: 'slide', withSlide: true }, OVERVIEW_PX[pictures.length - 1]),
         ),
       );
-    }, [heatmap, quality, width, height]),
+    }, [heatmap, regions, quality, width, height]),
   );
   const made = [heatmap, nuclei, quality].filter((layer) => layer !== undefined);
   return (
@@ -119,11 +125,19 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
         <div className="pair">
           <div className="stack">
             {heatmap?.run?.prediction ? (
-              <PredictionReport run={heatmap.run} />
+              <PredictionReport layer={heatmap} run={heatmap.run} />
+            ) : Summary && heatmap?.run ? (
+              <Summary layer={heatmap} run={heatmap.run} />
             ) : (
               <p className="muted">No prediction was made.</p>
             )}
-            {heatmap?.style.colorBy && (
+            {heatmap && regions && (
+              <>
+                {regions.outlining && <RegionTotals heatmap={heatmap} regions={regions} />}
+                <RegionList regions={regions} most={REGIONS_LISTED} />
+              </>
+            )}
+            {heatmap?.style.colorBy && !regions && (
               <TopPatches table={heatmap.table} measurement={heatmap.style.colorBy} />
             )}
           </div>

@@ -1,7 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import type { FeatureExtension, OverlayExtension } from '../../objects/formats/extensions';
-import { isFeatureExtension, overlayExtensionOf } from '../../objects/formats/extensions';
-import { countObjects } from '../../objects/table';
+import {
+  CLASS_PROBABILITY,
+  isFeatureExtension,
+  overlayExtensionOf,
+} from '../../objects/formats/extensions';
+import { columnNames, countObjects } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { exportFeatures, hasFeatures } from '../features/actions';
 import { formatCount } from '../format';
@@ -26,6 +30,11 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
   ['.geojson', 'GeoJSON for QuPath', QUPATH_ADVICE],
   ['.geojson.gz', 'GeoJSON for QuPath, compressed', QUPATH_ADVICE],
   ['.csv', 'Measurements (CSV)', 'One row per object, without its outline.'],
+  [
+    '.wsinfer.csv',
+    'Patches for WSInfer (CSV)',
+    "A classifier's patches, with each class's probability.",
+  ],
   ['.db', 'TIAToolbox store', "Opens with TIAToolbox's SQLiteStore and in its viewer."],
   ['figure', 'Figure (PNG)', 'A picture with a legend and a scale bar.'],
   [
@@ -49,6 +58,8 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
 
 function suits(format: Format, layer: Layer): boolean {
   if (format === 'attention') return layer.run?.normalisation !== undefined;
+  if (format === '.wsinfer.csv')
+    return columnNames(layer.table, 'measurements').some((name) => CLASS_PROBABILITY.test(name));
   return !isFeatureExtension(format) || hasFeatures(layer);
 }
 
@@ -57,9 +68,9 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   const layers = useLayers((state) => state.layers);
   const [chosenIds, setChosenIds] = useState(() =>
     layers
-      .filter(({ id, style, graphOf, isTransient }) =>
+      .filter(({ id, style, graphOf, regionsOf, isTransient }) =>
         layerId
-          ? id === layerId
+          ? id === layerId || regionsOf === layerId
           : style.visible &&
             !graphOf &&
             !isTransient &&

@@ -5,11 +5,12 @@ import { classesOf } from '../../objects/table';
 import { boxOfSize, intersect } from '../../slide/box';
 import type { Layer } from '../../storage/work';
 import { viewBounds } from '../../viewer/camera';
-import { colorScaleOf } from '../../viewer/color-maps';
+import { veilScaleOf } from '../../viewer/color-maps';
 import { drawArea, withCaption } from '../../viewer/figure';
 import { download } from '../browser-files';
 import { formatCount, formatLength, formatMeasurement, legendLabel, roundLength } from '../format';
-import { getAppearance, listDrawnLayers } from '../layers/appearance';
+import { getAppearance } from '../layers/appearance';
+import { listDrawnLayers } from '../layers/drawn-layers';
 import { whileBusy } from '../notices/store';
 import { getMpp, useSession } from '../session/store';
 import { useView } from '../stage/view';
@@ -58,7 +59,7 @@ export async function drawFigure(
         .join(', '),
       low: formatMeasurement(measurement, range[0]),
       high: formatMeasurement(measurement, range[1]),
-      colorAt: colorScaleOf(top.style),
+      colorAt: veilScaleOf(top.style),
     },
     classes: classesOf(
       shown.flatMap(({ table, style }) => (style.colorBy === null ? table : [])),

@@ -20,6 +20,8 @@ import { allRows, columnNames } from '../../objects/table';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { getLayers, restyle, rewriteHistory, updateLayer } from '../layers/store';
+import { reportError } from '../notices/store';
+import { renewRegions } from '../regions/actions';
 
 function rework(
   { id, table, style }: Layer,
@@ -29,6 +31,7 @@ function rework(
 ): void {
   rewriteHistory(id, change);
   updateLayer(id, { table: change(table), run, style: { ...style, colorBy } });
+  void renewRegions(id).catch(reportError);
 }
 
 export function normaliseAttention(layer: Layer, run: Run, normalisation: Normalisation): void {

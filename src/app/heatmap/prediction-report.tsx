@@ -1,8 +1,15 @@
 import type { ReactNode } from 'react';
+import type { Doubt } from '../../analyses/heatmap/verdict';
+import { DOUBTS, findDoubt, writeHeadline } from '../../analyses/heatmap/verdict';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import { describeCondition, findingOfCard } from '../../nn/model';
+import type { Finding } from '../../nn/model-card';
 import { NOT_STATED } from '../../nn/model-card';
+import { countObjects } from '../../objects/table';
 import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
 import { formatNumber, formatPercent } from '../format';
+import { findRegions, useLayers } from '../layers/store';
 import { startSearch } from '../search/store';
 import { shownSource } from './attention';
 
@@ -22,38 +29,101 @@ function Confidence({ run }: { run: Run }): ReactNode {
   );
 }
 
-export function PredictionReport({ run }: { run: Run }): ReactNode {
-  const { card, prediction, novelty = 0 } = run;
-  if (!prediction) return null;
-  const ranked = Object.entries(prediction).sort(([, a], [, b]) => b - a);
-  const [[name, probability], ...others] = ranked;
+function DoubtNote({ doubt }: { doubt: Doubt }): ReactNode {
+  return (
+    <p className="caution" role="status">
+      Do not rely on this map: {DOUBTS[doubt]}{' '}
+      {doubt === 'unfamiliar' && (
+        <button type="button" className="link" onClick={startSearch}>
+          Search by example instead
+        </button>
+      )}
+    </p>
+  );
+}
+
+/** In words, and beside how often the model has been wrong. */
+function FindingReport({
+  layer,
+  run,
+  finding,
+}: {
+  layer: Layer;
+  run: Run;
+  finding: Finding;
+}): ReactNode {
+  const regions = useLayers(({ layers }) => findRegions(layer, layers));
+  const count = regions && countObjects(regions.table);
+  const doubt = findDoubt(run);
+  const { benign, malignant, givesVerdict } = finding;
+  const isEmpty = (givesVerdict ? run.regionCount : count) === 0;
   return (
     <section className="prediction" aria-label="Prediction">
-      <div className="verdict">
-        <strong>{name}</strong>
-        <span>{formatPercent(probability)}</span>
-      </div>
-      <progress value={probability} aria-label={`Probability of ${name}`} />
+      <strong className="verdict">
+        {writeHeadline(run, count)}
+        {run.scope && ' in this part'}
+      </strong>
+      {doubt ? (
+        <DoubtNote doubt={doubt} />
+      ) : (
+        <p className="small">
+          {isEmpty ? 'That does not mean benign.' : 'These are places to look, not a diagnosis.'} In
+          cases new to it, this model missed {malignant.cases - malignant.flagged} of{' '}
+          {malignant.cases} cancers and outlined something in {benign.flagged} of {benign.cases}{' '}
+          benign cases.
+        </p>
+      )}
+      <p className="small">
+        <span className="badge">Research use only</span>
+      </p>
+    </section>
+  );
+}
+
+export function PredictionReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const { card, prediction } = run;
+  const finding = findingOfCard(card);
+  // A finding's first words wait for the whole slide.
+  if (!prediction || (finding && !run.isComplete)) return null;
+  if (finding && run.regionCount !== undefined)
+    return <FindingReport layer={layer} run={run} finding={finding} />;
+  const ranked = Object.entries(prediction).sort(([, a], [, b]) => b - a);
+  const [[name, probability], ...others] = ranked;
+  const doubt = findDoubt(run);
+  const condition = describeCondition(card);
+  const known = [card.organ, card.stain].filter((fact) => fact !== NOT_STATED);
+  return (
+    <section className="prediction" aria-label="Prediction">
+      {doubt ? (
+        <>
+          <strong className="verdict">Cannot tell</strong>
+          <DoubtNote doubt={doubt} />
+          <p className="muted small">
+            {condition ? `Taken as ${condition}` : 'Taken as it is'}, it would be: {name}{' '}
+            {formatPercent(probability)}.
+          </p>
+        </>
+      ) : (
+        <>
+          {condition && <p>If this is {condition}:</p>}
+          <div className="verdict">
+            <strong>{name}</strong>
+            <span>{formatPercent(probability)}</span>
+          </div>
+          <progress value={probability} aria-label={`Probability of ${name}`} />
+        </>
+      )}
       {others.length > 1 && (
         <p className="muted small">
           {others.map(([other, p]) => `${other} ${formatPercent(p)}`).join(' · ')}
         </p>
       )}
       <Confidence run={run} />
-      {novelty > 1 && (
-        <p className="caution" role="status">
-          This tissue is unlike what the model was trained on: another organ, stain or scanner,
-          perhaps. Do not rely on this result.{' '}
-          <button type="button" className="link" onClick={startSearch}>
-            Search by example instead
-          </button>
-        </p>
-      )}
       <p className="small">
         <span className="badge">Research use only</span>{' '}
         {card.organ === NOT_STATED
           ? 'Its card does not say what it was trained on.'
-          : `Trained on ${[card.organ, card.stain].filter((fact) => fact !== NOT_STATED).join(', ')}. On other tissue this means nothing.`}
+          : `Trained on ${known.join(', ')}. On other tissue this means nothing.`}
       </p>
     </section>
   );

@@ -1,4 +1,5 @@
-import { EVIDENCE, probabilityColumn } from '../../mil/attention';
+import { findGround } from '../../analyses/regions/outline';
+import { EVIDENCE, isProbability } from '../../mil/attention';
 import { valueAt } from '../../objects/chunk';
 import { compileFilter, type Filter, FilterError } from '../../objects/filter';
 import { propertiesOf } from '../../objects/properties';
@@ -7,9 +8,9 @@ import { holdsOnly, type ObjectTable } from '../../objects/table';
 import type { Rgb } from '../../slide/raster';
 import type { Frame } from '../../slide/slide';
 import type { Layer, LayerStyle } from '../../storage/work';
+import type { Ground } from '../../tissue/tissue-cover';
 import { type DrawnLayer, Paint } from '../../viewer/overlay/paint';
-import { useEdges } from '../graphs/edges';
-import { getFrame, getMpp } from '../session/store';
+import { getFrame, getMpp, useSession } from '../session/store';
 
 /** What follows from a layer's objects and style together. */
 export interface Appearance {
@@ -23,7 +24,7 @@ export interface Appearance {
   range?: Range;
 }
 
-const EDGE_COLOR: Rgb = [24, 24, 32];
+export const EDGE_COLOR: Rgb = [24, 24, 32];
 
 function parseFilter(
   { table, style }: Layer,
@@ -55,7 +56,7 @@ function colorRange(
   { colorBy, colorMap, gradient }: LayerStyle,
 ): Range | undefined {
   if (colorBy === null) return undefined;
-  if (colorBy.startsWith(probabilityColumn(''))) return [0, 1];
+  if (isProbability(colorBy)) return [0, 1];
   const [low, high] = rangeOf(table, colorBy);
   const isSigned = colorBy === EVIDENCE || (low < 0 && high > 0);
   const reach = Math.max(-low, high);
@@ -102,6 +103,12 @@ const latest = new Map<
   { layer: Layer; mpp: number | null; frameKey?: string; paintKey: string; appearance: Appearance }
 >();
 
+/** Undefined for a layer that does not know its tissue. */
+export function getGround({ tissue, run }: Layer): Ground | undefined {
+  const slide = useSession.getState().slide?.info;
+  return tissue && slide && findGround(tissue, slide, run?.scope);
+}
+
 export function forgetAppearances(): void {
   latest.clear();
 }
@@ -128,10 +135,18 @@ export function getAppearance(layer: Layer): Appearance {
     aboveThreshold(style, range, hidingClasses(style.hiddenClasses, counted));
   const scale =
     range && style.colorBy !== null
-      ? { measurement: style.colorBy, range, colorMap: style.colorMap, gradient: style.gradient }
+      ? {
+          measurement: style.colorBy,
+          range,
+          colorMap: style.colorMap,
+          gradient: style.gradient,
+          isClearWhenLow: style.isClearWhenLow,
+        }
       : undefined;
+  const ground = scale && holdsOnly(table, 'tile') ? getGround(layer) : undefined;
   const paintKey = JSON.stringify([
     scale,
+    Boolean(ground),
     typedFilter && [style.filter, mpp],
     style.hiddenClasses,
     style.threshold,
@@ -142,6 +157,7 @@ export function getAppearance(layer: Layer): Appearance {
       ? before.appearance.drawn.paint
       : new Paint({
           scale,
+          ground,
           filter,
           isSmooth: style.isSmooth,
           plainColor: layer.graphOf ? EDGE_COLOR : undefined,
@@ -156,36 +172,9 @@ export function getAppearance(layer: Layer): Appearance {
     paint,
     opacity: style.opacity,
     isHeatmap,
-    lineWidthPx: layer.isDrawing || (scale && !layer.graphOf) ? 2.5 : 1.6,
+    lineWidthPx: layer.isDrawing || layer.regionsOf || (scale && !layer.graphOf) ? 2.5 : 1.6,
   };
   const appearance = { typedFilter, counted, filterError, filter, range, drawn };
   latest.set(id, { layer, mpp, frameKey, paintKey, appearance });
   return appearance;
-}
-
-const EDGE_PAINT = new Paint({ plainColor: EDGE_COLOR });
-
-/** Bottom to top: heatmaps, edges, then outlines. */
-export function listDrawnLayers(layers: Layer[]): DrawnLayer[] {
-  const { edges } = useEdges.getState();
-  const visible = layers.filter(({ style, table }) => style.visible && table.length > 0);
-  const graphsFirst = visible.toSorted(
-    (a, b) => Number(Boolean(b.graphOf)) - Number(Boolean(a.graphOf)),
-  );
-  const drawn = graphsFirst.map((layer) => getAppearance(layer).drawn);
-  const graphs = visible
-    .filter(({ id, style }) => style.showEdges && edges[id])
-    .map(({ id }) => ({
-      id: `${id}/edges`,
-      table: edges[id].table,
-      paint: EDGE_PAINT,
-      opacity: 0.7,
-      isHeatmap: false,
-      lineWidthPx: 1,
-    }));
-  return [
-    ...drawn.filter(({ isHeatmap }) => isHeatmap),
-    ...graphs,
-    ...drawn.filter(({ isHeatmap }) => !isHeatmap),
-  ];
 }

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { ColorMapName, Layer, LayerStyle } from '../../storage/work';
 import { COLOR_MAPS } from '../../storage/work';
 import { isSmooth } from '../../viewer/overlay/rasterise-heatmap';
+import { Checkbox } from '../widgets/checkbox';
 import { ColorInput } from '../widgets/color-input';
 import { Select } from '../widgets/select';
 import type { Appearance } from './appearance';
@@ -61,6 +62,14 @@ export function ColorControls({
           ]}
           onChange={(smooth) => restyle(layer, { isSmooth: smooth })}
         />
+      )}
+      {drawn.isHeatmap && (
+        <Checkbox
+          checked={layer.style.isClearWhenLow ?? false}
+          onChange={(isClearWhenLow) => restyle(layer, { isClearWhenLow })}
+        >
+          Clear where low
+        </Checkbox>
       )}
     </>
   );

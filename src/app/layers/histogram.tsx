@@ -15,24 +15,26 @@ interface Props {
   colorAt?(share: number): string;
 }
 
+export function Ramp({ colorAt }: { colorAt(share: number): string }): ReactNode {
+  const stops = Array.from({ length: 21 }, (_, step) => colorAt(step / 20));
+  return (
+    <div className="ramp" style={{ background: `linear-gradient(to right, ${stops.join()})` }} />
+  );
+}
+
 export function Histogram({ objects, measurement, range, label, colorAt }: Props): ReactNode {
   const counts = useMemo(
     () => histogram(objects, measurement, range, BINS),
     [objects, measurement, range],
   );
-  const stops = Array.from({ length: 11 }, (_, step) => colorAt?.(step / 10));
+
   return (
     <figure
       className="histogram"
       aria-label={`${colorAt ? 'Legend' : 'Histogram'} of ${measurement}`}
     >
       <Bars counts={counts} />
-      {colorAt && (
-        <div
-          className="ramp"
-          style={{ background: `linear-gradient(to right, ${stops.join()})` }}
-        />
-      )}
+      {colorAt && <Ramp colorAt={colorAt} />}
       <figcaption>
         <span>{formatMeasurement(measurement, range[0])}</span>
         <span className="clipped">{label ?? measurementLabel(measurement)}</span>

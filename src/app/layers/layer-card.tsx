@@ -1,20 +1,25 @@
 import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { findingOfCard } from '../../nn/model';
 import { columnNames, countObjects } from '../../objects/table';
 import type { Layer } from '../../storage/work';
 import { showDialog } from '../dialogs/store';
 import { formatCount } from '../format';
+import { reportError } from '../notices/store';
+import { addRegions } from '../regions/actions';
+import { RegionsReport } from '../regions/regions-report';
 import { useJobs } from '../runs/jobs';
 import { RunFootnote, RunProgress } from '../runs/run-status';
 import { useSearch } from '../search/store';
 import { selectMpp, useSession } from '../session/store';
 import { IconButton } from '../widgets/icon-button';
+import { Slider } from '../widgets/slider';
 import { getAppearance } from './appearance';
 import { ClassCounts } from './class-counts';
 import { LayerControls } from './layer-controls';
 import { Legend } from './legend';
 import { REPORTS } from './reports';
-import { removeLayer, restyle } from './store';
+import { findRegions, removeLayer, restyle, showLayer, useLayers } from './store';
 import { TopPatches } from './top-patches';
 
 function LayerReport({ layer }: { layer: Layer }): ReactNode {
@@ -29,16 +34,24 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const isMap =
     colorBy !== null &&
     (appearance.drawn.isHeatmap || Boolean(layer.graphOf ?? layer.run?.prediction));
+  const regions = useLayers(({ layers }) => findRegions(layer, layers));
+  const isSettled = isMap && !isRunning && !isSearched && !layer.graphOf && !layer.run?.isStack;
+  const canOutline = isSettled && appearance.drawn.isHeatmap && layer.run?.isComplete !== false;
+  const controls = <LayerControls layer={layer} appearance={appearance} />;
+  const topPatches = isSettled && <TopPatches table={layer.table} measurement={colorBy} />;
+  // A finding is read by its regions, so all else waits until it is asked for.
+  const isFinding = layer.run && findingOfCard(layer.run.card);
   return (
     <>
       {layer.run && Summary && <Summary layer={layer} run={layer.run} />}
+      {regions && <RegionsReport heatmap={layer} regions={regions} />}
       {isMap && <Legend layer={layer} appearance={appearance} />}
-      {isMap &&
-        colorBy !== null &&
-        !isRunning &&
-        !isSearched &&
-        !layer.graphOf &&
-        !layer.run?.isStack && <TopPatches table={layer.table} measurement={colorBy} />}
+      {!isFinding && topPatches}
+      {canOutline && !regions && (
+        <button type="button" onClick={() => addRegions(layer).catch(reportError)}>
+          Outline regions
+        </button>
+      )}
       {!isMap && !layer.graphOf && !hidesCounts && (
         <ClassCounts layer={layer} appearance={appearance} />
       )}
@@ -49,7 +62,25 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
             Like colours mark like features. The colours themselves mean nothing.
           </p>
         )}
-      <LayerControls layer={layer} appearance={appearance} />
+      <Slider
+        label="Opacity"
+        min={0.05}
+        max={1}
+        step={0.05}
+        value={layer.style.opacity}
+        onChange={(opacity) => restyle(layer, { opacity })}
+      />
+      {isFinding ? (
+        <details>
+          <summary>Top patches and display</summary>
+          <div className="stack">
+            {topPatches}
+            {controls}
+          </div>
+        </details>
+      ) : (
+        controls
+      )}
     </>
   );
 }
@@ -77,7 +108,7 @@ export function LayerCard({ layer }: { layer: Layer }): ReactNode {
         <IconButton
           icon={style.visible ? Eye : EyeOff}
           label={`${style.visible ? 'Hide' : 'Show'} ${name}`}
-          onClick={() => restyle(layer, { visible: !style.visible })}
+          onClick={() => showLayer(layer, !style.visible)}
         />
         <IconButton
           icon={Download}

@@ -1,10 +1,10 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import { EVIDENCE } from '../../mil/attention';
+import { EVIDENCE, PROBABILITY } from '../../mil/attention';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
 import { boundsAt } from '../../objects/chunk';
 import { valueAtShare } from '../../objects/statistics';
 import { columnNames, holdsOnly } from '../../objects/table';
-import { DEFAULT_STYLE, type Layer } from '../../storage/work';
+import { type ColorMapName, DEFAULT_STYLE, type Layer } from '../../storage/work';
 import { addSlideGraph, hasFeatures } from '../features/actions';
 import { formatMeasurement, legendLabel } from '../format';
 import { EdgeRuleFields } from '../graphs/edge-rule-fields';
@@ -24,14 +24,16 @@ import { compareLayer, restyle, useLayers } from './store';
 
 const FIRST_RADIUS_UM = 25;
 
-/** Signed evidence needs a map with two ends, and nothing else should inherit it. */
+/** Each of these has a map of its own, which nothing else should inherit: it would read as that. */
+const OWN_MAPS = new Map<string | null, ColorMapName>([
+  [EVIDENCE, 'blue-red'],
+  [PROBABILITY, 'heat'],
+]);
+
 export function colorBy(layer: Layer, measurement: string | null): void {
   const { colorBy: before, colorMap } = layer.style;
-  const unsigned = before === EVIDENCE ? DEFAULT_STYLE.colorMap : colorMap;
-  restyle(layer, {
-    colorBy: measurement,
-    colorMap: measurement === EVIDENCE ? 'blue-red' : unsigned,
-  });
+  const usual = OWN_MAPS.has(before) ? DEFAULT_STYLE.colorMap : colorMap;
+  restyle(layer, { colorBy: measurement, colorMap: OWN_MAPS.get(measurement) ?? usual });
 }
 
 export function LayerControls({
@@ -59,14 +61,7 @@ export function LayerControls({
         ]}
         onChange={(measurement) => colorBy(layer, measurement)}
       />
-      <Slider
-        label="Opacity"
-        min={0.05}
-        max={1}
-        step={0.05}
-        value={style.opacity}
-        onChange={(opacity) => restyle(layer, { opacity })}
-      />
+
       {range && style.colorBy !== null && (
         <Slider
           label="Hide below"

@@ -1,13 +1,35 @@
 import { type ReactNode, useMemo } from 'react';
-import { ATTENTION_RAW, EVIDENCE } from '../../mil/attention';
+import { ATTENTION_RAW, EVIDENCE, PROBABILITY } from '../../mil/attention';
+import { findingOfCard } from '../../nn/model';
 import { query } from '../../objects/query';
 import { columnNames } from '../../objects/table';
 import type { Layer } from '../../storage/work';
-import { colorScaleOf } from '../../viewer/color-maps';
+import { veilScaleOf } from '../../viewer/color-maps';
 import { legendLabel } from '../format';
 import type { Appearance } from './appearance';
-import { Histogram } from './histogram';
+import { Histogram, Ramp } from './histogram';
 import { colorBy } from './layer-controls';
+
+/** The same on every slide. */
+function CalibratedLegend({ layer }: { layer: Layer }): ReactNode {
+  const name = (layer.run && findingOfCard(layer.run.card)?.name) ?? 'Probability';
+  return (
+    <figure className="histogram" aria-label={`Legend of ${PROBABILITY}`}>
+      <div className="row small">
+        <span className="muted">{name}</span>
+        <button type="button" className="link push" onClick={() => colorBy(layer, ATTENTION_RAW)}>
+          Show raw attention
+        </button>
+      </div>
+      <Ramp colorAt={veilScaleOf(layer.style)} />
+      <figcaption>
+        <span>Unlikely, 0%</span>
+        <span>Possible, 50%</span>
+        <span>Likely, 100%</span>
+      </figcaption>
+    </figure>
+  );
+}
 
 /** A heatmap's colours, and how to read them. */
 export function Legend({
@@ -20,6 +42,9 @@ export function Legend({
   const { table, style, run } = layer;
   const objects = useMemo(() => query(table), [table]);
   if (!range || style.colorBy === null) return null;
+  const measured = columnNames(table, 'measurements');
+  const isCalibrated = measured.includes(PROBABILITY) && measured.includes(ATTENTION_RAW);
+  if (isCalibrated && style.colorBy === PROBABILITY) return <CalibratedLegend layer={layer} />;
   const positive = (run && 'head' in run.card && run.card.classes?.at(-1)) || 'the last class';
   return (
     <>
@@ -28,7 +53,7 @@ export function Legend({
         measurement={style.colorBy}
         range={range}
         label={legendLabel(style.colorBy, run)}
-        colorAt={colorScaleOf(style)}
+        colorAt={veilScaleOf(style)}
       />
       {style.colorBy === ATTENTION_RAW && run?.isAttribution && (
         <p className="muted small">
@@ -39,7 +64,12 @@ export function Legend({
       {style.colorBy === ATTENTION_RAW && !run?.isAttribution && (
         <p className="muted small">
           Attention is relative: a negative slide has hot spots too.{' '}
-          {columnNames(table, 'measurements').includes(EVIDENCE) && (
+          {isCalibrated && (
+            <button type="button" className="link" onClick={() => colorBy(layer, PROBABILITY)}>
+              Show probability
+            </button>
+          )}
+          {measured.includes(EVIDENCE) && (
             <button type="button" className="link" onClick={() => colorBy(layer, EVIDENCE)}>
               Show signed evidence
             </button>

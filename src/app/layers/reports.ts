@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { ModelCard } from '../../nn/model-card';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
+import { ClassifierReport } from '../classifier/classifier-report';
 import { PredictionReport } from '../heatmap/prediction-report';
 import { TissuePieces } from '../mask/tissue-pieces';
 import { QualityReport } from '../quality/quality-report';
@@ -17,6 +18,7 @@ interface Report {
 /** The panel of each kind of analysis that has one. */
 export const REPORTS: Partial<Record<ModelCard['kind'], Report>> = {
   mil: { Summary: PredictionReport },
+  classifier: { Summary: ClassifierReport, hidesCounts: true },
   encoder: { Summary: SearchReport, hidesCounts: true },
   quality: { Summary: QualityReport, hidesCounts: true },
   segmenter: { Summary: TissuePieces },

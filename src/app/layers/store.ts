@@ -10,6 +10,8 @@ interface Change {
   layerId: string;
   /** Null if the layer did not exist. */
   before: Layer | null;
+  /** Set if it is one step with the change under it. */
+  isJoined?: boolean;
 }
 
 const UNDO_STEPS = 200;
@@ -46,9 +48,12 @@ export function findLayer(id: string): Layer | undefined {
 export function putLayer(id: string, layer: Layer | null): void {
   const hasChanged = findLayer(id)?.table !== layer?.table;
   const { layers, comparedLayerId } = store.getState();
-  const others = layers.filter((other) => other.id !== id);
+  // Layers that were made in the same millisecond keep their order.
+  const byId = new Map(layers.map((each) => [each.id, each]));
+  if (layer) byId.set(id, layer);
+  else byId.delete(id);
   store.setState({
-    layers: layer ? [...others, layer].sort((a, b) => a.createdAt - b.createdAt) : others,
+    layers: [...byId.values()].sort((a, b) => a.createdAt - b.createdAt),
     comparedLayerId: !layer && comparedLayerId === id ? null : comparedLayerId,
   });
   if (hasChanged) followLayerChange(id, layer?.table);
@@ -68,17 +73,27 @@ export function restyle({ id, style }: Layer, change: Partial<LayerStyle>): void
 const snapshot = (layerId: string): Change => ({ layerId, before: findLayer(layerId) ?? null });
 
 /** `putLayer`, as a step that can be undone. */
-export function commitLayer(id: string, layer: Layer | null): void {
+export function commitLayer(id: string, layer: Layer | null, isJoined = false): void {
   store.setState(({ undo }) => ({
-    undo: [...undo.slice(1 - UNDO_STEPS), snapshot(id)],
+    undo: [...undo.slice(1 - UNDO_STEPS), { ...snapshot(id), isJoined }],
     redo: [],
   }));
   putLayer(id, layer && findLayer(id) ? { ...layer, isEdited: true } : layer);
 }
 
-export function removeLayer({ id }: Layer): void {
-  useJobs.getState().jobs[id]?.cancel();
-  commitLayer(id, null);
+export const findRegions = ({ id }: Pick<Layer, 'id'>, layers = getLayers()): Layer | undefined =>
+  layers.find(({ regionsOf }) => regionsOf === id);
+
+/** A heatmap takes its regions with it, unless the user has worked on them. */
+export function removeLayer(layer: Layer): void {
+  useJobs.getState().jobs[layer.id]?.cancel();
+  commitLayer(layer.id, null);
+  const regions = findRegions(layer);
+  if (regions && !regions.isEdited) commitLayer(regions.id, null, true);
+}
+
+export function showLayer(layer: Layer, visible: boolean): void {
+  for (const each of [layer, findRegions(layer)]) if (each) restyle(each, { visible });
 }
 
 /** For when a job takes a layer over: older versions of it would lack the job's results. */
@@ -89,14 +104,14 @@ export function forgetHistory(id: string): void {
 
 /** For a change that is no step of its own, but must hold for every version of a layer. */
 export function rewriteHistory(id: string, change: (table: ObjectTable) => ObjectTable): void {
-  const rewrite = ({ layerId, before }: Change): Change => ({
-    layerId,
-    before: before && layerId === id ? { ...before, table: change(before.table) } : before,
+  const rewrite = ({ before, ...step }: Change): Change => ({
+    ...step,
+    before: before && step.layerId === id ? { ...before, table: change(before.table) } : before,
   });
   store.setState(({ undo, redo }) => ({ undo: undo.map(rewrite), redo: redo.map(rewrite) }));
 }
 
-export function travel(direction: 'undo' | 'redo'): void {
+export function travel(direction: 'undo' | 'redo', isJoined = false): void {
   const state = store.getState();
   const change = state[direction].at(-1);
   if (!change) return;
@@ -105,9 +120,15 @@ export function travel(direction: 'undo' | 'redo'): void {
   const now = snapshot(layerId);
   store.setState({
     [direction]: state[direction].slice(0, -1),
-    [opposite]: [...state[opposite], now],
+    [opposite]: [...state[opposite], { ...now, isJoined }],
   });
   forgetRegion();
   // How a layer looks is not part of its history.
-  putLayer(layerId, before && now.before ? { ...now.before, table: before.table } : before);
+  const objects = before && {
+    table: before.table,
+    isEdited: before.isEdited,
+    outlining: before.outlining,
+  };
+  putLayer(layerId, before && now.before ? { ...now.before, ...objects } : before);
+  if (change.isJoined) travel(direction, true);
 }

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { pixelNetworkOf, titleOf } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
-import { formatLength } from '../format';
+import { formatLength, formatNumber } from '../format';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
 
@@ -9,7 +9,7 @@ function describeScale(card: ModelCard): string | undefined {
   const network = pixelNetworkOf(card);
   return (
     network &&
-    `${network.mpp} µm/px, in patches of ${formatLength(network.mpp * network.patchSizePx)}`
+    `${formatNumber(network.mpp)} µm/px, in patches of ${formatLength(network.mpp * network.patchSizePx)}`
   );
 }
 
@@ -34,6 +34,12 @@ export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
                 ]
                   .filter(Boolean)
                   .join(', '),
+            ],
+            ['Authors', card.authors],
+            [
+              'Source',
+              card.source &&
+                `huggingface.co/${card.source.id}, revision ${card.source.revision.slice(0, 12)}`,
             ],
             ['Training data', card.trainingData],
             ['Licence', card.licence],

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
-import { titleOf } from '../../nn/model';
+import { isBagCard, titleOf } from '../../nn/model';
+import { showDialog } from '../dialogs/store';
 import { Select } from '../widgets/select';
 import { chooseModel, listModelsFor, selectModel, useModels } from './store';
 
@@ -19,8 +20,11 @@ export function ModelSelect({ analysis }: Props): ReactNode {
       label={`${analysis} model`}
       hideLabel
       value={models.indexOf(chosen)}
-      options={models.map(({ card }, at) => [at, titleOf(card)])}
-      onChange={(at) => chooseModel(models[at])}
+      options={[
+        ...models.map(({ card }, at) => [at, titleOf(card)] as const),
+        ...(isBagCard(chosen.card) ? [[models.length, 'Published models…'] as const] : []),
+      ]}
+      onChange={(at) => (models[at] ? chooseModel(models[at]) : showDialog({ name: 'catalogue' }))}
     />
   );
 }

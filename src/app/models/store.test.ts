@@ -2,7 +2,15 @@ import 'fake-indexeddb/auto';
 import { expect, test } from 'vitest';
 import { assembleModel } from '../../nn/model';
 import { listModels } from '../../storage/model-library';
-import { importModel, removeModel, selectModel, useModels } from './store';
+import {
+  chooseModel,
+  forgetOrganChoices,
+  getModels,
+  importModel,
+  removeModel,
+  selectModel,
+  useModels,
+} from './store';
 
 const makeModel = (name: string) =>
   assembleModel({ kind: 'mil', name, head: { file: 'h.pt' } }, [new File(['w'], 'h.pt')]);
@@ -21,4 +29,14 @@ test("a bundled model's name cannot be taken", async () => {
   await expect(importModel(makeModel('nuclei'), 'card.json')).rejects.toThrow(
     'card.json: a bundled model is called "nuclei"',
   );
+});
+
+test('a model for one organ runs only by choice, and only on the slide that it was chosen for', async () => {
+  const { card, files } = makeModel('kidney');
+  await importModel({ card: { ...card, organ: 'kidney' }, files }, 'card.json');
+  expect(getChosen('Heatmap')).toBe('kidney');
+  chooseModel(getModels().find(({ card }) => card.name === 'breast-idc'));
+  expect(getChosen('Heatmap')).toBe('breast-idc');
+  forgetOrganChoices();
+  expect(getChosen('Heatmap')).toBe('tumour');
 });

@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import { findAnalysis } from '../../analyses/registry';
 import { BUNDLED_MODELS, isBundledName, isSameModel } from '../../nn/bundled-models';
-import { type Model, titleOf } from '../../nn/model';
+import { describeCondition, type Model, titleOf } from '../../nn/model';
 import { FileError } from '../../slide/file-error';
 import { forgetModel, listModels, saveModel } from '../../storage/model-library';
 import type { Run } from '../../storage/run';
@@ -45,10 +45,11 @@ export async function importModel(given: Model, fileName: string): Promise<void>
 
   if (isBundledName(name))
     throw new FileError(fileName, `a bundled model is called "${name}". Give yours another name.`);
-  const model = await saveModel(given).catch(() => {
+  const model = await saveModel(given).catch((error) => {
+    const cause = error?.name === 'QuotaExceededError' ? "the browser's storage is full, so " : '';
     notify(
       'warning',
-      `${fileName}: the model could not be stored, and will be gone when this tab closes.`,
+      `${fileName}: ${cause}the model could not be stored, and will be gone when this tab closes.`,
     );
     return given;
   });
@@ -62,13 +63,29 @@ export async function importModel(given: Model, fileName: string): Promise<void>
 export const listModelsFor = (models: Model[], analysis: string): Model[] =>
   models.filter(({ card }) => findAnalysis(card).name === analysis);
 
+/** A bundled or published model for one organ is chosen for one slide, since the next may be of another. */
+export function forgetOrganChoices(): void {
+  const holds = ([, name]: [string, string]): boolean =>
+    !getModels().some(
+      ({ card }) =>
+        card.name === name && (card.source || isBundledName(name)) && describeCondition(card),
+    );
+  store.setState(({ chosen }) => ({
+    chosen: Object.fromEntries(Object.entries(chosen).filter(holds)),
+  }));
+}
+
+/** The first model that does not need the user to vouch for the organ, and is not one that was only tried out. */
+export const pickUsualModel = (models: Model[]): Model =>
+  models.find(({ card }) => !describeCondition(card) && !card.source) ?? models[0];
+
 /** The model that an analysis's button runs. */
 export function selectModel(
   { models, chosen }: ReturnType<typeof store.getState>,
   analysis: string,
 ): Model {
   const own = listModelsFor(models, analysis);
-  return own.find(({ card }) => card.name === chosen[analysis]) ?? own[0];
+  return own.find(({ card }) => card.name === chosen[analysis]) ?? pickUsualModel(own);
 }
 
 /** The model that made a run, as long as it is in the library unchanged. */

@@ -1,10 +1,10 @@
-import { HEATMAP_STYLE } from '../../analyses/bags/style';
-import { ATTENTION_RAW } from '../../mil/attention';
-import { SCORE, stemOf } from '../../objects/formats/extensions';
+import { HEATMAP_STYLE, PROBABILITY_STYLE } from '../../analyses/bags/style';
+import { ATTENTION_RAW, PROBABILITY } from '../../mil/attention';
+import { CLASS_PROBABILITY, SCORE, stemOf } from '../../objects/formats/extensions';
 import type { Placement } from '../../objects/formats/overlay-format';
 import { query } from '../../objects/query';
 import type { ObjectTable } from '../../objects/table';
-import { columnNames, countObjects, countSelected } from '../../objects/table';
+import { classesOf, columnNames, countObjects, countSelected } from '../../objects/table';
 import { boxOfSize } from '../../slide/box';
 import { FileError } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
@@ -32,6 +32,15 @@ function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): voi
 
 function choosePatchStyle(patches: ObjectTable): Partial<LayerStyle> {
   const measurements = columnNames(patches, 'measurements');
+  if (measurements.includes(ATTENTION_RAW) && measurements.includes(PROBABILITY))
+    return PROBABILITY_STYLE;
+  const classes = measurements.filter((name) => CLASS_PROBABILITY.test(name));
+  if (classes.length > 0 && classes.length === measurements.length)
+    return {
+      ...PROBABILITY_STYLE,
+      colorBy: classes.length > 2 && classesOf(patches).length > 0 ? null : classes.at(-1),
+      isFilled: true,
+    };
   const colorBy = measurements.includes(ATTENTION_RAW)
     ? ATTENTION_RAW
     : (measurements.find((name) => SCORE.test(name)) ?? measurements[0]);

@@ -6,6 +6,7 @@ import { inWorker } from '../../workers/tasks';
 import { getPath } from '../browser-files';
 import { importModels } from '../models/importing';
 import { reportError, whileBusy } from '../notices/store';
+import { takeModelFolders } from '../published/model-folders';
 import { useSession } from '../session/store';
 import { offerFiles, useWorkspace } from '../workspace/store';
 import type { SortedFiles } from './import-on-slide';
@@ -35,7 +36,8 @@ function isForCohort(ofKind: SortedFiles): boolean {
 }
 
 async function openSorted(given: FileRef[]): Promise<void> {
-  const files = await bundle(given);
+  const files = await bundle(await takeModelFolders(given));
+  if (files.length === 0) return;
   // Bare weights have no signature: they are known by the network that they lie beside.
   const sideFiles = files.filter(({ name }) =>
     files.some((other) => name === sideFileOf(other.name)),

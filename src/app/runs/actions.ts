@@ -140,14 +140,14 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
   forgetHistory(id);
   setJob(id, { cancel, secondsLeft: null });
   try {
-    for await (const { table, run, tissue, companions = [] } of fillLayer(
+    for await (const { table, run, tissue, sketch, companions = [] } of fillLayer(
       layer,
       prepareHere(plan, model),
       job.signal,
     )) {
       job.signal.throwIfAborted();
       updateLayer(id, { table, run, tissue });
-      setJob(id, { cancel, secondsLeft: estimateSecondsLeft(run.progress) });
+      setJob(id, { cancel, secondsLeft: estimateSecondsLeft(run.progress), sketch });
       if (!run.isComplete) continue;
       for (const companion of companions)
         addLayer(createCompanionLayer(layer, companion, getLayers()));

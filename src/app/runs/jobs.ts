@@ -1,9 +1,11 @@
+import type { ObjectTable } from '../../objects/table';
 import { createSlideStore, readOnly } from '../owned-store';
 
 export interface RunningJob {
   cancel(): void;
   /** Null until there is a rate to go by. */
   secondsLeft: number | null;
+  sketch?: ObjectTable;
 }
 
 /** By the id of the layer that each fills. */

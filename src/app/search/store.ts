@@ -35,7 +35,7 @@ import {
   findLayer,
   getLayers,
   nameNewLayer,
-  restyle,
+  showLayer,
   updateLayer,
   useLayers,
 } from '../layers/store';
@@ -187,7 +187,7 @@ export async function startSearch(): Promise<void> {
   const isUnderWay = getLayers().some(({ id, name }) => name.startsWith(LAYER_NAME) && jobs[id]);
   if (store.getState().search || isUnderWay) return;
   for (const layer of getLayers())
-    if (holdsOnly(layer.table, 'tile') && layer.style.visible) restyle(layer, { visible: false });
+    if (holdsOnly(layer.table, 'tile') && layer.style.visible) showLayer(layer, false);
   const layer = await startAnalysis(model, 'slide', { name: nameNewLayer(LAYER_NAME) });
   if (layer?.run) await searchLayer(layer, layer.run).catch(reportError);
 }

@@ -54,12 +54,12 @@ export function onlyObject(selection: Selection | undefined): ObjectRef | null {
 }
 
 /** Selected areas also become the region, which is a scope for models and counts. */
-export function select(layer: Layer, objects: Selection): void {
+export async function select(layer: Layer, objects: Selection): Promise<void> {
   const layerId = layer.id;
   const selection = objects.size > 0 ? { layerId, objects } : null;
   store.setState({ selection });
-  if (countSelected(objects) > MOST_JOINED_REGIONS) return;
-  const minArea = layer.isDrawing ? 0 : MIN_IMPORTED_REGION_PX2;
+  if (countSelected(objects) > MOST_JOINED_REGIONS && !layer.regionsOf) return;
+  const minArea = layer.isDrawing || layer.regionsOf ? 0 : MIN_IMPORTED_REGION_PX2;
   const areas = [...objects]
     .flatMap(([chunk, rows]) =>
       rows
@@ -70,10 +70,8 @@ export function select(layer: Layer, objects: Selection): void {
   if (areas.length === 1) store.setState({ region: areas[0], regionLayerId: layerId });
   if (areas.length < 2) return;
   // Areas that overlap are an invalid shape, and repairing that unites them.
-  void makeValid(areas.flat()).then((region) => {
-    if (store.getState().selection === selection)
-      store.setState({ region, regionLayerId: layerId });
-  });
+  const region = await makeValid(areas.flat());
+  if (store.getState().selection === selection) store.setState({ region, regionLayerId: layerId });
 }
 
 export function clearSelection(): void {

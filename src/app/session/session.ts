@@ -11,6 +11,7 @@ import { drawThumbnail } from '../../workers/survey';
 import { showDialog, useDialog } from '../dialogs/store';
 import { forgetAppearances } from '../layers/appearance';
 import { restoreLayers, useLayers } from '../layers/store';
+import { forgetOrganChoices } from '../models/store';
 import { dismissOffers, notify } from '../notices/store';
 import { useJobs } from '../runs/jobs';
 import { type Autosave, startAutosave } from './autosave';
@@ -52,6 +53,7 @@ async function close(): Promise<boolean> {
   if (useDialog.getState().dialog?.name !== 'storage') showDialog(null);
   slide?.close();
   forgetAppearances();
+  forgetOrganChoices();
   return true;
 }
 

@@ -87,10 +87,10 @@ export function StorageDialog(): ReactNode {
           <StoredItem
             key={card.name}
             name={titleOf(card)}
-            detail="Your model"
+            detail={card.source ? `Downloaded from huggingface.co/${card.source.id}` : 'Your model'}
             onClear={() =>
               confirm(
-                `Remove the model ${titleOf(card)}? Unless you have saved it as a file, it is gone for good.`,
+                `Remove the model ${titleOf(card)}? ${card.source ? 'It can be downloaded again.' : 'Unless you have saved it as a file, it is gone for good.'}`,
               ) && removeModel(card.name).catch(reportError)
             }
           />

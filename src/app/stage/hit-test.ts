@@ -4,8 +4,9 @@ import { pick } from '../../objects/query';
 import { OBJECT_TYPES } from '../../objects/slide-object';
 import type { ObjectRef } from '../../objects/table';
 import type { Point } from '../../slide/box';
+import { boxAt, encloses } from '../../slide/box';
 import type { Layer } from '../../storage/work';
-import { type Camera, toSlide } from '../../viewer/camera';
+import { type Camera, toSlide, viewBounds } from '../../viewer/camera';
 import { CLICK_SLOP_PX } from '../../viewer/drawing/tools';
 import { getAppearance } from '../layers/appearance';
 import { useLayers } from '../layers/store';
@@ -45,9 +46,11 @@ export function editableGeometry(camera: Camera): Geometry | null {
   const only = overlaysHidden ? null : onlyObject(selection?.objects);
   if (!only || OBJECT_TYPES[only.chunk.types[only.row]] === 'tile') return null;
   const geometry = geometryAt(only.chunk, only.row);
-  const count = geometry.reduce((sum, { points }) => sum + points.length, 0);
+  const vertices = geometry.flatMap(({ points }) => points);
+  const view = viewBounds(camera);
+  const inView = vertices.filter((vertex) => encloses(view, boxAt(vertex))).length;
   const isRoomy =
     geometry[0].role === 'points' ||
-    (lengthOf(geometry) * camera.zoom) / count >= MIN_HANDLE_SPACING_PX;
-  return count <= MOST_HANDLES && isRoomy ? geometry : null;
+    (lengthOf(geometry) * camera.zoom) / vertices.length >= MIN_HANDLE_SPACING_PX;
+  return inView <= MOST_HANDLES && isRoomy ? geometry : null;
 }

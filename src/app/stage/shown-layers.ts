@@ -1,18 +1,19 @@
 import type { Layer } from '../../storage/work';
 import type { SlideViewer } from '../../viewer/slide-viewer';
 import { useEdges } from '../graphs/edges';
-import { listDrawnLayers } from '../layers/appearance';
+import { listDrawnLayers } from '../layers/drawn-layers';
 import { useLayers } from '../layers/store';
+import { useJobs } from '../runs/jobs';
 import { selectDisplay, selectMpp, useSession } from '../session/store';
 
-/** The layers of the main view, or those that are set beside it: the compared layer and its graph. */
+/** The layers of the main view, or those that are set beside it: the compared layer with its graph and regions. */
 export function getLayersOfView(isCompared: boolean): Layer[] {
   const { layers, overlaysHidden, comparedLayerId } = useLayers.getState();
   if (overlaysHidden) return [];
   return layers.filter(
-    ({ id, graphOf, style, isDrawing }) =>
+    ({ id, graphOf, regionsOf, style, isDrawing }) =>
       style.visible &&
-      (isDrawing || (id === comparedLayerId || graphOf === comparedLayerId) === isCompared),
+      (isDrawing || [id, graphOf, regionsOf].some((own) => own === comparedLayerId) === isCompared),
   );
 }
 
@@ -23,6 +24,7 @@ export function showLayersIn(viewer: SlideViewer, isCompared: boolean): () => vo
   const stops = [
     useLayers.subscribe(show),
     useEdges.subscribe(show),
+    useJobs.subscribe(show),
     useSession.subscribe((now, before) => {
       const display = selectDisplay(now);
       if (now.slide && now.slide === before.slide && display !== selectDisplay(before)) {

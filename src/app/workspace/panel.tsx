@@ -21,6 +21,8 @@ export function Panel(): ReactNode {
   const slide = useSession((state) => state.slide);
   const features = useSession((state) => state.features);
   const saving = useSession((state) => state.saving);
+  // Regions are shown in their heatmap's card.
+  const withCards = layers.filter(({ regionsOf }) => !layers.some(({ id }) => id === regionsOf));
   return (
     <aside className="panel" aria-label="Analysis and layers">
       <div className="panel-body">
@@ -34,7 +36,7 @@ export function Panel(): ReactNode {
           {slide?.inspector && <DisplayCard slide={slide} />}
         </section>
         <CohortMatches />
-        {layers.toReversed().map((layer) => (
+        {withCards.toReversed().map((layer) => (
           <LayerCard key={layer.id} layer={layer} />
         ))}
         {layers.length === 0 && (

@@ -3,6 +3,7 @@ import { showDialog } from '../dialogs/store';
 import { deleteSelection } from '../drawing/editing';
 import { chooseTool, useDrawing } from '../drawing/gestures';
 import { toggleOverlays, travel } from '../layers/store';
+import { stepToNextRegion } from '../regions/actions';
 import { clearSelection } from '../selection/store';
 import { getFrame, updateDisplay, useSession } from '../session/store';
 import { MAGNIFICATIONS, showWholeSlide, useView, zoomToMagnification } from '../stage/view';
@@ -64,6 +65,7 @@ export const SHORTCUTS: Shortcut[] = [
     shown: ', .',
     keys: { ',': () => stepSlice(-1), '.': () => stepSlice(1) },
   },
+  { label: 'Tick off this region, and go to the next', shown: 'N', keys: { n: stepToNextRegion } },
   { label: 'Hide or show all overlays', shown: 'H', keys: { h: toggleOverlays } },
   ...Object.entries(TOOLS).map(([tool, { label, key }]) => ({
     label,

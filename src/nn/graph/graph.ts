@@ -233,10 +233,10 @@ export class Value {
     });
   }
 
-  layerNorm(weight: Value, bias: Value): Value {
+  layerNorm(weight: Value, bias: Value, epsilon = NORM_EPSILON): Value {
     if (weight.size(0) !== this.size(-1)) throw misfit(this.shape, weight.shape);
     return this.apply('LayerNormalization', this.shape, [weight, bias], {
-      epsilon: { float: NORM_EPSILON },
+      epsilon: { float: epsilon },
     });
   }
 

@@ -1,5 +1,12 @@
 /** The kinds of overlay file that can be written. */
-export const OVERLAY_EXTENSIONS = ['.geojson', '.geojson.gz', '.json', '.db', '.csv'] as const;
+export const OVERLAY_EXTENSIONS = [
+  '.geojson',
+  '.geojson.gz',
+  '.json',
+  '.db',
+  '.wsinfer.csv',
+  '.csv',
+] as const;
 export type OverlayExtension = (typeof OVERLAY_EXTENSIONS)[number];
 
 export function overlayExtensionOf(fileName: string): OverlayExtension | undefined {
@@ -25,3 +32,6 @@ export const isFeatureExtension = (text: string): text is FeatureExtension =>
 
 /** The names that other tools give a heatmap's values. */
 export const SCORE = /score|attention|prob|pred|logit|value|heat/i;
+
+/** A class's probability, under our name for it or WSInfer's. */
+export const CLASS_PROBABILITY = /^(probability: |prob_)/;

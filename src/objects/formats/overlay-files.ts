@@ -86,6 +86,7 @@ export const WRITERS: Record<OverlayExtension, OverlayWriter> = {
   '.geojson.gz': (table, provenance) => writeGeoJson(table, provenance, true),
   '.json': writeGeoJson,
   '.db': async (table) => (await import('./tiatoolbox-store')).writeStore(table),
+  '.wsinfer.csv': async (table) => (await import('./wsinfer-csv')).writeWsinferCsv(table),
   '.csv': async (table) => (await import('./csv')).writeCsv(table),
 };
 

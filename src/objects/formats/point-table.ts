@@ -1,12 +1,12 @@
 /** Tables of points, of patches with scores, and of Slideflow's regions. */
 
-import { group } from 'd3-array';
+import { group, maxIndex } from 'd3-array';
 import type { Point } from '../../slide/box';
 import { isUuid } from '../chunk-builder';
 import { polygon, rectangle } from '../geometry';
 import { spacingOf } from '../positions';
 import type { ObjectClass, SlideObject } from '../slide-object';
-import { classNamed } from '../slide-object';
+import { classesNamed, classNamed } from '../slide-object';
 import type { TableFile } from '../tables/table-file';
 import {
   findColumn,
@@ -15,7 +15,7 @@ import {
   readTable,
   requireNumbers,
 } from '../tables/table-file';
-import { SCORE } from './extensions';
+import { CLASS_PROBABILITY, SCORE } from './extensions';
 import type { ReadContext } from './overlay-format';
 
 const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = [
@@ -126,6 +126,14 @@ export async function* read(
     ),
   );
   const texts = others.filter((column) => !numeric.includes(column));
+  const rivals = numeric.filter((column) => CLASS_PROBABILITY.test(table.columns[column]));
+  const rivalClasses = classesNamed(
+    rivals.map((column) => table.columns[column].replace(CLASS_PROBABILITY, '')),
+  );
+  const findWinner = (row: number): ObjectClass | undefined =>
+    rivals.length > 1
+      ? rivalClasses[maxIndex(rivals, (column) => numberInCell(table, row, column))]
+      : undefined;
 
   yield points.map(([x, y], row): SlideObject => {
     const [width, height, cells] = [widths?.[row] ?? side, heights?.[row] ?? side, table.rows[row]];
@@ -142,7 +150,7 @@ export async function* read(
               height,
             })
           : [{ role: 'points', points: [[x, y]] }],
-      class: classIn(table, row, classes),
+      class: classes < 0 ? findWinner(row) : classIn(table, row, classes),
       measurements: Object.fromEntries(
         numeric.map((column) => [table.columns[column], numberInCell(table, row, column)]),
       ),

@@ -1,6 +1,7 @@
 import { Deck, type Layer, OrthographicView } from '@deck.gl/core';
 import type { Device } from '@luma.gl/core';
 import { yieldToPage } from '../../analyses/scheduling';
+import { shareOf } from '../../objects/statistics';
 import type { Camera } from '../camera';
 import type { DrawnLayer } from './paint';
 import { RasterTiles } from './raster-tiles';
@@ -17,6 +18,16 @@ class SynchronousDeck extends Deck<OrthographicView> {
     this.layerManager?.updateLayers();
     this.redraw();
   }
+}
+
+/** It is gone once the view is this share of the width at which it began to fade. */
+const FADED_AT = 0.4;
+
+function fade(layer: DrawnLayer, { width, height, zoom }: Camera): DrawnLayer {
+  const { fadesWithinPx, opacity } = layer;
+  if (!fadesWithinPx) return layer;
+  const share = Math.max(width, height) / zoom / fadesWithinPx;
+  return { ...layer, opacity: opacity * shareOf(share, [FADED_AT, 1]) };
 }
 
 interface Renderer {
@@ -79,7 +90,7 @@ export class ObjectOverlay {
       const vectors = layer.isHeatmap ? null : renderer.vectors.deckLayers(camera, layer);
       if (vectors) renderer.tiles.rest();
       else renderer.tiles.update(camera, layer);
-      return vectors ?? renderer.tiles.deckLayers(camera, layer);
+      return vectors ?? renderer.tiles.deckLayers(camera, fade(layer, camera));
     });
     this.deck.drawNow(deckLayers);
     for (const [id, { tiles }] of this.renderers) {

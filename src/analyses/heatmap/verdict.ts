@@ -1,0 +1,56 @@
+/** What a model that outlines regions may say of a slide. */
+
+import { findingOfCard, pixelNetworkOf } from '../../nn/model';
+import { counted } from '../../slide/names';
+import type { Run } from '../../storage/run';
+
+/** Enlarged more than this, a scan lacks the detail that a model was trained on. */
+const MAX_ENLARGEMENT = 1.6;
+
+export type Verdict = 'suspicious regions found' | 'none found' | 'cannot tell';
+
+export type Doubt = 'coarse' | 'unfamiliar' | 'damaged';
+
+/** Why a result is not to be believed. */
+export function findDoubt({
+  card,
+  mpp,
+  novelty = 0,
+  regionCount,
+  damaged,
+  features,
+}: Run): Doubt | undefined {
+  const finest = findingOfCard(card) && !features && pixelNetworkOf(card)?.mpp;
+  if (finest && mpp && mpp > MAX_ENLARGEMENT * finest) return 'coarse';
+  if (novelty > 1) return 'unfamiliar';
+  return regionCount === 0 && damaged.length > 0 ? 'damaged' : undefined;
+}
+
+/** Any model may decline. Only one whose card says so gives the other two. */
+export function findVerdict(run: Run): Verdict | undefined {
+  if (run.regionCount === undefined) return undefined;
+  if (findDoubt(run)) return 'cannot tell';
+  if (!findingOfCard(run.card)?.givesVerdict) return undefined;
+  return run.regionCount > 0 ? 'suspicious regions found' : 'none found';
+}
+
+const HEADLINES: Record<Verdict, string> = {
+  'suspicious regions found': 'Suspicious regions found',
+  'none found': 'No suspicious region found',
+  'cannot tell': 'Cannot tell',
+};
+
+/** `shownCount` is that of the regions as the user has left them. */
+export function writeHeadline(run: Run, shownCount = run.regionCount): string | undefined {
+  const verdict = findVerdict(run);
+  if (verdict) return HEADLINES[verdict];
+  if (shownCount === undefined) return undefined;
+  return shownCount > 0 ? `${counted(shownCount, 'region')} to review` : 'No region stands out';
+}
+
+export const DOUBTS: Record<Doubt, string> = {
+  coarse: 'this scan is too coarse for the model, or its pixel size is wrong.',
+  unfamiliar:
+    'this tissue is unlike what the model was trained on: another stain, preparation or organ, perhaps.',
+  damaged: 'part of this slide could not be read.',
+};

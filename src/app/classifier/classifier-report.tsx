@@ -1,0 +1,55 @@
+import { type ReactNode, useMemo } from 'react';
+import { measureClasses } from '../../analyses/classifier/class-areas';
+import { probabilityColumn } from '../../mil/attention';
+import { describeCondition } from '../../nn/model';
+import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+import { formatArea, formatPercent } from '../format';
+import { restyle } from '../layers/store';
+import { Swatch } from '../widgets/swatch';
+
+/** How much of the tissue each class takes. A class's name shows its own map. */
+export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const areas = useMemo(() => measureClasses(layer.table, run.mpp), [layer.table, run.mpp]);
+  const condition = describeCondition(run.card);
+  const show = (colorBy: string | null): void => restyle(layer, { colorBy });
+  return (
+    <section className="prediction" aria-label="Classes">
+      {!run.isComplete && <p className="caution">Partial: these are of the part that is done.</p>}
+      {condition && <p>If this is {condition}:</p>}
+      <table className="counts">
+        <tbody>
+          {areas.map((area) => (
+            <tr key={area.name}>
+              <th scope="row">
+                <div className="row">
+                  <Swatch of={area} />
+                  <button
+                    type="button"
+                    className="link clipped"
+                    title={`Show the map of ${area.name}`}
+                    onClick={() => show(probabilityColumn(area.name))}
+                  >
+                    {area.name}
+                  </button>
+                </div>
+              </th>
+              <td>{area.areaUm2 && formatArea(area.areaUm2)}</td>
+              <td>{formatPercent(area.share)}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {layer.style.colorBy !== null && (
+        <p className="small">
+          <button type="button" className="link" onClick={() => show(null)}>
+            Show the winning class
+          </button>
+        </p>
+      )}
+      <p className="small">
+        <span className="badge">Research use only</span> {run.card.limits}
+      </p>
+    </section>
+  );
+}

@@ -1,0 +1,145 @@
+import {
+  findPeak,
+  measurePatches,
+  measureRegion,
+  outlineRegions,
+  PEAK,
+} from '../../analyses/regions/outline';
+import { createCompanionLayer } from '../../analyses/result';
+import { isProbability } from '../../mil/attention';
+import { boundsAt, centreAt } from '../../objects/chunk';
+import { withPlanes } from '../../objects/columns';
+import type { Geometry } from '../../objects/geometry';
+import { rangeOf } from '../../objects/statistics';
+import type { ObjectRef, ObjectTable } from '../../objects/table';
+import { allRows } from '../../objects/table';
+import { grow } from '../../slide/box';
+import type { Layer, Outlining } from '../../storage/work';
+import { getGround } from '../layers/appearance';
+import {
+  addLayer,
+  commitLayer,
+  findLayer,
+  findRegions,
+  getLayers,
+  updateLayer,
+} from '../layers/store';
+import { notify } from '../notices/store';
+import { createSlideStore, readOnly } from '../owned-store';
+import { getMpp, onThisSlide } from '../session/store';
+import { useView } from '../stage/view';
+
+/** With no calibration to go by, regions begin as this top share of the patches. */
+const FIRST_SHARE = 0.1;
+/** A small region is shown with at least this much around it. */
+const SURROUNDINGS_UM = 150;
+
+const store = createSlideStore({
+  /** The region that was last gone to. */
+  current: null as { layerId: string; index: number } | null,
+});
+
+export const useRegions = readOnly(store);
+
+export const listRegions = (table: ObjectTable): ObjectRef[] =>
+  table.flatMap((chunk) => allRows(chunk).map((row) => ({ chunk, row })));
+
+/** The same outline has the same key, so a tick comes back with its threshold. */
+export const keyRegion = ({ chunk, row }: ObjectRef): string =>
+  centreAt(chunk, row).map(Math.round).join();
+
+async function outline(heatmap: Layer, outlining: Outlining): Promise<ObjectTable> {
+  const table = await onThisSlide(
+    outlineRegions(heatmap.table, outlining, getGround(heatmap), getMpp()),
+  );
+  const frame = heatmap.run?.frame;
+  return frame ? withPlanes(table, () => frame) : table;
+}
+
+/** By the measurement that the heatmap shows. */
+export async function addRegions(heatmap: Layer): Promise<void> {
+  const measurement = heatmap.style.colorBy;
+  if (measurement === null) return;
+  const { side, step } = measurePatches(heatmap.table);
+  const outlining = {
+    measurement,
+    threshold: isProbability(measurement)
+      ? 0.5
+      : rangeOf(heatmap.table, measurement, FIRST_SHARE)[1],
+    minAreaPx: (side * step) ** 2 / 2,
+    className: `High ${measurement}`,
+  };
+  const table = await outline(heatmap, outlining);
+  if (!findRegions(heatmap))
+    addLayer(
+      createCompanionLayer(heatmap, { role: 'regions', table, style: {}, outlining }, getLayers()),
+    );
+}
+
+/** Outlines a heatmap anew, unless that would lose the user's edits. */
+export async function renewRegions(heatmapId: string, threshold?: number): Promise<void> {
+  const heatmap = findLayer(heatmapId);
+  const regions = heatmap && findRegions(heatmap);
+  if (!heatmap || !regions?.outlining || regions.isEdited) return;
+  const outlining = { ...regions.outlining, threshold: threshold ?? regions.outlining.threshold };
+  updateLayer(regions.id, { outlining });
+  const table = await outline(heatmap, outlining);
+  const now = findLayer(regions.id);
+  // The slider may have moved on meanwhile.
+  if (now?.outlining !== outlining || now.isEdited) return;
+  updateLayer(regions.id, { table });
+  store.setState({ current: null });
+}
+
+/** Undo brings the edits back. */
+export async function discardEdits(heatmap: Layer, regions: Layer): Promise<void> {
+  commitLayer(regions.id, regions);
+  updateLayer(regions.id, { isEdited: false });
+  await renewRegions(heatmap.id);
+}
+
+/** For a region that the user has reshaped. */
+export function remeasureRegion(
+  { regionsOf = '', outlining }: Layer,
+  geometry: Geometry,
+): Record<string, number> {
+  const heatmap = findLayer(regionsOf);
+  const peak = heatmap && outlining && findPeak(heatmap.table, outlining.measurement, geometry);
+  return { ...measureRegion(geometry, getMpp()), ...(peak !== undefined && { [PEAK]: peak }) };
+}
+
+export function tickRegion(
+  { id, reviewed = [] }: Layer,
+  region: ObjectRef,
+  isTicked: boolean,
+): void {
+  const others = reviewed.filter((key) => key !== keyRegion(region));
+  updateLayer(id, { reviewed: isTicked ? [...others, keyRegion(region)] : others });
+}
+
+export function visitRegion(layer: Layer, index: number): void {
+  const { chunk, row } = listRegions(layer.table)[index];
+  const box = boundsAt(chunk, row);
+  const margin = Math.max(Math.max(box.width, box.height) / 10, SURROUNDINGS_UM / (getMpp() ?? 1));
+  useView.getState().viewer?.flyTo(grow(box, margin));
+  store.setState({ current: { layerId: layer.id, index } });
+}
+
+/** Ticks off the region that was last gone to, and goes to the next that has no tick. */
+export function stepToNextRegion(layerId?: string): void {
+  const { current } = store.getState();
+  const shown = getLayers().filter(
+    ({ regionsOf, style, table }) => regionsOf && style.visible && table.length > 0,
+  );
+  const layer = shown.find(({ id }) => id === (layerId ?? current?.layerId)) ?? shown.at(-1);
+  if (!layer) return;
+  const regions = listRegions(layer.table);
+  const from = current?.layerId === layer.id && regions[current.index] ? current.index : -1;
+  if (from >= 0) tickRegion(layer, regions[from], true);
+  const ticked = new Set(findLayer(layer.id)?.reviewed);
+  const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));
+  const next = waiting.find((index) => index > from) ?? waiting.at(0);
+  store.setState({ current: null });
+  if (next === undefined) notify('info', 'Every region is ticked off.');
+  else visitRegion(layer, next);
+}

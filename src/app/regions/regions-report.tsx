@@ -1,0 +1,118 @@
+import './regions.css';
+import { Download } from 'lucide-react';
+import { type ReactNode, useMemo } from 'react';
+import { isProbability } from '../../mil/attention';
+import { findingOfCard } from '../../nn/model';
+import { query } from '../../objects/query';
+import { rangeOf } from '../../objects/statistics';
+import type { Layer, Outlining } from '../../storage/work';
+import { exportLayers } from '../export/actions';
+import { formatMeasurement } from '../format';
+import { removeLayer } from '../layers/store';
+import { selectModel, useModels } from '../models/store';
+import { reportError } from '../notices/store';
+import { startAnalysis } from '../runs/actions';
+import { select } from '../selection/store';
+import { Slider } from '../widgets/slider';
+import { discardEdits, renewRegions, stepToNextRegion } from './actions';
+import { RegionList, RegionTotals } from './region-list';
+
+const FOR_QUPATH = {
+  extension: '.geojson',
+  onlyShown: false,
+  withEdges: false,
+  inParts: false,
+} as const;
+
+interface Props {
+  heatmap: Layer;
+  regions: Layer;
+}
+
+function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlining }): ReactNode {
+  const { measurement, threshold } = outlining;
+  const [min, max] = useMemo(
+    () => (isProbability(measurement) ? [0.05, 0.99] : rangeOf(heatmap.table, measurement, 0)),
+    [heatmap.table, measurement],
+  );
+  const usual = heatmap.run && findingOfCard(heatmap.run.card)?.threshold;
+  const move = (to: number): void => void renewRegions(heatmap.id, to).catch(reportError);
+  if (regions.isEdited)
+    return (
+      <p className="muted small">
+        You have edited these outlines.{' '}
+        <button
+          type="button"
+          className="link"
+          onClick={() => discardEdits(heatmap, regions).catch(reportError)}
+        >
+          Outline again
+        </button>
+      </p>
+    );
+  return (
+    <>
+      <Slider
+        label="Outline above"
+        min={min}
+        max={max}
+        step={isProbability(measurement) ? 0.01 : (max - min) / 100}
+        value={threshold}
+        text={formatMeasurement(measurement, threshold)}
+        onChange={move}
+      />
+      {usual !== undefined && usual !== threshold && (
+        <p className="muted small">
+          The model was tested at {formatMeasurement(measurement, usual)}.{' '}
+          <button type="button" className="link" onClick={() => move(usual)}>
+            Go back to that
+          </button>
+        </p>
+      )}
+    </>
+  );
+}
+
+async function countCellsIn(regions: Layer): Promise<void> {
+  await select(regions, query(regions.table));
+  await startAnalysis(selectModel(useModels.getState(), 'Nuclei'), 'selection');
+}
+
+/** A heatmap's regions, in that heatmap's card. */
+export function RegionsReport({ heatmap, regions }: Props): ReactNode {
+  const { outlining, table } = regions;
+  const isOwn = heatmap.run?.regionCount !== undefined;
+  return (
+    <section className="stack" aria-label="Regions">
+      {outlining && <RegionTotals heatmap={heatmap} regions={regions} />}
+      <RegionList regions={regions} />
+      {table.length > 0 && (
+        <div className="pair">
+          <button type="button" aria-keyshortcuts="N" onClick={() => stepToNextRegion(regions.id)}>
+            Next region <kbd>N</kbd>
+          </button>
+          <button type="button" onClick={() => exportLayers([regions], FOR_QUPATH)}>
+            <Download size={16} /> For QuPath
+          </button>
+        </div>
+      )}
+      {outlining && <Threshold heatmap={heatmap} regions={regions} outlining={outlining} />}
+      <div className="row actions">
+        {outlining && table.length > 0 && (
+          <button
+            type="button"
+            className="link"
+            onClick={() => countCellsIn(regions).catch(reportError)}
+          >
+            Count cells in the regions
+          </button>
+        )}
+        {!isOwn && (
+          <button type="button" className="link" onClick={() => removeLayer(regions)}>
+            Remove the regions
+          </button>
+        )}
+      </div>
+    </section>
+  );
+}
