@@ -34,10 +34,12 @@ export interface Analysis<Card extends ModelCard = ModelCard> {
   chooseStyle?(card: Card): Partial<LayerStyle>;
   /** Those of the newly found objects that are to join the table. Unless given, all. */
   admit?(found: ObjectTable, table: ObjectTable): ObjectTable;
+  /** What can be told only once all objects are found. */
+  conclude?(table: ObjectTable, findings: Findings): JobUpdate;
   /** Renews, in the chunks that `isStale` picks, whatever depends on other objects. */
   remeasure?(
     table: ObjectTable,
-    plan: Plan,
+    run: Plan & Findings,
     isStale: (chunk: Chunk) => boolean,
   ): Promise<ObjectTable>;
 }
@@ -63,6 +65,8 @@ export interface JobRequest<Card extends ModelCard = ModelCard> {
 export interface JobContext<Card extends ModelCard = ModelCard> extends JobRequest<Card> {
   /** The keys of the tiles that an earlier attempt has done. */
   finished: string[];
+  /** And what it has found. */
+  findings: Findings;
   loadNetwork: LoadNetwork;
 }
 

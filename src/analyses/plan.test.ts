@@ -110,3 +110,12 @@ test('features are cached apart for each graph, set of weights and precision', a
   ]);
   expect(new Set(keys).size).toBe(4);
 });
+
+test('classifiers that differ in one byte of a million are cached apart', async () => {
+  const keys = [0, 1].map((value) => {
+    const weights = new File([new Uint8Array(2 ** 20).fill(value, 50_000, 50_001)], 'e.onnx');
+    const model = assembleModel({ kind: 'classifier', name: 'mine', network: encoder }, [weights]);
+    return weightsFingerprint(model, encoder, DEFAULT_SETTINGS);
+  });
+  expect(await keys[0]).not.toBe(await keys[1]);
+});

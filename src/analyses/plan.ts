@@ -1,6 +1,6 @@
 /** What is asked of a model, before any worker starts. The panel, the queue, training and the command line all ask here. */
 
-import { identifyCard, isBundledName } from '../nn/bundled-models';
+import { identifyCard, isBundledCard } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
 import { cellModelOf, cellsOfCard, checkModality, isBagCard, needsPixelSize } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
@@ -108,7 +108,7 @@ function describeConditions(plan: Plan): unknown[] {
 export function getPlanKey(plan: Plan): string {
   const { card, weights } = plan;
   // A user's model can be replaced by one with the same card. A bundled one only gains files.
-  const model = [identifyCard(card), isBundledName(card.name) || weights];
+  const model = [identifyCard(card), isBundledCard(card) || weights];
   return JSON.stringify([model, describeConditions(plan)]);
 }
 
@@ -162,7 +162,7 @@ function findCellLayer(plan: Plan, layers: Layer[]): Layer | undefined {
   if (!finder) return undefined;
   const ground = JSON.stringify(describeGround(plan));
   const usable = layers.filter(({ run, isEdited }) => {
-    if (!run?.isComplete || run.card.name !== finder) return false;
+    if (!run?.isComplete || run.card.name !== finder || run.cutoff) return false;
     const coversScope = !run.scope || (plan.scope && covers(run.scope, plan.scope));
     const isAsExact = isEdited || run.settings.isFast === plan.settings.isFast;
     return coversScope && isAsExact && JSON.stringify(describeGround(run)) === ground;

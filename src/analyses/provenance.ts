@@ -22,6 +22,8 @@ function describeRun(run: Run): Provenance {
     verdict: findVerdict(run),
     confidence: run.confidence,
     novelty: run.novelty,
+    stain: run.stain,
+    dabThreshold: run.cutoff?.threshold,
     isComplete: run.isComplete,
     damagedTiles: run.damaged.length,
   };

@@ -2,6 +2,7 @@
 
 import { measureClasses } from '../analyses/classifier/class-areas';
 import { DOUBTS, findDoubt, findVerdict } from '../analyses/heatmap/verdict';
+import { UNKNOWN_STAIN } from '../analyses/nuclei/nuclei';
 import type { Subject } from '../analyses/plan';
 import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
 import { describeProvenance } from '../analyses/provenance';
@@ -12,8 +13,10 @@ import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
 import { describeCondition, isBagCard, pixelNetworkOf } from '../nn/model';
+import { measurePositivity } from '../nuclei/positivity';
 import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
 import { isFeatureExtension } from '../objects/formats/extensions';
+import { query } from '../objects/query';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
@@ -81,6 +84,8 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     condition: describeCondition(run.card),
     verdict: findVerdict(run),
     regions: run.regionCount,
+    stain: run.stain,
+    positivity: run.cutoff && { ...run.cutoff, ...measurePositivity(query(table), run.cutoff) },
     classes:
       'outlinesClasses' in run.card
         ? Object.fromEntries(
@@ -92,7 +97,12 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
         : undefined,
     confidence: run.confidence,
     unfamiliar: run.novelty === undefined ? undefined : run.novelty > 1,
-    warnings: [...doubts, ...listNotes(info), ...damageWarnings(input.name, run.damaged)],
+    warnings: [
+      ...doubts,
+      ...(run.stain === 'unknown' ? [`${input.name}: ${UNKNOWN_STAIN}`] : []),
+      ...listNotes(info),
+      ...damageWarnings(input.name, run.damaged),
+    ],
   };
 }
 

@@ -1,4 +1,4 @@
-import { assembleModel, type Model } from './model';
+import { assembleModel, findingOfCard, type Model } from './model';
 import type { ModelCard } from './model-card';
 
 const cards = import.meta.glob<unknown>('/models/*/card.json', { eager: true, import: 'default' });
@@ -25,9 +25,15 @@ export const BUNDLED_MODELS: Model[] = Object.entries(cards)
 export const isBundledName = (name: string): boolean =>
   BUNDLED_MODELS.some(({ card }) => card.name === name);
 
+/** A user's model may be older than a bundled one of its name. No card of theirs had a `finding` then. */
+export const isBundledCard = (card: ModelCard): boolean =>
+  BUNDLED_MODELS.some(
+    ({ card: own }) => own.name === card.name && (!findingOfCard(own) || findingOfCard(card)),
+  );
+
 /** What tells one model from another. A bundled one's card may be reworded from one release to the next. */
 export const identifyCard = (card: ModelCard): string =>
-  isBundledName(card.name) ? card.name : JSON.stringify(card);
+  isBundledCard(card) ? card.name : JSON.stringify(card);
 
 export const isSameModel = (card: ModelCard, stored: ModelCard): boolean =>
   identifyCard(card) === identifyCard(stored);

@@ -1,7 +1,9 @@
+import { mean } from 'd3-array';
 import { areaOf, centroidOf, lengthOf, polygon, signedArea } from '../objects/geometry';
 import { convexHull } from '../objects/hull';
 import { boxAround, type Point } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import { measureDab, type Staining } from '../tissue/immunostain';
 import { eosinOf, haematoxylinOf } from '../tissue/stains';
 import { pixelsInside } from './outline';
 
@@ -89,11 +91,22 @@ export function measureStain(outline: Point[], { data, width, height }: Raster):
     if (pixels[above] === pixels[i] - width) addPair(i, above);
     if (i > 0 && pixels[i - 1] === pixels[i] - 1) addPair(i, i - 1);
   }
-  const mean = sum / pixels.length;
+  const average = sum / pixels.length;
   return {
-    haematoxylin: mean,
+    haematoxylin: average,
     eosin: eosin / pixels.length,
-    texture_deviation: Math.sqrt(Math.max(squares / pixels.length - mean * mean, 0)),
+    texture_deviation: Math.sqrt(Math.max(squares / pixels.length - average * average, 0)),
     texture_contrast: Math.sqrt(steps / pairs),
   };
+}
+
+/** In single precision, as it is stored, so that a nucleus stays on its side of a threshold. */
+export function measureMeanDab(
+  outline: Point[],
+  { data, width, height }: Raster,
+  staining: Staining,
+): number {
+  return Math.fround(
+    mean(pixelsInside(outline, width, height), (pixel) => measureDab(data, pixel, staining)) ?? 0,
+  );
 }

@@ -7,13 +7,15 @@ import { classNamed, type SlideObject } from '../objects/slide-object';
 import { type Box, boxAt, boxOfSize, grow, meets, type Point } from '../slide/box';
 import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
 import type { Slide } from '../slide/slide';
+import { restainAsHe, type Staining } from '../tissue/immunostain';
 import { isInScope, type Terrain } from '../tissue/tiler';
 import { tissueBounds } from '../tissue/tissue-mask';
 import type { Detection, NetworkOutput } from './decoders/decoder';
 import { decodeHoverNet } from './decoders/hovernet';
 import { decodeOffsets } from './decoders/offsets';
 import { decodeStarDist } from './decoders/stardist';
-import { measureShape, measureStain } from './measurements';
+import { measureMeanDab, measureShape, measureStain } from './measurements';
+import { classifyDab, DAB_COLUMN, FIRST_CUTOFF } from './positivity';
 import { type NucleiTile, TISSUE_REACH_UM } from './tiling';
 
 /**
@@ -57,12 +59,14 @@ export async function segmentTile(
   card: NucleiCard,
   network: Network,
   { core, patch }: NucleiTile,
+  immunostain?: Staining,
 ): Promise<{ nuclei: SlideObject[]; damaged: Box[] }> {
   const { slide, mask } = terrain;
   const mpp = requireMpp(slide);
   const downsample = downsampleOf(slide, card.network);
   const pixels = await readMirrored(slide, patch, downsample);
-  const tensors = await network.run([toInput(pixels, [boxOfSize(patch)], card.network)]);
+  const shown = immunostain ? restainAsHe(pixels, immunostain) : pixels;
+  const tensors = await network.run([toInput(shown, [boxOfSize(patch)], card.network)]);
 
   const toSlide = ([x, y]: Point): Point => [
     (patch.x + x) * downsample,
@@ -78,6 +82,17 @@ export async function segmentTile(
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
     const geometry = await makeValid(polygon(ring));
     if (geometry[0].role !== 'outline') continue;
+    if (immunostain) {
+      const dab = measureMeanDab(outline, pixels, immunostain);
+      const measurements = { [DAB_COLUMN]: dab, ...measureShape(ring, mpp) };
+      nuclei.push({
+        type: 'detection',
+        geometry,
+        class: classifyDab(dab, FIRST_CUTOFF),
+        measurements,
+      });
+      continue;
+    }
     nuclei.push({
       type: 'detection',
       geometry,

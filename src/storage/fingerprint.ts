@@ -1,5 +1,5 @@
 import type { Model } from '../nn/model';
-import { int8FileOf, sideFileOf } from '../nn/model';
+import { int8FileOf, pixelNetworkOf, sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { openSource, readWhole } from '../slide/byte-source';
 import type { ByteSource, FileRef } from '../slide/file-ref';
@@ -35,28 +35,42 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
   return sha256([String(source.size), ...(await Promise.all(samples))]);
 }
 
+const wholeHashes = new WeakMap<FileRef, Promise<string>>();
+
+/** Two models that were tuned from one backbone differ in too few bytes for samples to tell. */
+function hashWhole(file: FileRef): Promise<string> {
+  const hash = wholeHashes.get(file) ?? readWhole(file).then((blob) => sha256([blob]));
+  wholeHashes.set(file, hash);
+  return hash;
+}
+
 /** Of the files that a pixel network is loaded from, and of the precision that it may run at. */
 export async function weightsFingerprint(
   { card, files }: Model,
-  { file }: Encoder,
+  { file, build }: Encoder,
   { isFast }: RunSettings,
 ): Promise<string> {
   const used = [file, sideFileOf(file), isFast && int8FileOf(card)].flatMap((name) =>
     name && files[name] ? files[name] : [],
   );
-  const parts = await Promise.all(used.map(async (each) => fingerprintOf(await openSource(each))));
+  const parts = await Promise.all(
+    used.map(async (each) =>
+      build || card.kind === 'classifier' ? hashWhole(each) : fingerprintOf(await openSource(each)),
+    ),
+  );
   return [...parts, ...(isFast ? ['fast'] : [])].join();
 }
 
 const modelFingerprints = new WeakMap<Model['files'], string>();
 
-/** Of all the bytes of a model's smaller files, and samples of any large one. */
-export async function modelFingerprint({ files }: Model): Promise<string> {
+/** Of all the bytes of a model's smaller files, and samples of any large one, unless it is a published model's. */
+export async function modelFingerprint({ card, files }: Model): Promise<string> {
   const known = modelFingerprints.get(files);
   if (known) return known;
   const parts = Object.values(files).map(async (file) => {
     const source = await openSource(file);
-    return source.size > 2 ** 24 ? fingerprintOf(source) : sha256([await readWhole(file)]);
+    const isSampled = source.size > 2 ** 24 && !pixelNetworkOf(card)?.resize;
+    return isSampled ? fingerprintOf(source) : sha256([await readWhole(file)]);
   });
   const fingerprint = await sha256(await Promise.all(parts));
   modelFingerprints.set(files, fingerprint);

@@ -13,6 +13,7 @@ import type { FileRef } from '../slide/file-ref';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
+import { STAINING_NAMES } from '../tissue/immunostain';
 import { maskStep, pickMaskTables } from '../tissue/mask-steps';
 import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';
@@ -65,6 +66,8 @@ const run = z.looseObject({
   confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
   novelty: z.number().optional(),
   regionCount: z.int().min(0).optional(),
+  stain: z.enum(STAINING_NAMES).optional(),
+  cutoff: z.object({ threshold: z.number(), isGraded: z.boolean().optional() }).optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),
   cellChunks: z.array(z.string()).optional(),

@@ -5,9 +5,11 @@ import type { Normalisation } from '../mil/normalisations';
 import type { Prediction } from '../mil/prediction';
 import type { ModelCard } from '../nn/model-card';
 import type { Backend, BackendChoice } from '../nn/network';
+import type { Cutoff } from '../nuclei/positivity';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { Frame } from '../slide/slide';
+import type { Staining } from '../tissue/immunostain';
 import type { MaskStep } from '../tissue/mask-steps';
 
 export interface RunSettings {
@@ -83,6 +85,9 @@ export interface Findings {
   novelty?: number;
   /** How many regions reach the threshold on the model's card. */
   regionCount?: number;
+  /** What a model of nuclei took the stain for and, with DAB, what parts positive from negative. */
+  stain?: Staining['name'];
+  cutoff?: Cutoff;
   /** Of each class that a quality model has found. */
   areasUm2?: Record<string, number>;
 }

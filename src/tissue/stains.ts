@@ -22,9 +22,9 @@ export function unmixing(stains: Pair): Pair {
   return [mixed(stains, scale, -likeness * scale), mixed(stains, -likeness * scale, scale)];
 }
 
-const HAEMATOXYLIN = unit([0.65, 0.7, 0.29]);
-const EOSIN = unit([0.07, 0.99, 0.11]);
-const OPTICAL_DENSITY = Float32Array.from(
+export const HAEMATOXYLIN = unit([0.65, 0.7, 0.29]);
+export const EOSIN = unit([0.07, 0.99, 0.11]);
+export const OPTICAL_DENSITY = Float32Array.from(
   { length: 256 },
   (_, value) => -Math.log10(Math.max(value, 1) / 255),
 );
@@ -41,7 +41,7 @@ function unmixer(stain: Vector, other: Vector): (data: Uint8ClampedArray, pixel:
 export const haematoxylinOf = unmixer(HAEMATOXYLIN, EOSIN);
 export const eosinOf = unmixer(EOSIN, HAEMATOXYLIN);
 
-const DAB = unit([0.27, 0.57, 0.78]);
+export const DAB = unit([0.27, 0.57, 0.78]);
 
 /** Each stain's colour, and the stain that it is told apart from. */
 const STAINS = {

@@ -22,7 +22,7 @@ async function* runInWorker(
   const link = linkWorker<JobApi>(worker, signal);
   let result = begun;
   try {
-    await link.call((api) => api.start(request, begun.run.finished));
+    await link.call((api) => api.start(request, begun.run));
     for (;;) {
       const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
       if (done) break;
@@ -34,7 +34,8 @@ async function* runInWorker(
   } finally {
     link.close();
   }
-  const { remeasure } = findAnalysis(request.model.card);
+  const { conclude, remeasure } = findAnalysis(request.model.card);
+  if (conclude) result = applyUpdate(result, conclude(result.table, result.run));
   const table =
     (await remeasure?.(result.table, result.run, () => !signal?.aborted)) ?? result.table;
   signal?.throwIfAborted();

@@ -45,7 +45,6 @@ export async function outlineClasses(
   ground: Ground | undefined,
   mpp: number | null,
 ): Promise<ObjectTable> {
-  const { side, step } = measurePatches(table);
   const names = columnNames(table, 'measurements').filter((name) =>
     name.startsWith(probabilityColumn('')),
   );
@@ -61,7 +60,7 @@ export async function outlineClasses(
     const outlining = {
       measurement: LEAD,
       threshold: LEAST_LEAD,
-      minAreaPx: (side * step) ** 2 / 2,
+      minAreaPx: 0,
       className: own.name,
     };
     const found = await outlineRegions(

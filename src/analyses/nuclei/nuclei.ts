@@ -1,5 +1,6 @@
 import type { NucleiCard } from '../../nn/model-card';
 import { withNeighbourhood } from '../../nuclei/neighbourhood';
+import { chooseThreshold, FIRST_CUTOFF, moveCutoff } from '../../nuclei/positivity';
 import { withoutDoubles } from '../../nuclei/seams';
 import type { Analysis } from '../analysis';
 import { yieldToPage } from '../scheduling';
@@ -9,9 +10,17 @@ export const nuclei: Analysis<NucleiCard> = {
   loadJob: async () => (await import('./job')).nucleiJob,
   admit: (found, table) => found.flatMap((chunk) => withoutDoubles(chunk, table)),
 
-  async remeasure(table, { card, mpp }, isStale) {
+  conclude(table, { stain }) {
+    if (stain !== 'H-DAB') return {};
+    const cutoff = { threshold: chooseThreshold(table) };
+    return { replace: moveCutoff(table, FIRST_CUTOFF, cutoff), findings: { cutoff } };
+  },
+
+  async remeasure(table, { card, mpp, stain }, isStale) {
     if (mpp === null) return table;
-    const classNames = (card as NucleiCard).classes.map(({ name }) => name);
+    // An immunostain's classes move with its threshold, so their shares are not stored.
+    const classNames =
+      stain === 'H-DAB' ? [] : (card as NucleiCard).classes.map(({ name }) => name);
     const measured = [...table];
     for (const [index, chunk] of table.entries()) {
       if (!isStale(chunk)) continue;
@@ -21,3 +30,6 @@ export const nuclei: Analysis<NucleiCard> = {
     return measured;
   },
 };
+
+export const UNKNOWN_STAIN =
+  'its colours are plainly those of neither H&E nor haematoxylin with DAB, so nuclei may be missed or misnamed.';

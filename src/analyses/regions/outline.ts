@@ -29,6 +29,8 @@ import { cutToScope } from '../../tissue/tissue-mask';
 const PIXELS_PER_STEP = 4;
 const MOST_PIXELS_ACROSS = 2048;
 const TOLERANCE_PX = 0.25;
+/** A ring of so few would be simplified to nothing. */
+const FEW_POINTS = 16;
 const OUTSIDE = -0.5;
 /** It shows on H&E and on the heatmap's warm end alike. */
 const REGION_COLOR: Rgb = [0, 84, 62];
@@ -37,17 +39,17 @@ export const PEAK = 'peak';
 
 const grounds = new WeakMap<PackedMask, Ground>();
 
-/** The tissue that a run looked at. */
+/** The tissue that a run looked at. With a scope and no mask, only its patches tell that. */
 export function findGround(
   tissue: PackedMask,
   slide: Ground['slide'],
   scope?: Geometry | null,
-): Ground {
+): Ground | undefined {
+  if (scope && tissue.width * tissue.height === 1) return undefined;
   const known = grounds.get(tissue);
   if (known) return known;
   const whole = unpackMask(tissue);
-  // A mask of one cell stands for no mask.
-  const mask = scope && whole.values.length > 1 ? cutToScope(whole, scope) : whole;
+  const mask = scope ? cutToScope(whole, scope) : whole;
   const ground = { mask, slide: { width: slide.width, height: slide.height } };
   grounds.set(tissue, ground);
   return ground;
@@ -186,7 +188,7 @@ export async function outlineRegions(
   const landscape = findLandscape(table, measurement, ground);
   const { field, cover } = landscape;
   const pixel = field.area.width / field.width;
-  const minArea = Math.max(minAreaPx / pixel ** 2, 2);
+  const minArea = Math.max(minAreaPx / pixel ** 2, 1);
   const isInside = (at: number): boolean => cover[at] > 0.5 && field.valueAt(at) >= threshold;
   const labels = labelComponents(field.width, field.height, isInside, minArea);
   const spots = measureSpots(labels, field, threshold).sort((a, b) => b.excess - a.excess);
@@ -198,7 +200,10 @@ export async function outlineRegions(
   async function describe(spot: Spot, rank: number): Promise<SlideObject> {
     const rings = traceSpot(spot, labels, landscape, threshold)
       .filter(({ role, points }) => role === 'outline' || Math.abs(signedArea(points)) >= minArea)
-      .map(({ role, points }) => ({ role, points: simplify(points, TOLERANCE_PX) }));
+      .map(({ role, points }) => ({
+        role,
+        points: points.length > FEW_POINTS ? simplify(points, TOLERANCE_PX) : points,
+      }));
     const geometry = await makeValid(
       mapPoints(rings, ([x, y]) => [place(x, 'x', 'width'), place(y, 'y', 'height')]),
     );

@@ -13,8 +13,8 @@ import type { ObjectTable, Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
 import { commitLayer, findLayer, getLayers, rewriteHistory, updateLayer } from '../layers/store';
-import { notify, reportError } from '../notices/store';
-import { remeasureRegion, renewRegions } from '../regions/actions';
+import { notify } from '../notices/store';
+import { remeasureRegion } from '../regions/actions';
 import { useJobs } from '../runs/jobs';
 import { select, useSelection } from '../selection/store';
 import { getFrame, getMpp, updateRecord } from '../session/store';
@@ -89,7 +89,7 @@ function editSelection(change: (layer: Layer, objects: Selection) => Partial<Lay
   commitLayer(layer.id, edited);
   const kept = useSelection.getState().selection;
   if (kept) select(edited, kept.objects);
-  void renewRegions(layer.id).catch(reportError);
+
   void remeasureAround(edited, [...selection.objects.keys()]);
 }
 

@@ -9,7 +9,7 @@ import { TOOLS } from '../../viewer/drawing/tools';
 import { formatArea, formatCount, formatLength } from '../format';
 import { getAppearance } from '../layers/appearance';
 import { useLayers } from '../layers/store';
-import { listRegions, useRegions } from '../regions/actions';
+import { findCurrent, listRegions, useRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { selectMpp, useSession } from '../session/store';
 import { editableGeometry } from '../stage/hit-test';
@@ -96,7 +96,7 @@ function CurrentRegion({ camera }: { camera: Camera }): ReactNode {
   const current = useRegions((state) => state.current);
   const layer = useLayers(({ layers }) => layers.find(({ id }) => id === current?.layerId));
   const region = useMemo(() => {
-    const place = layer?.style.visible && current && listRegions(layer.table)[current.index];
+    const place = layer?.style.visible && listRegions(layer.table)[findCurrent(layer, current)];
     return place && objectAt(place.chunk, place.row);
   }, [layer, current]);
   return (

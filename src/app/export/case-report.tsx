@@ -2,6 +2,7 @@ import { findAnalysis } from '../../analyses/registry';
 import { counted } from '../../slide/names';
 import { ClassifierReport } from '../classifier/classifier-report';
 import { findRegions, useLayers } from '../layers/store';
+import { NucleiReport, PositivityIndex } from '../nuclei/nuclei-report';
 import { RegionList, RegionTotals } from '../regions/region-list';
 import { OutOfDateNote } from '../runs/run-status';
 import './case-report.css';
@@ -69,6 +70,7 @@ function describeMethod({ run, isEdited }: Layer): string {
     scope ? 'part of the slide' : 'whole slide',
     backend && BACKEND_NAMES[backend],
     settings.isFast && 'fast mode',
+    run.cutoff && `positive above ${run.cutoff.threshold} of DAB`,
     damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
     card.source && `revision ${card.source.revision.slice(0, 12)}`,
@@ -142,6 +144,8 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
             )}
           </div>
           <div className="stack">
+            {nuclei?.run?.cutoff && <PositivityIndex layer={nuclei} cutoff={nuclei.run.cutoff} />}
+            {nuclei?.run?.stain === 'unknown' && <NucleiReport layer={nuclei} run={nuclei.run} />}
             {nuclei ? (
               <CellCounts layer={nuclei} />
             ) : (

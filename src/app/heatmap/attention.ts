@@ -21,7 +21,7 @@ import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { getLayers, restyle, rewriteHistory, updateLayer } from '../layers/store';
 import { reportError } from '../notices/store';
-import { renewRegions } from '../regions/actions';
+import { rescaleRegions } from '../regions/actions';
 
 function rework(
   { id, table, style }: Layer,
@@ -30,8 +30,9 @@ function rework(
   change: (table: ObjectTable) => ObjectTable,
 ): void {
   rewriteHistory(id, change);
-  updateLayer(id, { table: change(table), run, style: { ...style, colorBy } });
-  void renewRegions(id).catch(reportError);
+  const changed = change(table);
+  updateLayer(id, { table: changed, run, style: { ...style, colorBy } });
+  void rescaleRegions({ id, table: changed }).catch(reportError);
 }
 
 export function normaliseAttention(layer: Layer, run: Run, normalisation: Normalisation): void {

@@ -5,6 +5,7 @@ import type { Layer } from '../../storage/work';
 import { ClassifierReport } from '../classifier/classifier-report';
 import { PredictionReport } from '../heatmap/prediction-report';
 import { TissuePieces } from '../mask/tissue-pieces';
+import { NucleiReport } from '../nuclei/nuclei-report';
 import { QualityReport } from '../quality/quality-report';
 import { SearchReport } from '../search/search-controls';
 
@@ -20,6 +21,7 @@ export const REPORTS: Partial<Record<ModelCard['kind'], Report>> = {
   mil: { Summary: PredictionReport },
   classifier: { Summary: ClassifierReport, hidesCounts: true },
   encoder: { Summary: SearchReport, hidesCounts: true },
+  nuclei: { Summary: NucleiReport },
   quality: { Summary: QualityReport, hidesCounts: true },
   segmenter: { Summary: TissuePieces },
 };

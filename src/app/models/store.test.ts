@@ -1,12 +1,13 @@
 import 'fake-indexeddb/auto';
 import { expect, test } from 'vitest';
 import { assembleModel } from '../../nn/model';
-import { listModels } from '../../storage/model-library';
+import { listModels, saveModel } from '../../storage/model-library';
 import {
   chooseModel,
   forgetOrganChoices,
   getModels,
   importModel,
+  loadModelLibrary,
   removeModel,
   selectModel,
   useModels,
@@ -39,4 +40,13 @@ test('a model for one organ runs only by choice, and only on the slide that it w
   expect(getChosen('Heatmap')).toBe('breast-idc');
   forgetOrganChoices();
   expect(getChosen('Heatmap')).toBe('tumour');
+});
+
+test('a stored model that was called tumour before the bundled one is kept, under another name', async () => {
+  await saveModel(makeModel('tumour'));
+  await loadModelLibrary();
+  expect(getModels().map(({ card }) => card.name)).toEqual(
+    expect.arrayContaining(['tumour', 'tumour (mine)']),
+  );
+  expect((await listModels()).map(({ card }) => card.name)).toContain('tumour (mine)');
 });

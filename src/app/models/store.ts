@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import { findAnalysis } from '../../analyses/registry';
-import { BUNDLED_MODELS, isBundledName, isSameModel } from '../../nn/bundled-models';
+import { BUNDLED_MODELS, isBundledCard, isBundledName, isSameModel } from '../../nn/bundled-models';
 import { describeCondition, type Model, titleOf } from '../../nn/model';
 import { FileError } from '../../slide/file-error';
 import { forgetModel, listModels, saveModel } from '../../storage/model-library';
@@ -19,9 +19,24 @@ export const useModels = readOnly(store);
 
 export const getModels = (): Model[] => store.getState().models;
 
+/** For a model whose name a later release has given to one of its own. */
+function yieldName({ card, files }: Model): Model {
+  const isTaken = isBundledName(card.name) && !isBundledCard(card);
+  return { card: isTaken ? { ...card, name: `${card.name} (mine)` } : card, files };
+}
+
 /** A model that could not be stored stays, for as long as the tab does. */
 export async function loadModelLibrary(): Promise<void> {
-  const stored = await listModels().catch(() => []);
+  const stored: Model[] = [];
+  for (const model of await listModels().catch(() => [])) {
+    const renamed = yieldName(model);
+    stored.push(renamed);
+    // If it cannot be moved, it stays where it is and is renamed at each visit.
+    if (renamed.card !== model.card)
+      await saveModel(renamed)
+        .then(() => forgetModel(model.card.name))
+        .catch(() => {});
+  }
   store.setState(({ models }) => ({
     models: [
       ...stored.filter(({ card }) => !models.some((known) => known.card.name === card.name)),
@@ -40,7 +55,8 @@ export function chooseModel({ card }: Model): void {
 }
 
 /** Adds a model to the library, in place of any that the user had under that name. */
-export async function importModel(given: Model, fileName: string): Promise<void> {
+export async function importModel(offered: Model, fileName: string): Promise<void> {
+  const given = yieldName(offered);
   const { name } = given.card;
 
   if (isBundledName(name))

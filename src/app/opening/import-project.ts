@@ -40,6 +40,7 @@ export async function importProject(file: FileRef): Promise<void> {
       ...rest,
       id: renewId(id),
       name: newIds.has(id) ? `${name} (${stemOf(file.name)})` : name,
+      regionsOf: rest.regionsOf && renewId(rest.regionsOf),
       graphOf: graphOf && renewId(graphOf),
       run: run && { ...run, settings: relinked(run.settings) },
       isDrawing: isDrawing && !getLayers().some((layer) => layer.isDrawing),

@@ -1,13 +1,13 @@
-import { beforeEach, expect, test } from 'vitest';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { openBareSlide } from '../../../e2e/support/session';
 import { rectangle } from '../../objects/geometry';
 import { patchTable } from '../../objects/patch-table';
 import { objectsOf } from '../../objects/table';
 import { createLayer } from '../../storage/work';
-import { reshapeSelection } from '../drawing/editing';
+import { deleteSelection, reshapeSelection } from '../drawing/editing';
 import { addLayer, findRegions, getLayers, removeLayer, travel } from '../layers/store';
 import { select } from '../selection/store';
-import { addRegions, discardEdits, renewRegions, stepToNextRegion, useRegions } from './actions';
+import { addRegions, discardEdits, findCurrent, renewRegions, stepToNextRegion } from './actions';
 
 const VALUES = [0, 0.7, 0.7, 0, 0, 1, 1, 1, 0, 0, 0.3, 0.3, 0];
 const heatmap = createLayer(
@@ -43,12 +43,12 @@ test('of two moves of the slider, the later one holds', async () => {
 test('a step ticks off the region before, until none is left', () => {
   const steps = [1, 2, 3].map(() => {
     stepToNextRegion();
-    return [useRegions.getState().current?.index, findRegions(heatmap).reviewed?.length ?? 0];
+    return [findCurrent(findRegions(heatmap)), findRegions(heatmap).reviewed?.length ?? 0];
   });
   expect(steps).toEqual([
     [0, 0],
     [1, 1],
-    [undefined, 2],
+    [-1, 2],
   ]);
 });
 
@@ -81,4 +81,23 @@ test('regions go and come back with their heatmap, and stay once they are edited
   await reshapeFirst();
   removeLayer(heatmap);
   expect(getLayers()).toMatchObject([{ name: 'Mine regions' }]);
+});
+
+test('deleting the region under review ticks off no other', async () => {
+  stepToNextRegion();
+  await select(findRegions(heatmap), new Map([[findRegions(heatmap).table[0], [0]]]));
+  deleteSelection();
+  stepToNextRegion();
+  expect([findCurrent(findRegions(heatmap)), findRegions(heatmap).reviewed]).toEqual([
+    0,
+    undefined,
+  ]);
+});
+
+test('regions follow the patches that are deleted, and brought back', async () => {
+  await select(heatmap, new Map([[heatmap.table[0], [5, 6, 7]]]));
+  deleteSelection();
+  await vi.waitFor(() => expect(listPeaks()).toEqual([0.7]));
+  travel('undo');
+  await vi.waitFor(() => expect(listPeaks()).toEqual([1, 0.7]));
 });

@@ -1,18 +1,12 @@
-import {
-  findPeak,
-  measurePatches,
-  measureRegion,
-  outlineRegions,
-  PEAK,
-} from '../../analyses/regions/outline';
+import { findPeak, measureRegion, outlineRegions, PEAK } from '../../analyses/regions/outline';
 import { createCompanionLayer } from '../../analyses/result';
 import { isProbability } from '../../mil/attention';
-import { boundsAt, centreAt } from '../../objects/chunk';
+import { boundsAt, centreAt, objectAt } from '../../objects/chunk';
 import { withPlanes } from '../../objects/columns';
 import type { Geometry } from '../../objects/geometry';
 import { rangeOf } from '../../objects/statistics';
 import type { ObjectRef, ObjectTable } from '../../objects/table';
-import { allRows } from '../../objects/table';
+import { allRows, countObjects } from '../../objects/table';
 import { grow } from '../../slide/box';
 import type { Layer, Outlining } from '../../storage/work';
 import { getGround } from '../layers/appearance';
@@ -23,8 +17,9 @@ import {
   findRegions,
   getLayers,
   updateLayer,
+  useLayers,
 } from '../layers/store';
-import { notify } from '../notices/store';
+import { notify, reportError } from '../notices/store';
 import { createSlideStore, readOnly } from '../owned-store';
 import { getMpp, onThisSlide } from '../session/store';
 import { useView } from '../stage/view';
@@ -36,13 +31,21 @@ const SURROUNDINGS_UM = 150;
 
 const store = createSlideStore({
   /** The region that was last gone to. */
-  current: null as { layerId: string; index: number } | null,
+  current: null as { layerId: string; id: string } | null,
 });
 
 export const useRegions = readOnly(store);
 
 export const listRegions = (table: ObjectTable): ObjectRef[] =>
   table.flatMap((chunk) => allRows(chunk).map((row) => ({ chunk, row })));
+
+const getId = ({ chunk, row }: ObjectRef): string => objectAt(chunk, row).id;
+
+/** The place in its layer of the region that was last gone to; -1 if that is gone, or in another layer. */
+export const findCurrent = (layer: Layer, current = store.getState().current): number =>
+  current?.layerId === layer.id
+    ? listRegions(layer.table).findIndex((region) => getId(region) === current.id)
+    : -1;
 
 /** The same outline has the same key, so a tick comes back with its threshold. */
 export const keyRegion = ({ chunk, row }: ObjectRef): string =>
@@ -56,17 +59,18 @@ async function outline(heatmap: Layer, outlining: Outlining): Promise<ObjectTabl
   return frame ? withPlanes(table, () => frame) : table;
 }
 
+const chooseThreshold = (table: ObjectTable, measurement: string): number =>
+  isProbability(measurement) ? 0.5 : rangeOf(table, measurement, FIRST_SHARE)[1];
+
 /** By the measurement that the heatmap shows. */
 export async function addRegions(heatmap: Layer): Promise<void> {
   const measurement = heatmap.style.colorBy;
   if (measurement === null) return;
-  const { side, step } = measurePatches(heatmap.table);
+
   const outlining = {
     measurement,
-    threshold: isProbability(measurement)
-      ? 0.5
-      : rangeOf(heatmap.table, measurement, FIRST_SHARE)[1],
-    minAreaPx: (side * step) ** 2 / 2,
+    threshold: chooseThreshold(heatmap.table, measurement),
+    minAreaPx: 0,
     className: `High ${measurement}`,
   };
   const table = await outline(heatmap, outlining);
@@ -90,6 +94,24 @@ export async function renewRegions(heatmapId: string, threshold?: number): Promi
   updateLayer(regions.id, { table });
   store.setState({ current: null });
 }
+
+/** For a heatmap whose attention has been put on another scale. */
+export function rescaleRegions({ id, table }: Pick<Layer, 'id' | 'table'>): Promise<void> {
+  const measurement = findRegions({ id })?.outlining?.measurement ?? '';
+  return renewRegions(
+    id,
+    measurement.startsWith('attention') ? chooseThreshold(table, measurement) : undefined,
+  );
+}
+
+// Regions follow their heatmap's patches through edits, undo and redo alike.
+useLayers.subscribe(({ layers }, before) => {
+  for (const { id, table } of layers.filter((layer) => findRegions(layer, before.layers))) {
+    const earlier = before.layers.find((layer) => layer.id === id)?.table;
+    if (earlier && countObjects(earlier) !== countObjects(table))
+      renewRegions(id).catch(reportError);
+  }
+});
 
 /** Undo brings the edits back. */
 export async function discardEdits(heatmap: Layer, regions: Layer): Promise<void> {
@@ -122,7 +144,7 @@ export function visitRegion(layer: Layer, index: number): void {
   const box = boundsAt(chunk, row);
   const margin = Math.max(Math.max(box.width, box.height) / 10, SURROUNDINGS_UM / (getMpp() ?? 1));
   useView.getState().viewer?.flyTo(grow(box, margin));
-  store.setState({ current: { layerId: layer.id, index } });
+  store.setState({ current: { layerId: layer.id, id: getId({ chunk, row }) } });
 }
 
 /** Ticks off the region that was last gone to, and goes to the next that has no tick. */
@@ -134,7 +156,7 @@ export function stepToNextRegion(layerId?: string): void {
   const layer = shown.find(({ id }) => id === (layerId ?? current?.layerId)) ?? shown.at(-1);
   if (!layer) return;
   const regions = listRegions(layer.table);
-  const from = current?.layerId === layer.id && regions[current.index] ? current.index : -1;
+  const from = findCurrent(layer);
   if (from >= 0) tickRegion(layer, regions[from], true);
   const ticked = new Set(findLayer(layer.id)?.reviewed);
   const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));

@@ -12,7 +12,14 @@ import { measureTissue } from '../../tissue/tissue-area';
 import { formatCount, formatMeasurement, formatNumber, formatPercent } from '../format';
 import { getGround } from '../layers/appearance';
 import { selectMpp, useSession } from '../session/store';
-import { keyRegion, listRegions, tickRegion, useRegions, visitRegion } from './actions';
+import {
+  findCurrent,
+  keyRegion,
+  listRegions,
+  tickRegion,
+  useRegions,
+  visitRegion,
+} from './actions';
 
 const MOST_LISTED = 100;
 
@@ -46,9 +53,8 @@ export function RegionList({
 }): ReactNode {
   const { table, reviewed, outlining } = regions;
   const mpp = useSession(selectMpp);
-  const current = useRegions((state) =>
-    state.current?.layerId === regions.id ? state.current.index : -1,
-  );
+  const visited = useRegions((state) => state.current);
+  const current = useMemo(() => findCurrent(regions, visited), [regions, visited]);
   const list = useRef<HTMLDivElement>(null);
   const all = useMemo(() => listRegions(table), [table]);
   const listed = Math.max(most, most < MOST_LISTED ? 0 : current + 1);

@@ -31,6 +31,7 @@ import {
 } from '../layers/store';
 import { findModelOfRun, getModels } from '../models/store';
 import { reportError } from '../notices/store';
+import { renewRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { withMpp } from '../session/pixel-size';
 import { getFrame, getMpp, getSettings, onThisSlide, useSession } from '../session/store';
@@ -151,11 +152,13 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
       if (!run.isComplete) continue;
       for (const companion of companions)
         addLayer(createCompanionLayer(layer, companion, getLayers()));
+      // The job has outlined patches that the user had deleted.
+      if (layer.deletedPatches) await renewRegions(id);
     }
     return findLayer(id);
   } catch (error) {
     reportError(error);
-    if (findLayer(id)?.table.length === 0) putLayer(id, null);
+    if (findLayer(id)?.table.length === 0) putLayer(id, layer.table.length > 0 ? layer : null);
   } finally {
     setJob(id, null);
   }

@@ -2,7 +2,7 @@ import { Flame, Shapes } from 'lucide-react';
 import { showDialog } from '../dialogs/store';
 import { DisplayCard } from '../display/display-card';
 import { FeatureSource } from '../features/feature-source';
-import { useLayers } from '../layers/store';
+import { findRegions, useLayers } from '../layers/store';
 import { MaskCard } from '../mask/mask-card';
 import { CohortMatches } from '../search/search-controls';
 import { useSession } from '../session/store';
@@ -22,7 +22,8 @@ export function Panel(): ReactNode {
   const features = useSession((state) => state.features);
   const saving = useSession((state) => state.saving);
   // Regions are shown in their heatmap's card.
-  const withCards = layers.filter(({ regionsOf }) => !layers.some(({ id }) => id === regionsOf));
+  const embedded = new Set(layers.map((layer) => findRegions(layer, layers)));
+  const withCards = layers.filter((layer) => !embedded.has(layer));
   return (
     <aside className="panel" aria-label="Analysis and layers">
       <div className="panel-body">

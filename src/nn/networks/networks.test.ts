@@ -82,3 +82,14 @@ test.each([
 ])('what would have to be guessed is refused: %#', async (layout, answers, cause) => {
   await expect(load(layout, answers)).rejects.toThrow(new RegExp(`^mine: .*${cause}`));
 });
+
+test('a classifier keeps the size that it was trained at, and one of several checkpoints is not picked', async () => {
+  const [config, , weights] = makeSeededFiles(LAYOUTS["transformers' ResNet that strides first"]);
+  const preprocessor = new File(['{"size":{"shortest_edge":96}}'], 'preprocessor_config.json');
+  const { description } = await readPublished('mine', [config, preprocessor, weights]);
+  expect(description).toMatchObject({ patchSizePx: 96, inputPx: 96 });
+  const checkpoints = ['epoch_0.pth', 'best.pth'].map((name) => new File([], name));
+  await expect(readPublished('mine', [config, ...checkpoints])).rejects.toThrow(
+    'several sets of weights',
+  );
+});

@@ -11,6 +11,8 @@ export interface Description {
   architecture: string;
   /** Absent for a family that cannot be built here. */
   recipe?: Recipe;
+  /** Set if it ends in a classifier, of however many classes. */
+  hasHead?: boolean;
   /** Of a classifier or a MIL head. */
   logitCount?: number;
   classes?: string[];
@@ -43,6 +45,13 @@ const colours = triple(z.number());
 
 /** DINOv2 is stored at 518 px, and used at 224 throughout pathology. */
 const chooseSide = (stored: number): number => (stored === 518 ? USUAL_PX : stored);
+
+/** transformers writes a size in several ways. */
+const size = z.union([
+  side,
+  z.object({ height: side }).transform(({ height }) => height),
+  z.object({ shortest_edge: side }).transform((each) => each.shortest_edge),
+]);
 
 /** Names that are only numbers are no names. */
 const keepNames = (classes?: string[]): string[] | undefined =>
@@ -164,7 +173,8 @@ const timm = z
   })
   .transform(
     ({ architecture, model_args: given = {}, pretrained_cfg: input, ...config }): Description => {
-      const inputPx = chooseSide(given.img_size ?? input.input_size?.[1] ?? USUAL_PX);
+      const stored = given.img_size ?? input.input_size?.[1] ?? USUAL_PX;
+      const inputPx = countLogits(config.num_classes) ? stored : chooseSide(stored);
       const pooling = given.global_pool ?? config.global_pool ?? '';
       const isPlain =
         ['', 'token', 'avg'].includes(pooling) &&
@@ -174,6 +184,7 @@ const timm = z
         recipe: isPlain
           ? chooseTimmRecipe(architecture, given.num_heads, pooling === 'avg')
           : undefined,
+        hasHead: Boolean(config.num_classes),
         logitCount: countLogits(config.num_classes),
         classes: keepNames(config.label_names ?? input.label_names),
         patchSizePx: inputPx,
@@ -202,6 +213,8 @@ const transformers = z
         image_mean: colours.optional(),
         image_std: colours.optional(),
         resample: z.int().optional(),
+        size: size.optional(),
+        crop_size: size.nullish(),
       })
       .optional(),
   })
@@ -225,10 +238,12 @@ const transformers = z
       },
     };
     const activation = config.hidden_act ?? (type === 'resnet' ? 'relu' : 'gelu');
-    const inputPx = chooseSide(config.image_size ?? USUAL_PX);
+    const trainedPx = logitCount && (preprocessor?.crop_size ?? preprocessor?.size);
+    const inputPx = trainedPx || chooseSide(config.image_size ?? USUAL_PX);
     return {
       architecture: type,
       recipe: recipes[`${isDino ? 'vit' : type} ${activation}`],
+      hasHead: classifies,
       logitCount,
       classes: keepNames(labels),
       patchSizePx: inputPx,

@@ -1,5 +1,7 @@
 /** Which of a repository's or a folder's files make a model. */
 
+import { listed } from '../../slide/names';
+
 export const CONFIG = 'config.json';
 export const PREPROCESSOR = 'preprocessor_config.json';
 /** What a wsinfer-mil head's encoder is called beside it. */
@@ -25,10 +27,14 @@ export const isGraphFile = (name: string): boolean => name.endsWith('.onnx');
 export function chooseWeights(names: string[], architecture: string, canBuild: boolean): string {
   if (names.some((name) => /-0+1-of-\d+\./.test(name)))
     throw new Error(`its weights are split over several files. ${TOO_LARGE}`);
-  const [found] = [...(canBuild ? STATE_DICTS : []), ...GRAPHS].flatMap((pattern) =>
-    names.filter((name) => pattern.test(name)),
-  );
-  if (found) return found;
+  const found = [...(canBuild ? STATE_DICTS : []), ...GRAPHS]
+    .map((pattern) => names.filter((name) => pattern.test(name)))
+    .find((alike) => alike.length > 0);
+  if (found?.length === 1) return found[0];
+  if (found)
+    throw new Error(
+      `it has several sets of weights (${listed(found)}). Keep one beside its config.`,
+    );
   if (!canBuild)
     throw new Error(
       `it has no ONNX file, and a ${architecture} cannot be built here, only a plain ResNet, Inception-v4, ViT or DINOv2.`,

@@ -131,7 +131,9 @@ export function makePublishedModel(
       description;
     const weights = await renameWeights(published.weights);
     const isBuilt = recipe && !isGraphFile(weights.name);
-    const logitCount = answers.wantsFeatures && isBuilt ? undefined : description.logitCount;
+    const logitCount = answers.wantsFeatures && !extractor ? undefined : description.logitCount;
+    if (!logitCount && !isBuilt && (description.hasHead || description.logitCount))
+      throw new Error('its ONNX file ends in a classifier, so it gives no features.');
     const mpp = answers.mpp ?? description.mpp;
     const names = answers.classes ?? description.classes;
     if (logitCount && !(mpp && names))

@@ -1,16 +1,13 @@
-import { shuffler } from 'd3-array';
-import { randomLcg } from 'd3-random';
 import type { StainFit, StainMethod, StainTarget } from '../../nn/stain-target';
 import { methodOf } from '../../nn/stain-target';
 import type { Geometry } from '../../objects/geometry';
 import { blaming, FileError } from '../../slide/file-error';
 import { completePyramid } from '../../slide/pyramid';
 import type { Raster } from '../../slide/raster';
-import { createRaster, paste } from '../../slide/raster';
-import { readRegion } from '../../slide/region';
+
 import type { Slide } from '../../slide/slide';
 import { findTissue } from '../find-tissue';
-import { gridTiler } from '../tiler';
+import { readStainSample } from '../stain-sample';
 import { fitReinhard, reinhard } from './reinhard';
 import { fitStainVectors, remixing } from './stain-vectors';
 
@@ -39,7 +36,7 @@ const PRESETS: Record<StainMethod, StainFit> = {
   },
 };
 
-const SAMPLE = { patches: 36, sidePx: 48, mpp: 1 };
+const SAMPLE = { count: 36, minTissueShare: 0.75 };
 
 export const fitStains = (pixels: Raster, method: StainMethod): StainFit =>
   method === 'reinhard' ? fitReinhard(pixels) : fitStainVectors(pixels, method);
@@ -51,32 +48,20 @@ export function normaliser(source: StainFit, target: StainFit): (raster: Raster)
   throw new Error(`${source.method} cannot take a target of ${target.method}.`);
 }
 
-/** One fit for a whole slide or region, from patches spread over its tissue, so that tiles do not differ. */
+/** One fit for a whole slide or region, so that tiles do not differ. */
 export async function fitSlideStains(
   slide: Slide,
   method: StainMethod,
   scope: Geometry | null = null,
 ): Promise<StainFit> {
-  const { sidePx, patches: most, mpp } = SAMPLE;
-  const scale = { downsample: Math.max(mpp / (slide.mpp ?? mpp), 1) };
-  const all = gridTiler({ sizePx: sidePx, scale, overlap: 0, minTissueShare: 0.75 })({
-    slide,
-    scope,
-    mask: await findTissue(slide, scope),
-  });
-  if (all.length === 0)
+  const sample = await readStainSample(
+    { slide, scope, mask: await findTissue(slide, scope) },
+    SAMPLE,
+  );
+  if (!sample)
     throw new FileError(
       slide.name,
       `there is no tissue${scope ? ' in the chosen area' : ''} to tell its stains by.`,
-    );
-  const chosen = shuffler(randomLcg(0.5))(all).slice(0, most);
-  const sample = createRaster(sidePx, sidePx * chosen.length);
-  for (const [at, { x, y }] of chosen.entries())
-    paste(
-      sample,
-      await readRegion(slide, { x, y, width: sidePx, height: sidePx, scale }),
-      0,
-      at * sidePx,
     );
   return blaming(slide.name, async () => fitStains(sample, method));
 }
