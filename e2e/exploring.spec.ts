@@ -110,27 +110,10 @@ test('stains are normalised in the view, and on empty glass it says why not', as
   await expect(page.getByRole('alert')).toContainText('blank.jpg: there is no tissue');
 });
 
-test('a click finds similar tissue, which is kept as a model, and the atlas is linked to the slide', async ({
-  viewer,
-  page,
-}) => {
+test('the atlas is linked to the slide', async ({ viewer, page }) => {
   const out = (name: string) => test.info().outputPath(name);
   await viewer.open(SAMPLE);
-  await viewer.button('Find similar').click();
-  await expect(page.getByText('Click a patch')).toBeVisible({ timeout: 120_000 });
-  await viewer.stage.click();
-  await viewer.button('Match 2 is wrong').click();
-  await expect(viewer.button('No 1')).toBeVisible();
-  await viewer.button('Keep as a model').click();
-  await viewer.button('Done').click();
-  await viewer.analyse('Heatmap');
-  const similarities = async (layer: string) =>
-    readFeatures(await viewer.export(out(`${layer}.geojson`), { layer })).map(
-      ({ properties }) => properties.measurements.similarity,
-    );
-  const searched = await similarities('Similar tissue');
-  expect(largestGap(await similarities('Heatmap'), searched)).toBeLessThan(1e-4);
-
+  await viewer.analyse('Heatmap', 'General H&E encoder');
   await viewer.button('Atlas').click();
   await viewer.button('Make the map').click();
   const map = page.locator('.map canvas');
@@ -146,7 +129,7 @@ test('a click finds similar tissue, which is kept as a model, and the atlas is l
   await page.mouse.up();
   const lit = await viewer.objectsIn('Chosen on the map');
   expect(lit).toBeGreaterThan(0);
-  expect(lit).toBeLessThan(searched.length);
+  expect(lit).toBeLessThan(await viewer.objectsIn('Heatmap'));
   await viewer.button('Paint the slide in these colours').click();
   const clusters = readFeatures(
     await viewer.export(out('clusters.geojson'), { layer: 'Atlas cluster' }),

@@ -1,6 +1,6 @@
-"""Write the encoder of `tumour`, and the features that its head learns from and is scored on.
+"""Write the features that the head of `tumour` learns from and is scored on.
 
-Run after train_tumour_encoder.py. What is done is skipped, so several copies may run side by side.
+Run after write_tumour_encoder.py. What is done is skipped, so several copies may run side by side.
 """
 
 from collections.abc import Callable
@@ -13,17 +13,14 @@ import torch
 
 from atlas_slides import AtlasSlide, zoom
 from augment import Array, rescan, to_input
-from export import write_onnx
-from fit import load
 from prepare_slides import cut, list_prepared
 from repositories import Repository
 from sources import ENCODED, MODELS, PREPARED
-from train_tumour_encoder import Student
 from tumour_labels import find_labelled_rows
 from tumour_net import MPP, PATCH_PX
 from tumour_tiles import draw_tiles, draw_view, read_camelyon, read_tile_sets
+from write_tumour_encoder import ENCODER
 
-ENCODER = "tumour/encoder.onnx"
 SAMPLED_PATCHES = 400
 DISTORTED_PATCHES = 200
 COPIES_OF_LABELLED = 3
@@ -108,19 +105,9 @@ def encode_made_up() -> Features:
     return {"recoloured": encode([recolour(each, rng) for each in chosen]), "drawn": encode(drawn)}
 
 
-def write_encoder() -> None:
-    net = Student()
-    example = torch.zeros(2, 3, PATCH_PX, PATCH_PX)
-    net.encoder.freeze_early_layers(example)
-    load("tumour-encoder", net)
-    write_onnx(net.encoder, ENCODER, {"pixels": (example, {0: "patches"})}, ["features"])
-
-
 def main() -> None:
     cv2.setNumThreads(0)
-    if not ENCODED.exists():
-        write_encoder()
-        ENCODED.mkdir()
+    ENCODED.mkdir(exist_ok=True)
     tasks: dict[str, Callable[[], Features]] = {
         "tiles": encode_tiles,
         "camelyon-valid": partial(encode_camelyon, "valid"),

@@ -43,11 +43,18 @@ class TumourEncoder(nn.Module):
         self.top = conv_relu(256, TISSUE_FEATURES, 1)
         self.norm = nn.BatchNorm1d(FEATURES, affine=False)
 
-    def forward(self, pixels: Tensor) -> Tensor:
+    def run_stages(self, pixels: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         with torch.no_grad():
             early = self.stage1(self.stem(pixels))
-        late = self.top(self.stage3(self.stage2(early)))
+        middle = self.stage2(early)
+        return early, middle, self.top(self.stage3(middle))
+
+    def pool(self, early: Tensor, late: Tensor) -> Tensor:
         return self.norm(torch.cat([early.mean((2, 3)), late.mean((2, 3))], 1))
+
+    def forward(self, pixels: Tensor) -> Tensor:
+        early, _, late = self.run_stages(pixels)
+        return self.pool(early, late)
 
     def freeze_early_layers(self, pixels: Tensor) -> None:
         """Fits their batch norms to a sample of tissue, and folds those into the kernels."""

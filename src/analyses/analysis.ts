@@ -35,7 +35,7 @@ export interface Analysis<Card extends ModelCard = ModelCard> {
   /** Those of the newly found objects that are to join the table. Unless given, all. */
   admit?(found: ObjectTable, table: ObjectTable): ObjectTable;
   /** What can be told only once all objects are found. */
-  conclude?(table: ObjectTable, findings: Findings): JobUpdate;
+  conclude?(table: ObjectTable, run: Plan & Findings): Promise<JobUpdate>;
   /** Renews, in the chunks that `isStale` picks, whatever depends on other objects. */
   remeasure?(
     table: ObjectTable,

@@ -162,7 +162,7 @@ function findCellLayer(plan: Plan, layers: Layer[]): Layer | undefined {
   if (!finder) return undefined;
   const ground = JSON.stringify(describeGround(plan));
   const usable = layers.filter(({ run, isEdited }) => {
-    if (!run?.isComplete || run.card.name !== finder || run.cutoff) return false;
+    if (!run?.isComplete || run.card.name !== finder || run.cutoff || run.lesson) return false;
     const coversScope = !run.scope || (plan.scope && covers(run.scope, plan.scope));
     const isAsExact = isEdited || run.settings.isFast === plan.settings.isFast;
     return coversScope && isAsExact && JSON.stringify(describeGround(run)) === ground;

@@ -24,6 +24,7 @@ function describeRun(run: Run): Provenance {
     novelty: run.novelty,
     stain: run.stain,
     dabThreshold: run.cutoff?.threshold,
+    taughtByMarks: run.lesson?.marks.length,
     isComplete: run.isComplete,
     damagedTiles: run.damaged.length,
   };

@@ -7,6 +7,7 @@ import { scalerOf } from '../mil/features/scaler';
 import { addScaled, dot, invert } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { rowsOf } from '../nn/network';
+import { type Box, boxAt, centreOf, grow, intersect } from '../slide/box';
 
 export const SIMILARITY = 'similarity';
 
@@ -103,4 +104,26 @@ export function bestRows(
     best.length = Math.min(best.length, count);
   }
   return best;
+}
+
+/** A small patch or a cell is shown with its surroundings. */
+const LEAST_SHOWN_PX = 128;
+const CANDIDATES_PER_PLACE = 50;
+
+/** As `bestRows`, passing over those that lie beside a better one. Each box is large enough to show. */
+export function findBestPlaces(
+  scores: Float32Array,
+  count: number,
+  findBox: (row: number) => Box,
+  isLeftOut?: (row: number) => boolean,
+): { row: number; box: Box }[] {
+  const places: { row: number; box: Box }[] = [];
+  for (const row of bestRows(scores, count * CANDIDATES_PER_PLACE, isLeftOut)) {
+    const own = findBox(row);
+    const side = Math.max(own.width, own.height, LEAST_SHOWN_PX);
+    const box = grow(boxAt(centreOf(own)), side / 2);
+    if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ row, box });
+    if (places.length === count) break;
+  }
+  return places;
 }

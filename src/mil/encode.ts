@@ -1,12 +1,21 @@
 import { group } from 'd3-array';
 import { inputSideOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
-import { type Network, outputNamed, type Tensors } from '../nn/network';
-import { toInput } from '../nn/pixel-tensors';
-import { type Box, boxAround, boxOfSize, cornersOf, encloses, grow } from '../slide/box';
+import { type Network, outputNamed, stackRows, type Tensors } from '../nn/network';
+import { readPlace, toInput, toMaps } from '../nn/pixel-tensors';
+import {
+  type Box,
+  boxAround,
+  boxOfSize,
+  centreOf,
+  cornersOf,
+  encloses,
+  grow,
+  scaleBox,
+} from '../slide/box';
 import { resizeAsPillow } from '../slide/pillow-resize';
 import { createRaster, paste, type Raster } from '../slide/raster';
-import { downsampleOf, readRegion } from '../slide/region';
+import { downsampleOf, readMirrored, readRegion } from '../slide/region';
 import type { Slide } from '../slide/slide';
 
 /** About how many input pixels go through the encoder at once. */
@@ -95,12 +104,36 @@ async function readApart(
   return { crops, pixels: { ...pixels, damaged } };
 }
 
+/** The whole block is one picture, so that small patches share their surroundings. */
+async function encodeAsMap(
+  slide: Slide,
+  encoder: Encoder,
+  network: Network,
+  { patches, bounds }: Block,
+): Promise<Encoded> {
+  const downsample = downsampleOf(slide, encoder);
+  const { x, y, width, height } = grow(scaleBox(bounds, 1 / downsample), encoder.contextPx ?? 0);
+  const window = { x, y, width: Math.round(width), height: Math.round(height) };
+  const pixels = await readMirrored(slide, window, downsample);
+  const tensors = await network.run([toInput(pixels, [boxOfSize(window)], encoder)]);
+  const [output = [...tensors.keys()][0]] = encoder.outputs ?? [];
+  const maps = toMaps(outputNamed(tensors, output), encoder.layout);
+  const rows = patches.map((patch) => {
+    const [across, down] = centreOf(scaleBox(patch, 1 / downsample));
+    const column = Math.round((across - x) / encoder.patchSizePx);
+    const row = Math.round((down - y) / encoder.patchSizePx);
+    return readPlace(maps, column, row);
+  });
+  return { features: stackRows(rows).data, damaged: pixels.damaged ?? [] };
+}
+
 export async function encodeBlock(
   slide: Slide,
   encoder: Encoder,
   network: Network,
   block: Block,
 ): Promise<Encoded> {
+  if (encoder.contextPx !== undefined) return encodeAsMap(slide, encoder, network, block);
   const { pixels, crops } = await (encoder.resize
     ? readApart(slide, encoder.resize, block)
     : readTogether(slide, encoder, block));

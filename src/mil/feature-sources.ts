@@ -16,7 +16,8 @@ export function featureSourceOptions(models: Model[]): (readonly [string, string
         [card.name, `Cell measurements of ${titleOf(card)}`] as const,
         [card.name + COUNTED, `Counts per patch of ${titleOf(card)}`] as const,
       ];
-    if (card.kind === 'encoder') return [[card.name, titleOf(card)] as const];
+    if (card.kind === 'encoder')
+      return card.encoder.contextPx === undefined ? [[card.name, titleOf(card)] as const] : [];
     return card.kind === 'mil' && card.encoder
       ? [[card.name, `That of ${titleOf(card)}`] as const]
       : [];
@@ -99,3 +100,6 @@ export function featureNamesOf(card: ModelCard, models: Model[], width: number):
 
 /** The bundled encoder for any organ. */
 export const GENERAL_ENCODER = 'encoder';
+
+/** The bundled encoder that tissue is taught by. */
+export const TISSUE_MAP = 'tissue-map';

@@ -67,6 +67,19 @@ const colouredClasses = z.array(
   z.strictObject({ name: z.string().min(1), color: triple(z.int().min(0).max(255)).optional() }),
 );
 
+/** What a lesson has taught: a row of weights and a bias for each class. */
+const linearHead = z.strictObject({
+  weights: z.array(z.array(z.number())).min(2),
+  biases: z.array(z.number()),
+});
+
+const fitsClasses = ({ taught, classes }: { taught?: LinearHead; classes?: unknown[] }): boolean =>
+  !taught ||
+  ([taught.weights, taught.biases].every(({ length }) => length === classes?.length) &&
+    taught.weights.every(({ length }) => length === taught.weights[0].length));
+
+const UNFIT = { path: ['taught'], error: 'give each class a bias, and weights of one length' };
+
 /** How maps become nuclei. Every string but `name` is the name of one of the network's outputs. */
 const decoder = z.discriminatedUnion('name', [
   z.strictObject({
@@ -104,7 +117,19 @@ const nucleiCard = z
     sizeStepPx: z.int().min(1).optional(),
     /** In the order of the class output, without any background channel. */
     classes: colouredClasses.default([]),
+    /** An output of maps, with values within ±8, that describe the nucleus at each place. Teaching uses them. */
+    features: z.string().optional(),
+    /** Gives the classes in place of the network, from those features and then these measurements. */
+    taught: linearHead
+      .extend({
+        networkFeatures: z.int().min(0),
+        measurements: z.array(z.string()),
+        /** The only stain that it runs on. */
+        stain: z.string().optional(),
+      })
+      .optional(),
   })
+  .refine(fitsClasses, UNFIT)
   .refine((card) => 2 * card.marginPx < card.network.patchSizePx, {
     path: ['marginPx'],
     error: 'the margins leave nothing of the patch',
@@ -126,6 +151,11 @@ const encoder = pixelNetwork.extend({
   outputs: z.array(z.string()).min(1).optional(),
   /** For an output of tokens. A feature map is always averaged. */
   pooling: z.enum(['first', 'mean']).optional(),
+  /**
+   * Set to give the network many patches as one picture, with this border around it. It must return
+   * a map whose place i is centred on pixel i × `patchSizePx`, and each patch takes its own place.
+   */
+  contextPx: z.int().min(0).optional(),
 });
 
 const edgeRules = [
@@ -227,17 +257,22 @@ const encoderCard = z.strictObject({
 });
 
 /** Gives each patch a logit or a probability for each class, or one for the second of two. */
-const classifierCard = z.strictObject({
-  kind: z.literal('classifier'),
-  ...description,
-  network: pixelNetwork,
-  int8,
-  classes: classNames.optional(),
-  returns: z.enum(['logits', 'probabilities']).default('logits'),
-  /** Set to end a run with the regions where each class wins. */
-  outlinesClasses: z.boolean().optional(),
-  ...tiling,
-});
+const classifierCard = z
+  .strictObject({
+    kind: z.literal('classifier'),
+    ...description,
+    network: encoder,
+    int8,
+    classes: classNames.optional(),
+    colors: z.array(triple(z.int().min(0).max(255))).optional(),
+    /** Set if the network returns features, which this turns into logits. */
+    taught: linearHead.optional(),
+    returns: z.enum(['logits', 'probabilities']).default('logits'),
+    /** Set to end a run with the regions where each class wins. */
+    outlinesClasses: z.boolean().optional(),
+    ...tiling,
+  })
+  .refine(fitsClasses, UNFIT);
 
 const segmenterCard = z.strictObject({
   kind: z.literal('segmenter'),
@@ -270,6 +305,7 @@ const modelCard = z.discriminatedUnion('kind', [
   segmenterCard,
 ]);
 
+export type LinearHead = z.infer<typeof linearHead>;
 export type Recipe = z.infer<typeof recipe>;
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
 export type Encoder = z.infer<typeof encoder>;

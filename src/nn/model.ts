@@ -119,3 +119,10 @@ export function joinsByDistance(card: ModelCard): boolean {
     Boolean(card.cells) || rule.kind === 'slidegraph' || 'radiusUm' in rule || 'longestUm' in rule
   );
 }
+
+export const isTaught = (card: ModelCard): boolean =>
+  Boolean(('taught' in card && card.taught) || ('query' in card && card.query));
+
+/** An encoder of places too small to mean anything until they are taught. */
+export const isOnlyForTeaching = (card: ModelCard): boolean =>
+  card.kind === 'encoder' && card.encoder.contextPx !== undefined && !card.query;

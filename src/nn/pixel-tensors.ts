@@ -67,6 +67,13 @@ export function toMaps({ data, dims }: Tensor, layout: PixelNetwork['layout']): 
   return { width, height, planes };
 }
 
+/** Every channel's value at a place, or at the nearest one that the maps have. */
+export function readPlace({ width, height, planes }: Maps, column: number, row: number): number[] {
+  const clamp = (at: number, length: number): number => Math.min(Math.max(at, 0), length - 1);
+  const place = clamp(row, height) * width + clamp(column, width);
+  return planes.map((plane) => plane[place]);
+}
+
 /** Below this, a logit's share is less than single precision can add to one. */
 const NEGLIGIBLE_LOGIT = -17;
 

@@ -1,6 +1,7 @@
 import type { NucleiCard } from '../nn/model-card';
 import { type Network, outputNamed, type Tensors } from '../nn/network';
-import { toInput, toMaps } from '../nn/pixel-tensors';
+import { type Maps, readPlace, toInput, toMaps } from '../nn/pixel-tensors';
+import { FEATURE_UNIT } from '../objects/chunk';
 import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
@@ -53,6 +54,13 @@ function classAt({ classes }: NucleiCard, index: number | undefined): SlideObjec
   return color ? { name, color } : classNamed(name);
 }
 
+function readFeatures(maps: Maps, [x, y]: Point, patch: Box): Int8Array {
+  const step = patch.width / maps.width;
+  return Int8Array.from(readPlace(maps, Math.floor(x / step), Math.floor(y / step)), (value) =>
+    Math.min(Math.max(Math.round(value / FEATURE_UNIT), -127), 127),
+  );
+}
+
 /** The measured nuclei that a tile answers for, and the damaged parts of the slide that it met. */
 export async function segmentTile(
   terrain: Terrain & { slide: Slide },
@@ -72,6 +80,10 @@ export async function segmentTile(
     (patch.x + x) * downsample,
     (patch.y + y) * downsample,
   ];
+  const featureMaps =
+    card.features === undefined
+      ? undefined
+      : toMaps(outputNamed(tensors, card.features), card.network.layout);
   const nuclei: SlideObject[] = [];
   for (const { outline, classIndex, classProbability } of decode(tensors, patch, card)) {
     const ring = clipToSlide(outline.map(toSlide), slide);
@@ -82,20 +94,20 @@ export async function segmentTile(
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
     const geometry = await makeValid(polygon(ring));
     if (geometry[0].role !== 'outline') continue;
+    const features = featureMaps && readFeatures(featureMaps, centroidOf(polygon(outline)), patch);
+    const nucleus = { type: 'detection', geometry, features } as const;
     if (immunostain) {
       const dab = measureMeanDab(outline, pixels, immunostain);
       const measurements = { [DAB_COLUMN]: dab, ...measureShape(ring, mpp) };
       nuclei.push({
-        type: 'detection',
-        geometry,
-        class: classifyDab(dab, FIRST_CUTOFF),
+        ...nucleus,
+        class: card.taught ? undefined : classifyDab(dab, FIRST_CUTOFF),
         measurements,
       });
       continue;
     }
     nuclei.push({
-      type: 'detection',
-      geometry,
+      ...nucleus,
       class: classAt(card, classIndex),
       measurements: {
         ...(classProbability !== undefined && { class_probability: classProbability }),

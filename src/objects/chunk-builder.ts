@@ -109,6 +109,14 @@ export function indexShapes(shapes: Shapes, count: number): Pick<Chunk, 'index' 
   return { index: tree.data as ArrayBuffer, bounds };
 }
 
+function packFeatures(objects: SlideObject[]): Int8Array | undefined {
+  const width = objects[0].features?.length;
+  if (!width) return undefined;
+  const packed = new Int8Array(width * objects.length);
+  for (const [row, { features = [] }] of objects.entries()) packed.set(features, row * width);
+  return packed;
+}
+
 /** Measurements are single precision unless they come from a file, whose digits must all survive. */
 export type Precision = Float32ArrayConstructor | Float64ArrayConstructor;
 
@@ -134,6 +142,7 @@ function buildChunk(objects: SlideObject[], Numbers: Precision): Chunk {
     ),
     texts: new Map([...texts].map(([name, column]) => [name, encode(column)])),
     extras: extras.some(Boolean) ? encode(extras) : undefined,
+    features: packFeatures(objects),
   };
 }
 

@@ -42,7 +42,11 @@ export interface Chunk {
   measurements: Map<string, NumberColumn>;
   texts: Map<string, Coded<string>>;
   extras?: Coded<Extras>;
+  /** A network's description of each object, row by row, in steps of `FEATURE_UNIT`. It is not exported. */
+  features?: Int8Array;
 }
+
+export const FEATURE_UNIT = 1 / 16;
 
 export function valueAt<Value>(column: Coded<Value> | undefined, row: number): Value | undefined {
   const code = column?.codes[row];
@@ -115,6 +119,11 @@ export function numberAt(column: NumberColumn, row: number): number {
   return column instanceof Float32Array ? Number(column[row].toPrecision(7)) : column[row];
 }
 
+function getFeatures({ features, count }: Chunk, row: number): Int8Array | undefined {
+  const width = (features?.length ?? 0) / count;
+  return features?.subarray(row * width, (row + 1) * width);
+}
+
 export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string } {
   const nucleus = geometryAt(chunk, row, 'nucleus');
   // No prototype, since the names come from users' files.
@@ -136,6 +145,7 @@ export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string 
     measurements,
     texts,
     extras: valueAt(chunk.extras, row),
+    features: getFeatures(chunk, row),
   };
 }
 

@@ -42,6 +42,38 @@ export function withMeasurements(table: ObjectTable, columns: Columns): ObjectTa
   });
 }
 
+export function withoutMeasurements(
+  table: ObjectTable,
+  isDropped: (name: string) => boolean,
+): ObjectTable {
+  return table.map((chunk) =>
+    withColumns(chunk, {
+      measurements: new Map([...chunk.measurements].filter(([name]) => !isDropped(name))),
+    }),
+  );
+}
+
+/** The network's features of all objects, if all have them. */
+export function joinFeatures(table: ObjectTable): Int8Array | undefined {
+  const width = (table[0]?.features?.length ?? 0) / table[0]?.count;
+  if (!width || table.some(({ features }) => !features)) return undefined;
+  const joined = new Int8Array(width * countObjects(table));
+  mapChunks(table, (chunk, first) => {
+    joined.set(chunk.features ?? [], first * width);
+    return chunk;
+  });
+  return joined;
+}
+
+export function withFeatures(table: ObjectTable, joined: Int8Array): ObjectTable {
+  const width = joined.length / countObjects(table);
+  if (!Number.isInteger(width)) throw new Error("a layer's features do not fit its objects.");
+  return mapChunks(table, (chunk, first) => ({
+    ...chunk,
+    features: joined.slice(first * width, (first + chunk.count) * width),
+  }));
+}
+
 export function withClasses(
   table: ObjectTable,
   classAt: (row: number) => ObjectClass | undefined,

@@ -31,6 +31,7 @@ export interface SlideObject {
   /** Text properties, among them `name`. */
   texts?: Record<string, string>;
   extras?: Extras;
+  features?: Int8Array;
 }
 
 /** Okabe and Ito's colour-blind-safe set, less the colours that vanish on H&E. */

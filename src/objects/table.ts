@@ -88,3 +88,13 @@ export function followSelection(selection: Selection, table: ObjectTable): Selec
 /** They change with any edit, so they tell whether tables are still the same. */
 export const listChunkIds = (...tables: ObjectTable[]): string[] =>
   tables.flat().map(({ id }) => id);
+
+/** The object at a place that is counted through the whole table. */
+export function findRow(table: ObjectTable, at: number): ObjectRef {
+  let row = at;
+  for (const chunk of table) {
+    if (row < chunk.count) return { chunk, row };
+    row -= chunk.count;
+  }
+  throw new RangeError(`The table has no row ${at}.`);
+}

@@ -1,7 +1,8 @@
 import { type Chunk, type Coded, valueAt } from './chunk';
 import { encode, indexShapes } from './chunk-builder';
 
-type Column = Uint8Array | Int16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+type Column =
+  Int8Array | Uint8Array | Int16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
 /** The `width` numbers of each of some entries. */
 function gather<Values extends Column>(
@@ -55,5 +56,6 @@ export function takeRows(chunk: Chunk, rows: readonly number[]): Chunk {
     ),
     texts: new Map([...chunk.texts].map(([name, column]) => [name, recode(column)])),
     extras: chunk.extras && recode(chunk.extras),
+    features: chunk.features && gather(chunk.features, rows, chunk.features.length / chunk.count),
   };
 }

@@ -1,21 +1,29 @@
-/** A project file is a zip of `project.json` and one gzipped GeoJSON file per layer. */
+/** A project file is a zip of `project.json` and for each layer one gzipped GeoJSON file, and any features as signed bytes. */
 
 import { strToU8, type Zippable, zipSync } from 'fflate';
 import { NORMALISATION_NAMES } from '../mil/normalisations';
 import { parseCard } from '../nn/model-card';
+import { joinFeatures, withFeatures } from '../objects/columns';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
 import { listChunkIds } from '../objects/table';
 import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
-import type { FileRef } from '../slide/file-ref';
+import type { Bytes, FileRef } from '../slide/file-ref';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
 import { STAINING_NAMES } from '../tissue/immunostain';
 import { maskStep, pickMaskTables } from '../tissue/mask-steps';
-import { displaySchema, frameSchema, pointSchema, styleSchema, viewSchema } from './schemas';
+import {
+  displaySchema,
+  frameSchema,
+  lessonSchema,
+  pointSchema,
+  styleSchema,
+  viewSchema,
+} from './schemas';
 import { assertReadable, type Layer, type SlideRecord } from './work';
 
 export interface Project {
@@ -25,6 +33,8 @@ export interface Project {
 
 const MANIFEST = 'project.json';
 const layerPath = (index: number): string => `layer-${index + 1}.geojson.gz`;
+
+const featuresPath = (index: number): string => `layer-${index + 1}.features`;
 
 const mpp = z.number().min(MPP_RANGE.min);
 const settings = z.looseObject({
@@ -68,6 +78,7 @@ const run = z.looseObject({
   regionCount: z.int().min(0).optional(),
   stain: z.enum(STAINING_NAMES).optional(),
   cutoff: z.object({ threshold: z.number(), isGraded: z.boolean().optional() }).optional(),
+  lesson: lessonSchema.optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),
   cellChunks: z.array(z.string()).optional(),
@@ -127,6 +138,8 @@ export async function writeProject({ record, layers }: Project): Promise<Blob> {
   for (const [index, { table }] of layers.entries()) {
     const bytes = new Uint8Array(await (await writeGeoJson(table, {}, true)).arrayBuffer());
     entries[layerPath(index)] = [bytes, { level: 0 }];
+    const features = joinFeatures(table);
+    if (features) entries[featuresPath(index)] = [new Uint8Array(features.buffer), { level: 0 }];
   }
   return new Blob([zipSync(entries) as Uint8Array<ArrayBuffer>]);
 }
@@ -153,8 +166,10 @@ function renewChunkIds(layer: Layer, layers: Layer[], oldIds: (string[] | undefi
 export function readProject(file: FileRef): Promise<Project> {
   return blaming(file.name, async () => {
     const bytes = await readBytes(file);
+    const unzip = (path: string): Bytes | undefined =>
+      readZip(bytes, Infinity, (name) => name === path)[path];
     const entry = (path: string): File => {
-      const { [path]: content } = readZip(bytes, Infinity, (name) => name === path);
+      const content = unzip(path);
       if (content) return new File([content], `${file.name}, ${path}`);
       throw new Error(`the project lacks ${path}.`);
     };
@@ -166,7 +181,12 @@ export function readProject(file: FileRef): Promise<Project> {
     const { layers: described, ...record } = parsed.data;
     const layers: Layer[] = [];
     for (const [index, { chunkIds: _, ...description }] of described.entries()) {
-      layers.push({ ...description, table: (await readOverlay(entry(layerPath(index)))).table });
+      const { table } = await readOverlay(entry(layerPath(index)));
+      const features = unzip(featuresPath(index));
+      layers.push({
+        ...description,
+        table: features ? withFeatures(table, new Int8Array(features)) : table,
+      });
     }
     const oldIds = described.map(({ chunkIds }) => chunkIds);
     return { record, layers: layers.map((layer) => renewChunkIds(layer, layers, oldIds)) };

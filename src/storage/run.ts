@@ -9,6 +9,7 @@ import type { Cutoff } from '../nuclei/positivity';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { Frame } from '../slide/slide';
+import type { Lesson } from '../teaching/lesson';
 import type { Staining } from '../tissue/immunostain';
 import type { MaskStep } from '../tissue/mask-steps';
 
@@ -88,6 +89,8 @@ export interface Findings {
   /** What a model of nuclei took the stain for and, with DAB, what parts positive from negative. */
   stain?: Staining['name'];
   cutoff?: Cutoff;
+  /** Set if the classes come from the user's examples, and not from the model. */
+  lesson?: Lesson;
   /** Of each class that a quality model has found. */
   areasUm2?: Record<string, number>;
 }

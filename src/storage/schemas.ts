@@ -52,3 +52,15 @@ export const displaySchema = z.object({
   contrast: factor,
   gamma: factor,
 });
+
+const path = z.object({
+  role: z.enum(['outline', 'hole', 'line', 'points']),
+  points: z.array(pointSchema).min(1),
+});
+
+export const lessonSchema = z
+  .object({
+    classes: z.array(z.object({ name: z.string().min(1), color: rgb })).min(1),
+    marks: z.array(z.object({ shape: z.array(path).min(1), classIndex: z.int().min(0) })),
+  })
+  .refine(({ classes, marks }) => marks.every(({ classIndex }) => classIndex < classes.length));

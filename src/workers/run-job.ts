@@ -35,7 +35,7 @@ async function* runInWorker(
     link.close();
   }
   const { conclude, remeasure } = findAnalysis(request.model.card);
-  if (conclude) result = applyUpdate(result, conclude(result.table, result.run));
+  if (conclude) result = applyUpdate(result, await conclude(result.table, result.run));
   const table =
     (await remeasure?.(result.table, result.run, () => !signal?.aborted)) ?? result.table;
   signal?.throwIfAborted();

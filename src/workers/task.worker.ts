@@ -2,6 +2,7 @@ import { expose, transfer } from 'comlink';
 import type { JobRequest } from '../analyses/analysis';
 import { previewGrid } from '../analyses/bags/grid';
 import { describeCells, readFileInstances } from '../analyses/bags/instances';
+import { outlineClasses } from '../analyses/classifier/class-areas';
 import { slideGraph } from '../analyses/heatmap/slide-graph';
 import { findTerrain } from '../analyses/terrain';
 import { findWholeMask } from '../analyses/tissue/job';
@@ -71,7 +72,7 @@ const api = {
   readProject,
   writeProject,
   densityTable,
-
+  outlineClasses,
   bundleFiles,
   writeOverlay,
 

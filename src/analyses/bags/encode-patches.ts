@@ -54,7 +54,9 @@ export async function* encodePatches(
 
   const encode = (block: Block): Promise<Encoded> =>
     blaming(encoder.file, () => encodeBlock(slide, encoder, network, block));
-  if (attender.hasPreview) yield* drawSketches(patches, grid.overlap, encode, attender);
+  // The places of a map are cheap only side by side.
+  if (attender.hasPreview && encoder.contextPx === undefined)
+    yield* drawSketches(patches, grid.overlap, encode, attender);
 
   let bag = new Float32Array();
   // The first block tells the width of the features.

@@ -1,5 +1,5 @@
 import { isBagCard, pixelNetworkOf } from '../../nn/model';
-import type { BagCard, PixelNetwork } from '../../nn/model-card';
+import type { BagCard, Encoder } from '../../nn/model-card';
 import type { Box } from '../../slide/box';
 import type { Plan } from '../../storage/run';
 import type { GridOptions } from '../../tissue/tiler';
@@ -8,11 +8,11 @@ import { fullMask } from '../../tissue/tissue-mask';
 import type { JobRequest } from '../analysis';
 import { findTerrain } from '../terrain';
 
-export function chooseGrid(card: BagCard, network: PixelNetwork, { settings }: Plan): GridOptions {
+export function chooseGrid(card: BagCard, network: Encoder, { settings }: Plan): GridOptions {
   return {
     sizePx: network.patchSizePx,
     scale: network,
-    overlap: settings.overlap ?? card.overlap,
+    overlap: network.contextPx === undefined ? (settings.overlap ?? card.overlap) : 0,
     minTissueShare: settings.minTissueShare ?? card.minTissueShare,
     coversEdges: card.coversEdges,
     isWhole: network.resize !== undefined,

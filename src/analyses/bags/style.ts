@@ -15,3 +15,10 @@ export const PROBABILITY_STYLE: Partial<LayerStyle> = {
   colorBy: PROBABILITY,
   colorMap: 'heat',
 };
+
+export const CLASS_STYLE: Partial<LayerStyle> = {
+  ...PROBABILITY_STYLE,
+  colorBy: null,
+  opacity: 0.45,
+  isFilled: true,
+};

@@ -2,6 +2,8 @@
 
 import { descending } from 'd3-array';
 import { probabilityColumn } from '../../mil/attention';
+import { pixelNetworkOf } from '../../nn/model';
+import type { ModelCard } from '../../nn/model-card';
 import { buildChunks } from '../../objects/chunk-builder';
 import { columnOf, withMeasurements } from '../../objects/columns';
 import { query } from '../../objects/query';
@@ -15,6 +17,9 @@ import { findPeak, measurePatches, outlineRegions, PEAK } from '../regions/outli
 const LEAD = 'lead';
 /** So that two classes that tie do not both get the place. */
 const LEAST_LEAD = 1e-4;
+
+/** A speck of fewer places of a map is noise. */
+const LEAST_PLACES = 6;
 
 export interface ClassArea extends ObjectClass {
   share: number;
@@ -44,11 +49,14 @@ export async function outlineClasses(
   table: ObjectTable,
   ground: Ground | undefined,
   mpp: number | null,
+  card: ModelCard,
 ): Promise<ObjectTable> {
   const names = columnNames(table, 'measurements').filter((name) =>
     name.startsWith(probabilityColumn('')),
   );
   const columns = new Map(names.map((name) => [name, columnOf(table, name)]));
+  const isFine = pixelNetworkOf(card)?.contextPx !== undefined;
+  const minAreaPx = isFine ? LEAST_PLACES * measurePatches(table).side ** 2 : 0;
   const regions: SlideObject[] = [];
   for (const own of classesOf(table)) {
     const measurement = probabilityColumn(own.name);
@@ -60,7 +68,7 @@ export async function outlineClasses(
     const outlining = {
       measurement: LEAD,
       threshold: LEAST_LEAD,
-      minAreaPx: 0,
+      minAreaPx,
       className: own.name,
     };
     const found = await outlineRegions(

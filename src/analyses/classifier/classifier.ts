@@ -1,16 +1,15 @@
 import { probabilityColumn } from '../../mil/attention';
 import type { ClassifierCard } from '../../nn/model-card';
 import type { Analysis } from '../analysis';
-import { PROBABILITY_STYLE } from '../bags/style';
+import { CLASS_STYLE, PROBABILITY_STYLE } from '../bags/style';
 
 /** A model that gives each patch a class. */
 export const classifier: Analysis<ClassifierCard> = {
   name: 'Heatmap',
   loadJob: async () => (await import('./job')).classifierJob,
-  chooseStyle: ({ classes }) => ({
-    ...PROBABILITY_STYLE,
-    colorBy: classes?.length === 2 ? probabilityColumn(classes[1]) : null,
-    opacity: classes?.length === 2 ? PROBABILITY_STYLE.opacity : 0.45,
-    isFilled: true,
-  }),
+  // Of two published classes the second is the finding. Taught ones are equals.
+  chooseStyle: ({ classes, taught }) =>
+    classes?.length === 2 && !taught
+      ? { ...PROBABILITY_STYLE, colorBy: probabilityColumn(classes[1]), isFilled: true }
+      : CLASS_STYLE,
 };

@@ -1,20 +1,19 @@
 import { maxIndex } from 'd3-array';
-import { probabilityColumn } from '../../mil/attention';
 import { defaultClasses, predictionOf } from '../../mil/prediction';
 import type { ClassifierCard } from '../../nn/model-card';
-import { rowsOf } from '../../nn/network';
-import { withClasses, withMeasurements } from '../../objects/columns';
+import { rowsOf, type Tensor } from '../../nn/network';
 import { classesNamed } from '../../objects/slide-object';
 import { blaming } from '../../slide/file-error';
+import { withPatchClasses } from '../../teaching/classify';
+import { type Classified, classifyRows } from '../../teaching/discriminant';
 import type { JobUpdate } from '../analysis';
 import type { Instances } from '../bags/attender';
 import { createBagJob } from '../bags/bag-job';
 import { withRegions } from '../regions/with-regions';
 import { outlineClasses } from './class-areas';
 
-function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
-  const names = card.classes ?? defaultClasses(bag.features.dims[1]);
-  const rows = rowsOf(bag.features).map((row) => {
+function readOutputs(outputs: Tensor, names: string[], card: ClassifierCard): Classified {
+  const rows = rowsOf(outputs).map((row) => {
     // The logarithms of probabilities are logits.
     const logits =
       card.returns === 'logits'
@@ -25,17 +24,22 @@ function classify({ bag, table }: Instances, card: ClassifierCard): JobUpdate {
   });
   if (rows.flat().some(Number.isNaN))
     throw new Error(`it returned NaN, or values that are not ${card.returns}.`);
-  const columns = names.map((name, index) => [
-    probabilityColumn(name),
-    Float32Array.from(rows, (row) => row[index]),
-  ]);
-  const classes = classesNamed(names);
   return {
-    replace: withClasses(
-      withMeasurements(table, Object.fromEntries(columns)),
-      (row) => classes[maxIndex(rows[row])],
-    ),
+    probabilities: names.map((_, index) => Float32Array.from(rows, (row) => row[index])),
+    winners: Uint16Array.from(rows, (row) => maxIndex(row)),
   };
+}
+
+function classify({ bag: { features }, table }: Instances, card: ClassifierCard): JobUpdate {
+  const names = card.classes ?? defaultClasses(features.dims[1]);
+  const classes = classesNamed(names).map(({ name, color }, index) => ({
+    name,
+    color: card.colors?.[index] ?? color,
+  }));
+  const classified = card.taught
+    ? classifyRows(card.taught, features)
+    : readOutputs(features, names, card);
+  return { replace: withPatchClasses(table, classes, classified) };
 }
 
 const classifyJob = createBagJob<ClassifierCard>(async ({ model: { card } }) => ({
@@ -45,6 +49,6 @@ const classifyJob = createBagJob<ClassifierCard>(async ({ model: { card } }) => 
 
 export const classifierJob = withRegions(classifyJob, async ({ model, plan }, patches, ground) => {
   if (!model.card.outlinesClasses) return null;
-  const table = await outlineClasses(patches, ground, plan.mpp);
+  const table = await outlineClasses(patches, ground, plan.mpp, model.card);
   return { companions: [{ role: 'regions', table, style: {} }] };
 });

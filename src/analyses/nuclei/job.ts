@@ -31,8 +31,8 @@ async function findStaining(
 ): Promise<Staining | undefined> {
   // The first release looked at no stain, and what it began must end alike.
   const isBegunWithout = finished.length > 0 && !findings.stain;
-  if (model.card.stain !== 'H&E' || plan.card.name !== model.card.name || isBegunWithout)
-    return undefined;
+  const isForCellModel = plan.card.name !== model.card.name && !model.card.taught;
+  if (model.card.stain !== 'H&E' || isForCellModel || isBegunWithout) return undefined;
   const sample =
     (await readStainSample(terrain, SAMPLE)) ??
     (await readStainSample(await withPaleTissue(terrain), SAMPLE));
@@ -51,6 +51,11 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   }
   const staining = await findStaining(context, terrain);
   const immunostain = staining?.name === 'H-DAB' ? staining : undefined;
+  if (card.taught && (card.taught.stain === 'H-DAB') !== (immunostain !== undefined))
+    throw new FileError(
+      terrain.slide.name,
+      `it was taken for ${immunostain ? 'an immunostain' : 'no immunostain'}, and ${card.name} was taught on ${card.taught.stain ?? 'another stain'}.`,
+    );
   const { mask, maskSteps } = context.plan.settings;
   if (immunostain && mask === 'auto' && !maskSteps) {
     terrain = await withPaleTissue(terrain);

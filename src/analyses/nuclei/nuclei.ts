@@ -2,32 +2,53 @@ import type { NucleiCard } from '../../nn/model-card';
 import { withNeighbourhood } from '../../nuclei/neighbourhood';
 import { chooseThreshold, FIRST_CUTOFF, moveCutoff } from '../../nuclei/positivity';
 import { withoutDoubles } from '../../nuclei/seams';
+import type { Chunk } from '../../objects/chunk';
+import { classNamed } from '../../objects/slide-object';
+import type { ObjectTable } from '../../objects/table';
+import { withCellClasses } from '../../teaching/classify';
+import { classifyRows } from '../../teaching/discriminant';
+import { describeNuclei } from '../../teaching/material';
 import type { Analysis } from '../analysis';
 import { yieldToPage } from '../scheduling';
+
+async function measureNeighbours(
+  table: ObjectTable,
+  classNames: string[],
+  mpp: number,
+  isStale: (chunk: Chunk) => boolean = () => true,
+): Promise<ObjectTable> {
+  const measured = [...table];
+  for (const [index, chunk] of table.entries()) {
+    if (!isStale(chunk)) continue;
+    measured[index] = withNeighbourhood(chunk, table, classNames, mpp);
+    await yieldToPage();
+  }
+  return measured;
+}
 
 export const nuclei: Analysis<NucleiCard> = {
   name: 'Nuclei',
   loadJob: async () => (await import('./job')).nucleiJob,
   admit: (found, table) => found.flatMap((chunk) => withoutDoubles(chunk, table)),
 
-  conclude(table, { stain }) {
+  async conclude(table, { card, mpp, stain }) {
+    const { taught, classes } = card as NucleiCard;
+    if (taught && mpp !== null) {
+      const measured = await measureNeighbours(table, [], mpp);
+      const classified = classifyRows(taught, describeNuclei(measured, taught));
+      const coloured = classes.map((each) => ({ ...classNamed(each.name), ...each }));
+      return { replace: withCellClasses(measured, coloured, classified) };
+    }
     if (stain !== 'H-DAB') return {};
     const cutoff = { threshold: chooseThreshold(table) };
     return { replace: moveCutoff(table, FIRST_CUTOFF, cutoff), findings: { cutoff } };
   },
 
-  async remeasure(table, { card, mpp, stain }, isStale) {
+  async remeasure(table, { card, mpp, cutoff, lesson }, isStale) {
     if (mpp === null) return table;
-    // An immunostain's classes move with its threshold, so their shares are not stored.
-    const classNames =
-      stain === 'H-DAB' ? [] : (card as NucleiCard).classes.map(({ name }) => name);
-    const measured = [...table];
-    for (const [index, chunk] of table.entries()) {
-      if (!isStale(chunk)) continue;
-      measured[index] = withNeighbourhood(chunk, table, classNames, mpp);
-      await yieldToPage();
-    }
-    return measured;
+    // Classes that move with a threshold or a lesson have no stored shares.
+    const classNames = cutoff || lesson ? [] : (card as NucleiCard).classes.map(({ name }) => name);
+    return measureNeighbours(table, classNames, mpp, isStale);
   },
 };
 

@@ -1,4 +1,4 @@
-import { bestRows, similarityTo } from '../../atlas/search';
+import { findBestPlaces, similarityTo } from '../../atlas/search';
 import { boxesOf } from '../../mil/features/layout';
 import type { Model } from '../../nn/model';
 import type { Box } from '../../slide/box';
@@ -24,9 +24,9 @@ export async function searchBags(bags: BagRef[], { card }: Model): Promise<Cohor
     const scores = await blaming(ref.name, async () => similarityTo(query, bag.features));
     const boxes = boxesOf(bag);
     matches.push(
-      ...bestRows(scores, MATCHES.ofSlide).map((row) => ({
+      ...findBestPlaces(scores, MATCHES.ofSlide, (row) => boxes[row]).map(({ row, box }) => ({
         name: ref.name,
-        box: boxes[row],
+        box,
         similarity: scores[row],
       })),
     );

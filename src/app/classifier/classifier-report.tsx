@@ -9,14 +9,12 @@ import { restyle } from '../layers/store';
 import { Swatch } from '../widgets/swatch';
 
 /** How much of the tissue each class takes. A class's name shows its own map. */
-export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+export function ClassAreas({ layer, run }: { layer: Layer; run: Run }): ReactNode {
   const areas = useMemo(() => measureClasses(layer.table, run.mpp), [layer.table, run.mpp]);
-  const condition = describeCondition(run.card);
   const show = (colorBy: string | null): void => restyle(layer, { colorBy });
+  if (areas.length === 0) return null;
   return (
-    <section className="prediction" aria-label="Classes">
-      {!run.isComplete && <p className="caution">Partial: these are of the part that is done.</p>}
-      {condition && <p>If this is {condition}:</p>}
+    <>
       <table className="counts">
         <tbody>
           {areas.map((area) => (
@@ -47,6 +45,17 @@ export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): Re
           </button>
         </p>
       )}
+    </>
+  );
+}
+
+export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const condition = describeCondition(run.card);
+  return (
+    <section className="prediction" aria-label="Classes">
+      {!run.isComplete && <p className="caution">Partial: these are of the part that is done.</p>}
+      {condition && <p>If this is {condition}:</p>}
+      <ClassAreas layer={layer} run={run} />
       <p className="small">
         <span className="badge">Research use only</span> {run.card.limits}
       </p>

@@ -1,16 +1,12 @@
 import { getPlanKey } from '../../analyses/plan';
 import type { HeldOut } from '../../cohort/training/cross-validate';
 import type { Model } from '../../nn/model';
-import { MODEL_EXTENSION } from '../../nn/model-file';
 import { modelFingerprint } from '../../storage/fingerprint';
 import type { CohortTraining } from '../../workers/cohort-training';
 import { trainOnCohort } from '../../workers/cohort-training';
-import { inWorker } from '../../workers/tasks';
-import { download } from '../browser-files';
 import { showAttentionFrom } from '../heatmap/attention';
 import { getLayers } from '../layers/store';
 import { getModels, importModel } from '../models/store';
-import { whileBusy } from '../notices/store';
 import { planHere, startAnalysis } from '../runs/actions';
 import { reportBags, runTask } from '../runs/task';
 import { openMember } from './members';
@@ -52,12 +48,6 @@ export function startTraining(
     await importModel(trained.model, request.about.name);
     updateSettings({ report: trained.report, model: request.about.name, isQueued: false });
   });
-}
-
-export function downloadModel(model: Model): Promise<void> {
-  return whileBusy('Saving the model', async () =>
-    download(await inWorker((api) => api.writeModelFile(model)), model.card.name + MODEL_EXTENSION),
-  );
 }
 
 /** Opens a slide under the attention of the fold that had not seen it. */

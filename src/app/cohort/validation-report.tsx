@@ -11,10 +11,11 @@ import { csvOf } from '../../objects/formats/csv';
 import { counted } from '../../slide/names';
 import { download } from '../browser-files';
 import { formatPercent } from '../format';
+import { downloadModel } from '../models/download-model';
 import { useModels } from '../models/store';
 import { Warnings } from './step-card';
 import { useCohort } from './store';
-import { downloadModel, showHeldOut } from './training';
+import { showHeldOut } from './training';
 import { ClassCharts, Confusion, LossCurves } from './validation-charts';
 
 export const formatScore = (score: number): string =>

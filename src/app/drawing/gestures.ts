@@ -12,10 +12,10 @@ import {
 import { grabVertex, moveVertex, removeVertex, type Vertex } from '../../viewer/drawing/vertices';
 import { reportError } from '../notices/store';
 import { createSlideStore, readOnly } from '../owned-store';
-import { markAt } from '../search/store';
 import { clearSelection, select, toggleSelected } from '../selection/store';
 import { editableGeometry, objectUnder } from '../stage/hit-test';
 import { useView } from '../stage/view';
+import { addMark, useTeaching } from '../teaching/store';
 import { addDrawing, reshapeSelection } from './editing';
 
 /** How near a vertex must be to be grabbed, and how far a click may slip. A finger is blunter. */
@@ -37,6 +37,10 @@ export function chooseTool(tool: ToolName | null): void {
   if (tool !== store.getState().tool) store.setState({ tool, draft: null });
 }
 
+useTeaching.subscribe(({ teaching }) => {
+  if (!teaching && store.getState().tool === 'stroke') chooseTool(null);
+});
+
 export const dropDraft = (): void => store.setState({ draft: null });
 
 export const dropVertex = (): void => store.setState({ reshaping: null });
@@ -57,9 +61,11 @@ export function takeBackCorner(): void {
 
 function finishDrawing(tool: ToolName, points: Point[], camera: Camera): void {
   store.setState({ draft: null });
-  // Points are placed in series; any other shape is usually followed by work on it.
-  if (tool !== 'point') chooseTool(null);
-  addDrawing(TOOLS[tool].shape(points, 1 / camera.zoom), tool === 'ellipse').catch(reportError);
+  const shape = TOOLS[tool].shape(points, 1 / camera.zoom);
+  // Points and strokes are placed in series; any other shape is usually followed by work on it.
+  if (tool !== 'point' && tool !== 'stroke') chooseTool(null);
+  const isMark = tool !== 'ruler' && addMark(shape);
+  if (!isMark && tool !== 'stroke') addDrawing(shape, tool === 'ellipse').catch(reportError);
 }
 
 export function draw(tool: ToolName, phase: PointerPhase, at: Point, camera: Camera): void {
@@ -93,7 +99,7 @@ export function reshape(
 }
 
 export function click(camera: Camera, screen: Point, isAdding: boolean): void {
-  if (markAt(toSlide(camera, screen))) return;
+  if (addMark([{ role: 'points', points: [toSlide(camera, screen)] }])) return;
   const hit = objectUnder(camera, screen);
   if (hit && isAdding) toggleSelected(hit.layer, hit);
   else if (hit) select(hit.layer, new Map([[hit.chunk, [hit.row]]]));

@@ -14,27 +14,13 @@ import { useSelection } from '../selection/store';
 import { selectMpp, useSession } from '../session/store';
 import { editableGeometry } from '../stage/hit-test';
 import { useView } from '../stage/view';
+import { Marks } from '../teaching/marks';
 import { useDrawing } from './gestures';
+import { dots, pathData } from './path-data';
 
 /** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
 const MOST_HIGHLIGHTED = 300;
 const MOST_CAPTIONED = 200;
-
-/** With round caps, a step of no length draws a dot. */
-function dots(camera: Camera, geometry: Geometry): string {
-  return geometry
-    .flatMap(({ points }) => points.map((point) => `M${toScreen(camera, point)}h0`))
-    .join('');
-}
-
-function pathData(camera: Camera, geometry: Geometry): string {
-  return geometry
-    .map((path) => {
-      if (path.role === 'points') return dots(camera, [path]);
-      return `M${path.points.map((point) => toScreen(camera, point)).join('L')}${isRing(path) ? 'Z' : ''}`;
-    })
-    .join('');
-}
 
 function sizeText(geometry: Geometry, mpp: number | null): string {
   if (isRing(geometry[0]))
@@ -146,13 +132,14 @@ export function Sketches(): ReactNode {
   return (
     <svg className="sketches" aria-hidden="true">
       {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
+      {!overlaysHidden && <Marks camera={camera} />}
       <path className="halo" d={outline} />
       <path className="outline" d={outline} />
       <path className="handle-rims" d={handles} />
       <path className="handles" d={handles} />
       {!overlaysHidden && <DrawingCaptions camera={camera} />}
       {!overlaysHidden && <CurrentRegion camera={camera} />}
-      {inHand && inHand[0].role !== 'points' && (
+      {inHand && inHand[0].role !== 'points' && tool !== 'stroke' && (
         <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
       )}
       {isByKeys && (tool || selected) && (

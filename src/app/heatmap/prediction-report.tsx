@@ -10,7 +10,7 @@ import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { formatNumber, formatPercent } from '../format';
 import { findRegions, useLayers } from '../layers/store';
-import { startSearch } from '../search/store';
+import { teachTissue } from '../teaching/actions';
 import { shownSource } from './attention';
 
 /** It belongs to the final model, and not to a fold. */
@@ -34,8 +34,8 @@ function DoubtNote({ doubt }: { doubt: Doubt }): ReactNode {
     <p className="caution" role="status">
       Do not rely on this map: {DOUBTS[doubt]}{' '}
       {doubt === 'unfamiliar' && (
-        <button type="button" className="link" onClick={startSearch}>
-          Search by example instead
+        <button type="button" className="link" onClick={teachTissue}>
+          Teach it by example instead
         </button>
       )}
     </p>

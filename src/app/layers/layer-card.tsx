@@ -10,8 +10,9 @@ import { addRegions } from '../regions/actions';
 import { RegionsReport } from '../regions/regions-report';
 import { useJobs } from '../runs/jobs';
 import { RunFootnote, RunProgress } from '../runs/run-status';
-import { useSearch } from '../search/store';
 import { selectMpp, useSession } from '../session/store';
+import { LessonReport } from '../teaching/lesson-report';
+import { useTeaching } from '../teaching/store';
 import { IconButton } from '../widgets/icon-button';
 import { Slider } from '../widgets/slider';
 import { getAppearance } from './appearance';
@@ -29,13 +30,13 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const appearance = getAppearance(layer);
   const isRunning = useJobs((state) => layer.id in state.jobs);
   const { colorBy } = layer.style;
-  const isSearched = useSearch(({ search }) => search?.layerId === layer.id);
+  const isInLesson = useTeaching(({ teaching }) => teaching?.layerId === layer.id);
   const { Summary, hidesCounts } = (layer.run && REPORTS[layer.run.card.kind]) ?? {};
   const isMap =
     colorBy !== null &&
     (appearance.drawn.isHeatmap || Boolean(layer.graphOf ?? layer.run?.prediction));
   const regions = useLayers(({ layers }) => findRegions(layer, layers));
-  const isSettled = isMap && !isRunning && !isSearched && !layer.graphOf && !layer.run?.isStack;
+  const isSettled = isMap && !isRunning && !isInLesson && !layer.graphOf && !layer.run?.isStack;
   const canOutline = isSettled && appearance.drawn.isHeatmap && layer.run?.isComplete !== false;
   const controls = <LayerControls layer={layer} appearance={appearance} />;
   const topPatches = isSettled && <TopPatches table={layer.table} measurement={colorBy} />;
@@ -43,6 +44,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const isFinding = layer.run && findingOfCard(layer.run.card);
   return (
     <>
+      {layer.run && <LessonReport layer={layer} run={layer.run} />}
       {layer.run && Summary && <Summary layer={layer} run={layer.run} />}
       {regions && <RegionsReport heatmap={layer} regions={regions} />}
       {isMap && <Legend layer={layer} appearance={appearance} />}
@@ -56,7 +58,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
         <ClassCounts layer={layer} appearance={appearance} />
       )}
       {colorBy === null &&
-        !isSearched &&
+        !isInLesson &&
         columnNames(layer.table, 'measurements').includes('component 1') && (
           <p className="muted small">
             Like colours mark like features. The colours themselves mean nothing.
@@ -79,7 +81,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
           </div>
         </details>
       ) : (
-        controls
+        !isInLesson && controls
       )}
     </>
   );

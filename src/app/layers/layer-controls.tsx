@@ -12,8 +12,8 @@ import { normaliseAttention } from '../heatmap/attention';
 import { AttentionControls } from '../heatmap/attention-controls';
 import { ExplainLink } from '../heatmap/explain-link';
 import { addDensityMap } from '../nuclei/density-map';
-import { NewSearchLink } from '../search/search-controls';
 import { selectMpp, useSession } from '../session/store';
+import { isTeachable, teachLayer } from '../teaching/actions';
 import { Checkbox } from '../widgets/checkbox';
 import { Select } from '../widgets/select';
 import { Slider } from '../widgets/slider';
@@ -110,7 +110,11 @@ export function LayerControls({
               </button>
             )}
             <ExplainLink layer={layer} />
-            <NewSearchLink layer={layer} />
+            {isTeachable(layer) && !run?.lesson && (
+              <button type="button" className="link" onClick={() => teachLayer(layer)}>
+                Teach classes
+              </button>
+            )}
             {hasFeatures(layer) && (
               <button type="button" className="link" onClick={() => addSlideGraph(layer)}>
                 Build SlideGraph

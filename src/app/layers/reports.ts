@@ -2,12 +2,11 @@ import type { ReactNode } from 'react';
 import type { ModelCard } from '../../nn/model-card';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
-import { ClassifierReport } from '../classifier/classifier-report';
+import { ClassAreas, ClassifierReport } from '../classifier/classifier-report';
 import { PredictionReport } from '../heatmap/prediction-report';
 import { TissuePieces } from '../mask/tissue-pieces';
 import { NucleiReport } from '../nuclei/nuclei-report';
 import { QualityReport } from '../quality/quality-report';
-import { SearchReport } from '../search/search-controls';
 
 interface Report {
   /** What stands first in a layer's card. */
@@ -20,7 +19,7 @@ interface Report {
 export const REPORTS: Partial<Record<ModelCard['kind'], Report>> = {
   mil: { Summary: PredictionReport },
   classifier: { Summary: ClassifierReport, hidesCounts: true },
-  encoder: { Summary: SearchReport, hidesCounts: true },
+  encoder: { Summary: ClassAreas, hidesCounts: true },
   nuclei: { Summary: NucleiReport },
   quality: { Summary: QualityReport, hidesCounts: true },
   segmenter: { Summary: TissuePieces },

@@ -1,9 +1,12 @@
 import type { ReactNode } from 'react';
+import { isBundledCard, isSameModel } from '../../nn/bundled-models';
 import { pixelNetworkOf, titleOf } from '../../nn/model';
 import type { ModelCard } from '../../nn/model-card';
 import { formatLength, formatNumber } from '../format';
 import { Facts } from '../widgets/facts';
 import { Modal } from '../widgets/modal';
+import { downloadModel } from './download-model';
+import { getModels } from './store';
 
 function describeScale(card: ModelCard): string | undefined {
   const network = pixelNetworkOf(card);
@@ -14,6 +17,9 @@ function describeScale(card: ModelCard): string | undefined {
 }
 
 export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
+  const own = isBundledCard(card)
+    ? undefined
+    : getModels().find((model) => isSameModel(model.card, card));
   return (
     <Modal title={titleOf(card)}>
       <p>
@@ -67,6 +73,11 @@ export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
             ))}
           </tbody>
         </table>
+      )}
+      {own && (
+        <button type="button" onClick={() => downloadModel(own)}>
+          Save as a file
+        </button>
       )}
     </Modal>
   );

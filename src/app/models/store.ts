@@ -1,7 +1,13 @@
 import { create } from 'zustand';
 import { findAnalysis } from '../../analyses/registry';
 import { BUNDLED_MODELS, isBundledCard, isBundledName, isSameModel } from '../../nn/bundled-models';
-import { describeCondition, type Model, titleOf } from '../../nn/model';
+import {
+  describeCondition,
+  isOnlyForTeaching,
+  isTaught,
+  type Model,
+  titleOf,
+} from '../../nn/model';
 import { FileError } from '../../slide/file-error';
 import { forgetModel, listModels, saveModel } from '../../storage/model-library';
 import type { Run } from '../../storage/run';
@@ -77,7 +83,7 @@ export async function importModel(offered: Model, fileName: string): Promise<voi
 }
 
 export const listModelsFor = (models: Model[], analysis: string): Model[] =>
-  models.filter(({ card }) => findAnalysis(card).name === analysis);
+  models.filter(({ card }) => findAnalysis(card).name === analysis && !isOnlyForTeaching(card));
 
 /** A bundled or published model for one organ is chosen for one slide, since the next may be of another. */
 export function forgetOrganChoices(): void {
@@ -91,9 +97,10 @@ export function forgetOrganChoices(): void {
   }));
 }
 
-/** The first model that does not need the user to vouch for the organ, and is not one that was only tried out. */
+/** The first model that does not need the user to vouch for the organ, and is not one that was only tried out or taught. */
 export const pickUsualModel = (models: Model[]): Model =>
-  models.find(({ card }) => !describeCondition(card) && !card.source) ?? models[0];
+  models.find(({ card }) => !describeCondition(card) && !card.source && !isTaught(card)) ??
+  models[0];
 
 /** The model that an analysis's button runs. */
 export function selectModel(

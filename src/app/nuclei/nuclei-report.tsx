@@ -1,6 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { UNKNOWN_STAIN } from '../../analyses/nuclei/nuclei';
 import { shareInterval } from '../../cohort/metrics';
+import { isTaught } from '../../nn/model';
 import type { Cutoff } from '../../nuclei/positivity';
 import { DAB_COLUMN, measurePositivity } from '../../nuclei/positivity';
 import { valueAt } from '../../objects/chunk';
@@ -111,7 +112,9 @@ export function NucleiReport({ layer, run }: { layer: Layer; run: Run }): ReactN
     );
   if (run.cutoff) return <ImmunostainReport layer={layer} cutoff={run.cutoff} />;
   return (
-    run.stain === 'H-DAB' && (
+    run.stain === 'H-DAB' &&
+    !run.isComplete &&
+    !isTaught(run.card) && (
       <p className="muted small">
         Taken for haematoxylin with DAB. The threshold is set once all nuclei are found.
       </p>

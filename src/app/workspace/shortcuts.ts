@@ -1,4 +1,4 @@
-import { TOOLS, type ToolName } from '../../viewer/drawing/tools';
+import { ANNOTATION_TOOLS, type AnnotationTool } from '../../viewer/drawing/tools';
 import { showDialog } from '../dialogs/store';
 import { deleteSelection } from '../drawing/editing';
 import { chooseTool, useDrawing } from '../drawing/gestures';
@@ -67,10 +67,10 @@ export const SHORTCUTS: Shortcut[] = [
   },
   { label: 'Tick off this region, and go to the next', shown: 'N', keys: { n: stepToNextRegion } },
   { label: 'Hide or show all overlays', shown: 'H', keys: { h: toggleOverlays } },
-  ...Object.entries(TOOLS).map(([tool, { label, key }]) => ({
+  ...Object.entries(ANNOTATION_TOOLS).map(([tool, { label, key }]) => ({
     label,
     shown: key.toUpperCase(),
-    keys: { [key]: () => chooseTool(tool as ToolName) },
+    keys: { [key]: () => chooseTool(tool as AnnotationTool) },
   })),
   // The stage handles this one, since it knows what is being drawn.
   {

@@ -23,7 +23,7 @@ import {
   Undo2,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { TOOLS, type ToolName } from '../../viewer/drawing/tools';
+import { ANNOTATION_TOOLS, type AnnotationTool } from '../../viewer/drawing/tools';
 import type { SlideClient } from '../../workers/slide-client';
 import { chooseFiles } from '../browser-files';
 import { showDialog } from '../dialogs/store';
@@ -36,7 +36,7 @@ import { IconButton } from '../widgets/icon-button';
 import { Logo } from '../widgets/logo';
 import { showPanel, useWorkspace } from './store';
 
-const TOOL_ICONS: Record<ToolName, LucideIcon> = {
+const TOOL_ICONS: Record<AnnotationTool, LucideIcon> = {
   rectangle: Square,
   ellipse: Circle,
   polygon: Pentagon,
@@ -49,7 +49,7 @@ function DrawingTools(): ReactNode {
   const active = useDrawing((state) => state.tool);
   const canUndo = useLayers((state) => state.undo.length > 0);
   const canRedo = useLayers((state) => state.redo.length > 0);
-  const choose = (tool: ToolName | null) => (): void => chooseTool(tool);
+  const choose = (tool: AnnotationTool | null) => (): void => chooseTool(tool);
   return (
     <div className="tool-group" role="toolbar" aria-label="Drawing">
       <IconButton
@@ -59,12 +59,12 @@ function DrawingTools(): ReactNode {
         isPressed={!active}
         onClick={choose(null)}
       />
-      {(Object.keys(TOOLS) as ToolName[]).map((tool) => (
+      {(Object.keys(ANNOTATION_TOOLS) as AnnotationTool[]).map((tool) => (
         <IconButton
           key={tool}
           icon={TOOL_ICONS[tool]}
-          label={TOOLS[tool].label}
-          shortcut={TOOLS[tool].key.toUpperCase()}
+          label={ANNOTATION_TOOLS[tool].label}
+          shortcut={ANNOTATION_TOOLS[tool].key.toUpperCase()}
           isPressed={active === tool}
           onClick={choose(tool)}
         />

@@ -2,6 +2,7 @@ import {
   distance,
   ellipse,
   type Geometry,
+  lengthOf,
   polygon,
   rectangle,
   simplify,
@@ -18,7 +19,19 @@ interface Tool {
   shape(points: Point[], pixel: number): Geometry;
 }
 
-export const TOOLS = {
+/** A stroke that ends this near its start, as a share of its length, has circled something. */
+const CLOSING_SHARE = 0.15;
+
+function shapeStroke(points: Point[], pixel: number): Geometry {
+  const line: Geometry = [{ role: 'line', points: simplify(points, pixel) }];
+  const length = lengthOf(line);
+  if (length < 2 * CLICK_SLOP_PX * pixel) return [{ role: 'points', points: points.slice(0, 1) }];
+  const isClosed = distance(points[0], points[points.length - 1]) < CLOSING_SHARE * length;
+  return isClosed && line[0].points.length > 3 ? polygon(line[0].points) : line;
+}
+
+/** Those that make annotations, and have a button and a key. */
+export const ANNOTATION_TOOLS = {
   rectangle: {
     label: 'Rectangle',
     key: 'r',
@@ -63,6 +76,16 @@ export const TOOLS = {
   },
 } satisfies Record<string, Tool>;
 
+export const TOOLS = {
+  ...ANNOTATION_TOOLS,
+  stroke: {
+    gesture: 'trace',
+    hint: 'Drag to paint or circle. Esc gives back panning.',
+    shape: shapeStroke,
+  },
+} satisfies Record<string, Omit<Tool, 'label' | 'key'>>;
+
+export type AnnotationTool = keyof typeof ANNOTATION_TOOLS;
 export type ToolName = keyof typeof TOOLS;
 
 /** A pointer that moves less than this, in screen pixels, has clicked. */
@@ -96,5 +119,6 @@ export function advanceDraft(
   }
   const points = [...(gesture === 'trace' ? draft.points : fixed), at];
   if (phase !== 'up') return { points, isFinished: false };
-  return gesture !== 'click' && points.every(isNear) ? null : { points, isFinished: true };
+  const takesClick = gesture === 'click' || tool === 'stroke';
+  return !takesClick && points.every(isNear) ? null : { points, isFinished: true };
 }

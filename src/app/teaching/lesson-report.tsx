@@ -1,0 +1,177 @@
+import type { Box } from '../../slide/box';
+import './teaching.css';
+import { Brush, Check, Undo2 } from 'lucide-react';
+import { type ReactNode, useMemo } from 'react';
+import { findBestPlaces } from '../../atlas/search';
+import { boundsAt, centreAt } from '../../objects/chunk';
+import { findRow, holdsOnly } from '../../objects/table';
+import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+import { chooseCellRecipe } from '../../teaching/material';
+import { chooseTool, useDrawing } from '../drawing/gestures';
+import { formatCount, formatPercent } from '../format';
+import { PatchButton } from '../layers/top-patches';
+import { reportError } from '../notices/store';
+import { IconButton } from '../widgets/icon-button';
+import { Swatch } from '../widgets/swatch';
+import { useWorkspace } from '../workspace/store';
+import { finishTeaching, keepAsModel, teachLayer } from './actions';
+import { SearchCohortLink } from './cohort-matches';
+import type { Teaching } from './store';
+import { addClass, addMark, chooseClass, renameClass, takeBackMark, useTeaching } from './store';
+
+const PLACES = 4;
+
+const isOfTissue = ({ material }: Teaching): boolean => holdsOnly(material.table, 'tile');
+
+function ClassList({ lesson, classIndex }: Teaching): ReactNode {
+  return (
+    <ul className="lesson-classes" aria-label="Classes to teach">
+      {lesson.classes.map((each, index) => (
+        <li key={each.name} className="row">
+          <label className="row">
+            <input
+              type="radio"
+              name="taught class"
+              aria-label={`Mark ${each.name}`}
+              checked={index === classIndex}
+              onChange={() => chooseClass(index)}
+            />
+            <Swatch of={each} />
+          </label>
+          <input
+            type="text"
+            aria-label={`Name of class ${index + 1}`}
+            defaultValue={each.name}
+            onFocus={() => chooseClass(index)}
+            onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.blur()}
+            onBlur={({ target }) => {
+              renameClass(index, target.value);
+              target.value = each.name;
+            }}
+          />
+          <span className="muted" title="Marks">
+            {lesson.marks.filter((mark) => mark.classIndex === index).length}
+          </span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function describeNextStep(teaching: Teaching): string {
+  const { classifier, query } = teaching.pupil;
+  if (query) return 'This is all that looks alike. Paint another class to tell the two apart.';
+  if (!classifier)
+    return isOfTissue(teaching)
+      ? 'Choose a class, and paint a few short strokes of it.'
+      : 'Choose a class, and click a few of its cells. Then the next class.';
+  const { heldOutAccuracy } = classifier;
+  return heldOutAccuracy === undefined
+    ? 'Mark each class in a second place, and it can be tested.'
+    : `Right on ${formatPercent(heldOutAccuracy)} of your marks when they were hidden from it. Elsewhere it may do worse.`;
+}
+
+function PlacesToCheck({ material: { table }, lesson, pupil, classIndex }: Teaching): ReactNode {
+  const places = useMemo(() => {
+    const marked = new Set(pupil.examples.map(({ row }) => row));
+    const findBox = (at: number): Box => {
+      const { chunk, row } = findRow(table, at);
+      return boundsAt(chunk, row);
+    };
+    return pupil.interest
+      ? findBestPlaces(pupil.interest, PLACES, findBox, (row) => marked.has(row))
+      : [];
+  }, [pupil, table]);
+  if (places.length === 0) return null;
+  const title = pupil.query ? 'Best matches' : 'Least sure';
+  function mark(at: number): void {
+    const { chunk, row } = findRow(table, at);
+    addMark([{ role: 'points', points: [centreAt(chunk, row)] }]);
+  }
+  return (
+    <>
+      <h3>{title}</h3>
+      <ul className="places" aria-label={title}>
+        {places.map(({ row, box }, at) => (
+          <li key={row}>
+            <PatchButton box={box} rank={at + 1} label={`Go to place ${at + 1}`} />
+            <IconButton
+              icon={Check}
+              label={`Place ${at + 1} is ${lesson.classes[classIndex].name}`}
+              onClick={() => mark(row)}
+            />
+          </li>
+        ))}
+      </ul>
+    </>
+  );
+}
+
+function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode {
+  const { material, lesson, pupil } = teaching;
+  const isPainting = useDrawing(({ tool }) => tool === 'stroke');
+  const isCohortOpen = useWorkspace((state) => state.isCohortOpen);
+  const lacksFeatures =
+    !isOfTissue(teaching) && chooseCellRecipe(material.table).networkFeatures === 0;
+  return (
+    <section className="stack" aria-label="Lesson">
+      <ClassList {...teaching} />
+      <div className="row">
+        <button type="button" className="link" onClick={addClass}>
+          Add a class
+        </button>
+        <span className="push" />
+        <IconButton
+          icon={Brush}
+          label="Paint or circle by dragging"
+          isPressed={isPainting}
+          onClick={() => chooseTool(isPainting ? null : 'stroke')}
+        />
+        <IconButton
+          icon={Undo2}
+          label="Take back the last mark"
+          disabled={lesson.marks.length === 0}
+          onClick={takeBackMark}
+        />
+      </div>
+      <p role="status">{describeNextStep(teaching)}</p>
+      {lacksFeatures && (
+        <p className="muted small">
+          These nuclei have only their measurements to go by. Those that the bundled model finds now
+          learn better.
+        </p>
+      )}
+      <PlacesToCheck {...teaching} />
+      <div className="pair">
+        <button type="button" className="primary" onClick={finishTeaching}>
+          Done
+        </button>
+        <button
+          type="button"
+          disabled={!pupil.interest || run.features !== undefined}
+          title={run.features && 'The encoder of a feature file is not at hand'}
+          onClick={() => keepAsModel(teaching).catch(reportError)}
+        >
+          Keep as a model
+        </button>
+      </div>
+      {isCohortOpen && isOfTissue(teaching) && <SearchCohortLink teaching={teaching} />}
+    </section>
+  );
+}
+
+export function LessonReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const teaching = useTeaching((state) => state.teaching);
+  if (teaching?.layerId === layer.id) return <Teacher teaching={teaching} run={run} />;
+  return (
+    run.lesson && (
+      <p className="small">
+        Taught by your marks ({formatCount(run.lesson.marks.length)}).{' '}
+        <button type="button" className="link" onClick={() => teachLayer(layer)}>
+          Go on teaching
+        </button>
+      </p>
+    )
+  );
+}
