@@ -3,7 +3,7 @@ import { unzipSync } from 'fflate';
 import sharp from 'sharp';
 import { readFeatures } from './support/features';
 import { realData, SAMPLE } from './support/files';
-import { largestGap } from './support/onnx';
+
 import { changedShare, expect, test } from './support/viewer';
 
 test('masks chain, save and load, and patches are previewed and saved', async ({

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { sum } from 'd3-array';
 import sharp from 'sharp';
@@ -69,31 +69,70 @@ test('each real slide reads as the reference libraries read it', async ({ batch 
     await expectCase(batch, realData(`slides/${name}`), expected);
 });
 
-test('formats that cannot be read say how to convert them', async ({ batch }) => {
-  const tiff = (xmp: string) => sharp(fixture('field.png')).withXmp(xmp).tiff().toBuffer();
+test('a slide that lacks its other files, or cannot be read, says what to do', async ({ batch }) => {
+  const stored = (name: string) => readFileSync(join(REFERENCE, 'slides', name));
   for (const [name, content, message] of [
-    ['a.mrxs', readFileSync(fixture('field.jpg')), /MIRAX.*vips/],
-    ['a.czi', 'ZISRAWFILE', /CZI.*bioformats2raw/],
-    ['a.vsi', readFileSync(fixture('striped-lzw.tiff')), /VSI.*QuPath/],
+    ['a.mrxs', stored('mirax-even.mrxs'), /a\.mrxs: .*together with its folder/],
+    ['a.czi', 'ZISRAWFILE', /a\.czi: .*cut off/],
+    ['a.vsi', readFileSync(fixture('striped-lzw.tiff')), /a\.vsi: .*QuPath/],
     ['a.isyntax', '<DataObject ObjectType="DPUfsImport">', /iSyntax.*isyntax2raw/],
-    ['a.bif', await tiff('<Metadata><iScan Magnification="40"/></Metadata>'), /BIF.*vips/],
+    ['split-0.ome.tif', stored('split-0.ome.tif'), /split-1\.ome\.tif.*not given/],
   ] as const) {
     writeFileSync(test.info().outputPath(name), content);
     await expect(batch.call('info', [test.info().outputPath(name)])).rejects.toThrow(message);
   }
 });
 
-test("a Leica slide's bounds come off on the way to QuPath, and go back on", async ({ batch }) => {
-  const slide = join(REFERENCE, 'slides/leica-two-areas.scn');
-  const out = (name: string) => test.info().outputPath(name);
-  writeFileSync(out('ours.csv'), 'x,y\n50,70\n');
-  for (const [from, to] of [
-    ['ours.csv', 'qupath.geojson'],
-    ['qupath.geojson', 'back.csv'],
-  ]) {
-    await batch.call('convert', [out(from), slide], overlayExtensionOf(to));
-    await batch.saveOutput(out(to));
+async function readColour(batch: BatchPage, path: string, level: number, x: number, y: number) {
+  const out = test.info().outputPath('pixel.png');
+  await batch.call('region', [path], { level, x, y, width: 1, height: 1, extension: '.png' });
+  await batch.saveOutput(out);
+  return [...(await sharp(readFileSync(out)).removeAlpha().raw().toBuffer())];
+}
+
+test('tissue stays in its place on DICOM levels that are padded to whole tiles', async ({ batch }) => {
+  const path = join(REFERENCE, 'slides/padded-dicom');
+  const finest = await readColour(batch, path, 0, 136, 72);
+  for (const level of [1, 2]) {
+    const colour = await readColour(batch, path, level, 136, 72);
+    expect(Math.max(...colour.map((value, at) => Math.abs(value - finest[at])))).toBeLessThan(30);
   }
-  expect(readFeatures(out('qupath.geojson'))[0].geometry.coordinates).toEqual([10, 10]);
-  expect(readFileSync(out('back.csv'), 'utf8')).toContain(',50,70');
 });
+
+test('a part that is missing from a DICOM concatenation is named', async ({ batch }) => {
+  const copy = test.info().outputPath('series');
+  cpSync(join(REFERENCE, 'slides/concatenated-dicom'), copy, { recursive: true });
+  expect((await batch.call('info', [copy])).notes).toBeUndefined();
+  rmSync(join(copy, '2.dcm'));
+  expect((await batch.call('info', [copy])).notes).toEqual([expect.stringContaining('(2 of 3) is missing')]);
+});
+
+test('Deep Zoom: the scale from libvips, a fractional size, and no glass for missing levels', async ({ batch }) => {
+  const folder = test.info().outputPath('Case 7');
+  cpSync(join(REFERENCE, 'slides/libvips_files'), join(folder, 'HE_files'), { recursive: true });
+  const descriptor = readFileSync(join(REFERENCE, 'slides/libvips.dzi'), 'utf8');
+  writeFileSync(join(folder, 'HE.dzi'), descriptor.replace('"160"', '"160.5"'));
+  expect(await batch.call('info', [join(folder, 'HE.dzi')])).toMatchObject({
+    mpp: 0.5,
+    levels: [
+      { width: 160, height: 128 },
+      { width: 80, height: 64 },
+    ],
+  });
+});
+
+for (const name of ['leica-two-areas.scn', 'mirax-positions.mrxs', 'sparse.tif', 'huron.tif'])
+  test(`${name}: OpenSlide's bounds come off on the way to QuPath, and go back on`, async ({ batch }) => {
+    const { x = 0, y = 0 } = CASES.fixtures[name].bounds ?? {};
+    const out = (file: string) => test.info().outputPath(file);
+    writeFileSync(out('ours.csv'), 'x,y\n100,70\n');
+    for (const [from, to] of [
+      ['ours.csv', 'qupath.geojson'],
+      ['qupath.geojson', 'back.csv'],
+    ]) {
+      await batch.call('convert', [out(from), join(REFERENCE, 'slides', name)], overlayExtensionOf(to));
+      await batch.saveOutput(out(to));
+    }
+    expect(readFeatures(out('qupath.geojson'))[0].geometry.coordinates).toEqual([100 - x, 70 - y]);
+    expect(readFileSync(out('back.csv'), 'utf8')).toContain(',100,70');
+  });

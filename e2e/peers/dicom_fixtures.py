@@ -8,7 +8,7 @@ import pydicom
 from pydicom import uid
 from pydicom.encaps import encapsulate, encapsulate_extended
 
-from fixture_pictures import jpeg, picture, planes
+from fixture_pictures import Array, jpeg, picture, planes
 
 
 def dataset(**attributes: object) -> pydicom.Dataset:
@@ -21,6 +21,7 @@ def dataset(**attributes: object) -> pydicom.Dataset:
 def save_dicom(path: Path, image: pydicom.Dataset, syntax: str) -> None:
     path.parent.mkdir(exist_ok=True)
     image.SeriesInstanceUID = uid.generate_uid(entropy_srcs=[path.parent.name])
+    image.StudyInstanceUID, image.PatientID = "1.2.3.4", "fixture"
     image.SOPInstanceUID = uid.generate_uid(entropy_srcs=[path.parent.name, path.name])
     image.file_meta = pydicom.dataset.FileMetaDataset(dataset(TransferSyntaxUID=syntax))
     image.save_as(path, enforce_file_format=True)
@@ -78,7 +79,35 @@ def write_dicom_level(path: Path, scale: int, table: str, skipped: int | None = 
     save_dicom(path, image, uid.JPEGBaseline8Bit)
 
 
+def write_frames(path: Path, image: pydicom.Dataset, pixels: Array, rows: range) -> None:
+    tiles = [pixels[y : y + 32, x : x + 32] for y in rows for x in range(0, pixels.shape[1], 32)]
+    image.NumberOfFrames = len(tiles)
+    image.PixelData = encapsulate([jpeg(tile, subsampling=1) for tile in tiles])
+    save_dicom(path, image, uid.JPEGBaseline8Bit)
+
+
+def write_quirks(folder: Path) -> None:
+    write_dicom_level(folder / "dicom-region-localizer" / "1.dcm", 1, "basic")
+    localizer = whole_slide_level(64, 32, 32, 3)
+    localizer.ImageType[2] = "REGIONLOCALIZER"
+    write_frames(folder / "dicom-region-localizer" / "2.dcm", localizer, picture(32, 64), range(1))
+    for part in range(3):
+        image = whole_slide_level(64, 96, 32, 1)
+        image.ConcatenationUID = image.SOPInstanceUIDOfConcatenationSource = "1.2.3"
+        image.InConcatenationNumber, image.InConcatenationTotalNumber = part + 1, 3
+        image.ConcatenationFrameOffsetNumber = 2 * part
+        path = folder / "concatenated-dicom" / f"{part + 1}.dcm"
+        write_frames(path, image, picture(96, 64), range(32 * part, 32 * part + 1))
+    for scale in (1, 2, 4):
+        pixels = picture(96, 160)[::scale, ::scale]
+        pixels = np.pad(pixels, [(0, -side % 32) for side in pixels.shape[:2]] + [(0, 0)])
+        image = whole_slide_level(pixels.shape[1], pixels.shape[0], 32, scale)
+        path = folder / "padded-dicom" / f"{scale}.dcm"
+        write_frames(path, image, pixels, range(0, len(pixels), 32))
+
+
 def write_dicom(folder: Path) -> None:
+    write_quirks(folder)
     for scale, table in ((1, "extended"), (2, "absent"), (4, "basic")):
         write_dicom_level(folder / "dicom-three-kinds-of-table" / f"{scale}.dcm", scale, table)
     for scale in (1, 2, 8):

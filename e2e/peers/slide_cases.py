@@ -1,4 +1,4 @@
-"""Write what OpenSlide, tifffile, pydicom, zarr and Pillow read from our test slides.
+"""Write what OpenSlide, tifffile, pydicom, pylibCZIrw, libvips, zarr and Pillow read from our slides.
 
 Each case has its levels, its pixel size, and stored values at some places of its first and last
 level.
@@ -6,6 +6,7 @@ level.
 
 import io
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ import pydicom
 import tifffile
 import zarr
 from PIL import Image
+from pylibCZIrw import czi
 from pydicom.encaps import generate_frames
 
 from fixture_pictures import Array
@@ -111,6 +113,68 @@ def by_pillow(folder: Path) -> Case:
     return case | {"levels": [[-(-1000 // 2**level)] * 2 for level in range(11)]}
 
 
+def by_czi_library(path: Path, mpp: float, count: int = 1, **frame: int) -> Case:
+    with czi.open_czi(str(path)) as file:
+        channels = range(*file.total_bounding_box["C"])
+        levels = [
+            np.dstack(
+                [
+                    file.read(
+                        plane={"C": channel, "Z": frame.get("z", 0)},
+                        zoom=0.5**level,
+                        background_pixel=(1, 1, 1),
+                    )[..., ::-1]
+                    for channel in channels
+                ]
+            )
+            for level in range(count)
+        ]
+    return case_of([np.moveaxis(level, -1, 0) for level in levels], mpp, 0.5, **frame)
+
+
+def by_libvips(path: Path) -> Case:
+    copy = Path(tempfile.mkdtemp()) / "copy.png"
+    subprocess.run(["vips", "copy", path, copy], check=True)
+    return case_of([np.moveaxis(np.asarray(Image.open(copy)), -1, 0)], 0.5, 1.5)
+
+
+def by_pages(path: Path, pages: list[int], mpp: float | None, **frame: int) -> Case:
+    levels = [np.moveaxis(tifffile.imread(path, key=page), -1, 0) for page in pages]
+    return case_of(levels, mpp, 1, **frame)
+
+
+def judge_scanners(folder: Path) -> dict[str, Case]:
+    cases = {}
+    for pattern in ("*.mrxs", "ventana-*", "aperio-dropped-tile.svs"):
+        for path in sorted(folder.glob(pattern)):
+            cases[path.name] = by_openslide(path) | {"tolerance": 2}
+    for name, mpp, count, frame in (
+        ("czi-zstd-mosaic.czi", 0.22, 1, {}),
+        ("czi-zstd-16-bit-channels.czi", 0.65, 1, {"z": 1}),
+        ("czi-jpeg-xr-pyramid.czi", 0.22, 2, {}),
+    ):
+        cases[name] = by_czi_library(folder / name, mpp, count, **frame)
+    return cases
+
+
+def judge_quirks(folder: Path) -> dict[str, Case]:
+    cases = {path.name: by_pages(path, [0], None) for path in sorted(folder.glob("codec-*"))}
+    cases |= {path.name: by_tifffile(path, 0.5) for path in sorted(folder.glob("imagej-unit-*"))}
+    return cases | {
+        "libvips-jpeg2000.tif": by_libvips(folder / "libvips-jpeg2000.tif"),
+        "aperio-focal-planes.svs": by_pages(folder / "aperio-focal-planes.svs", [5, 6], 0.5, z=2),
+        "argos-focal-planes.avs": by_pages(folder / "argos-focal-planes.avs", [4, 5], 0.4, z=2)
+        | {"associated": ["macro", "thumbnail"]},
+        "huron.tif": by_pages(folder / "huron.tif", [0, 2], 0.4)
+        | {"associated": ["label", "macro", "thumbnail"]},
+        "sparse.tif": by_openslide(folder / "sparse.tif"),
+        # OpenSlide refuses it for its macro alone.
+        "versa-partial-macro.scn": by_openslide(folder / "leica-two-areas.scn"),
+        "interleaved.ome.tif": by_pages(folder / "interleaved.ome.tif", [0], 0.325),
+        "split-1.ome.tif": by_tifffile(folder / "split-1.ome.tif", 0.325),
+    }
+
+
 def with_hole(path: Path) -> Path:
     whole, stored = Path(tempfile.mkdtemp()) / path.name, path.read_bytes()
     with open(whole, "wb") as file:
@@ -138,7 +202,7 @@ def judge_fixtures(folder: Path) -> dict[str, Case]:
         folder / "ndpi-no-index-focal-planes.ndpi", 2
     )
     cases["sharded.ome.zarr"] = by_zarr(folder / "sharded.ome.zarr", 2, (slice(None), 1), 0.65, z=1)
-    return cases
+    return cases | judge_scanners(folder) | judge_quirks(folder)
 
 
 def judge_real(folder: Path) -> dict[str, Case]:

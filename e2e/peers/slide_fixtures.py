@@ -12,6 +12,11 @@ import tifffile
 import zarr
 from PIL import ImageCms
 
+from czi_fixtures import write_czis
+from mirax_fixtures import write_miraxes
+from quirk_fixtures import write_quirks
+from vsi_fixtures import write_vsi
+from ventana_fixtures import write_ventanas
 from dicom_fixtures import write_dicom
 from fixture_pictures import Array, jpeg, picture, planes
 from ndpi_fixtures import HOLE, write_ndpi
@@ -181,16 +186,16 @@ def leica_xml(
     return f'<scn xmlns="http://www.leica-microsystems.com/scn/2010/10/01">{collection}</scn>'
 
 
-def write_leica(folder: Path) -> None:
+def write_leica(path: Path, macro: tuple[int, int, int, int]) -> None:
     views = [
-        (0, 0, 150_000, 200_000, [(60, 80), (15, 20)]),
+        (*macro, [(60, 80), (15, 20)]),
         (20_000, 30_000, 48_000, 32_000, [(96, 64), (24, 16)]),
         (80_000, 100_000, 32_000, 32_000, [(64, 64), (16, 16)]),
     ]
     sizes = [size for view in views for size in view[4]]
     pages = [picture(rows, columns, seed) for seed, (columns, rows) in enumerate(sizes)]
     xml = leica_xml(views, 150_000, 200_000)
-    with tifffile.TiffWriter(folder / "leica-two-areas.scn", bigtiff=True) as file:
+    with tifffile.TiffWriter(path, bigtiff=True) as file:
         for index, page in enumerate(pages):
             file.write(
                 page,
@@ -220,7 +225,11 @@ def write_zarr(folder: Path) -> None:
 
 def write_fixtures(folder: Path) -> None:
     folder.mkdir()
-    for write in (write_tiffs, write_philips, write_leica, write_dicom, write_zarr):
+    for write in (write_tiffs, write_philips, write_dicom, write_zarr):
         write(folder)
+    for write in (write_miraxes, write_ventanas, write_czis, write_vsi, write_quirks):
+        write(folder)
+    write_leica(folder / "leica-two-areas.scn", (0, 0, 150_000, 200_000))
+    write_leica(folder / "versa-partial-macro.scn", (9000, 12_000, 120_000, 160_000))
     write_ndpi(folder / "ndpi-past-4-gb.ndpi", HOLE["bytes"], True)
     write_ndpi(folder / "ndpi-no-index-focal-planes.ndpi", 0, False, (-500, 0, 500))

@@ -1,4 +1,4 @@
-"""The few numbers that describe a place, for teaching: the main directions of a network's layers."""
+"""What describes a place for teaching: the main directions of a network's layers."""
 
 import numpy as np
 

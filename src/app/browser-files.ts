@@ -1,5 +1,6 @@
-import type { SingleFile } from '../slide/file-ref';
-import { isHiddenFile } from '../slide/signatures';
+import type { FileRef, SingleFile } from '../slide/file-ref';
+import { nameSlide } from '../slide/names';
+import { findFolderOfParts, isHiddenFile } from '../slide/signatures';
 
 const RELEASE_AFTER_MS = 60_000;
 
@@ -33,31 +34,70 @@ export function chooseFiles(kind: 'files' | 'folder'): Promise<File[]> {
   });
 }
 
-async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile) {
-    const file = await new Promise<File>((resolve, reject) =>
-      (entry as FileSystemFileEntry).file(resolve, reject),
-    );
-    droppedPaths.set(file, entry.fullPath.slice(1));
-    return [file];
-  }
-  const reader = (entry as FileSystemDirectoryEntry).createReader();
-  const files: File[] = [];
+/** Finds a dropped folder's handle, where the browser has such. Unlike an entry, it can go to a worker. */
+type OpenFolder = (entry: FileSystemEntry) => Promise<FileSystemDirectoryHandle | undefined>;
+
+async function readFile(entry: FileSystemEntry): Promise<File> {
+  const file = await new Promise<File>((resolve, reject) =>
+    (entry as FileSystemFileEntry).file(resolve, reject),
+  );
+  droppedPaths.set(file, entry.fullPath.slice(1));
+  return file;
+}
+
+async function listEntries(folder: FileSystemEntry): Promise<FileSystemEntry[]> {
+  const reader = (folder as FileSystemDirectoryEntry).createReader();
+  const entries: FileSystemEntry[] = [];
   for (;;) {
     const batch = await new Promise<FileSystemEntry[]>((resolve, reject) =>
       reader.readEntries(resolve, reject),
     );
-    if (batch.length === 0) return files;
-    for (const found of await Promise.all(batch.filter(isVisible).map(filesUnder)))
-      for (const file of found) files.push(file);
+    if (batch.length === 0) return entries.filter(isVisible);
+    entries.push(...batch);
   }
 }
 
+/** A Deep Zoom's thousands of tiles are not listed, but read as they are needed. */
+async function gather(entries: FileSystemEntry[], openFolder: OpenFolder): Promise<FileRef[]> {
+  const rest = new Set(entries);
+  const bundles: FileRef[] = [];
+  for (const descriptor of entries.filter(({ name, isFile }) => isFile && /\.dzi$/i.test(name))) {
+    const tiles = entries.find(({ name }) => name === findFolderOfParts(descriptor.name));
+    const folder = tiles && (await openFolder(tiles).catch(() => undefined));
+    if (!folder) continue;
+    const name = nameSlide(descriptor.fullPath.slice(1));
+    bundles.push({ name, main: await readFile(descriptor), members: new Map(), folder });
+    rest.delete(descriptor);
+    rest.delete(tiles);
+  }
+  const others = [...rest].map(async (entry) =>
+    entry.isFile ? readFile(entry) : gather(await listEntries(entry), openFolder),
+  );
+  return [...bundles, ...(await Promise.all(others)).flat()];
+}
+
 /** The dropped files, and all those in dropped folders. Must be called during the drop event. */
-export async function droppedFiles({ items }: DataTransfer): Promise<File[]> {
-  const found = [...items].map((item) => {
+export async function droppedFiles({ items }: DataTransfer): Promise<FileRef[]> {
+  const entries: FileSystemEntry[] = [];
+  const files: File[] = [];
+  const handles = new Map<string, Promise<FileSystemHandle | null> | undefined>();
+  for (const item of items as Iterable<
+    DataTransferItem & { getAsFileSystemHandle?(): Promise<FileSystemHandle | null> }
+  >) {
     const entry = item.webkitGetAsEntry();
-    return entry?.isDirectory ? filesUnder(entry) : (item.getAsFile() ?? []);
-  });
-  return (await Promise.all(found)).flat();
+    if (entry?.isDirectory)
+      handles.set(
+        entry.name,
+        item.getAsFileSystemHandle?.().catch(() => null),
+      );
+    if (entry && (entry.isDirectory || /\.dzi$/i.test(entry.name))) entries.push(entry);
+    else files.push(...[item.getAsFile() ?? []].flat());
+  }
+  const openFolder: OpenFolder = async ({ fullPath }) => {
+    const [top, ...path] = fullPath.slice(1).split('/');
+    let folder = ((await handles.get(top)) ?? undefined) as FileSystemDirectoryHandle | undefined;
+    for (const name of path) folder = await folder?.getDirectoryHandle(name);
+    return folder;
+  };
+  return [...files, ...(await gather(entries, openFolder))];
 }

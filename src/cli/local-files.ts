@@ -1,6 +1,12 @@
-import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { isDicom, isHiddenFile } from '../slide/signatures';
+import {
+  findFolderOfParts,
+  isDicom,
+  isHiddenFile,
+  listOmeFiles,
+  MAY_BE_OME,
+} from '../slide/signatures';
 import { statInput } from './paths';
 
 export interface LocalFile {
@@ -9,13 +15,16 @@ export interface LocalFile {
   place: string;
 }
 
+/** Whether a folder's files are wanted. */
+type IsListed = (folder: string) => boolean;
+
 /** Links are not followed. */
-function filesIn(folder: string): string[] {
+function filesIn(folder: string, isListed: IsListed): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter(({ name }) => !isHiddenFile(name))
     .flatMap((entry) =>
-      entry.isDirectory()
-        ? filesIn(join(folder, entry.name))
+      entry.isDirectory() && isListed(join(folder, entry.name))
+        ? filesIn(join(folder, entry.name), isListed)
         : entry.isFile()
           ? join(folder, entry.name)
           : [],
@@ -25,21 +34,44 @@ function filesIn(folder: string): string[] {
 const placed = (paths: string[], top: string): LocalFile[] =>
   paths.map((path) => ({ path, place: relative(top, resolve(path)).split(sep).join('/') }));
 
-/** A file, or all that a folder holds. A Deep Zoom descriptor brings its tiles. */
-export function filesOf(path: string): LocalFile[] {
-  const top = dirname(resolve(path));
-  if (statInput(path).isDirectory()) return placed(filesIn(path), top);
-  const tiles = path.replace(/\.(dzi|xml)$/i, '_files');
-  return placed([path, ...(tiles !== path && existsSync(tiles) ? filesIn(tiles) : [])], top);
+const OME_XML_REACH = 2 ** 22;
+
+/** Writers put the XML at the start or at the end. Names that lead out of the folder are not followed. */
+function listOmePartners(path: string): string[] {
+  if (!MAY_BE_OME.test(path)) return [];
+  const { size } = statInput(path);
+  const ends = [0, Math.max(size - OME_XML_REACH, 0)].map((at) =>
+    new TextDecoder().decode(readPart(path, at, OME_XML_REACH)),
+  );
+  const beside = new Set(readdirSync(dirname(path)));
+  return listOmeFiles(ends.join(''))
+    .filter((name) => beside.has(name))
+    .map((name) => join(dirname(path), name));
 }
 
-function isDicomFile(path: string): boolean {
-  const head = new Uint8Array(132);
-  const file = openSync(path, 'r');
-  readSync(file, head);
-  closeSync(file);
-  return isDicom(head);
+/** A file with those that are part of it, or all that a folder holds. */
+export function filesOf(path: string, isListed: IsListed = () => true): LocalFile[] {
+  const top = dirname(resolve(path));
+  if (statInput(path).isDirectory()) return placed(filesIn(path, isListed), top);
+  const name = findFolderOfParts(basename(path));
+  const folder = name && join(dirname(path), name);
+  const hasFolder =
+    folder && statSync(folder, { throwIfNoEntry: false })?.isDirectory() && isListed(folder);
+  const partners = listOmePartners(path);
+  const ome = partners.length === 1 ? [...partners, ...listOmePartners(partners[0])] : partners;
+  const paths = [path, ...(hasFolder ? filesIn(folder, isListed) : ome)];
+  return placed([...new Set(paths.map((each) => resolve(each)))], top);
 }
+
+function readPart(path: string, position: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  const file = openSync(path, 'r');
+  const filled = readSync(file, bytes, { position });
+  closeSync(file);
+  return bytes.subarray(0, filled);
+}
+
+const isDicomFile = (path: string): boolean => isDicom(readPart(path, 0, 132));
 
 /** As `filesOf`, and a file also brings those that may be part of it: its series, or its labels and coordinates. */
 export function filesOfInput(path: string): LocalFile[] {

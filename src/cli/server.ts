@@ -1,11 +1,12 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, existsSync, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream';
 import sirv from 'sirv';
 import { headersFor } from '../app/page-headers';
 import { FileError } from '../slide/file-error';
+import { nameSlide } from '../slide/names';
 import { filesOf } from './local-files';
 
 export interface Server {
@@ -31,22 +32,34 @@ function sendFile(path: string, request: IncomingMessage, response: ServerRespon
   else pipeline(createReadStream(path, { start, end }), response, () => {});
 }
 
+const holdsTiles = (folder: string): boolean =>
+  existsSync(folder.replace(/_files$/, '.dzi')) && folder.endsWith('_files');
+
+/** The tiles of a Deep Zoom are too many to list. Only their own kind of name is let through. */
+function findTile(url: string, offered: Map<string, string>): string | undefined {
+  const [, stem, tile] = /^(.*)_files\/(\d+\/\d+_\d+\.\w+|vips-properties\.xml)$/.exec(url) ?? [];
+  const descriptor = offered.get(`${stem}.dzi`);
+  return descriptor && join(descriptor.replace(/\.dzi$/, '_files'), tile);
+}
+
 /** Serves the built app on loopback. Files are addressed by number, so no request can name a path. */
 export function serve(appFolder: string, paths: string[], port: number): Promise<Server> {
-  const files = paths.flatMap(filesOf).map((file, index) => ({
-    ...file,
-    url: `/files/${index}/${encodeURIComponent(basename(file.path))}`,
-  }));
+  const files = paths
+    .flatMap((path) => filesOf(path, (folder) => !holdsTiles(folder)))
+    .map((file, index) => ({
+      ...file,
+      url: `/files/${index}/${encodeURIComponent(basename(file.path))}`,
+    }));
   const offered = new Map(files.map(({ url, path }) => [url, path]));
   const listing = JSON.stringify(
-    files.map(({ url, path, place }) => ({ name: basename(path), url, path: place })),
+    files.map(({ url, place }) => ({ name: nameSlide(place), url, path: place })),
   );
   const sendApp = sirv(appFolder, { etag: true, maxAge: 0 });
 
   const server = createServer((request, response) => {
     for (const [name, value] of Object.entries(headersFor(request.url ?? '')))
       response.setHeader(name, value);
-    const file = offered.get(request.url ?? '');
+    const file = offered.get(request.url ?? '') ?? findTile(request.url ?? '', offered);
     // Another site could point its own name at 127.0.0.1, and read the slides from there.
     if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(request.headers.host ?? ''))
       response.writeHead(403).end();

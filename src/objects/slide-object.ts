@@ -1,8 +1,8 @@
 import type { Rgb } from '../slide/raster';
 import type { Geometry } from './geometry';
 
-/** QuPath's kinds of object. Patches are tiles, nuclei are detections. */
-export const OBJECT_TYPES = ['annotation', 'detection', 'cell', 'tile'] as const;
+/** QuPath's kinds of object. Patches are tiles, nuclei are detections. Stored work keeps the index. */
+export const OBJECT_TYPES = ['annotation', 'detection', 'cell', 'tile', 'tmaCore'] as const;
 export type ObjectType = (typeof OBJECT_TYPES)[number];
 
 export interface ObjectClass {

@@ -3,7 +3,15 @@
 import { group } from 'd3-array';
 import { openSource } from './byte-source';
 import type { FileBundle, FileRef, SingleFile } from './file-ref';
-import { isDicom, ZARR_DESCRIPTORS } from './signatures';
+import { nameSlide } from './names';
+import {
+  findFolderOfParts,
+  isDicom,
+  isTiff,
+  listOmeFiles,
+  MAY_BE_OME,
+  ZARR_DESCRIPTORS,
+} from './signatures';
 
 export type PlacedFile = readonly [path: string, file: SingleFile];
 
@@ -29,26 +37,19 @@ const zarr: Rule = (path, all) => {
     : undefined;
 };
 
-const deepZoom: Rule = (path, all) => {
-  const members = /\.(dzi|xml)$/i.test(path)
-    ? under(all, folderOf(path), path.replace(/\.\w+$/, '_files/'))
-    : [];
-  return members.length > 0 ? { name: nameOf(path), members } : undefined;
+/** Deep Zoom, MIRAX and VSI. */
+const withFolder: Rule = (path, all) => {
+  const parts = findFolderOfParts(nameOf(path));
+  const members = parts ? under(all, folderOf(path), `${folderOf(path)}${parts}/`) : [];
+  return members.length > 0 ? { name: nameSlide(path), members } : undefined;
 };
 
-/** So that their folders of data get one message, and not one for each file. */
-const unreadable: Rule = (path, all) => {
-  const stem = nameOf(path).replace(/\.\w+$/, '');
-  const folder = /\.mrxs$/i.test(path)
-    ? `${stem}/`
-    : /\.vsi$/i.test(path)
-      ? `_${stem}_/`
-      : nameOf(path) === 'Slidedat.ini'
-        ? ''
-        : null;
-  return folder === null
-    ? undefined
-    : { name: nameOf(path), members: under(all, '', folderOf(path) + folder) };
+/** A MIRAX slide's folder is enough, without its `.mrxs`. */
+const miraxFolder: Rule = (path, all) => {
+  const folder = folderOf(path);
+  return nameOf(path) === 'Slidedat.ini'
+    ? { name: nameOf(folder || path), members: under(all, folder, folder) }
+    : undefined;
 };
 
 /** torchmil keeps a bag's parts under one name in several folders, and TIAToolbox under two suffixes. */
@@ -84,6 +85,7 @@ const arrays: Rule = (path, all) => {
 };
 
 const FILES_AT_ONCE = 32;
+const MOST_XML_BYTES = 2 ** 26;
 
 /** Undefined for what is no DICOM. A file that cannot be read is left for its own error. */
 async function seriesOf(file: SingleFile): Promise<string | undefined> {
@@ -125,6 +127,48 @@ async function bundleSeries(placed: PlacedFile[]): Promise<FileRef[]> {
   });
 }
 
+/** A file that cannot be read is left for its own error. */
+async function listNamedFiles(file: SingleFile): Promise<string[]> {
+  try {
+    const source = await openSource(file);
+    if (!isTiff(await source.read(0, 4)))
+      return listOmeFiles(new TextDecoder().decode(await source.read(0, MOST_XML_BYTES)));
+    const { readDirectories } = await import('./tiff/directories');
+    return listOmeFiles((await readDirectories(source).next()).value.description);
+  } catch {
+    return [];
+  }
+}
+
+/** The files of one OME-TIFF name each other, or a companion that names them all. They are taken out of `all`. */
+async function takeOmeSets(all: Map<string, SingleFile>): Promise<FileBundle[]> {
+  const bundles: FileBundle[] = [];
+  const listBeside = async (path: string): Promise<string[]> =>
+    (await listNamedFiles(all.get(path) as SingleFile))
+      .map((name) => folderOf(path) + name)
+      .filter((other) => all.has(other));
+  for (const path of [...all.keys()].filter((each) => MAY_BE_OME.test(each)).sort()) {
+    if (!all.has(path)) continue;
+    const named = await listBeside(path);
+    const throughCompanion =
+      named.length === 1 && named[0] !== path ? await listBeside(named[0]) : [];
+    const paths = new Set([...named, ...throughCompanion]);
+    // A renamed copy names the file that it was made from, and not itself.
+    if (!paths.has(path) && !path.endsWith('.ome')) continue;
+    if (paths.add(path).size < 2) continue;
+    const members = [...paths].map(
+      (each) => [each.slice(folderOf(path).length), all.get(each) as SingleFile] as const,
+    );
+    bundles.push({
+      name: nameOf(path),
+      main: all.get(path) as SingleFile,
+      members: new Map(members),
+    });
+    for (const each of paths) all.delete(each);
+  }
+  return bundles;
+}
+
 export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
   if (placed.length === 1) return [placed[0][1]];
   const all = new Map(placed);
@@ -134,7 +178,7 @@ export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
     ([a], [b]) => a.split('/').length - b.split('/').length,
   )) {
     const found = all.has(path)
-      ? [zarr, deepZoom, unreadable, arrays].map((rule) => rule(path, all)).find(Boolean)
+      ? [zarr, withFolder, miraxFolder, arrays].map((rule) => rule(path, all)).find(Boolean)
       : undefined;
     if (!found) continue;
     bundles.push({
@@ -144,6 +188,7 @@ export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
     });
     for (const [, member] of [['', path], ...found.members]) all.delete(member);
   }
+  bundles.push(...(await takeOmeSets(all)));
   const loose = [...all].filter(
     ([path]) => !nameOf(path).startsWith('.') && nameOf(path) !== 'DICOMDIR',
   );

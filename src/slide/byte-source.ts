@@ -6,6 +6,8 @@ import { urlSource } from './url-source';
 
 export type { ByteSource, Bytes, FileBundle, FileRef, RemoteFile, SingleFile } from './file-ref';
 
+export { startsWith } from './magic';
+
 export const mainOf = (file: FileRef): SingleFile => ('main' in file ? file.main : file);
 
 export async function openSource(file: FileRef): Promise<ByteSource> {
@@ -25,6 +27,19 @@ export async function readWhole(file: FileRef): Promise<Blob> {
 
 export async function readBytes(file: FileRef): Promise<Bytes> {
   return bytesOf(await readWhole(file));
+}
+
+async function findInFolder(
+  folder: FileSystemDirectoryHandle,
+  path: string[],
+): Promise<File | undefined> {
+  try {
+    const [name, ...rest] = path;
+    if (rest.length > 0) return await findInFolder(await folder.getDirectoryHandle(name), rest);
+    return await (await folder.getFileHandle(name)).getFile();
+  } catch (error) {
+    if ((error as Error).name !== 'NotFoundError') throw error;
+  }
 }
 
 /** The file at a path from a source's folder, if there is or may be one. */
@@ -50,7 +65,9 @@ export async function readBeside(
   path: string,
   signal?: AbortSignal,
 ): Promise<Bytes | undefined> {
-  const file = fileBeside(source, path);
+  const [top, ...rest] = path.split('/');
+  const folder = source.file && 'main' in source.file ? source.file.folder : undefined;
+  const file = folder?.name === top ? await findInFolder(folder, rest) : fileBeside(source, path);
   if (!file || !('url' in file))
     return file && blobSource(source.name, file).read(0, file.size, signal);
   // Object stores answer 403 for what is missing.
@@ -70,10 +87,34 @@ export async function readBeside(
   });
 }
 
-export function startsWith(bytes: Uint8Array, signature: readonly number[] | string): boolean {
-  const codes = typeof signature === 'string' ? new TextEncoder().encode(signature) : signature;
-  return codes.every((code, index) => bytes[index] === code);
+/** For reading parts of a file that must be there. */
+export async function openBeside(source: ByteSource, path: string): Promise<ByteSource> {
+  const file = fileBeside(source, path);
+  if (file) return openSource(file);
+  throw new FileError(source.name, `its file ${path} was not given with it. Drop them together.`);
 }
+
+/** The name of the file itself, which a bundle's may differ from. */
+export function findOwnName({ file, name }: ByteSource): string {
+  const main = file && mainOf(file);
+  if (!main || !('url' in main)) return main?.name ?? name;
+  return decodeURIComponent(new URL(main.url).pathname.split('/').at(-1) ?? '');
+}
+
+/** Throws a RangeError if the file ends first, before any memory is taken. */
+export async function readView(
+  source: ByteSource,
+  offset: number,
+  length: number,
+): Promise<DataView<ArrayBuffer>> {
+  if (!(offset >= 0 && length >= 0 && offset + length <= source.size))
+    throw new RangeError('past the end');
+  const bytes = await source.read(offset, length);
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export const readOffset = (view: DataView, at: number): number =>
+  Number(view.getBigUint64(at, true));
 
 export const fromBase64 = (text: string): Bytes =>
   Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));

@@ -16,6 +16,8 @@ export interface FileBundle {
   main: SingleFile;
   /** All of them, by their paths from the folder that `main` lies in. */
   members: Map<string, SingleFile>;
+  /** A folder beside `main` with too many files to list. Each is looked for when it is needed. */
+  folder?: FileSystemDirectoryHandle;
 }
 
 /** A file as it travels between the page and its workers. */

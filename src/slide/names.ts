@@ -24,3 +24,11 @@ export function unusedName(stem: string, taken: string[]): string {
   for (let number = 2; taken.includes(name); number++) name = `${stem} ${number}`;
   return name;
 }
+
+/** By its path. Collections of Deep Zoom slides call each `HE.dzi`, and tell them apart by their folders. */
+export function nameSlide(path: string): string {
+  const [name, folder] = path.split('/').reverse();
+  const [, stem, number] = /^((?:HE|H&E|image|slide)(\d*))\.dzi$/i.exec(name) ?? [];
+  if (!stem || !folder || (number && !stem.startsWith('H'))) return name;
+  return number ? `${folder} ${stem}` : folder;
+}

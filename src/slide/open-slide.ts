@@ -3,18 +3,25 @@ import { openSource, startsWith } from './byte-source';
 import { withBands } from './channels/view';
 import { blaming, FileError } from './file-error';
 import type { ByteSource, FileRef } from './file-ref';
-import { isDicom, isNdpi, isZarrDescriptor, unreadableVendorOf } from './signatures';
+import {
+  ARGOS_TAG,
+  isCzi,
+  isDicom,
+  isMirax,
+  isNdpi,
+  isTiff,
+  isVsi,
+  isZarrDescriptor,
+} from './signatures';
 import type { Slide, SlideFormat } from './slide';
 import type { Directory } from './tiff/directories';
 import { DICOMWEB_SERIES } from './url-source';
 
-const HEAD_BYTES = 512;
+const HEAD_BYTES = 1024;
+const MAKE_TAG = 271;
 
 const textOfHead = (head: Uint8Array): string =>
   new TextDecoder().decode(head).replaceAll('\0', '');
-
-const isTiff = (head: Uint8Array): boolean =>
-  ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'].some((signature) => startsWith(head, signature));
 
 const firstImages = new WeakMap<ByteSource, Promise<Directory>>();
 
@@ -62,10 +69,22 @@ const FORMATS: SlideFormat[] = [
     (head) => /<Image\b[^>]*TileSize/.test(textOfHead(head)),
     () => import('./formats/deep-zoom'),
   ),
+  format('mirax', isMirax, () => import('./formats/mirax')),
+  format('czi', isCzi, () => import('./formats/czi')),
   format(
-    'unreadable',
-    (head, source) => unreadableVendorOf(head, source) !== undefined,
-    () => import('./formats/unreadable'),
+    'vsi',
+    (head, { name }) => isVsi(head) || (isTiff(head) && /\.vsi$/i.test(name)),
+    () => import('./formats/vsi'),
+  ),
+  format(
+    'isyntax',
+    (head) => /^\s*(<\?xml[^>]*>\s*)?<DataObject\s+ObjectType="DPUfsImport"/.test(textOfHead(head)),
+    () => import('./formats/isyntax'),
+  ),
+  format(
+    'ome-tiff',
+    (head) => /^\s*(<[?!][^>]*>\s*)*<(\w+:)?OME\b/.test(textOfHead(head)),
+    () => import('./formats/ome-tiff'),
   ),
   format('hamamatsu', isNdpi, () => import('./formats/hamamatsu')),
   format(
@@ -96,7 +115,20 @@ const FORMATS: SlideFormat[] = [
   format(
     'ventana',
     tiffWhose(async (first) => (await first.text(700)).includes('<iScan')),
-    () => import('./formats/unreadable'),
+    () => import('./formats/ventana'),
+  ),
+  format(
+    'argos',
+    tiffWhose(
+      async (first) =>
+        first.isTiled && (await first.text(ARGOS_TAG)).includes('<Argos.Scan.Metadata'),
+    ),
+    () => import('./formats/argos'),
+  ),
+  format(
+    'huron',
+    tiffWhose(async (first) => first.isTiled && (await first.text(MAKE_TAG)).startsWith('Huron')),
+    () => import('./formats/huron'),
   ),
   format('generic-tiff', isTiff, () => import('./formats/generic-tiff')),
   format(

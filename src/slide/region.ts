@@ -69,7 +69,13 @@ export function readLevelRegion(slide: Slide, level: number, box: Box): Promise<
     const last = slide.levels.length - 1;
     throw new FileError(slide.name, `there is no level ${level}; the last one is ${last}.`);
   }
-  const downsample = (slide.width / stored.width + slide.height / stored.height) / 2;
+  // OpenSlide takes the scale from the sizes, which is wrong where a level is padded to whole tiles.
+  const isPadded =
+    Math.abs(stored.width - slide.width / stored.scaleX) > 2 ||
+    Math.abs(stored.height - slide.height / stored.scaleY) > 2;
+  const downsample = isPadded
+    ? stored.scaleX
+    : (slide.width / stored.width + slide.height / stored.height) / 2;
   // OpenSlide keeps the fraction of a pixel, except before the origin.
   const toLevel = (at: number): number => (at < 0 ? Math.trunc(at / downsample) : at / downsample);
   return readWindow(slide, level, { ...box, x: toLevel(box.x), y: toLevel(box.y) }, box);

@@ -2,8 +2,9 @@
 
 import { mainOf, startsWith } from './byte-source';
 import type { ByteSource, FileRef } from './file-ref';
+import { isTiff } from './magic';
 
-export const isDicom = (head: Uint8Array): boolean => startsWith(head.subarray(128), 'DICM');
+export { isCzi, isDicom, isTiff } from './magic';
 
 export const ZARR_DESCRIPTORS = ['zarr.json', '.zattrs'];
 
@@ -28,18 +29,41 @@ export async function isNdpi(head: Uint8Array, source: ByteSource): Promise<bool
   );
 }
 
-export type UnreadableVendor = 'mirax' | 'czi' | 'vsi' | 'isyntax';
+/** Its tree of fields follows a TIFF header at once. */
+export const isVsi = (head: Uint8Array): boolean =>
+  isTiff(head) && startsWith(head.subarray(8), '\x18\0IS');
 
-/** A MIRAX slide's first file is a plain JPEG and a VSI's a plain TIFF, so there the name must tell. */
-export function unreadableVendorOf(
-  head: Uint8Array,
-  { name }: ByteSource,
-): UnreadableVendor | undefined {
-  const text = new TextDecoder().decode(head);
-  if (startsWith(head, 'ZISRAWFILE')) return 'czi';
-  if (/^\s*(<\?xml[^>]*>\s*)?<DataObject\s+ObjectType="DPUfsImport"/.test(text)) return 'isyntax';
-  if (/\.mrxs$/i.test(name) || /^\s*\[GENERAL\]/.test(text)) return 'mirax';
-  return /\.vsi$/i.test(name) || startsWith(head, 'SIS\0') ? 'vsi' : undefined;
+/** The first file of a MIRAX slide is a plain JPEG, so there the name must tell. */
+export const isMirax = (head: Uint8Array, { name }: ByteSource): boolean =>
+  /\.mrxs$/i.test(name) || /^\s*\[GENERAL\]/.test(new TextDecoder().decode(head));
+
+export const ARGOS_TAG = 65000;
+
+/** The folder that the rest of a slide lies in, beside its first file. */
+export function findFolderOfParts(name: string): string | undefined {
+  const [, stem, extension] = /^(.*)\.(dzi|xml|mrxs|vsi)$/i.exec(name) ?? [];
+  if (!stem) return undefined;
+  const folders: Record<string, string> = { mrxs: stem, vsi: `_${stem}_` };
+  return folders[extension.toLowerCase()] ?? `${stem}_files`;
+}
+
+export const MAY_BE_OME = /\.(ome|tiff?|btf|tf[28])$/i;
+
+/** The files that OME's XML names: those of its planes, and a companion that holds the description. */
+export function listOmeFiles(xml: string): string[] {
+  const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+  const names = [
+    ...xml.matchAll(
+      /<(?:\w+:)?(?:UUID|BinaryOnly)\b[^>]*?\b(?:FileName|MetadataFile)=("|')(.+?)\1/g,
+    ),
+  ];
+  return [
+    ...new Set(
+      names.map(([, , name]) =>
+        name.replace(/&(\w+);/g, (whole, entity) => ENTITIES[entity] ?? whole),
+      ),
+    ),
+  ];
 }
 
 /** Zarr describes itself in files that begin with a dot, and those count. */

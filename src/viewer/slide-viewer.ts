@@ -44,7 +44,7 @@ export class SlideViewer {
     private readonly events: ViewerEvents,
   ) {
     this.slideWidth = slide.info.width;
-    this.source = new SlideTileSource(slide, events);
+    this.source = this.createSource();
     const reducedMotion = matchMedia('(prefers-reduced-motion: reduce)').matches;
     this.viewer = OpenSeadragon({
       element,
@@ -116,10 +116,20 @@ export class SlideViewer {
       this.source.cancelUnneeded(null);
       this.source.retire();
       this.dropOldPictures(2);
-      this.source = new SlideTileSource(this.slide, this.events);
+      this.source = this.createSource();
       this.viewer.addTiledImage({ tileSource: this.source, success: () => this.invalidate() });
       this.refreshTimer = undefined;
     }, REFRESH_MS);
+  }
+
+  private createSource(): SlideTileSource {
+    const onRetry = (): void => {
+      if (this.isDestroyed) return;
+      const { world } = this.viewer;
+      world.getItemAt(world.getItemCount() - 1)?.redraw();
+      this.invalidate();
+    };
+    return new SlideTileSource(this.slide, { ...this.events, onRetry });
   }
 
   private dropOldPictures(kept: number): void {

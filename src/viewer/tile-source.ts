@@ -6,6 +6,7 @@ import type { SlideClient } from '../workers/slide-client';
 import { type Camera, viewBounds } from './camera';
 
 const TILE_PX = 512;
+const RETRY_MS = { first: 2000, longest: 30_000 };
 const CANCELLED = 'The tile left the view.';
 
 // OpenSeadragon knows a cancelled tile only as a failed one, and would log each.
@@ -43,11 +44,13 @@ function isFromSmallestLevel({ levels }: SlideInfo, downsample: number): boolean
 export class SlideTileSource extends OpenSeadragon.TileSource {
   private readonly id = crypto.randomUUID();
   private isRetired = false;
+  private retryMs = RETRY_MS.first;
+  private readonly failed: OpenSeadragon.Tile[] = [];
   private readonly requests = new Map<OpenSeadragon.ImageJob, Request>();
 
   constructor(
     private readonly slide: SlideClient,
-    private readonly listeners: TileEvents,
+    private readonly listeners: TileEvents & { onRetry(): void },
   ) {
     const { width, height } = slide.info;
     const maxLevel = Math.ceil(Math.log2(Math.max(width, height)));
@@ -99,6 +102,7 @@ export class SlideTileSource extends OpenSeadragon.TileSource {
     this.slide.readRegion({ ...request, padding: { mode: 'symmetric' } }, lane).then(
       (raster) => {
         if (!settle()) return;
+        this.retryMs = RETRY_MS.first;
         if (raster.damaged) this.listeners.onDamage(raster.damaged);
         job.finish(toContext(raster, area), null, 'context2d');
       },
@@ -106,8 +110,19 @@ export class SlideTileSource extends OpenSeadragon.TileSource {
         if (!settle()) return;
         job.fail(String(error), null);
         this.listeners.onError(error);
+        this.retryLater(tile);
       },
     );
+  }
+
+  /** A server may come back. The pause grows for as long as it does not. */
+  private retryLater(tile: OpenSeadragon.Tile): void {
+    if (this.failed.push(tile) > 1) return;
+    setTimeout(() => {
+      for (const each of this.failed.splice(0)) each.exists = true;
+      this.retryMs = Math.min(2 * this.retryMs, RETRY_MS.longest);
+      if (!this.isRetired) this.listeners.onRetry();
+    }, this.retryMs);
   }
 
   override downloadTileAbort(job: OpenSeadragon.ImageJob): void {

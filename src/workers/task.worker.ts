@@ -43,6 +43,11 @@ function moving<Result>(result: Result, ...tables: ObjectTable[]): Result {
   );
 }
 
+async function isTiffMask(file: FileRef, slide?: SlideInfo): Promise<boolean> {
+  const masks = await import('../objects/formats/tiff-mask');
+  return masks.isTiffMask(file, slide).catch(() => false);
+}
+
 const api = {
   recognise,
   previewGrid,
@@ -75,8 +80,10 @@ const api = {
   outlineClasses,
   bundleFiles,
   writeOverlay,
+  isTiffMask,
 
   async mayLieOn(file: FileRef, slide: SlideInfo): Promise<boolean> {
+    if (!/\.png$/i.test(file.name)) return isTiffMask(file, slide);
     const { mayLieOn } = await import('../objects/formats/mask-picture');
     return readWhole(file)
       .then((blob) => mayLieOn(blob, slide))

@@ -8,6 +8,7 @@ import { countObjects, objectsOf } from '../../objects/table';
 import { fromBase64 } from '../../slide/byte-source';
 import type { RemoteFile } from '../../slide/file-ref';
 import { bytesOf } from '../../slide/http';
+import { nameSlide } from '../../slide/names';
 import { ZARR_DESCRIPTORS } from '../../slide/signatures';
 import type { Run } from '../../storage/run';
 import { DEFAULT_SETTINGS } from '../../storage/run';
@@ -35,7 +36,8 @@ export function fileAt(url: string): RemoteFile {
       .split('/')
       .findLast((part) => part && !ZARR_DESCRIPTORS.includes(part) && part !== 'metadata') ?? host;
   try {
-    return { url, name: decodeURIComponent(last) };
+    const name = /\.dzi$/i.test(last) ? nameSlide(pathname) : last;
+    return { url, name: decodeURIComponent(name) };
   } catch {
     return { url, name: last };
   }

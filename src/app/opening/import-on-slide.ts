@@ -63,9 +63,24 @@ export async function importFeatures(file: FileRef): Promise<void> {
     );
 }
 
+/** More files than this in one drop are a folder of slides. */
+const MOST_MASKS = 8;
+
+/** Those that may be meant to lie on a slide. */
+async function findPictures(slides: FileRef[]): Promise<FileRef[]> {
+  const hasCompany = slides.length > 1 || useSession.getState().slide !== null;
+  const pictures: FileRef[] = [];
+  for (const file of slides) {
+    const mayBeMask = hasCompany && slides.length <= MOST_MASKS && /\.tiff?$/i.test(file.name);
+    if (/\.png$/i.test(file.name) || (mayBeMask && (await inWorker((api) => api.isTiffMask(file)))))
+      pictures.push(file);
+  }
+  return pictures;
+}
+
 export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
   const features = ofKind('features');
-  const pictures = ofKind('slide').filter(({ name }) => /\.png$/i.test(name));
+  const pictures = await findPictures(ofKind('slide'));
   const hasOtherSlide = ofKind('slide').length === pictures.length + 1;
   const slides = ofKind('slide').filter((file) => !hasOtherSlide || !pictures.includes(file));
   const open = useSession.getState().slide?.info;

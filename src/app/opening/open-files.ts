@@ -19,11 +19,12 @@ async function sortByKind(files: FileRef[]): Promise<SortedFiles> {
   return (kind) => files.filter((_, index) => kinds[index] === kind);
 }
 
-function bundle(files: FileRef[]): Promise<FileRef[]> {
-  if (files.length < 2 || files.some((file) => 'main' in file)) return Promise.resolve(files);
-  return inWorker((api) =>
-    api.bundleFiles((files as SingleFile[]).map((file) => [getPath(file), file])),
-  );
+async function bundle(files: FileRef[]): Promise<FileRef[]> {
+  const bundles = files.filter((file) => 'main' in file);
+  const singles = files.filter((file): file is SingleFile => !('main' in file));
+  if (singles.length < 2) return files;
+  const placed = singles.map((file) => [getPath(file), file] as const);
+  return [...bundles, ...(await inWorker((api) => api.bundleFiles(placed)))];
 }
 
 function isForCohort(ofKind: SortedFiles): boolean {

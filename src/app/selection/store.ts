@@ -63,7 +63,7 @@ export async function select(layer: Layer, objects: Selection): Promise<void> {
   const areas = [...objects]
     .flatMap(([chunk, rows]) =>
       rows
-        .filter((row) => OBJECT_TYPES[chunk.types[row]] === 'annotation')
+        .filter((row) => ['annotation', 'tmaCore'].includes(OBJECT_TYPES[chunk.types[row]]))
         .map((row) => geometryAt(chunk, row)),
     )
     .filter((geometry) => isRing(geometry[0]) && areaOf(geometry) > minArea);

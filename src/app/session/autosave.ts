@@ -4,7 +4,7 @@ import type { SlideStore } from '../../storage/slide-store';
 import { showDialog } from '../dialogs/store';
 import { getLayers, useLayers } from '../layers/store';
 import { notify } from '../notices/store';
-import { setSaving, useSession } from './store';
+import { setMayBeCleared, setSaving, useSession } from './store';
 
 export interface Autosave {
   /** Resolves once all changes so far have been saved, or have failed to be. */
@@ -12,8 +12,8 @@ export interface Autosave {
   stop(): void;
 }
 
-/** Otherwise a browser that is short of space may clear the work unasked. */
-const askToKeepStorage = once(async () => navigator.storage?.persist().catch(() => false));
+/** Otherwise the work may be cleared unasked: when space is short, or by Safari after seven days away. */
+const askToKeepStorage = once(async () => navigator.storage?.persist?.().catch(() => false));
 
 function warnOfFailure(error: unknown): void {
   const isFull = error instanceof Error && error.name === 'QuotaExceededError';
@@ -39,7 +39,7 @@ export function startAutosave(store: SlideStore): Autosave {
       isDirty = false;
       const { record } = useSession.getState();
       const layers = getLayers().filter(({ isTransient }) => !isTransient);
-      if (layers.length > 0) void askToKeepStorage();
+      if (layers.length > 0) void askToKeepStorage().then((isKept) => setMayBeCleared(!isKept));
       try {
         for (const name of record ? await store.save(record, layers) : []) {
           notify(

@@ -15,9 +15,17 @@ interface Session {
   /** Dropped features, which stand in for a heatmap model's encoder. */
   features: FeatureSummary | null;
   saving: 'saved' | 'pending' | 'failed';
+  /** Set once there is work, if the browser will not promise to keep it. */
+  mayBeCleared: boolean;
 }
 
-const NO_SESSION: Session = { slide: null, record: null, features: null, saving: 'saved' };
+const NO_SESSION: Session = {
+  slide: null,
+  record: null,
+  features: null,
+  saving: 'saved',
+  mayBeCleared: false,
+};
 const NO_DISPLAY: Display = {};
 
 const store = create<Session>(() => NO_SESSION);
@@ -62,6 +70,8 @@ export function endSession(): void {
 export const setFeatures = (features: Session['features']): void => store.setState({ features });
 
 export const setSaving = (saving: Session['saving']): void => store.setState({ saving });
+
+export const setMayBeCleared = (mayBeCleared: boolean): void => store.setState({ mayBeCleared });
 
 export function updateRecord(change: Partial<SlideRecord>): void {
   store.setState(({ record }) => ({ record: record && { ...record, ...change } }));

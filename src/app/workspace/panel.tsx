@@ -1,6 +1,7 @@
 import { Flame, Shapes } from 'lucide-react';
 import { showDialog } from '../dialogs/store';
 import { DisplayCard } from '../display/display-card';
+import { exportProject } from '../export/actions';
 import { FeatureSource } from '../features/feature-source';
 import { findRegions, useLayers } from '../layers/store';
 import { MaskCard } from '../mask/mask-card';
@@ -21,6 +22,7 @@ export function Panel(): ReactNode {
   const slide = useSession((state) => state.slide);
   const features = useSession((state) => state.features);
   const saving = useSession((state) => state.saving);
+  const mayBeCleared = useSession((state) => state.mayBeCleared);
   // Regions are shown in their heatmap's card.
   const embedded = new Set(layers.map((layer) => findRegions(layer, layers)));
   const withCards = layers.filter((layer) => !embedded.has(layer));
@@ -53,6 +55,17 @@ export function Panel(): ReactNode {
         <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
           Stored work
         </button>
+        {mayBeCleared && layers.length > 0 && (
+          <p
+            className="muted unkept"
+            title="Safari does so after seven days without a visit, and others when the disk is full."
+          >
+            The browser may clear it.{' '}
+            <button type="button" className="link" onClick={() => void exportProject()}>
+              Keep it as a project file
+            </button>
+          </p>
+        )}
       </footer>
     </aside>
   );

@@ -3,10 +3,12 @@ import { isUuid } from '../chunk-builder';
 import {
   classNamed,
   type Extras,
+  OBJECT_TYPES,
   type ObjectClass,
   type ObjectType,
   type SlideObject,
 } from '../slide-object';
+import { parsePrinted } from './printed-value';
 
 type Json = Record<string, unknown>;
 
@@ -41,10 +43,10 @@ function classOf(value: unknown): ObjectClass | undefined {
 
 /** Reads `cell` as well as QuPath 0.2's `PathCellObject`. */
 function typeOf(value: unknown): ObjectType | undefined {
-  const type = /^(?:path)?(annotation|detection|cell|tile)(?:object)?$/.exec(
-    String(value).toLowerCase(),
-  );
-  return type?.[1] as ObjectType | undefined;
+  const bare = String(value)
+    .toLowerCase()
+    .replace(/^path|object$|[ _]/g, '');
+  return OBJECT_TYPES.find((type) => type.toLowerCase() === bare);
 }
 
 function measurementEntries(value: unknown): [string, unknown][] {
@@ -52,6 +54,20 @@ function measurementEntries(value: unknown): [string, unknown][] {
   return Array.isArray(value)
     ? value.filter(isRecord).map((item) => [String(item.name), item.value])
     : [];
+}
+
+/** The Digital Slide Archive's `type` is the kind of shape. Its class is the group, or else the label. */
+function fromSlideArchive(properties: Json): Json {
+  const { type, group, label, lineColor, ...rest } = properties;
+  const isKindOfShape = /^(polyline|rectangle(grid)?|ellipse|circle|arrow)$/.test(String(type));
+  const isArchive =
+    'lineColor' in properties || 'lineWidth' in properties || (isKindOfShape && (group || label));
+  if (!isArchive || 'classification' in properties || 'class' in properties) return properties;
+  const labelText = isRecord(label) ? label.value : label;
+  const className = group ?? labelText ?? (isKindOfShape || type === 'point' ? undefined : type);
+  if (className === undefined) return { color: lineColor, ...rest };
+  const name = group === undefined ? null : (labelText ?? null);
+  return { name, ...rest, classification: { name: className, color: lineColor } };
 }
 
 const CLASS_KEYS = ['classification', 'class', 'type'];
@@ -63,22 +79,23 @@ const STRUCTURAL_KEYS = new Set([
   'metadata',
   'color',
   'colorRGB',
-
   'childObjects',
   'nucleusGeometry',
 ]);
 
 /** A feature's properties as any generation of QuPath writes them, or as other tools do. */
 export function readProperties(
-  properties: Json,
+  given: Json,
   id: unknown,
   geometry: unknown,
 ): Omit<SlideObject, 'geometry' | 'nucleus'> {
-  const objectClass = CLASS_KEYS.map((key) => classOf(properties[key])).find(Boolean);
+  const properties = fromSlideArchive(given);
+  const metadata = parsePrinted(properties.metadata);
+  const objectClass = CLASS_KEYS.map((key) => classOf(parsePrinted(properties[key]))).find(Boolean);
   const measurements: Record<string, number> = Object.create(null);
   const texts: Record<string, string> = Object.create(null);
   const extras: Extras = {};
-  for (const [name, value] of measurementEntries(properties.measurements)) {
+  for (const [name, value] of measurementEntries(parsePrinted(properties.measurements))) {
     if (typeof value === 'number' && Number.isFinite(value)) measurements[name] = value;
     else if (typeof value === 'string' && !/^(NaN|-?Infinity)$/.test(value)) texts[name] = value;
   }
@@ -91,10 +108,7 @@ export function readProperties(
       !STRUCTURAL_KEYS.has(key) &&
       !(CLASS_KEYS.includes(key) && String(value) === objectClass?.name),
   );
-  for (const [name, value] of [
-    ...Object.entries(isRecord(properties.metadata) ? properties.metadata : {}),
-    ...loose,
-  ]) {
+  for (const [name, value] of [...Object.entries(isRecord(metadata) ? metadata : {}), ...loose]) {
     if (typeof value === 'string') texts[name] = value;
     else if (typeof value === 'number' && Number.isFinite(value)) measurements[name] = value;
     else if (value !== null) extras.other = { ...extras.other, [name]: value };

@@ -1,7 +1,8 @@
+import type { Point } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
 import type { Geometry } from '../geometry';
 import { areaOf } from '../geometry';
-import type { SlideObject } from '../slide-object';
+import type { ObjectClass, SlideObject } from '../slide-object';
 import { type ObjectTable, objectsOf } from '../table';
 import { isRecord, readProperties } from './feature-properties';
 import { fromGeoJson, toGeoJson } from './geojson-geometry';
@@ -16,10 +17,16 @@ export function objectsOfFeature(item: unknown): (SlideObject | null)[] {
   const isFeature = isRecord(item) && (item.type === 'Feature' || 'geometry' in item);
   const feature = isFeature ? item : { geometry: item ?? {} };
   const properties = isRecord(feature.properties) ? feature.properties : {};
-  const geometries = feature.geometry ? fromGeoJson(feature.geometry) : [];
+  const children = Array.isArray(properties.childObjects) ? properties.childObjects : [];
+  if (
+    [properties.objectType, feature.id].some((type) => /^(path)?root(object)?$/i.test(String(type)))
+  )
+    return children.flatMap(objectsOfFeature);
+  const isEmpty =
+    isFeature && isRecord(feature.geometry) && Object.keys(feature.geometry).length === 0;
+  const geometries = feature.geometry && !isEmpty ? fromGeoJson(feature.geometry) : [];
   const nucleus = feature.nucleusGeometry ? fromGeoJson(feature.nucleusGeometry)[0] : undefined;
   const shared = readProperties(properties, feature.id, feature.geometry);
-  const children = Array.isArray(properties.childObjects) ? properties.childObjects : [];
   return [
     ...(geometries.length > 0
       ? geometries.map((geometry) => ({ ...shared, geometry, nucleus }))
@@ -58,17 +65,28 @@ function asCells(object: SlideObject | null): (SlideObject | null)[] {
     : [object];
 }
 
+/** A file that Coverslip wrote for a slide says where it counts from, whatever the slide's bounds are now. */
+function findOrigin(item: unknown): Point | undefined {
+  if (!isRecord(item) || !isRecord(item.coverslip)) return undefined;
+  const { origin, slide } = item.coverslip;
+  if (Array.isArray(origin) && origin.length === 2 && origin.every(Number.isFinite))
+    return [origin[0], origin[1]];
+  return slide ? [0, 0] : undefined;
+}
+
 export const geoJsonReader: OverlayReader = {
   isCropped: true,
   detect: async (file) => /^\s*[[{]/.test(await peekText(file)),
 
-  async *read(file) {
+  async *read(file, { countFrom }) {
     const items = new JsonItems();
     let position = 0;
     for await (const text of readText(file)) {
       yield [...items.push(text)].flatMap((item) => {
         try {
           position++;
+          const origin = findOrigin(item);
+          if (origin) countFrom?.(origin);
           return objectsOfFeature(item).flatMap(asCells);
         } catch (error) {
           throw new Error(`object ${position} cannot be read: ${messageOf(error)}.`);
@@ -114,6 +132,19 @@ export function idDispenser(): (id: string) => string {
     used.add(unique);
     return unique;
   };
+}
+
+/** QuPath splits a class's name at each colon, and refuses the whole file for a blank part or a line break. */
+export function withLegalClasses(table: ObjectTable): ObjectTable {
+  const mend = ({ name, color }: ObjectClass): ObjectClass => {
+    const parts = name.split(':').map((part) => part.replace(/\s*[\r\n]\s*/g, ' ').trim());
+    if (parts.every(Boolean) && !/[\r\n]/.test(name)) return { name, color };
+    return { name: parts.filter(Boolean).join(': ') || 'Unnamed', color };
+  };
+  return table.map((chunk) => ({
+    ...chunk,
+    classes: { ...chunk.classes, values: chunk.classes.values.map(mend) },
+  }));
 }
 
 function* collectionText(table: ObjectTable, provenance: Provenance): Generator<string> {

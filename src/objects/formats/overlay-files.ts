@@ -1,9 +1,10 @@
-import type { Box } from '../../slide/box';
+import type { Box, Point } from '../../slide/box';
 import { readWhole, startsWith } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
 import { bytesOf } from '../../slide/http';
 import { counted } from '../../slide/names';
+import { isTiff } from '../../slide/signatures';
 import type { Chunk } from '../chunk';
 import { buildChunks, CHUNK_OBJECTS } from '../chunk-builder';
 import { translate } from '../edit';
@@ -12,7 +13,7 @@ import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
 import type { OverlayExtension } from './extensions';
-import { geoJsonReader, writeGeoJson } from './geojson';
+import { geoJsonReader, withLegalClasses, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
 import type {
   OverlayReader,
@@ -23,6 +24,7 @@ import type {
   WarningReason,
 } from './overlay-format';
 import { peekText } from './text-stream';
+import { isZippedJson, unzipJson } from './zipped-json';
 
 type Reader = Pick<OverlayReader, 'read'>;
 
@@ -58,6 +60,13 @@ async function isPointTable(file: Blob): Promise<boolean> {
     .some(hasCoordinates);
 }
 
+async function* readZipped(
+  file: Blob,
+  context: ReadContext,
+): AsyncGenerator<(SlideObject | null)[]> {
+  yield* geoJsonReader.read(await unzipJson(file), context);
+}
+
 /** The first that recognises a file reads it. Each but GeoJSON loads on first use. */
 const READERS: OverlayReader[] = [
   reader(bytesAre('SQLite format 3'), async () => ({
@@ -65,6 +74,10 @@ const READERS: OverlayReader[] = [
   })),
   reader(bytesAre([0x89, 0x48, 0x44, 0x46]), () => import('./patch-coordinates')),
   reader(bytesAre([0x89, 0x50, 0x4e, 0x47]), () => import('./mask-picture')),
+  reader(
+    async (file) => isTiff(await bytesOf(file.slice(0, 16))),
+    () => import('./mask-picture'),
+  ),
   reader(textIs(/^\s*<[\s\S]*<?ASAP_Annotations\b/i), () => import('./asap')),
   reader(textIs(/^\s*<[\s\S]*<ndpviewstate\b/i), () => import('./ndpa')),
   reader(textIs(/^\s*(<[?!][^>]*>\s*)*<Annotations\b/i), () => import('./imagescope')),
@@ -76,7 +89,14 @@ const READERS: OverlayReader[] = [
     textIs(/^\s*[[{](?![\s\S]*"(geometry|coordinates)"\s*:)[\s\S]*"elements"\s*:\s*\[/),
     () => import('./digital-slide-archive'),
   ),
+  reader(
+    textIs(
+      /^\s*[[{](?![\s\S]*"(geometry|coordinates)"\s*:)[\s\S]*"(category_id"\s*:|(images|categories)"\s*:\s*\[)/,
+    ),
+    () => import('./coco'),
+  ),
   geoJsonReader,
+  { ...geoJsonReader, detect: isZippedJson, read: readZipped },
   reader(isPointTable, () => import('./point-table')),
 ];
 
@@ -122,11 +142,16 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
       noted.push(warning);
       if (reason) reasons.set(warning, reason);
     };
-    const { x = 0, y = 0 } = (found.isCropped && placement.slide?.bounds) || {};
+    const bounds = found.isCropped ? placement.slide?.bounds : undefined;
+    let origin: Point = [bounds?.x ?? 0, bounds?.y ?? 0];
+    // With no slide the coordinates stay the file's, so that they go back to QuPath as they came.
+    const countFrom = (point: Point): void => {
+      if (placement.slide) origin = point;
+    };
     const table: Chunk[] = [];
     const waiting: SlideObject[] = [];
     let [repaired, shapeless] = [0, 0];
-    for await (const batch of found.read(blob, { ...placement, warn })) {
+    for await (const batch of found.read(blob, { ...placement, warn, countFrom })) {
       for (const object of batch) {
         if (!object) {
           shapeless++;
@@ -149,7 +174,7 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
       shapeless > 0 && `${file.name}: left out ${counted(shapeless, 'object')} with no shape.`,
     ];
     return {
-      table: translate([...table, ...buildChunks(waiting, Float64Array)], x, y),
+      table: translate([...table, ...buildChunks(waiting, Float64Array)], ...origin),
       warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
       reasons,
     };
@@ -163,8 +188,10 @@ export function writeOverlay(
   provenance: Provenance,
   bounds?: Box,
 ): Promise<Blob> {
-  if (!bounds || !extension.includes('json')) return WRITERS[extension](table, provenance);
-  return WRITERS[extension](translate(table, -bounds.x, -bounds.y), {
+  if (!extension.includes('json')) return WRITERS[extension](table, provenance);
+  const legal = withLegalClasses(table);
+  if (!bounds) return WRITERS[extension](legal, provenance);
+  return WRITERS[extension](translate(legal, -bounds.x, -bounds.y), {
     ...provenance,
     origin: [bounds.x, bounds.y],
   });

@@ -1,3 +1,4 @@
+import type { Point } from '../../slide/box';
 import type { SlideInfo } from '../../slide/slide';
 import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
@@ -10,7 +11,7 @@ export interface Placement {
   slide?: Pick<
     SlideInfo,
     'width' | 'height' | 'mpp' | 'magnification' | 'bounds' | 'centreNm' | 'pixelNm'
-  >;
+  > & { name?: string };
   /** For patches whose file gives only their corners. */
   patchSizePx?: number;
 }
@@ -19,6 +20,8 @@ export type WarningReason = 'patch-size-guessed';
 
 export interface ReadContext extends Placement {
   warn(cause: string, reason?: WarningReason): void;
+  /** For a file that turns out to count from this place on the slide. */
+  countFrom?(origin: Point): void;
 }
 
 export interface OverlayReader {

@@ -16,6 +16,7 @@ import {
   requireNumbers,
 } from '../tables/table-file';
 import { CLASS_PROBABILITY, SCORE } from './extensions';
+import { classifyByMarkers, isFromHalo, isFromQuPath, keepRowsOfSlide } from './measurement-tables';
 import type { ReadContext } from './overlay-format';
 
 const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = [
@@ -24,7 +25,13 @@ const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = 
     x: ['x', 'x_px', 'x_coord', 'coord_x', 'tile_x', 'patch_x', 'x_min', 'min_x', 'x0', 'left'],
     y: ['y', 'y_px', 'y_coord', 'coord_y', 'tile_y', 'patch_y', 'y_min', 'min_y', 'y0', 'top'],
   },
-  { x: ['centroid_x_um', 'x_um'], y: ['centroid_y_um', 'y_um'], unit: 'µm', isCentre: true },
+  // Excel makes Âµ of the µ in a UTF-8 file.
+  {
+    x: ['centroid_x_um', 'centroid_x_âum', 'x_um'],
+    y: ['centroid_y_um', 'centroid_y_âum', 'y_um'],
+    unit: 'µm',
+    isCentre: true,
+  },
   {
     x: ['loc_x', 'centroid_x_px', 'centroid_x', 'x_centroid', 'center_x', 'cx'],
     y: ['loc_y', 'centroid_y_px', 'centroid_y', 'y_centroid', 'center_y', 'cy'],
@@ -67,11 +74,10 @@ function gridStep(table: TableFile, points: Point[]): number | undefined {
   return points.slice(1).filter(isOnGrid).length > 0.8 * (points.length - 1) ? step : undefined;
 }
 
-export async function* read(
-  file: Blob,
-  { slide, patchSizePx, warn }: ReadContext,
-): AsyncGenerator<SlideObject[]> {
-  const table = await readTable(file, warn, hasCoordinates);
+export async function* read(file: Blob, context: ReadContext): AsyncGenerator<SlideObject[]> {
+  const { slide, patchSizePx, warn } = context;
+  const table = keepRowsOfSlide(await readTable(file, warn, hasCoordinates), context);
+  if (slide?.bounds && isFromQuPath(table)) context.countFrom?.([slide.bounds.x, slide.bounds.y]);
   const pair = pairOf(table.columns);
   if (!pair)
     throw new Error(`it has no columns x and y, only ${table.columns.slice(0, 8).join(', ')}.`);
@@ -109,6 +115,7 @@ export async function* read(
   // Our own export gives centres, and says what each object was.
   const side = widths ? undefined : (patchSizePx ?? gridStep(table, points));
   const isCentre = pair.isCentre || types >= 0;
+  const areCells = isFromHalo(table);
   if (side && !patchSizePx)
     warn(
       `it does not give the patches' size, so their spacing of ${side} px is taken for it.`,
@@ -135,12 +142,14 @@ export async function* read(
       ? rivalClasses[maxIndex(rivals, (column) => numberInCell(table, row, column))]
       : undefined;
 
+  const findClass = (areCells && classifyByMarkers(table)) || findWinner;
+
   yield points.map(([x, y], row): SlideObject => {
     const [width, height, cells] = [widths?.[row] ?? side, heights?.[row] ?? side, table.rows[row]];
     const id = cells[ids] ?? '';
     return {
       id,
-      type: width && height ? 'tile' : 'detection',
+      type: width && height && !areCells ? 'tile' : 'detection',
       geometry:
         width && height
           ? rectangle({
@@ -150,7 +159,7 @@ export async function* read(
               height,
             })
           : [{ role: 'points', points: [[x, y]] }],
-      class: classes < 0 ? findWinner(row) : classIn(table, row, classes),
+      class: classes < 0 ? findClass(row) : classIn(table, row, classes),
       measurements: Object.fromEntries(
         numeric.map((column) => [table.columns[column], numberInCell(table, row, column)]),
       ),

@@ -34,7 +34,15 @@ export async function peekText(file: Blob): Promise<string> {
 }
 
 export function looseText(head: Uint8Array): string {
-  return new TextDecoder(encodingOf(head)).decode(head.subarray(0, 2 ** 16));
+  const start = head.subarray(0, 2 ** 16);
+  try {
+    // As a stream, since the last letter may be cut in two.
+    return new TextDecoder(encodingOf(head), { fatal: true }).decode(start, { stream: true });
+  } catch {
+    return new TextDecoder(encodingOf(head) === 'utf-8' ? 'windows-1252' : encodingOf(head)).decode(
+      start,
+    );
+  }
 }
 
 /** The text of a file in pieces, unzipped if it is gzip. No string ever holds all of it. */

@@ -29,3 +29,14 @@ declare module 'lcms-wasm' {
     cmsDoTransform(transform: number, pixels: ArrayLike<number>, count: number): Uint8Array;
   }>;
 }
+
+declare module 'jpegxr' {
+  export default function load(): Promise<{
+    decode(stream: Uint8Array): {
+      width: number;
+      height: number;
+      bytes: Uint8Array;
+      pixelInfo: { bitDepth: string; bitsPerPixel: number; bgr: boolean };
+    };
+  }>;
+}

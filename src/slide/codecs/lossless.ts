@@ -5,7 +5,7 @@ import { once } from '../once';
 
 type Decompress = (stream: Bytes, size: number) => Uint8Array | Promise<Uint8Array>;
 
-async function inflate(stream: Bytes, size: number): Promise<Uint8Array> {
+export async function inflate(stream: Bytes, size: number): Promise<Uint8Array> {
   const inflater = new DecompressionStream('deflate');
   const writer = inflater.writable.getWriter();
   // A failure shows on the reading side.
@@ -80,6 +80,9 @@ const zstd = once(async () => {
   return decoder;
 });
 
+export const unzstd = async (stream: Bytes, size: number): Promise<Uint8Array> =>
+  (await zstd()).decode(stream, size);
+
 /** By TIFF's number for each. */
 export const LOSSLESS: Record<number, Decompress | undefined> = {
   1: (stream) => stream,
@@ -87,5 +90,5 @@ export const LOSSLESS: Record<number, Decompress | undefined> = {
   8: inflate,
   32946: inflate,
   32773: packBits,
-  50000: async (stream, size) => (await zstd()).decode(stream, size),
+  50000: unzstd,
 };

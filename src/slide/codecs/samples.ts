@@ -39,6 +39,15 @@ export function ycbcrToRgb(raster: Raster): Raster {
   return raster;
 }
 
+/** In place. */
+export function swapRedAndBlue(values: Samples, perPixel: number): void {
+  for (let at = 0; at + 2 < values.length; at += perPixel) {
+    const first = values[at];
+    values[at] = values[at + 2];
+    values[at + 2] = first;
+  }
+}
+
 export type SampleKind = 'unsigned' | 'signed' | 'float';
 
 const ARRAYS = {
@@ -80,7 +89,7 @@ export const planeOfRaster = (
   isDamaged: damaged !== undefined,
 });
 
-/** What a JPEG 2000 or JPEG-LS stream holds, as little-endian bytes. */
+/** What a JPEG 2000, JPEG-LS or JPEG XR stream holds, as little-endian bytes. */
 export interface Decoded {
   width: number;
   height: number;

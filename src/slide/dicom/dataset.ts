@@ -14,6 +14,8 @@ export const TAGS = {
   instanceNumber: 0x00200013,
   imagePosition: 0x00200032,
   imageOrientation: 0x00200037,
+  concatenationNumber: 0x00209162,
+  concatenationTotal: 0x00209163,
   organisation: 0x00209311,
   concatenationOffset: 0x00209228,
   samplesPerPixel: 0x00280002,

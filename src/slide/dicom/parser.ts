@@ -28,6 +28,8 @@ const TYPES = new Map(
       'bitsAllocated',
       'bitsStored',
       'isSigned',
+      'concatenationNumber',
+      'concatenationTotal',
     ],
     UL: ['totalColumns', 'totalRows', 'focalPlanes', 'concatenationOffset'],
     SL: ['columnPosition', 'rowPosition'],

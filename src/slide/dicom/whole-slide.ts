@@ -1,9 +1,10 @@
 /** DICOM's whole-slide images: the instances of one size make a level. */
 
+import { group, range, sum } from 'd3-array';
 import { withBands } from '../channels/view';
 import { FileError } from '../file-error';
 import { once } from '../once';
-import { decodedPlane, decodedTile, readWholeLevel, tileBox } from '../pyramid';
+import { damagedTile, decodedPlane, decodedTile, readWholeLevel, tileBox } from '../pyramid';
 import { createRaster } from '../raster';
 import type { Level, StoredSlide, TileAddress } from '../slide';
 import { framesOf, levelScale, RGB_CHANNELS } from '../slide';
@@ -17,8 +18,12 @@ const PICTURES: Record<string, string> = {
   LOCALIZER: 'localizer',
 };
 const LARGEST_OVERVIEW_PX = 8192;
+const MOST_PARTS = 10_000;
 
 const flavourOf = ({ header }: Instance): string => header.text('imageType', 2);
+
+/** Older files may not say what they are. */
+const isVolume = (instance: Instance): boolean => ['VOLUME', ''].includes(flavourOf(instance));
 
 const sizeOf = ({ header }: Instance): Pick<Level, 'width' | 'height'> => ({
   width: header.number('totalColumns', header.number('columns')),
@@ -32,6 +37,34 @@ const pathsOf = ({ header }: Instance): string[] => {
 
 type Finder = (column: number, row: number, z: number, path: string) => number | undefined;
 
+const isInOrder = ({ header }: Instance): boolean => header.text('organisation') === 'TILED_FULL';
+
+function countFramesOfGrid(instance: Instance): number {
+  const { header } = instance;
+  const { width, height } = sizeOf(instance);
+  const tiles =
+    Math.ceil(width / header.number('columns')) * Math.ceil(height / header.number('rows'));
+  return tiles * header.number('focalPlanes', 1) * pathsOf(instance).length;
+}
+
+/** Each frame's place, or none if they are in order. Throws where that order would be a guess. */
+export async function listPositions(instance: Instance): Promise<Dataset[]> {
+  if (isInOrder(instance)) return [];
+  const { header } = instance;
+  const positions = (await instance.whole())
+    .items('frameGroups')
+    .map((group) => group.items('planePosition')[0]);
+  const frames = header.number('frameCount', 1);
+  if (positions.length >= frames && positions.every(Boolean)) return positions;
+  const isPart = header.number('concatenationNumber', 0) > 0;
+  const isFull = isPart || frames === countFramesOfGrid(instance);
+  if (isFull && (header.text('organisation') !== 'TILED_SPARSE' || frames === 1)) return [];
+  throw new FileError(
+    instance.name,
+    'it is sparse, and does not say where its frames lie. If it is on a server, download its files.',
+  );
+}
+
 /** An instance's frames by their places. They are in order, unless each says where it lies. */
 async function finderOf(
   instance: Instance,
@@ -39,12 +72,8 @@ async function finderOf(
 ): Promise<{ find: Finder; depths: number }> {
   const { header } = instance;
   const paths = pathsOf(instance);
-  const groups =
-    header.text('organisation') === 'TILED_FULL'
-      ? []
-      : (await instance.whole()).items('frameGroups');
-  const positions = groups.map((group) => group.items('planePosition')[0]);
-  if (positions.length === 0 || !positions.every(Boolean)) {
+  const positions = await listPositions(instance);
+  if (positions.length === 0) {
     const [across, down] = [
       Math.ceil(level.width / level.tileWidth),
       Math.ceil(level.height / level.tileHeight),
@@ -62,6 +91,7 @@ async function finderOf(
   const depths = [...new Set(positions.map((position) => position.number('depth', 0)))].sort(
     (a, b) => a - b,
   );
+  const groups = (await instance.whole()).items('frameGroups');
   const keyOf = (position: Dataset, index: number): string => {
     const place = [
       (position.number('columnPosition') - 1) / level.tileWidth,
@@ -85,6 +115,35 @@ async function finderOf(
   };
 }
 
+/** Philips pads each level to whole tiles, and then only the pixel spacing tells its scale. */
+function findScale(instance: Instance, base: Instance): Pick<Level, 'scaleX' | 'scaleY'> {
+  const bySize = levelScale(sizeOf(base), sizeOf(instance));
+  const ratio =
+    (mppOfDataset(instance.header) ?? Number.NaN) / (mppOfDataset(base.header) ?? Number.NaN);
+  const scale = Math.abs(ratio - Math.round(ratio)) < 0.01 * ratio ? Math.round(ratio) : ratio;
+  const paddings = [
+    (sizeOf(instance).width - sizeOf(base).width / scale) / instance.header.number('columns'),
+    (sizeOf(instance).height - sizeOf(base).height / scale) / instance.header.number('rows'),
+  ];
+  const isTileSized = sizeOf(instance).width % instance.header.number('columns') === 0;
+  const isPadded = isTileSized && scale > 1 && paddings.every((tiles) => Math.abs(tiles) < 1);
+  return isPadded ? { scaleX: scale, scaleY: scale } : bySize;
+}
+
+/** The parts of a concatenation that are not there, in words. */
+function describeMissingParts(instances: Instance[]): string | undefined {
+  const parts = instances.filter(({ header }) => header.number('concatenationNumber', 0) > 0);
+  if (parts.length === 0) return undefined;
+  const present = parts.map(({ header }) => header.number('concatenationNumber'));
+  const total = parts[0].header.number('concatenationTotal', Math.max(...present));
+  const missing = range(1, Math.min(total, MOST_PARTS) + 1).filter(
+    (part) => !present.includes(part),
+  );
+  if (missing.length > 0) return `${missing.slice(0, 10).join(', ')} of ${total}`;
+  const frames = sum(parts, ({ header }) => header.number('frameCount', 1));
+  return isInOrder(parts[0]) && frames < countFramesOfGrid(parts[0]) ? 'the last' : undefined;
+}
+
 function openLevel(
   instances: Instance[],
   base: Instance,
@@ -100,7 +159,7 @@ function openLevel(
     ...sizeOf(first),
     tileWidth: first.header.number('columns'),
     tileHeight: first.header.number('rows'),
-    ...levelScale(sizeOf(base), sizeOf(first)),
+    ...findScale(first, base),
   };
   const finders = instances.map((instance) => once(() => finderOf(instance, level)));
   return {
@@ -143,7 +202,8 @@ function noteOfPlanes(volumes: Instance[]): string[] {
       instance.header.text('organisation') === 'TILED_FULL',
   );
   const starts = whole.map(
-    (instance) => `${pathsOf(instance)} ${instance.header.number('concatenationOffset', 0)}`,
+    (instance) =>
+      `${mppOfDataset(instance.header)} ${pathsOf(instance)}  ${instance.header.number('concatenationOffset', 0)}`,
   );
   return new Set(starts).size < starts.length
     ? [
@@ -155,11 +215,14 @@ function noteOfPlanes(volumes: Instance[]): string[] {
 function openLevels(volumes: Instance[]): StoredSlide {
   const [base] = volumes;
   const isColour = checkFrames(base.header);
-  const widths = [...new Set(volumes.map((instance) => sizeOf(instance).width))];
-  const groups = widths.map((width) =>
-    volumes.filter((instance) => sizeOf(instance).width === width),
-  );
-  const readers = groups.map((group) => openLevel(group, base));
+  const groups = [
+    ...group(
+      volumes,
+      (instance) => `${sizeOf(instance).width} ${findScale(instance, base).scaleX}`,
+    ).values(),
+  ].sort((a, b) => findScale(a[0], base).scaleX - findScale(b[0], base).scaleX);
+  const missingParts = groups.map(describeMissingParts);
+  const readers = groups.map((instances) => openLevel(instances, base));
   const levels = readers.map(({ level }) => level);
   const described = groups[0].flatMap(({ header }) => header.items('opticalPaths'));
   const paths = [...new Set(groups[0].flatMap(pathsOf))];
@@ -173,6 +236,11 @@ function openLevels(volumes: Instance[]): StoredSlide {
     magnification: described[0]?.number('lensPower') || null,
     frames: framesOf(base.header.number('focalPlanes', 1)),
     associated: [],
+    notes: missingParts.flatMap((parts, level) =>
+      parts
+        ? `a part of the concatenation (${parts}) is missing from level ${level}. Its tiles are hatched, and left out of analyses. Copy the series again.`
+        : [],
+    ),
   };
   if (isColour) {
     return {
@@ -181,6 +249,7 @@ function openLevels(volumes: Instance[]): StoredSlide {
       readProfile: base.readProfile,
       async readTile(level, column, row, signal, frame = { z: 0, t: 0 }) {
         const found = await readers[level].read(paths[0], { level, column, row, frame, signal });
+        if (!found && missingParts[level]) return damagedTile(levels[level], column, row);
         const { width, height } = tileBox(levels[level], column, row);
         return found
           ? decodedTile(levels[level], column, row, () => decodeColourFrame(...found))
@@ -195,7 +264,12 @@ function openLevels(volumes: Instance[]): StoredSlide {
     bands: paths.map(() => ({ isInverted: base.header.text('photometric') === 'MONOCHROME1' })),
     async readBand(band, tile) {
       const found = await readers[tile.level].read(paths[band], tile);
-      return decodedPlane(levels[tile.level], tile, async () => found && decodeGreyFrame(...found));
+      const plane = await decodedPlane(
+        levels[tile.level],
+        tile,
+        async () => found && decodeGreyFrame(...found),
+      );
+      return !found && missingParts[tile.level] ? { ...plane, isDamaged: true } : plane;
     },
   };
 }
@@ -207,14 +281,24 @@ export function openWholeSlide(instances: Instance[]): StoredSlide {
       .map((instance) => [PICTURES[flavourOf(instance)], instance]),
   );
   const volumes = instances
-    .filter((instance) => !PICTURES[flavourOf(instance)])
-    .sort((a, b) => sizeOf(b).width - sizeOf(a).width);
+    .filter(isVolume)
+    .sort(
+      (a, b) =>
+        sizeOf(b).width - sizeOf(a).width ||
+        (mppOfDataset(a.header) ?? 0) - (mppOfDataset(b.header) ?? 0),
+    );
   if (volumes.length === 0)
-    throw new Error(`it is only the ${[...pictures.keys()][0]} of a slide. Open the whole folder.`);
+    throw new Error(
+      `it is only the ${[...pictures.keys()][0] ?? flavourOf(instances[0]).toLowerCase()} of a slide. Open the whole folder.`,
+    );
   const slide = openLevels(volumes);
   return {
     ...slide,
-    notes: [...noteOfGaps(slide.levels, volumes[0], instances), ...noteOfPlanes(volumes)],
+    notes: [
+      ...(slide.notes ?? []),
+      ...noteOfGaps(slide.levels, volumes[0], instances),
+      ...noteOfPlanes(volumes),
+    ],
     associated: [...pictures.keys()],
     readAssociated: (name) =>
       readWholeLevel(

@@ -5,14 +5,24 @@ import type { Instance } from '../dicom/dataset';
 import { Dataset, TAGS } from '../dicom/dataset';
 import { rawFrameBytes } from '../dicom/frames';
 import { openSeries } from '../dicom/series';
+import { listPositions } from '../dicom/whole-slide';
 import { blaming } from '../file-error';
 import type { ByteSource, Bytes, RemoteFile } from '../file-ref';
 import { bytesOf, expectOk, request } from '../http';
+import { once } from '../once';
 import type { StoredSlide } from '../slide';
 
-type Json = Record<string, { vr?: string; Value?: unknown[]; InlineBinary?: string } | undefined>;
+type Json = Record<
+  string,
+  { vr?: string; Value?: unknown[]; InlineBinary?: string; BulkDataURI?: string } | undefined
+>;
 
-const ACCEPT = 'multipart/related; type="application/octet-stream"; transfer-syntax=*';
+/** A quotation mark in the header costs a preflight for every frame, so it is sent only to a server that insists. */
+const ACCEPTS = [
+  'multipart/related; type=application/octet-stream; transfer-syntax=*',
+  'multipart/related; type="application/octet-stream"; transfer-syntax=*',
+];
+const NOT_UNDERSTOOD = [400, 406, 415];
 
 const keyOf = (tag: number): string => tag.toString(16).padStart(8, '0').toUpperCase();
 
@@ -40,43 +50,83 @@ function firstPart(body: Bytes, contentType: string): { headers: string; content
   return { headers: text.slice(opening, start), content: body.slice(start, Math.max(end, start)) };
 }
 
+type Part = ReturnType<typeof firstPart>;
+
+function createPartReader(name: string): (url: URL, signal?: AbortSignal) => Promise<Part> {
+  let [accepted] = ACCEPTS;
+  return async function readPart({ href }: URL, signal?: AbortSignal): Promise<Part> {
+    const Accept = accepted;
+    const part = await request(name, href, { headers: { Accept }, signal }, async (response) => {
+      if (Accept === ACCEPTS[0] && NOT_UNDERSTOOD.includes(response.status)) return undefined;
+      const body = await bytesOf(expectOk(name, response));
+      return blaming(name, async () => firstPart(body, response.headers.get('Content-Type') ?? ''));
+    });
+    if (part) return part;
+    accepted = ACCEPTS[1];
+    return readPart(new URL(href), signal);
+  };
+}
+
+/** Behind a proxy a server names a host of its own. Nothing is asked of any but the one that the user gave. */
+function locateBulkData(uri: string, series: URL): URL {
+  const { pathname, search } = new URL(uri, series);
+  const findStudies = (path: string): number => path.lastIndexOf('/studies/');
+  const path =
+    findStudies(pathname) < 0
+      ? pathname
+      : series.pathname.slice(0, findStudies(series.pathname)) +
+        pathname.slice(findStudies(pathname));
+  return Object.assign(new URL(series), { pathname: path, search: search || series.search });
+}
+
 export async function open(source: ByteSource): Promise<StoredSlide> {
+  const { name } = source;
   const address = new URL((source.file as RemoteFile).url);
   const listed: unknown = await new Response(await source.read(0, source.size))
     .json()
     .catch(() => null);
   if (!Array.isArray(listed)) throw new Error('the server did not answer with DICOM JSON.');
-  return openSeries(
-    (listed as Json[]).map((json): Instance => {
-      const header = datasetOf(json);
-      const [path] = (json[keyOf(TAGS.opticalPaths)]?.Value ?? []) as Json[];
-      const profile = path?.[keyOf(TAGS.profile)]?.InlineBinary;
-      return {
-        name: source.name,
-        header,
-        whole: async () => header,
-        readProfile: profile ? async () => fromBase64(profile) : undefined,
-        readFrame(index, signal) {
-          const { href } = new URL(
-            `instances/${encodeURIComponent(header.text('sopInstance'))}/frames/${index + 1}${address.search}`,
-            address,
-          );
-          return request(
-            source.name,
-            href,
-            { headers: { Accept: ACCEPT }, signal },
-            async (response) => {
-              const body = await bytesOf(expectOk(source.name, response));
-              const { headers, content } = await blaming(source.name, async () =>
-                firstPart(body, response.headers.get('Content-Type') ?? ''),
-              );
-              const isCompressed =
-                /image\/|10008\.1\.2\.4\./.test(headers) || content.length < rawFrameBytes(header);
-              return { stream: content, isRaw: !isCompressed };
-            },
-          );
-        },
-      };
-    }),
+  const readPart = createPartReader(name);
+
+  function openInstance(json: Json): Instance {
+    const header = datasetOf(json);
+    const locate = (path: string): URL =>
+      new URL(
+        `instances/${encodeURIComponent(header.text('sopInstance'))}/${path}${address.search}`,
+        address,
+      );
+    const [opticalPath] = (json[keyOf(TAGS.opticalPaths)]?.Value ?? []) as Json[];
+    const { InlineBinary, BulkDataURI } = opticalPath?.[keyOf(TAGS.profile)] ?? {};
+    const readProfile = async (): Promise<Bytes> =>
+      InlineBinary
+        ? fromBase64(InlineBinary)
+        : (await readPart(locateBulkData(BulkDataURI ?? '', address))).content;
+    // Some servers leave long sequences out of a series' metadata, and not out of an instance's.
+    async function readWhole(): Promise<Dataset> {
+      if (header.items('frameGroups').length > 0 || header.number('frameCount', 1) === 1)
+        return header;
+      const init = { headers: { Accept: 'application/dicom+json' } };
+      const own = await request(name, locate('metadata').href, init, (response) =>
+        response.json().catch(() => null),
+      );
+      return Array.isArray(own) && own[0] ? datasetOf(own[0]) : header;
+    }
+    return {
+      name,
+      header,
+      whole: once(readWhole),
+      readProfile: InlineBinary || BulkDataURI ? readProfile : undefined,
+      async readFrame(index, signal) {
+        const { headers, content } = await readPart(locate(`frames/${index + 1}`), signal);
+        const isCompressed =
+          /image\/|10008\.1\.2\.4\./.test(headers) || content.length < rawFrameBytes(header);
+        return { stream: content, isRaw: !isCompressed };
+      },
+    };
+  }
+  const instances = (listed as Json[]).map(openInstance);
+  await Promise.all(
+    instances.filter(({ header }) => header.number('totalColumns') > 0).map(listPositions),
   );
+  return openSeries(instances);
 }

@@ -9,11 +9,13 @@ import { readInside } from '../region';
 import type { Slide, StoredSlide } from '../slide';
 import { believableMpp, RGB_CHANNELS } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
-import { associatedImages, mppOf, openTiffLevels } from '../tiff/tiff-level';
+import { associatedImages, mppOf, nameImages, openTiffLevels } from '../tiff/tiff-level';
 import type { XmlElement } from '../xml';
 import { childrenNamed, findAll, parseXml, textOf } from '../xml';
 
 const TILE_PX = 512;
+/** An image whose pixels are so many times those of the finest is an overview. */
+const MACRO_FACTOR = 5;
 
 const boxOfView = ({
   attributes: { offsetx = '0', offsety = '0', sizex, sizey },
@@ -38,8 +40,25 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
         .map(({ attributes }) => directories[Number(attributes.ifd)])
         .sort((a, b) => b.width - a.width),
     }));
-  const macro = images.find(({ view }) => encloses(view, glass));
-  const mains = images.filter((image) => image !== macro);
+  const measurePixel = ({ view, pyramid }: (typeof images)[number]): number =>
+    view.width / pyramid[0].width;
+  const finest = Math.min(...images.map(measurePixel));
+  // A Versa's macro covers only a part of the glass.
+  const macros = images.filter(
+    (image) => encloses(image.view, glass) || measurePixel(image) > MACRO_FACTOR * finest,
+  );
+  const mains = images.filter((image) => !macros.includes(image));
+  const pictures = [
+    ...nameImages(
+      macros.slice(0, 1).map(({ pyramid }) => pyramid[0]),
+      () => 'macro',
+    ),
+    ...findAll(collection, 'supplementalimage').flatMap(({ attributes: { type, ifd } }) =>
+      nameImages(directories, (_, index) =>
+        index === Number(ifd) ? type?.toLowerCase() : undefined,
+      ),
+    ),
+  ];
   if (mains.length === 0)
     throw new Error(
       'it holds no brightfield scan. Convert fluorescence SCN files to OME-TIFF with QuPath.',
@@ -72,7 +91,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   });
   const [{ image, pyramid }] = mains;
   return {
-    ...associatedImages(source, macro ? [['macro', macro.pyramid[0]]] : []),
+    ...associatedImages(source, pictures),
     width: levels[0].width,
     height: levels[0].height,
     levels,

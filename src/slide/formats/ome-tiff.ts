@@ -1,25 +1,32 @@
+import { greatest } from 'd3-array';
+import { inBlocks } from '../block-cache';
+import { fileBeside, openBeside } from '../byte-source';
 import { looksLikePhotograph, middleTile } from '../channels/view';
 import type { ByteSource } from '../file-ref';
 import { inMicrometres, parseNumber } from '../numbers';
+import { once } from '../once';
 import type { Rgb } from '../raster';
+import { isTiff } from '../signatures';
 import type { StoredSlide } from '../slide';
 import { believableMpp, framesOf, RGB_CHANNELS } from '../slide';
 import type { Directory } from '../tiff/directories';
 import { readAllDirectories } from '../tiff/directories';
+import { samplesOf } from '../tiff/tiff-image';
 import { associatedImages, openTiffLayout, tiffMetadata } from '../tiff/tiff-level';
 import type { XmlElement } from '../xml';
 import { childrenNamed, findAll, parseXml, textOf } from '../xml';
 
 const MAX_PLANES = 2 ** 20;
+/** Of each further file, of which there may be hundreds. */
+const CACHED_BLOCKS = 8;
 
 type Axis = 'c' | 'z' | 't';
 
 const pixelsOf = (image: XmlElement): XmlElement => childrenNamed(image, 'pixels')[0];
 
 /** The sizes of an image's axes, the fastest first. `c` counts TIFF images, which may hold several channels. */
-function axesOf(pixels: XmlElement): [Axis, number][] {
+function axesOf(pixels: XmlElement, samples: number): [Axis, number][] {
   const { dimensionorder = 'XYCZT', ...sizes } = pixels.attributes;
-  const samples = Number(childrenNamed(pixels, 'channel')[0]?.attributes.samplesperpixel ?? 1);
   const axes = [...dimensionorder.toLowerCase().slice(2)].map((axis): [Axis, number] => [
     axis as Axis,
     Math.max(Math.floor(Number(sizes[`size${axis}`] ?? 1) / (axis === 'c' ? samples : 1)), 1),
@@ -35,22 +42,57 @@ const countPlanes = (axes: [Axis, number][]): number =>
 const planeAt = (axes: [Axis, number][], place: (axis: Axis) => number): number =>
   axes.reduceRight((plane, [axis, size]) => plane * size + place(axis), 0);
 
-/** The number of the TIFF image that holds each plane. Without `TiffData` they follow each other from `first`. */
-function planeMap(pixels: XmlElement, first: number, ownId: string | undefined): number[] {
-  const axes = axesOf(pixels);
-  const map = Array.from({ length: countPlanes(axes) }, (_, plane) => first + plane);
+/** A TIFF image: its number, and the name of its file unless that is the one that was opened. */
+interface Place {
+  index: number;
+  file?: string;
+}
+
+/** Where each plane lies. Without `TiffData` they follow each other from `first`. */
+function mapPlanes(
+  pixels: XmlElement,
+  axes: [Axis, number][],
+  first: number,
+  ownId: string | undefined,
+): Place[] {
+  const map: Place[] = Array.from({ length: countPlanes(axes) }, (_, plane) => ({
+    index: first + plane,
+  }));
   for (const block of childrenNamed(pixels, 'tiffdata')) {
     const { ifd, planecount, ...firsts } = block.attributes;
-    const [owner] = childrenNamed(block, 'uuid');
-    if (owner && ownId && owner.text !== ownId)
-      throw new Error(
-        `some of its planes lie in ${owner.attributes.filename}. Join the files into one with bfconvert.`,
-      );
     const start = planeAt(axes, (axis) => Number(firsts[`first${axis}`] ?? 0));
     const count = Math.min(Number(planecount ?? (ifd ? 1 : map.length)), map.length - start);
-    for (let step = 0; step < count; step++) map[start + step] = Number(ifd ?? 0) + step;
+    const file = findFileOf(block, ownId);
+    for (let step = 0; step < count; step++)
+      map[start + step] = { index: Number(ifd ?? 0) + step, file };
   }
   return map;
+}
+
+function findFileOf(block: XmlElement | undefined, ownId: string | undefined): string | undefined {
+  const [owner] = childrenNamed(block, 'uuid');
+  return owner?.text === ownId ? undefined : owner?.attributes.filename;
+}
+
+/** The XML may lie in a companion file, which is what a file that says `BinaryOnly` points to. */
+async function readDescription(
+  source: ByteSource,
+): Promise<{ ome: XmlElement; own: Directory[]; ownId?: string }> {
+  const own = isTiff(await source.read(0, 4)) ? await readAllDirectories(source) : [];
+  const readXml = async (file: ByteSource): Promise<XmlElement> =>
+    parseXml(
+      isTiff(await file.read(0, 4))
+        ? (await readAllDirectories(file))[0].description
+        : new TextDecoder().decode(await file.read(0, file.size)),
+    );
+  const stub = own.length > 0 ? parseXml(own[0].description) : await readXml(source);
+  const companion = childrenNamed(stub, 'binaryonly')[0]?.attributes.metadatafile;
+  const ome = companion ? await readXml(await openBeside(source, companion)) : stub;
+  // A lone file that has no id of its own may have been renamed since it named itself.
+  const owners = new Set(findAll(ome, 'uuid').map(({ text }) => text));
+  const ownId =
+    stub.attributes.uuid ?? (owners.size === 1 && own.length > 0 ? [...owners][0] : undefined);
+  return { ome, own, ownId };
 }
 
 /** OME packs red, green, blue and alpha into a signed integer. White is its default, and so says nothing. */
@@ -60,43 +102,65 @@ function colorOf({ attributes: { color = '-1' } }: XmlElement): Rgb | undefined 
 }
 
 export async function open(source: ByteSource): Promise<StoredSlide> {
-  const directories = await readAllDirectories(source);
-  const ome = parseXml(directories[0].description);
+  const { ome, own, ownId } = await readDescription(source);
+  const files = new Map<string | undefined, () => Promise<Directory[]>>([
+    [undefined, async () => own],
+  ]);
+  async function findDirectory({ index, file }: Place): Promise<Directory | undefined> {
+    const list =
+      files.get(file) ??
+      once(async () =>
+        readAllDirectories(inBlocks(await openBeside(source, file ?? ''), CACHED_BLOCKS)),
+      );
+    files.set(file, list);
+    return (await list())[index];
+  }
   let planesBefore = 0;
-  const images = childrenNamed(ome, 'image').map((image) => {
-    const map = planeMap(pixelsOf(image), planesBefore, ome.attributes.uuid);
+  const images: { image: XmlElement; axes: [Axis, number][]; map: Place[]; first?: Directory }[] =
+    [];
+  for (const image of childrenNamed(ome, 'image')) {
+    const [block] = childrenNamed(pixelsOf(image), 'tiffdata');
+    const place = block
+      ? { index: Number(block.attributes.ifd ?? 0), file: findFileOf(block, ownId) }
+      : { index: planesBefore };
+    // Only the TIFF is sure to say how many channels one image holds.
+    const first = await findDirectory(place).catch(() => undefined);
+    const axes = axesOf(pixelsOf(image), first ? samplesOf(first) : 1);
+    const map = mapPlanes(pixelsOf(image), axes, planesBefore, ownId);
     planesBefore += map.length;
-    return {
-      image,
-      map,
-      area: Number(pixelsOf(image).attributes.sizex) * Number(pixelsOf(image).attributes.sizey),
-    };
-  });
-  if (images.length === 0)
-    throw new Error(
-      'its description lies in a companion file. Join the files into one with bfconvert.',
-    );
-  const named = images.flatMap(({ image, map }): [string, Directory][] => {
+    images.push({ image, axes, map, first });
+  }
+  const named = images.flatMap(({ image, first }): [string, Directory][] => {
     const name = /label|macro|thumbnail|overview/i
       .exec(image.attributes.name ?? '')?.[0]
       .toLowerCase();
-    return name && images.length > 1 && directories[map[0]] ? [[name, directories[map[0]]]] : [];
+    return name && images.length > 1 && first ? [[name, first]] : [];
   });
-  const { image, map } = images.reduce((largest, other) =>
-    other.area > largest.area ? other : largest,
+  const largest = greatest(
+    images,
+    ({ image }) =>
+      Number(pixelsOf(image).attributes.sizex) * Number(pixelsOf(image).attributes.sizey),
   );
-  if (map.some((index) => !directories[index]))
-    throw new Error(`it describes ${map.length} planes, but holds fewer. Copy it again.`);
+  if (!largest) throw new Error('its XML describes no image.');
+  const { image, axes, map } = largest;
+  const missing = map.find(({ file }) => file && !fileBeside(source, file));
+  if (missing)
+    throw new Error(
+      `some of its planes lie in ${missing.file}, which was not given with it. Drop them together.`,
+    );
+  const lacksPlanes = `it describes ${map.length} planes, but holds fewer. Copy it again.`;
+  if (map.some(({ index, file }) => !file && !own[index])) throw new Error(lacksPlanes);
 
   const pixels = pixelsOf(image);
-  const axes = axesOf(pixels);
   const { c, z, t } = Object.fromEntries(axes);
   const stored = await openTiffLayout(source, {
     imagesPerFrame: c,
     frames: framesOf(z, t),
     async levelsOf(channel, frame) {
-      const base =
-        directories[map[planeAt(axes, (axis) => (axis === 'c' ? channel : frame[axis]))]];
+      const base = await findDirectory(
+        map[planeAt(axes, (axis) => (axis === 'c' ? channel : frame[axis]))],
+      );
+      if (!base) throw new Error(lacksPlanes);
       return [base, ...(await base.children())];
     },
   });
@@ -119,15 +183,13 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
       channels: described.map(({ attributes }, band) => attributes.name || stored.channels[band]),
       bands: described.map((channel) => ({ color: colorOf(channel) })),
     }),
-    mpp: believableMpp(
-      inMicrometres(parseNumber(physicalsizex), physicalsizexunit.replace('Â', '')),
-    ),
+    mpp: believableMpp(inMicrometres(parseNumber(physicalsizex), physicalsizexunit)),
     magnification: Number(findAll(ome, 'objective')[0]?.attributes.nominalmagnification) || null,
     metadata: {
       Name: image.attributes.name ?? '',
       Acquired: textOf(image, 'acquisitiondate') ?? '',
       Samples: type,
-      ...(await tiffMetadata(directories[0])),
+      ...(largest.first && (await tiffMetadata(largest.first))),
     },
     notes: others > 0 ? [`it holds ${others + 1} images, and the largest is shown.`] : undefined,
   };

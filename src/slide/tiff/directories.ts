@@ -7,6 +7,8 @@ const MAX_DIRECTORIES = 50_000;
 const MAX_TAG_BYTES = 64 * 2 ** 20;
 
 export interface Directory {
+  /** The file that it lies in. */
+  source: ByteSource;
   tags: ImageFileDirectory;
   littleEndian: boolean;
   width: number;
@@ -87,6 +89,7 @@ export async function* readDirectories(source: ByteSource): AsyncGenerator<Direc
       }
       const [description, isTiled] = [await text(DESCRIPTION), tags.hasTag('TileWidth')];
       return {
+        source,
         tags,
         littleEndian: tiff.littleEndian,
         width,

@@ -39,6 +39,8 @@ export async function isPlainPicture(image: Directory): Promise<boolean> {
 /** The tiles or strips of one image of a TIFF. */
 export interface TiffImage {
   level: Level;
+  /** Whether the tile was scanned. */
+  isStored(column: number, row: number): Promise<boolean>;
   /** Only of a plain picture. */
   readTile(column: number, row: number, signal?: AbortSignal): Promise<Raster>;
   readSample(sample: number, tile: TileAddress): Promise<Plane>;
@@ -102,6 +104,7 @@ export async function openImage(
 
   return {
     level,
+    isStored: async (column, row) => (await lengths(isBanded ? 0 : row * columns + column)) !== 0,
     async readTile(column, row, signal) {
       const box = tileBox(level, column, row);
       const planes = isPlanar && samplesOf(image) >= 3 ? [0, 1, 2] : [0];

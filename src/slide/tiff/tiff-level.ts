@@ -1,11 +1,14 @@
+import { group } from 'd3-array';
 import { numberedChannels } from '../channels/styles';
 import { blaming, FileError } from '../file-error';
 import type { ByteSource } from '../file-ref';
+import { inMicrometres } from '../numbers';
 import { once } from '../once';
 import { readWholeLevel } from '../pyramid';
 import type { Frame, Slide, SlideInfo, StoredSlide } from '../slide';
-import { believableMpp, firstFrame, RGB_CHANNELS } from '../slide';
+import { believableMpp, firstFrame, framesOf, RGB_CHANNELS } from '../slide';
 import type { Directory } from './directories';
+import { readFilledTile } from './empty-tiles';
 import type { TiffImage } from './tiff-image';
 import { isPlainPicture, openImage, samplesOf } from './tiff-image';
 import { isColour } from './tile-decoder';
@@ -33,12 +36,14 @@ export interface TiffLayout {
   frames?: SlideInfo['frames'];
   /** The levels of one of those images, the largest first. */
   levelsOf(image: number, frame: Frame): Promise<Directory[]>;
+  /** Set to make an empty tile from the level above. */
+  fillsEmptyTiles?: boolean;
 }
 
 /** The pixel half of a slide. Only the first image's levels are opened before they are needed. */
 export async function openTiffLayout(
   source: ByteSource,
-  { imagesPerFrame, frames, levelsOf }: TiffLayout,
+  { imagesPerFrame, frames, levelsOf, fillsEmptyTiles }: TiffLayout,
 ): Promise<Pixels> {
   const first = firstFrame({ frames });
   const [base] = await levelsOf(0, first);
@@ -48,7 +53,9 @@ export async function openTiffLayout(
     const open =
       opened.get(key) ??
       once(async () =>
-        Promise.all((await levelsOf(image, frame)).map((level) => openImage(source, level, base))),
+        Promise.all(
+          (await levelsOf(image, frame)).map((level) => openImage(level.source, level, base)),
+        ),
       );
     opened.set(key, open);
     return open();
@@ -67,8 +74,12 @@ export async function openTiffLayout(
     return {
       ...shared,
       channels: samples < 3 ? ['Grey'] : RGB_CHANNELS,
-      readTile: async (level, column, row, signal, frame = first) =>
-        (await imageAt(0, level, frame)).readTile(column, row, signal),
+      async readTile(level, column, row, signal, frame = first) {
+        const image = await imageAt(0, level, frame);
+        return fillsEmptyTiles
+          ? readFilledTile(await imagesAt(0, frame), level, column, row, signal)
+          : image.readTile(column, row, signal);
+      },
       readProfile: hasProfile
         ? async () => Uint8Array.from(await base.tags.loadValue(ICC_PROFILE))
         : undefined,
@@ -96,6 +107,38 @@ export function openTiffLevels(source: ByteSource, images: Directory[]): Promise
   return openTiffLayout(source, { imagesPerFrame: 1, levelsOf: async () => images });
 }
 
+/** Each image of a size belongs to the next focal plane. A level that some plane lacks is left out. */
+export function layOutFocalPlanes(images: Directory[]): TiffLayout {
+  const bySize = [...group(images, ({ width, height }) => `${width},${height}`).values()].sort(
+    (a, b) => b[0].width - a[0].width,
+  );
+  const planes = bySize[0].length;
+  const levels = bySize.filter(({ length }) => length >= planes);
+  return {
+    imagesPerFrame: 1,
+    frames: framesOf(planes),
+    levelsOf: async (_, { z }) => levels.map((level) => level[z]),
+  };
+}
+
+/** Those that get a name. */
+export const nameImages = (
+  images: Directory[],
+  name: (image: Directory, index: number) => string | undefined,
+): [string, Directory][] =>
+  images.flatMap((image, index): [string, Directory][] => {
+    const given = name(image, index);
+    return given ? [[given, image]] : [];
+  });
+
+/** As Aperio and Huron store them between their levels. Newer scanners set only the subfile type. */
+export function nameStripedImage({ description, tags, isTiled }: Directory): string | undefined {
+  if (isTiled) return undefined;
+  const named = /(?:^|\n)(label|macro)/.exec(description)?.[1];
+  const byType: Record<number, string> = { 1: 'label', 9: 'macro' };
+  return named ?? byType[tags.getValue('NewSubfileType') ?? 0] ?? 'thumbnail';
+}
+
 /** A slide's other pictures, by name. */
 export function associatedImages(
   source: ByteSource,
@@ -105,7 +148,8 @@ export function associatedImages(
   return {
     associated: [...images.keys()],
     async readAssociated(name) {
-      const { level, readTile } = await openImage(source, images.get(name) as Directory);
+      const image = images.get(name) as Directory;
+      const { level, readTile } = await blaming(source.name, () => openImage(image.source, image));
       return readWholeLevel({
         levels: [level],
         readTile: (_, column, row) => readTile(column, row),
@@ -117,14 +161,18 @@ export function associatedImages(
 const INCH = 2;
 const UM_PER_UNIT: Record<number, number> = { [INCH]: 25_400, 3: 10_000 };
 
-/** By the resolution tags. */
-export async function mppOf({ tags }: Directory): Promise<number | null> {
+/** By the resolution tags. ImageJ names its unit in the description, and then the tag may say anything. */
+export async function mppOf({ tags, description }: Directory): Promise<number | null> {
   const resolution = await tags.loadValue('XResolution');
-  const unit = (await tags.loadValue('ResolutionUnit')) ?? INCH;
   if (!resolution) return null;
+  const named = description.startsWith('ImageJ')
+    ? /^unit=(.+)$/m.exec(description)?.[1]
+    : undefined;
+  const unitUm =
+    inMicrometres(1, named) || UM_PER_UNIT[(await tags.loadValue('ResolutionUnit')) ?? INCH];
   // geotiff declares a number here, and returns the fraction as stored.
   const [pixels, units] = resolution as unknown as Uint32Array;
-  return believableMpp((UM_PER_UNIT[unit] * units) / pixels);
+  return believableMpp((unitUm * units) / pixels);
 }
 
 const TEXT_TAGS = { Make: 271, Model: 272, Software: 305, Date: 306 };

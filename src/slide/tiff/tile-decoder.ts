@@ -1,3 +1,4 @@
+import { decodePicture } from '../codecs/browser-image';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
 import { LOSSLESS } from '../codecs/lossless';
 import type { Alpha, SampleKind } from '../codecs/samples';
@@ -15,12 +16,27 @@ export const UNCOMPRESSED = 1;
 const JPEG = 7;
 const SOFTWARE = 305;
 const APERIO_JPEG_2000_YCBCR = 33003;
-const JPEG_2000 = [APERIO_JPEG_2000_YCBCR, 33004, 33005, 34712];
-const CODEC_NAMES: Record<number, string> = {
-  6: 'old-style JPEG',
-  22610: 'JPEG XR',
-  50001: 'WebP',
-  50002: 'JPEG XL',
+const LIBVIPS_JPEG_2000 = 33004;
+const JPEG_2000 = [APERIO_JPEG_2000_YCBCR, LIBVIPS_JPEG_2000, 33005, 34712];
+const OLD_JPEG = 6;
+
+type DecodePicture = (stream: Bytes) => Promise<Raster>;
+
+const byBrowser: DecodePicture = (stream) => decodePicture([stream]);
+const asJpegXl: DecodePicture = async (stream) =>
+  (await import('../codecs/jpeg-xl')).decodeJpegXl(stream);
+const asJpegXr: DecodePicture = async (stream) =>
+  (await import('../codecs/jpeg-xr')).decodeJpegXr(stream);
+
+/** Each tile is a whole picture file: PNG, WebP, JPEG XL or JPEG XR. Most have two numbers. */
+const PICTURES: Record<number, DecodePicture | undefined> = {
+  34933: byBrowser,
+  34927: byBrowser,
+  50001: byBrowser,
+  50002: asJpegXl,
+  52546: asJpegXl,
+  22610: asJpegXr,
+  34934: asJpegXr,
 };
 const [BLACK_IS_ZERO, RGB, YCBCR] = [1, 2, 6];
 const [HORIZONTAL, FLOATING_POINT] = [2, 3];
@@ -40,14 +56,22 @@ export async function sampleTypeOf({
 export const isColour = ({ tags }: Directory): boolean =>
   [RGB, YCBCR].includes(tags.getValue('PhotometricInterpretation') ?? 0);
 
+/** It stores Y, Cb and Cr and calls them RGB. The others who use its number name themselves. */
+export const isLibvipsJpeg2000 = ({ tags, description }: Directory): boolean =>
+  tags.getValue('Compression') === LIBVIPS_JPEG_2000 && !tags.hasTag(SOFTWARE) && !description.includes('Bio-Formats');
+
 /** Throws at once for what cannot be decoded, so that the user hears of it when the file opens. */
 function compressionOf({ tags }: Directory): number {
   const compression = tags.getValue('Compression') ?? UNCOMPRESSED;
   const photometric = tags.getValue('PhotometricInterpretation') ?? BLACK_IS_ZERO;
   if (![BLACK_IS_ZERO, RGB, ...(LOSSLESS[compression] ? [] : [YCBCR])].includes(photometric))
     throw new Error(`its colours (TIFF photometric ${photometric}) are neither RGB nor grey.`);
-  if (LOSSLESS[compression] || [JPEG, ...JPEG_2000].includes(compression)) return compression;
-  const codec = CODEC_NAMES[compression] ?? `an unknown codec (TIFF compression ${compression})`;
+  if (LOSSLESS[compression] || PICTURES[compression] || [JPEG, ...JPEG_2000].includes(compression))
+    return compression;
+  const codec =
+    compression === OLD_JPEG
+      ? 'old-style JPEG'
+      : `an unknown codec (TIFF compression ${compression})`;
   throw new Error(`it is compressed with ${codec}, which cannot be read. Save it as JPEG TIFF.`);
 }
 
@@ -69,7 +93,11 @@ export async function createSampleDecoder(
   const { kind, bits } = await sampleTypeOf(image);
   const toSamples = sampleReader(kind, bits);
   const decompress = LOSSLESS[compression];
-  if (compression === JPEG) {
+  if (PICTURES[compression] === asJpegXr) {
+    const { decodeJpegXrSamples } = await import('../codecs/jpeg-xr');
+    return async (stream) => toSamples((await decodeJpegXrSamples(stream)).bytes);
+  }
+  if (compression === JPEG || PICTURES[compression]) {
     const decode = await createTileDecoder(image, tileWidth, perPixel);
     return async (stream, rows) => {
       const { data } = await decode(stream, rows);
@@ -124,11 +152,14 @@ export async function createTileDecoder(
     const isRgb = tags.getValue('PhotometricInterpretation') === RGB;
     return (stream) => decodeJpeg(spliceJpeg(stream, tables, isRgb));
   }
+  const decodeAsPicture = PICTURES[compression];
+  if (decodeAsPicture) return decodeAsPicture;
   if (JPEG_2000.includes(compression)) {
     const { decodeJpeg2000 } = await import('../codecs/jpeg2000');
     // Bio-Formats writes Aperio's number for plain RGB.
-    const isYcbcr =
+    const isAperio =
       compression === APERIO_JPEG_2000_YCBCR && !/Bio-Formats/.test(await image.text(SOFTWARE));
+    const isYcbcr = isAperio || (samplesPerPixel >= 3 && isLibvipsJpeg2000(image));
     return (stream) => decodeJpeg2000(stream, isYcbcr);
   }
   const extraSample = (await tags.loadValue('ExtraSamples'))?.[0] ?? 0;
