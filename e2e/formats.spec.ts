@@ -69,7 +69,9 @@ test('each real slide reads as the reference libraries read it', async ({ batch 
     await expectCase(batch, realData(`slides/${name}`), expected);
 });
 
-test('a slide that lacks its other files, or cannot be read, says what to do', async ({ batch }) => {
+test('a slide that lacks its other files, or cannot be read, says what to do', async ({
+  batch,
+}) => {
   const stored = (name: string) => readFileSync(join(REFERENCE, 'slides', name));
   for (const [name, content, message] of [
     ['a.mrxs', stored('mirax-even.mrxs'), /a\.mrxs: .*together with its folder/],
@@ -90,7 +92,9 @@ async function readColour(batch: BatchPage, path: string, level: number, x: numb
   return [...(await sharp(readFileSync(out)).removeAlpha().raw().toBuffer())];
 }
 
-test('tissue stays in its place on DICOM levels that are padded to whole tiles', async ({ batch }) => {
+test('tissue stays in its place on DICOM levels that are padded to whole tiles', async ({
+  batch,
+}) => {
   const path = join(REFERENCE, 'slides/padded-dicom');
   const finest = await readColour(batch, path, 0, 136, 72);
   for (const level of [1, 2]) {
@@ -104,10 +108,14 @@ test('a part that is missing from a DICOM concatenation is named', async ({ batc
   cpSync(join(REFERENCE, 'slides/concatenated-dicom'), copy, { recursive: true });
   expect((await batch.call('info', [copy])).notes).toBeUndefined();
   rmSync(join(copy, '2.dcm'));
-  expect((await batch.call('info', [copy])).notes).toEqual([expect.stringContaining('(2 of 3) is missing')]);
+  expect((await batch.call('info', [copy])).notes).toEqual([
+    expect.stringContaining('(2 of 3) is missing'),
+  ]);
 });
 
-test('Deep Zoom: the scale from libvips, a fractional size, and no glass for missing levels', async ({ batch }) => {
+test('Deep Zoom: the scale from libvips, a fractional size, and no glass for missing levels', async ({
+  batch,
+}) => {
   const folder = test.info().outputPath('Case 7');
   cpSync(join(REFERENCE, 'slides/libvips_files'), join(folder, 'HE_files'), { recursive: true });
   const descriptor = readFileSync(join(REFERENCE, 'slides/libvips.dzi'), 'utf8');
@@ -122,7 +130,9 @@ test('Deep Zoom: the scale from libvips, a fractional size, and no glass for mis
 });
 
 for (const name of ['leica-two-areas.scn', 'mirax-positions.mrxs', 'sparse.tif', 'huron.tif'])
-  test(`${name}: OpenSlide's bounds come off on the way to QuPath, and go back on`, async ({ batch }) => {
+  test(`${name}: OpenSlide's bounds come off on the way to QuPath, and go back on`, async ({
+    batch,
+  }) => {
     const { x = 0, y = 0 } = CASES.fixtures[name].bounds ?? {};
     const out = (file: string) => test.info().outputPath(file);
     writeFileSync(out('ours.csv'), 'x,y\n100,70\n');
@@ -130,7 +140,11 @@ for (const name of ['leica-two-areas.scn', 'mirax-positions.mrxs', 'sparse.tif',
       ['ours.csv', 'qupath.geojson'],
       ['qupath.geojson', 'back.csv'],
     ]) {
-      await batch.call('convert', [out(from), join(REFERENCE, 'slides', name)], overlayExtensionOf(to));
+      await batch.call(
+        'convert',
+        [out(from), join(REFERENCE, 'slides', name)],
+        overlayExtensionOf(to),
+      );
       await batch.saveOutput(out(to));
     }
     expect(readFeatures(out('qupath.geojson'))[0].geometry.coordinates).toEqual([100 - x, 70 - y]);

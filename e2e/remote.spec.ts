@@ -1,5 +1,5 @@
 import { once as onceEvent } from 'node:events';
-import { readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { test as base } from '@playwright/test';
@@ -8,6 +8,7 @@ import { serve } from '../src/cli/server';
 import { fixture } from './phantom/fixtures';
 import { jpegTiles } from './phantom/write-fixtures';
 import { ROOT, SAMPLE } from './support/files';
+import { hasOrthanc, startOrthanc } from './support/orthanc';
 import { changedShare, expect, Viewer } from './support/viewer';
 
 const FIXTURES = join(ROOT, 'e2e/reference/slides');
@@ -17,6 +18,7 @@ const SERIES = '/studies/1.2/series/3.4';
 async function startServer(files: Record<string, Buffer>) {
   const requests: string[] = [];
   const seen = new Set<string>();
+  const state = { isDown: false };
   const server = createServer((request, response) => {
     const [, manner, path] = /^\/(\w+)(.*)/.exec(decodeURIComponent(request.url));
     response
@@ -27,7 +29,7 @@ async function startServer(files: Record<string, Buffer>) {
     const isFirst = !seen.has(asked);
     seen.add(asked);
     requests.push(request.url);
-    if (isFirst && manner === 'flaky') return response.writeHead(503).end();
+    if (state.isDown || (isFirst && manner === 'flaky')) return response.writeHead(503).end();
     const body =
       files[path] ??
       (statSync(FIXTURES + path, { throwIfNoEntry: false })?.isFile()
@@ -53,6 +55,7 @@ async function startServer(files: Record<string, Buffer>) {
   return {
     url: `http://127.0.0.1:${server.address().port}`,
     requests,
+    state,
     close: () => server.close().closeAllConnections(),
   };
 }
@@ -95,11 +98,7 @@ base(
     });
     await context.grantPermissions(['clipboard-read', 'clipboard-write']);
     const viewer = new Viewer(page);
-    const openUrl = async (path: string) => {
-      await viewer.button('Open URL').click();
-      await page.getByRole('textbox', { name: 'Address' }).fill(remote.url + path);
-      await viewer.button('Open').click();
-    };
+    const openUrl = (path: string) => viewer.openUrl(remote.url + path);
     await page.goto(app.url);
     await openUrl('/plain/large.tiff');
     await expect(page.getByRole('alert')).toContainText(
@@ -143,3 +142,62 @@ base(
     app.close();
   },
 );
+
+base('a tile that failed is asked for again, once the server is back', async ({ page }) => {
+  const app = await serve(join(ROOT, 'dist/app'), [], 0);
+  const remote = await startServer({ '/sample.tiff': readFileSync(SAMPLE) });
+  const viewer = new Viewer(page);
+  await page.goto(app.url);
+  await viewer.open(SAMPLE);
+  await viewer.button('20×').click();
+  await viewer.settled();
+  const local = await viewer.pixels();
+  await viewer.button('Close the slide').click();
+
+  await page.evaluate(async () => {
+    for (const { name } of await indexedDB.databases()) indexedDB.deleteDatabase(name);
+  });
+  await page.goto(app.url);
+  await viewer.openUrl(`${remote.url}/ranges/sample.tiff`);
+  await viewer.stage.waitFor();
+  await viewer.settled();
+  remote.state.isDown = true;
+  await viewer.button('20×').click();
+  await expect(page.getByRole('alert').first()).toContainText('the server answered 503');
+  remote.state.isDown = false;
+  await expect.poll(async () => changedShare(await viewer.pixels(), local)).toBe(0);
+  await page.close();
+  remote.close();
+  app.close();
+});
+
+base('Orthanc gives the pixels of the files that it holds, with no preflight', async ({ page }) => {
+  base.skip(!hasOrthanc, 'Orthanc and its DICOMweb plug-in are not installed.');
+  const app = await serve(join(ROOT, 'dist/app'), [], 0);
+  const orthanc = await startOrthanc(base.info().outputPath('orthanc'));
+  const viewer = new Viewer(page);
+  try {
+    await page.goto(app.url);
+    for (const name of [
+      'dicom-three-kinds-of-table',
+      'dicom-sparse-shuffled',
+      'concatenated-dicom',
+    ]) {
+      const files = readdirSync(join(FIXTURES, name)).map((file) => join(FIXTURES, name, file));
+      const pictures = [];
+      const address = await orthanc.store(files);
+      for (const open of [() => viewer.drop(...files), () => viewer.openUrl(address)]) {
+        await open();
+        await viewer.stage.waitFor();
+        await viewer.settled();
+        pictures.push(await viewer.pixels());
+        await viewer.button('Close the slide').click();
+      }
+      expect(changedShare(pictures[0], pictures[1]), name).toBe(0);
+    }
+    expect(new Set(orthanc.methods)).toEqual(new Set(['GET']));
+  } finally {
+    orthanc.close();
+    app.close();
+  }
+});

@@ -1,4 +1,4 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { resolution } from './phantom/draw';
 import { fixture } from './phantom/fixtures';
@@ -160,3 +160,19 @@ test('a full quota gets a warning and an offer to export', async ({ viewer, orig
   ]);
   expect(readFeatures(await download.path())).toHaveLength(9000);
 });
+
+for (const isKept of [true, false])
+  test(`a project file is offered only if the browser may clear the work (${isKept})`, async ({
+    viewer,
+  }) => {
+    await viewer.page.evaluate((answer) => {
+      navigator.storage.persist = async () => answer;
+    }, isKept);
+    await viewer.open(SLIDE);
+    await drawRectangle(viewer, 300);
+    await viewer.saved();
+    await expect(viewer.page.getByText('The browser may clear it.')).toHaveCount(isKept ? 0 : 1);
+    if (isKept) return;
+    const project = await viewer.save('Keep it as a project file', out('kept.coverslip'));
+    expect(readFileSync(project).includes('layer-1.geojson.gz')).toBe(true);
+  });

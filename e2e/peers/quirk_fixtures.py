@@ -28,7 +28,9 @@ def write_leaving_out(
     """`empty` holds the columns and rows of tiles of length zero."""
     padded = np.pad(pixels, ((0, 31), (0, 31), (0, 0)))
     tiles = (
-        b"" if (x // 32, y // 32) in empty else zlib.compress(padded[y : y + 32, x : x + 32].tobytes())
+        b""
+        if (x // 32, y // 32) in empty
+        else zlib.compress(padded[y : y + 32, x : x + 32].tobytes())
         for y in range(0, pixels.shape[0], 32)
         for x in range(0, pixels.shape[1], 32)
     )
@@ -95,7 +97,11 @@ def write_with_libvips(folder: Path) -> None:
 
 
 def write_units(folder: Path) -> None:
-    for name, unit, per_unit in (("micron", "micron", 2), ("escaped", "\\u00B5m", 2), ("nm", "nm", 0.002)):
+    for name, unit, per_unit in (
+        ("micron", "micron", 2),
+        ("escaped", "\\u00B5m", 2),
+        ("nm", "nm", 0.002),
+    ):
         tifffile.imwrite(
             folder / f"imagej-unit-{name}.tif",
             planes(1, "u1", 2)[0],
@@ -128,5 +134,12 @@ def write_omes(folder: Path) -> None:
 
 
 def write_quirks(folder: Path) -> None:
-    for write in (write_aperios, write_other_vendors, write_codecs, write_with_libvips, write_units, write_omes):
+    for write in (
+        write_aperios,
+        write_other_vendors,
+        write_codecs,
+        write_with_libvips,
+        write_units,
+        write_omes,
+    ):
         write(folder)

@@ -1,4 +1,4 @@
-"""Write what OpenSlide, tifffile, pydicom, pylibCZIrw, libvips, zarr and Pillow read from our slides.
+"""Write what OpenSlide, tifffile, pydicom and other libraries read from our slides.
 
 Each case has its levels, its pixel size, and stored values at some places of its first and last
 level.
@@ -15,11 +15,12 @@ import imagecodecs
 import numpy as np
 import openslide
 import pydicom
+import slideio
 import tifffile
 import zarr
 from PIL import Image
-from pylibCZIrw import czi
 from pydicom.encaps import generate_frames
+from pylibCZIrw import czi
 
 from fixture_pictures import Array
 from ndpi_fixtures import HOLE
@@ -132,6 +133,12 @@ def by_czi_library(path: Path, mpp: float, count: int = 1, **frame: int) -> Case
     return case_of([np.moveaxis(level, -1, 0) for level in levels], mpp, 0.5, **frame)
 
 
+def by_slideio(path: Path) -> Case:
+    scene = slideio.open_slide(str(path), "VSI").get_scene(0)
+    levels = [scene.read_block_from_level(level) for level in range(scene.num_zoom_levels)]
+    return case_of([np.moveaxis(level, -1, 0) for level in levels], 1e6 * scene.resolution[0], 1)
+
+
 def by_libvips(path: Path) -> Case:
     copy = Path(tempfile.mkdtemp()) / "copy.png"
     subprocess.run(["vips", "copy", path, copy], check=True)
@@ -144,7 +151,7 @@ def by_pages(path: Path, pages: list[int], mpp: float | None, **frame: int) -> C
 
 
 def judge_scanners(folder: Path) -> dict[str, Case]:
-    cases = {}
+    cases = {"olympus.vsi": by_slideio(folder / "olympus.vsi")}
     for pattern in ("*.mrxs", "ventana-*", "aperio-dropped-tile.svs"):
         for path in sorted(folder.glob(pattern)):
             cases[path.name] = by_openslide(path) | {"tolerance": 2}

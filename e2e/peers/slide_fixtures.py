@@ -13,13 +13,13 @@ import zarr
 from PIL import ImageCms
 
 from czi_fixtures import write_czis
-from mirax_fixtures import write_miraxes
-from quirk_fixtures import write_quirks
-from vsi_fixtures import write_vsi
-from ventana_fixtures import write_ventanas
 from dicom_fixtures import write_dicom
 from fixture_pictures import Array, jpeg, picture, planes
+from mirax_fixtures import write_miraxes
 from ndpi_fixtures import HOLE, write_ndpi
+from quirk_fixtures import write_quirks
+from ventana_fixtures import write_ventanas
+from vsi_fixtures import write_vsi
 
 
 def write_tiffs(folder: Path) -> None:

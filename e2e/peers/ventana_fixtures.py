@@ -57,7 +57,9 @@ def write_ventana(path: Path, is_stitched: bool) -> None:
     whole = Image.fromarray(photograph(scene) if is_stitched else scene)
     scan = '<Metadata><iScan Magnification="40" ScanRes="0.25"/></Metadata>'
     with tifffile.TiffWriter(path, bigtiff=True) as file:
-        file.write(picture(16, 24), description="Label Image", metadata=None, extratags=packet(scan))
+        file.write(
+            picture(16, 24), description="Label Image", metadata=None, extratags=packet(scan)
+        )
         for level in range(3):
             file.write(
                 np.asarray(whole.reduce(2**level)),

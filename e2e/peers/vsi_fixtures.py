@@ -39,11 +39,13 @@ def pack_branch(fields: list[Field]) -> bytes:
 
 def describe() -> bytes:
     boundary = Field(2053, struct.pack("<4i", 0, 0, WIDTH, HEIGHT), RECTANGLE)
-    frame = Field(2002, [Field(2018, [boundary], 1)], index=0)
+    has_own_file = Field(20005, struct.pack("<i", 1), INTEGER)
+    frame = Field(2002, [Field(2018, [boundary, has_own_file], 1)], index=0)
     stack = [
         Field(2030, "20x\0".encode("utf-16le"), TEXT),
         Field(2074, struct.pack("<i", 0), INTEGER),
         Field(2019, struct.pack("<2d", 0.345, 0.345), TWO_DOUBLES),
+        Field(2020, "10^-6m^1\0".encode("utf-16le"), TEXT),
         Field(120060, struct.pack("<d", 20), DOUBLE),
     ]
     return pack_branch([Field(2000, [Field(2001, [frame, Field(2005, stack, 1)], index=10001)])])
@@ -56,12 +58,16 @@ def pack_tiles() -> bytes:
         pixels = np.asarray(Image.fromarray(picture(HEIGHT, WIDTH)).reduce(2**level))
         padded = np.pad(pixels, ((0, TILE), (0, TILE), (0, 0)), mode="edge")
         for row, column in np.ndindex(*(-(-side // TILE) for side in pixels.shape[:2])):
-            stream = jpeg(padded[row * TILE :, column * TILE :][:TILE, :TILE])
+            stream = jpeg(padded[row * TILE :, column * TILE :][:TILE, :TILE], subsampling=0)
             place = (column, row, 0, level)
-            entries += struct.pack("<I4iQII", 4, *place, first_stream + len(streams), len(stream), 0)
+            entries += struct.pack(
+                "<I4iQII", 4, *place, first_stream + len(streams), len(stream), 0
+            )
             streams += stream
             count += 1
-    header = struct.pack("<4s3IQI4xQI", b"SIS", 64, 2, 4, 64, 228, first_stream + len(streams), count)
+    header = struct.pack(
+        "<4s3IQI4xQI", b"SIS", 64, 2, 4, 64, 228, first_stream + len(streams), count
+    )
     # Bytes, three samples, RGB, JPEG and its quality, the tile's size; and that it is a pyramid.
     layout = struct.pack("<4s9I108x2I", b"ETS", 0x30005, 2, 3, 4, 2, 70, TILE, TILE, 1, 0, 1)
     return header.ljust(64, b"\0") + layout.ljust(228, b"\0") + streams + entries

@@ -29,6 +29,12 @@ export class Viewer {
     await this.settled();
   }
 
+  async openUrl(address: string) {
+    await this.button('Open URL').click();
+    await this.page.getByRole('textbox', { name: 'Address' }).fill(address);
+    await this.button('Open').click();
+  }
+
   get stage() {
     return this.page.getByRole('main', { name: 'Slide' });
   }

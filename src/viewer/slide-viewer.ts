@@ -126,7 +126,7 @@ export class SlideViewer {
     const onRetry = (): void => {
       if (this.isDestroyed) return;
       const { world } = this.viewer;
-      world.getItemAt(world.getItemCount() - 1)?.redraw();
+      world.getItemAt(world.getItemCount() - 1)?.update(true);
       this.invalidate();
     };
     return new SlideTileSource(this.slide, { ...this.events, onRetry });

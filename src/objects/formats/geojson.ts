@@ -71,7 +71,8 @@ function findOrigin(item: unknown): Point | undefined {
   const { origin, slide } = item.coverslip;
   if (Array.isArray(origin) && origin.length === 2 && origin.every(Number.isFinite))
     return [origin[0], origin[1]];
-  return slide ? [0, 0] : undefined;
+  const isFromLink = Object.keys(item.coverslip).length === 0;
+  return slide || isFromLink ? [0, 0] : undefined;
 }
 
 export const geoJsonReader: OverlayReader = {

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import { encode as encodePng } from 'fast-png';
+import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { bytesOf } from '../../slide/http';
 import { areaOf, centroidOf } from '../geometry';
 import { objectsOf } from '../table';
-import { readOverlay } from './overlay-files';
+import { readOverlay, writeOverlay } from './overlay-files';
 
 const slide = {
+  name: 'ours.svs',
   width: 400,
   height: 200,
   mpp: 0.25,
@@ -28,6 +30,14 @@ const png = (value: (x: number, y: number) => number) =>
     channels: 1,
     data: new Uint8Array(800).map((_, at) => value(at % 40, Math.floor(at / 40))),
   });
+
+const feature = (properties: object, more = {}) => ({
+  type: 'Feature',
+  geometry: { type: 'Polygon', coordinates: [square(0, 4)] },
+  properties,
+  ...more,
+});
+const QUPATH_TABLE = 'Image\tClassification\tCentroid X µm\tCentroid Y µm\n';
 
 /** A file, and for each of its objects some of: class, colour, area, centre and what else it has. */
 const CASES: Record<string, [BlobPart, object[]]> = {
@@ -125,6 +135,78 @@ const CASES: Record<string, [BlobPart, object[]]> = {
       .join('\n')}`,
     [{ area: 9, texts: { name: 'r1' } }],
   ],
+  'dsa-as-geojson': [
+    JSON.stringify([
+      feature({ type: 'polyline', group: 'G', label: { value: 'One' }, lineColor: '#000900' }),
+      feature({ type: 'rectangle', label: { value: 'Two' } }),
+    ]),
+    [{ class: 'G', color: [0, 9, 0], texts: { name: 'One' } }, { class: 'Two' }],
+  ],
+  'qupath-root-object-and-tma-core': [
+    JSON.stringify([
+      feature({ objectType: 'root' }, { geometry: {} }),
+      feature({ objectType: 'tmaCore', name: 'A-1', isMissing: true }),
+    ]),
+    [{ type: 'tmaCore', texts: { name: 'A-1' }, extras: { other: { isMissing: true } } }],
+  ],
+  'qupath-classes-printed-by-python': [
+    JSON.stringify(
+      [
+        '{"name": "A", "color": [1, 2, 3]}',
+        `{'name': "B's", 'color': [np.int64(4), np.int64(5), np.int64(6)]}`,
+        '{not a class}',
+      ].map((classification) => feature({ classification })),
+    ),
+    [
+      { class: 'A', color: [1, 2, 3] },
+      { class: "B's", color: [4, 5, 6] },
+      { class: '{not a class}' },
+    ],
+  ],
+  'qupath-zipped': [
+    zipSync({ 'a.geojson': strToU8(JSON.stringify([feature({ classification: 'A' })])) }),
+    [{ class: 'A', area: 16 }],
+  ],
+  'qupath-table-of-a-project': [
+    `${QUPATH_TABLE}other.svs\tA\t1\t1\nours.svs\tB\t10\t5\nours.svs.bak\tC\t1\t1\n`,
+    [{ class: 'B', centre: [40, 20] }],
+  ],
+  'qupath-table-in-code-page-1252': [
+    Buffer.from(`${QUPATH_TABLE}ours.svs\tGröße\t10\t5\n`, 'latin1'),
+    [{ class: 'Größe', centre: [40, 20] }],
+  ],
+  'halo-object-data': [
+    [
+      'Object Id,XMin,XMax,YMin,YMax,DAPI Positive Classification,CD8 Positive Classification,Ki67 Positive Classification',
+      '0,10,14,20,25,1,1,1',
+      '1,30,34,20,25,1,0,0',
+    ].join('\n'),
+    [{ type: 'detection', class: 'CD8: Ki67', area: 20 }, { class: 'Negative' }],
+  ],
+  // The letters are what pycocotools packs the runs before them into.
+  'coco-polygon-box-and-runs': [
+    JSON.stringify({
+      images: [
+        { id: 1, file_name: 'ours.png', width: 200, height: 100 },
+        { id: 2, file_name: 'other.png', width: 200, height: 100 },
+      ],
+      categories: [{ id: 7, name: 'Gland' }],
+      annotations: [
+        { image_id: 1, category_id: 7, segmentation: [square(0, 4).flat()] },
+        { image_id: 2, category_id: 7, segmentation: [square(0, 4).flat()] },
+        { image_id: 1, bbox: [10, 10, 5, 2], score: 0.5 },
+        { image_id: 1, segmentation: { size: [100, 200], counts: [210, 4, 96, 2, 19_688] } },
+        { image_id: 1, segmentation: { size: [100, 200], counts: 'b64P3NXTc0' } },
+      ],
+    }),
+    [
+      { class: 'Gland', area: 64 },
+      { area: 40, measurements: { score: 0.5 } },
+      // Six pixels at twice the size, less the half pixel that an outline cuts off their corners.
+      { area: 22, centre: [5.65, 23.29] },
+      { area: 22, centre: [5.65, 23.29] },
+    ],
+  ],
   'png-mask-with-a-hole': [
     png((x, y) => (x < 10 && y < 10 && (x !== 4 || y !== 4) ? 1 : x >= 30 ? 2 : 0)),
     [
@@ -172,6 +254,37 @@ test('a cut or corrupted overlay is read, or fails with its name', async () => {
     }),
     { numRuns: 600 },
   );
+});
+
+test('a table of other slides is refused, and rows that are left out are counted', async () => {
+  const [table] = CASES['qupath-table-of-a-project'];
+  const read = (name: string) =>
+    readOverlay(new File([table], 'a.tsv'), { slide: { ...slide, name } });
+  expect((await read('ours.svs')).warnings).toEqual([expect.stringContaining('left out 2 rows')]);
+  await expect(read('third.svs')).rejects.toThrow(/^a\.tsv: .*none is third\.svs/);
+});
+
+test('no class that is written for QuPath has a blank part', async () => {
+  const features = ['A: ', ': B', 'A: B', ' : '].map((name) =>
+    feature({ classification: { name } }),
+  );
+  const { table } = await readOverlay(new File([JSON.stringify(features)], 'a.geojson'));
+  const written = JSON.parse(await (await writeOverlay(table, '.geojson', {})).text());
+  const names = written.features.map(
+    ({ properties: { classification } }) => classification.name ?? classification.names.join(': '),
+  );
+  expect(names).toEqual(['A', 'B', 'A: B', 'Unnamed']);
+});
+
+test('our own files keep their place on a slide whose bounds were not known then', async () => {
+  const bounded = { ...slide, bounds: { x: 100, y: 50, width: 9, height: 9 } };
+  const findLeft = async (coverslip?: object) => {
+    const text = JSON.stringify({ type: 'FeatureCollection', coverslip, features: [feature({})] });
+    const { table } = await readOverlay(new File([text], 'a.geojson'), { slide: bounded });
+    return centroidOf([...objectsOf(table)][0].geometry)[0] - 2;
+  };
+  const origins = [undefined, { slide: 'ours.svs' }, {}, { origin: [30, 0] }, { runs: [] }];
+  expect(await Promise.all(origins.map(findLeft))).toEqual([100, 0, 0, 30, 100]);
 });
 
 test('XML that defines entities is refused', async () => {

@@ -43,9 +43,16 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   const measurePixel = ({ view, pyramid }: (typeof images)[number]): number =>
     view.width / pyramid[0].width;
   const finest = Math.min(...images.map(measurePixel));
+  const showsScanCoarsely = (image: (typeof images)[number]): boolean =>
+    images.some(
+      (other) => measurePixel(image) > 2 * measurePixel(other) && encloses(image.view, other.view),
+    );
   // A Versa's macro covers only a part of the glass.
   const macros = images.filter(
-    (image) => encloses(image.view, glass) || measurePixel(image) > MACRO_FACTOR * finest,
+    (image) =>
+      encloses(image.view, glass) ||
+      showsScanCoarsely(image) ||
+      measurePixel(image) > MACRO_FACTOR * finest,
   );
   const mains = images.filter((image) => !macros.includes(image));
   const pictures = [

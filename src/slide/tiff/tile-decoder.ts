@@ -58,7 +58,9 @@ export const isColour = ({ tags }: Directory): boolean =>
 
 /** It stores Y, Cb and Cr and calls them RGB. The others who use its number name themselves. */
 export const isLibvipsJpeg2000 = ({ tags, description }: Directory): boolean =>
-  tags.getValue('Compression') === LIBVIPS_JPEG_2000 && !tags.hasTag(SOFTWARE) && !description.includes('Bio-Formats');
+  tags.getValue('Compression') === LIBVIPS_JPEG_2000 &&
+  !tags.hasTag(SOFTWARE) &&
+  !description.includes('Bio-Formats');
 
 /** Throws at once for what cannot be decoded, so that the user hears of it when the file opens. */
 function compressionOf({ tags }: Directory): number {

@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<image xmlns="http://www.vips.ecs.soton.ac.uk//dzsave" date="2026-12-24T06:09:42.074287Z" version="8.14.1">
+<image xmlns="http://www.vips.ecs.soton.ac.uk//dzsave" date="2026-12-24T10:09:48.891234Z" version="8.14.1">
   <properties>
     <property>
       <name>width</name>
