@@ -32,6 +32,7 @@ import { tissueShare } from '../../src/tissue/tissue-mask';
 import { remoteNetworks } from '../../src/workers/remote-networks';
 import { finishJob, runJob } from '../../src/workers/run-job';
 import { inWorker } from '../../src/workers/tasks';
+import { teachCells, teachTissue, timeClick } from './lab-lessons';
 
 const file = () => document.querySelector('input').files[0];
 
@@ -43,11 +44,19 @@ async function findModel(name: string) {
   return bundled(name) ?? (await makePublishedModel(await readPublished(name, files))).model;
 }
 
-function prepare(model, slide, { scope = null, isFast = undefined } = {}) {
-  const settings = { ...DEFAULT_SETTINGS, isFast };
+function prepare(model, slide, { scope = null, ...changed } = {}) {
+  const settings = { ...DEFAULT_SETTINGS, ...changed };
   const plan = makePlan({ card: model.card, subject: { slide }, mpp: slide.mpp, settings, scope });
   return prepareJob(plan, { input: file(), model, library: BUNDLED_MODELS });
 }
+
+async function analysePicture(name: string, mpp: number) {
+  const slide = { ...(await openSlide(file())), mpp };
+  const request = prepare(bundled(name), slide, { mask: 'none' });
+  return finishJob({ ...request, wantsBag: name !== 'nuclei' });
+}
+
+const labelFile = () => document.querySelector('input').files[1];
 
 async function seconds(work: () => unknown) {
   const start = performance.now();
@@ -90,6 +99,10 @@ async function trained(samples, epochs: number, onEpoch = () => {}) {
 }
 
 const lab = {
+  teachCells: async (mpp) => teachCells(await analysePicture('nuclei', mpp), labelFile()),
+  teachTissue: async (mpp) => teachTissue(await analysePicture('tissue-map', mpp), labelFile()),
+  timeClick: async ([mpp, count]) => timeClick(await analysePicture('nuclei', mpp), count),
+
   async epoch() {
     const ends = [];
     await trained(await bags(), 4, () => ends.push(performance.now() / 1000));

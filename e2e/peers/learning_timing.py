@@ -1,4 +1,4 @@
-"""Time torchmil's training, shap or umap-learn for the benchmarks: `TASK FOLDER`. Prints JSON."""
+"""Run torchmil, shap, umap-learn or a forest for the benchmarks: `TASK FOLDER`. Prints JSON."""
 
 import json
 import sys
@@ -8,6 +8,11 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import Tensor, nn
+
+SHAPE_AND_STAIN = [
+    *("area", "perimeter", "major_axis", "minor_axis", "eccentricity", "solidity", "circularity"),
+    *("haematoxylin", "eosin", "texture_deviation", "texture_contrast"),
+]
 
 
 def epoch(folder: Path) -> dict[str, float]:
@@ -61,9 +66,30 @@ def embed(folder: Path) -> dict[str, float]:
     return {"seconds": seconds, "trust": trusts[0], "ourTrust": trusts[1]}
 
 
+def lessons(folder: Path) -> dict[str, float]:
+    """Balanced accuracy on the cells that were not clicked. The forest sees shape and stain."""
+    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.metrics import recall_score
+
+    scores: dict[str, list[float]] = {"taught": [], "bundled": [], "forest": []}
+    for field in json.loads((folder / "lessons.json").read_text()):
+        cells = field["cells"]
+        truth = np.array([cell["truth"] for cell in cells])
+        rows = np.array([[cell["measurements"][key] for key in SHAPE_AND_STAIN] for cell in cells])
+        for draw in field["draws"]:
+            clicked = draw["clicked"]
+            forest = RandomForestClassifier(random_state=0).fit(rows[clicked], truth[clicked])
+            answers = {
+                "taught": draw["taught"],
+                "bundled": [cell["bundled"] for cell in cells],
+                "forest": forest.predict(rows),
+            }
+            for name, given in answers.items():
+                rest = np.delete(truth, clicked), np.delete(given, clicked)
+                scores[name].append(recall_score(*rest, labels=np.unique(truth), average="macro"))
+    return {name: float(np.mean(values)) for name, values in scores.items()}
+
+
 if __name__ == "__main__":
-    print(
-        json.dumps(
-            {"epoch": epoch, "explain": explain, "embed": embed}[sys.argv[1]](Path(sys.argv[2]))
-        )
-    )
+    tasks = {"epoch": epoch, "explain": explain, "embed": embed, "lessons": lessons}
+    print(json.dumps(tasks[sys.argv[1]](Path(sys.argv[2]))))
