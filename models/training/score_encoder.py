@@ -41,8 +41,9 @@ def encode(name: str, patches: list[Array]) -> Array:
 
 def count_colours(patches: list[Array]) -> Array:
     """6 × 6 × 6 colours, about as many numbers as an encoder gives."""
+    small = [cv2.resize(each, (128, 128), interpolation=cv2.INTER_AREA) for each in patches]
     counts = [
-        cv2.calcHist([each], [0, 1, 2], None, [6] * 3, [0, 256] * 3).ravel() for each in patches
+        cv2.calcHist([each], [0, 1, 2], None, [6] * 3, [0, 256] * 3).ravel() for each in small
     ]
     return np.sqrt(np.array(counts))
 

@@ -10,7 +10,7 @@ import { planHere, prepareHere } from '../runs/actions';
 import { getMpp, getSettings, useSession } from '../session/store';
 
 /** The bundled network that times this computer, and its work on a mm² of tissue. */
-const YARDSTICK = { name: 'tumour', gigaMacsPerMm2: 14.9 };
+const YARDSTICK = { name: 'tumour', gigaMacsPerMm2: 14.6 };
 const yardstick = BUNDLED_MODELS.find(({ card }) => card.name === YARDSTICK.name) as Model;
 
 const measureGigaMacsPerSecond = once(async (): Promise<number> => {
