@@ -40,6 +40,20 @@ function tissueThreshold(counts: number[]): number {
 /** Fat and lung are thin pink walls around nothing: too pale pixel by pixel, but not on average. */
 const LACE = { radiusUm: 240, mostPx: 10, leastPink: 0.8, mostPink: 12 };
 
+/** Flare beside a section and a tint of the glass are faintly pink too, but they are smooth. */
+const ROUGHNESS = { radiusPx: 2, least: 0.6 };
+const MOST_PINK_OF_FLARE = 4;
+
+function findRough(overview: Raster): Mask {
+  const green = planeOf(overview, (_, value) => value);
+  const around = boxMean(green, 1).values;
+  const steps = green.values.map((value, at) => Math.abs(value - around[at]));
+  const { values } = boxMean({ ...green, values: steps }, ROUGHNESS.radiusPx);
+  const isNearStep = maskWhere(overview, (at) => values[at] > ROUGHNESS.least);
+  // Otherwise the edge of a section would make a rim of glass rough.
+  return erode(isNearStep, ROUGHNESS.radiusPx + 1);
+}
+
 function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean, ink: Mask): Mask {
   const pink = planeOf(overview, (red, green, blue) =>
     Math.min((red + blue) / 2 - green, 2 * (red - green)),
@@ -54,9 +68,14 @@ function laceOf(overview: Raster, mpp: number, isGlass: (at: number) => boolean,
     excess[at] = ink.values[at] ? 0 : Math.min(excess[at] - ofGlass, LACE.mostPink);
   const radius = Math.min(Math.ceil(LACE.radiusUm / mpp), LACE.mostPx);
   const { values } = boxMean({ ...pink, values: excess }, radius);
-  return erode(
+  const isPink = erode(
     maskWhere(pink, (at) => values[at] > LACE.leastPink),
     radius,
+  ).values;
+  const isRough = findRough(overview).values;
+  return maskWhere(
+    pink,
+    (at) => isPink[at] === 1 && (isRough[at] === 1 || excess[at] > MOST_PINK_OF_FLARE),
   );
 }
 

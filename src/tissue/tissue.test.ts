@@ -49,6 +49,14 @@ test('pale tissue beside strong stain is tissue, with or without glass', () => {
   expect(share(maskOfOverview(createRaster(30, 30, GLASS), 1))).toBe(0);
 });
 
+test('thin pink walls are tissue, and a smooth flare as pink is not', () => {
+  const overview = createRaster(400, 100, [240, 240, 240]);
+  paste(overview, createRaster(60, 100, [240, 238, 240]), 0, 0);
+  for (let x = 340; x < 400; x += 4) paste(overview, createRaster(1, 100, [238, 230, 238]), x, 0);
+  const { values } = maskOfOverview(overview, 16);
+  expect([20, 200, 382].map((x) => values[50 * 400 + x])).toEqual([0, 0, 1]);
+});
+
 test('any mask gives valid polygons', async () => {
   await fc.assert(
     fc.asyncProperty(fc.uint8Array({ minLength: 100, maxLength: 100, max: 1 }), async (values) => {

@@ -26,7 +26,7 @@ const makeRun = (givesVerdict: boolean, findings: object) => ({
 test.each([
   [{ regionCount: 2 }, 'suspicious regions found', '2 regions to review'],
   [{ regionCount: 2, damaged: [{}] }, 'suspicious regions found', '2 regions to review'],
-  [{ regionCount: 0 }, 'none found', 'No region stands out'],
+  [{ regionCount: 0 }, 'none found', 'No region is outlined'],
   [{ regionCount: 0, damaged: [{}] }, 'cannot tell', 'Cannot tell'],
   [{ regionCount: 2, novelty: 1.1 }, 'cannot tell', 'Cannot tell'],
   [{ regionCount: 0, mpp: 4 }, 'cannot tell', 'Cannot tell'],

@@ -45,7 +45,7 @@ export function writeHeadline(run: Run, shownCount = run.regionCount): string | 
   const verdict = findVerdict(run);
   if (verdict) return HEADLINES[verdict];
   if (shownCount === undefined) return undefined;
-  return shownCount > 0 ? `${counted(shownCount, 'region')} to review` : 'No region stands out';
+  return shownCount > 0 ? `${counted(shownCount, 'region')} to review` : 'No region is outlined';
 }
 
 export const DOUBTS: Record<Doubt, string> = {

@@ -4,6 +4,7 @@ import { largestGap, openInNode, referenceWeights } from '../../../e2e/support/o
 import { latticeEdges } from '../../graphs/lattice';
 import { readStateDict } from '../../nn/checkpoints/state-dict';
 import { gradientsOf } from '../../nn/graph/gradients';
+import { Graph } from '../../nn/graph/graph';
 import { Runner } from '../../nn/graph/runner';
 import { Weights } from '../../nn/graph/weights';
 import { stackRows } from '../../nn/network';

@@ -99,8 +99,10 @@ async function readPositions(
   const size = POSITION_BYTES * columns * Math.floor(down / divisions);
   const plain = index.findRecord('VIMSLIDE_POSITION_BUFFER');
   const packed = index.findRecord('StitchingIntensityLayer');
-  const bytes = plain ? await read(plain) : packed && (await inflate(await read(packed), size));
-  if (!bytes) return undefined;
+  const stored = plain ?? packed;
+  if (!stored) return undefined;
+  const stream = await read(stored);
+  const bytes = plain ? stream : await inflate(stream, size).catch(() => new Uint8Array());
   if (bytes.length < size) throw new RangeError('too few positions');
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   return (column, row) => {
