@@ -103,35 +103,49 @@ test('breast-cells: the mean probability of the right diagnosis', async ({ batch
   expectAtLeast(mean(rights), 0.95);
 });
 
-for (const [model, floor] of [['encoder', 0.75]] as const)
-  test(`${model}: the AUROC of patches, by the mean features of other fields`, async ({
-    batch,
-  }) => {
-    const fields = listBreastFields(2);
-    await batch.call('useBundledModel', [], model);
-    const strip = await writeStrip(
-      fields.map(({ path }) => path),
-      768,
-    );
-    await run(batch, strip, { mpp: 0.5 }, '.npy');
-    const rows = rowsOf(readNpy(readFileSync(out('out.npy'))));
-    const { features } = await run(batch, strip, { mpp: 0.5 });
-    const scaler = scalerOf(rows);
-    const patches = rows.map((row, at) => ({
-      row: standardise(row, scaler),
-      field: fields[Math.floor(centreOf(features[at])[0] / 768)],
+test('tumour: the AUROC of patches, on breast fields that it never saw', async ({ batch }) => {
+  const fields = listBreastFields(2);
+  await batch.call('useBundledModel', [], 'tumour');
+  const strip = await writeStrip(
+    fields.map(({ path }) => path),
+    768,
+  );
+  const { features } = await run(batch, strip, { mpp: 0.5 });
+  const scored = features
+    .filter(({ properties }) => properties.objectType === 'tile')
+    .map((tile) => ({
+      score: tile.properties.measurements.probability,
+      isPositive: fields[Math.floor(centreOf(tile)[0] / 768)].isPositive,
     }));
-    const scored = [...group(patches, ({ field }) => field)].flatMap(([field, own]) => {
-      const others = patches.filter((patch) => patch.field !== field);
-      const findCentre = (isPositive: boolean) =>
-        scalerOf(others.filter((at) => at.field.isPositive === isPositive).map(({ row }) => row))
-          .mean;
-      const benign = findCentre(false);
-      const direction = findCentre(true).map((value, at) => value - benign[at]);
-      return own.map(({ row }) => ({ score: dot(row, direction), isPositive: field.isPositive }));
-    });
-    expectAtLeast(aurocOf(rocOf(scored)), floor);
+  expectAtLeast(aurocOf(rocOf(scored)), 0.99);
+});
+
+test('encoder: the AUROC of patches, by the mean features of other fields', async ({ batch }) => {
+  const fields = listBreastFields(2);
+  await batch.call('useBundledModel', [], 'encoder');
+  const strip = await writeStrip(
+    fields.map(({ path }) => path),
+    768,
+  );
+  await run(batch, strip, { mpp: 0.5 }, '.npy');
+  const rows = rowsOf(readNpy(readFileSync(out('out.npy'))));
+  const { features } = await run(batch, strip, { mpp: 0.5 });
+  const scaler = scalerOf(rows);
+  const patches = rows.map((row, at) => ({
+    row: standardise(row, scaler),
+    field: fields[Math.floor(centreOf(features[at])[0] / 768)],
+  }));
+  const scored = [...group(patches, ({ field }) => field)].flatMap(([field, own]) => {
+    const others = patches.filter((patch) => patch.field !== field);
+    const findCentre = (isPositive: boolean) =>
+      scalerOf(others.filter((at) => at.field.isPositive === isPositive).map(({ row }) => row))
+        .mean;
+    const benign = findCentre(false);
+    const direction = findCentre(true).map((value, at) => value - benign[at]);
+    return own.map(({ row }) => ({ score: dot(row, direction), isPositive: field.isPositive }));
   });
+  expectAtLeast(aurocOf(rocOf(scored)), 0.75);
+});
 
 test('quality: the Dice of real green ink', async ({ batch }) => {
   const picture = realData('quality/pen-masks/pen_green.png');

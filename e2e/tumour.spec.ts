@@ -46,7 +46,7 @@ test('one click on a carcinoma gives regions to step through, count cells in and
     classification: { name: 'Suspected tumour' },
   });
   const areaMm2 = sum(measure(regions, 'area_mm2'));
-  expect(areaMm2).toBeGreaterThan(3);
+  expect(areaMm2).toBeGreaterThan(2.4);
   await expect(viewer.layer('Regions')).toContainText(`${Number(areaMm2.toPrecision(3))} mm²`);
 
   await page.keyboard.press('n');

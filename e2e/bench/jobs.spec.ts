@@ -25,6 +25,14 @@ for (const [name, sideUm] of Object.entries({
   });
 }
 
+test('tumour beside nuclei, by area', async ({ page }) => {
+  const timeMm2 = async (name: string, sideUm: number) =>
+    (await inLab(page, 'job', SLIDE, [name, sideUm])).seconds / (sideUm / 1000) ** 2;
+  const tumour = await timeMm2('tumour', 5000);
+  const nuclei = await timeMm2('nuclei', 1600);
+  report('Seconds a mm²', { tumour, nuclei, ratio: tumour / nuclei });
+});
+
 /** The side of a usual area. */
 const USUAL_UM = { 'breast-idc': 4000, nuclei: 600, quality: 8000 };
 
