@@ -65,6 +65,7 @@ test('clicks teach the classes of cells, which outlast a reload and run from the
   await expect(page.getByRole('list', { name: 'Least sure' }).getByRole('listitem')).toHaveCount(4);
   await viewer.button('Keep as a model').click();
   await viewer.button('Done').click();
+  await expect(viewer.layer('Taught cells')).toContainText('Right on');
   const taught = await viewer.export(out('taught.geojson'), { layer: 'Taught cells' });
   expectQuPathToAccept(taught);
   coverslip('run', await saveModel(viewer, 'Small, <b>Large'), slide, '--out', out('run.geojson'));

@@ -32,6 +32,8 @@ export interface Mark {
 export interface Lesson {
   classes: ObjectClass[];
   marks: Mark[];
+  /** As last measured, to be shown beside the result. */
+  heldOutAccuracy?: number;
 }
 
 /** Objects with a row of features each, and how to bring those to a variance of about one. */

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { Doubt } from '../../analyses/heatmap/verdict';
 import { DOUBTS, findDoubt, writeHeadline } from '../../analyses/heatmap/verdict';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import { isBundledName } from '../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../nn/model';
 import type { Finding } from '../../nn/model-card';
 import { NOT_STATED } from '../../nn/model-card';
@@ -111,6 +112,11 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: Run }): Re
             <span>{formatPercent(probability)}</span>
           </div>
           <progress value={probability} aria-label={`Probability of ${name}`} />
+          {isBundledName(card.name) && name === Object.keys(prediction)[0] && (
+            <p className="caution">
+              That does not rule out a cancer: this model was never tested on whole slides.
+            </p>
+          )}
         </>
       )}
       {others.length > 1 && (

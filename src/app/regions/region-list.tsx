@@ -2,6 +2,7 @@ import { sum } from 'd3-array';
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
 import { PEAK } from '../../analyses/regions/outline';
 import { PROBABILITY } from '../../mil/attention';
+import { findingOfCard } from '../../nn/model';
 import { geometryAt, valueAt } from '../../objects/chunk';
 import { areaOf } from '../../objects/geometry';
 import { measureDiameter } from '../../objects/hull';
@@ -35,7 +36,14 @@ export function RegionTotals({ heatmap, regions }: { heatmap: Layer; regions: La
     [ground, scope],
   );
   const areas = useMemo(() => listRegions(regions.table).map(measureArea), [regions.table]);
-  if (areas.length === 0) return <p className="muted">No region reaches this threshold.</p>;
+  const leastMm2 = heatmap.run && findingOfCard(heatmap.run.card)?.minAreaMm2;
+  if (areas.length === 0)
+    return (
+      <p className="muted">
+        No area {leastMm2 ? `of ${leastMm2} mm² or more ` : ''}is above the threshold. Lower it to
+        outline smaller and fainter spots.
+      </p>
+    );
   const parts = [
     counted(areas.length, 'region'),
     mpp && `${formatNumber((sum(areas) * mpp ** 2) / 1e6)} mm²`,
@@ -84,7 +92,7 @@ export function RegionList({
           <tr>
             <th>Seen</th>
             <th>{mpp ? 'mm²' : 'px²'}</th>
-            <th title="The longest diameter">Across, {mpp ? 'mm' : 'px'}</th>
+            <th title="The longest diameter">Length, {mpp ? 'mm' : 'px'}</th>
             <th>Peak</th>
           </tr>
         </thead>

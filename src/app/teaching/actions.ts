@@ -92,21 +92,27 @@ export async function teachLayer(layer: Layer | undefined): Promise<void> {
 
 const hasRegion = (): boolean => useSelection.getState().region !== null;
 
+/** They would cover what is to be marked. */
+function hideMaps(): void {
+  for (const layer of getLayers())
+    if (holdsOnly(layer.table, 'tile') && layer.style.visible) showLayer(layer, false);
+}
+
 /** With no nuclei at hand, those of the selection or the view are found first: a whole slide's take long. */
 export async function teachCells(): Promise<void> {
   const found = getLayers().findLast((layer) => holdsNuclei(layer) && layer.style.visible);
   const model = selectModel(useModels.getState(), 'Nuclei');
+  hideMaps();
   await teachLayer(found ?? (await startAnalysis(model, hasRegion() ? 'selection' : 'view')));
 }
 
-/** With the chosen heatmap model if that is an encoder, and else the bundled map. Other heatmaps step aside. */
+/** With the chosen heatmap model if that is an encoder, and else the bundled map. */
 export async function teachTissue(): Promise<void> {
   const chosen = selectModel(useModels.getState(), 'Heatmap');
   const bundled = getModels().find(({ card }) => card.name === TISSUE_MAP) as Model;
   const model = isEncoderCard(chosen.card) && !isTaught(chosen.card) ? chosen : bundled;
   endTeaching();
-  for (const layer of getLayers())
-    if (holdsOnly(layer.table, 'tile') && layer.style.visible) showLayer(layer, false);
+  hideMaps();
   const name = nameNewLayer(TAUGHT_TISSUE);
   await teachLayer(await startAnalysis(model, hasRegion() ? 'selection' : 'slide', { name }));
 }

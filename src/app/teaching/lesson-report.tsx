@@ -59,9 +59,13 @@ function ClassList({ lesson, classIndex }: Teaching): ReactNode {
   );
 }
 
+const describeAccuracy = (share: number): string =>
+  `Right on ${formatPercent(share)} of your marks when they were hidden from it. Elsewhere it may do worse.`;
+
 function describeNextStep(teaching: Teaching): string {
   const { classifier, query } = teaching.pupil;
-  if (query) return 'This is all that looks alike. Paint another class to tell the two apart.';
+  if (query)
+    return 'The brighter, the more like your strokes. Paint another class to tell the two apart.';
   if (!classifier)
     return isOfTissue(teaching)
       ? 'Choose a class, and paint a few short strokes of it.'
@@ -69,7 +73,7 @@ function describeNextStep(teaching: Teaching): string {
   const { heldOutAccuracy } = classifier;
   return heldOutAccuracy === undefined
     ? 'Mark each class in a second place, and it can be tested.'
-    : `Right on ${formatPercent(heldOutAccuracy)} of your marks when they were hidden from it. Elsewhere it may do worse.`;
+    : describeAccuracy(heldOutAccuracy);
 }
 
 function PlacesToCheck({ material: { table }, lesson, pupil, classIndex }: Teaching): ReactNode {
@@ -168,6 +172,7 @@ export function LessonReport({ layer, run }: { layer: Layer; run: Run }): ReactN
     run.lesson && (
       <p className="small">
         Taught by your marks ({formatCount(run.lesson.marks.length)}).{' '}
+        {run.lesson.heldOutAccuracy !== undefined && describeAccuracy(run.lesson.heldOutAccuracy)}{' '}
         <button type="button" className="link" onClick={() => teachLayer(layer)}>
           Go on teaching
         </button>

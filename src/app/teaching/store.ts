@@ -54,7 +54,10 @@ function relearn(teaching: Omit<Teaching, 'pupil'>, before?: Pupil): void {
   store.setState({ teaching: { ...teaching, pupil } });
   updateLayer(layerId, {
     table: pupil.table,
-    run: { ...layer.run, lesson },
+    run: {
+      ...layer.run,
+      lesson: { ...lesson, heldOutAccuracy: pupil.classifier?.heldOutAccuracy },
+    },
     style: { ...layer.style, ...(!isAlike && chooseStyle(pupil)), visible: true },
   });
 }

@@ -80,7 +80,7 @@ export const TOOLS = {
   ...ANNOTATION_TOOLS,
   stroke: {
     gesture: 'trace',
-    hint: 'Drag to paint or circle. Esc gives back panning.',
+    hint: 'Drag to paint or circle. Press Esc to pan.',
     shape: shapeStroke,
   },
 } satisfies Record<string, Omit<Tool, 'label' | 'key'>>;
