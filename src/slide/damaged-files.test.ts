@@ -12,7 +12,7 @@ const FOLDER = 'e2e/reference/slides';
 /** For a longer search: `FUZZ_RUNS=5000 npx vitest run damaged-files`. */
 const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
 const MOST_MS_A_CASE = 10_000;
-const MOST_BYTES_HELD = 2 ** 30;
+const MOST_BYTES_A_CASE = 2 ** 30;
 
 const FILES = [
   'ome-big-endian-predictor.ome.tif',
@@ -55,6 +55,7 @@ function spoil(path: string, [changes, length], name = 'odd') {
 
 async function expectResultOrNamedError(file: FileRef) {
   const names = [file, ...('members' in file ? file.members.values() : [])].map(({ name }) => name);
+  const before = process.memoryUsage().arrayBuffers;
   const slide = await openSlide(file).catch((error) => {
     expect(error.message).toMatch(/^[^\n]+\.$/);
     expect(names).toContain(error.message.split(': ')[0]);
@@ -64,7 +65,7 @@ async function expectResultOrNamedError(file: FileRef) {
       ({ width, height, data }) => expect(data.length).toBe(4 * width * height),
       (error) => expect(names).toContain(error.message.split(': ')[0]),
     );
-  expect(process.memoryUsage().arrayBuffers).toBeLessThan(MOST_BYTES_HELD);
+  expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(MOST_BYTES_A_CASE);
 }
 
 const SEARCH = { numRuns: RUNS, timeout: MOST_MS_A_CASE };
@@ -94,6 +95,14 @@ test.each(WITH_FOLDERS)(
     );
   },
 );
+
+test.each([
+  ['philips-padded-and-sparse.tiff', [[[70, 0]], null]],
+  ['ventana-overlapping.bif', [[], 377]],
+  ['ome-big-endian-predictor.ome.tif', [[[14, 255]], null]],
+])('%s is refused in words, for a harm that a longer search has found', async (path, harm) => {
+  await expect(openSlide(spoil(path, harm))).rejects.toThrow(/^odd: [^\n]+\.$/);
+});
 
 test('a compression bomb stops at the size of its tile', async () => {
   const bombs = { 8: deflateSync(Buffer.alloc(2 ** 26)), 32773: Buffer.alloc(2 ** 20, 129) };

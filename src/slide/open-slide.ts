@@ -154,18 +154,20 @@ export async function detectSlideFormat(source: ByteSource): Promise<SlideFormat
 const MAX_SIDE_PX = 2 ** 24;
 const MAX_CHANNELS = 1024;
 
+/** For a parser that reads past the end of its data, or meets a value that is not there. */
+function rethrowAsDamage(error: unknown): never {
+  if (error instanceof RangeError || error instanceof TypeError)
+    throw new Error('the file is cut off or damaged. Copy it again.');
+  throw error;
+}
+
 /** Opens a slide with the levels that its file stores; `completePyramid` adds the rest. */
 export function openSlide(file: FileRef): Promise<Slide> {
   return blaming(file.name, async () => {
     const source = inBlocks(await openSource(file));
-    const found = await detectSlideFormat(source);
+    const found = await detectSlideFormat(source).catch(rethrowAsDamage);
     if (!found) throw new FileError(file.name, 'its content is not a slide that Coverslip reads.');
-    const stored = await found.open(source).catch((error) => {
-      // A parser that reads past the end of its data, or meets a value that is not there.
-      if (error instanceof RangeError || error instanceof TypeError)
-        throw new Error('the file is cut off or damaged. Copy it again.');
-      throw error;
-    });
+    const stored = await found.open(source).catch(rethrowAsDamage);
     const sizes = stored.levels.flatMap(({ width, height, tileWidth, tileHeight, scaleX }) => [
       width,
       height,

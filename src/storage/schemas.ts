@@ -62,5 +62,6 @@ export const lessonSchema = z
   .object({
     classes: z.array(z.object({ name: z.string().min(1), color: rgb })).min(1),
     marks: z.array(z.object({ shape: z.array(path).min(1), classIndex: z.int().min(0) })),
+    heldOutAccuracy: z.number().optional(),
   })
   .refine(({ classes, marks }) => marks.every(({ classIndex }) => classIndex < classes.length));

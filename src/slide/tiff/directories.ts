@@ -1,10 +1,13 @@
-import { range } from 'd3-array';
+import { max, range } from 'd3-array';
 import { GeoTIFF, type ImageFileDirectory } from 'geotiff';
 import { FileError } from '../file-error';
 import type { ByteSource } from '../file-ref';
 
 const MAX_DIRECTORIES = 50_000;
 const MAX_TAG_BYTES = 64 * 2 ** 20;
+const MAX_TAGS = 2 ** 16;
+const CLASSIC_LAYOUT = { headBytes: 2, entryBytes: 12 };
+const BIG_LAYOUT = { headBytes: 8, entryBytes: 20 };
 
 export interface Directory {
   /** The file that it lies in. */
@@ -51,6 +54,25 @@ export async function readNumbers(
   });
 }
 
+/** The most values that a tag of this directory claims. geotiff sets memory aside for them unchecked. */
+async function findLongestTag(
+  source: ByteSource,
+  { bigTiff, littleEndian }: GeoTIFF,
+  offset: number,
+): Promise<number> {
+  const { headBytes, entryBytes } = bigTiff ? BIG_LAYOUT : CLASSIC_LAYOUT;
+  const head = new DataView((await source.read(offset, headBytes)).buffer);
+  const entries = bigTiff
+    ? Number(head.getBigUint64(0, littleEndian))
+    : head.getUint16(0, littleEndian);
+  if (entries > MAX_TAGS) return Number.POSITIVE_INFINITY;
+  const view = new DataView((await source.read(offset + headBytes, entries * entryBytes)).buffer);
+  const counts = range(4, entries * entryBytes, entryBytes).map((at) =>
+    bigTiff ? Number(view.getBigUint64(at, littleEndian)) : view.getUint32(at, littleEndian),
+  );
+  return max(counts) ?? 0;
+}
+
 /** The file's images in order. geotiff parses them; it reads nothing but their tags. */
 export async function* readDirectories(source: ByteSource): AsyncGenerator<Directory> {
   const damaged = (cause: string): FileError =>
@@ -68,6 +90,8 @@ export async function* readDirectories(source: ByteSource): AsyncGenerator<Direc
       close: async () => {},
     });
     async function directoryAt(offset: number): Promise<Directory> {
+      if ((await findLongestTag(source, tiff, offset)) > MAX_TAG_BYTES)
+        throw damaged('a tag is absurdly large');
       const tags = await tiff.parser.parseFileDirectoryAt(offset);
       const [width = 0, height = 0] = [tags.getValue('ImageWidth'), tags.getValue('ImageLength')];
       if (!width || !height) throw damaged('an image has no size');

@@ -102,8 +102,10 @@ export async function openTiffLayout(
   };
 }
 
-/** For a slide whose levels are these images, the largest first. */
-export function openTiffLevels(source: ByteSource, images: Directory[]): Promise<Pixels> {
+/** For a brightfield slide whose levels are these images, the largest first. */
+export async function openTiffLevels(source: ByteSource, images: Directory[]): Promise<Pixels> {
+  if (!(await isPlainPicture(images[0])))
+    throw new Error('its scan is not in 8-bit colour. Convert it to OME-TIFF with QuPath.');
   return openTiffLayout(source, { imagesPerFrame: 1, levelsOf: async () => images });
 }
 
