@@ -88,12 +88,15 @@ def write_codecs(folder: Path) -> None:
 def write_with_libvips(folder: Path) -> None:
     source = Path(tempfile.mkdtemp()) / "source.tif"
     tifffile.imwrite(source, picture(128, 160), resolution=(2e4, 2e4), resolutionunit=3)
-    tiles = "--tile --tile-width 64 --tile-height 64 --compression jp2k --Q 60".split()
-    for command in (
-        ["tiffsave", folder / "libvips-jpeg2000.tif", *tiles],
-        ["dzsave", folder / "libvips", "--depth", "onetile", "--tile-size", "126"],
+    for saver, name, options in (
+        (
+            "tiffsave",
+            "libvips-jpeg2000.tif",
+            "--tile --tile-width 64 --tile-height 64 --compression jp2k --Q 60",
+        ),
+        ("dzsave", "libvips", "--depth onetile --tile-size 126"),
     ):
-        subprocess.run(["vips", command[0], source, *command[1:]], check=True)
+        subprocess.run(["vips", saver, source, folder / name, *options.split()], check=True)
 
 
 def write_units(folder: Path) -> None:
