@@ -52,6 +52,17 @@ function listBreastFields(step: number) {
     }));
 }
 
+/** Every second field, and which of them a patch lies in. */
+async function writeBreastStrip() {
+  const side = 768;
+  const fields = listBreastFields(2);
+  const strip = await writeStrip(
+    fields.map(({ path }) => path),
+    side,
+  );
+  return { strip, findField: (patch) => fields[Math.floor(centreOf(patch)[0] / side)] };
+}
+
 function expectAtLeast(score: number, floor: number) {
   test.info().annotations.push({ type: 'score', description: score.toFixed(4) });
   expect(score).toBeGreaterThanOrEqual(floor);
@@ -104,36 +115,28 @@ test('breast-cells: the mean probability of the right diagnosis', async ({ batch
 });
 
 test('tumour: the AUROC of patches, on breast fields that it never saw', async ({ batch }) => {
-  const fields = listBreastFields(2);
+  const { strip, findField } = await writeBreastStrip();
   await batch.call('useBundledModel', [], 'tumour');
-  const strip = await writeStrip(
-    fields.map(({ path }) => path),
-    768,
-  );
   const { features } = await run(batch, strip, { mpp: 0.5 });
   const scored = features
     .filter(({ properties }) => properties.objectType === 'tile')
     .map((tile) => ({
       score: tile.properties.measurements.probability,
-      isPositive: fields[Math.floor(centreOf(tile)[0] / 768)].isPositive,
+      isPositive: findField(tile).isPositive,
     }));
   expectAtLeast(aurocOf(rocOf(scored)), 0.72);
 });
 
 test('encoder: the AUROC of patches, by the mean features of other fields', async ({ batch }) => {
-  const fields = listBreastFields(2);
+  const { strip, findField } = await writeBreastStrip();
   await batch.call('useBundledModel', [], 'encoder');
-  const strip = await writeStrip(
-    fields.map(({ path }) => path),
-    768,
-  );
   await run(batch, strip, { mpp: 0.5 }, '.npy');
   const rows = rowsOf(readNpy(readFileSync(out('out.npy'))));
   const { features } = await run(batch, strip, { mpp: 0.5 });
   const scaler = scalerOf(rows);
   const patches = rows.map((row, at) => ({
     row: standardise(row, scaler),
-    field: fields[Math.floor(centreOf(features[at])[0] / 768)],
+    field: findField(features[at]),
   }));
   const scored = [...group(patches, ({ field }) => field)].flatMap(([field, own]) => {
     const others = patches.filter((patch) => patch.field !== field);

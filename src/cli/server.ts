@@ -33,7 +33,7 @@ function sendFile(path: string, request: IncomingMessage, response: ServerRespon
 }
 
 const holdsTiles = (folder: string): boolean =>
-  existsSync(folder.replace(/_files$/, '.dzi')) && folder.endsWith('_files');
+  folder.endsWith('_files') && existsSync(folder.replace(/_files$/, '.dzi'));
 
 /** The tiles of a Deep Zoom are too many to list. Only their own kind of name is let through. */
 function findTile(url: string, offered: Map<string, string>): string | undefined {

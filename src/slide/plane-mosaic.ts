@@ -3,7 +3,7 @@
 import { group, max } from 'd3-array';
 import type { Box } from './box';
 import { numberedChannels } from './channels/styles';
-import type { SampleKind } from './codecs/samples';
+import type { PixelType } from './codecs/samples';
 import { interleavedToRaster, sampleReader } from './codecs/samples';
 import type { Piece } from './mosaic';
 import { cacheImages, drawMosaic, drawMosaicPlane, indexPieces } from './mosaic';
@@ -19,7 +19,7 @@ export interface PlaneMosaic<Image> {
   levels: Level[];
   /** The later lie on top. Each box is in its level's pixels. */
   images: Image[];
-  samples: { kind: SampleKind; bits: number; perPixel: number };
+  samples: PixelType;
   channelNames: (string | undefined)[];
   /** Interleaved, with red first. */
   decode(image: Image): Promise<Plane>;

@@ -50,6 +50,12 @@ export function swapRedAndBlue(values: Samples, perPixel: number): void {
 
 export type SampleKind = 'unsigned' | 'signed' | 'float';
 
+export interface PixelType {
+  kind: SampleKind;
+  bits: number;
+  perPixel: number;
+}
+
 const ARRAYS = {
   unsigned: { 8: Uint8Array, 16: Uint16Array, 32: Uint32Array },
   signed: { 8: Int8Array, 16: Int16Array, 32: Int32Array },

@@ -1,17 +1,11 @@
 import { decodePicture } from '../codecs/browser-image';
 import { unzstd } from '../codecs/lossless';
-import type { SampleKind } from '../codecs/samples';
+import type { PixelType } from '../codecs/samples';
 import { sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { Bytes } from '../file-ref';
 import { checkTileSize } from '../raster';
 import type { Plane } from '../slide';
 import type { Block } from './segments';
-
-export interface PixelType {
-  kind: SampleKind;
-  bits: number;
-  perPixel: number;
-}
 
 /** Colour is stored with blue first. */
 const PIXEL_TYPES: Record<number, PixelType | undefined> = {

@@ -29,7 +29,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     ...associatedImages(source, named),
     mpp: await mppOf(base),
     magnification: parseNumber(textOf(xml, 'objectivemagnification')) || null,
-    bounds: await findStoredBounds(source, base),
+    bounds: await findStoredBounds(base),
     metadata: await tiffMetadata(images[0]),
   };
 }

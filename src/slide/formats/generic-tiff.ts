@@ -39,7 +39,7 @@ const MOST_COLOUR_GAP = 12;
 async function hasSoundLevels(base: Directory, next: Directory | undefined): Promise<boolean> {
   if (!next || !isLibvipsJpeg2000(base) || !isColour(base)) return true;
   const readCorner = async (image: Directory): Promise<Uint8ClampedArray> => {
-    const tile = await (await openImage(image.source, image)).readTile(0, 0);
+    const tile = await (await openImage(image)).readTile(0, 0);
     const side = Math.min((CHECKED_PX * image.width) / next.width, tile.width, tile.height);
     return resample(tile, { x: 0, y: 0, width: side, height: side }, 1, 1).data;
   };
@@ -85,7 +85,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     magnification: null,
     associated: [],
     metadata: await tiffMetadata(base),
-    bounds: await findStoredBounds(source, base),
+    bounds: await findStoredBounds(base),
     notes: notes.length > 0 ? notes : undefined,
   };
 }

@@ -1,5 +1,6 @@
 import { max, range } from 'd3-array';
 import { GeoTIFF, type ImageFileDirectory } from 'geotiff';
+import { readView } from '../byte-source';
 import { FileError } from '../file-error';
 import type { ByteSource } from '../file-ref';
 
@@ -61,12 +62,12 @@ async function findLongestTag(
   offset: number,
 ): Promise<number> {
   const { headBytes, entryBytes } = bigTiff ? BIG_LAYOUT : CLASSIC_LAYOUT;
-  const head = new DataView((await source.read(offset, headBytes)).buffer);
+  const head = await readView(source, offset, headBytes);
   const entries = bigTiff
     ? Number(head.getBigUint64(0, littleEndian))
     : head.getUint16(0, littleEndian);
   if (entries > MAX_TAGS) return Number.POSITIVE_INFINITY;
-  const view = new DataView((await source.read(offset + headBytes, entries * entryBytes)).buffer);
+  const view = await readView(source, offset + headBytes, entries * entryBytes);
   const counts = range(4, entries * entryBytes, entryBytes).map((at) =>
     bigTiff ? Number(view.getBigUint64(at, littleEndian)) : view.getUint32(at, littleEndian),
   );

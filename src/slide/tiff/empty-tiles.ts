@@ -12,7 +12,6 @@ import {
   scaleBox,
   snapOutwards,
 } from '../box';
-import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import type { Raster } from '../raster';
 import { readInside } from '../region';
@@ -24,11 +23,8 @@ import type { TiffImage } from './tiff-image';
 const TILE_LENGTHS = 325;
 
 /** The box of the stored tiles, if that is not all. OpenSlide 4.0.1 reports it, and QuPath then crops to it. */
-export async function findStoredBounds(
-  source: ByteSource,
-  image: Directory,
-): Promise<Box | undefined> {
-  const { tags, width, height, littleEndian } = image;
+export async function findStoredBounds(image: Directory): Promise<Box | undefined> {
+  const { source, tags, width, height, littleEndian } = image;
   const tileWidth = tags.getValue('TileWidth');
   const tileHeight = tags.getValue('TileLength');
   if (!tileWidth || !tileHeight) return undefined;

@@ -1,5 +1,5 @@
 import { channelOf } from '../codecs/samples';
-import type { ByteSource, Bytes } from '../file-ref';
+import type { Bytes } from '../file-ref';
 import { once } from '../once';
 import { decodedPlane, decodedTile, tileBox } from '../pyramid';
 import type { Raster } from '../raster';
@@ -47,11 +47,10 @@ export interface TiffImage {
 }
 
 export async function openImage(
-  source: ByteSource,
   image: Directory,
   base: Pick<Level, 'width' | 'height'> = image,
 ): Promise<TiffImage> {
-  const { tags, width, height, isTiled } = image;
+  const { source, tags, width, height, isTiled } = image;
   const tileWidth = tags.getValue('TileWidth') ?? width;
   const storedRows =
     tags.getValue('TileLength') ?? Math.min(tags.getValue('RowsPerStrip') || height, height);

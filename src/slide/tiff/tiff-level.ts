@@ -53,9 +53,7 @@ export async function openTiffLayout(
     const open =
       opened.get(key) ??
       once(async () =>
-        Promise.all(
-          (await levelsOf(image, frame)).map((level) => openImage(level.source, level, base)),
-        ),
+        Promise.all((await levelsOf(image, frame)).map((level) => openImage(level, base))),
       );
     opened.set(key, open);
     return open();
@@ -151,7 +149,7 @@ export function associatedImages(
     associated: [...images.keys()],
     async readAssociated(name) {
       const image = images.get(name) as Directory;
-      const { level, readTile } = await blaming(source.name, () => openImage(image.source, image));
+      const { level, readTile } = await blaming(source.name, () => openImage(image));
       return readWholeLevel({
         levels: [level],
         readTile: (_, column, row) => readTile(column, row),

@@ -4,7 +4,7 @@ import { range } from 'd3-array';
 import { readOffset, readView, startsWith } from '../byte-source';
 import { decodePicture } from '../codecs/browser-image';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
-import type { SampleKind } from '../codecs/samples';
+import type { PixelType, SampleKind } from '../codecs/samples';
 import { sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { ByteSource, Bytes } from '../file-ref';
 import { checkTileSize } from '../raster';
@@ -33,7 +33,7 @@ export interface EtsTile {
 export interface Ets {
   tileWidth: number;
   tileHeight: number;
-  samples: { kind: SampleKind; bits: number; perPixel: number };
+  samples: PixelType;
   tiles: EtsTile[];
   decode(tile: EtsTile): Promise<Plane>;
 }
