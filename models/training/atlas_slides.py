@@ -12,6 +12,7 @@ from augment import Array
 from repositories import Repository
 from sources import DATA
 
+Box = tuple[float, float, float, float]  # Left, top, width and height.
 MALIGNANT_GROUPS = {"carcinoma", "other-malignant"}
 
 
@@ -52,8 +53,8 @@ def list_slides() -> list[AtlasSlide]:
         ]
 
 
-def read_slide(slide: AtlasSlide, mpp: float) -> Array:
-    """The whole slide at `mpp`, from the coarsest level that is about as sharp."""
+def read_slide(slide: AtlasSlide, mpp: float, box_um: Box | None = None) -> Array:
+    """The slide or a box of it at `mpp`, from the coarsest level that is about as sharp."""
     stem = slide.dzi.removesuffix(".dzi")
     descriptor = Repository(f"pathologyatlas/{slide.case}", slide.commit, slide.dzi)
     image = ElementTree.fromstring(descriptor.read(slide.dzi))
@@ -62,16 +63,23 @@ def read_slide(slide: AtlasSlide, mpp: float) -> Array:
     halvings = max(0, math.floor(math.log2(1.1 * mpp / slide.mpp)))
     level = math.ceil(math.log2(max(full))) - halvings
     width, height = (math.ceil(length / 2**halvings) for length in full)
+    left, top, level_mpp = 0, 0, slide.mpp * 2**halvings
+    if box_um:
+        left, top, width, height = (round(length / level_mpp) for length in box_um)
 
     tiles = Repository(f"pathologyatlas/{slide.case}", slide.commit, f"{stem}_files/{level}/")
     pixels = np.full((height, width, 3), 255, np.uint8)
     for path in tiles.blobs:
         column, row = map(int, path.rsplit("/", 1)[1].split(".")[0].split("_"))
+        x, y = column * side - left, row * side - top
+        if not (-side < x < width and -side < y < height):
+            continue
         tile = tiles.read_picture(path)[overlap * (row > 0) :, overlap * (column > 0) :]
-        place = pixels[row * side :, column * side :][:side, :side]
+        tile = tile[max(-y, 0) : side, max(-x, 0) : side]
+        place = pixels[max(y, 0) :, max(x, 0) :]
         rows, columns = np.minimum(place.shape[:2], tile.shape[:2])
         place[:rows, :columns] = tile[:rows, :columns]
-    return zoom(pixels, slide.mpp * 2**halvings / mpp)
+    return zoom(pixels, level_mpp / mpp)
 
 
 def zoom(pixels: Array, factor: float) -> Array:

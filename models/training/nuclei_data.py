@@ -29,6 +29,8 @@ class Field:
     classes: Array
     instances: Array | None
     targets: Array | None
+    # Where crops are taken, if only a part of the field is labelled.
+    centres: Array | None = None
 
 
 def shape_targets(instances: Array) -> Array:
@@ -90,6 +92,8 @@ def random_crop(
     extent = np.array(field.rgb.shape[1::-1])
     margin = np.minimum(0.4 * CROP_PX * mpp / field.mpp, extent / 2)
     centre = rng.uniform(margin, extent - margin)
+    if field.centres is not None:
+        centre = rng.choice(field.centres).clip(margin, extent - margin)
 
     def crop(labels: Array) -> Array:
         return warp(labels, linear, centre, size, cv2.INTER_NEAREST, cv2.BORDER_CONSTANT)
