@@ -1,4 +1,5 @@
 import { version } from '../../package.json';
+import { reportEstimate } from '../mil/estimate';
 import { describeCondition } from '../nn/model';
 import type { Provenance } from '../objects/formats/overlay-format';
 import type { Run } from '../storage/run';
@@ -18,6 +19,7 @@ function describeRun(run: Run): Provenance {
     fast: run.settings.isFast,
     backend: run.backend,
     prediction: run.prediction,
+    ...reportEstimate(run.estimate),
     condition: describeCondition(run.card),
     verdict: findVerdict(run),
     confidence: run.confidence,

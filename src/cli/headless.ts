@@ -8,6 +8,7 @@ import type { TrainingReport } from '../cohort/report';
 import { heldOutRows } from '../cohort/report';
 import { BUNDLED_MODELS, isBundledName } from '../nn/bundled-models';
 import { assembleModel, type Model, readModel } from '../nn/model';
+import type { Task } from '../nn/model-card';
 import { readModelFile, writeModelFile } from '../nn/model-file';
 import type { Entry } from '../nn/published/catalogue';
 import type { Source } from '../nn/published/hub';
@@ -94,6 +95,12 @@ const commands = {
             )
           : await readModel(main, beside);
     if (architecture && 'head' in model.card) model.card.head.architecture = architecture;
+  },
+
+  async setTask(task: Task) {
+    if (!('head' in model.card))
+      throw new FileError(model.card.name, '--task is only for a multiple-instance model.');
+    model = { ...model, card: { ...model.card, task } };
   },
 
   /** The given files are a published model's. Returns warnings. */

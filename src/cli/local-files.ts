@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { listFeaturePartners } from '../slide/feature-partners';
 import {
   findFolderOfParts,
   isDicom,
@@ -85,6 +86,8 @@ export function filesOfInput(path: string): LocalFile[] {
       .map(({ name }) => join(folder, name));
     return placed([path, ...others.filter(isDicomFile)], folder);
   }
+  const beside = listFeaturePartners(resolve(path).split(sep).join('/')).map(([, each]) => each);
+  if (beside.some(existsSync)) return placed([path, ...beside.filter(existsSync)], dirname(folder));
   if (path.endsWith('.features.npy'))
     return placed(
       [path, path.replace(/features\.npy$/, 'position.npy')].filter(existsSync),

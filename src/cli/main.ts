@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option, program } from 'commander';
 import { description, version } from '../../package.json';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../cohort/training/settings';
+import { TASKS } from '../nn/model-card';
 import {
   FEATURE_EXTENSIONS,
   OVERLAY_EXTENSIONS,
@@ -145,6 +146,11 @@ program
   .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
   .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
+  .addOption(
+    new Option('--task <task>', "what a checkpoint's outputs mean, if it does not say").choices(
+      TASKS,
+    ),
+  )
   .addOption(patchSizeOption)
   .option('--slices', "take a stack's slices, or a feature file's rows, as a chain")
   .addOption(sliceOption)

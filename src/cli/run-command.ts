@@ -35,6 +35,7 @@ export async function runCommand(
   {
     out,
     arch,
+    task,
     modelMpp,
     classes,
     stages,
@@ -46,7 +47,12 @@ export async function runCommand(
   const outputs = outputPaths(inputs, out, extension);
   await withBatchPage(async (page) => {
     const load = (): Promise<string[]> =>
-      useModel(page, model, { arch, modelMpp, classes, stages }, isFeatureExtension(extension));
+      useModel(
+        page,
+        model,
+        { arch, task, modelMpp, classes, stages },
+        isFeatureExtension(extension),
+      );
     printWarnings(await load());
     for (const [index, input] of inputs.entries()) {
       if (await page.recover()) await load();

@@ -9,6 +9,7 @@ import { describeProvenance } from '../analyses/provenance';
 import type { Result } from '../analyses/result';
 import { withSource } from '../mil/attention-sources';
 import type { FeatureFile } from '../mil/bag';
+import { reportEstimate } from '../mil/estimate';
 import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
@@ -81,6 +82,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     objects: countObjects(objects),
     backend: run.backend ?? 'none',
     prediction: run.prediction,
+    ...reportEstimate(run.estimate),
     condition: describeCondition(run.card),
     verdict: findVerdict(run),
     regions: run.regionCount,
@@ -99,6 +101,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     unfamiliar: run.novelty === undefined ? undefined : run.novelty > 1,
     warnings: [
       ...doubts,
+      ...(run.caution ? [`${input.name}: ${run.caution}`] : []),
       ...(run.stain === 'unknown' ? [`${input.name}: ${UNKNOWN_STAIN}`] : []),
       ...listNotes(info),
       ...damageWarnings(input.name, run.damaged),
@@ -124,6 +127,12 @@ function withAttentionFrom({ table, run }: Result, name: string): Result {
   const normalisation = source.isWeights ? 'none' : 'softmax';
   return {
     table: withSource(table, name, normalisation),
-    run: { ...run, source: name, normalisation, prediction: source.prediction ?? run.prediction },
+    run: {
+      ...run,
+      source: name,
+      normalisation,
+      prediction: source.prediction ?? run.prediction,
+      estimate: source.estimate ?? run.estimate,
+    },
   };
 }

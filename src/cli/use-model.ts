@@ -2,6 +2,7 @@
 
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import type { Task } from '../nn/model-card';
 import { CONFIG, isModelFile } from '../nn/published/model-files';
 import type { Answers } from '../nn/published/published-model';
 import type { BatchPage } from './batch-page';
@@ -12,6 +13,7 @@ const CARD = 'card.json';
 
 export interface ModelFlags {
   arch?: string;
+  task?: Task;
   modelMpp?: number;
   classes?: string;
   stages?: number;
@@ -70,5 +72,6 @@ export async function useModel(
   await (main
     ? page.call('useGivenModel', [main, ...listModelFiles(folder)], arch)
     : page.call('useBundledModel', [], model));
+  if (flags.task) await page.call('setTask', [], flags.task);
   return [];
 }

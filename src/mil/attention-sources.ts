@@ -5,6 +5,7 @@ import type { ObjectTable } from '../objects/table';
 import { columnNames } from '../objects/table';
 import type { Explanation } from './attention';
 import { ATTENTION_RAW, EVIDENCE, evidenceColumn, renormalise, sourceColumn } from './attention';
+import { averageEstimates, type Estimate } from './estimate';
 import type { Normalisation } from './normalisations';
 import { softmax } from './normalisations';
 import type { Prediction } from './prediction';
@@ -16,6 +17,7 @@ export interface AttentionSource {
   isWeights?: boolean;
   /** Set if it is a model of its own. */
   prediction?: Prediction;
+  estimate?: Estimate;
 }
 
 /** Where the model's own attention is kept once another has taken its place. */
@@ -28,16 +30,23 @@ export const sourcesOf = (columns: Columns): string[] =>
 
 /** The folds' mean prediction and mean weights. Scores go through softmax, and come back as logarithms. */
 export function ensembleOf(folds: Explanation[], isWeights: boolean): Explanation {
-  const classes = Object.keys(folds[0].prediction);
-  const probabilities = classes.map((name) => mean(folds, (fold) => fold.prediction[name]) ?? 0);
+  const classes = Object.keys(folds[0].prediction ?? {});
+  const probabilities = classes.map((name) => mean(folds, (fold) => fold.prediction?.[name]) ?? 0);
   // With a branch for each class, every fold shows that of the class that they predict together.
   const branch = sourceColumn(classes[maxIndex(probabilities)]);
   const raws = folds.map(({ columns }) => columns[branch] ?? columns[ATTENTION_RAW]);
   const meanOf = (rows: Float32Array[]): Float32Array =>
     rows[0].map((_, at) => mean(rows, (row) => row[at]) ?? 0);
   const means = meanOf(isWeights ? raws : raws.map(softmax));
+  const estimates = folds.flatMap(({ estimate }) => estimate ?? []);
   return {
-    prediction: Object.fromEntries(classes.map((name, index) => [name, probabilities[index]])),
+    ...(estimates.length > 0
+      ? { estimate: averageEstimates(estimates) }
+      : {
+          prediction: Object.fromEntries(
+            classes.map((name, index) => [name, probabilities[index]]),
+          ),
+        }),
     columns: {
       [ATTENTION_RAW]: isWeights ? means : means.map((weight) => Math.log(weight + 1e-30)),
       ...(EVIDENCE in folds[0].columns && {

@@ -1,9 +1,11 @@
 import { maxIndex } from 'd3-array';
+import type { MilCard } from '../nn/model-card';
 import type { Tensor, Tensors } from '../nn/network';
 import type { Columns } from '../objects/columns';
 import { columnOf, withMeasurements } from '../objects/columns';
 import { CLASS_PROBABILITY } from '../objects/formats/extensions';
 import type { ObjectTable } from '../objects/table';
+import { type Estimate, estimateOf, isNumericTask } from './estimate';
 import { NORMALISATIONS, type Normalisation } from './normalisations';
 import type { Prediction } from './prediction';
 import { defaultClasses, predictionOf } from './prediction';
@@ -17,7 +19,9 @@ export const PROBABILITY = 'probability';
 export const INSTANCE_LABEL = 'label';
 
 export interface Explanation {
-  prediction: Prediction;
+  /** One of these two. */
+  prediction?: Prediction;
+  estimate?: Estimate;
   /** A measurement of every instance, by name. */
   columns: Columns;
 }
@@ -40,6 +44,7 @@ export function explain(
   count: number,
   classes: string[] | undefined,
   normalisation: Normalisation,
+  { task, target }: Pick<MilCard, 'task' | 'target'> = {},
 ): Explanation {
   const [first, second] = outputs.values();
   const {
@@ -62,8 +67,15 @@ export function explain(
   if (![logits, attention].every(({ data }) => data.every(Number.isFinite)))
     throw new Error('it returned NaN or infinity.');
 
-  const prediction = predictionOf(logits.data, classes);
-  const names = classes ?? defaultClasses(logits.data.length);
+  const isNumeric = isNumericTask(task);
+  const answer = isNumeric
+    ? { estimate: estimateOf(logits.data, task, target) }
+    : { prediction: predictionOf(logits.data, classes, task) };
+  const names = isNumeric
+    ? Array.from(logits.data, (_, bin) => `time bin ${bin + 1}`)
+    : (classes ?? defaultClasses(logits.data.length));
+  // A late time bin's lead over the early ones says nothing of the risk.
+  const hasEvidence = evidence?.data.length === count && !(isNumeric && logits.data.length > 1);
   const branches = rowsOf(attention);
   const isPerClass = branches.length > 1;
   if (isPerClass && branches.length !== names.length)
@@ -73,11 +85,11 @@ export function explain(
     ...(probability?.data.length === count ? [[PROBABILITY, probability.data]] : []),
     [ATTENTION_RAW, raw],
     [ATTENTION_WEIGHT, NORMALISATIONS[normalisation](raw)],
-    ...(evidence?.data.length === count ? [[EVIDENCE, evidence.data]] : []),
+    ...(hasEvidence ? [[EVIDENCE, evidence.data]] : []),
     ...(isPerClass ? branches.map((branch, index) => [sourceColumn(names[index]), branch]) : []),
     ...(heads ? rowsOf(heads).map((row, index) => [sourceColumn(`head ${index + 1}`), row]) : []),
   ]);
-  return { prediction, columns };
+  return { ...answer, columns };
 }
 
 /** The same instances with their weights worked out afresh from the raw scores. */

@@ -116,6 +116,8 @@ export function graphRuleOf(
 export interface FeatureFile extends Bag {
   /** A patch's side in level-0 pixels, if the file says. */
   footprintPx?: number;
+  /** Set if positions and footprint are in µm, for want of a pixel size. */
+  isInUm?: boolean;
   /** The name of what made them, if the file says. */
   encoder?: string;
   /** How many of the slide's tiles could not be decoded, where the features were made here. */

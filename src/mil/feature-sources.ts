@@ -1,4 +1,5 @@
 import { range } from 'd3-array';
+import { BUNDLED_MODELS, isBundledName } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
 import { cellModelOf, cellsOfCard, pixelNetworkOf, sideFileOf, titleOf } from '../nn/model';
 import type { CellFeatures, Encoder, MilCard, ModelCard } from '../nn/model-card';
@@ -65,6 +66,7 @@ export function borrow(source: unknown, models: Model[], ownFiles: FileRef[] = [
 
 /** The choice among `featureSourceOptions` that a model's features amount to. Exported features carry it. */
 export function sourceNameOf(card: ModelCard, models: Model[]): string {
+  if (card.kind === 'mil' && card.featuresOf) return card.featuresOf;
   const cells = cellsOfCard(card);
   if (
     cells &&
@@ -78,6 +80,13 @@ export function sourceNameOf(card: ModelCard, models: Model[]): string {
       (model) => model.card.kind === 'encoder' && JSON.stringify(model.card.encoder) === encoder,
     )?.card ?? card
   ).name;
+}
+
+/** For a card that does not say. An encoder of a user's may have gone by any name, so only a match counts. */
+export function findEncoderName(card: MilCard, ofFile: string | undefined): string | undefined {
+  if (!card.encoder && !card.cells) return undefined;
+  const name = sourceNameOf(card, BUNDLED_MODELS);
+  return isBundledName(name.replace(COUNTED, '')) || name === ofFile ? name : undefined;
 }
 
 /** A model with no head, for a job that stops at the features. */

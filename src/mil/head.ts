@@ -1,30 +1,33 @@
 /** Makes a checkpoint an ONNX graph for the bag at hand. */
 
 import { sum } from 'd3-array';
-import type { StateDict } from '../nn/checkpoints/state-dict';
+import { readCheckpoint, type StateDict } from '../nn/checkpoints/state-dict';
+import type { StoredSettings } from '../nn/checkpoints/stored-settings';
 import { gradientsOf } from '../nn/graph/gradients';
 import { Graph, type Value } from '../nn/graph/graph';
-import { Weights } from '../nn/graph/weights';
+import { MissingWeight, Weights } from '../nn/graph/weights';
 import type { HeadOptions } from '../nn/head-options';
 import type { HeadSpec } from '../nn/model-card';
 import type { Positions } from '../objects/positions';
 import type { Bytes } from '../slide/file-ref';
-import { listed } from '../slide/names';
 import type { Architecture } from './architectures/architecture';
-import { ARCHITECTURE_NAMES, ARCHITECTURES, architectureNamed } from './architectures/list';
+import { architectureNamed, READABLE_NAMES } from './architectures/list';
+import { describeNearest, listKeys, recogniseWeights } from './architectures/recognise';
 import type { Bag } from './bag';
 import { bagInGraph, cellsOf } from './bag';
 import { towardsLast } from './layers/attention-pool';
 import type { HeadOutputs } from './layers/head-outputs';
+import { findStoredOptions, findStoredPurpose, type Purpose } from './stored-facts';
 
 const MAX_INSTANCES = 100_000;
 /** Cells have few features, so a narrow model may take more: as many as keep a layer to this size. */
 const MAX_CELLS = { count: 1_000_000, numbers: 2 ** 25 };
-const MOST_KEYS_LISTED = 8;
+/** A loss keeps its class weights among the model's. */
+const OF_THE_LOSS = /^(criterion|loss(_\w+)?)\.|^(class|pos)_weights?$/;
 
 const CLASSIFIER_BIAS = /(^|\.net\.)(classifiers?(\.\d+)?|last_layer|_fc2|linears\.0)\.bias$/;
 
-const listKeys = (keys: string[]): string => listed(keys, MOST_KEYS_LISTED);
+type Spec = Pick<HeadSpec, 'architecture' | 'options'>;
 
 export interface Forward {
   outputs: HeadOutputs;
@@ -38,42 +41,69 @@ export class Head {
   readonly architecture: Architecture;
   readonly options: Partial<HeadOptions>;
   readonly featureWidth: number;
+  readonly stateDict: StateDict;
+  /** What the checkpoint says of its outputs. A card overrules it. */
+  readonly purpose: Purpose;
+
+  static read(bytes: Uint8Array, spec?: Spec): Head {
+    const { weights, settings } = readCheckpoint(bytes);
+    return new Head(weights, spec, settings);
+  }
 
   constructor(
-    readonly stateDict: StateDict,
-    { architecture: name, options = {} }: Pick<HeadSpec, 'architecture' | 'options'> = {},
+    stored: StateDict,
+    { architecture: name, options = {} }: Spec = {},
+    settings: StoredSettings = new Map(),
   ) {
-    const weights = new Weights(new Graph(), stateDict);
-    const found = name
-      ? architectureNamed(name)
-      : ARCHITECTURES.find(({ matches }) => matches(weights));
+    const { weights: stateDict, found: recognised } = recogniseWeights(stored);
+    const found = name ? architectureNamed(name) : recognised;
     if (!found)
       throw new Error(
-        `its weights (${listKeys([...stateDict.keys()])}) are not those of ${ARCHITECTURE_NAMES.join(', ')}.`,
+        `its weights (${listKeys([...stored.keys()])}) are not those of ${READABLE_NAMES.join(', ')}.${describeNearest(stored)}`,
       );
+    this.stateDict = stateDict;
+    const weights = new Weights(new Graph(), stateDict);
     for (const [key, { data }] of stateDict)
       if (!data.every(Number.isFinite)) throw new Error(`its weight ${key} holds NaN or infinity.`);
     this.architecture = found;
     const defaults = found.defaults(weights);
     const foreign = Object.keys(options).filter((key) => !(key in defaults));
     if (foreign.length > 0) throw new Error(`${found.name} has no option ${foreign.join(', ')}.`);
-    this.options = { ...defaults, ...options };
+    this.options = {
+      ...defaults,
+      ...findStoredOptions(settings, Object.keys(defaults)),
+      ...options,
+    };
     const first = found.firstLayers.find((key) => weights.has(key)) ?? found.firstLayers[0];
-    this.featureWidth = weights.tensor(first).dims.at(-1) ?? 0;
+    this.featureWidth = this.explaining(() => weights.tensor(first).dims.at(-1) ?? 0);
+    const { task = found.task?.(weights), classes, ...purpose } = findStoredPurpose(settings);
+    const namesEach = new Set(classes).size === Math.max(this.logitCount, 2);
+    this.purpose = { ...purpose, task, classes: namesEach ? classes : undefined };
+  }
+
+  /** Adds to an error how the weights differ from this architecture's. */
+  private explaining<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof MissingWeight)) throw error;
+      throw new Error(error.message + describeNearest(this.stateDict, [this.architecture]));
+    }
   }
 
   /** Builds the graph for a bag of one, which throws if a weight or an option does not fit. */
   verify(): { hasAttention: boolean } {
     const features = { data: new Float32Array(this.featureWidth), dims: [1, this.featureWidth] };
-    const { outputs, weights } = this.forward({
-      features,
-      positions: new Float64Array(2),
-      types: Int32Array.of(0),
-    });
+    const { outputs, weights } = this.explaining(() =>
+      this.forward({
+        features,
+        positions: new Float64Array(2),
+        types: Int32Array.of(0),
+      }),
+    );
     const { name, trainingOnly } = this.architecture;
-    // A loss keeps its class weights among the model's.
     const leftOver = weights.leftOver.filter(
-      (key) => !trainingOnly?.test(key) && !key.startsWith('criterion.'),
+      (key) => !trainingOnly?.test(key) && !OF_THE_LOSS.test(key),
     );
     if (leftOver.length > 0) throw new Error(`${name} has no place for ${listKeys(leftOver)}.`);
     return { hasAttention: outputs.attention !== undefined };
@@ -81,6 +111,8 @@ export class Head {
 
   /** One stands for two classes. */
   get logitCount(): number {
+    const last = this.architecture.lastBiases?.map((key) => this.stateDict.get(key)).find(Boolean);
+    if (last) return last.data.length;
     const biases = [...this.stateDict].filter(([key]) => CLASSIFIER_BIAS.test(key));
     return sum(biases, ([, { data }]) => data.length);
   }

@@ -1,7 +1,10 @@
+import type { Task } from '../nn/model-card';
 import { softmax } from './normalisations';
 
 /** Probability by class name. */
 export type Prediction = Record<string, number>;
+
+export const sigmoid = (logit: number): number => 1 / (1 + Math.exp(-logit));
 
 export function defaultClasses(logitCount: number): string[] {
   return logitCount === 1
@@ -12,8 +15,10 @@ export function defaultClasses(logitCount: number): string[] {
 export function predictionOf(
   logits: Float32Array,
   classes = defaultClasses(logits.length),
+  task?: Task,
 ): Prediction {
-  const probabilities = probabilitiesOf(logits);
+  const isEachAlone = task === 'multi-label' && logits.length > 1;
+  const probabilities = isEachAlone ? Array.from(logits, sigmoid) : probabilitiesOf(logits);
   if (probabilities.length !== classes.length) {
     throw new Error(
       `it predicts ${probabilities.length} classes, but its card names ${classes.length}.`,

@@ -31,6 +31,8 @@ export const headOptions = z.strictObject({
   aggregation: z.enum(['max', 'mean', 'add']),
   pooling: z.enum(['max', 'mean', 'add']),
   poolEmbeddings: z.boolean(),
+  groups: z.int().min(1).max(64),
+  distil: z.enum(['afs', 'maxmin', 'max']),
 });
 
 export type HeadOptions = z.infer<typeof headOptions>;

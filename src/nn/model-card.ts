@@ -204,6 +204,9 @@ const finding = z.strictObject({
 
 const classNames = z.array(z.string().min(1)).min(2);
 
+/** What a head's outputs mean. `multi-label` has a sigmoid for each class, where `classification` has one softmax. */
+export const TASKS = ['classification', 'multi-label', 'survival', 'regression'] as const;
+
 const milCard = z
   .strictObject({
     kind: z.literal('mil'),
@@ -233,6 +236,14 @@ const milCard = z
     head,
     /** A head with one logit has two classes, the negative one first. */
     classes: classNames.optional(),
+    /** Unless given, what the checkpoint says of itself, or else classification. */
+    task: z.enum(TASKS).optional(),
+    /** The name of what is predicted. */
+    target: z.string().optional(),
+    /** Of a survival model: the risk that parts its training patients into halves. */
+    medianRisk: z.number().optional(),
+    /** The name of the encoder that it was trained with. A feature file that names another is refused. */
+    featuresOf: z.string().optional(),
     ...tiling,
   })
   .refine((card) => !card.encoder || !card.cells, {
@@ -306,6 +317,7 @@ const modelCard = z.discriminatedUnion('kind', [
 ]);
 
 export type LinearHead = z.infer<typeof linearHead>;
+export type Task = (typeof TASKS)[number];
 export type Recipe = z.infer<typeof recipe>;
 export type PixelNetwork = z.infer<typeof pixelNetwork>;
 export type Encoder = z.infer<typeof encoder>;

@@ -2,6 +2,7 @@
 
 import { group } from 'd3-array';
 import { openSource } from './byte-source';
+import { listFeaturePartners, SLIDEFLOW_CONFIG } from './feature-partners';
 import type { FileBundle, FileRef, SingleFile } from './file-ref';
 import { nameSlide } from './names';
 import {
@@ -82,6 +83,11 @@ const arrays: Rule = (path, all) => {
     return role ? [[role, other]] : [];
   });
   return members.length > 0 ? { name: nameOf(path).replace('.features', ''), members } : undefined;
+};
+
+const withPartners: Rule = (path, all) => {
+  const members = listFeaturePartners(path).filter(([, partner]) => all.has(partner));
+  return members.length > 0 ? { name: nameOf(path), members } : undefined;
 };
 
 const FILES_AT_ONCE = 32;
@@ -178,7 +184,9 @@ export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
     ([a], [b]) => a.split('/').length - b.split('/').length,
   )) {
     const found = all.has(path)
-      ? [zarr, withFolder, miraxFolder, arrays].map((rule) => rule(path, all)).find(Boolean)
+      ? [zarr, withFolder, miraxFolder, arrays, withPartners]
+          .map((rule) => rule(path, all))
+          .find(Boolean)
       : undefined;
     if (!found) continue;
     bundles.push({
@@ -186,11 +194,13 @@ export async function bundleFiles(placed: PlacedFile[]): Promise<FileRef[]> {
       main,
       members: new Map(found.members.map(([key, member]) => [key, all.get(member) as SingleFile])),
     });
-    for (const [, member] of [['', path], ...found.members]) all.delete(member);
+    for (const [, member] of [['', path], ...found.members])
+      if (nameOf(member) !== SLIDEFLOW_CONFIG) all.delete(member);
   }
   bundles.push(...(await takeOmeSets(all)));
   const loose = [...all].filter(
-    ([path]) => !nameOf(path).startsWith('.') && nameOf(path) !== 'DICOMDIR',
+    ([path]) =>
+      !nameOf(path).startsWith('.') && !['DICOMDIR', SLIDEFLOW_CONFIG].includes(nameOf(path)),
   );
   return [...bundles, ...(await bundleSeries(loose))];
 }

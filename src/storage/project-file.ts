@@ -46,6 +46,13 @@ const settings = z.looseObject({
   isFast: z.boolean().optional(),
 });
 const prediction = z.record(z.string(), z.number());
+const estimate = z.object({
+  task: z.enum(['survival', 'regression']),
+  value: z.number(),
+  target: z.string().optional(),
+  hazards: z.array(z.number()).optional(),
+  survival: z.array(z.number()).optional(),
+});
 
 const run = z.looseObject({
   card: z.unknown().transform(parseCard),
@@ -62,12 +69,15 @@ const run = z.looseObject({
   ),
   backend: z.enum(['webgpu', 'wasm']).optional(),
   prediction: prediction.optional(),
+  estimate: estimate.optional(),
+  caution: z.string().optional(),
   sources: z
     .array(
       z.object({
         name: z.string(),
         isWeights: z.boolean().optional(),
         prediction: prediction.optional(),
+        estimate: estimate.optional(),
       }),
     )
     .optional(),

@@ -1,6 +1,7 @@
 /** A model's run over a slide: what was asked, how far it has come, and what it found. */
 
 import type { AttentionSource } from '../mil/attention-sources';
+import type { Estimate } from '../mil/estimate';
 import type { Normalisation } from '../mil/normalisations';
 import type { Prediction } from '../mil/prediction';
 import type { ModelCard } from '../nn/model-card';
@@ -73,6 +74,10 @@ export const NOT_BEGUN: Progress = {
 /** What a run found, beside its objects. */
 export interface Findings {
   prediction?: Prediction;
+  /** In place of a prediction, from a model of survival or of a value. */
+  estimate?: Estimate;
+  /** What could not be checked of a feature file. */
+  caution?: string;
   /** How `attention_weight` was made from the raw scores. */
   normalisation?: Normalisation;
   /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */

@@ -9,6 +9,7 @@ export function blankSlide({
   fingerprint,
   extent,
   isStack,
+  isInUm,
   count,
   footprintPx,
 }: FeatureSummary): SlideClient {
@@ -23,7 +24,7 @@ export function blankSlide({
       format: 'features',
       width,
       height,
-      mpp: null,
+      mpp: isInUm ? 1 : null,
       magnification: null,
       levels: [],
       channels: [],

@@ -3,7 +3,7 @@
 import { readFeatureFile } from '../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../mil/features/layout';
 import { Head } from '../mil/head';
-import { readStateDict } from '../nn/checkpoints/state-dict';
+import type { Purpose } from '../mil/stored-facts';
 import type { HeadOptions } from '../nn/head-options';
 import { sideFileOf } from '../nn/model';
 import type { HeadSpec } from '../nn/model-card';
@@ -20,14 +20,15 @@ export interface CheckpointSummary {
   options: Partial<HeadOptions>;
   featureWidth: number;
   logitCount: number;
+  purpose: Purpose;
 }
 
 export function inspectCheckpoint(file: FileRef): Promise<CheckpointSummary> {
   return blaming(file.name, async () => {
-    const { architecture, options, featureWidth, logitCount } = new Head(
-      readStateDict(await readBytes(file)),
+    const { architecture, options, featureWidth, logitCount, purpose } = Head.read(
+      await readBytes(file),
     );
-    return { file, architecture: architecture.name, options, featureWidth, logitCount };
+    return { file, architecture: architecture.name, options, featureWidth, logitCount, purpose };
   });
 }
 
@@ -42,6 +43,8 @@ export interface FeatureSummary {
   hasEdges: boolean;
   /** Set if the rows are the slices of a scan, in order. */
   isStack: boolean;
+  /** Set if the coordinates are in µm, for want of a pixel size. */
+  isInUm: boolean;
   /** From the slide's origin to the farthest patch. */
   extent: { width: number; height: number };
 }
@@ -61,6 +64,7 @@ export async function inspectFeatures(
     hasPositions: bag.positions !== null,
     hasEdges: bag.edges !== undefined,
     isStack: Boolean(bag.isStack),
+    isInUm: Boolean(bag.isInUm),
     footprintPx: footprintOf(bag),
     extent: {
       width: Math.ceil(covered.x + covered.width),
@@ -71,7 +75,7 @@ export async function inspectFeatures(
 
 export function verifyCheckpoint(file: FileRef, spec: HeadSpec): Promise<void> {
   return blaming(file.name, async () => {
-    new Head(readStateDict(await readBytes(file)), spec).verify();
+    Head.read(await readBytes(file), spec).verify();
   });
 }
 

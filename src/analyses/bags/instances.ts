@@ -6,6 +6,7 @@ import { cellBag, cellFeatureNames, compositionBag } from '../../mil/cells';
 import { cellClassesOf } from '../../mil/feature-sources';
 import { readFeatureFile } from '../../mil/features/feature-file';
 import { footprintOf, patchesOf } from '../../mil/features/layout';
+import { IN_MICROMETRES } from '../../mil/features/places';
 import { cellsOfCard } from '../../nn/model';
 import type { CellFeatures } from '../../nn/model-card';
 import { withMeasurements } from '../../objects/columns';
@@ -77,5 +78,9 @@ export async function* attendToGivenBag(
   await attender.check?.(instances.bag.positions, total, width, source);
   if (!request.cells) yield { progress: { done: 0, total } };
   const result = await attender.attend(instances);
+  if (instances.bag.isInUm) {
+    const caution = [IN_MICROMETRES, result.findings?.caution ?? []].flat().join(' ');
+    result.findings = { ...result.findings, caution };
+  }
   yield { ...result, damaged: request.cells?.damaged, progress: { done: total, total } };
 }

@@ -1,5 +1,6 @@
 import type { FeatureFile } from '../../mil/bag';
 import { withGraph } from '../../mil/bag';
+import { isSameEncoder } from '../../mil/encoder-names';
 import { readFeatureFile } from '../../mil/features/feature-file';
 import { chainOf } from '../../mil/features/layout';
 import type { GraphRule } from '../../nn/model-card';
@@ -39,21 +40,18 @@ export async function loadBagFor(
 
 /** Gives a check for each bag in turn, which throws if its features are not of the first one's kind. */
 export function sameEncoderCheck(): (name: string, bag: FeatureFile) => void {
-  const firsts = new Map<string, [name: string, value: string]>();
+  let first: { name: string; width: number } | undefined;
+  let named: { name: string; encoder: string } | undefined;
+  const refuse = (name: string, own: string, other: string, others: string): FileError =>
+    new FileError(name, `it has ${own}, but ${other} has ${others}. A cohort cannot mix encoders.`);
   return (name, { features, encoder }) => {
-    const facts = {
-      width: `${features.dims[1]} features`,
-      encoder: encoder && `features of “${encoder}”`,
-    };
-    for (const [key, value] of Object.entries(facts)) {
-      if (!value) continue;
-      const [firstName, first] = firsts.get(key) ?? [name, value];
-      firsts.set(key, [firstName, first]);
-      if (value !== first)
-        throw new FileError(
-          name,
-          `it has ${value}, but ${firstName} has ${first}. A cohort cannot mix encoders.`,
-        );
-    }
+    const width = features.dims[1];
+    first ??= { name, width };
+    if (width !== first.width)
+      throw refuse(name, `${width} features`, first.name, `${first.width} features`);
+    if (!encoder) return;
+    named ??= { name, encoder };
+    if (!isSameEncoder(encoder, named.encoder))
+      throw refuse(name, `features of “${encoder}”`, named.name, `features of “${named.encoder}”`);
   };
 }

@@ -16,11 +16,13 @@ import type { AttentionSource } from '../../mil/attention-sources';
 import { ensembleOf, OWN_SOURCE, sourcesOf } from '../../mil/attention-sources';
 import type { Bag } from '../../mil/bag';
 import { edgesFor, graphRuleOf, positionsFor, withGraph } from '../../mil/bag';
+import { compareEncoders } from '../../mil/encoder-names';
+import { isNumericTask } from '../../mil/estimate';
+import { findEncoderName } from '../../mil/feature-sources';
 import { footprintOf } from '../../mil/features/layout';
 import { graphMaps } from '../../mil/graph-attention-maps';
 import { Head } from '../../mil/head';
 import { UNCERTAINTY } from '../../mil/uncertainty';
-import { readStateDict } from '../../nn/checkpoints/state-dict';
 import type { Model } from '../../nn/model';
 import { isOnnx } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
@@ -42,7 +44,7 @@ export function readHead(
 ): Promise<Head | null> {
   return blaming(file, async () => {
     if (isOnnx(await (await openSource(files[file])).read(0, 16))) return null;
-    return new Head(readStateDict(await readBytes(files[file])), card.head);
+    return Head.read(await readBytes(files[file]), card.head);
   });
 }
 
@@ -77,6 +79,12 @@ export async function loadHeads({
     heads.map((head, index) => blaming(files[index], async () => head?.verify())),
   );
   const [head] = heads;
+  const {
+    task = head?.purpose.task,
+    target = head?.purpose.target,
+    classes = head?.purpose.classes,
+    featuresOf = head?.purpose.featuresOf,
+  } = card;
 
   const noun = card.cells && !card.cells.patchSizeUm ? 'cell' : 'patch';
 
@@ -92,17 +100,26 @@ export async function loadHeads({
     const features = graph ? bag.features : { ...bag.features, data: bag.features.data.slice() };
     const inputs = card.head.takesNeighbours ? [features, feedNeighbours(bag)] : [features];
     const outputs = await network.run(inputs).finally(network.release);
-    const { prediction, columns } = explain(outputs, bag.features.dims[0], card.classes, 'softmax');
+    const explained = explain(outputs, bag.features.dims[0], classes, 'softmax', { task, target });
+    const { columns } = explained;
     const raw = columns[ATTENTION_RAW];
     const isWeights = head ? Boolean(head.architecture.attendsByWeights) : addUpToOne(raw);
     if (isWeights) columns[ATTENTION_WEIGHT] = raw;
-    return { prediction, columns, outputs, backend: network.backend(), isWeights };
+    return { ...explained, outputs, backend: network.backend(), isWeights };
   }
 
   async function attend(instances: Instances, isPreview = false): Promise<JobUpdate> {
+    const { encoder } = instances.bag;
+    const caution =
+      plan.features &&
+      compareEncoders(
+        featuresOf ?? findEncoderName(card, encoder),
+        encoder,
+        plan.features.fileName,
+      );
     const nodes = withGraph(instances.bag, graphRuleOf(card, head?.architecture), plan.mpp);
-    const { prediction, columns, outputs, backend, isWeights } = await runHead(0, nodes);
-    const own = { name: OWN_SOURCE, isWeights, prediction };
+    const { prediction, estimate, columns, outputs, backend, isWeights } = await runHead(0, nodes);
+    const own = { name: OWN_SOURCE, isWeights, prediction, estimate };
     const sources: AttentionSource[] = sourcesOf(columns).map((name) => ({
       name,
       isWeights: isWeights || Boolean(head?.architecture.headsAreWeights),
@@ -123,11 +140,16 @@ export async function loadHeads({
     const members = folds.length > 0 ? [ensembleOf(folds, isWeights), ...folds] : [];
     for (const [index, member] of members.entries()) {
       const name = index === 0 ? 'ensemble' : `fold ${index}`;
-      add({ name, isWeights, prediction: member.prediction }, member.columns[ATTENTION_RAW]);
+      add(
+        { name, isWeights, prediction: member.prediction, estimate: member.estimate },
+        member.columns[ATTENTION_RAW],
+      );
       if (member.columns[EVIDENCE]) columns[evidenceColumn(name)] = member.columns[EVIDENCE];
     }
 
-    const trust = isPreview ? {} : await judgeTrust(model, head, nodes);
+    const trust = isPreview
+      ? {}
+      : await judgeTrust(model, isNumericTask(task) ? null : head, nodes);
     if (trust.instances) columns[UNCERTAINTY] = trust.instances;
 
     const { nodeOf } = nodes;
@@ -153,6 +175,8 @@ export async function loadHeads({
       backend,
       findings: {
         prediction,
+        estimate,
+        caution,
         normalisation: isWeights ? 'none' : 'softmax',
         sources: [own, ...sources],
         confidence: trust.confidence,

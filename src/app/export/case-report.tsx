@@ -29,6 +29,8 @@ import { Modal } from '../widgets/modal';
 import { useLoaded } from '../widgets/use-loaded';
 import { drawFigure } from './figure';
 
+const hasAnswer = ({ run }: Layer): boolean => Boolean(run?.prediction ?? run?.estimate);
+
 /** Fewer for two side by side, so that their legends print large enough to read. */
 const OVERVIEW_PX = [1400, 950];
 const REGIONS_LISTED = 4;
@@ -88,9 +90,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
     const findLatest = (analysis: string): Layer | undefined => {
       const alike = finished.filter(({ run }) => run && findAnalysis(run.card).name === analysis);
       // A search is a heatmap too, but the report is about the prediction.
-      const own = alike.some(({ run }) => run?.prediction)
-        ? alike.filter(({ run }) => run?.prediction)
-        : alike;
+      const own = alike.some(hasAnswer) ? alike.filter(hasAnswer) : alike;
       return own.findLast(({ style }) => style.visible) ?? own.at(-1);
     };
     return ['Heatmap', 'Nuclei', 'Quality'].map(findLatest);
@@ -126,7 +126,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
         </div>
         <div className="pair">
           <div className="stack">
-            {heatmap?.run?.prediction ? (
+            {heatmap?.run && hasAnswer(heatmap) ? (
               <PredictionReport layer={heatmap} run={heatmap.run} />
             ) : Summary && heatmap?.run ? (
               <Summary layer={heatmap} run={heatmap.run} />

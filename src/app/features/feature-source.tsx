@@ -28,6 +28,7 @@ export function FeatureSource({ features }: { features: FeatureSummary }): React
           {!hasPositions &&
             !features.isStack &&
             ' They have no coordinates, and are laid out in rows.'}
+          {features.isInUm && ' Their coordinates are in micrometres, so a pixel here is 1 µm.'}
         </p>
         {isOnSlide && (
           <IconButton

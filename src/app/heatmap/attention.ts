@@ -50,9 +50,15 @@ export function showAttentionFrom(layer: Layer, run: Run, source: AttentionSourc
   const isChosen = run.normalisation !== natural(shownSource(run));
   const normalisation = (isChosen && run.normalisation) || natural(source);
   const prediction = source.prediction ?? run.sources?.[0].prediction;
-  const colorBy = layer.style.colorBy === ATTENTION_WEIGHT ? ATTENTION_WEIGHT : ATTENTION_RAW;
-  rework(layer, { ...run, source: source.name, normalisation, prediction }, colorBy, (table) =>
-    withSource(table, source.name, normalisation),
+  const estimate = source.estimate ?? run.sources?.[0].estimate;
+  const isKept =
+    layer.style.colorBy === ATTENTION_WEIGHT || (estimate && layer.style.colorBy === EVIDENCE);
+  const colorBy = (isKept && layer.style.colorBy) || ATTENTION_RAW;
+  rework(
+    layer,
+    { ...run, source: source.name, normalisation, prediction, estimate },
+    colorBy,
+    (table) => withSource(table, source.name, normalisation),
   );
   for (const graph of getLayers().filter(({ graphOf }) => graphOf === layer.id)) {
     const measured = columnNames(graph.table, 'measurements');

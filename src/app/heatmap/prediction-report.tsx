@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { Doubt } from '../../analyses/heatmap/verdict';
 import { DOUBTS, findDoubt, writeHeadline } from '../../analyses/heatmap/verdict';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import { type Estimate, nameEstimate } from '../../mil/estimate';
 import { isBundledName } from '../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../nn/model';
 import type { Finding } from '../../nn/model-card';
@@ -81,9 +82,47 @@ function FindingReport({
   );
 }
 
+function Limits({ run: { card, caution } }: { run: Run }): ReactNode {
+  const known = [card.organ, card.stain].filter((fact) => fact !== NOT_STATED);
+  return (
+    <>
+      {caution && <p className="muted small">{caution}</p>}
+      <p className="small">
+        <span className="badge">Research use only</span>{' '}
+        {card.organ === NOT_STATED
+          ? 'Its card does not say what it was trained on.'
+          : `Trained on ${known.join(', ')}. On other tissue this means nothing.`}
+      </p>
+    </>
+  );
+}
+
+function EstimateReport({ run, estimate }: { run: Run; estimate: Estimate }): ReactNode {
+  const doubt = findDoubt(run);
+  const median = 'medianRisk' in run.card ? run.card.medianRisk : undefined;
+  const half = median !== undefined && (estimate.value > median ? 'higher' : 'lower');
+  return (
+    <section className="prediction" aria-label="Prediction">
+      <div className="verdict">
+        <strong>{doubt ? 'Cannot tell' : nameEstimate(estimate)}</strong>
+        {!doubt && <span>{formatNumber(estimate.value)}</span>}
+      </div>
+      {doubt && <DoubtNote doubt={doubt} />}
+      {estimate.task === 'survival' && !doubt && (
+        <p className="small">
+          {half && `That is in the ${half} half of the patients that it was trained on. `}A risk
+          only ranks patients under this model. It is no probability and no time.
+        </p>
+      )}
+      <Limits run={run} />
+    </section>
+  );
+}
+
 export function PredictionReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
   const { card, prediction } = run;
   const finding = findingOfCard(card);
+  if (run.estimate) return <EstimateReport run={run} estimate={run.estimate} />;
   // A finding's first words wait for the whole slide.
   if (!prediction || (finding && !run.isComplete)) return null;
   if (finding && run.regionCount !== undefined)
@@ -92,7 +131,8 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: Run }): Re
   const [[name, probability], ...others] = ranked;
   const doubt = findDoubt(run);
   const condition = describeCondition(card);
-  const known = [card.organ, card.stain].filter((fact) => fact !== NOT_STATED);
+  // With a sigmoid for each class, the second is not the rest of the first.
+  const showsOthers = others.length > 1 || Math.abs(probability + others[0][1] - 1) > 1e-3;
   return (
     <section className="prediction" aria-label="Prediction">
       {doubt ? (
@@ -119,18 +159,13 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: Run }): Re
           )}
         </>
       )}
-      {others.length > 1 && (
+      {showsOthers && (
         <p className="muted small">
           {others.map(([other, p]) => `${other} ${formatPercent(p)}`).join(' · ')}
         </p>
       )}
       <Confidence run={run} />
-      <p className="small">
-        <span className="badge">Research use only</span>{' '}
-        {card.organ === NOT_STATED
-          ? 'Its card does not say what it was trained on.'
-          : `Trained on ${known.join(', ')}. On other tissue this means nothing.`}
-      </p>
+      <Limits run={run} />
     </section>
   );
 }

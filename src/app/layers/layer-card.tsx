@@ -34,7 +34,8 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const { Summary, hidesCounts } = (layer.run && REPORTS[layer.run.card.kind]) ?? {};
   const isMap =
     colorBy !== null &&
-    (appearance.drawn.isHeatmap || Boolean(layer.graphOf ?? layer.run?.prediction));
+    (appearance.drawn.isHeatmap ||
+      Boolean(layer.graphOf ?? layer.run?.prediction ?? layer.run?.estimate));
   const regions = useLayers(({ layers }) => findRegions(layer, layers));
   const isSettled = isMap && !isRunning && !isInLesson && !layer.graphOf && !layer.run?.isStack;
   const canOutline = isSettled && appearance.drawn.isHeatmap && layer.run?.isComplete !== false;

@@ -45,7 +45,10 @@ export function Legend({
   const measured = columnNames(table, 'measurements');
   const isCalibrated = measured.includes(PROBABILITY) && measured.includes(ATTENTION_RAW);
   if (isCalibrated && style.colorBy === PROBABILITY) return <CalibratedLegend layer={layer} />;
-  const positive = (run && 'head' in run.card && run.card.classes?.at(-1)) || 'the last class';
+  const lastClass = (run && 'head' in run.card && run.card.classes?.at(-1)) || 'the last class';
+  const direction = run?.estimate
+    ? `a higher ${run.estimate.task === 'survival' ? 'risk' : 'value'}`
+    : `“${lastClass}”`;
   return (
     <>
       <Histogram
@@ -57,8 +60,8 @@ export function Legend({
       />
       {style.colorBy === ATTENTION_RAW && run?.isAttribution && (
         <p className="muted small">
-          This model has no attention to show. Gradient times input stands in: above zero speaks for
-          “{positive}”.
+          This model has no attention to show. Gradient times input stands in: above zero speaks for{' '}
+          {direction}.
         </p>
       )}
       {style.colorBy === ATTENTION_RAW && !run?.isAttribution && (
@@ -78,7 +81,7 @@ export function Legend({
       )}
       {style.colorBy === EVIDENCE && (
         <p className="muted small">
-          Above zero speaks for “{positive}”, below zero against it.{' '}
+          Above zero speaks for {direction}, below zero against it.{' '}
           <button type="button" className="link" onClick={() => colorBy(layer, ATTENTION_RAW)}>
             Show attention
           </button>

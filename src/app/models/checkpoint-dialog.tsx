@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { isNumericTask } from '../../mil/estimate';
 import { borrow, featureSourceOptions } from '../../mil/feature-sources';
 import { defaultClasses } from '../../mil/prediction';
 import { type HeadOptions, headOptions } from '../../nn/head-options';
@@ -75,15 +76,16 @@ export function CheckpointDialog({
   form: Extract<Dialog, { name: 'checkpoint' }>;
 }): ReactNode {
   const { checkpoint, encoderFiles, refused, folds = [] } = form;
-  const { file, architecture, featureWidth, logitCount } = checkpoint;
+  const { file, architecture, featureWidth, logitCount, purpose } = checkpoint;
   const before = refused?.card;
   const models = useModels((state) => state.models);
 
   const names = models.map(({ card }) => card.name);
   const [name, setName] = useState(before?.name ?? unusedName(stemOf(file.name), names));
   const [classText, setClassText] = useState(
-    (before?.classes ?? defaultClasses(logitCount)).join(', '),
+    (before?.classes ?? purpose.classes ?? defaultClasses(logitCount)).join(', '),
   );
+  const [task, setTask] = useState(before?.task ?? purpose.task ?? 'classification');
   const [source, setSource] = useState<string | typeof DROPPED | null>(
     refused ? kept.source : encoderFiles.length > 0 ? DROPPED : null,
   );
@@ -114,7 +116,8 @@ export function CheckpointDialog({
     const card = {
       kind: 'mil',
       name: name.trim(),
-      classes: classesFrom(classText, logitCount),
+      task,
+      classes: isNumericTask(task) ? undefined : classesFrom(classText, logitCount),
       head: {
         file: file.name,
         architecture,
@@ -147,7 +150,20 @@ export function CheckpointDialog({
         {folds.length > 0 && ` The ensemble will be of ${listed(folds.map((fold) => fold.name))}.`}
       </p>
       <TextInput label="Name" value={name} onChange={setName} />
-      <TextInput label="Classes" value={classText} onChange={setClassText} />
+      <Select
+        label="Predicts"
+        value={task}
+        onChange={setTask}
+        options={[
+          ['classification', 'One of its classes'],
+          ['multi-label', 'Each class on its own'],
+          ['survival', 'Survival'],
+          ['regression', 'A value', logitCount > 1],
+        ]}
+      />
+      {!isNumericTask(task) && (
+        <TextInput label="Classes" value={classText} onChange={setClassText} />
+      )}
       <Select<typeof source>
         label="Encoder"
         value={source}
@@ -166,7 +182,7 @@ export function CheckpointDialog({
           ONNX file together with the checkpoint.
         </p>
       )}
-      {/graph/.test(architecture) && (
+      {/graph|gcn/.test(architecture) && (
         <EdgeRuleFields
           rule={graph?.kind === 'slidegraph' ? undefined : graph}
           radiusUm={25}
@@ -175,7 +191,9 @@ export function CheckpointDialog({
       )}
       {Object.keys(options).length > 0 && (
         <details open={refused !== undefined}>
-          <summary>Settings that are not in the weights, at the library's defaults</summary>
+          <summary>
+            Settings that are not in the weights: as stored, or the library's defaults
+          </summary>
           <div className="stack wide-labels">
             <OptionFields texts={options} onChange={setOptions} />
           </div>

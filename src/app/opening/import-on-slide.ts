@@ -31,6 +31,11 @@ export async function importFeatures(file: FileRef): Promise<void> {
   const slide = useSession.getState().slide?.info;
   if (!slide || slide.format === 'features') {
     if (!(await showSlide(blankSlide(features)))) return;
+  } else if (features.isInUm) {
+    throw new FileError(
+      file.name,
+      `its coordinates are in micrometres, and ${slide.name} has no pixel size. Enter one, and drop it again.`,
+    );
   } else if (!features.hasPositions && slide.frames?.z === features.count) {
     Object.assign(features, { isStack: true, footprintPx: slide.width });
   } else if (

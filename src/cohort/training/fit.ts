@@ -3,7 +3,7 @@
 import { group, mean, range, rollup, shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import type { Architecture } from '../../mil/architectures/architecture';
-import { architectureNamed } from '../../mil/architectures/list';
+import { ARCHITECTURE_NAMES, architectureNamed } from '../../mil/architectures/list';
 import type { Bag } from '../../mil/bag';
 import { rowsAround, takeInstances } from '../../mil/bag';
 import { Dropout } from '../../mil/dropout';
@@ -63,6 +63,10 @@ function untrained(
   random: () => number,
 ): Head {
   const { name, blueprint, trainingOptions } = architectureNamed(settings.architecture);
+  if (!blueprint)
+    throw new Error(
+      `${name} can be run here but not trained. Choose one of ${ARCHITECTURE_NAMES.join(', ')}.`,
+    );
   const scaler = scalerOf(samples.flatMap(({ rows }) => rows));
   const sizes = {
     width: scaler.mean.length,

@@ -2,7 +2,7 @@ import type { Neighbours } from '../../graphs/neighbours';
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 import type { HeadOptions } from '../../nn/head-options';
-import type { GraphRule } from '../../nn/model-card';
+import type { GraphRule, Task } from '../../nn/model-card';
 import type { Point } from '../../slide/box';
 import type { HeadOutputs } from '../layers/head-outputs';
 import type { Spread } from '../layers/sm';
@@ -39,8 +39,14 @@ export interface Architecture<Option extends keyof HeadOptions = keyof HeadOptio
   graph?: GraphRule;
   /** Set if an instance's scores depend on its own features alone. */
   scoresAlone?: boolean;
-  /** How it is trained here. */
-  blueprint(sizes: Sizes): Blueprint;
+  /** The modules of each layout that its blueprint does not show, with spaces between. */
+  layouts?: string[];
+  /** The biases that may be the last, where they have no usual name. */
+  lastBiases?: string[];
+  /** What the layout itself tells of its outputs. */
+  task?(weights: Weights): Task | undefined;
+  /** How it is trained here, if it is. */
+  blueprint?(sizes: Sizes): Blueprint;
   trainingOptions?: Partial<Pick<HeadOptions, Option>>;
   /** In place of plain cross-entropy. */
   loss?: 'clam' | 'ranking';

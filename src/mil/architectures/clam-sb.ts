@@ -9,6 +9,9 @@ export const clamSb: Architecture<'activation'> = {
   name: 'clam-sb',
   matches: (weights) => weights.has('attention_net') || weights.has('inst_classifiers'),
   firstLayers: ['attention_net.0.weight', ...abmil.firstLayers],
+  layouts: [
+    'attention_net.0 attention_net.3.attention_a.0 attention_net.3.attention_b.0 attention_net.3.attention_c classifiers',
+  ],
   trainingOnly: CLAM_TRAINING_ONLY,
   defaults: (weights) => (weights.has('attention_net') ? {} : { activation: 'tanh' }),
   scoresAlone: true,

@@ -1,6 +1,5 @@
 import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
 import { isTorchFile, readTorchFile, StoredTensor } from '../../nn/checkpoints/torch-file';
-import { rowsOf } from '../../nn/network';
 import type { FeatureExtension } from '../../objects/formats/extensions';
 import { looseText } from '../../objects/formats/text-stream';
 import { readBytes, startsWith } from '../../slide/byte-source';
@@ -10,7 +9,10 @@ import type { FeatureFile } from '../bag';
 import { edgesFor, positionsFor, withGraph } from '../bag';
 import { isGraphJson, readGraphJson, writeGraphJson } from './graph-json';
 import { isNpy, readNpy, writeNpy } from './npy';
+import { readPartners } from './partners';
+import { type Places, placeInPixels } from './places';
 
+export { labelBeside } from './partners';
 export type { FeatureFile };
 
 export const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x48, 0x44, 0x46]);
@@ -22,30 +24,7 @@ export function isFeatureFile(head: Uint8Array): boolean {
   return isHdf5(head) || isNpy(head) || isTensor || isGraphJson(looseText(head));
 }
 
-/** The arrays that came with a `.npy`. TIAToolbox's positions are boxes, and a scan's coordinates are one number. */
-async function readPartners(file: FileRef): Promise<Partial<FeatureFile>> {
-  const [coords, labels, label] = await Promise.all(
-    ['coords', 'instanceLabels', 'label'].map(async (role) => {
-      const partner = 'members' in file ? file.members.get(role) : undefined;
-      return partner && readNpy(await readBytes(partner));
-    }),
-  );
-  const corners = coords && coords.dims[1] >= 2 ? rowsOf(coords) : undefined;
-  return {
-    ...(corners && { positions: Float64Array.from(corners.flatMap((row) => [row[0], row[1]])) }),
-    ...(corners?.[0]?.length === 4 && { footprintPx: corners[0][2] - corners[0][0] }),
-    instanceLabels: labels?.data,
-    label: label?.data[0],
-  };
-}
-
-/** The label that torchmil's folders give a bag, without reading the bag. */
-export async function labelBeside(file: FileRef): Promise<number | undefined> {
-  const partner = 'members' in file ? file.members.get('label') : undefined;
-  return partner && readNpy(await readBytes(partner)).data[0];
-}
-
-async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
+async function readAnyFormat(bytes: Bytes): Promise<FeatureFile & Places> {
   if (isGraphJson(looseText(bytes))) return readGraphJson(new Blob([bytes]));
   if (isHdf5(bytes)) return (await import('./hdf5')).readHdf5(bytes);
   if (isNpy(bytes)) return { features: readNpy(bytes), positions: null };
@@ -55,10 +34,18 @@ async function readAnyFormat(bytes: Bytes): Promise<FeatureFile> {
   return { features: content.read(), positions: null };
 }
 
-/** `mpp` is that of the slide on which they are to lie, which only a graph's coordinates depend on. */
+/** `mpp` is that of the slide on which they are to lie, for a graph's coordinates and for those in µm. */
 export function readFeatureFile(file: FileRef, mpp: number | null = null): Promise<FeatureFile> {
   return blaming(file.name, async () => {
-    const read = { ...(await readAnyFormat(await readBytes(file))), ...(await readPartners(file)) };
+    const given = {
+      ...(await readAnyFormat(await readBytes(file))),
+      ...(await readPartners(file)),
+    };
+    const {
+      footprintUm: _side,
+      areCentres: _anchor,
+      ...read
+    } = { ...given, ...placeInPixels(given, mpp) };
     const { data, dims: stored } = read.features;
     // Some tools keep a batch axis of one.
     const dims = stored.length === 3 && stored[0] === 1 ? stored.slice(1) : stored;
@@ -87,7 +74,6 @@ export function readFeatureFile(file: FileRef, mpp: number | null = null): Promi
     return {
       ...read,
       features: { data, dims },
-      isStack: (!read.positions && 'members' in file) || undefined,
       positions: read.positions?.map((at) => at * scale) ?? null,
     };
   });
@@ -110,4 +96,4 @@ export async function writeFeatureFile(
 
 /** As `isStack` of the file's bag, without reading that. */
 export const isScanFeatures = async (file: FileRef): Promise<boolean> =>
-  'members' in file && !(await blaming(file.name, () => readPartners(file))).positions;
+  Boolean((await blaming(file.name, () => readPartners(file))).isStack);

@@ -1,10 +1,11 @@
-/** The feature files of CLAM and Trident. */
+/** The feature files of CLAM, Trident and STAMP. */
 
 import { File as Hdf5File, ready } from 'h5wasm';
 import { toFloats } from '../../nn/checkpoints/numbers';
-import { withHdf5 } from '../../objects/formats/hdf5-file';
+import { type Hdf5Array, withHdf5 } from '../../objects/formats/hdf5-file';
 import type { Bytes } from '../../slide/file-ref';
 import type { FeatureFile } from '../bag';
+import type { Places } from './places';
 
 const PATH = 'features.h5';
 
@@ -13,19 +14,39 @@ const FEATURES = ['features', 'feats'];
 export const holdsFeatures = (bytes: Uint8Array): Promise<boolean> =>
   withHdf5(bytes, (arrays) => FEATURES.some((name) => arrays.has(name)) || !arrays.has('coords'));
 
-export function readHdf5(bytes: Uint8Array): Promise<FeatureFile> {
-  return withHdf5(bytes, (arrays) => {
+function readPlaces(
+  arrays: Map<string, Hdf5Array>,
+  attribute: (name: string) => string | undefined,
+): Places {
+  const coords = arrays.get('coords');
+  const unit = attribute('unit') ?? (attribute('tile_size_um') ? 'um' : 'px');
+  const isInUm = /^([uµμ]m|micro)/i.test(unit);
+  if (!isInUm && !/^(px|pixel)/i.test(unit))
+    throw new Error(`its coordinates are in “${unit}”, which is neither µm nor pixels.`);
+  // STAMP's `tile_size_px` is what its encoder takes, and not the footprint.
+  const footprintUm = attribute('tile_size_um') ?? (isInUm ? attribute('tile_size') : undefined);
+  return {
+    positions: coords ? Float64Array.from(coords.read()) : null,
+    footprintPx: coords?.footprintPx,
+    footprintUm: Number(footprintUm) || undefined,
+    isInUm: (coords && isInUm) || undefined,
+  };
+}
+
+export const readHdf5Places = (bytes: Uint8Array): Promise<Places> => withHdf5(bytes, readPlaces);
+
+export function readHdf5(bytes: Uint8Array): Promise<FeatureFile & Places> {
+  return withHdf5(bytes, (arrays, attribute) => {
     const features = FEATURES.map((name) => arrays.get(name)).find(Boolean);
     if (!features)
       throw new Error(
         `it has no dataset "features", only ${[...arrays.keys()].join(', ') || 'nothing'}.`,
       );
-    const [coords, types] = [arrays.get('coords'), arrays.get('cell_types')];
+    const types = arrays.get('cell_types');
     return {
       features: { data: features.read((halves) => toFloats(halves, 'f16')), dims: features.dims },
-      positions: coords ? Float64Array.from(coords.read()) : null,
-      footprintPx: coords?.footprintPx,
-      encoder: features.encoder,
+      ...readPlaces(arrays, attribute),
+      encoder: features.encoder ?? attribute('extractor') ?? attribute('encoder'),
       types: types && Int32Array.from(types.read()),
     };
   });

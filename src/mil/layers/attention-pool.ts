@@ -26,6 +26,12 @@ export function attentionScores(x: Value, pool: Weights, activation: Activation)
   return linear(hidden, pool.under('fc2'), 'no bias').transpose();
 }
 
+/** Scores before softmax, [branches, N], from the gated attention that DTFD-MIL and ACMIL share. */
+export function gatedScores(x: Value, net: Weights): Value {
+  const hidden = attentionHidden(x, net.under('attention_V.0'), net.under('attention_U.0'), 'tanh');
+  return linear(hidden, net.under('attention_weights')).transpose();
+}
+
 /**
  * Sums the instances' own logits, [N, C], by their attention. For a linear classifier that equals
  * classifying the pooled vector, and each term is that instance's evidence.

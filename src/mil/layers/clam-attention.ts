@@ -4,17 +4,18 @@ import { attentionHidden, poolLogits } from './attention-pool';
 import { linear } from './basic';
 import type { HeadOutputs } from './head-outputs';
 
-/** The embedded instances, and their scores, [branches, N]. Dropout shifts the modules' numbers. */
-function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {
-  const embedded = linear(features, weights.under('attention_net.0')).relu();
-  const net = weights.under(weights.has('attention_net.3') ? 'attention_net.3' : 'attention_net.2');
+/** CLAM's attention, gated or not: [branches, N]. Dropout shifts the modules' numbers. */
+export function clamScores(x: Value, net: Weights): Value {
   const [content, gate, score] = net.has('attention_a')
     ? [net.under('attention_a.0'), net.under('attention_b.0'), net.under('attention_c')]
     : [net.under(0), null, net.under(net.has(3) ? 3 : 2)];
-  return {
-    embedded,
-    scores: linear(attentionHidden(embedded, content, gate, 'tanh'), score).transpose(),
-  };
+  return linear(attentionHidden(x, content, gate, 'tanh'), score).transpose();
+}
+
+export function attendClam(features: Value, weights: Weights): { embedded: Value; scores: Value } {
+  const embedded = linear(features, weights.under('attention_net.0')).relu();
+  const net = weights.under(weights.has('attention_net.3') ? 'attention_net.3' : 'attention_net.2');
+  return { embedded, scores: clamScores(embedded, net) };
 }
 
 /** With one classifier for all classes, or with a branch and a classifier for each. */

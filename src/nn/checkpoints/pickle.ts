@@ -8,6 +8,13 @@ export interface PickleHooks {
   persistentLoad(id: unknown): unknown;
 }
 
+/** An instance's items and attributes, without its class. */
+export class PythonObject extends Map<unknown, unknown> {
+  constructor(readonly className: string) {
+    super();
+  }
+}
+
 const decoder = new TextDecoder();
 
 export class Unpickler {
@@ -66,6 +73,12 @@ export class Unpickler {
         throw new Error('its pickle is damaged.');
       stack.push(callee(...args));
     };
+    const build = (): void => {
+      const state = stack.pop();
+      const target = stack.at(-1);
+      if (target instanceof PythonObject && state instanceof Map)
+        for (const [key, value] of [...state]) target.set(key, value);
+    };
     const remember = (index: number): void => {
       memo[index] = stack.at(-1);
     };
@@ -110,7 +123,14 @@ export class Unpickler {
       Q: () => stack.push(this.hooks.persistentLoad(stack.pop())),
       R: call,
       '\x81': call, // NEWOBJ
-      b: () => stack.pop(), // BUILD: an object's attributes are never needed.
+      '\x92': () => {
+        stack.pop(); // NEWOBJ_EX, whose keywords are not needed
+        call();
+      },
+      b: build,
+      '0': () => stack.pop(),
+      '1': sinceMark,
+      '\x91': () => stack.push(sinceMark()), // FROZENSET
     };
     for (;;) {
       const code = String.fromCharCode(this.unsigned(1));

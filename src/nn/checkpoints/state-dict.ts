@@ -1,21 +1,45 @@
 import type { Tensor } from '../network';
+import { PythonObject } from './pickle';
+import { refuseCode } from './python-names';
 import { isSafetensors, readSafetensors } from './safetensors';
+import { listSettings, type StoredSettings } from './stored-settings';
 import { readTorchFile, StoredTensor } from './torch-file';
 
 export type StateDict = Map<string, Tensor>;
 
 const WRAPPERS = ['state_dict', 'model_state_dict', 'model', 'net'];
 
-function tensorsOf(content: unknown, depth = 0): StateDict {
-  if (!(content instanceof Map) || depth > WRAPPERS.length)
-    throw new Error('it holds no dictionary of weights.');
-  const wrapped = WRAPPERS.map((key) => content.get(key)).find((value) => value instanceof Map);
-  if (wrapped) return tensorsOf(wrapped, depth + 1);
-  return new Map(
-    [...content].flatMap(([key, value]) =>
-      value instanceof StoredTensor ? [[String(key), value.read()]] : [],
-    ),
+const NOT_THE_MODEL = /optim|schedul|^ema|_ema$/i;
+
+const listTensors = (content: Map<unknown, unknown>): [string, StoredTensor][] =>
+  [...content].flatMap(([key, value]) =>
+    value instanceof StoredTensor ? [[String(key), value]] : [],
   );
+
+const holdsWeights = (value: unknown): value is Map<unknown, unknown> =>
+  value instanceof Map && listTensors(value).some(([key]) => /(weight|bias)$/.test(key));
+
+/** A model that was saved in parts, a dictionary for each, has each part's name before its keys. */
+function findTensors(content: unknown, depth = 0): [string, StoredTensor][] {
+  if (!(content instanceof Map) || depth > WRAPPERS.length) return [];
+  if (content instanceof PythonObject && content.has('_modules'))
+    throw refuseCode(content.className);
+  for (const key of WRAPPERS) {
+    const wrapped = findTensors(content.get(key), depth + 1);
+    if (wrapped.length > 0) return wrapped;
+  }
+  const parts = [...content].flatMap(([name, part]) =>
+    holdsWeights(part) && !NOT_THE_MODEL.test(String(name))
+      ? listTensors(part).map(([key, tensor]): [string, StoredTensor] => [`${name}.${key}`, tensor])
+      : [],
+  );
+  return parts.length > 0 ? parts : listTensors(content);
+}
+
+function readTensors(content: unknown): StateDict {
+  const tensors = findTensors(content);
+  if (tensors.length === 0) throw new Error('it holds no dictionary of weights.');
+  return new Map(tensors.map(([key, tensor]) => [key, tensor.read()]));
 }
 
 /** Less what DataParallel, `torch.compile` and Lightning put around a model's own names. */
@@ -54,10 +78,16 @@ function foldSpectralNorms(weights: StateDict): void {
   }
 }
 
-/** The weights of a `.pt`, `.pth`, `.ckpt` or `.safetensors` file, by their plain names. */
-export function readStateDict(bytes: Uint8Array): StateDict {
-  const stored = isSafetensors(bytes) ? readSafetensors(bytes) : tensorsOf(readTorchFile(bytes));
+/** A `.pt`, `.pth`, `.ckpt` or `.safetensors` file: its weights by their plain names, and its settings. */
+export function readCheckpoint(bytes: Uint8Array): {
+  weights: StateDict;
+  settings: StoredSettings;
+} {
+  const content = isSafetensors(bytes) ? undefined : readTorchFile(bytes);
+  const stored = isSafetensors(bytes) ? readSafetensors(bytes) : readTensors(content);
   const weights = new Map([...stored].map(([key, tensor]) => [plainKey(key), tensor]));
   foldSpectralNorms(weights);
-  return weights;
+  return { weights, settings: listSettings(content) };
 }
+
+export const readStateDict = (bytes: Uint8Array): StateDict => readCheckpoint(bytes).weights;

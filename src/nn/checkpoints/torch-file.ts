@@ -6,6 +6,7 @@ import { sizeOf } from '../graph/graph';
 import type { Tensor } from '../network';
 import { bytesPerNumber, type NumberType, toFloats } from './numbers';
 import { type PickleHooks, Unpickler } from './pickle';
+import { standInFor } from './python-names';
 
 const STORAGE_TYPES = new Map<string, NumberType>(
   Object.entries({
@@ -74,24 +75,8 @@ const REBUILDERS = new Map<string, unknown>([
   ['torch._utils._rebuild_parameter', (tensor: unknown) => tensor],
 ]);
 
-/** Plain values that training scripts save beside the weights. They are passed over. */
-const INERT = [
-  /^numpy\.(_?core\.multiarray\.(scalar|_reconstruct)|dtype|ndarray)$/,
-  /^(__builtin__|builtins)\.(set|list|dict|int|float)$/,
-  /^(_codecs\.encode|argparse\.Namespace|collections\.(Counter|defaultdict))$/,
-  /^pathlib\.(_local\.)?(Posix|Windows)Path$/,
-  /^torch\.(Size|device|b?float\d+)$/,
-  /^[\w.]*lightning[\w.]*\.AttributeDict$/,
-];
-
-function resolve(name: string): unknown {
-  const known = STORAGE_TYPES.get(name) ?? REBUILDERS.get(name);
-  if (known) return known;
-  if (INERT.some((pattern) => pattern.test(name))) return () => null;
-  throw new Error(
-    `loading it would run code (${name.slice(0, 80)}), so it was not loaded. Save only the model's state_dict().`,
-  );
-}
+const resolve = (name: string): unknown =>
+  STORAGE_TYPES.get(name) ?? REBUILDERS.get(name) ?? standInFor(name);
 
 const LEGACY_MAGIC = [0x8a, 0x0a, 0x6c, 0xfc, 0x9c, 0x46];
 const isZip = (bytes: Uint8Array): boolean => startsWith(bytes, 'PK\x03\x04');

@@ -79,6 +79,7 @@ export const RULES: Record<string, Rule> = {
     sumTo((index === 0 ? g : g.mul(output).each('Neg')).div(inputs[1]), inputs[index].shape),
   Neg: (g) => g.each('Neg'),
   Exp: (g, { output }) => g.mul(output),
+  Log: (g, { inputs: [x] }) => g.div(x),
   Sqrt: (g, { output }) => g.div(output.mul(2)),
   Erf: (g, { inputs: [x] }) =>
     g.mul(
@@ -146,8 +147,8 @@ export function gradientsOf(
   const varies = new Set(wanted);
   for (const value of path) {
     const { origin } = value;
-    if (origin.kind === 'node' && origin.inputs.some((input) => varies.has(input)))
-      varies.add(value);
+    const isSmooth = origin.kind === 'node' && origin.op !== 'ArgMax';
+    if (isSmooth && origin.inputs.some((input) => varies.has(input))) varies.add(value);
   }
   const gradients = new Map([[objective, graph.scalar(1).expand(...objective.shape)]]);
   for (const output of path.toReversed()) {

@@ -116,7 +116,7 @@ export class Value {
   }
 
   /** An operator that takes each number alone. */
-  each(op: 'Exp' | 'Sqrt' | 'Sign' | 'Neg' | 'Erf'): Value {
+  each(op: 'Exp' | 'Log' | 'Sqrt' | 'Sign' | 'Neg' | 'Erf'): Value {
     return this.apply(op, this.shape);
   }
 
@@ -210,6 +210,14 @@ export class Value {
     if (how === 'Sum')
       return this.apply('ReduceSum', shape, [this.graph.integers([axis], 'fixed')]);
     return this.apply(`Reduce${how}`, shape, [], { axes: [axis] });
+  }
+
+  /** The place of the first greatest along the last axis, which it drops. */
+  argmax(): Value {
+    return this.apply('ArgMax', this.shape.slice(0, -1), [], {
+      axis: this.shape.length - 1,
+      keepdims: 0,
+    });
   }
 
   indexSelect(axis: number, indices: Value): Value {

@@ -2,6 +2,8 @@ import type { StateDict } from '../checkpoints/state-dict';
 import type { Tensor } from '../network';
 import type { Graph, Value } from './graph';
 
+export class MissingWeight extends Error {}
+
 /** A checkpoint's weights under one module's name. It notes which are used, and fills none in. */
 export class Weights {
   constructor(
@@ -34,7 +36,7 @@ export class Weights {
   tensor(name: string): Tensor {
     const key = this.prefix + name;
     const tensor = this.all.get(key);
-    if (!tensor) throw new Error(`it lacks the weight ${key}.`);
+    if (!tensor) throw new MissingWeight(`it lacks the weight ${key}.`);
 
     this.used.add(key);
     return tensor;

@@ -46,10 +46,10 @@ function arrayOf(library: Awaited<typeof ready>, dataset: Dataset): Hdf5Array {
   };
 }
 
-/** The arrays at the top of a file, by name. They can be read only inside `use`. */
+/** The arrays and attributes at the top of a file, by name. They can be read only inside `use`. */
 export async function withHdf5<Result>(
   bytes: Uint8Array,
-  use: (arrays: Map<string, Hdf5Array>) => Result,
+  use: (arrays: Map<string, Hdf5Array>, attribute: (name: string) => string | undefined) => Result,
 ): Promise<Result> {
   const library = await ready;
   const path = 'read.h5';
@@ -64,6 +64,7 @@ export async function withHdf5<Result>(
           entry instanceof Dataset ? [[name, arrayOf(library, entry)]] : [],
         ),
       ),
+      (name) => file.attrs[name] && String(file.attrs[name].value),
     );
   } finally {
     if (file.file_id >= 0n) file.close();
