@@ -2,10 +2,8 @@
 
 import { describeProvenance } from '../analyses/provenance';
 import { biscuitMetrics } from '../cohort/biscuit';
-import { countPatients } from '../cohort/folds';
-import { metricsOf } from '../cohort/metrics';
-import type { TrainingReport } from '../cohort/report';
-import { heldOutRows } from '../cohort/report';
+import { heldOutRows, type Report, summariseReport } from '../cohort/report';
+import { warnOfChance } from '../cohort/scores';
 import { BUNDLED_MODELS, isBundledName } from '../nn/bundled-models';
 import { assembleModel, type Model, readModel } from '../nn/model';
 import type { Task } from '../nn/model-card';
@@ -20,24 +18,32 @@ import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import { inWorker } from '../workers/tasks';
 import { checkOnPurple } from './check-page';
+import type { CohortOptions, NamedColumns } from './cohort-page';
 import { givenFiles } from './given-files';
 import { damageWarnings, listNotes, withSlide } from './page-slides';
 import type { RegionOptions } from './region';
 import { regionFile } from './region';
 import type { RunOptions } from './run-page';
 import { runOnInput } from './run-page';
+import { scoreOnFolder } from './score-page';
 import type { TrainOptions } from './train-page';
 import { trainOnFolder } from './train-page';
 
 let output = new Blob();
 let model: Model;
-let report: TrainingReport;
+let report: Report;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
 
 const QUESTIONS = {
   mpp: 'the µm/px that it was trained at (pass --model-mpp)',
   classes: 'the names of its classes (pass --classes, in order)',
 };
+
+const summarise = (named: NamedColumns): { warnings: string[] } => ({
+  ...summariseReport(report),
+  ...named,
+  warnings: [...report.warnings, ...warnOfChance(report)],
+});
 
 const commands = {
   info: () =>
@@ -141,21 +147,19 @@ const commands = {
 
   async train({ usesGivenModel, ...options }: TrainOptions & { usesGivenModel: boolean }) {
     const trained = await trainOnFolder(options, usesGivenModel ? model : undefined);
-    const { outcomes, classes, biscuit, warnings } = trained.report;
+    const { biscuit } = trained.report;
     output = await writeModelFile(trained.model);
     report = trained.report;
-    const confident = biscuit && biscuitMetrics(biscuit).after;
-    return {
-      ...metricsOf(outcomes, classes.length),
-      slides: outcomes.length,
-      patients: countPatients(outcomes),
-      classes,
-      confident,
-      warnings,
-    };
+    return { ...summarise(trained.named), confident: biscuit && biscuitMetrics(biscuit).after };
   },
 
-  /** Makes the last training's out-of-fold predictions the output. */
+  async score(options: CohortOptions) {
+    const scored = await scoreOnFolder(options, model);
+    report = scored.report;
+    return summarise(scored.named);
+  },
+
+  /** Makes the last scored predictions the output. */
   async heldOut() {
     output = csvOf(heldOutRows(report));
   },

@@ -13,10 +13,12 @@ import { parseNumber } from '../slide/numbers';
 import { MPP_RANGE } from '../slide/slide';
 import { withBatchPage } from './batch-page';
 import { checkCommand } from './check-command';
+import { addCohortFlags } from './cohort-flags';
 import { APP_FOLDER } from './paths';
 import type { RegionOptions } from './region';
 import { printFailure, printResult, printWarnings } from './report';
 import { runCommand } from './run-command';
+import { scoreCommand } from './score-command';
 import { serve } from './server';
 import { trainCommand } from './train-command';
 
@@ -171,14 +173,11 @@ const ranged = (key: keyof typeof TRAINING_RANGES): ((text: string) => number) =
   return numberIn(range.min, range.max, 'isWhole' in range ? 'whole number' : 'number');
 };
 
-program
-  .command('train')
+addCohortFlags(program.command('train'))
   .description('cross-validate and train a model, and print its scores as one line of JSON')
   .argument('<folder>', 'of slides or feature files')
-  .option('--labels <table>', "CSV or Excel; not needed with torchmil's folder of labels")
-  .option('--target <column>', 'the labels')
-  .option('--slide <column>', "the files' names")
-  .option('--patient <column>', 'slides of one patient stay in one fold')
+  .option('--per-patient', "join each patient's slides into one bag")
+  .option('--by-site', 'keep each site in one fold')
   .option('--positive <label>', 'of two classes, the one that sensitivity is for')
   .option('--arch <name>', 'the architecture', DEFAULT_TRAINING.architecture)
   .requiredOption('--out <path>', 'a folder for the model or, with an extension, one file')
@@ -216,8 +215,16 @@ program
   .addOption(
     new Option('--confidence <level>', "find BISCUIT's thresholds").choices(['slide', 'patient']),
   )
-  .option('--predictions <file>', 'also write the out-of-fold predictions, as CSV')
   .action(trainCommand);
+
+addCohortFlags(program.command('score'))
+  .description(
+    'run a finished model on a labelled folder, and print its scores as one line of JSON',
+  )
+  .argument('<model>', 'as for run')
+  .argument('<folder>', 'of slides or feature files')
+  .addOption(mppOption)
+  .action(scoreCommand);
 
 program
   .command('convert')

@@ -8,6 +8,7 @@ import { stemOf } from '../objects/formats/extensions';
 import { blaming } from '../slide/file-error';
 import { readZip } from '../slide/zip';
 import { type BatchPage, withBatchPage } from './batch-page';
+import { type CohortFlags, takeCohortFlags } from './cohort-flags';
 import { statInput } from './paths';
 import { printResult, printWarnings } from './report';
 import type { TrainOptions } from './train-page';
@@ -16,17 +17,15 @@ import { isBundled, useModel } from './use-model';
 
 interface Flags
   extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit' | 'isBalanced'>>,
-    Pick<TrainOptions, 'features' | 'mpp'>,
+    CohortFlags,
+    Pick<TrainOptions, 'features'>,
     Pick<ModelFlags, 'modelMpp' | 'stages'> {
   out: string;
   arch: string;
   balance: boolean;
-  labels?: string;
-  target?: string;
-  slide?: string;
-  patient?: string;
   confidence?: Grouping;
-  predictions?: string;
+  perPatient?: boolean;
+  bySite?: boolean;
 }
 
 const namesFolder = (path: string): boolean =>
@@ -45,38 +44,37 @@ async function saveAsFolder(page: BatchPage, folder: string): Promise<void> {
 }
 
 export function trainCommand(folder: string, flags: Flags): Promise<void> {
+  const { paths, options, rest } = takeCohortFlags(folder, flags);
   const {
     out,
     arch,
-    labels,
-    target,
-    slide,
-    patient,
+    perPatient,
+    bySite,
     confidence,
     predictions,
     features,
-    mpp,
     modelMpp,
     stages,
     balance,
     ...numbers
-  } = flags;
+  } = rest;
   const settings = {
     ...DEFAULT_TRAINING,
     ...numbers,
     architecture: arch,
     biscuit: confidence,
     isBalanced: balance,
+    isPerPatient: perPatient,
+    isBySite: bySite,
   };
   return withBatchPage(async (page) => {
     const usesGivenModel = features !== undefined && !isBundled(features);
     if (usesGivenModel) printWarnings(await useModel(page, features, { modelMpp, stages }, true));
-    const { warnings, ...result } = await page.call('train', [folder, labels ?? []].flat(), {
+    const { warnings, ...result } = await page.call('train', paths, {
+      ...options,
       settings,
       name: stemOf(basename(out)),
-      columns: { label: target, slide, patient },
       features,
-      mpp,
       usesGivenModel,
     });
     await (namesFolder(out) ? saveAsFolder(page, out) : page.saveOutput(out));

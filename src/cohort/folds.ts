@@ -1,10 +1,28 @@
-import { group, minIndex, range, rollup, shuffler, sum } from 'd3-array';
+import { ascending, bisectLeft, group, minIndex, range, rollup, shuffler, sum } from 'd3-array';
 import { randomLcg } from 'd3-random';
 
+/** A measured value or, with `isEvent`, the time to an event or to the last follow-up. */
+export interface Truth {
+  value: number;
+  isEvent?: boolean;
+}
+
 export interface Case {
-  /** The number of its class. */
+  /** The number of its class or, where it has a `truth`, of the stratum that folds share out. */
   label: number;
   patient: string;
+  truth?: Truth;
+}
+
+/** Quarters of the values, or the earlier and later half of the events and of the censored. */
+export function listStrata(truths: Truth[]): number[] {
+  const values = truths.map(({ value }) => value).sort(ascending);
+  return truths.map(({ value, isEvent }) => {
+    const rank = bisectLeft(values, value) / values.length;
+    return isEvent === undefined
+      ? Math.floor(4 * rank)
+      : Math.floor(2 * rank) + 2 * Number(isEvent);
+  });
 }
 
 /**
@@ -38,6 +56,24 @@ function assignFolds(cases: Case[], folds: number, seed: number): number[] {
     }
   }
   return assigned;
+}
+
+/** As `splitsOf`, with whole sites kept together. A patient who was seen at two belongs to the first. */
+export function splitBySite<Item extends Case & { site?: string }>(
+  items: Item[],
+  folds: number,
+  seed: number,
+): { known: Item[]; unseen: Item[] }[] {
+  const sites = new Map(items.toReversed().map(({ patient, site }) => [patient, site ?? '']));
+  const cases = items.map((item) => ({
+    label: item.label,
+    patient: sites.get(item.patient) ?? '',
+    item,
+  }));
+  return splitsOf(cases, folds, seed).map(({ known, unseen }) => ({
+    known: known.map(({ item }) => item),
+    unseen: unseen.map(({ item }) => item),
+  }));
 }
 
 /** For each fold, the items outside it and those in it. */

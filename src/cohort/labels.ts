@@ -1,24 +1,34 @@
 /** Joins a table's rows to files. */
 
-import { greatest, group, maxIndex } from 'd3-array';
+import { group } from 'd3-array';
+import type { NumericTask } from '../mil/estimate';
 import type { TableFile } from '../objects/tables/table-file';
-import { isMissing, plainName } from '../objects/tables/table-file';
+import { isMarkedMissing, isMissing, numberInCell } from '../objects/tables/table-file';
+import { messageOf } from '../slide/file-error';
+import { countsCensored, type Part, parseEvent, parsePart } from './cells';
+import { findTask, type LabelColumns, listSplitColumns } from './columns';
+import {
+  findBarcode,
+  findPatientInName,
+  findSiteInName,
+  keyOfName,
+  keysOfFile,
+  pathKeyOf,
+} from './file-names';
+import type { Truth } from './folds';
 
-/** Column numbers; -1 for none. */
-export interface LabelColumns {
-  slide: number;
-  label: number;
-  patient: number;
-  /** Classes whose slides take no part. */
-  leftOut?: string[];
-}
+export { guessColumns, type LabelColumns } from './columns';
+export { COHORT_EXTENSIONS, keyOfName, pathKeyOf } from './file-names';
 
 export interface Labelled {
   /** The file's. */
   name: string;
-  /** Empty if the table leaves it so. */
+  /** Empty if the table leaves it so. A value or a time is spelt out here, and is a number in `truth`. */
   label: string;
   patient: string;
+  truth?: Truth;
+  site?: string;
+  part?: Part;
 }
 
 export interface Matching {
@@ -29,72 +39,91 @@ export interface Matching {
   conflicts: string[];
   /** Slides that count as a patient each, for want of any other word. */
   withoutPatient: string[];
+  /** Unless set, the labels are classes. */
+  task?: NumericTask;
+  /** The label column's header. */
+  target?: string;
+  /** The name of the column or file that gives a fixed split. */
+  split?: string;
+  /** How the table was understood, where that could surprise. */
+  notes?: string[];
+  /** The first cell that cannot be understood. */
+  fault?: string;
 }
 
-export const COHORT_EXTENSIONS =
-  /(\.(ome|features|graph|svs|ndpi|scn|tiff?|qptiff|btf|zarr|dzi|dcm|png|jpe?g|h5|hdf5|pt|npy|json))+$/;
-const TCGA_PATIENT = /^TCGA-\w{2}-\w{4}/i;
+type Answer = Pick<Labelled, 'label' | 'truth'>;
 
-export const keyOfName = (name: string): string =>
-  (name.split(/[\\/]/).at(-1) ?? '')
-    .normalize()
-    .trim()
-    .toLowerCase()
-    .replace(COHORT_EXTENSIONS, '');
+/** `Benign` and `benign`, or `1` and `1.0`, are one, spelt as it first comes. */
+function createSpeller(): (cell: string) => string {
+  const spellings = new Map<string, string>();
+  return (cell) => {
+    const text = cell.replace(/^(-?\d+)[.,]0+$/, '$1');
+    if (!spellings.has(text.toLowerCase())) spellings.set(text.toLowerCase(), text);
+    return spellings.get(text.toLowerCase()) as string;
+  };
+}
 
-export const pathKeyOf = (name: string): string =>
-  [...name.toLowerCase().split(/[\\/]/).slice(0, -1), keyOfName(name)].join('/');
+function readNumber(table: TableFile, row: number, { label, event = -1 }: LabelColumns): Answer {
+  const cells = table.rows[row];
+  if (isMissing(cells[label]) || (event >= 0 && isMissing(cells[event]))) return { label: '' };
+  const refuse = (column: number, wanted: string): Error =>
+    new Error(
+      `line ${table.lines[row]} has “${cells[column]}” under ${table.columns[column]}, where ${wanted} is needed.`,
+    );
+  const value = numberInCell(table, row, label);
+  if (!Number.isFinite(value)) throw refuse(label, 'a number');
+  if (event < 0) return { label: String(value), truth: { value } };
+  if (value < 0) throw refuse(label, 'a time of 0 or more');
+  const isEvent = parseEvent(cells[event], table.columns[event]);
+  if (isEvent === undefined) throw refuse(event, 'an event (1, yes, dead) or none (0, no, alive)');
+  return { label: `${value}, ${isEvent ? 'event' : 'censored'}`, truth: { value, isEvent } };
+}
 
-/** A spreadsheet drops a number's leading zeros. */
-const withoutZeros = (key: string): string => key.replace(/^0+(?=\d+$)/, '');
-
-/** The ways in which a row may name a file, the most exact first: a TCGA slide also without its UUID, or by its patient. */
-function keysOfFile(name: string): string[] {
-  const [key, patient] = [keyOfName(name), TCGA_PATIENT.exec(keyOfName(name))?.[0]];
-  const parts = pathKeyOf(name).split('/');
+function listNotes(table: TableFile, columns: LabelColumns): string[] {
+  const { label, event = -1, split = -1, splitFile } = columns;
+  const header = table.columns[event] ?? '';
+  const lost = table.rows.filter(
+    (cells) =>
+      event >= 0 && isMissing(cells[label] ?? '') && parseEvent(cells[event], header) === false,
+  );
+  const unused = listSplitColumns(table).filter((column) => column !== split || splitFile);
   return [
-    ...parts.map((_, at) => parts.slice(at).join('/')),
-    ...(patient ? [key.split('.')[0], patient] : [withoutZeros(key)]),
+    ...(countsCensored(header)
+      ? [`The column “${header}” is read as its name says: 1 means censored, and 0 an event.`]
+      : []),
+    ...(lost.length > 0
+      ? [
+          `${lost.length} rows with no event have no time under “${table.columns[label]}”. Leaving them out skews the result: give them their last follow-up.`,
+        ]
+      : []),
+    ...unused.map((column) => `The column “${table.columns[column]}” was not used as a split.`),
   ];
 }
 
-const HEADERS = {
-  slide: /slide|file|image|wsi|bag|^name$/,
-  patient: /patient|^case|subject|submitter|^pid$|^mrn$|donor|participant/,
-  label: /label|diagnos|class|target|category|subtype|grade/,
-  neverPatient: /age|sex|gender|status|slide|sample|portion|aliquot/,
-  neverLabel: /^(split|fold|set|subset|partition)/,
-};
+/** Gives for a file's name the key under which `items` name it, if they do. */
+function indexByFile<Item>(
+  items: Iterable<Item>,
+  nameOf: (item: Item) => string,
+  fileNames: string[],
+) {
+  // A row's folder counts only where it tells two files apart.
+  const paths = new Set(fileNames.flatMap(keysOfFile));
+  const byKey = group(items, (item) => {
+    const name = nameOf(item);
+    const spellings = keysOfFile(name).slice(0, pathKeyOf(name).split('/').length);
+    return spellings.find((key) => paths.has(key)) ?? keyOfName(name);
+  });
+  const find = (name: string): Item[] | undefined =>
+    keysOfFile(name)
+      .map((key) => byKey.get(key))
+      .find(Boolean);
+  return { all: [...byKey.values()], find };
+}
 
-export function guessColumns(table: TableFile, fileNames: string[]): LabelColumns {
-  const keys = new Set(fileNames.flatMap(keysOfFile));
-  const names = table.columns.map(plainName);
-  const valuesOf = (column: number): Set<string> =>
-    new Set(table.rows.map((cells) => cells[column]));
-  // A column of row numbers may match as many, so the header breaks a tie.
-  const slide = maxIndex(
-    names,
-    (name, column) =>
-      [...valuesOf(column)].filter((cell) => keys.has(keyOfName(cell))).length +
-      (HEADERS.slide.test(name) ? 0.5 : 0),
-  );
-  const patientColumns = [...names.keys()].filter(
-    (column) => HEADERS.patient.test(names[column]) && !HEADERS.neverPatient.test(names[column]),
-  );
-  // The files may be named by their patients, but any other column says more.
-  const patient =
-    greatest(patientColumns, (column) => (column === slide ? 0 : valuesOf(column).size)) ?? -1;
-  const others = [...names.keys()].filter(
-    (column) => ![slide, patient].includes(column) && !HEADERS.neverLabel.test(names[column]),
-  );
-  return {
-    slide,
-    patient,
-    label:
-      others.find((column) => HEADERS.label.test(names[column])) ??
-      others.find((column) => valuesOf(column).size <= 10) ??
-      -1,
-  };
+/** A patient's cell that only repeats the file's name says no more than that name. */
+function findPatient(name: string, given: string | undefined): string | undefined {
+  if (given && keyOfName(given) !== keyOfName(name)) return findBarcode(given) ?? given;
+  return findPatientInName(name) ?? given;
 }
 
 export function matchLabels(
@@ -102,56 +131,65 @@ export function matchLabels(
   columns: LabelColumns,
   fileNames: string[],
 ): Matching {
-  // A row's folder counts only where it tells two files apart.
-  const paths = new Set(fileNames.flatMap(keysOfFile));
-  const rowsByKey = group(
-    table.rows,
-    ({ [columns.slide]: cell }) =>
-      keysOfFile(cell)
-        .slice(0, pathKeyOf(cell).split('/').length)
-        .find((key) => paths.has(key)) ?? keyOfName(cell),
+  const rowsOfFiles = indexByFile(
+    table.rows.keys(),
+    (row) => table.rows[row][columns.slide] ?? '',
+    fileNames,
   );
-  // `Benign` and `benign`, or `1` and `1.0`, are one class, spelt as it first comes.
-  const spellings = new Map<string, string>();
-  function spelt(cell = '', kind: string): string {
-    const text = cell.replace(/^(-?\d+)[.,]0+$/, '$1');
-    if (!spellings.has(kind + text.toLowerCase())) spellings.set(kind + text.toLowerCase(), text);
-    return spellings.get(kind + text.toLowerCase()) as string;
-  }
-  // "None" may well be a class.
-  const labelOf = (cells: string[]): string =>
-    /^(|na|n\/a|nan|null|#n\/a)$/i.test(cells[columns.label] ?? '')
-      ? ''
-      : spelt(cells[columns.label], 'label');
+  const partsOfFiles = indexByFile(columns.splitFile?.parts ?? [], ([slide]) => slide, fileNames);
+  const spell = { label: createSpeller(), patient: createSpeller(), site: createSpeller() };
   const matching: Matching = {
     labelled: [],
     unmatchedRows: [],
     unmatchedFiles: [],
     conflicts: [],
     withoutPatient: [],
+    task: findTask(table, columns),
+    target: table.columns[columns.label],
+    split: columns.splitFile?.name ?? table.columns[columns.split ?? -1],
+    notes: listNotes(table, columns),
   };
-  const used = new Set<string>();
+  function readAnswer(row: number): Answer {
+    const cell = table.rows[row][columns.label] ?? '';
+    if (!matching.task) return { label: isMarkedMissing(cell) ? '' : spell.label(cell) };
+    try {
+      return readNumber(table, row, columns);
+    } catch (error) {
+      matching.fault ??= messageOf(error);
+      return { label: '' };
+    }
+  }
+
+  const used = new Set<number[]>();
   for (const name of fileNames) {
-    const key = keysOfFile(name).find((candidate) => rowsByKey.has(candidate));
-    if (key === undefined) {
+    const rows = rowsOfFiles.find(name);
+    if (!rows) {
       matching.unmatchedFiles.push(name);
       continue;
     }
-    used.add(key);
-    const rows = rowsByKey.get(key) as string[][];
-    const labels = [...new Set(rows.map(labelOf).filter(Boolean))];
-    const given = rows
-      .map((cells) => cells[columns.patient] ?? '')
-      .find((cell) => !isMissing(cell));
-    const known = TCGA_PATIENT.exec(given ?? keyOfName(name))?.[0].toUpperCase() ?? given;
+    used.add(rows);
+    const findCell = (column = -1): string | undefined =>
+      rows.map((row) => table.rows[row][column] ?? '').find((cell) => !isMissing(cell));
+    const answers = rows.map(readAnswer).filter(({ label }) => label);
+    const labels = [...new Set(answers.map(({ label }) => label))];
+    const known = findPatient(name, findCell(columns.patient));
     if (!known) matching.withoutPatient.push(name);
-    const patient = known ? spelt(known, 'patient') : `(${pathKeyOf(name)})`;
+    const site = findCell(columns.site) ?? findSiteInName(name);
+    const part = columns.splitFile
+      ? partsOfFiles.find(name)?.[0][1]
+      : parsePart(findCell(columns.split) ?? '');
     if (labels.length > 1) matching.conflicts.push(`${name} (${labels.join(', ')})`);
     else if (!columns.leftOut?.includes(labels[0]))
-      matching.labelled.push({ name, label: labels[0] ?? '', patient });
+      matching.labelled.push({
+        name,
+        ...(answers[0] ?? { label: '' }),
+        patient: known ? spell.patient(known) : `(${pathKeyOf(name)})`,
+        ...(site && { site: spell.site(site) }),
+        ...(part && { part }),
+      });
   }
-  matching.unmatchedRows = [...rowsByKey].flatMap(([key, [cells]]) =>
-    used.has(key) ? [] : cells[columns.slide] || '(no name)',
-  );
+  matching.unmatchedRows = rowsOfFiles.all
+    .filter((rows) => !used.has(rows))
+    .map(([row]) => table.rows[row][columns.slide] || '(no name)');
   return matching;
 }

@@ -69,7 +69,7 @@ export function youdenThreshold(items: Scored[]): number | undefined {
 
 export type Interval = [low: number, high: number];
 
-const Z_95 = 1.959964;
+export const Z_95 = 1.959964;
 
 /** All true values that would not find `estimate` surprising. Unlike a bootstrap's, it stays wide at a perfect score. */
 function scoreInterval(estimate: number, varianceAt: (truth: number) => number): Interval {
@@ -119,7 +119,10 @@ export function calibrationOf(
 }
 
 export interface Outcome extends Case {
+  /** Empty where there is an estimate. */
   probabilities: number[];
+  /** A risk or a value. */
+  estimate?: number;
 }
 
 export interface Metrics {

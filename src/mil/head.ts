@@ -17,6 +17,7 @@ import type { Bag } from './bag';
 import { bagInGraph, cellsOf } from './bag';
 import { towardsLast } from './layers/attention-pool';
 import type { HeadOutputs } from './layers/head-outputs';
+import { blendWithMean } from './layers/mean-linear';
 import { findStoredOptions, findStoredPurpose, type Purpose } from './stored-facts';
 
 const MAX_INSTANCES = 100_000;
@@ -117,7 +118,7 @@ export class Head {
     return sum(biases, ([, { data }]) => data.length);
   }
 
-  /** A checkpoint may hold a scaler for the features, and a calibration for the logits. */
+  /** A checkpoint may hold a scaler for the features, a linear model of their mean, and a calibration for the logits. */
   forward(bag: Bag, alter: (scaled: Value) => Value = (scaled) => scaled): Forward {
     const { name, build } = this.architecture;
     const graph = new Graph();
@@ -135,6 +136,8 @@ export class Head {
       weights,
       this.options as HeadOptions,
     );
+    if (weights.has('mean_linear'))
+      Object.assign(outputs, blendWithMean(outputs, features, weights.under('mean_linear')));
     if (weights.has('calibration'))
       outputs.logits = outputs.logits
         .mul(fixed('calibration.scale'))

@@ -10,7 +10,10 @@ import { keysUnder, lazyDatabase } from './database';
 
 /** What one model made of one slide. Its layer is in that slide's own stored work. */
 export interface SlideResult
-  extends Pick<Run, 'prediction' | 'sources' | 'confidence' | 'novelty' | 'regionCount'> {
+  extends Pick<
+    Run,
+    'prediction' | 'estimate' | 'caution' | 'sources' | 'confidence' | 'novelty' | 'regionCount'
+  > {
   /** From a model that outlines regions. It stands in place of the prediction's class. */
   headline?: string;
   objects?: number;

@@ -3,9 +3,10 @@
 import { proxy } from 'comlink';
 import { group } from 'd3-array';
 import type { Trained, TrainingRequest } from '../analyses/training/train';
-import { classesToTrain, cohortCautions, cohortWarnings } from '../cohort/checks';
+import { checkCohort, cohortCautions, cohortWarnings, listUsable } from '../cohort/checks';
 import { countPatients } from '../cohort/folds';
 import type { Labelled, Matching } from '../cohort/labels';
+import { warnOfSite } from '../cohort/site-check';
 import type { TrainingProgress } from '../cohort/training/cross-validate';
 import { borrow, extractorOf } from '../mil/feature-sources';
 import { blaming, messageOf } from '../slide/file-error';
@@ -32,13 +33,9 @@ export async function trainOnCohort(
 ): Promise<Trained> {
   const { settings, source, library } = request;
   const findClasses = (labelled: Labelled[]): Promise<string[]> =>
-    blaming(tableName, async () =>
-      classesToTrain({ ...matching, labelled }, settings.folds, settings.positive),
-    );
+    blaming(tableName, async () => checkCohort({ ...matching, labelled }, settings));
   await findClasses(matching.labelled);
-  const labels = new Map(
-    matching.labelled.filter(({ label }) => label).map((entry) => [entry.name, entry]),
-  );
+  const labels = new Map(listUsable(matching).map((entry) => [entry.name, entry]));
   const wanted = inputs.filter(({ name }) => labels.has(name));
   const unread = [...labels.keys()].filter((name) => !wanted.some((input) => input.name === name));
   const twins = [...group(wanted, ({ fingerprint }) => fingerprint).values()].filter(
@@ -66,10 +63,20 @@ export async function trainOnCohort(
   const classes = await findClasses(bags).catch((error) =>
     Promise.reject(new Error([messageOf(error), ...found.problems.slice(0, 1)].join(' Left out '))),
   );
+  const ofSite = settings.isBySite || matching.split ? [] : warnOfSite(matching, classes);
+  const { task, target } = matching;
   return inLearner(
     (api) =>
       api.train(
-        { ...request, bags, classes, warnings, cautions },
+        {
+          ...request,
+          bags,
+          classes,
+          task,
+          target,
+          warnings: [...ofSite, ...warnings],
+          cautions: [...cautions, ...ofSite],
+        },
         proxy((progress: TrainingProgress) => watcher.onEpoch?.(progress)),
       ),
     watcher.signal,

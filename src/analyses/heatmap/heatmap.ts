@@ -1,14 +1,26 @@
-import { ATTENTION_RAW } from '../../mil/attention';
+import { ATTENTION_RAW, EVIDENCE } from '../../mil/attention';
 import type { MilCard } from '../../nn/model-card';
 import type { Analysis } from '../analysis';
-import { ATTENTION_STYLE, PROBABILITY_STYLE } from '../bags/style';
+import { ATTENTION_STYLE, HEATMAP_STYLE, PROBABILITY_STYLE } from '../bags/style';
+
+/** Their result is a sum over patches, so a map can show where a risk comes from. */
+const WITH_EVIDENCE = [
+  'abmil',
+  'clam-sb',
+  'clam-mb',
+  'sm-abmil',
+  'transformer-abmil',
+  'sm-transformer-abmil',
+];
 
 /** A multiple-instance model: one prediction for the slide, and where it looked. */
 export const heatmap: Analysis<MilCard> = {
   name: 'Heatmap',
   loadJob: async () => (await import('./job')).heatmapJob,
   takesFeatures: true,
-  chooseStyle({ cells, finding }) {
+  chooseStyle({ cells, finding, medianRisk, head }) {
+    const showsRisk = medianRisk !== undefined && WITH_EVIDENCE.includes(head.architecture ?? '');
+    if (showsRisk && !cells) return { ...HEATMAP_STYLE, colorBy: EVIDENCE, colorMap: 'blue-red' };
     if (cells && !cells.patchSizeUm) return { colorBy: ATTENTION_RAW };
     return finding ? PROBABILITY_STYLE : ATTENTION_STYLE;
   },

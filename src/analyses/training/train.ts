@@ -1,15 +1,14 @@
-import { max } from 'd3-array';
+import { extent } from 'd3-array';
 import { countPatients } from '../../cohort/folds';
-import type { Labelled } from '../../cohort/labels';
 import type { TrainingReport } from '../../cohort/report';
 import { scoresForCard } from '../../cohort/report';
 import type { TrainingProgress, Validated } from '../../cohort/training/cross-validate';
-import { crossValidate } from '../../cohort/training/cross-validate';
-import type { Sample } from '../../cohort/training/fit';
+import { crossValidate, trainOnSplit } from '../../cohort/training/cross-validate';
 import type { TrainingSettings } from '../../cohort/training/settings';
 import { architectureNamed } from '../../mil/architectures/list';
-import type { Bag } from '../../mil/bag';
 import { graphRuleOf } from '../../mil/bag';
+import { isSameEncoder } from '../../mil/encoder-names';
+import type { NumericTask } from '../../mil/estimate';
 import { fitFamiliarity } from '../../mil/familiarity';
 import {
   borrow,
@@ -19,22 +18,23 @@ import {
   featureSourceOptions,
   sourceNameOf,
 } from '../../mil/feature-sources';
-import { evenSample } from '../../mil/features/sample';
 import { writeSafetensors } from '../../nn/checkpoints/safetensors';
 import type { Runner } from '../../nn/graph/runner';
 import type { Model } from '../../nn/model';
 import { assembleModel } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import type { Tensor } from '../../nn/network';
-import { rowsOf } from '../../nn/network';
 import { blaming, FileError } from '../../slide/file-error';
 import { listed } from '../../slide/names';
-import type { BagRef } from '../bags/stored-bags';
-import { loadBag, loadBagFor, sameEncoderCheck } from '../bags/stored-bags';
+import { type LabelledRef, listSamples, survey } from './samples';
 
 export interface TrainingRequest {
-  bags: (BagRef & Omit<Labelled, 'name'>)[];
+  bags: LabelledRef[];
+  /** None for a task with numbers. */
   classes: string[];
+  task?: NumericTask;
+  /** The label column's header. */
+  target?: string;
   settings: TrainingSettings;
   about: Pick<MilCard, 'name'> & Partial<Pick<MilCard, 'organ' | 'stain'>>;
   /** Where the features came from, if that is known. Files may say so themselves. */
@@ -50,49 +50,15 @@ export interface Trained {
   report: TrainingReport;
 }
 
-/** Bags beyond this are read from storage again at each use. */
-const CACHED_BYTES = 400e6;
-/** Of all bags together, for the scaler and the description of the training data. */
-const SAMPLED_NUMBERS = 2 ** 24;
-const MOST_SAMPLED_ROWS = 200;
-
-interface Survey {
-  rows: Float32Array[][];
-  encoder?: string;
-  cellTypes: number;
-  /** The names of the slides with tiles that could not be decoded. */
-  damaged: string[];
-  hasStacks: boolean;
-}
-
-/** Reads each bag once: to check it, and to keep a few of its rows. */
-async function survey({ bags }: TrainingRequest): Promise<Survey> {
-  const check = sameEncoderCheck();
-  const found: Survey = { rows: [], cellTypes: 1, damaged: [], hasStacks: false };
-  for (const ref of bags) {
-    const bag = await loadBag(ref);
-    check(ref.name, bag);
-    const count = Math.min(
-      Math.ceil(SAMPLED_NUMBERS / bags.length / bag.features.dims[1]),
-      MOST_SAMPLED_ROWS,
-    );
-    found.rows.push(evenSample(rowsOf(bag.features), count).map((row) => row.slice()));
-    found.encoder ??= bag.encoder;
-    found.hasStacks ||= Boolean(bag.isStack);
-    if (bag.damagedTiles) found.damaged.push(ref.name);
-    found.cellTypes = Math.max(found.cellTypes, (max(bag.types ?? []) ?? 0) + 1);
-  }
-  return found;
-}
-
 function assembleTrainedModel(
   request: TrainingRequest,
   source: FeatureSource,
   { final, folds }: Validated,
   report: TrainingReport,
-  rows: Float32Array[][],
+  { rows, featuresOf }: { rows: Float32Array[][]; featuresOf?: string },
 ): Model<MilCard> {
-  const { about, classes, settings, bags } = request;
+  const { about, classes, task, target, settings } = request;
+  const bags = request.bags.filter(({ part }) => part === undefined || part === 'train');
   const writeTensors = (stem: string, tensors: Map<string, Tensor>): File =>
     new File([writeSafetensors(tensors)], `${stem}.safetensors`);
   const [head, ...ofFolds] = [final, ...folds].map(({ stateDict }, fold) =>
@@ -102,6 +68,10 @@ function assembleTrainedModel(
   const counts = classes.map(
     (name) => `${bags.filter(({ label }) => label === name).length} ${name}`,
   );
+  if (task === 'survival')
+    counts.push(`${countPatients(bags.filter(({ truth }) => truth?.isEvent))} with an event`);
+  if (task === 'regression')
+    counts.push(`values from ${extent(bags, ({ truth }) => truth?.value).join(' to ')}`);
   const card = {
     kind: 'mil',
     ...about,
@@ -112,7 +82,7 @@ function assembleTrainedModel(
       .map((entry) => entry.join(' '))
       .join(', ')}.`,
     limits: [
-      'Its scores come from cross-validation within one cohort. It has not been tested on another.',
+      `Its scores come from ${report.design ? 'a split of' : 'cross-validation within'} one cohort. It has not been tested on another.`,
       ...request.cautions,
     ].join(' '),
     scores: scoresForCard(report),
@@ -123,9 +93,13 @@ function assembleTrainedModel(
       options: final.options,
       folds: ofFolds.map(({ name }) => name),
     },
-    classes,
+    classes: task ? undefined : classes,
+    task,
+    target,
+    medianRisk: task === 'survival' ? 0 : undefined,
+    featuresOf,
     uncertainty:
-      settings.dropout > 0
+      settings.dropout > 0 && !task
         ? { dropout: settings.dropout, thresholds: report.biscuit?.thresholds }
         : undefined,
     familiarity: familiarity.name,
@@ -138,11 +112,16 @@ export async function train(
   runner: Runner,
   onProgress: (progress: TrainingProgress) => void,
 ): Promise<Trained> {
-  const { bags, classes, settings, library, about } = request;
+  const { bags, classes, task, target, settings, library, about } = request;
+  const design = bags.some(({ part }) => part) ? ('split' as const) : undefined;
   const architecture = architectureNamed(settings.architecture);
-  if (settings.biscuit && (classes.length !== 2 || settings.dropout === 0))
-    throw new FileError(about.name, 'confidence thresholds need two classes, and some dropout.');
-  const { rows, encoder, cellTypes, damaged, hasStacks } = await survey(request);
+  if (settings.biscuit && (classes.length !== 2 || settings.dropout === 0 || design))
+    throw new FileError(
+      about.name,
+      'confidence thresholds need two classes, some dropout, and folds.',
+    );
+  const surveyed = await survey(bags);
+  const { rows, encoder, cellTypes, damaged, hasStacks } = surveyed;
   const warnings = [...request.warnings];
   if (damaged.length > 0)
     warnings.push(`Parts of ${listed(damaged)} could not be decoded, and were read as glass.`);
@@ -161,6 +140,15 @@ export async function train(
       bags[0].name,
       `its features are of “${encoder}”, and not of “${request.source}”.`,
     );
+  if (
+    request.source &&
+    encoder &&
+    !isSameEncoder(request.source, encoder) &&
+    !featureSourceOptions(library).some(([name]) => name === encoder)
+  )
+    warnings.push(
+      `The files' features are of “${encoder}”. The model will encode slides with “${request.source}”, which holds only if that is the same.`,
+    );
   const source = borrow(request.source ?? encoder, library);
   const width = rows[0][0].length;
   if ((source.width ?? width) !== width)
@@ -170,30 +158,14 @@ export async function train(
     );
   const rule = graphRuleOf(source.fields, architecture);
 
-  const cache = new Map<number, Bag>();
-  const room = { bytes: CACHED_BYTES };
-  const samples = bags.map((ref, at): Sample => {
-    async function load(): Promise<Bag> {
-      const bag = cache.get(at) ?? (await loadBagFor(ref, rule));
-      // In a shuffled round, a bag that is kept is worth as much as any that would push it out.
-      if (!cache.has(at) && bag.features.data.byteLength <= room.bytes) {
-        room.bytes -= bag.features.data.byteLength;
-        cache.set(at, bag);
-      }
-      return bag;
-    }
-    return {
-      name: ref.name,
-      patient: ref.patient,
-      label: classes.indexOf(ref.label),
-      rows: rows[at],
-      load,
-    };
+  const samples = listSamples(bags, surveyed, {
+    classes,
+    rule,
+    isPerPatient: settings.isPerPatient,
   });
-
   const types = Math.max(cellTypes, cellClassesOf(extractorOf(source).card, library).length);
-  const steps = crossValidate(
-    { runner, settings, classes: classes.length, cellTypes: types },
+  const steps = (design ? trainOnSplit : crossValidate)(
+    { runner, settings, task, classes: classes.length, cellTypes: types },
     samples,
   );
   const curves: TrainingProgress[] = [];
@@ -201,8 +173,22 @@ export async function train(
     const step = await blaming(about.name, () => steps.next());
     if (step.done) {
       const { outcomes, biscuit } = step.value;
-      const report = { model: about.name, classes, settings, outcomes, curves, biscuit, warnings };
-      return { model: assembleTrainedModel(request, source, step.value, report, rows), report };
+      const report = {
+        model: about.name,
+        task,
+        target,
+        design,
+        patients: design && [...new Set(bags.map(({ patient }) => patient))],
+        classes,
+        settings,
+        outcomes,
+        curves,
+        biscuit,
+        warnings,
+      };
+      const known = rows.filter((_, at) => bags[at].part !== 'test');
+      const seen = { rows: known, featuresOf: encoder ?? request.source };
+      return { model: assembleTrainedModel(request, source, step.value, report, seen), report };
     }
     curves.push(step.value);
     onProgress(step.value);

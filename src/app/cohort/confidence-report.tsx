@@ -9,9 +9,9 @@ import { formatNumber, formatPercent } from '../format';
 import { Facts } from '../widgets/facts';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
+import { Figure, formatScore } from './figures';
 import { showPredictions, useCohort } from './store';
 import { UncertaintyChart } from './validation-charts';
-import { Figure, formatScore } from './validation-report';
 
 function exportJudged({ judged, by }: BiscuitReport): void {
   const rows = judged.map(({ name, label, before, after, isHigh }) => [

@@ -1,6 +1,7 @@
 import { greatest } from 'd3-array';
 import { COHORT_EXTENSIONS, guessColumns, matchLabels } from '../../cohort/labels';
 import { foldsOfTables, holdsPredictions } from '../../cohort/prediction-tables';
+import { readSplitFile } from '../../cohort/split-files';
 import { blaming, FileError } from '../../slide/file-error';
 import { listed } from '../../slide/names';
 import { recogniseAll } from '../../workers/survey';
@@ -11,7 +12,7 @@ import { importOnSlide } from '../opening/import-on-slide';
 import { closeSlide } from '../session/session';
 import { useSession } from '../session/store';
 import { offerFiles, showCohort, useWorkspace } from '../workspace/store';
-import { addMembers, takeLabels } from './members';
+import { addMembers, takeLabels, takeSplitFile } from './members';
 import { cohortLoaded, showPredictions, showTab, updateSettings, useCohort } from './store';
 
 const NO_POINTS = 'A table of points needs the columns x and y.';
@@ -42,7 +43,10 @@ export async function addToCohort(ofKind: SortedFiles): Promise<void> {
   const tables = read.filter((table) => table !== undefined);
   for (const warning of tables.flatMap(({ warnings }) => warnings)) notify('warning', warning);
   const predictions = tables.filter(({ content }) => holdsPredictions(content));
-  const labels = tables.filter((table) => !predictions.includes(table));
+  const splits = tables.flatMap(({ name, content }) => readSplitFile(name, content) ?? []);
+  const labels = tables.filter(
+    (table) => !predictions.includes(table) && !splits.some(({ name }) => name === table.name),
+  );
 
   const count = slides.length + features.length;
   const hasCohort = isCohortOpen || count > 1 || (!slide && count === 0 && offered.length > 1);
@@ -74,6 +78,12 @@ export async function addToCohort(ofKind: SortedFiles): Promise<void> {
     notify(
       'info',
       `Of ${labels.length} tables, ${best.name} names the most files, and gives the labels.`,
+    );
+  if (splits.length > 0) takeSplitFile(splits[0]);
+  if (splits.length > 1)
+    notify(
+      'info',
+      `Of ${splits.length} splits, ${splits[0].name} is used. Drop another alone to use that.`,
     );
   if (predictions.length > 0) {
     const name = listed(

@@ -1,18 +1,29 @@
-import { rollup } from 'd3-array';
+import { extent, rollup } from 'd3-array';
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { countPatients } from '../../cohort/folds';
+import type { Matching } from '../../cohort/labels';
 import { counted } from '../../slide/names';
 import { MPP_RANGE } from '../../slide/slide';
 import { tabulateLabels } from '../../workers/survey';
+import { formatNumber } from '../format';
 import { IconButton } from '../widgets/icon-button';
 import { NumberInput } from '../widgets/number-input';
-import { Select } from '../widgets/select';
+import { ColumnFields } from './column-fields';
 import { StepCard, useMatching } from './step-card';
 import { updateSettings, useCohort } from './store';
 
 const MOST_CHIPS = 24;
-const ROLES = { slide: 'Slide', label: 'Label', patient: 'Patient' } as const;
+
+function describeNumbers({ task, labelled }: Matching): string {
+  const known = labelled.filter(({ truth }) => truth);
+  const span = extent(known, ({ truth }) => truth?.value)
+    .map((end) => formatNumber(end ?? 0))
+    .join(' to ');
+  if (task === 'regression') return `${counted(known.length, 'value')}, from ${span}.`;
+  const events = countPatients(known.filter(({ truth }) => truth?.isEvent));
+  return `${counted(events, 'event')} in ${counted(countPatients(known), 'patient')}, at times from ${span}.`;
+}
 
 function Unmatched({ title, names }: { title: string; names: string[] }): ReactNode {
   return (
@@ -35,7 +46,7 @@ export function LabelCard(): ReactNode {
   const leaveOut = (labels: string[]): void =>
     updateSettings({ columns: columns && { ...columns, leftOut: labels }, areColumnsChosen: true });
   const counts = rollup(
-    matching?.labelled ?? [],
+    matching?.task ? [] : (matching?.labelled ?? []),
     (alike) => alike.length,
     ({ label }) => label,
   );
@@ -61,27 +72,8 @@ export function LabelCard(): ReactNode {
               }
             />
           </div>
-          {(Object.keys(ROLES) as (keyof typeof ROLES)[]).map((role) => (
-            <Select
-              key={role}
-              label={`${ROLES[role]} column`}
-              value={columns[role]}
-              options={[
-                [
-                  -1,
-                  role === 'patient' ? 'None: by slide or TCGA barcode' : 'Choose…',
-                  role !== 'patient',
-                ],
-                ...table.content.columns.map((name, at) => [at, name] as const),
-              ]}
-              onChange={(column) =>
-                updateSettings({
-                  columns: { ...columns, [role]: column, leftOut: role === 'label' ? [] : leftOut },
-                  areColumnsChosen: true,
-                })
-              }
-            />
-          ))}
+          <ColumnFields table={table.content} columns={columns} matching={matching} />
+          {matching.task && <p className="muted small">{describeNumbers(matching)}</p>}
           <div className="chips">
             {[...counts.keys(), ...leftOut]
               .filter(Boolean)

@@ -1,5 +1,6 @@
 import { rollup } from 'd3-array';
 import { guessColumns } from '../../cohort/labels';
+import type { SplitFile } from '../../cohort/split-files';
 import { mainOf } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
@@ -19,14 +20,22 @@ import { resumeQueue } from './queue';
 import { changeFiles, changeMembers, updateSettings, useCohort } from './store';
 
 export function takeLabels(table: NonNullable<CohortSettings['table']>): void {
+  const { members, settings } = useCohort.getState();
+  const guessed = guessColumns(
+    table.content,
+    members.map(({ name }) => name),
+  );
   updateSettings({
     table,
     areColumnsChosen: false,
-    columns: guessColumns(
-      table.content,
-      useCohort.getState().members.map(({ name }) => name),
-    ),
+    columns: { ...guessed, splitFile: settings.columns?.splitFile },
   });
+}
+
+/** It may come before the labels. */
+export function takeSplitFile(splitFile: SplitFile): void {
+  const { columns = { slide: 0, label: -1, patient: -1 } } = useCohort.getState().settings;
+  updateSettings({ columns: { ...columns, splitFile } });
 }
 
 /** Files of one name in several folders go by their paths. */

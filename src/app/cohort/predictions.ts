@@ -1,5 +1,6 @@
 import { probabilityColumn } from '../../mil/attention';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import type { Estimate } from '../../mil/estimate';
 import type { Prediction } from '../../mil/prediction';
 import { topClassOf } from '../../mil/prediction';
 import { csvOf } from '../../objects/formats/csv';
@@ -12,6 +13,10 @@ export function predictionIn(
   source: string,
 ): Prediction | undefined {
   return result?.sources?.find(({ name }) => name === source)?.prediction ?? result?.prediction;
+}
+
+export function estimateIn(result: SlideResult | undefined, source: string): Estimate | undefined {
+  return result?.sources?.find(({ name }) => name === source)?.estimate ?? result?.estimate;
 }
 
 export function exportPredictions(source: string): void {
@@ -33,7 +38,8 @@ export function exportPredictions(source: string): void {
       name,
       labels.get(name)?.patient,
       labels.get(name)?.label,
-      result?.headline ?? (prediction && topClassOf(prediction)[0]),
+      result?.headline ??
+        (prediction ? topClassOf(prediction)[0] : estimateIn(result, source)?.value),
       ...probabilities,
       confidence?.deviation,
       verdict,
@@ -46,7 +52,9 @@ export function exportPredictions(source: string): void {
     'slide',
     'patient',
     'label',
-    'prediction',
+    members.some(({ results }) => results.get(model)?.estimate?.task === 'survival')
+      ? 'risk'
+      : 'prediction',
     ...classes.map(probabilityColumn),
     'uncertainty',
     'confidence',

@@ -101,9 +101,11 @@ async function analyseMember(
     }
   }
   const run = layer.run as Run;
-  const { prediction, sources, confidence, novelty, regionCount } = run;
+  const { prediction, estimate, caution, sources, confidence, novelty, regionCount } = run;
   return {
     prediction: sources?.[0].prediction ?? prediction,
+    estimate: sources?.[0].estimate ?? estimate,
+    caution,
     sources,
     confidence,
     novelty,

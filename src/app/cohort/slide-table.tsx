@@ -2,19 +2,20 @@ import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
 import { OWN_SOURCE } from '../../mil/attention-sources';
+import { nameEstimate } from '../../mil/estimate';
 import { topClassOf } from '../../mil/prediction';
 import { describeCondition } from '../../nn/model';
 import { counted } from '../../slide/names';
 import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
-import { formatCount, formatPercent } from '../format';
+import { formatCount, formatNumber, formatPercent } from '../format';
 import { useModels } from '../models/store';
 import { openFiles } from '../opening/open-files';
 import { BlobImage } from '../widgets/blob-image';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
 import { openMember } from './members';
-import { exportPredictions, predictionIn } from './predictions';
+import { estimateIn, exportPredictions, predictionIn } from './predictions';
 import { useMatching, Warnings } from './step-card';
 import { removeMember, useCohort } from './store';
 
@@ -35,6 +36,7 @@ function ResultCells({
   const hasFile = useCohort(({ files }) => files.has(member.name));
   const result = member.results.get(model);
   const prediction = predictionIn(result, source);
+  const estimate = estimateIn(result, source);
   const [name, probability] = prediction ? topClassOf(prediction) : [];
   const problem = member.problem ?? result?.problem;
   const status = result
@@ -57,7 +59,11 @@ function ResultCells({
             {name} <span className="muted">{formatPercent(probability ?? 0)}</span>{' '}
           </>
         )}
-        {!prediction && result?.objects !== undefined && counted(result.objects, 'object')}
+        {estimate && `${nameEstimate(estimate)} ${formatNumber(estimate.value)} `}
+        {!prediction &&
+          !estimate &&
+          result?.objects !== undefined &&
+          counted(result.objects, 'object')}
         {source === OWN_SOURCE && result?.confidence?.isHigh === false && (
           <span className="badge">Low confidence</span>
         )}{' '}
@@ -85,7 +91,9 @@ export function SlideTable(): ReactNode {
   const [shown, setShown] = useState(PAGE);
   const results = members.flatMap((member) => member.results.get(model) ?? []);
   const sources =
-    results.find((result) => result.sources)?.sources?.filter(({ prediction }) => prediction) ?? [];
+    results
+      .find((result) => result.sources)
+      ?.sources?.filter(({ prediction, estimate }) => prediction ?? estimate) ?? [];
 
   if (members.length === 0)
     return (
@@ -116,6 +124,7 @@ export function SlideTable(): ReactNode {
           ]}
         />
       )}
+      <Warnings texts={[...new Set(results.flatMap(({ caution }) => caution ?? []))]} />
       {results.length > 0 && (
         <div className="row">
           {sources.length > 1 && (

@@ -1,7 +1,8 @@
 import { GraduationCap } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
-import { classesToTrain } from '../../cohort/checks';
+import { checkCohort } from '../../cohort/checks';
+import { countPatients } from '../../cohort/folds';
 import type { TrainingSettings } from '../../cohort/training/settings';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../../cohort/training/settings';
 import { ARCHITECTURE_NAMES } from '../../mil/architectures/list';
@@ -60,10 +61,21 @@ export function TrainingCard(): ReactNode {
     typed.name.trim() || `${target} ${settings.architecture}`,
     models.map(({ card }) => card.name),
   );
+  const known = matching.labelled.filter(({ label }) => label);
+  const canJoin = countPatients(known) < known.length;
+  const canGroup = !matching.split && new Set(known.map(({ site }) => site)).size > 1;
+  const canDoubt = !matching.task && !matching.split;
+  const chosen = {
+    ...settings,
+    positive: undefined,
+    isPerPatient: (canJoin && settings.isPerPatient) || undefined,
+    isBySite: (canGroup && settings.isBySite) || undefined,
+    biscuit: canDoubt ? settings.biscuit : undefined,
+  };
   let problem = '';
   let classes = [] as string[];
   try {
-    classes = classesToTrain(matching, settings.folds);
+    classes = checkCohort(matching, chosen);
   } catch (error) {
     problem = `${table.name}: ${messageOf(error)}`;
   }
@@ -81,7 +93,23 @@ export function TrainingCard(): ReactNode {
         options={ARCHITECTURE_NAMES.map((each) => [each, each])}
         onChange={(architecture) => change({ architecture })}
       />
-      {number('folds', 'Folds')}
+      {!matching.split && number('folds', 'Folds')}
+      {canGroup && (
+        <Checkbox
+          checked={Boolean(settings.isBySite)}
+          onChange={(isBySite) => change({ isBySite })}
+        >
+          Keep each site in one fold
+        </Checkbox>
+      )}
+      {canJoin && (
+        <Checkbox
+          checked={Boolean(settings.isPerPatient)}
+          onChange={(isPerPatient) => change({ isPerPatient })}
+        >
+          One bag for each patient
+        </Checkbox>
+      )}
       {positive && (
         <Select
           label="Positive class"
@@ -90,16 +118,18 @@ export function TrainingCard(): ReactNode {
           onChange={(each) => change({ positive: each })}
         />
       )}
-      <Select
-        label="Confidence"
-        value={settings.biscuit}
-        options={[
-          [undefined, 'No thresholds'],
-          ['slide', 'By slide, 4× the time'],
-          ['patient', 'By patient, 4× the time'],
-        ]}
-        onChange={(biscuit) => change({ biscuit })}
-      />
+      {canDoubt && (
+        <Select
+          label="Confidence"
+          value={settings.biscuit}
+          options={[
+            [undefined, 'No thresholds'],
+            ['slide', 'By slide, 4× the time'],
+            ['patient', 'By patient, 4× the time'],
+          ]}
+          onChange={(biscuit) => change({ biscuit })}
+        />
+      )}
       <details>
         <summary>More settings</summary>
         <div className="stack">
@@ -130,9 +160,14 @@ export function TrainingCard(): ReactNode {
             ]}
             onChange={(earlyStopping) => change({ earlyStopping })}
           />
-          <Checkbox checked={settings.isBalanced} onChange={(isBalanced) => change({ isBalanced })}>
-            Each class weighs the same
-          </Checkbox>
+          {!matching.task && (
+            <Checkbox
+              checked={settings.isBalanced}
+              onChange={(isBalanced) => change({ isBalanced })}
+            >
+              Each class weighs the same
+            </Checkbox>
+          )}
         </div>
       </details>
       {problem && (
@@ -144,7 +179,7 @@ export function TrainingCard(): ReactNode {
         type="button"
         className="primary"
         disabled={isBusy || problem !== ''}
-        onClick={() => startTraining({ settings: { ...settings, positive }, source, about })}
+        onClick={() => startTraining({ settings: { ...chosen, positive }, source, about })}
       >
         <GraduationCap size={16} /> Train
       </button>

@@ -51,8 +51,8 @@ export function startTraining(
 }
 
 /** Opens a slide under the attention of the fold that had not seen it. */
-export async function showHeldOut(model: Model, { name, fold }: HeldOut): Promise<void> {
-  if (!(await openMember(name))) return;
+export async function showHeldOut(model: Model, { name, slides, fold }: HeldOut): Promise<void> {
+  if (!(await openMember(slides?.[0] ?? name))) return;
   const plan = { ...planHere(model, 'slide'), weights: await modelFingerprint(model) };
   const made = getLayers().find(
     ({ run }) => run?.isComplete && getPlanKey(run) === getPlanKey(plan),

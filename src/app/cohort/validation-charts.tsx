@@ -3,7 +3,7 @@ import { sum } from 'd3-array';
 import type { ReactNode } from 'react';
 import type { BiscuitReport } from '../../cohort/biscuit';
 import { calibrationOf, rocOf, scoredFor, targetsOf } from '../../cohort/metrics';
-import type { TrainingReport } from '../../cohort/report';
+import type { Report } from '../../cohort/report';
 import type { TrainingProgress } from '../../cohort/training/cross-validate';
 import { Chart } from '../widgets/chart';
 import { SERIES_COLORS } from '../widgets/key';
@@ -44,7 +44,7 @@ export function LossCurves({ curves }: { curves: TrainingProgress[] }): ReactNod
 }
 
 /** A curve for each class against the rest, or one for two classes. */
-export function ClassCharts({ outcomes, classes }: TrainingReport): ReactNode {
+export function ClassCharts({ outcomes, classes }: Report): ReactNode {
   const series = targetsOf(classes.length).map((target, at) => ({
     name: classes[target],
     scored: scoredFor(outcomes, target),

@@ -1,171 +1,134 @@
-import { maxIndex } from 'd3-array';
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useMemo } from 'react';
+import { scoreAnswers } from '../../cohort/external-test';
 import { countPatients } from '../../cohort/folds';
-import type { Interval } from '../../cohort/metrics';
-import { metricsOf } from '../../cohort/metrics';
-import type { TrainingReport } from '../../cohort/report';
-import { heldOutRows } from '../../cohort/report';
+import type { Matching } from '../../cohort/labels';
+import { countSlides, heldOutRows, type Report } from '../../cohort/report';
+import { warnOfChance } from '../../cohort/scores';
 import type { Model } from '../../nn/model';
 import { csvOf } from '../../objects/formats/csv';
-import { counted } from '../../slide/names';
+import { messageOf } from '../../slide/file-error';
+import type { Cohort } from '../../storage/cohort-store';
 import { download } from '../browser-files';
-import { formatPercent } from '../format';
 import { downloadModel } from '../models/download-model';
 import { useModels } from '../models/store';
-import { Warnings } from './step-card';
+import { ClassScores } from './class-scores';
+import { RegressionScores, SurvivalScores } from './numeric-scores';
+import { useMatching, Warnings } from './step-card';
 import { useCohort } from './store';
-import { showHeldOut } from './training';
-import { ClassCharts, Confusion, LossCurves } from './validation-charts';
+import { LossCurves } from './validation-charts';
 
-export const formatScore = (score: number): string =>
-  Number.isNaN(score) ? 'none' : score.toFixed(2);
+const VIEWS = {
+  classification: ClassScores,
+  survival: SurvivalScores,
+  regression: RegressionScores,
+};
 
-export function Figure({
-  name,
-  value,
-  note,
-}: {
-  name: string;
-  value: string;
-  note?: string;
-}): ReactNode {
+function describeScoring({ design, settings }: Report): string {
+  if (design === 'external') return 'scored by the finished model';
+  if (design === 'split')
+    return 'held out by the split, and scored by the model that the rest trained';
+  return `each scored by the one of ${settings?.folds} folds that had not seen the ${settings?.isBySite ? 'site' : 'patient'}`;
+}
+
+function ReportView({ report }: { report: Report }): ReactNode {
+  const model = useModels(({ models }) => models.find(({ card }) => card.name === report.model));
+  const { outcomes, design, task = 'classification' } = report;
+  const warnings = useMemo(() => [...report.warnings, ...warnOfChance(report)], [report]);
+  const kind = design ? 'Test' : 'Out-of-fold';
+  const View = VIEWS[task];
   return (
-    <div>
-      <dt>{name}</dt>
-      <dd>
-        <strong>{value}</strong> <span className="muted small">{note}</span>
-      </dd>
-    </div>
+    <>
+      <header className="row">
+        <div>
+          <h2>
+            {report.model}
+            {design === 'external' && ', on an external test set'}
+          </h2>
+          <p className="muted">
+            {countSlides(outcomes)} slides of {countPatients(outcomes)} patients,{' '}
+            {describeScoring(report)}. Intervals are 95%.
+          </p>
+        </div>
+        <button
+          type="button"
+          className="push"
+          onClick={() =>
+            download(csvOf(heldOutRows(report)), `${report.model}-${kind.toLowerCase()}.csv`)
+          }
+        >
+          <Download size={16} /> {kind} CSV
+        </button>
+        {design !== 'external' && (
+          <button
+            type="button"
+            className="primary"
+            disabled={!model}
+            onClick={() => model && downloadModel(model)}
+          >
+            <Download size={16} /> Save model
+          </button>
+        )}
+      </header>
+      <Warnings texts={warnings} />
+      <View report={report} model={model} />
+    </>
   );
 }
 
-function Mistakes({
-  report: { outcomes, classes },
-  model,
-}: {
-  report: TrainingReport;
-  model?: Model;
-}): ReactNode {
-  const mistakes = outcomes
-    .filter(({ label, probabilities }) => maxIndex(probabilities) !== label)
-    .sort((a, b) => a.probabilities[a.label] - b.probabilities[b.label]);
-  return (
-    <table className="listing">
-      <caption>
-        {counted(mistakes.length, 'mistake')}, the surest first. A click shows where its fold
-        looked.
-      </caption>
-      <thead>
-        <tr>
-          <th>Slide</th>
-          <th>Label</th>
-          <th>Called</th>
-          <th>Fold</th>
-        </tr>
-      </thead>
-      <tbody>
-        {mistakes.map((mistake) => (
-          <tr key={mistake.name}>
-            <th>
-              <button
-                type="button"
-                className="link"
-                disabled={!model}
-                onClick={() => model && showHeldOut(model, mistake)}
-              >
-                {mistake.name}
-              </button>
-            </th>
-            <td>{classes[mistake.label]}</td>
-            <td>
-              {classes[maxIndex(mistake.probabilities)]}{' '}
-              <span className="muted">{formatPercent(Math.max(...mistake.probabilities))}</span>
-            </td>
-            <td>{mistake.fold}</td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
+/** The chosen model's results, on the labelled patients that are not known to have trained it. A text says why there are no scores. */
+function scoreResults(
+  { members, settings }: Cohort,
+  matching: Matching,
+  { card }: Model,
+): Report | string | undefined {
+  const trained = settings.report?.model === card.name ? settings.report : undefined;
+  const seen = new Set(trained?.patients ?? trained?.outcomes.map(({ patient }) => patient));
+  const labelled = matching.labelled.filter(({ patient }) => !seen.has(patient));
+  const names = new Set(labelled.filter(({ label }) => label).map(({ name }) => name));
+  const answers = new Map(
+    members.flatMap(({ name, results }) => {
+      const result = results.get(card.name);
+      return names.has(name) && (result?.prediction ?? result?.estimate)
+        ? [[name, result] as const]
+        : [];
+    }),
   );
+  if (answers.size === 0) return undefined;
+  try {
+    return scoreAnswers(card, answers, { ...matching, labelled });
+  } catch (error) {
+    return `${card.name} cannot be scored against ${settings.table?.name}: ${messageOf(error)}`;
+  }
 }
 
 export function ValidationReport(): ReactNode {
-  const report = useCohort(({ settings }) => settings.report);
-  const curves = useCohort((state) => state.curves);
-  const model = useModels(({ models }) => models.find(({ card }) => card.name === report?.model));
+  const { members, settings, curves } = useCohort();
+  const matching = useMatching();
+  const chosen = useModels(({ models }) => models.find(({ card }) => card.name === settings.model));
+  const external = useMemo(
+    () => matching && chosen && scoreResults({ members, settings }, matching, chosen),
+    [members, settings, matching, chosen],
+  );
   if (curves.length > 0)
     return (
       <div className="charts">
         <LossCurves curves={curves} />
       </div>
     );
-  if (!report)
+  if (!settings.report && !external)
     return (
       <p className="muted empty">
-        Train a model, and its scores on patients that it has not seen appear here.
+        Train a model, or run one on labelled slides, and its scores on patients that it has not
+        seen appear here.
       </p>
     );
-
-  const { outcomes, classes, settings, warnings } = report;
-  const metrics = metricsOf(outcomes, classes.length);
-  const span = (interval: Interval): string => interval.map(formatScore).join(' to ');
-  const of = classes.length === 2 ? `for ${classes[1]}` : 'mean over classes';
   return (
     <>
-      <header className="row">
-        <div>
-          <h2>{report.model}</h2>
-          <p className="muted">
-            {outcomes.length} slides of {countPatients(outcomes)} patients, each scored by the one
-            of {settings.folds} folds that had not seen the patient. Intervals are 95%.
-          </p>
-        </div>
-        <button
-          type="button"
-          className="push"
-          onClick={() => download(csvOf(heldOutRows(report)), `${report.model}-out-of-fold.csv`)}
-        >
-          <Download size={16} /> Out-of-fold CSV
-        </button>
-        <button
-          type="button"
-          className="primary"
-          disabled={!model}
-          onClick={() => model && downloadModel(model)}
-        >
-          <Download size={16} /> Save model
-        </button>
-      </header>
-      <Warnings
-        texts={[
-          ...warnings,
-          ...(metrics.aurocInterval[0] <= 0.5
-            ? ['The interval of the AUROC includes 0.5: this model may be no better than chance.']
-            : []),
-        ]}
-      />
-      <dl className="figures">
-        <Figure
-          name="AUROC"
-          value={formatScore(metrics.auroc)}
-          note={span(metrics.aurocInterval)}
-        />
-        <Figure
-          name="Accuracy"
-          value={formatScore(metrics.accuracy)}
-          note={span(metrics.accuracyInterval)}
-        />
-        <Figure name="AUPRC" value={formatScore(metrics.auprc)} note={of} />
-        <Figure name="Sensitivity" value={formatScore(metrics.sensitivity)} note={of} />
-        <Figure name="Specificity" value={formatScore(metrics.specificity)} note={of} />
-      </dl>
-      <div className="charts">
-        <ClassCharts {...report} />
-        <LossCurves curves={report.curves} />
-        <Confusion confusion={metrics.confusion} classes={classes} />
-      </div>
-      <Mistakes report={report} model={model} />
+      {typeof external === 'string' && <Warnings texts={[external]} />}
+      {typeof external === 'object' && <ReportView report={external} />}
+      {settings.report && <ReportView report={settings.report} />}
     </>
   );
 }

@@ -3,15 +3,18 @@ import { probabilitiesOf } from '../../mil/prediction';
 import { sampleUncertainty } from '../../mil/uncertainty';
 import type { BiscuitReport, Judged, TiledSlide } from '../biscuit';
 import { findThresholds, judge } from '../biscuit';
-import { splitsOf } from '../folds';
+import { splitBySite, splitsOf } from '../folds';
 import type { Outcome } from '../metrics';
 import type { Epoch, Sample, Trainer } from './fit';
-import { fit, logitsOf, stopsEarly } from './fit';
+import { fit, stopsEarly } from './fit';
+import { listLogits } from './trainer';
 
 export interface HeldOut extends Outcome {
   name: string;
-  /** Counted from 1. */
+  /** Counted from 1; 0 outside cross-validation. */
   fold: number;
+  /** Set if its bag joins several. */
+  slides?: string[];
 }
 
 export interface TrainingProgress extends Epoch {
@@ -29,6 +32,50 @@ export interface Validated {
 }
 
 const INNER_FOLDS = 3;
+
+async function predict(
+  { runner, task }: Trainer,
+  head: Head,
+  unseen: Sample[],
+  fold: number,
+): Promise<HeldOut[]> {
+  const logits = await listLogits(runner, head, unseen);
+  return unseen.map(({ name, label, patient, truth, slides }, at) => ({
+    name,
+    label,
+    patient,
+    fold,
+    slides,
+    ...(task
+      ? { truth, estimate: logits[at][0], probabilities: [] }
+      : { probabilities: probabilitiesOf(logits[at]) }),
+  }));
+}
+
+/** One model, which `val` stops and `test` scores. With no `test`, `val` scores it, and so has no say in it. */
+export async function* trainOnSplit(
+  trainer: Trainer,
+  samples: Sample[],
+): AsyncGenerator<TrainingProgress, Validated> {
+  const { seed, epochs, earlyStopping } = trainer.settings;
+  const scored = samples.some(({ part }) => part === 'test') ? 'test' : 'val';
+  const known = samples.filter(
+    ({ part }) => part === 'train' || (part !== scored && earlyStopping !== 'never'),
+  );
+  const steps = fit(trainer, known, 1000 * seed + 1);
+  for (;;) {
+    const step = await steps.next();
+    if (step.done) {
+      const unseen = samples.filter(({ part }) => part === scored);
+      return {
+        final: step.value,
+        folds: [],
+        outcomes: await predict(trainer, step.value, unseen, 0),
+      };
+    }
+    yield { ...step.value, stage: 'Model', share: step.value.epoch / epochs };
+  }
+}
 
 /** Trains a model for each fold, scores it on the patients that it has not seen, and then trains one on all. */
 export async function* crossValidate(
@@ -73,18 +120,12 @@ export async function* crossValidate(
     [],
     [],
   ];
-  for (const [index, { known, unseen }] of splitsOf(samples, settings.folds, seed).entries()) {
+  const splits = (settings.isBySite ? splitBySite : splitsOf)(samples, settings.folds, seed);
+  for (const [index, { known, unseen }] of splits.entries()) {
     const fold = index + 1;
     const head = yield* train(`Fold ${fold}`, known);
     folds.push(head);
-    for (const { name, label, patient, load } of unseen)
-      outcomes.push({
-        name,
-        label,
-        patient,
-        fold,
-        probabilities: probabilitiesOf(await logitsOf(runner, head, await load())),
-      });
+    outcomes.push(...(await predict(trainer, head, unseen, fold)));
     if (!by) continue;
     const inner: TiledSlide[][] = [];
     for (const [at, split] of splitsOf(known, INNER_FOLDS, seed).entries())

@@ -1,10 +1,11 @@
-import { range } from 'd3-array';
+import { range, sum } from 'd3-array';
 import type { Forward } from '../../mil/head';
 import { linear } from '../../mil/layers/basic';
 import type { HeadOutputs } from '../../mil/layers/head-outputs';
 import { sizeOf, type Value } from '../../nn/graph/graph';
 import type { Tensor } from '../../nn/network';
 import { rowsOf } from '../../nn/network';
+import type { Truth } from '../folds';
 
 /** The share of CLAM's loss that is the bag's, and how many instances it takes from each end. */
 const CLAM = { bagShare: 0.7, sampled: 8 };
@@ -63,3 +64,14 @@ export function rankingLoss(
   }
   return { loss: shortfalls.reduce((a, b) => a + b, 0) / pairs.length, slopes };
 }
+
+/** A loss of one score for each case, and its slope by each. */
+export type NumericLoss = (scores: number[], truths: Truth[]) => { loss: number; slopes: number[] };
+
+export const squaredLoss: NumericLoss = (scores, truths) => {
+  const errors = scores.map((score, at) => score - truths[at].value);
+  return {
+    loss: sum(errors, (error) => error ** 2) / 2 / errors.length,
+    slopes: errors.map((error) => error / errors.length),
+  };
+};

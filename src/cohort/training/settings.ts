@@ -21,6 +21,10 @@ export interface TrainingSettings {
   positive?: string;
   /** Set to find BISCUIT's thresholds by nested cross-validation. */
   biscuit?: Grouping;
+  /** Set to join each patient's slides into one bag. */
+  isPerPatient?: boolean;
+  /** Set to keep each site in one fold. */
+  isBySite?: boolean;
 }
 
 export const DEFAULT_TRAINING: TrainingSettings = {

@@ -8,13 +8,15 @@ import type { Value } from '../../nn/graph/graph';
 import type { Runner } from '../../nn/graph/runner';
 import { addScaled } from '../../nn/linear-algebra';
 import { outputNamed } from '../../nn/network';
+import type { Truth } from '../folds';
 import { clamLoss, crossEntropy, rankingLoss } from './losses';
 import type { Gradients } from './weights';
 
 export interface LabelledBag {
   bag: Bag;
   label: number;
-  weight: number;
+  weight?: number;
+  truth?: Truth;
 }
 
 export interface StepResult {
@@ -46,7 +48,7 @@ async function differentiate(
 export async function classifyingStep(
   runner: Runner,
   head: Head,
-  { bag, label, weight }: LabelledBag,
+  { bag, label, weight = 1 }: LabelledBag,
   dropout?: Dropout,
 ): Promise<StepResult> {
   const forward = head.forward(bag, dropout?.apply);
@@ -59,11 +61,30 @@ export async function classifyingStep(
   return differentiate(runner, forward, loss.mul(graph.constant(Float32Array.of(weight))));
 }
 
-/** The loss is a sum over the bags' scores, so each bag is differentiated alone. */
-export async function rankingStep(
+export const rankingStep = (
   runner: Runner,
   head: Head,
   batch: LabelledBag[],
+  dropout?: Dropout,
+): Promise<StepResult> =>
+  scoringStep(
+    runner,
+    head,
+    batch,
+    (scores) =>
+      rankingLoss(
+        scores,
+        batch.map(({ label }) => label),
+      ),
+    dropout,
+  );
+
+/** For a loss of the bags' scores, one for each. Each bag is differentiated alone, and the chain rule joins them. */
+export async function scoringStep(
+  runner: Runner,
+  head: Head,
+  batch: LabelledBag[],
+  lossOf: (scores: number[]) => { loss: number; slopes: number[] },
   dropout?: Dropout,
 ): Promise<StepResult> {
   const scored: StepResult[] = [];
@@ -71,10 +92,7 @@ export async function rankingStep(
     const forward = head.forward(bag, dropout?.apply);
     scored.push(await differentiate(runner, forward, forward.outputs.logits));
   }
-  const { loss, slopes } = rankingLoss(
-    scored.map((result) => result.loss),
-    batch.map(({ label }) => label),
-  );
+  const { loss, slopes } = lossOf(scored.map((result) => result.loss));
   const gradients: Gradients = new Map(
     [...scored[0].gradients].map(([key, { length }]) => [key, new Float32Array(length)]),
   );

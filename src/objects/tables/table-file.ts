@@ -8,7 +8,13 @@ import { readWholeText } from './decode';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MOST_TITLE_ROWS = 50;
-const MISSING = /^(|na|n\/a|nan|null|none|#n\/a|-)$/i;
+/** R's and pandas', Excel's errors, GDC's, and those in brackets of TCGA and cBioPortal. */
+const MISSING_MARKS = [
+  /^(|\.|\?|<?na>?|na_\w+_|n\/a|nan|null|missing)$/i,
+  /^#(n\/a|value!|div\/0!|ref!|name\?|num!|null!)$/i,
+  /^('?--|unknown|not[ _](reported|available|applicable|evaluated|allowed to collect))$/i,
+  /^\[(not [a-z ]+|unknown|discrepancy|pending|completed)\]$/i,
+];
 
 /** So that `Slide ID`, `slide_id` and `SLIDE-ID` are one name. */
 export const plainName = (name: string): string =>
@@ -17,7 +23,12 @@ export const plainName = (name: string): string =>
     .replace(/[µμ]/g, 'u')
     .replace(/[^\p{L}\p{N}]/gu, '');
 
-export const isMissing = (cell: string): boolean => MISSING.test(cell);
+export const isMarkedMissing = (cell: string): boolean =>
+  MISSING_MARKS.some((mark) => mark.test(cell));
+
+/** "None" and "-" may well be classes, but are no numbers or names. */
+export const isMissing = (cell: string): boolean =>
+  isMarkedMissing(cell) || /^(none|-)$/i.test(cell);
 
 /** Plain data, so that it can leave a worker. */
 export interface TableFile {
@@ -115,6 +126,16 @@ export function splitRows(source: string): {
   return { grid, delimiter, isCutOff: errors.some(({ code }) => code === 'MissingQuotes') };
 }
 
+/** cBioPortal puts several rows as wide as the table before the header, each after a `#`. A lone one may be the header. */
+function countComments(rows: string[][]): number {
+  const count = Math.max(
+    rows.findIndex(([first]) => !first.startsWith('#')),
+    0,
+  );
+  const wide = rows.slice(0, count).filter(({ length }) => length === rows[count].length);
+  return wide.length > 1 ? count : 0;
+}
+
 /** The header is the first row that `isHeader` accepts, or else the first about as full as the data. */
 export function tableOf(
   grid: string[][],
@@ -123,7 +144,9 @@ export function tableOf(
 ): TableFile {
   const filled = [...grid.keys()].filter((line) => countFilled(grid[line]) > 0);
   if (filled.length === 0) throw new Error('it holds no rows.');
-  const top = filled.slice(0, MOST_TITLE_ROWS);
+  const top = filled
+    .slice(countComments(filled.map((line) => grid[line])))
+    .slice(0, MOST_TITLE_ROWS);
   const widths = top.map((line) => grid[line].length).filter((width) => width > 1);
   const fullest = Math.min(
     Math.max(...top.map((line) => countFilled(grid[line]))),

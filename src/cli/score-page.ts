@@ -1,0 +1,67 @@
+/** The page half of `coverslip score`. */
+
+import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
+import { requireLabels } from '../cohort/checks';
+import { type SlideAnswer, scoreAnswers } from '../cohort/external-test';
+import type { Report } from '../cohort/report';
+import { BUNDLED_MODELS } from '../nn/bundled-models';
+import type { Model } from '../nn/model';
+import { blaming, messageOf } from '../slide/file-error';
+import { listed } from '../slide/names';
+import { DEFAULT_SETTINGS, type Run } from '../storage/run';
+import { type BagInput, missingPixelSize, requireFile } from '../workers/extract-bags';
+import { finishJob } from '../workers/run-job';
+import { readSubject } from '../workers/survey';
+import { type CohortOptions, type NamedColumns, readCohort } from './cohort-page';
+
+async function runOnMember(member: BagInput, model: Model): Promise<Run> {
+  const input = requireFile(member);
+  const { subject } = await readSubject(input, member.kind);
+  const plan = makePlan({ card: model.card, subject, settings: DEFAULT_SETTINGS, mpp: member.mpp });
+  if (lacksPixelSize(plan)) throw missingPixelSize(member.name);
+  return (await finishJob(prepareJob(plan, { input, model, library: BUNDLED_MODELS }))).run;
+}
+
+/** Unless the options say otherwise, the labels are taken to be of the model's own task. */
+export async function scoreOnFolder(
+  options: CohortOptions,
+  model: Model,
+): Promise<{ report: Report; named: NamedColumns }> {
+  const own = 'head' in model.card ? model.card : undefined;
+  const task = options.task ?? (own?.task === 'multi-label' ? undefined : own?.task);
+  const { inputs, matching, tableName, named, warnings } = await readCohort({
+    ...options,
+    task,
+    columns: { split: 'none', ...options.columns },
+    likelyLabel: own?.target,
+  });
+  const labelled = await blaming(tableName, async () => requireLabels(matching));
+  const wanted = new Set(
+    labelled.filter(({ part }) => !matching.split || part === 'test').map(({ name }) => name),
+  );
+  const answers = new Map<string, SlideAnswer>();
+  const problems: string[] = [];
+  const cautions = new Set<string>();
+  const unfamiliar: string[] = [];
+  for (const [done, input] of inputs.filter(({ name }) => wanted.has(name)).entries()) {
+    window.reportProgress({ done, total: wanted.size });
+    try {
+      const run = await runOnMember(input, model);
+      answers.set(input.name, { prediction: run.prediction, estimate: run.estimate });
+      if (run.caution) cautions.add(run.caution);
+      if ((run.novelty ?? 0) > 1) unfamiliar.push(input.name);
+    } catch (error) {
+      problems.push(messageOf(error));
+    }
+  }
+  if (answers.size === 0 && problems.length > 0) throw new Error(problems[0]);
+  const report = await blaming(tableName, async () => scoreAnswers(model.card, answers, matching));
+  report.warnings.push(
+    ...warnings,
+    ...cautions,
+    ...problems.map((problem) => `Left out ${problem}`),
+  );
+  if (unfamiliar.length > 0)
+    report.warnings.push(`Unlike what the model was trained on: ${listed(unfamiliar)}.`);
+  return { report, named };
+}
