@@ -11,16 +11,18 @@ import { report } from './support';
 /** Ilse, Tomczak and Welling 2018, table 1. */
 const PUBLISHED = { musk1: 0.892, elephant: 0.868, tiger: 0.839 };
 
+function unpack(archive: string, folder: string) {
+  for (const [path, bytes] of Object.entries(unzipSync(readFileSync(archive)))) {
+    if (path.endsWith('/')) continue;
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), bytes);
+  }
+  return folder;
+}
+
 for (const [name, published] of Object.entries(PUBLISHED)) {
   test(`${name}: ten folds, beside the published accuracy`, () => {
-    const folder = test.info().outputPath(name);
-    for (const [path, bytes] of Object.entries(
-      unzipSync(readFileSync(realData(`mil/classic/${name}.zip`))),
-    )) {
-      if (path.endsWith('/')) continue;
-      mkdirSync(dirname(join(folder, path)), { recursive: true });
-      writeFileSync(join(folder, path), bytes);
-    }
+    const folder = unpack(realData(`mil/classic/${name}.zip`), test.info().outputPath(name));
     const labels = join(
       folder,
       readdirSync(folder, { recursive: true })
@@ -73,4 +75,45 @@ test('UCSB from its images, through the page, and with shuffled labels', async (
     await expect(viewer.layer('Labels')).toContainText(`shuffled-${seed}`);
     await train('shuffled');
   }
+});
+
+test('TCGA kidney: subtype, survival, folds by site, and shuffled times', () => {
+  test.setTimeout(3_600_000);
+  const folder = unpack(realData('mil/tcga/bags.zip'), test.info().outputPath('bags'));
+  const labels = realData('mil/tcga/labels.csv');
+  function train(table: string, ...flags: string[]) {
+    const started = performance.now();
+    const [result] = coverslip(
+      'train',
+      folder,
+      '--labels',
+      table,
+      '--out',
+      `${folder}.model`,
+      ...flags,
+    );
+    return { ...result, seconds: (performance.now() - started) / 1000 };
+  }
+  const survive = (table: string) => train(table, '--time', 'months', '--event', 'event');
+  const [header, ...rows] = readFileSync(labels, 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  const ends = new Map(rows.map(([, patient, , ...rest]) => [patient, rest]));
+  const dealt = shuffler(randomLcg(1))([...ends.values()]);
+  const swapped = new Map([...ends.keys()].map((patient, at) => [patient, dealt[at]]));
+  const shuffled = test.info().outputPath('shuffled.csv');
+  writeFileSync(
+    shuffled,
+    [header, ...rows.map((row) => [...row.slice(0, 3), ...swapped.get(row[1])])].join('\n'),
+  );
+
+  const [subtype, survival] = [train(labels), survive(labels)];
+  report('TCGA kidney', {
+    subtype: subtype.auroc,
+    subtypeBySite: train(labels, '--by-site').auroc,
+    concordance: survival.concordance,
+    survivalOverSubtypeTime: survival.seconds / subtype.seconds,
+    shuffled: survive(shuffled).concordance,
+  });
 });

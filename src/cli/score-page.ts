@@ -37,7 +37,9 @@ export async function scoreOnFolder(
   });
   const labelled = await blaming(tableName, async () => requireLabels(matching));
   const wanted = new Set(
-    labelled.filter(({ part }) => !matching.split || part === 'test').map(({ name }) => name),
+    labelled
+      .filter(({ name }) => !matching.split || matching.parts?.get(name) === 'test')
+      .map(({ name }) => name),
   );
   const answers = new Map<string, SlideAnswer>();
   const problems: string[] = [];

@@ -92,8 +92,11 @@ export function classesToTrain(matching: Matching, folds: number, positive?: str
 }
 
 /** The slides that take part: those with a label and, under a fixed split, a part. */
-export const listUsable = ({ labelled, split }: Matching): Labelled[] =>
-  labelled.filter(({ label, part }) => label && (part || !split));
+export function listUsable({ labelled, split, parts }: Matching): Labelled[] {
+  const known = labelled.filter(({ label }) => label);
+  if (!split) return known;
+  return known.map((each) => ({ ...each, part: parts?.get(each.name) })).filter(({ part }) => part);
+}
 
 /** As `classesToTrain`, for all that the settings ask of the table. */
 export function checkCohort(matching: Matching, settings: TrainingSettings): string[] {
@@ -187,7 +190,7 @@ export function cohortWarnings(matching: Matching): string[] {
   const normals = names.filter((name) => /^tcga-\w{2}-\w{4}-1\d/.test(keyOfName(name)));
   const empty = labelled.filter(({ label }) => !label).map(({ name }) => name);
   const unsplit = labelled
-    .filter(({ label, part }) => matching.split && label && !part)
+    .filter(({ name, label }) => matching.split && label && !matching.parts?.has(name))
     .map(({ name }) => name);
   const straddlers = listStraddlers(matching);
   return [

@@ -84,7 +84,6 @@ export function scoreAnswers(
       ...warnings,
       ...cohortWarnings({
         ...matching,
-        labelled: matching.labelled.map(({ part: _, ...rest }) => rest),
         split: undefined,
       }),
     ],

@@ -28,6 +28,7 @@ export interface Labelled {
   patient: string;
   truth?: Truth;
   site?: string;
+  /** Set by `listUsable`, under a fixed split. */
   part?: Part;
 }
 
@@ -45,6 +46,8 @@ export interface Matching {
   target?: string;
   /** The name of the column or file that gives a fixed split. */
   split?: string;
+  /** By the file's name. */
+  parts?: Map<string, Part>;
   /** How the table was understood, where that could surprise. */
   notes?: string[];
   /** The first cell that cannot be understood. */
@@ -147,6 +150,7 @@ export function matchLabels(
     task: findTask(table, columns),
     target: table.columns[columns.label],
     split: columns.splitFile?.name ?? table.columns[columns.split ?? -1],
+    parts: new Map(),
     notes: listNotes(table, columns),
   };
   function readAnswer(row: number): Answer {
@@ -178,6 +182,7 @@ export function matchLabels(
     const part = columns.splitFile
       ? partsOfFiles.find(name)?.[0][1]
       : parsePart(findCell(columns.split) ?? '');
+    if (part) matching.parts?.set(name, part);
     if (labels.length > 1) matching.conflicts.push(`${name} (${labels.join(', ')})`);
     else if (!columns.leftOut?.includes(labels[0]))
       matching.labelled.push({
@@ -185,7 +190,6 @@ export function matchLabels(
         ...(answers[0] ?? { label: '' }),
         patient: known ? spell.patient(known) : `(${pathKeyOf(name)})`,
         ...(site && { site: spell.site(site) }),
-        ...(part && { part }),
       });
   }
   matching.unmatchedRows = rowsOfFiles.all

@@ -45,6 +45,61 @@ test.each(Object.keys(cases))('%s is recognised, and matches to 1e-4', async (na
   }
 });
 
+const inGroups = (name: string) => bytesOf(`../groups/${name}`);
+const groups = JSON.parse(readFileSync('e2e/reference/groups/cases.json', 'utf8'));
+
+test.each(Object.keys(groups))(
+  "%s, in another group's layout, is recognised and matches",
+  async (name) => {
+    const { architecture, options, expected } = groups[name];
+    const head = Head.read(inGroups(`${name}.safetensors`), { options });
+    head.verify();
+    expect([head.architecture.name, head.logitCount]).toEqual([
+      architecture,
+      expected[0][0].length,
+    ]);
+    // The mean of 5,000 draws is only so exact.
+    const tolerance = name === 'torchmil-sampled' ? 0.01 : 1e-4;
+    for (const [index, bag] of bags.entries())
+      expect(largestError(await run(head, bag), expected[index])).toBeLessThan(tolerance);
+  },
+);
+
+test.each(['addict', 'omegaconf', 'argparse'])(
+  'settings kept by %s are used, under any prefix',
+  (name) => {
+    const head = Head.read(inGroups(`${name}.ckpt`));
+    head.verify();
+    expect(head.options).toEqual({ activation: 'relu', heads: 2, addSelf: true });
+    expect(head.purpose).toEqual({ classes: ['low', 'high'] });
+    expect(Head.read(inGroups(`${name}.ckpt`), { options: { heads: 4 } }).options.heads).toBe(4);
+  },
+);
+
+test('a checkpoint or its layout tells what its outputs mean', () => {
+  const purposeOf = (name: string) => Head.read(inGroups(name)).purpose;
+  expect(purposeOf('regression.ckpt')).toEqual({ task: 'regression', target: 'ki67' });
+  expect(purposeOf('survival-amil.safetensors').task).toBe('survival');
+  expect(purposeOf('dsmil.safetensors').task).toBe('multi-label');
+  expect(purposeOf('mil-lab-dsmil.safetensors').task).toBeUndefined();
+});
+
+test('a model that was saved in parts is whole, and one saved with its class is refused', () => {
+  expect(readStateDict(inGroups('in-parts.pth'))).toEqual(
+    readStateDict(inGroups('dtfd-afs.safetensors')),
+  );
+  expect(() => readStateDict(inGroups('whole-model.pt'))).toThrow(/would run code.*state_dict/);
+});
+
+test('an unknown layout is told the nearest, and how it differs', () => {
+  const renamed = [...readStateDict(inGroups('acmil.safetensors'))].map(
+    ([key, tensor]) => [`net.${key.replace('Slide_classifier', 'head')}`, tensor] as const,
+  );
+  expect(() => new Head(new Map(renamed))).toThrow(
+    /nearest layout is acmil's: this file lacks Slide_classifier.fc, and has .*head.fc/,
+  );
+});
+
 test('self-attention in several blocks gives what it gives in one', async () => {
   // Repeating every instance leaves softmax attention as it was.
   const repeats = 60;
@@ -75,8 +130,21 @@ test('a pickle that calls anything else is refused', () => {
   expect(() => readStateDict(pickle)).toThrow(/would run code \(builtins.print\)/);
 });
 
+test.each(['posix\nsystem', 'subprocess\nPopen', 'torch.hub\nload', 'mine\nhelper'])(
+  'so is one that calls %j',
+  (name) => {
+    const pickle = Buffer.from(`\x80\x02c${name}\nX\x02\x00\x00\x00hi\x85R.`, 'latin1');
+    expect(() => readStateDict(pickle)).toThrow('would run code');
+  },
+);
+
 test('a damaged checkpoint is read or refused, and never hangs', () => {
-  const names = fc.constantFrom('zip.ckpt', 'legacy-half.pth', 'bfloat16.safetensors');
+  const names = fc.constantFrom(
+    'zip.ckpt',
+    'legacy-half.pth',
+    'bfloat16.safetensors',
+    '../groups/omegaconf.ckpt',
+  );
   fc.assert(
     fc.property(
       names,

@@ -4,12 +4,14 @@ import { adam, shap } from '../../../e2e/reference/cohort.json';
 import { largestGap, openInNode } from '../../../e2e/support/onnx';
 import { plantedBag } from '../../../e2e/support/planted';
 import { ARCHITECTURE_NAMES } from '../../mil/architectures/list';
+import { scalerOf } from '../../mil/features/scaler';
 import { Head } from '../../mil/head';
 import { probabilitiesOf } from '../../mil/prediction';
 import { Runner } from '../../nn/graph/runner';
 import { rowsOf, stackRows } from '../../nn/network';
 import { aurocOf, rocOf } from '../metrics';
-import { crossValidate } from './cross-validate';
+import { scoreRegression } from '../scores';
+import { crossValidate, trainOnSplit } from './cross-validate';
 import { fit, logitsOf } from './fit';
 import { DEFAULT_TRAINING } from './settings';
 import { classifyingStep } from './steps';
@@ -129,6 +131,52 @@ test("a fold's model is the same whatever its test slides hold", async () => {
   );
   expect(second.folds[0].stateDict).toEqual(first.folds[0].stateDict);
   expect(second.folds[1].stateDict).not.toEqual(first.folds[1].stateDict);
+});
+
+test.each([
+  ['survival', 'abmil'],
+  ['survival', 'clam-mb'],
+  ['regression', 'abmil'],
+  ['regression', 'slidegraph'],
+] as const)('%s is learnt by %s', { timeout: 60_000 }, async (task, architecture) => {
+  const samples = samplesOf('presence', 0, 40).map((sample, at) => ({
+    ...sample,
+    mean: scalerOf(sample.rows).mean,
+    truth:
+      task === 'survival'
+        ? { value: at + (sample.label ? 0 : 40), isEvent: at % 5 > 0 }
+        : { value: 100 + 50 * sample.label },
+  }));
+  const settings = { ...QUICK, architecture, folds: 2 };
+  const { outcomes, final } = await finish(
+    crossValidate({ runner, settings, task, classes: 0, cellTypes: 2 }, samples),
+  );
+  final.verify();
+  const scored = outcomes.map(({ estimate, label }) => ({
+    score: estimate,
+    isPositive: label === 1,
+  }));
+  expect(aurocOf(rocOf(scored))).toBeGreaterThan(0.95);
+  if (task === 'regression')
+    expect(scoreRegression({ outcomes, classes: [] }).meanAbsoluteError).toBeLessThan(12);
+});
+
+test("under a fixed split, the test slides' labels change no weight", async () => {
+  const trainer = { runner, settings: { ...QUICK, epochs: 2 }, classes: 2, cellTypes: 2 };
+  const train = (flip: number) =>
+    finish(
+      trainOnSplit(
+        trainer,
+        samplesOf('presence', 0, 24).map((sample, at) =>
+          at < 16
+            ? { ...sample, part: at < 12 ? 'train' : 'val' }
+            : { ...sample, part: 'test', label: sample.label ^ flip },
+        ),
+      ),
+    );
+  const [first, second] = [await train(0), await train(1)];
+  expect(first.outcomes.map(({ name }) => Number(name))).toEqual(range(16, 24));
+  expect(second.final.stateDict).toEqual(first.final.stateDict);
 });
 
 test('a diverging loss says so', async () => {
