@@ -10,8 +10,8 @@ export default defineConfig(({ isSsrBuild }) => ({
   // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
   worker: { format: 'es' },
-  // Bundled into the command line, which then has one dependency less to install.
-  ssr: { noExternal: ['fflate'] },
+  // Bundled into the command line, which then has fewer dependencies to install.
+  ssr: { noExternal: ['fflate', 'comlink', 'pbf'], external: ['onnxruntime-node'] },
   server: {
     headers: {
       'Cross-Origin-Opener-Policy': 'same-origin',
@@ -19,7 +19,14 @@ export default defineConfig(({ isSsrBuild }) => ({
     },
   },
   build: isSsrBuild
-    ? { outDir: 'dist/cli', copyPublicDir: false }
+    ? {
+        outDir: 'dist/cli',
+        copyPublicDir: false,
+        rolldownOptions: {
+          input: ['src/cli/main.ts', 'src/cli/native-thread.ts'],
+          output: { chunkFileNames: '[name]-[hash].js' },
+        },
+      }
     : {
         outDir: 'dist/app',
         target: 'es2023',

@@ -38,7 +38,7 @@ make(
 make(
   'dist/cli/main.js',
   ['src', 'models', 'public', 'index.html', 'package.json', 'package-lock.json', 'vite.config.ts'],
-  'npx vite build --logLevel error && npx vite build --logLevel error --ssr src/cli/main.ts',
+  'npx vite build --logLevel error && npx vite build --logLevel error --ssr',
 );
 
 if (process.argv.includes('--browser')) {

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { basename } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { fixture } from './phantom/fixtures';
 import { attempt, CLI, coverslip } from './support/cli';
-import { circle, readFeatures, writeFeatures } from './support/features';
+import { centreOf, circle, countMatched, readFeatures, writeFeatures } from './support/features';
 import { SAMPLE } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
 import { expect, test, Viewer } from './support/viewer';
@@ -72,7 +72,7 @@ test('run writes a file per input, and carries on past a bad one', () => {
   expect(result).toMatchObject({
     input: SAMPLE,
     objects: patches.length,
-    backend: 'wasm',
+    backend: 'native',
     seconds: expect.any(Number),
   });
   const evidence = patches.reduce(
@@ -149,4 +149,37 @@ test('the server offers just the given files, by range, to its own host name', a
   } finally {
     server.kill();
   }
+});
+
+test('the native back end finds the nuclei that WebAssembly finds', () => {
+  const find = (backend: string) => {
+    const out = test.info().outputPath(`${backend}.geojson`);
+    const [result] = coverslip('run', 'nuclei', SAMPLE, '--backend', backend, '--out', out);
+    expect(result.backend).toBe(backend);
+    return readFeatures(out).map(centreOf);
+  };
+  const [native, wasm] = [find('native'), find('wasm')];
+  expect(wasm.length).toBeGreaterThan(500);
+  expect(countMatched(wasm, native, 0.1) / Math.max(wasm.length, native.length)).toBeGreaterThan(
+    0.995,
+  );
+});
+
+test('a batch that was killed goes on from its last finished slide', async () => {
+  const out = test.info().outputPath('masks');
+  const slides = ['a', 'b', 'c'].map((name) => test.info().outputPath(`${name}.tiff`));
+  for (const slide of slides) copyFileSync(SAMPLE, slide);
+  const command = ['run', 'tissue', ...slides, '--out', out];
+  const killed = spawn(process.execPath, [CLI, ...command]);
+  await once(killed.stdout, 'data');
+  killed.kill('SIGKILL');
+  await once(killed, 'exit');
+  const resumed = coverslip(...command).map((result) => result.resumed);
+  expect([resumed[0], resumed[2]]).toEqual([true, undefined]);
+  expect(
+    readdirSync(out)
+      .filter((name) => !name.endsWith('.partial'))
+      .sort(),
+  ).toEqual(['a.geojson', 'b.geojson', 'c.geojson']);
+  expect(coverslip(...command)[0].resumed).toBeUndefined();
 });

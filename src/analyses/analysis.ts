@@ -3,7 +3,7 @@
 import type { FeatureFile } from '../mil/bag';
 import type { Model } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
-import type { LoadNetwork } from '../nn/network';
+import type { Backend, LoadNetwork, Network } from '../nn/network';
 import type { Chunk } from '../objects/chunk';
 import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
@@ -27,6 +27,8 @@ export interface Analysis<Card extends ModelCard = ModelCard> {
   name: string;
   /** Only a worker loads it. */
   loadJob(): Promise<Job<Card>>;
+  /** Set if its job hands its items to a pool of workers, each of which loads this. */
+  loadStep?(): Promise<PrepareStep<Card, never, never, unknown>>;
   /** Set if a file of features can stand in for the slide. */
   takesFeatures?: boolean;
   /** Where it looks, unless that is the user's mask. */
@@ -68,6 +70,24 @@ export interface JobContext<Card extends ModelCard = ModelCard> extends JobReque
   /** And what it has found. */
   findings: Findings;
   loadNetwork: LoadNetwork;
+  /** Where the user is looking now. */
+  getFocus(): Point;
+  /** There for an analysis that has a step. */
+  pool?: Pool;
+}
+
+/** Makes, once in each worker of a pool, the function that does one item. `shared` is what the job has found out for all. */
+export type PrepareStep<Card extends ModelCard, Shared, Item, Result> = (
+  request: JobRequest<Card>,
+  network: Network,
+  shared: Shared,
+) => Promise<(item: Item) => Promise<Result>>;
+
+export interface Pool {
+  open<Shared, Item, Result>(shared: Shared): Promise<(item: Item) => Promise<Result>>;
+  /** How many items keep it busy. Any more would only wait, ahead of what the user turns to. */
+  depth(): number;
+  backend(): Backend;
 }
 
 /** A further layer that comes with a result. */

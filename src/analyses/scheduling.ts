@@ -3,20 +3,34 @@ import { type Box, centreOf, type Point } from '../slide/box';
 
 /** Yields results in order while `depth` items are under way, so that their stages overlap. */
 export async function* pipelined<Item, Result>(
-  items: Item[],
+  items: Iterable<Item>,
   depth: number,
   work: (item: Item) => Promise<Result>,
 ): AsyncGenerator<[Item, Result]> {
-  const underWay: Promise<Result>[] = [];
-  let started = 0;
+  const underWay: Promise<[Item, Result]>[] = [];
   for (const item of items) {
-    while (underWay.length < depth && started < items.length) {
-      const result = work(items[started++]);
-      // A failure is thrown when its turn comes; until then it must not count as unhandled.
-      result.catch(() => {});
-      underWay.push(result);
-    }
-    yield [item, await (underWay.shift() as Promise<Result>)];
+    const result = work(item).then((done): [Item, Result] => [item, done]);
+    // A failure is thrown when its turn comes; until then it must not count as unhandled.
+    result.catch(() => {});
+    if (underWay.push(result) >= depth) yield await (underWay.shift() as typeof result);
+  }
+  for (const result of underWay) yield await result;
+}
+
+/** Each item is, when it is asked for, the one left that lies nearest the focus. */
+export function* followFocus<Item>(
+  items: Item[],
+  getFocus: () => Point,
+  boxOf: (item: Item) => Box,
+): Generator<Item> {
+  let left = items;
+  let sortedFor: Point | undefined;
+  while (left.length > 0) {
+    const focus = getFocus();
+    if (!sortedFor || distance(focus, sortedFor) > 0)
+      left = nearestFirst(left, focus, boxOf).reverse();
+    sortedFor = focus;
+    yield left.pop() as Item;
   }
 }
 

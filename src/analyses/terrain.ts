@@ -64,7 +64,7 @@ export async function* openTerrain(
 ): AsyncGenerator<JobUpdate, OpenTerrain> {
   const network = pixelNetworkOf(context.model.card);
   // It loads while the tissue is found. The job hears of a failure when it asks for the network.
-  if (network) context.loadNetwork(network.file).catch(() => {});
+  if (network && !context.pool) context.loadNetwork(network.file).catch(() => {});
   const terrain = await findTerrain(context, findMask);
   const { slide, mask, scope } = terrain;
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
@@ -78,4 +78,11 @@ export function noTissue({ slide, scope }: Terrain, detail = ''): FileError {
     slide.name,
     `no tissue was found${scope ? ' in the chosen area' : ''}${detail}, so nothing was predicted.`,
   );
+}
+
+/** The same terrain in another worker, with the mask that the job has found. */
+export async function reopenTerrain(request: JobRequest, mask: TissueMask): Promise<OpenTerrain> {
+  const terrain = await findTerrain(request, async () => mask);
+  const normalise = pixelNetworkOf(request.model.card)?.normalise;
+  return { ...terrain, slide: await normalisedSlide(terrain.slide, normalise) };
 }

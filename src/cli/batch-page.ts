@@ -1,11 +1,15 @@
+import { createReadStream, createWriteStream } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { type Browser, chromium, type Page } from 'playwright-core';
+import type { BackendChoice } from '../nn/network';
 import { blaming, FileError, messageOf } from '../slide/file-error';
-import { CHROMIUM_FLAGS, findChromium } from './chromium';
+import { findChromium, listBatchFlags } from './chromium';
 import type { Commands } from './headless';
 import type { LocalFile } from './local-files';
 import { filesOfInput } from './local-files';
+import { hasNativeRuntime, NativeService } from './native-service';
 import { APP_FOLDER, statInput } from './paths';
 import { serve } from './server';
 
@@ -17,6 +21,7 @@ export class BatchPage {
     private page: Page,
     private readonly appUrl: string,
     private readonly openTab: () => Promise<Page>,
+    readonly native?: NativeService,
   ) {}
 
   /** `openTab` gives the tab that takes the place of one that has crashed. */
@@ -24,8 +29,9 @@ export class BatchPage {
     page: Page,
     appUrl: string,
     openTab = () => page.context().newPage(),
+    native?: NativeService,
   ): Promise<BatchPage> {
-    const batch = new BatchPage(page, appUrl, openTab);
+    const batch = new BatchPage(page, appUrl, openTab, native);
     await batch.load();
     return batch;
   }
@@ -37,6 +43,7 @@ export class BatchPage {
     });
     await this.page.exposeFunction('reportProgress', showProgress);
     await this.page.goto(`${this.appUrl}src/cli/headless.html`);
+    if (this.native) await this.call('useNative', [], this.native.path);
   }
 
   /** Returns whether the tab had to be replaced. The new one has no model. */
@@ -94,26 +101,36 @@ export class BatchPage {
     );
   }
 
-  /** Writes the last command's file. It appears whole or not at all. */
-  async saveOutput(path: string): Promise<void> {
-    const partial = `${path}.${process.pid}.partial`;
-    const [download] = await Promise.all([
+  /** The next part of the last command's file goes to the end of `path`. Returns whether it was the last. */
+  private async savePart(path: string): Promise<boolean> {
+    const [download, isLast] = await Promise.all([
       this.page.waitForEvent('download', { timeout: 0 }),
       this.call('download', []),
     ]);
+    await pipeline(
+      createReadStream(await download.path()),
+      createWriteStream(path, { flags: 'a' }),
+    );
+    await download.delete();
+    return isLast;
+  }
+
+  /** Writes the last command's file. It appears whole or not at all. */
+  async saveOutput(path: string): Promise<void> {
+    const partial = `${path}.${process.pid}.partial`;
     await blaming(path, async () => {
       try {
         await mkdir(dirname(path), { recursive: true });
-        await download.saveAs(partial);
+        await rm(partial, { force: true });
+        for (let isLast = false; !isLast; ) isLast = await this.savePart(partial);
         await rename(partial, path);
       } catch (error) {
         await rm(partial, { force: true }).catch(() => {});
         throw new Error(
-          `it cannot be written (${(error as NodeJS.ErrnoException).code ?? 'the browser could not save it'}).`,
+          `it cannot be written (${(error as NodeJS.ErrnoException).code ?? messageOf(error)}).`,
         );
       }
     });
-    await download.delete();
   }
 }
 
@@ -122,21 +139,36 @@ function showProgress({ done, total }: { done: number; total: number }): void {
     process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
 }
 
-export async function withBatchPage(use: (page: BatchPage) => Promise<void>): Promise<void> {
+function startNative(backend: BackendChoice): NativeService | undefined {
+  if (backend !== 'auto' && backend !== 'native') return undefined;
+  if (hasNativeRuntime()) return new NativeService();
+  if (backend === 'auto') return undefined;
+  throw new Error(
+    '--backend native needs the package onnxruntime-node, which is not installed or does not load here.',
+  );
+}
+
+/** `backend` matters only to a command that runs networks. */
+export async function withBatchPage(
+  use: (page: BatchPage) => Promise<void>,
+  backend: BackendChoice = 'wasm',
+): Promise<void> {
   const executablePath = findChromium();
   if (!executablePath)
     throw new Error('Chromium or Chrome was not found. Install one, or set COVERSLIP_CHROMIUM.');
-  const server = await serve(APP_FOLDER, [], 0);
+  const native = startNative(backend);
+  const server = await serve(APP_FOLDER, [], 0, native?.handle.bind(native));
   let browser: Browser | undefined;
   async function openTab(): Promise<Page> {
     if (!browser?.isConnected())
-      browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
+      browser = await chromium.launch({ executablePath, args: listBatchFlags() });
     return browser.newPage();
   }
   try {
-    await use(await BatchPage.open(await openTab(), server.url, openTab));
+    await use(await BatchPage.open(await openTab(), server.url, openTab, native));
   } finally {
     await browser?.close().catch(() => {});
     server.close();
+    await native?.close();
   }
 }

@@ -25,6 +25,21 @@ export const CHROMIUM_FLAGS = [
   '--disable-quic',
 ];
 
+/** Headless Chromium on Linux leaves a GPU alone unless it is told to use Vulkan. */
+const VULKAN_FLAGS = [
+  '--enable-gpu',
+  '--ignore-gpu-blocklist',
+  '--enable-features=Vulkan',
+  '--use-angle=vulkan',
+  '--disable-vulkan-surface',
+];
+const GPU_DEVICES = ['/dev/nvidiactl', '/dev/dri/renderD128'];
+
+export const listBatchFlags = (): string[] => [
+  ...CHROMIUM_FLAGS,
+  ...(GPU_DEVICES.some(existsSync) ? VULKAN_FLAGS : []),
+];
+
 export function findChromium(): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const onPath = COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command)));

@@ -10,16 +10,19 @@ import type { Task } from '../nn/model-card';
 import { readModelFile, writeModelFile } from '../nn/model-file';
 import type { Entry } from '../nn/published/catalogue';
 import type { Source } from '../nn/published/hub';
+import { allowLargeWeights } from '../nn/published/model-files';
 import type { Answers } from '../nn/published/published-model';
 import { listQuestions, readPublished } from '../nn/published/published-model';
 import { csvOf } from '../objects/formats/csv';
 import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
+import { setNativeAddress } from '../workers/run-job';
 import { inWorker } from '../workers/tasks';
 import { checkOnPurple } from './check-page';
 import type { CohortOptions, NamedColumns } from './cohort-page';
 import { givenFiles } from './given-files';
+import { cutIntoParts, type Output } from './output-parts';
 import { damageWarnings, listNotes, withSlide } from './page-slides';
 import type { RegionOptions } from './region';
 import { regionFile } from './region';
@@ -29,7 +32,7 @@ import { scoreOnFolder } from './score-page';
 import type { TrainOptions } from './train-page';
 import { trainOnFolder } from './train-page';
 
-let output = new Blob();
+let parts = cutIntoParts(new Blob());
 let model: Model;
 let report: Report;
 const link = Object.assign(document.createElement('a'), { download: 'output' });
@@ -45,7 +48,16 @@ const summarise = (named: NamedColumns): { warnings: string[] } => ({
   warnings: [...report.warnings, ...warnOfChance(report)],
 });
 
+function offer(output: Output): void {
+  parts = cutIntoParts(output);
+}
+
 const commands = {
+  async useNative(path: string) {
+    setNativeAddress(new URL(path, location.href).href);
+    allowLargeWeights();
+  },
+
   info: () =>
     withSlide(async ({ info }) => {
       const {
@@ -74,7 +86,7 @@ const commands = {
   region: (options: RegionOptions) =>
     withSlide(async (slide) => {
       const { file, damaged } = await regionFile(slide, options);
-      output = file;
+      offer(file);
       return [...listNotes(slide.info), ...damageWarnings(slide.info.name, damaged)];
     }),
 
@@ -141,14 +153,14 @@ const commands = {
   async run(options: RunOptions) {
     const [input] = await givenFiles();
     const { file, ...result } = await runOnInput(input, model, options);
-    output = file;
+    offer(file);
     return result;
   },
 
   async train({ usesGivenModel, ...options }: TrainOptions & { usesGivenModel: boolean }) {
     const trained = await trainOnFolder(options, usesGivenModel ? model : undefined);
     const { biscuit } = trained.report;
-    output = await writeModelFile(trained.model);
+    offer(await writeModelFile(trained.model));
     report = trained.report;
     return { ...summarise(trained.named), confident: biscuit && biscuitMetrics(biscuit).after };
   },
@@ -161,7 +173,7 @@ const commands = {
 
   /** Makes the last scored predictions the output. */
   async heldOut() {
-    output = csvOf(heldOutRows(report));
+    offer(csvOf(heldOutRows(report)));
   },
 
   /** A second file is the slide that the overlay lies on. */
@@ -172,21 +184,25 @@ const commands = {
     const slide = slideFile && (await withSlide(async ({ info }) => info, slideFile));
     return inWorker(async (api) => {
       const { table, warnings } = await api.readOverlay(file, { slide, patchSizePx: patchSize });
-      output = await api.writeOverlay(
-        table,
-        extension,
-        describeProvenance(slide?.name, []),
-        slide?.bounds,
+      offer(
+        await api.writeOverlay(
+          table,
+          extension,
+          describeProvenance(slide?.name, []),
+          slide?.bounds,
+        ),
       );
       return { objects: countObjects(table), warnings };
     });
   },
 
-  /** Hands the last command's file to the browser, which writes it to disk. */
+  /** Hands the next part of the last command's file to the browser, and says whether it is the last. */
   async download() {
     URL.revokeObjectURL(link.href);
-    link.href = URL.createObjectURL(output);
+    const { value, done = false } = await parts.next();
+    link.href = URL.createObjectURL(value);
     link.click();
+    return done;
   },
 };
 

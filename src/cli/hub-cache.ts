@@ -25,7 +25,7 @@ async function store(folder: string, files: File[], source: Source): Promise<voi
   try {
     await mkdir(partial, { recursive: true });
     for (const file of [...files, new File([JSON.stringify(source)], SOURCE_FILE)])
-      await writeFile(join(partial, file.name), new Uint8Array(await file.arrayBuffer()));
+      await writeFile(join(partial, file.name), file.stream());
     await rename(partial, folder);
   } catch (error) {
     await rm(partial, { recursive: true, force: true }).catch(() => {});

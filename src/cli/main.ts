@@ -145,7 +145,9 @@ program
       .choices(['auto', 'none'])
       .default('auto'),
   )
-  .addOption(new Option('--backend <name>').choices(['auto', 'webgpu', 'wasm']).default('auto'))
+  .addOption(
+    new Option('--backend <name>').choices(['auto', 'native', 'webgpu', 'wasm']).default('auto'),
+  )
   .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
   .addOption(

@@ -7,6 +7,7 @@ import {
 } from '../objects/formats/extensions';
 import { FileError } from '../slide/file-error';
 import { withBatchPage } from './batch-page';
+import { Journal } from './journal';
 import { printFailure, printResult, printWarnings } from './report';
 import type { RunOptions } from './run-page';
 import type { ModelFlags } from './use-model';
@@ -45,16 +46,18 @@ export async function runCommand(
 ): Promise<void> {
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
   const outputs = outputPaths(inputs, out, extension);
+  const flags = { arch, task, modelMpp, classes, stages };
+  const journal = new Journal(model, { ...options, ...flags }, outputs);
   await withBatchPage(async (page) => {
     const load = (): Promise<string[]> =>
-      useModel(
-        page,
-        model,
-        { arch, task, modelMpp, classes, stages },
-        isFeatureExtension(extension),
-      );
+      useModel(page, model, flags, isFeatureExtension(extension));
     printWarnings(await load());
     for (const [index, input] of inputs.entries()) {
+      const earlier = journal.find(input, outputs[index]);
+      if (earlier) {
+        printResult({ ...earlier, resumed: true });
+        continue;
+      }
       if (await page.recover()) await load();
       const started = performance.now();
       try {
@@ -64,17 +67,21 @@ export async function runCommand(
         });
         await page.saveOutput(outputs[index]);
         printWarnings(warnings);
-        printResult({
+        const result = {
           input,
           objects,
           backend,
           seconds: Math.round(performance.now() - started) / 1000,
           ...findings,
+          provider: backend === 'native' ? page.native?.provider : undefined,
           warnings: warnings.length > 0 ? warnings : undefined,
-        });
+        };
+        if (inputs.length > 1) journal.add(input, outputs[index], result);
+        printResult(result);
       } catch (error) {
         printFailure(error);
       }
     }
-  });
+    journal.remove();
+  }, options.backend);
 }

@@ -14,11 +14,17 @@ import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
 import { describeCondition, isBagCard, pixelNetworkOf } from '../nn/model';
+import { gpuAdapter } from '../nn/network';
 import { measurePositivity } from '../nuclei/positivity';
+import { csvText } from '../objects/formats/csv';
 import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
 import { isFeatureExtension } from '../objects/formats/extensions';
+import { collectionText, prepareForQuPath } from '../objects/formats/geojson';
+import type { Provenance } from '../objects/formats/overlay-format';
+import { streamText } from '../objects/formats/text-stream';
 import { query } from '../objects/query';
-import { countObjects } from '../objects/table';
+import { countObjects, type ObjectTable } from '../objects/table';
+import type { Box } from '../slide/box';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { Frame } from '../slide/slide';
@@ -28,6 +34,7 @@ import { DEFAULT_SETTINGS } from '../storage/run';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
+import type { Output } from './output-parts';
 import { damageWarnings, listNotes } from './page-slides';
 
 function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions): Subject {
@@ -37,6 +44,25 @@ function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions)
   const frame =
     z || t || subject.slide.frames ? { z: z ?? firstFrame(subject.slide).z, t: t ?? 0 } : undefined;
   return { ...subject, frame, isStack };
+}
+
+/** Text is made as it is read. A run's objects have fresh ids, so none need be remembered. */
+async function exportObjects(
+  table: ObjectTable,
+  extension: OverlayExtension,
+  provenance: Provenance,
+  bounds?: Box,
+): Promise<Output> {
+  if (extension === '.csv') return streamText(csvText(table), false);
+  if (!extension.includes('json'))
+    return inWorker((api) => api.writeOverlay(table, extension, provenance, bounds));
+  const text = collectionText(...prepareForQuPath(table, provenance, bounds), (id) => id);
+  return streamText(text, extension.endsWith('.gz'));
+}
+
+async function nameAdapter(): Promise<string | undefined> {
+  const info = (await gpuAdapter())?.info;
+  return info && (info.description || [info.vendor, info.architecture].filter(Boolean).join(' '));
 }
 
 export async function runOnInput(input: FileRef, model: Model, options: RunOptions) {
@@ -68,11 +94,11 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
   const regions = result.companions?.find(({ role }) => role === 'regions')?.table ?? [];
   const objects = [...table, ...regions];
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
-  const file = await inWorker((api) =>
-    wantsBag
-      ? api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp)
-      : api.writeOverlay(objects, extension, describeProvenance(input.name, [run]), info?.bounds),
-  );
+  const file = wantsBag
+    ? await inWorker((api) =>
+        api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp),
+      )
+    : await exportObjects(objects, extension, describeProvenance(input.name, [run]), info?.bounds);
   const doubt = findDoubt(run);
   const doubts = doubt
     ? [`${input.name}: ${DOUBTS[doubt]}`.replace('the model', model.card.name)]
@@ -81,6 +107,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     file,
     objects: countObjects(objects),
     backend: run.backend ?? 'none',
+    adapter: run.backend === 'webgpu' ? await nameAdapter() : undefined,
     prediction: run.prediction,
     ...reportEstimate(run.estimate),
     condition: describeCondition(run.card),

@@ -14,5 +14,5 @@ export function scoreCommand(model: string, folder: string, flags: CohortFlags):
     }
     printWarnings(warnings);
     printResult(result);
-  });
+  }, 'auto');
 }

@@ -43,7 +43,12 @@ function findTile(url: string, offered: Map<string, string>): string | undefined
 }
 
 /** Serves the built app on loopback. Files are addressed by number, so no request can name a path. */
-export function serve(appFolder: string, paths: string[], port: number): Promise<Server> {
+export function serve(
+  appFolder: string,
+  paths: string[],
+  port: number,
+  handle?: (request: IncomingMessage, response: ServerResponse) => boolean,
+): Promise<Server> {
   const files = paths
     .flatMap((path) => filesOf(path, (folder) => !holdsTiles(folder)))
     .map((file, index) => ({
@@ -66,7 +71,7 @@ export function serve(appFolder: string, paths: string[], port: number): Promise
     else if (request.url === '/files.json')
       response.writeHead(200, { 'Content-Type': 'application/json' }).end(listing);
     else if (file) sendFile(file, request, response);
-    else sendApp(request, response);
+    else if (!handle?.(request, response)) sendApp(request, response);
   });
 
   return new Promise((resolve, reject) => {

@@ -81,5 +81,5 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     if (predictions) await page.call('heldOut', []).then(() => page.saveOutput(predictions));
     printWarnings(warnings);
     printResult(result);
-  });
+  }, 'auto');
 }

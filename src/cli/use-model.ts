@@ -3,7 +3,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Task } from '../nn/model-card';
-import { CONFIG, isModelFile } from '../nn/published/model-files';
+import { allowLargeWeights, CONFIG, isModelFile } from '../nn/published/model-files';
 import type { Answers } from '../nn/published/published-model';
 import type { BatchPage } from './batch-page';
 import { fetchHubModel } from './hub-cache';
@@ -52,6 +52,7 @@ export async function useModel(
     wantsFeatures,
   };
   if (isHubName(model)) {
+    if (page.native) allowLargeWeights();
     const { folder, source } = await fetchHubModel(model);
     return page.call('usePublishedModel', listModelFiles(folder), {
       name: source.id,

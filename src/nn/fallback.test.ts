@@ -62,3 +62,25 @@ test('a device that is lost in mid-job leaves the rest to the processor', async 
   expect(await follow(lostLater(), async () => fail())).toEqual([HALF, HALF, CPU]);
   await expect(follow(lostLater(), async () => fail(), fail)).rejects.toThrow('lost');
 });
+
+test.each([
+  [1, 'webgpu'],
+  [9, 'wasm'],
+])('a GPU that takes %i ticks, where the processor takes 5, leaves %s', async (ticks, backend) => {
+  let clock = 0;
+  const taking = (cost: number) =>
+    session((run) => {
+      clock += run === 0 ? 100 : cost;
+      return 1;
+    });
+  const network = await openWithFallback(
+    [
+      { backend: 'webgpu', precision: 'float32', open: taking(ticks) },
+      { backend: 'wasm', precision: 'float32', open: taking(5) },
+    ],
+    taking(5),
+    () => clock,
+  );
+  await network.run([]);
+  expect(network.backend()).toBe(backend);
+});

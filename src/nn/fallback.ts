@@ -36,13 +36,21 @@ function agree(found: Tensors, expected: Tensors, precision: Precision): boolean
 const isFiniteAll = (outputs: Tensors): boolean =>
   [...outputs.values()].every(({ data }) => data.every(Number.isFinite));
 
+async function time(session: Session, inputs: Feed[], now: () => number): Promise<number> {
+  const start = now();
+  await session.run(inputs);
+  return now() - start;
+}
+
 /**
  * Each way but the last must agree with `reference` on its first input, and gives way to the next
- * for good at any disagreement or failure. Runs must not overlap.
+ * for good at any disagreement or failure. Given a clock, it also gives way if it is the slower.
+ * Runs must not overlap.
  */
 export async function openWithFallback(
   ways: Way[],
   reference: () => Promise<Session>,
+  now?: () => number,
 ): Promise<Network> {
   let [index, isChecked] = [0, false];
   const isLast = (): boolean => index === ways.length - 1;
@@ -59,8 +67,15 @@ export async function openWithFallback(
     if (precision === 'float16' && !isFiniteAll(outputs)) throw new Error('Float16 overflows.');
     if (isChecked || isLast()) return outputs;
     const judge = await reference();
-    if (!agree(outputs, await judge.run(inputs).finally(judge.release), precision))
-      throw new Error('WebGPU disagrees with WebAssembly.');
+    try {
+      if (!agree(outputs, await judge.run(inputs), precision))
+        throw new Error('WebGPU disagrees with WebAssembly.');
+      // Both have now run once, which compiled them.
+      if (now && (await time(session, inputs, now)) > (await time(judge, inputs, now)))
+        throw new Error('WebGPU is slower than WebAssembly.');
+    } finally {
+      await judge.release();
+    }
     isChecked = true;
     return outputs;
   }

@@ -1,6 +1,7 @@
 import type { Numbers } from './graph/onnx-writer';
 
-export type Backend = 'webgpu' | 'wasm';
+/** `native` is only for the batch command. */
+export type Backend = 'webgpu' | 'wasm' | 'native';
 export type BackendChoice = Backend | 'auto';
 export type Precision = 'float32' | 'float16' | 'int8';
 
@@ -58,7 +59,7 @@ export const gpuAdapter = async (): Promise<GPUAdapter | null | undefined> =>
 
 /** A software adapter is over a hundred times slower than WebAssembly, so `auto` passes it over. */
 export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
-  if (choice === 'wasm') return 'wasm';
+  if (choice === 'wasm' || choice === 'native') return choice;
   const adapter = await gpuAdapter();
   if (choice === 'auto') return adapter && !adapter.info.isFallbackAdapter ? 'webgpu' : 'wasm';
   if (!adapter) throw new Error('WebGPU was asked for, but this browser has no WebGPU adapter.');
@@ -66,16 +67,21 @@ export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
 }
 
 const MOST_THREADS_PER_WORKER = 4;
+/** Each has its own copy of the network. */
+const MOST_WORKERS = 4;
+
+export const countUsefulCores = (): number =>
+  Math.min(navigator.hardwareConcurrency, MOST_WORKERS * MOST_THREADS_PER_WORKER);
 
 /**
  * How WebAssembly uses the cores. Its threads wait for each other after every operator, so one that
- * loses its core to decoding holds up the rest: two workers with half each lose less. Threads share
+ * loses its core to decoding holds up the rest: several workers with a share each lose less. Threads share
  * memory, which a page may do only if it is cross-origin isolated.
  */
 export function wasmPlan(): { workers: number; threadsEach: number } {
-  const cores = navigator.hardwareConcurrency;
-  const workers = Math.min(cores, 2);
-  const threads = Math.min(Math.floor(cores / workers), MOST_THREADS_PER_WORKER);
+  const cores = countUsefulCores();
+  const workers = Math.min(cores, Math.max(Math.ceil(cores / MOST_THREADS_PER_WORKER), 2));
+  const threads = Math.floor(cores / workers);
   return { workers, threadsEach: globalThis.crossOriginIsolated ? threads : 1 };
 }
 
@@ -84,3 +90,7 @@ export function outputNamed(outputs: Tensors, name: string): Tensor {
   if (output) return output;
   throw new Error(`it has no output called "${name}", only ${[...outputs.keys()].join(', ')}.`);
 }
+
+/** For a network that has the machine to itself. */
+export const countAllThreads = (): number =>
+  globalThis.crossOriginIsolated ? countUsefulCores() : 1;

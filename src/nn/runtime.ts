@@ -15,15 +15,13 @@ import {
   type Backend,
   type BackendChoice,
   chooseBackend,
+  countAllThreads,
   gpuAdapter,
   type Network,
-  outputNamed,
-  rowsOf,
-  stackRows,
-  type Tensor,
   type Tensors,
   wasmPlan,
 } from './network';
+import { oneByOne } from './one-by-one';
 
 type Runtime = typeof import('onnxruntime-web');
 
@@ -75,23 +73,6 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
   return { release: () => session.release(), run: takesOnePatch ? oneByOne(run) : run };
 }
 
-/** For a network that was exported with its batch size fixed at one. */
-function oneByOne(run: Session['run']): Session['run'] {
-  return async (inputs) => {
-    const [batch] = inputs as Tensor[];
-    if (batch.dims[0] === 1) return run(inputs);
-    const results: Tensors[] = [];
-    for (const data of rowsOf(batch))
-      results.push(await run([{ data, dims: batch.dims.with(0, 1) }]));
-    return new Map(
-      [...results[0]].map(([name, { dims }]) => {
-        const { data } = stackRows(results.map((result) => outputNamed(result, name).data));
-        return [name, { data, dims: dims.with(0, results.length) }];
-      }),
-    );
-  };
-}
-
 export interface Port {
   name: string;
   /** A free size is a name. */
@@ -115,14 +96,17 @@ export async function portsOf({
   return { inputs, outputs };
 }
 
-/** Opens an ONNX model in this thread. On `auto`, WebAssembly takes over from a GPU that fails. */
+/** Opens an ONNX model in this thread. On `auto`, WebAssembly takes over from a GPU that fails or is slower, and then has every core. */
 export async function openNetwork(
   model: OnnxFiles,
   choice: BackendChoice,
-  threads = wasmPlan().threadsEach,
+  threads?: number,
 ): Promise<Network> {
   const chosen = await chooseBackend(choice);
-  const runtime = await loadRuntime(chosen, threads);
+  const runtime = await loadRuntime(
+    chosen,
+    threads ?? (chosen === 'webgpu' ? countAllThreads() : wasmPlan().threadsEach),
+  );
   const { graph, externalData, fast } = model;
   const way = (backend: Backend, precision: Precision, filesOf = (): OnnxFiles => model): Way => ({
     backend,
@@ -138,14 +122,20 @@ export async function openNetwork(
   const [int8, exact] = [fast?.int8, way('wasm', 'float32')];
   if (choice !== 'webgpu')
     ways.push(int8 ? way('wasm', 'int8', () => ({ graph: int8, externalData: [] })) : exact);
-  return openWithFallback(ways, exact.open);
+  return openWithFallback(
+    ways,
+    exact.open,
+    choice === 'auto' ? () => performance.now() : undefined,
+  );
 }
 
 /** A graph of ours. It runs with every core, and `auto` gains nothing from a GPU that must be checked. */
 export function openGraph(graph: Bytes, choice: BackendChoice = 'wasm'): Promise<Network> {
-  const { workers, threadsEach } = wasmPlan();
-  const threads = crossOriginIsolated ? workers * threadsEach : 1;
-  return openNetwork({ graph, externalData: [] }, choice === 'webgpu' ? choice : 'wasm', threads);
+  return openNetwork(
+    { graph, externalData: [] },
+    choice === 'webgpu' ? choice : 'wasm',
+    countAllThreads(),
+  );
 }
 
 export async function readOnnx(file: FileRef, sideFile: FileRef | undefined): Promise<OnnxFiles> {

@@ -5,6 +5,7 @@ import { FEATURE_UNIT } from '../objects/chunk';
 import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
+import { isPlainlyValid } from '../objects/validity';
 import { type Box, boxAt, boxOfSize, grow, meets, type Point } from '../slide/box';
 import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
 import type { Slide } from '../slide/slide';
@@ -56,8 +57,9 @@ function classAt({ classes }: NucleiCard, index: number | undefined): SlideObjec
 
 function readFeatures(maps: Maps, [x, y]: Point, patch: Box): Int8Array {
   const step = patch.width / maps.width;
-  return Int8Array.from(readPlace(maps, Math.floor(x / step), Math.floor(y / step)), (value) =>
-    Math.min(Math.max(Math.round(value / FEATURE_UNIT), -127), 127),
+  const values = readPlace(maps, Math.floor(x / step), Math.floor(y / step));
+  return new Int8Array(
+    values.map((value) => Math.min(Math.max(Math.round(value / FEATURE_UNIT), -127), 127)),
   );
 }
 
@@ -92,28 +94,32 @@ export async function segmentTile(
     const centre = boxAt([x, y]);
     const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(terrain, [x, y]);
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
-    const geometry = await makeValid(polygon(ring));
+    const geometry = isPlainlyValid(polygon(ring)) ? polygon(ring) : await makeValid(polygon(ring));
     if (geometry[0].role !== 'outline') continue;
     const features = featureMaps && readFeatures(featureMaps, centroidOf(polygon(outline)), patch);
-    const nucleus = { type: 'detection', geometry, features } as const;
     if (immunostain) {
       const dab = measureMeanDab(outline, pixels, immunostain);
       const measurements = { [DAB_COLUMN]: dab, ...measureShape(ring, mpp) };
       nuclei.push({
-        ...nucleus,
+        type: 'detection',
+        geometry,
+        features,
         class: card.taught ? undefined : classifyDab(dab, FIRST_CUTOFF),
         measurements,
       });
       continue;
     }
+    const measurements = Object.assign(
+      classProbability === undefined ? {} : { class_probability: classProbability },
+      measureShape(ring, mpp),
+      measureStain(outline, pixels),
+    );
     nuclei.push({
-      ...nucleus,
+      type: 'detection',
+      geometry,
+      features,
       class: classAt(card, classIndex),
-      measurements: {
-        ...(classProbability !== undefined && { class_probability: classProbability }),
-        ...measureShape(ring, mpp),
-        ...measureStain(outline, pixels),
-      },
+      measurements,
     });
   }
   return { nuclei, damaged: pixels.damaged ?? [] };

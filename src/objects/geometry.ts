@@ -77,7 +77,14 @@ export function segmentsOf(geometry: Geometry): [Point, Point][] {
 }
 
 export function lengthOf(geometry: Geometry): number {
-  return segmentsOf(geometry).reduce((sum, [a, b]) => sum + distance(a, b), 0);
+  let length = 0;
+  for (const { role, points } of geometry) {
+    if (role === 'points') continue;
+    for (let i = 1; i < points.length; i++) length += distance(points[i - 1], points[i]);
+    if (role !== 'line' && points.length > 0)
+      length += distance(points[points.length - 1], points[0]);
+  }
+  return length;
 }
 
 /** The centre of mass; for what has no area, the mean of the points. */

@@ -35,11 +35,22 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
   return sha256([String(source.size), ...(await Promise.all(samples))]);
 }
 
+/** More than the page itself can run, so no stored fingerprint is of a longer file. */
+const MOST_HASHED_BYTES = 2 ** 30;
+
+async function hashBlob(blob: Blob): Promise<string> {
+  if (blob.size <= MOST_HASHED_BYTES) return sha256([blob]);
+  const hashes: string[] = [];
+  for (let at = 0; at < blob.size; at += MOST_HASHED_BYTES / 8)
+    hashes.push(await sha256([blob.slice(at, at + MOST_HASHED_BYTES / 8)]));
+  return sha256(hashes);
+}
+
 const wholeHashes = new WeakMap<FileRef, Promise<string>>();
 
 /** Two models that were tuned from one backbone differ in too few bytes for samples to tell. */
 function hashWhole(file: FileRef): Promise<string> {
-  const hash = wholeHashes.get(file) ?? readWhole(file).then((blob) => sha256([blob]));
+  const hash = wholeHashes.get(file) ?? readWhole(file).then(hashBlob);
   wholeHashes.set(file, hash);
   return hash;
 }
@@ -70,7 +81,7 @@ export async function modelFingerprint({ card, files }: Model): Promise<string> 
   const parts = Object.values(files).map(async (file) => {
     const source = await openSource(file);
     const isSampled = source.size > 2 ** 24 && !pixelNetworkOf(card)?.resize;
-    return isSampled ? fingerprintOf(source) : sha256([await readWhole(file)]);
+    return isSampled ? fingerprintOf(source) : hashBlob(await readWhole(file));
   });
   const fingerprint = await sha256(await Promise.all(parts));
   modelFingerprints.set(files, fingerprint);

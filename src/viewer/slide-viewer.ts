@@ -3,6 +3,7 @@ import type { Box, Point } from '../slide/box';
 import type { View } from '../storage/work';
 import type { SlideClient } from '../workers/slide-client';
 import type { Camera } from './camera';
+import { wakeViewers } from './frame-loop';
 import type { ObjectOverlay } from './overlay/object-overlay';
 import type { DrawnLayer } from './overlay/paint';
 import { centreTileOverlap } from './tile-overlap';
@@ -17,6 +18,16 @@ const LONGEST_GLIDE_VIEWS = 2;
 const RESTORE_MS = 300;
 /** While a slider is dragged, the picture is made anew at most this often. */
 const REFRESH_MS = 80;
+
+const WAKING_EVENTS = [
+  'open',
+  'update-viewport',
+  'tile-loaded',
+  'tile-load-failed',
+  'pan',
+  'zoom',
+  'rotate',
+] as const;
 
 export interface ViewerEvents extends TileEvents {
   onCamera(camera: Camera): void;
@@ -33,6 +44,7 @@ export class SlideViewer {
   private overlay?: ObjectOverlay;
   private overlayLoading?: Promise<void>;
   private layers: DrawnLayer[] = [];
+  private readonly resizes = new ResizeObserver(wakeViewers);
   private isMoving = false;
   private isDestroyed = false;
 
@@ -81,6 +93,9 @@ export class SlideViewer {
       this.isMoving = false;
       this.viewer.forceRedraw();
     });
+    for (const name of WAKING_EVENTS) this.viewer.addHandler(name, wakeViewers);
+    this.resizes.observe(element);
+    wakeViewers();
     this.viewer.open({ tileSource: this.source });
   }
 
@@ -167,6 +182,7 @@ export class SlideViewer {
 
   private invalidate(): void {
     this.events.onSettled(false);
+    wakeViewers();
     if (!this.isDestroyed) this.viewer.forceRedraw();
   }
 
@@ -213,6 +229,7 @@ export class SlideViewer {
 
   destroy(): void {
     this.isDestroyed = true;
+    this.resizes.disconnect();
     clearTimeout(this.refreshTimer);
     this.source.cancelUnneeded(null);
     this.overlay?.destroy();

@@ -4,6 +4,7 @@ import type { Raster } from '../slide/raster';
 import type { SlideInfo } from '../slide/slide';
 import type { SlideClient } from '../workers/slide-client';
 import { type Camera, viewBounds } from './camera';
+import { wakeViewers } from './frame-loop';
 
 const TILE_PX = 512;
 const RETRY_MS = { first: 2000, longest: 30_000 };
@@ -104,6 +105,7 @@ export class SlideTileSource extends OpenSeadragon.TileSource {
         if (!settle()) return;
         this.retryMs = RETRY_MS.first;
         if (raster.damaged) this.listeners.onDamage(raster.damaged);
+        wakeViewers();
         job.finish(toContext(raster, area), null, 'context2d');
       },
       (error) => {

@@ -6,7 +6,7 @@ import type { Model } from '../nn/model';
 import { pixelNetworkOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import type { Backend, Precision } from '../nn/network';
-import { wasmPlan } from '../nn/network';
+import { countAllThreads } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
 import { openNetwork, readNetworkOf } from '../nn/runtime';
 import { boxOfSize } from '../slide/box';
@@ -44,11 +44,10 @@ count('readBacks', globalThis.GPUBuffer?.prototype, 'mapAsync');
 const api = {
   async time(model: Model, backend: Backend, isFast: boolean): Promise<NetworkSpeed> {
     const spec = pixelNetworkOf(model.card) as Encoder;
-    const { workers, threadsEach } = wasmPlan();
     const network = await openNetwork(
       await readNetworkOf(model, spec.file, isFast),
       backend,
-      crossOriginIsolated ? workers * threadsEach : 1,
+      countAllThreads(),
     );
     const side = spec.patchSizePx;
     const patches = range(Math.ceil(BATCH_PIXELS / side ** 2)).map(() =>

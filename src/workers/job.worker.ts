@@ -1,19 +1,39 @@
 import { expose } from 'comlink';
 import type { JobRequest, JobUpdate } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
+import type { Point } from '../slide/box';
 import type { Run } from '../storage/run';
+import { startPool } from './pool';
 import { remoteNetworks } from './remote-networks';
 
 let updates: AsyncGenerator<JobUpdate>;
 
+let focus: Point;
+
 const api = {
-  async start(request: JobRequest, run: Run): Promise<void> {
+  async start(request: JobRequest, run: Run, nativeAddress?: string): Promise<void> {
     const { model, plan } = request;
-    const job = await findAnalysis(model.card).loadJob();
-    const loadNetwork = remoteNetworks(model, plan.settings.backend, plan.settings.isFast);
-    updates = job({ ...request, finished: run.finished, findings: run, loadNetwork });
+    const { backend, isFast } = plan.settings;
+    const { loadJob, loadStep } = findAnalysis(model.card);
+    const address = backend === 'auto' || backend === 'native' ? nativeAddress : undefined;
+    const loadNetwork = remoteNetworks(model, backend, isFast, address);
+    const pool = loadStep && startPool(request, loadNetwork, address);
+    const job = await loadJob();
+    focus = request.focus;
+    updates = job({
+      ...request,
+      finished: run.finished,
+      findings: run,
+      loadNetwork,
+      pool,
+      getFocus: () => focus,
+    });
   },
-  next: (): Promise<IteratorResult<JobUpdate>> => updates.next(),
+
+  next(looksAt?: Point): Promise<IteratorResult<JobUpdate>> {
+    focus = looksAt ?? focus;
+    return updates.next();
+  },
 };
 
 export type JobApi = typeof api;

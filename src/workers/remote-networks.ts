@@ -1,6 +1,7 @@
 import { transfer } from 'comlink';
 import { minIndex } from 'd3-array';
 import type { Model } from '../nn/model';
+import { nativeNetworks } from '../nn/native/client';
 import {
   type BackendChoice,
   chooseBackend,
@@ -10,6 +11,7 @@ import {
 } from '../nn/network';
 import { recycleInput } from '../nn/pixel-tensors';
 import { blaming } from '../slide/file-error';
+import { once } from '../slide/once';
 import type { NetworkApi } from './network.worker';
 import { linkWorker, type WorkerLink } from './worker-link';
 
@@ -59,14 +61,22 @@ async function load(
 }
 
 /** Inference blocks its thread, so it gets workers of its own, and the caller works meanwhile. */
-export function remoteNetworks(model: Model, choice: BackendChoice, isFast = false): LoadNetwork {
-  let lanes: Promise<Lane[]> | undefined;
+export function remoteNetworks(
+  model: Model,
+  choice: BackendChoice,
+  isFast = false,
+  nativeAddress?: string,
+): LoadNetwork {
+  const openLanesOnce = once(() => openLanes(choice));
+  const open: LoadNetwork = nativeAddress
+    ? nativeNetworks(nativeAddress, model, isFast)
+    : async (name) => {
+        const lanes = await openLanesOnce();
+        return blaming(name, () => load(lanes, model, name, choice, isFast));
+      };
   const networks = new Map<string, Promise<Network>>();
   return (name) => {
-    lanes ??= openLanes(choice);
-    const network =
-      networks.get(name) ??
-      lanes.then((open) => blaming(name, () => load(open, model, name, choice, isFast)));
+    const network = networks.get(name) ?? open(name);
     networks.set(name, network);
     return network;
   };

@@ -5,6 +5,7 @@ import { findAnalysis } from '../analyses/registry';
 import type { Result } from '../analyses/result';
 import { applyUpdate } from '../analyses/result';
 import type { Model } from '../nn/model';
+import type { Point } from '../slide/box';
 import { blaming, FileError } from '../slide/file-error';
 import { modelFingerprint } from '../storage/fingerprint';
 import type { Progress } from '../storage/run';
@@ -13,8 +14,20 @@ import type { Layer } from '../storage/work';
 import type { JobApi } from './job.worker';
 import { linkWorker, WorkerCrash } from './worker-link';
 
+let nativeAddress: string | undefined;
+
+/** Only the batch command has one. From then on `auto` means the native back end. */
+export function setNativeAddress(address: string): void {
+  nativeAddress = address;
+}
+
+export interface LiveRequest extends JobRequest {
+  /** Asked at every step, for a job that follows the view. */
+  getFocus?(): Point | undefined;
+}
+
 async function* runInWorker(
-  request: JobRequest,
+  { getFocus, ...request }: LiveRequest,
   begun: Result,
   signal?: AbortSignal,
 ): AsyncGenerator<Result> {
@@ -22,9 +35,11 @@ async function* runInWorker(
   const link = linkWorker<JobApi>(worker, signal);
   let result = begun;
   try {
-    await link.call((api) => api.start(request, begun.run));
+    await link.call((api) => api.start(request, begun.run, nativeAddress));
     for (;;) {
-      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
+      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) =>
+        api.next(getFocus?.()),
+      );
       if (done) break;
       result = applyUpdate(result, value);
       yield result;
@@ -61,7 +76,7 @@ async function* findCells(
 
 /** Runs a plan in a worker, and yields the whole result after every step. It goes on from `earlier` if that has the same key. */
 export async function* runJob(
-  request: JobRequest,
+  request: LiveRequest,
   signal?: AbortSignal,
   earlier?: Partial<Result>,
 ): AsyncGenerator<Result> {
@@ -90,7 +105,7 @@ export async function* runJob(
 /** As `runJob`, for a layer that may have been begun and edited. */
 export async function* fillLayer(
   layer: Layer,
-  request: JobRequest,
+  request: LiveRequest,
   signal?: AbortSignal,
 ): AsyncGenerator<Result> {
   const withEdits = keepEdits(layer);

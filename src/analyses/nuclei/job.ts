@@ -1,20 +1,17 @@
 import type { NucleiCard } from '../../nn/model-card';
-import { segmentTile } from '../../nuclei/segment-tile';
-import { planTiles } from '../../nuclei/tiling';
-import { buildChunks } from '../../objects/chunk-builder';
-import { blaming, FileError } from '../../slide/file-error';
+import { type NucleiTile, planTiles } from '../../nuclei/tiling';
+import { FileError } from '../../slide/file-error';
 import { requireMpp } from '../../slide/region';
 import { findTissue } from '../../tissue/find-tissue';
 import { recogniseStaining, type Staining } from '../../tissue/immunostain';
 import { packMask } from '../../tissue/packed-mask';
 import { maskOfPaleTissue } from '../../tissue/pale-tissue';
 import { readStainSample } from '../../tissue/stain-sample';
-import type { Job, JobContext } from '../analysis';
-import { nearestFirst, pipelined } from '../scheduling';
+import type { Job, JobContext, Pool } from '../analysis';
+import { followFocus, pipelined } from '../scheduling';
 import { noTissue, type OpenTerrain, openTerrain } from '../terrain';
+import type { Ground, Outlined } from './step';
 
-/** Each network worker has one tile in hand and one waiting, while another is outlined. */
-const TILES_IN_FLIGHT = 5;
 /** Enlarged more than this, a scan has no nuclei to see, and any count would be made up. */
 const MAX_ENLARGEMENT = 2.5;
 
@@ -64,30 +61,22 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const tiles = planTiles(terrain, card);
   if (tiles.length === 0) throw noTissue(terrain);
   const finished = new Set(context.finished);
-  const remaining = nearestFirst(
-    tiles.filter(({ key }) => !finished.has(key)),
-    context.focus,
-    ({ core }) => core,
-  );
+  const remaining = tiles.filter(({ key }) => !finished.has(key));
   const total = tiles.length;
   let done = total - remaining.length;
 
-  const network = await context.loadNetwork(card.network.file);
-  yield {
-    progress: { done, total },
-    backend: network.backend(),
-    findings: { stain: staining?.name },
-  };
-  const results = pipelined(remaining, TILES_IN_FLIGHT, (tile) =>
-    blaming(card.network.file, () => segmentTile(terrain, card, network, tile, immunostain)),
-  );
-  for await (const [{ key }, { nuclei, damaged }] of results) {
+  const pool = context.pool as Pool;
+  const outline = await pool.open<Ground, NucleiTile, Outlined>({
+    mask: terrain.mask,
+    immunostain,
+  });
+  yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };
+  const inTurn = followFocus(remaining, context.getFocus, ({ core }) => core);
+  for await (const [{ key }, outlined] of pipelined(inTurn, pool.depth(), outline))
     yield {
-      append: buildChunks(nuclei),
+      ...outlined,
       finished: key,
-      damaged,
-      backend: network.backend(),
+      backend: pool.backend(),
       progress: { done: ++done, total },
     };
-  }
 };

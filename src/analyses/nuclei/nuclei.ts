@@ -29,6 +29,7 @@ async function measureNeighbours(
 export const nuclei: Analysis<NucleiCard> = {
   name: 'Nuclei',
   loadJob: async () => (await import('./job')).nucleiJob,
+  loadStep: async () => (await import('./step')).prepareOutlining,
   admit: (found, table) => found.flatMap((chunk) => withoutDoubles(chunk, table)),
 
   async conclude(table, { card, mpp, stain }) {

@@ -1,6 +1,7 @@
 import { mean, sum } from 'd3-array';
 import { probabilityColumn } from '../../mil/attention';
 import type { QualityCard } from '../../nn/model-card';
+import { wasmPlan } from '../../nn/network';
 import type { Maps } from '../../nn/pixel-tensors';
 import { softmaxAcross, toInput, toMaps } from '../../nn/pixel-tensors';
 import { buildChunks } from '../../objects/chunk-builder';
@@ -26,7 +27,7 @@ import { HEATMAP_STYLE } from '../bags/style';
 import { pipelined } from '../scheduling';
 import { findUsualMask, noTissue, openTerrain } from '../terrain';
 
-const WINDOWS_IN_FLIGHT = 4;
+const WINDOWS_PER_WORKER = 2;
 /** In the network's pixels. */
 const FINEST_CELL_PX = 8;
 const GAUSSIAN_SIGMA = 1 / 4;
@@ -137,16 +138,20 @@ export const qualityJob: Job<QualityCard> = async function* (context) {
     card.classes.length,
     card.weighting === 'gaussian' ? GAUSSIAN_SIGMA : undefined,
   );
-  const results = pipelined(windows, WINDOWS_IN_FLIGHT, async (window) => {
-    const pixels = await readMirrored(slide, window, downsample);
-    const [output] = (
-      await network.run([toInput(pixels, [boxOfSize(window)], card.network)])
-    ).values();
-    return {
-      maps: await blaming(file, async () => asProbabilities(toMaps(output, layout), card)),
-      damaged: pixels.damaged,
-    };
-  });
+  const results = pipelined(
+    windows,
+    WINDOWS_PER_WORKER * Math.max(wasmPlan().workers, 2),
+    async (window) => {
+      const pixels = await readMirrored(slide, window, downsample);
+      const [output] = (
+        await network.run([toInput(pixels, [boxOfSize(window)], card.network)])
+      ).values();
+      return {
+        maps: await blaming(file, async () => asProbabilities(toMaps(output, layout), card)),
+        damaged: pixels.damaged,
+      };
+    },
+  );
   let done = 0;
   for await (const [window, { maps, damaged }] of results) {
     merger.add(scaleBox(window, downsample), maps);

@@ -143,7 +143,7 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
   try {
     for await (const { table, run, tissue, sketch, companions = [] } of fillLayer(
       layer,
-      prepareHere(plan, model),
+      { ...prepareHere(plan, model), getFocus: () => useView.getState().camera?.centre },
       job.signal,
     )) {
       job.signal.throwIfAborted();

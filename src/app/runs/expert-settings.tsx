@@ -6,7 +6,11 @@ import { formatNumber, formatPercent } from '../format';
 import { selectMpp, selectSettings, updateRecord, useSession } from '../session/store';
 import { Select } from '../widgets/select';
 
-export const BACKEND_NAMES: Record<Backend, string> = { webgpu: 'WebGPU', wasm: 'WebAssembly' };
+export const BACKEND_NAMES: Record<Backend, string> = {
+  webgpu: 'WebGPU',
+  wasm: 'WebAssembly',
+  native: 'Native',
+};
 
 const shares = (values: number[]): [number | null, string][] => [
   [null, 'As the model says'],

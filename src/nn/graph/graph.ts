@@ -1,7 +1,14 @@
 /** A builder of ONNX graphs whose shapes are all known, so that a wrong one fails as it is written. */
 
 import type { Bytes } from '../../slide/file-ref';
-import { type Attribute, DATA_TYPES, type Numbers, type Shape, writeOnnx } from './onnx-writer';
+import {
+  type Attribute,
+  DATA_TYPES,
+  type Numbers,
+  type Shape,
+  type StoreApart,
+  writeOnnx,
+} from './onnx-writer';
 import type { OriginFrom, Outputs } from './parts';
 import { partsOf } from './parts';
 
@@ -60,8 +67,8 @@ export class Graph {
   }
 
   /** A graph for this one bag: only its named inputs are left to be given. */
-  toOnnx(outputs: Outputs<Value>): Bytes {
-    return writeOnnx(partsOf(this.values, outputs, false));
+  toOnnx(outputs: Outputs<Value>, storeApart?: StoreApart): Bytes {
+    return writeOnnx(partsOf(this.values, outputs, false), storeApart);
   }
 }
 

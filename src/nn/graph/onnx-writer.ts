@@ -31,6 +31,7 @@ interface Port {
 }
 
 const [IR_VERSION, OPSET] = [8, 17];
+const EXTERNAL = 1;
 export const DATA_TYPES = { float: 1, int32: 6, int64: 7 };
 const ATTRIBUTE_TYPES = { float: 1, int: 2, string: 3, ints: 7 };
 
@@ -39,7 +40,13 @@ function typeOf(data: Numbers | undefined): number {
   return data instanceof BigInt64Array ? DATA_TYPES.int64 : DATA_TYPES.float;
 }
 
-export function writeOnnx({ nodes, constants, inputs, outputs, hasFreeSizes }: GraphParts): Bytes {
+/** Stores a constant in a file of its own, since a graph must stay under 2 GB. Undefined keeps it in the graph. */
+export type StoreApart = (bytes: Uint8Array) => { location: string; offset: number } | undefined;
+
+export function writeOnnx(
+  { nodes, constants, inputs, outputs, hasFreeSizes }: GraphParts,
+  storeApart?: StoreApart,
+): Bytes {
   const out = new PbfWriter();
   const message = (field: number, write: () => void): void =>
     out.writeMessage(field, write, undefined);
@@ -71,7 +78,18 @@ export function writeOnnx({ nodes, constants, inputs, outputs, hasFreeSizes }: G
     for (const size of shape) out.writeVarintField(1, size);
     out.writeVarintField(2, typeOf(data));
     out.writeStringField(8, name);
-    out.writeBytesField(9, new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+    const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+    const place = storeApart?.(bytes);
+    if (!place) {
+      out.writeBytesField(9, bytes);
+      return;
+    }
+    for (const [key, value] of Object.entries({ ...place, length: bytes.length }))
+      message(13, () => {
+        out.writeStringField(1, key);
+        out.writeStringField(2, String(value));
+      });
+    out.writeVarintField(14, EXTERNAL);
   };
   const writeTensorType = ({ shape, data }: Port): void => {
     out.writeVarintField(1, typeOf(data));

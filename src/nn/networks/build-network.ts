@@ -3,6 +3,7 @@ import { listed } from '../../slide/names';
 import type { StateDict } from '../checkpoints/state-dict';
 import type { Value } from '../graph/graph';
 import { Graph } from '../graph/graph';
+import type { StoreApart } from '../graph/onnx-writer';
 import { Weights } from '../graph/weights';
 import type { Recipe } from '../model-card';
 import type { Family } from './family';
@@ -36,7 +37,12 @@ export function layOutNetwork(stored: StateDict, recipe: Recipe, side: number): 
   return output;
 }
 
-export function buildNetwork(stored: StateDict, recipe: Recipe, side: number): Bytes {
+export function buildNetwork(
+  stored: StateDict,
+  recipe: Recipe,
+  side: number,
+  storeApart?: StoreApart,
+): Bytes {
   const output = layOutNetwork(stored, recipe, side);
-  return output.graph.toOnnx({ output });
+  return output.graph.toOnnx({ output }, storeApart);
 }

@@ -8,7 +8,13 @@ export const PREPROCESSOR = 'preprocessor_config.json';
 export const EXTRACTOR_FILE = 'encoder.onnx';
 
 /** WebAssembly has 4 GB, and holds a network about four times over while it loads. */
-const MOST_BYTES = 8e8;
+export const MOST_BYTES = 8e8;
+let mayBeLarge = false;
+
+/** For the batch command, once it has the native back end. */
+export function allowLargeWeights(): void {
+  mayBeLarge = true;
+}
 
 const STATE_DICTS = [
   /^model\.safetensors$/,
@@ -49,8 +55,8 @@ const TOO_LARGE =
   'Extract its features with another tool, such as Trident, and give Coverslip those files.';
 
 export function checkSize(bytes: number): void {
-  if (bytes > MOST_BYTES)
+  if (bytes > MOST_BYTES && !mayBeLarge)
     throw new Error(
-      `its weights take ${(bytes / 1e9).toFixed(1)} GB, and a browser can run ${MOST_BYTES / 1e9}. ${TOO_LARGE}`,
+      `its weights take ${(bytes / 1e9).toFixed(1)} GB, and a browser can run ${MOST_BYTES / 1e9}. Extract its features on the command line, with “coverslip run MODEL SLIDES --backend native --format h5”.`,
     );
 }

@@ -17,6 +17,7 @@ import {
   chooseWeights,
   EXTRACTOR_FILE,
   isGraphFile,
+  MOST_BYTES,
   PREPROCESSOR,
 } from './model-files';
 
@@ -114,7 +115,8 @@ async function verify(
   logitCount: number | undefined,
 ): Promise<void> {
   const network = pixelNetworkOf(card);
-  if (!network?.build) return;
+  // Larger weights never enter the page, and are checked as the native back end builds them.
+  if (!network?.build || weights.size > MOST_BYTES) return;
   const stored = readStateDict(new Uint8Array(await weights.arrayBuffer()));
   const width = layOutNetwork(stored, network.build, inputSideOf(network)).size(1);
   if (network.build.hasHead && width !== logitCount)

@@ -16,7 +16,7 @@ const BYTE_ORDER_MARK = '\ufeff';
 /** The first row is the header. */
 export const csvOf = (rows: unknown[][]): Blob => new Blob([BYTE_ORDER_MARK + csvLines(rows)]);
 
-function* csvText(table: ObjectTable): Generator<string> {
+export function* csvText(table: ObjectTable): Generator<string> {
   const [texts, measurements] = [columnNames(table, 'texts'), columnNames(table, 'measurements')];
   const header = ['id', 'object_type', 'class', 'x_px', 'y_px', ...texts, ...measurements];
   yield BYTE_ORDER_MARK + csvLines([header]);

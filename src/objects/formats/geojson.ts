@@ -1,5 +1,6 @@
-import type { Point } from '../../slide/box';
+import type { Box, Point } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
+import { translate } from '../edit';
 import type { Geometry } from '../geometry';
 import { areaOf } from '../geometry';
 import type { ObjectClass, SlideObject } from '../slide-object';
@@ -101,13 +102,15 @@ export const geoJsonReader: OverlayReader = {
 const ifAny = <Value extends object>(record?: Value): Value | undefined =>
   record && Object.keys(record).length > 0 ? record : undefined;
 
+function keepFinite(numbers: Record<string, number>): Record<string, number> {
+  if (Object.values(numbers).every(Number.isFinite)) return numbers;
+  return Object.fromEntries(Object.entries(numbers).filter(([, value]) => Number.isFinite(value)));
+}
+
 /** QuPath rejects a whole file for one null or one non-finite number, so neither is written. */
 function featureOf(object: SlideObject, id: string): object {
   const { name, ...metadata } = object.texts ?? {};
   const { color, isEllipse, plane, other } = object.extras ?? {};
-  const finite = Object.entries(object.measurements ?? {}).filter(([, value]) =>
-    Number.isFinite(value),
-  );
   return {
     type: 'Feature',
     id,
@@ -119,7 +122,7 @@ function featureOf(object: SlideObject, id: string): object {
       name,
       color,
       classification: object.class,
-      measurements: ifAny(Object.fromEntries(finite)),
+      measurements: ifAny(keepFinite(object.measurements ?? {})),
       metadata: ifAny(metadata),
     },
   };
@@ -148,8 +151,11 @@ export function withLegalClasses(table: ObjectTable): ObjectTable {
   }));
 }
 
-function* collectionText(table: ObjectTable, provenance: Provenance): Generator<string> {
-  const uniqueId = idDispenser();
+export function* collectionText(
+  table: ObjectTable,
+  provenance: Provenance,
+  uniqueId = idDispenser(),
+): Generator<string> {
   yield `{"type":"FeatureCollection","coverslip":${JSON.stringify(provenance)},"features":[`;
   for (const [index, chunk] of table.entries()) {
     const lines = [...objectsOf([chunk])].map((object) =>
@@ -166,4 +172,15 @@ export function writeGeoJson(
   gzip = false,
 ): Promise<Blob> {
   return writeText(collectionText(table, provenance), gzip);
+}
+
+/** QuPath crops a slide to its bounds, so GeoJSON counts from their corner. */
+export function prepareForQuPath(
+  table: ObjectTable,
+  provenance: Provenance,
+  bounds?: Box,
+): [ObjectTable, Provenance] {
+  const legal = withLegalClasses(table);
+  if (!bounds) return [legal, provenance];
+  return [translate(legal, -bounds.x, -bounds.y), { ...provenance, origin: [bounds.x, bounds.y] }];
 }

@@ -13,7 +13,7 @@ import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
 import type { OverlayExtension } from './extensions';
-import { geoJsonReader, withLegalClasses, writeGeoJson } from './geojson';
+import { geoJsonReader, prepareForQuPath, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
 import type {
   OverlayReader,
@@ -181,7 +181,6 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
   });
 }
 
-/** QuPath crops a slide to its bounds, so GeoJSON counts from their corner. */
 export function writeOverlay(
   table: ObjectTable,
   extension: OverlayExtension,
@@ -189,10 +188,5 @@ export function writeOverlay(
   bounds?: Box,
 ): Promise<Blob> {
   if (!extension.includes('json')) return WRITERS[extension](table, provenance);
-  const legal = withLegalClasses(table);
-  if (!bounds) return WRITERS[extension](legal, provenance);
-  return WRITERS[extension](translate(legal, -bounds.x, -bounds.y), {
-    ...provenance,
-    origin: [bounds.x, bounds.y],
-  });
+  return WRITERS[extension](...prepareForQuPath(table, provenance, bounds));
 }

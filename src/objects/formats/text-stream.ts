@@ -71,7 +71,11 @@ function decode(decoder: TextDecoder, bytes: Bytes | undefined, isLast: boolean)
 }
 
 /** Encodes text as it is made. The browser may keep the result on disk. */
-export function writeText(pieces: Iterable<string>, gzip: boolean): Promise<Blob> {
+export const writeText = (pieces: Iterable<string>, gzip: boolean): Promise<Blob> =>
+  new Response(streamText(pieces, gzip)).blob();
+
+/** Each piece is made only when it is read. */
+export function streamText(pieces: Iterable<string>, gzip: boolean): ReadableStream<Bytes> {
   const iterator = pieces[Symbol.iterator]();
   const encoder = new TextEncoder();
   const bytes = new ReadableStream<Bytes>({
@@ -81,7 +85,7 @@ export function writeText(pieces: Iterable<string>, gzip: boolean): Promise<Blob
       else controller.enqueue(encoder.encode(value));
     },
   });
-  return new Response(gzip ? bytes.pipeThrough(new CompressionStream('gzip')) : bytes).blob();
+  return gzip ? bytes.pipeThrough(new CompressionStream('gzip')) : bytes;
 }
 
 /** For files that are small enough to parse at once. */

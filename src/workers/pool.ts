@@ -1,0 +1,73 @@
+/** A worker for each core, each of which takes an item through all its stages. */
+
+import { proxy, transfer } from 'comlink';
+import { least, range } from 'd3-array';
+import type { JobRequest, Pool } from '../analyses/analysis';
+import { pixelNetworkOf } from '../nn/model';
+import {
+  type Backend,
+  chooseBackend,
+  countUsefulCores,
+  type LoadNetwork,
+  type Network,
+} from '../nn/network';
+import type { Borrowed, PoolApi } from './pool.worker';
+import { linkWorker } from './worker-link';
+
+/** A worker with its own runtime and tiles needs about 250 MB. */
+const WORKERS_PER_GB = 2;
+
+function countWorkers(): number {
+  const { deviceMemory: gigabytes = 4 } = navigator as { deviceMemory?: number };
+  return Math.max(Math.min(countUsefulCores(), Math.floor(WORKERS_PER_GB * gigabytes)), 1);
+}
+
+const lend = (network: Network): Borrowed =>
+  async function run(inputs) {
+    const outputs = await network.run(inputs);
+    const buffers = new Set([...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer));
+    return transfer(outputs, [...buffers]);
+  };
+
+/** The networks begin to load at once, while the job finds its tissue. */
+export function startPool(
+  request: JobRequest,
+  loadNetwork: LoadNetwork,
+  nativeAddress?: string,
+): Pool {
+  const lanes = range(countWorkers()).map(() => ({
+    link: linkWorker<PoolApi>(
+      new Worker(new URL('./pool.worker.ts', import.meta.url), { type: 'module' }),
+    ),
+    itemsUnderWay: 0,
+  }));
+  let shared: Network | undefined;
+  const backend = (): Backend => shared?.backend() ?? 'wasm';
+
+  async function load(): Promise<void> {
+    const isOwn = !nativeAddress && (await chooseBackend(request.plan.settings.backend)) === 'wasm';
+    if (!isOwn) shared = await loadNetwork(pixelNetworkOf(request.model.card)?.file ?? '');
+    const findSource = (): string | Borrowed | undefined =>
+      nativeAddress ?? (shared && proxy(lend(shared)));
+    await Promise.all(lanes.map(({ link }) => link.call((api) => api.load(request, findSource()))));
+  }
+  const loaded = load();
+  // The job hears of a failure when it opens the pool.
+  loaded.catch(() => {});
+
+  return {
+    backend,
+    depth: () => 2 * lanes.length + Number(shared !== undefined),
+    async open<Shared, Item, Result>(ground: Shared) {
+      await loaded;
+      await Promise.all(lanes.map(({ link }) => link.call((api) => api.prepare(ground))));
+      return (item: Item) => {
+        const lane = least(lanes, ({ itemsUnderWay }) => itemsUnderWay) ?? lanes[0];
+        lane.itemsUnderWay++;
+        return lane.link
+          .call((api) => api.run(item) as Promise<Result>)
+          .finally(() => lane.itemsUnderWay--);
+      };
+    },
+  };
+}
