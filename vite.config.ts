@@ -30,7 +30,7 @@ export default defineConfig(({ isSsrBuild }) => ({
     : {
         outDir: 'dist/app',
         target: 'es2023',
-        cssTarget: 'chrome123',
+        cssTarget: ['chrome123', 'firefox128', 'safari17.5'],
         chunkSizeWarningLimit: 1000,
         // The content policy allows no font or script as a data address.
         assetsInlineLimit: 0,

@@ -52,7 +52,7 @@ test('a damaged tile is marked, and reported by an analysis', async ({ viewer })
 
 test('a missing pixel size is asked for', async ({ viewer }) => {
   await viewer.open(fixture('field.png'));
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   const dialog = viewer.page.getByRole('dialog', { name: 'Pixel size' });
   await expect(dialog).toContainText('field.png does not give its pixel size');
   await expect(viewer.button('Continue')).toBeDisabled();
@@ -65,7 +65,7 @@ test('a missing pixel size is asked for', async ({ viewer }) => {
 
 test('on blank glass nothing is predicted', async ({ viewer }) => {
   await viewer.open(fixture('glass.tiff'));
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await expect(viewer.page.getByRole('alert')).toContainText('glass.tiff: no tissue was found');
   await expect(viewer.layer('Heatmap')).toHaveCount(0);
 });

@@ -38,7 +38,7 @@ test('channels and frames are styled, and an H&E model declines them', async ({ 
   await expectChange(viewer, () => page.getByLabel('Palette').selectOption({ label: 'inferno' }));
   await viewer.stage.hover();
   await expect(page.getByLabel('Pixel value')).toHaveText(/^-?\d+$/);
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   await expect(page.getByRole('alert')).toContainText(
     'this is a fluorescence image, and H&E nuclei knows only H&E',
   );

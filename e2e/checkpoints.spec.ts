@@ -180,7 +180,7 @@ test('a checkpoint runs on a slide with the encoder dropped beside it, and refus
   await page.getByLabel('Encoder').selectOption({ label: 'That of Breast IDC' });
   await viewer.button('Add to my models').click();
   await expect(page.getByLabel('Heatmap model').locator(':checked')).toHaveText('zip');
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await expect(page.getByRole('alert')).toContainText(
     'zip.ckpt: it takes 10 features a patch, but encoder.onnx has 128',
   );

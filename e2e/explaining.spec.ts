@@ -132,7 +132,7 @@ test('a lone ONNX file becomes a patch classifier or an encoder', async ({ viewe
   await page.getByLabel('µm per pixel').fill('1');
   await viewer.button('Add to my models').click();
   await expect(page.getByLabel('Heatmap model').locator(':checked')).toHaveText('mine');
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await viewer.finished('Heatmap 2');
   const file = await viewer.export(out('features.npy'), { format: 'Features (NumPy)' });
   expect(readNpy(readFileSync(file)).dims).toEqual([70, 10]);

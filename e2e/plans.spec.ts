@@ -80,7 +80,7 @@ test('a changed mask outdates nuclei, which are begun again and not resumed', as
   await viewer.open(
     await writeCrop('strip.tiff', { left: 200, top: 500, width: 2200, height: 800 }),
   );
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   await expect.poll(() => viewer.objectsIn('Nuclei'), { intervals: [50] }).toBeGreaterThan(0);
   await viewer.button('Cancel').click();
   await expect(viewer.button('Resume')).toBeVisible();
@@ -113,7 +113,7 @@ test('a resumed heatmap keeps the edits that were made to it', async ({ viewer, 
   await viewer.button('0.5 µm').click();
   await page.getByLabel('µm per pixel').fill('3');
   await viewer.button('Set').click();
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await expect.poll(() => viewer.objectsIn('Heatmap'), { intervals: [20] }).toBeGreaterThan(0);
   await viewer.button('Cancel').click();
   const exported = async () =>

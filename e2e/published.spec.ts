@@ -22,7 +22,7 @@ import { ROOT, realData } from './support/files';
 import { REVISION, serveHub } from './support/hub';
 import { expectQuPathToAccept } from './support/qupath';
 import { drawNoise, makeSeededFiles } from './support/seeded';
-import { expect, Viewer } from './support/viewer';
+import { expect, keepMoreOpen, Viewer } from './support/viewer';
 
 process.env.COVERSLIP_CACHE ??= join(ROOT, '.cache');
 
@@ -171,6 +171,7 @@ unguarded(
     const hub = await serveHub(makeMilPair());
     const app = await serve(join(ROOT, 'dist/app'), [], 0);
     const strays = [];
+    await keepMoreOpen(page.context());
     await page.context().route(
       (url) => url.origin !== new URL(app.url).origin,
       async (route) => {
@@ -184,7 +185,7 @@ unguarded(
     await page.goto(app.url);
     await viewer.open(FIELD);
     const choose = async () => {
-      await page.getByLabel('Heatmap model').selectOption({ label: 'Published models…' });
+      await viewer.button('Published models').click();
       await page.getByRole('radio', { name: /Lymph-node metastasis/ }).check();
     };
     await choose();

@@ -43,7 +43,7 @@ test('a job stays with its slide, and a file that is removed loses no work', asy
   const copy = test.info().outputPath('copy.tiff');
   copyFileSync(SAMPLE, copy);
   await viewer.open(copy);
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   await expect.poll(() => viewer.objectsIn('Nuclei'), { timeout: 60_000 }).toBeGreaterThan(0);
   await viewer.open(fixture('tiled-deflate.tiff'));
   await expect
@@ -55,7 +55,7 @@ test('a job stays with its slide, and a file that is removed loses no work', asy
   const found = await viewer.objectsIn('Nuclei');
   expect(found).toBeGreaterThan(0);
   rmSync(copy);
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await expect(page.getByRole('alert').first()).toContainText(
     'copy.tiff: the file was changed or moved',
   );

@@ -90,7 +90,7 @@ test('a job goes on after Cancel and after its tab is killed, to the same result
     .tiff(resolution(0.5))
     .toFile(strip);
   await viewer.open(strip);
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   await expect.poll(() => viewer.objectsIn('Nuclei'), { intervals: [50] }).toBeGreaterThan(0);
   await viewer.button('Cancel').click();
   await expect(viewer.layer('Nuclei')).toContainText('Stopped at');
@@ -108,7 +108,7 @@ test('a job goes on after Cancel and after its tab is killed, to the same result
   expect(await next.objectsIn('Nuclei')).toBeGreaterThanOrEqual(cancelled);
   await next.button('Resume').click();
   await next.finished('Nuclei');
-  await next.button('Nuclei').click();
+  await next.verb('Nuclei').click();
   await next.finished('Nuclei 2');
   const [resumed, whole] = [
     readFeatures(await next.export(out('resumed.geojson'), { layer: 'Nuclei' })).map(centreOf),

@@ -23,7 +23,7 @@ test('one click on a carcinoma gives regions to step through, count cells in and
 }) => {
   await viewer.open(realData('atlas/colon-adenocarcinoma.tif'));
   const bare = await viewer.pixels();
-  await viewer.button('Heatmap').click();
+  await viewer.verb('Heatmap').click();
   await expect
     .poll(async () => changedShare(await viewer.pixels(), bare), {
       message: 'a coarse map comes first',

@@ -20,14 +20,14 @@ async function walk(viewer: Viewer) {
   );
   await expect(heatmap.getByRole('figure', { name: /Legend/ })).toBeVisible();
   await expect(heatmap.getByRole('button', { name: /Go to patch/ })).toHaveCount(5);
-  await expect(heatmap).toContainText('WebAssembly');
+  await expect(heatmap.getByTitle('Run on WebAssembly')).toBeVisible();
   await heatmap.getByText('Filter and colours').click();
   await heatmap.getByLabel('Clear where low').uncheck();
   await viewer.settled();
   const withHeatmap = await viewer.pixels();
   expect(changedShare(withHeatmap, bare)).toBeGreaterThan(0.1);
 
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   await expect.poll(() => viewer.objectsIn('Nuclei')).toBeGreaterThan(0);
   const early = await viewer.objectsIn('Nuclei');
   await viewer.finished('Nuclei');
@@ -80,6 +80,8 @@ test('the walk on the sample', async ({ viewer }) => {
   await expect(viewer.page.getByRole('heading', { name: /Synthetic/ })).toBeVisible();
   await viewer.settled();
   const features = await walk(viewer);
+  await viewer.analyse('Quality');
+  await expect(viewer.page.getByText('This slide is a synthetic drawing')).toBeVisible();
 
   const patches = features.filter(({ properties }) => properties.objectType === 'tile');
   const value = (name: string) => patches.map(({ properties }) => properties.measurements[name]);

@@ -57,7 +57,7 @@ test('memory as a job goes on over a vast slide', async ({ viewer, browser }) =>
     return (await tabMegabytes(browser)).now;
   };
   await viewer.open(fixture('vast-tissue.svs'));
-  await viewer.button('Nuclei').click();
+  await viewer.verb('Nuclei').click();
   const [early, late] = [await megabytesAt(2000), await megabytesAt(8000)];
   report("The tab's memory", {
     'at 2,000 nuclei (MB)': early,

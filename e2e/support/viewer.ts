@@ -1,10 +1,21 @@
 import { join } from 'node:path';
-import { test as base, expect as baseExpect, type Page } from '@playwright/test';
+import {
+  type BrowserContext,
+  test as base,
+  expect as baseExpect,
+  type Page,
+} from '@playwright/test';
 import sharp from 'sharp';
 import { serve } from '../../src/cli/server';
 import { ROOT } from './files';
 
 export const expect = baseExpect.configure({ timeout: 60_000 });
+
+/** Most tests are of what lies under More, so they begin as a user who has opened it. */
+export const keepMoreOpen = (context: BrowserContext) =>
+  context.addInitScript(
+    () => location.protocol === 'http:' && localStorage.setItem('coverslip more', 'true'),
+  );
 
 /** The page, driven as a user would. */
 export class Viewer {
@@ -43,6 +54,15 @@ export class Viewer {
     return this.page.getByRole('button', { name, exact: true });
   }
 
+  /** The button that starts an analysis, whichever model is chosen. */
+  verb(name: 'Heatmap' | 'Nuclei' | 'Quality') {
+    return this.button(
+      { Heatmap: /^(Find tumour|Make a heatmap)$/, Nuclei: 'Count cells', Quality: 'Quality' }[
+        name
+      ],
+    );
+  }
+
   layer(name: string) {
     return this.page.getByRole('region', { name, exact: true });
   }
@@ -76,7 +96,7 @@ export class Viewer {
 
   async analyse(name: 'Heatmap' | 'Nuclei' | 'Quality', model?: string) {
     if (model) await this.page.getByLabel(`${name} model`).selectOption({ label: model });
-    await this.button(name).click();
+    await this.verb(name).click();
     await this.finished(name);
   }
 
@@ -133,7 +153,10 @@ export function changedShare(a: Pixels, b: Pixels) {
 }
 
 /** Every test also proves that nothing was asked of another origin, and that nothing threw. */
-export const test = base.extend<{ viewer: Viewer; guard: undefined }, { origin: string }>({
+export const test = base.extend<
+  { viewer: Viewer; guard: undefined; isNewcomer: boolean },
+  { origin: string }
+>({
   origin: [
     // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
     async ({}, use) => {
@@ -143,6 +166,11 @@ export const test = base.extend<{ viewer: Viewer; guard: undefined }, { origin: 
     },
     { scope: 'worker' },
   ],
+  isNewcomer: [false, { option: true }],
+  context: async ({ context, isNewcomer }, use) => {
+    if (!isNewcomer) await keepMoreOpen(context);
+    await use(context);
+  },
   guard: async ({ page, context, origin }, use) => {
     const problems: string[] = [];
     context.on('request', (request) => {

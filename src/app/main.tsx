@@ -3,6 +3,7 @@ import '@fontsource-variable/inter';
 import './theme.css';
 import './popups.css';
 import { createRoot } from 'react-dom/client';
+import { chooseBackend } from '../nn/network';
 import { App } from './app';
 import { ErrorBoundary } from './error-boundary';
 import { keepEdgesCurrent } from './graphs/edges';
@@ -15,11 +16,12 @@ import { guardUnsavedWork } from './session/autosave';
 /** The copy for use offline is fetched once a first slide has had time to show. */
 const OFFLINE_COPY_AFTER_MS = 2500;
 
-if (import.meta.env.PROD)
-  setTimeout(
-    () => navigator.serviceWorker?.register('service-worker.js').catch(() => {}),
-    OFFLINE_COPY_AFTER_MS,
-  );
+async function keepOfflineCopy(): Promise<void> {
+  const query = (await chooseBackend('auto')) === 'webgpu' ? '?webgpu' : '';
+  await navigator.serviceWorker?.register(`service-worker.js${query}`).catch(() => {});
+}
+
+if (import.meta.env.PROD) setTimeout(keepOfflineCopy, OFFLINE_COPY_AFTER_MS);
 addEventListener('unhandledrejection', ({ reason }) => reportError(reason));
 if (location.hash === COHORT_HASH) showCohort(true);
 keepEdgesCurrent();
@@ -27,8 +29,11 @@ guardUnsavedWork();
 void loadModelLibrary();
 if (!offerLink()) void offerServedFiles();
 addEventListener('hashchange', offerLink);
-createRoot(document.getElementById('root') as HTMLElement).render(
-  <ErrorBoundary>
-    <App />
-  </ErrorBoundary>,
-);
+// `check-browser.js` removes it in a browser that is too old.
+const root = document.getElementById('root');
+if (root)
+  createRoot(root).render(
+    <ErrorBoundary>
+      <App />
+    </ErrorBoundary>,
+  );

@@ -21,8 +21,8 @@ const { scope } = self.registration;
 const CACHE = `coverslip ${scope} ${BUILT.version}`;
 
 async function keepAll(): Promise<void> {
-  const adapter = await navigator.gpu?.requestAdapter().catch(() => null);
-  const needsGpuRuntime = adapter && !adapter.info.isFallbackAdapter;
+  // The page says, since Firefox shows a service worker no GPU.
+  const needsGpuRuntime = new URLSearchParams(location.search).has('webgpu');
   const cache = await caches.open(CACHE);
   for (const file of BUILT.files)
     if (needsGpuRuntime || !file.includes('asyncify')) await cache.add(file);

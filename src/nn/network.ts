@@ -57,11 +57,16 @@ export type LoadNetwork = (name: string) => Promise<Network>;
 export const gpuAdapter = async (): Promise<GPUAdapter | null | undefined> =>
   navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
 
+/** The runtime's WebGPU build is reported to take ever more memory in Safari's engine. */
+const isWebKit = (): boolean =>
+  /AppleWebKit/.test(navigator.userAgent) && !/Chrome\//.test(navigator.userAgent);
+
 /** A software adapter is over a hundred times slower than WebAssembly, so `auto` passes it over. */
 export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
   if (choice === 'wasm' || choice === 'native') return choice;
   const adapter = await gpuAdapter();
-  if (choice === 'auto') return adapter && !adapter.info.isFallbackAdapter ? 'webgpu' : 'wasm';
+  if (choice === 'auto')
+    return adapter && !adapter.info.isFallbackAdapter && !isWebKit() ? 'webgpu' : 'wasm';
   if (!adapter) throw new Error('WebGPU was asked for, but this browser has no WebGPU adapter.');
   return 'webgpu';
 }

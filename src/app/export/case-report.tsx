@@ -1,6 +1,7 @@
 import { findAnalysis } from '../../analyses/registry';
 import { counted } from '../../slide/names';
 import { ClassifierReport } from '../classifier/classifier-report';
+import { SlideOrigin } from '../home/slide-origin';
 import { findRegions, useLayers } from '../layers/store';
 import { NucleiReport, PositivityIndex } from '../nuclei/nuclei-report';
 import { RegionList, RegionTotals } from '../regions/region-list';
@@ -117,6 +118,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
         <p>
           <span className="badge">Research use only. Not for diagnosis.</span>
         </p>
+        <SlideOrigin slide={slide} hasResults />
         {made.map((layer) => (
           <OutOfDateNote key={layer.id} layer={layer} subject={`${layer.name} was made`} />
         ))}

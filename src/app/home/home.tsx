@@ -1,7 +1,8 @@
 import { showDialog } from '../dialogs/store';
 import { showCohort, useWorkspace } from '../workspace/store';
+import { ATLAS_CREDIT, openPublicCase, PUBLIC_CASES, SAMPLE } from './examples';
 import './home.css';
-import { FileImage, FlaskConical, FolderOpen, Link, Lock, Table2 } from 'lucide-react';
+import { FileImage, FolderOpen, Link, Lock, Table2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect } from 'react';
 import { mainOf } from '../../slide/byte-source';
@@ -11,11 +12,6 @@ import { whileBusy } from '../notices/store';
 import { openFiles } from '../opening/open-files';
 import { Logo } from '../widgets/logo';
 import { RecentWork } from './recent-work';
-
-const SAMPLE = {
-  name: 'Synthetic sample.tiff',
-  url: new URL('sample.tiff', document.baseURI).href,
-};
 
 const openCohort = (): Promise<void> =>
   whileBusy('Opening the cohort', async () =>
@@ -47,6 +43,33 @@ function OfferedFiles(): ReactNode {
   );
 }
 
+function Examples(): ReactNode {
+  return (
+    <section>
+      <h2>No slide at hand?</h2>
+      <ul className="examples">
+        {PUBLIC_CASES.map((each) => (
+          <li key={each.path}>
+            <button
+              type="button"
+              onClick={() => whileBusy(`Opening ${each.detail}`, () => openPublicCase(each))}
+            >
+              <strong>{each.title}</strong> <span className="muted small">{each.detail}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      <p className="muted small">
+        Streamed when you click, from the {ATLAS_CREDIT}. The tumour model was trained on these
+        cases.{' '}
+        <button type="button" className="link" onClick={() => openFiles([SAMPLE])}>
+          Try the sample (synthetic)
+        </button>
+      </p>
+    </section>
+  );
+}
+
 export function Home(): ReactNode {
   useEffect(startSpareWorkers, []);
   return (
@@ -55,16 +78,13 @@ export function Home(): ReactNode {
         <Logo size={44} />
         <div>
           <h1>Coverslip</h1>
-          <p>See where a model looks, outline every nucleus, and take the result to QuPath.</p>
+          <p>Find tumour, count cells, and take the result to QuPath.</p>
         </div>
       </header>
       <section className="drop-zone" aria-label="Open a slide">
         <FileImage size={40} strokeWidth={1.25} />
         <h2>Drop a slide here</h2>
-        <p>
-          SVS, NDPI, SCN, DICOM, OME-TIFF, QPTIFF, OME-Zarr, TIFF and more. Add annotations,
-          features, a PyTorch checkpoint or a project at any time.
-        </p>
+        <p>SVS, NDPI, MIRAX, CZI, VSI, DICOM, TIFF and more. Annotations can follow at any time.</p>
         <div className="buttons">
           <button
             type="button"
@@ -82,15 +102,13 @@ export function Home(): ReactNode {
           <button type="button" onClick={() => showCohort(true)}>
             <Table2 size={16} /> Cohort
           </button>
-          <button type="button" onClick={() => openFiles([SAMPLE])}>
-            <FlaskConical size={16} /> Try the sample (synthetic)
-          </button>
         </div>
         <p className="privacy">
           <Lock size={14} /> Files stay on this computer. Nothing is uploaded.
         </p>
       </section>
       <OfferedFiles />
+      <Examples />
       <RecentWork />
       <footer>
         <span>Research use only. Not for diagnosis.</span>

@@ -74,22 +74,31 @@ async function linkLayer({
     : { name, style: { ...style }, objects: btoa(String.fromCharCode(...packed)) };
 }
 
+/** With the names of the layers that are too large for it. */
+async function makeLink(): Promise<{ address: string; left: string[] }> {
+  const { record } = useSession.getState();
+  const { layers } = useLayers.getState();
+  const own = layers.filter(
+    ({ graphOf, isTransient, table }) => !graphOf && !isTransient && table.length > 0,
+  );
+  const linked = await Promise.all(own.map(linkLayer));
+  const state = {
+    view: useView.getState().camera ?? undefined,
+    display: record?.display,
+    layers: linked.filter(Boolean),
+  };
+  const hash = new URLSearchParams({ slide: record?.url ?? '', state: JSON.stringify(state) });
+  const left = own.filter((_, at) => !linked[at]).map(({ name }) => name);
+  return { address: new URL(`#${hash}`, location.href).href, left };
+}
+
 export function copyLink(): Promise<void> {
+  const link = makeLink();
+  // Safari lets a page write only during the click, so the clipboard is promised the text.
+  const text = link.then(({ address }) => new Blob([address], { type: 'text/plain' }));
+  const copied = navigator.clipboard.write([new ClipboardItem({ 'text/plain': text })]);
   return whileBusy('Making a link', async () => {
-    const { record } = useSession.getState();
-    const { layers } = useLayers.getState();
-    const own = layers.filter(
-      ({ graphOf, isTransient, table }) => !graphOf && !isTransient && table.length > 0,
-    );
-    const linked = await Promise.all(own.map(linkLayer));
-    const state = {
-      view: useView.getState().camera ?? undefined,
-      display: record?.display,
-      layers: linked.filter(Boolean),
-    };
-    const hash = new URLSearchParams({ slide: record?.url ?? '', state: JSON.stringify(state) });
-    await navigator.clipboard.writeText(new URL(`#${hash}`, location.href).href);
-    const left = own.filter((_, at) => !linked[at]).map(({ name }) => name);
+    const [{ left }] = await Promise.all([link, copied]);
     if (left.length > 0)
       notify(
         'warning',

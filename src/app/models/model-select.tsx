@@ -1,6 +1,5 @@
 import type { ReactNode } from 'react';
-import { isBagCard, titleOf } from '../../nn/model';
-import { showDialog } from '../dialogs/store';
+import { titleOf } from '../../nn/model';
 import { Select } from '../widgets/select';
 import { chooseModel, listModelsFor, selectModel, useModels } from './store';
 
@@ -20,11 +19,8 @@ export function ModelSelect({ analysis }: Props): ReactNode {
       label={`${analysis} model`}
       hideLabel
       value={models.indexOf(chosen)}
-      options={[
-        ...models.map(({ card }, at) => [at, titleOf(card)] as const),
-        ...(isBagCard(chosen.card) ? [[models.length, 'Published models…'] as const] : []),
-      ]}
-      onChange={(at) => (models[at] ? chooseModel(models[at]) : showDialog({ name: 'catalogue' }))}
+      options={models.map(({ card }, at) => [at, titleOf(card)] as const)}
+      onChange={(at) => chooseModel(models[at])}
     />
   );
 }

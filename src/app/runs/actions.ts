@@ -36,6 +36,7 @@ import { useSelection } from '../selection/store';
 import { withMpp } from '../session/pixel-size';
 import { getFrame, getMpp, getSettings, onThisSlide, useSession } from '../session/store';
 import { useView } from '../stage/view';
+import { noteDuration } from './duration';
 import { setJob } from './jobs';
 
 export type ScopeName = 'slide' | 'view' | 'selection' | 'slices';
@@ -138,6 +139,7 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
   const job = new AbortController();
   const cancel = (): void => job.abort();
   const estimateSecondsLeft = createEstimator(layer.run?.progress.done ?? 0);
+  const startedAt = layer.run?.progress.done ? undefined : performance.now();
   forgetHistory(id);
   setJob(id, { cancel, secondsLeft: null });
   try {
@@ -150,6 +152,7 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
       updateLayer(id, { table, run, tissue });
       setJob(id, { cancel, secondsLeft: estimateSecondsLeft(run.progress), sketch });
       if (!run.isComplete) continue;
+      if (startedAt) noteDuration(plan, (performance.now() - startedAt) / 1000).catch(() => {});
       for (const companion of companions)
         addLayer(createCompanionLayer(layer, companion, getLayers()));
       // The job has outlined patches that the user had deleted.

@@ -78,12 +78,11 @@ export function RunFootnote({ layer, run }: { layer: Layer; run: Run }): ReactNo
           </button>
         </p>
       )}
-      <p className="muted small">
+      <p className="muted small" title={backend && `Run on ${BACKEND_NAMES[backend]}`}>
         <button type="button" className="link" onClick={() => showDialog({ name: 'model', card })}>
           {titleOf(card)}
         </button>
         {scope ? ' · part of the slide' : ''}
-        {backend ? ` · ${BACKEND_NAMES[backend]}` : ''}
         {settings.isFast ? ' · fast mode' : ''} · Research use only
       </p>
     </>

@@ -1,18 +1,13 @@
-import { Flame, Shapes } from 'lucide-react';
 import { showDialog } from '../dialogs/store';
-import { DisplayCard } from '../display/display-card';
 import { exportProject } from '../export/actions';
-import { FeatureSource } from '../features/feature-source';
+import { SlideOrigin } from '../home/slide-origin';
 import { findRegions, useLayers } from '../layers/store';
-import { MaskCard } from '../mask/mask-card';
 import { useSession } from '../session/store';
 import { CohortMatches } from '../teaching/cohort-matches';
-import { ExploreButtons } from './explore-buttons';
+import { Analyse } from './analyse';
 import './panel.css';
 import type { ReactNode } from 'react';
 import { LayerCard } from '../layers/layer-card';
-import { AnalysisButton } from '../runs/analysis-button';
-import { ExpertSettings } from '../runs/expert-settings';
 import { SelectionCard } from '../selection/selection-card';
 
 const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
@@ -20,7 +15,6 @@ const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', fail
 export function Panel(): ReactNode {
   const layers = useLayers((state) => state.layers);
   const slide = useSession((state) => state.slide);
-  const features = useSession((state) => state.features);
   const saving = useSession((state) => state.saving);
   const mayBeCleared = useSession((state) => state.mayBeCleared);
   // Regions are shown in their heatmap's card.
@@ -29,15 +23,8 @@ export function Panel(): ReactNode {
   return (
     <aside className="panel" aria-label="Analysis and layers">
       <div className="panel-body">
-        <section className="analyse" aria-label="Analyse">
-          <AnalysisButton name="Heatmap" icon={Flame} />
-          <AnalysisButton name="Nuclei" icon={Shapes} />
-          {slide && <ExploreButtons slide={slide} />}
-          {features && <FeatureSource key={features.fingerprint} features={features} />}
-          <ExpertSettings />
-          {slide?.inspector && <MaskCard />}
-          {slide?.inspector && <DisplayCard slide={slide} />}
-        </section>
+        <Analyse />
+        {slide && <SlideOrigin slide={slide} hasResults={layers.some(({ run }) => run)} />}
         <CohortMatches />
         {withCards.toReversed().map((layer) => (
           <LayerCard key={layer.id} layer={layer} />
