@@ -5,7 +5,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
 import { greatest } from 'd3-array';
+import sharp from 'sharp';
 import { fetchHubModel } from '../src/cli/hub-cache';
+import { resolution } from './phantom/draw';
 import { fixture } from './phantom/fixtures';
 import { coverslip } from './support/cli';
 import { centreOf, readFeatures } from './support/features';
@@ -55,14 +57,20 @@ test('the first screen has three verbs, each with its time, and no jargon', asyn
 });
 
 test('find the tumour, and save its outline for QuPath', async ({ viewer, page }) => {
-  await viewer.open(realData('atlas/colon-adenocarcinoma.tif'));
+  const whole = realData('atlas/colon-adenocarcinoma.tif');
+  const part = { left: 2300, top: 3000, width: 2000, height: 2000 };
+  await sharp(whole)
+    .extract(part)
+    .tiff({ tile: true, pyramid: true, ...resolution(1) })
+    .toFile(out('part.tif'));
+  await viewer.open(isForPictures ? whole : out('part.tif'));
   const clicks = await countClicks(page);
   await viewer.analyse('Heatmap');
   await takePicture(viewer, 'tumour');
   const regions = expectQuPathToAccept(await viewer.save('For QuPath', out('tumour.geojson')));
   expect(regions[0].properties).toMatchObject({
     objectType: 'annotation',
-    classification: { name: 'Tumor' },
+    classification: { name: 'Suspected tumour' },
   });
   expect(clicks()).toBeLessThanOrEqual(MOST_CLICKS);
 });
@@ -134,9 +142,11 @@ test('run a published model', async ({ page, origin }) => {
     (name) => new File([readFileSync(join(kept.folder, name))], name),
   );
   const hub = await serveHub({ [id]: files });
-  await page.route('https://huggingface.co/**', async (route) => {
-    await route.fulfill({
-      response: await route.fetch({ url: hub.url + new URL(route.request().url()).pathname }),
+  await page.route('https://huggingface.co/**', (route) => {
+    const location = hub.url + new URL(route.request().url()).pathname;
+    return route.fulfill({
+      status: 307,
+      headers: { location, 'Access-Control-Allow-Origin': '*' },
     });
   });
   const viewer = new Viewer(page);

@@ -50,18 +50,20 @@ test('a time and an event become a model of survival, with curves, a map of risk
     timeout: 120_000,
   });
   await expect(page.getByRole('img', { name: 'Kaplan-Meier' })).toBeVisible();
-  await page.screenshot({ path: join(outputDir, 'survival.png') });
 
   await page.locator('.listing button').first().click();
   await viewer.finished('Heatmap');
   await expect(viewer.layer('Prediction')).toContainText('higher half');
   await expect(viewer.layer('Prediction')).not.toContainText('%');
   await expect(viewer.layer('Heatmap')).toContainText('Above zero speaks for a higher risk');
-  await page.screenshot({ path: join(outputDir, 'risk.png') });
   await viewer.button('Back to the cohort').click();
 
+  page.once('dialog', (question) => question.accept());
+  await viewer.button('Clear the cohort').click();
+  await expect(page.getByText('0 files')).toBeVisible();
   await viewer.drop(...(await writeCohort(join(outputDir, 'other'), 100, 4)));
   await expect(viewer.layer('Labels')).toContainText('other.csv');
+  await page.getByLabel('Model', { exact: true }).selectOption({ label: 'os_months abmil' });
   await viewer.button('Run on all slides').click();
   await expect(page.getByRole('row', { name: 's207.npy' })).toContainText('Risk', {
     timeout: 120_000,

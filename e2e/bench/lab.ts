@@ -2,7 +2,10 @@
 
 import { median, min, range } from 'd3-array';
 import { fromBlob, getDecoder } from 'geotiff';
+import { nucleiJob } from '../../src/analyses/nuclei/job';
+import { nuclei as nucleiAnalysis } from '../../src/analyses/nuclei/nuclei';
 import { makePlan, prepareJob } from '../../src/analyses/plan';
+import { applyUpdate } from '../../src/analyses/result';
 import { pipelined } from '../../src/analyses/scheduling';
 import { bestRows, directionOf, productWith } from '../../src/atlas/search';
 import { DEFAULT_UMAP, umap } from '../../src/atlas/umap';
@@ -22,13 +25,14 @@ import { planTiles } from '../../src/nuclei/tiling';
 import { rectangle } from '../../src/objects/geometry';
 import { query } from '../../src/objects/query';
 import { countObjects, countSelected } from '../../src/objects/table';
-import { boxOfSize, cellsCovering } from '../../src/slide/box';
+import { boxOfSize, cellsCovering, centreOf, meets } from '../../src/slide/box';
 import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
 import { completePyramid } from '../../src/slide/pyramid';
-import { DEFAULT_SETTINGS } from '../../src/storage/run';
+import { DEFAULT_SETTINGS, NOT_BEGUN } from '../../src/storage/run';
 import { findTissue } from '../../src/tissue/find-tissue';
-import { tissueShare } from '../../src/tissue/tissue-mask';
+import { fullMask, tissueShare } from '../../src/tissue/tissue-mask';
+import { startPool } from '../../src/workers/pool';
 import { remoteNetworks } from '../../src/workers/remote-networks';
 import { finishJob, runJob } from '../../src/workers/run-job';
 import { inWorker } from '../../src/workers/tasks';
@@ -70,6 +74,7 @@ async function medianSeconds(work: () => unknown) {
   return runs.sort((a, b) => a - b)[2];
 }
 
+const recorded = new Map();
 const runner = new Runner(openGraph);
 const bags = () =>
   Promise.all([...document.querySelector('input').files].map((each) => readFeatureFile(each)));
@@ -248,6 +253,66 @@ const lab = {
     const tissueMm2 =
       (tissueShare(mask, boxOfSize(slide)) * slide.width * slide.height * slide.mpp ** 2) / 1e6;
     return { bare, pipeline, nuclei, tissueMm2 };
+  },
+
+  /** All of the nuclei job but its network, whose outputs are played back as if from a GPU. The first call records them. */
+  async replay(cores: number) {
+    Object.defineProperty(navigator, 'hardwareConcurrency', { value: cores, configurable: true });
+    const model = bundled('nuclei');
+    const slide = await openSlide(file());
+    const request = prepare(model, slide, { backend: 'webgpu' });
+    const loadReal = remoteNetworks(model, 'wasm');
+    const loadNetwork = async (name: string) => ({
+      backend: () => 'webgpu' as const,
+      async run([input]) {
+        const key = range(0, input.data.length, 4999)
+          .map((at) => input.data[at])
+          .join();
+        if (!recorded.has(key)) recorded.set(key, await (await loadReal(name)).run([input]));
+        return structuredClone(recorded.get(key));
+      },
+    });
+    const pool = startPool(request, loadNetwork);
+    const getFocus = () => request.focus;
+    let result = { table: [], run: { ...request.plan, ...NOT_BEGUN } };
+    let started: number;
+    for await (const update of nucleiJob({
+      ...request,
+      finished: [],
+      findings: {},
+      loadNetwork,
+      pool,
+      getFocus,
+    })) {
+      if (update.progress) started ??= performance.now();
+      result = applyUpdate(result, update);
+    }
+    const table = await nucleiAnalysis.remeasure(result.table, result.run, () => true);
+    const mm2 = (slide.width * slide.height * slide.mpp ** 2) / 1e6;
+    return {
+      secondsPerMm2: (performance.now() - started) / 1000 / mm2,
+      perMm2: countObjects(table) / mm2,
+    };
+  },
+
+  /** From a jump of the focus until the tiles under a 40× view are outlined, and the bare network on as many. */
+  async followView() {
+    const model = bundled('nuclei');
+    const slide = await openSlide(file());
+    const request = prepare(model, slide, { mask: 'none' });
+    const [width, height] = [1026, 722].map((side) => (side * 0.25) / slide.mpp);
+    const view = { x: slide.width / 8, y: slide.height / 8, width, height };
+    const tiles = planTiles({ slide, mask: fullMask(slide), scope: null }, model.card);
+    const wanted = tiles.filter(({ core }) => meets(core, view)).map(({ key }) => key);
+    let jumpedAt: number;
+    let taken: number;
+    const getFocus = () => (jumpedAt ? centreOf(view) : undefined);
+    for await (const { run } of runJob({ ...request, getFocus })) {
+      if (run.finished.length === 6) jumpedAt ??= performance.now();
+      taken = (performance.now() - jumpedAt) / 1000;
+      if (wanted.every((key) => run.finished.includes(key))) break;
+    }
+    return { taken, bare: await lab.network(['nuclei', wanted.length]), tiles: wanted.length };
   },
 
   /** From weights and features in memory to attention, with the runtime already loaded. */

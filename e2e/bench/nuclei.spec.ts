@@ -2,9 +2,11 @@ import { min } from 'd3-array';
 import sharp from 'sharp';
 import { resolution } from '../phantom/draw';
 import { fixture } from '../phantom/fixtures';
+import { coverslip } from '../support/cli';
+import { centreOf, countMatched, readFeatures } from '../support/features';
 import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
-import { inLab, ROUNDS, report, tabMegabytes, timePeer } from './support';
+import { inLab, limitCores, ROUNDS, report, tabMegabytes, timePeer } from './support';
 
 /** CoNSeP's training fields at 20×, side by side. */
 async function colonSlide(across: number) {
@@ -63,5 +65,51 @@ test('memory as a job goes on over a vast slide', async ({ viewer, browser }) =>
     'at 2,000 nuclei (MB)': early,
     'at 8,000 (MB)': late,
     ratio: late / early,
+  });
+});
+
+test('all but the network, on one core and on two', async ({ page, browser }) => {
+  const { perMm2 } = await inLab(page, 'replay', await colonSlide(7), 2, async () => {
+    const timeOn = async (cores: number) => {
+      await limitCores(browser, cores);
+      return (await page.evaluate((count) => window.lab.replay(count), cores)).secondsPerMm2;
+    };
+    const [one, two] = [await timeOn(1), await timeOn(2)];
+    report('With the network replayed', {
+      'one core (s/mm²)': one,
+      'two cores': two,
+      ratio: one / two,
+    });
+  });
+  report('That tissue', { 'nuclei a mm²': perMm2 });
+});
+
+test('a 40× view, once the model is loaded', async ({ page }) => {
+  const { taken, bare, tiles } = await inLab(page, 'followView', await colonSlide(5));
+  report(`A view of ${tiles} tiles`, {
+    'outlined after (s)': taken,
+    'over its bare network': taken / bare,
+  });
+});
+
+test('the native back end beside WebAssembly', async () => {
+  const slide = await colonSlide(7);
+  function run(name: string, ...flags: string[]) {
+    const out = test.info().outputPath(`${name}.geojson`);
+    const [{ seconds }] = coverslip('run', 'nuclei', slide, '--out', out, '--backend', ...flags);
+    return { seconds, centres: readFeatures(out).map(centreOf) };
+  }
+  const [wasm, native, fast] = [
+    run('wasm', 'wasm'),
+    run('native', 'native'),
+    run('fast', 'native', '--fast'),
+  ];
+  report('End to end', {
+    'WebAssembly (s)': wasm.seconds,
+    'times faster natively': wasm.seconds / native.seconds,
+    'and with --fast': wasm.seconds / fast.seconds,
+    'the same nuclei':
+      countMatched(wasm.centres, native.centres, 0.1) /
+      Math.max(wasm.centres.length, native.centres.length),
   });
 });

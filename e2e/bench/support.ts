@@ -19,7 +19,13 @@ export function report(what: string, figures: Record<string, number | undefined>
   console.log(`${what}: ${shown.join(', ')}`);
 }
 
-export async function inLab(page: Page, name: string, file: string | string[], argument?: unknown) {
+export async function inLab(
+  page: Page,
+  name: string,
+  file: string | string[],
+  argument?: unknown,
+  afterwards?: () => Promise<void>,
+) {
   const server = await serve(LAB_FOLDER, [], 0);
   await page.route('**/*.html', async (route) => {
     // Ours is not a policy that the peers were built for.
@@ -30,17 +36,26 @@ export async function inLab(page: Page, name: string, file: string | string[], a
   await page.goto(`${server.url}e2e/bench/lab.html`);
   await page.unrouteAll();
   await page.setInputFiles('input', file);
-  return page
-    .evaluate(([task, value]) => window.lab[task](value), [name, argument])
-    .finally(server.close);
+  try {
+    const result = await page.evaluate(
+      ([task, value]) => window.lab[task](value),
+      [name, argument],
+    );
+    await afterwards?.();
+    return result;
+  } finally {
+    server.close();
+  }
 }
 
 /** Times another library in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
 export function timePeer(
-  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide' | 'onnxruntime',
+  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide' | 'onnxruntime' | 'segmenters',
   ...args: string[]
 ) {
-  const python = process.env.COVERSLIP_PYTHON;
+  const python =
+    (library === 'segmenters' && process.env.COVERSLIP_SEGMENTERS_PYTHON) ||
+    process.env.COVERSLIP_PYTHON;
   if (!python) return undefined;
   const output = execFileSync(python, [join(ROOT, `e2e/peers/${library}_timing.py`), ...args], {
     encoding: 'utf8',
@@ -97,13 +112,22 @@ export function cellFile(side: number, centre: number) {
 
 /** The resident memory of the browser's largest tab, with its workers. */
 export async function tabMegabytes(browser: Browser) {
-  const system = await browser.newBrowserCDPSession();
-  const { processInfo } = await system.send('SystemInfo.getProcessInfo');
-  const tabs = processInfo
+  const tabs = (await listProcesses(browser))
     .filter(({ type }) => type === 'renderer')
     .map(({ id }) => readFileSync(`/proc/${id}/status`, 'utf8'));
   const largest = (field: string) =>
     Math.max(...tabs.map((status) => Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)[1]))) /
     1000;
   return { now: largest('VmRSS'), peak: largest('VmHWM') };
+}
+
+export async function listProcesses(browser: Browser) {
+  const system = await browser.newBrowserCDPSession();
+  return (await system.send('SystemInfo.getProcessInfo')).processInfo;
+}
+
+/** Holds all of the browser to the first few cores. */
+export async function limitCores(browser: Browser, cores: number) {
+  for (const { id } of await listProcesses(browser))
+    execFileSync('taskset', ['-apc', `0-${cores - 1}`, String(id)], { stdio: 'ignore' });
 }

@@ -109,7 +109,7 @@ def main() -> None:
 
     train("nuclei", training, 0.5, 11000, 2e-3)
     train("nuclei-final", training + validation, 0.42, 1500, 6e-4)
-    train("nuclei-steady", training + validation + read_regions(net), 0.42, 4500, 1.2e-3)
+    train("nuclei-steady", training + validation + read_regions(net), 0.42, 3800, 1.2e-3)
     write_onnx(
         Exported(net),
         "nuclei/network.onnx",

@@ -31,8 +31,9 @@ export type Role = (typeof ROLES)[number];
 
 export const MOST_CLASSES = 20;
 const MOST_GUESSED_CLASSES = 10;
-/** So few different numbers are always classes. */
+/** So few different numbers, each that often on average, are classes. */
 const MOST_GRADES = 5;
+const LEAST_OF_A_GRADE = 4;
 /** Of the filled cells. The rest, such as "<5", are then faults and not classes. */
 const LEAST_NUMBER_SHARE = 0.8;
 
@@ -70,8 +71,17 @@ export function findTask(table: TableFile, columns: LabelColumns): NumericTask |
   if (event >= 0) return 'survival';
   const distinct = countValues(table, label);
   const areMany =
-    distinct > Math.min(MOST_CLASSES, Math.max(listFilled(table, label).length / 4, MOST_GRADES));
+    distinct >
+    Math.min(
+      MOST_CLASSES,
+      Math.max(listFilled(table, label).length / LEAST_OF_A_GRADE, MOST_GRADES),
+    );
   return (isNumeric ?? (areMany && holdsNumbers(table, label))) ? 'regression' : undefined;
+}
+
+function holdsGrades(table: TableFile, column: number): boolean {
+  const distinct = countValues(table, column);
+  return distinct <= MOST_GRADES && listFilled(table, column).length >= LEAST_OF_A_GRADE * distinct;
 }
 
 const countSharedLetters = (a: string, b: string): number =>
@@ -81,7 +91,7 @@ const countSharedLetters = (a: string, b: string): number =>
 export function guessEvent(table: TableFile, time: number): number {
   const names = table.columns.map(plainName);
   const isTime = HEADERS.time.test(names[time] ?? '') && !HEADERS.neverTime.test(names[time]);
-  if (!isTime || !holdsNumbers(table, time) || countValues(table, time) <= MOST_GRADES) return -1;
+  if (!isTime || !holdsNumbers(table, time) || holdsGrades(table, time)) return -1;
   const events = [...names.keys()].filter((column) => {
     const cells = listFilled(table, column);
     const areEvents = cells.every((cell) => parseEvent(cell, names[column]) !== undefined);

@@ -3,11 +3,10 @@ export const SLIDEFLOW_CONFIG = 'bags_config.json';
 
 /** Where other tools keep what belongs to a bare matrix of features: each role, and its path. */
 export function listFeaturePartners(path: string): [role: string, path: string][] {
-  const [, above = '', folder = '', stem] =
-    /^(.*\/)??([^/]*\/)?([^/]+)\.(?:pt|npy)$/.exec(path) ?? [];
+  const [, beside = '', stem] = /^(.*\/)?([^/]+)\.(?:pt|npy)$/.exec(path) ?? [];
   if (stem === undefined) return [];
-  const beside = above + folder;
-  const ofClam = folder === 'pt_files/' ? ['h5_files', 'patches'] : [];
+  const above = beside.replace(/pt_files\/$/, '');
+  const ofClam = above === beside ? [] : ['h5_files', 'patches'];
   return [
     ['centres', `${beside}${stem}.index.npz`],
     ['config', beside + SLIDEFLOW_CONFIG],

@@ -12,7 +12,6 @@ import { Figure, formatInterval, formatScore, OutcomeLink, type ScoresProps } fr
 import { LossCurves } from './validation-charts';
 
 const MOST_LISTED = 20;
-const CHART_SIZE = { width: 460, height: 300 };
 
 function Listing({
   report: { outcomes, target = 'Label', task },
@@ -66,7 +65,6 @@ function SurvivalCurves({ outcomes, medianRisk, target }: Report): ReactNode {
       title="Kaplan-Meier curves; a tick is a censored patient"
       legend={curves.map(({ name, color }) => [name, color])}
       options={{
-        ...CHART_SIZE,
         x: { label: target },
         y: { domain: [0, 1], grid: true, label: 'Share with no event' },
         marks: curves.map(({ points, color }) => [
@@ -125,7 +123,6 @@ function Scatter({ outcomes, target }: Report): ReactNode {
     <Chart
       title="Predicted against measured"
       options={{
-        ...CHART_SIZE,
         x: { domain, grid: true, label: target },
         y: { domain, grid: true, label: 'Predicted' },
         marks: [

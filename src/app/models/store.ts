@@ -79,7 +79,10 @@ export async function importModel(offered: Model, fileName: string): Promise<voi
     models: [model, ...models.filter(({ card }) => card.name !== name)],
   }));
   chooseModel(model);
-  notify('info', `${titleOf(model.card)} is now a choice under ${findAnalysis(model.card).name}.`);
+  notify(
+    'info',
+    `${titleOf(model.card)} is now a choice under More, for ${findAnalysis(model.card).name}.`,
+  );
 }
 
 export const listModelsFor = (models: Model[], analysis: string): Model[] =>
