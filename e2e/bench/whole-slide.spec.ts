@@ -106,6 +106,7 @@ test('a whole slide in batch: all nuclei, beside other segmenters', async () => 
 
 test('an idle page', async ({ viewer, page, browser }) => {
   await viewer.open(SAMPLE);
+  await viewer.analyse('Heatmap');
   await page.waitForTimeout(5000);
   const readCpu = async () => sum(await listProcesses(browser), ({ cpuTime }) => cpuTime);
   const before = await readCpu();

@@ -27,6 +27,7 @@ NUCLEI = DATA / "nuclei"
 CLASSES = ["", "Other", "Inflammatory", "Epithelial", "Epithelial", *["Connective"] * 3]
 PAIRING_RADIUS_PX = 12
 SHIFT_PX = 7
+SAME_CENTRE_UM = 0.75
 # The CoNSeP fields that models/training/nuclei_data.py holds out.
 VALIDATION = {"train_4", "train_12", "train_20"}
 
@@ -88,12 +89,16 @@ def present(labels: Labels) -> Labels:
     return np.unique(labels[labels > 0])
 
 
+def list_centres(labels: Labels) -> NDArray[np.float64]:
+    return np.array(ndimage.center_of_mass(labels > 0, labels, present(labels)))
+
+
 def class_pairs(stem: Path, truth: Labels, found: Labels, classes: list[str]) -> Counter[Any]:
     """Counts of (true class, found class), with "" where a nucleus has no partner."""
     types = np.asarray(Image.open(f"{stem}.type.png"))
     true = [CLASSES[int(code)] for code in ndimage.median(types, truth, present(truth))]
     given = [classes[label] for label in present(found)]
-    gaps = cdist(*(ndimage.center_of_mass(m > 0, m, present(m)) for m in (truth, found)))
+    gaps = cdist(list_centres(truth), list_centres(found))
     near = {
         t: f
         for t, f in zip(*linear_sum_assignment(gaps), strict=True)
@@ -125,7 +130,7 @@ def main() -> None:
     fields, out = fields_of(options.dataset), options.out / options.variant
     export(fields, options.variant, out)
 
-    qualities, pairs, same, total = [], Counter[Any](), 0, 0
+    qualities, pairs, same, steady, total = [], Counter[Any](), 0, 0, 0
     for field in fields:
         stem, name = NUCLEI / field["dataset"] / field["name"], f"{field['name']}.geojson"
         truth = np.asarray(Image.open(f"{stem}.inst.png"), np.int64)
@@ -139,11 +144,14 @@ def main() -> None:
         if options.variant in ("regridded", "nudged", "fast"):
             plain = read_export(options.out / "plain" / name, len(truth), 1, 0)[0]
             same, total = same + len(matched_ious(plain, found)), total + len(present(plain))
+            gaps = cdist(list_centres(plain), list_centres(found)).min(1) * float(field["mpp"])
+            steady += int((gaps <= SAME_CENTRE_UM).sum())
     print(f"PQ {np.mean(qualities):.4f}")
     for name in sorted(set(CLASSES[1:])) if pairs else []:
         print(f"type F1, {name}: {type_f1(pairs, name):.3f}")
     if total:
         print(f"the same as in the plain run: {same / total:.4f}")
+        print(f"with a centre within {SAME_CENTRE_UM} µm: {steady / total:.4f}")
 
 
 if __name__ == "__main__":

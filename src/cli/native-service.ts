@@ -11,7 +11,7 @@ import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { Worker } from 'node:worker_threads';
 import { type Remote, transfer, wrap } from 'comlink';
-import nodeEndpoint from 'comlink/dist/esm/node-adapter';
+import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
 import { messageOf } from '../slide/file-error';
 import { once } from '../slide/once';

@@ -4,7 +4,7 @@ import { closeSync, fstatSync, openSync, readSync, writeFileSync, writeSync } fr
 import { basename } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
 import { expose, transfer } from 'comlink';
-import nodeEndpoint from 'comlink/dist/esm/node-adapter';
+import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { readStateDict } from '../nn/checkpoints/state-dict';
 import type { NativeSession, NativeSpec } from '../nn/native/client';

@@ -4,8 +4,8 @@ export const COHORT_EXTENSIONS =
   /(\.(ome|features|graph|svs|ndpi|scn|mrxs|czi|vsi|bif|tiff?|qptiff|btf|zarr|dzi|dcm|png|jpe?g|h5|hdf5|pt|npy|json))+$/;
 /** TCGA's and CPTAC's, wherever they stand. */
 const BARCODE = /^(TCGA-\w{2}-\w{4}|C3[LN]-\d{5})/i;
-/** As in CAMELYON17's `patient_004_node_2`. */
-const NUMBERED_PATIENT = /^(patient|case|subject)[ _-]?\d+(?=[ _.-])/i;
+/** As in CAMELYON17's `patient_004_node_2`, but not `case_2021_001`. */
+const NUMBERED_PATIENT = /^(patient|case|subject)[ _-]?\d+(?=[ _.-](?!\d{3}))/i;
 
 export const keyOfName = (name: string): string =>
   (name.split(/[\\/]/).at(-1) ?? '')

@@ -75,6 +75,11 @@ test.each(['patient', 'slide'])(
   },
 );
 
+test('a year before a serial number is no patient', () => {
+  const names = ['case_2021_001', 'case_2021_002'];
+  expect(match(`slide,label\n${names.join(',x\n')},x`, names).withoutPatient).toEqual(names);
+});
+
 test('slides that are named alike but given as patients of their own are warned of', () => {
   const warn = (names: string[]) =>
     cohortWarnings(

@@ -3,7 +3,7 @@ import { listSavedSlides, type SavedSlide } from '../../storage/saved-slides';
 import { chooseFiles } from '../browser-files';
 import { useDialog } from '../dialogs/store';
 import { openFiles } from '../opening/open-files';
-import { BlobImage } from '../widgets/blob-image';
+import { Thumbnail } from '../widgets/thumbnail';
 
 const MOST_SHOWN = 8;
 
@@ -28,7 +28,7 @@ export function RecentWork(): ReactNode {
         {slides.slice(0, MOST_SHOWN).map((slide) => (
           <li key={slide.fingerprint}>
             <button type="button" onClick={() => reopen(slide)}>
-              <BlobImage blob={slide.thumbnail} />
+              <Thumbnail blob={slide.thumbnail} />
               <strong className="clipped">{slide.name}</strong>
               <span className="muted clipped">
                 {slide.layers.map(({ name }) => name).join(', ') ||

@@ -2,7 +2,7 @@ import type { PointerEvent, ReactNode } from 'react';
 import type { SlideInfo } from '../../slide/slide';
 import { viewCorners } from '../../viewer/camera';
 import { useSession } from '../session/store';
-import { BlobImage } from '../widgets/blob-image';
+import { Thumbnail } from '../widgets/thumbnail';
 import { useView } from './view';
 
 const SIDE_PX = 150;
@@ -28,7 +28,7 @@ export function OverviewMap({ slide: { width, height } }: { slide: SlideInfo }):
       onPointerDown={moveThere}
       onPointerMove={moveThere}
     >
-      <BlobImage blob={thumbnail} />
+      <Thumbnail blob={thumbnail} />
       <svg
         viewBox={`0 0 ${width} ${height}`}
         role="img"

@@ -7,7 +7,8 @@ export function RasterImage({
   label,
 }: {
   raster: Raster | undefined;
-  label: string;
+  /** Without one, it only decorates. */
+  label?: string;
 }): ReactNode {
   const draw = useCallback(
     (canvas: HTMLCanvasElement | null): void =>
@@ -23,6 +24,7 @@ export function RasterImage({
       width={raster?.width ?? 1}
       height={raster?.height ?? 1}
       role="img"
+      aria-hidden={label === undefined}
       aria-label={label}
     />
   );

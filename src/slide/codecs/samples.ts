@@ -14,8 +14,15 @@ export function interleavedToRaster(
   if (samples.length < width * height * perPixel) throw new Error('too few samples');
   const data = new Uint8ClampedArray(width * height * 4);
   const step = perPixel < 3 ? 0 : 1;
+  if (alpha === 'none') {
+    const pixels = new Uint32Array(data.buffer);
+    for (let from = 0, to = 0; to < pixels.length; from += perPixel, to++)
+      pixels[to] =
+        0xff000000 | samples[from] | (samples[from + step] << 8) | (samples[from + 2 * step] << 16);
+    return { width, height, data };
+  }
   for (let from = 0, to = 0; to < data.length; from += perPixel, to += 4) {
-    const opacity = alpha === 'none' ? 255 : samples[from + 2 * step + 1];
+    const opacity = samples[from + 2 * step + 1];
     const gain = alpha === 'straight' ? opacity / 255 : 1;
     data[to] = samples[from] * gain + 255 - opacity;
     data[to + 1] = samples[from + step] * gain + 255 - opacity;

@@ -10,13 +10,20 @@ import { VectorWindow } from './vector-window';
 /** Software WebGL spends about 20 µs on every segment, so it gets textures much sooner. */
 const VERTEX_BUDGET = { software: 2500, hardware: 150_000 };
 const WORK_SLICE_MS = 12;
+const REST_MS = 500;
 
 class SynchronousDeck extends Deck<OrthographicView> {
+  private restTimer?: number;
+
   /** Left to itself, deck.gl draws on its own next frame, and so trails the slide by one. */
   drawNow(layers: Layer[]): void {
     this.setProps({ layers });
     this.layerManager?.updateLayers();
     this.redraw();
+    // Its own loop only follows the canvas's size, and would otherwise keep an idle page busy.
+    void this.animationLoop?.start();
+    clearTimeout(this.restTimer);
+    this.restTimer = window.setTimeout(() => this.animationLoop?.stop(), REST_MS);
   }
 }
 
