@@ -2,14 +2,14 @@ import react from '@vitejs/plugin-react';
 import { defaultClientConditions } from 'vite';
 import { defineConfig } from 'vitest/config';
 
-import { staticHosting } from './src/app/build-plugin.ts';
+import { staticHosting, unsharedWorkerEntry } from './src/app/build-plugin.ts';
 
 export default defineConfig(({ isSsrBuild }) => ({
   base: './',
   plugins: [react(), staticHosting()],
   // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
-  worker: { format: 'es' },
+  worker: { format: 'es', plugins: () => [unsharedWorkerEntry()] },
   // Bundled into the command line, which then has fewer dependencies to install.
   ssr: { noExternal: ['fflate', 'comlink', 'pbf'], external: ['onnxruntime-node'] },
   server: {

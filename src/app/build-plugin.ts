@@ -42,3 +42,12 @@ export function staticHosting(): Plugin {
     },
   };
 }
+
+/**
+ * WebKit runs a worker's first file again when another imports it, and two copies then answer every call.
+ * So shared code is kept out of that file. Vite overrides the same setting in `worker.rolldownOptions`.
+ */
+export const unsharedWorkerEntry = (): Plugin => ({
+  name: 'unshared-worker-entry',
+  options: (options) => ({ ...options, preserveEntrySignatures: 'strict' }),
+});
