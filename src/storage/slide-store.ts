@@ -47,7 +47,11 @@ export class SlideStore {
     for (const [id, saved] of this.saved) {
       if (!layers.some((layer) => layer.id === id)) await this.deleteLayer(saved);
     }
-    await this.saveRecord(record);
+    await this.saveRecord(record).catch((error) => {
+      // WebKit stores no Blob in a private window, and the work matters more than its picture.
+      if (error?.name !== 'UnknownError') throw error;
+      return this.saveRecord({ ...record, thumbnail: undefined });
+    });
     const [copied, failures]: [string[], unknown[]] = [[], []];
     for (const layer of layers) {
       if (this.saved.get(layer.id)?.layer === layer) continue;
