@@ -171,7 +171,8 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
                 `${formatCount(width)} × ${formatCount(height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
               ],
               ...made.map((layer) => [layer.name, describeMethod(layer)] as const),
-              ['Made by', `Coverslip ${version}, ${new Date().toLocaleDateString('en-CA')}`],
+              // Swedish dates are year-month-day in every browser. Canadian ones are not.
+              ['Made by', `Coverslip ${version}, ${new Date().toLocaleDateString('sv')}`],
             ]}
           />
         </div>
