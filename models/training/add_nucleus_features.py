@@ -20,6 +20,9 @@ LAYERS = {
     "/net/up8/mix/mix.2/Relu_output_0": 1,
     "/net/up4/mix/mix.2/Relu_output_0": 3,
 }
+WIDTHS = (160, 128, 64)
+# Each file, and what it puts after a layer's name.
+FILES = {"network.onnx": "", "network.int8.onnx": "_DequantizeLinear_Output"}
 STRIDE = 4
 CROPS = 600
 MPP = 0.42
@@ -30,62 +33,70 @@ def average(source: str, target: str, side: int) -> onnx.NodeProto:
     return helper.make_node("AveragePool", [source], [target], kernel_shape=[side] * 2, pads=pads)
 
 
-def sample_layers() -> list[Array]:
-    """Each layer's values in the cores of nuclei, under the stains that training saw."""
+def open_with_layers() -> onnxruntime.InferenceSession:
     model = onnx.load(MODELS / "nuclei" / "network.onnx")
     for layer, side in LAYERS.items():
         model.graph.node.append(average(layer, f"{layer}.mean", side))
         model.graph.output.append(onnx.ValueInfoProto(name=f"{layer}.mean"))
-    session = onnxruntime.InferenceSession(model.SerializeToString())
-    rng = np.random.default_rng(0)
+    return onnxruntime.InferenceSession(model.SerializeToString())
+
+
+def read_layers(session: onnxruntime.InferenceSession, rgb: Array) -> tuple[Array, Array]:
+    """At every fourth pixel: the chance of a core, and the values of all layers."""
+    names = ["masks", *(f"{layer}.mean" for layer in LAYERS)]
+    masks, *layers = session.run(names, {"pixels": to_input([rgb]).contiguous().numpy()})
+    core = masks[0, 1, ::STRIDE, ::STRIDE]
+    steps = [len(core) // values.shape[2] for values in layers]
+    enlarged = [v[0].repeat(step, 1).repeat(step, 2) for v, step in zip(layers, steps, strict=True)]
+    return core, np.concatenate(enlarged).transpose(1, 2, 0)
+
+
+def sample_layers() -> Array:
+    """The layers' values in the cores of nuclei, under the stains that training saw."""
+    session, rng = open_with_layers(), np.random.default_rng(0)
     fields = read_fields(validation=False)
     datasets = sorted({field.dataset for field in fields})
-    samples: list[list[Array]] = [[] for _ in LAYERS]
+    samples = []
     for crop in range(CROPS):
         pool = [field for field in fields if field.dataset == datasets[crop % len(datasets)]]
-        pixels = to_input([random_crop(pool[rng.integers(len(pool))], MPP, rng)[0]])
-        names = ["masks", *(f"{layer}.mean" for layer in LAYERS)]
-        masks, *layers = session.run(names, {"pixels": pixels.contiguous().numpy()})
-        y, x = np.nonzero(masks[0, 1, ::STRIDE, ::STRIDE] > 0.5)
-        for sample, values in zip(samples, layers, strict=True):
-            step = masks.shape[2] // values.shape[2] // STRIDE
-            sample.append(values[0][:, y // step, x // step].T)
-    return [np.concatenate(sample) for sample in samples]
+        core, values = read_layers(session, random_crop(pool[rng.integers(len(pool))], MPP, rng)[0])
+        samples.append(values[core > 0.5])
+    return np.concatenate(samples)
 
 
-def add_output(file: str, suffix: str, weights: list[Array], biases: Array) -> None:
+def add_projection(
+    graph: onnx.GraphProto, name: str, suffix: str, weights: Array, biases: Array
+) -> None:
     """Each layer is narrowed before it is averaged and enlarged, which is the same and cheaper."""
-    model = onnx.load(MODELS / "nuclei" / file)
-    graph = model.graph
-    if graph.output[-1].name == "features":
-        return
-    constants = {"features.twice": np.array([1, 1, 2, 2], np.float32), "features.biases": biases}
+    parts = np.split(weights, np.cumsum(WIDTHS)[:-1], axis=1)
+    constants = {f"{name}.twice": np.array([1, 1, 2, 2], np.float32), f"{name}.biases": biases}
     total = ""
     for index, (layer, side) in enumerate(LAYERS.items()):
-        own = f"features.{index}"
-        constants[f"{own}.weights"] = weights[index][..., None, None]
-        inputs = [layer + suffix, f"{own}.weights", *([] if total else ["features.biases"])]
+        own = f"{name}.{index}"
+        constants[f"{own}.weights"] = parts[index][..., None, None]
+        inputs = [layer + suffix, f"{own}.weights", *([] if total else [f"{name}.biases"])]
         graph.node.append(helper.make_node("Conv", inputs, [f"{own}.narrow"]))
         graph.node.append(average(f"{own}.narrow", own, side))
         if total:
-            larger = helper.make_node("Resize", [total, "", "features.twice"], [f"{own}.coarse"])
+            larger = helper.make_node("Resize", [total, "", f"{name}.twice"], [f"{own}.coarse"])
             graph.node.extend(
                 [larger, helper.make_node("Add", [own, *larger.output], [f"{own}.sum"])]
             )
         total = graph.node[-1].output[0]
-    graph.node[-1].output[0] = "features"
-    graph.initializer.extend(numpy_helper.from_array(v, name) for name, v in constants.items())
-    shape = [1, MAP_FEATURES, "rows", "columns"]
-    graph.output.append(helper.make_tensor_value_info("features", onnx.TensorProto.FLOAT, shape))
-    onnx.save(model, MODELS / "nuclei" / file)
+    graph.node[-1].output[0] = name
+    graph.initializer.extend(numpy_helper.from_array(v, key) for key, v in constants.items())
 
 
 def main() -> None:
-    layers = sample_layers()
-    weights, biases = fit_projection(np.hstack(layers))
-    parts = np.split(weights, np.cumsum([layer.shape[1] for layer in layers])[:-1], axis=1)
-    add_output("network.onnx", "", parts, biases)
-    add_output("network.int8.onnx", "_DequantizeLinear_Output", parts, biases)
+    weights, biases = fit_projection(sample_layers())
+    shape = [1, MAP_FEATURES, "rows", "columns"]
+    for file, suffix in FILES.items():
+        model = onnx.load(MODELS / "nuclei" / file)
+        if model.graph.output[-1].name != "features":
+            add_projection(model.graph, "features", suffix, weights, biases)
+            port = helper.make_tensor_value_info("features", onnx.TensorProto.FLOAT, shape)
+            model.graph.output.append(port)
+            onnx.save(model, MODELS / "nuclei" / file)
 
 
 if __name__ == "__main__":

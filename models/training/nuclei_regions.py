@@ -7,19 +7,17 @@ Run alone, this prints how the bundled network calls the nuclei of the patients 
 
 import csv
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 
 import cv2
 import numpy as np
-import torch
 from onnxruntime import InferenceSession
 from scipy import ndimage
 
 from atlas_slides import list_slides, read_slide
 from augment import Array, to_input
 from nuclei_data import Field
-from nuclei_net import CLASSES, NucleiNet
+from nuclei_net import CLASSES
 from sources import MODELS
 
 MPP = 0.42
@@ -74,10 +72,11 @@ def implied_class(kind: str, pixels: Array, chances: Array) -> int:
 
 
 def describe_nuclei(
-    predict: Callable[[Array], tuple[Array, Array]], rgb: Array, regions: list[Region]
+    session: InferenceSession, rgb: Array, regions: list[Region]
 ) -> list[tuple[Region, Array, Array]]:
     """Each nucleus' region, the pixels of its core, and its chance of each class."""
-    core, classes = predict(rgb)
+    feed = {"pixels": to_input([rgb]).contiguous().numpy()}
+    ((_, core),), (classes,) = session.run(["masks", "classes"], feed)
     return [
         (region, pixels, classes[:, *(pixels // 4)].mean(1))
         for region in regions
@@ -85,16 +84,11 @@ def describe_nuclei(
     ]
 
 
-def read_regions(net: NucleiNet) -> list[Field]:
-    @torch.no_grad()
-    def predict(rgb: Array) -> tuple[Array, Array]:
-        shape, logits = net.eval()(to_input([rgb]))
-        return shape[0, 1].sigmoid().numpy(), logits[0].softmax(0).numpy()
-
+def read_regions(session: InferenceSession) -> list[Field]:
     fields = []
     for rgb, regions in read_pictures("train"):
         classes = np.zeros(rgb.shape[:2], np.uint8)
-        for region, pixels, chances in describe_nuclei(predict, rgb, regions):
+        for region, pixels, chances in describe_nuclei(session, rgb, regions):
             classes[*pixels] = implied_class(region["kind"], pixels, chances)
         centres = np.argwhere(classes)[:, ::-1]
         fields.append(Field(regions[0]["slide"], "atlas", MPP, rgb, classes, None, None, centres))
@@ -103,15 +97,9 @@ def read_regions(net: NucleiNet) -> list[Field]:
 
 def main() -> None:
     session = InferenceSession(MODELS / "nuclei" / "network.onnx")
-
-    def predict(rgb: Array) -> tuple[Array, Array]:
-        feed = {"pixels": to_input([rgb]).contiguous().numpy()}
-        masks, classes = session.run(["masks", "classes"], feed)
-        return masks[0, 1], classes[0]
-
     calls = defaultdict(list)
     for rgb, regions in read_pictures("test"):
-        for region, _, chances in describe_nuclei(predict, rgb, regions):
+        for region, _, chances in describe_nuclei(session, rgb, regions):
             calls[region["slide"], region["kind"]].append(chances.argmax())
     for (slide, kind), called in calls.items():
         shares = np.bincount(called, minlength=len(CLASSES)) / len(called)

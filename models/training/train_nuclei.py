@@ -1,8 +1,7 @@
 """Train the `nuclei` network and write its ONNX file. Resumes from its checkpoints.
 
 The first stage holds out the fields on which the decoder's settings and the card's scale are
-chosen. The second, short one takes them in, and trains at that scale. The third adds regions of
-other organs, for their classes, and asks for the same answer when a picture is moved.
+chosen. The second, short one takes them in, and trains at that scale.
 """
 
 from functools import partial
@@ -18,14 +17,9 @@ from export import write_onnx
 from fit import fit
 from nuclei_data import Field, halve, random_crop, read_fields
 from nuclei_net import OFFSET_UNIT_PX, NucleiNet
-from nuclei_regions import read_regions
 
-CROPS_PER_BATCH = {"consep": 7, "tnbc": 2, "nuinsseg": 5, "brca-m2c": 2, "atlas": 3}
+CROPS_PER_BATCH = {"consep": 7, "tnbc": 2, "nuinsseg": 5, "brca-m2c": 2}
 CLASS_WEIGHTS = torch.tensor([1.0, 1.5, 1.3, 3.0])
-MOVED_CROPS = [0, 1, 7, 9, 16]
-LARGEST_MOVE_PX = 8
-STEADINESS_WEIGHT = 10
-HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
 def mask_loss(logits: Tensor, target: Tensor, known: Tensor) -> Tensor:
@@ -35,41 +29,24 @@ def mask_loss(logits: Tensor, target: Tensor, known: Tensor) -> Tensor:
     return entropy / known.sum() + 0.5 * (1 - dice)
 
 
-def unsteadiness(shape: Tensor, moved: Tensor, move: tuple[int, int]) -> Tensor:
-    """How far the maps of a moved picture differ, away from the edges that the move wraps round."""
-    inner = slice(2 * LARGEST_MOVE_PX, -2 * LARGEST_MOVE_PX)
-    first = shape[:, inner, inner]
-    second = moved.roll((-move[0], -move[1]), (1, 2))[:, inner, inner]
-    masks = (first[..., :2].sigmoid() - second[..., :2].sigmoid()).square().sum(-1)
-    offsets = (first[..., 2:] - second[..., 2:]).square().sum(-1)
-    return (masks + 0.3 * offsets * first[..., 0].sigmoid().detach()).mean()
-
-
-def batch_loss(
-    net: NucleiNet, fields: list[Field], mpp: float, steady: bool, rng: np.random.Generator
-) -> Tensor:
+def batch_loss(net: NucleiNet, fields: list[Field], mpp: float, rng: np.random.Generator) -> Tensor:
     crops = []
     for dataset, count in CROPS_PER_BATCH.items():
-        if pool := [field for field in fields if field.dataset == dataset]:
-            crops += [random_crop(pool[i], mpp, rng) for i in rng.integers(len(pool), size=count)]
+        pool = [field for field in fields if field.dataset == dataset]
+        crops += [random_crop(pool[i], mpp, rng) for i in rng.integers(len(pool), size=count)]
     targets, known, classes = (torch.from_numpy(np.stack([c[i] for c in crops])) for i in (1, 2, 3))
-    down, right = rng.integers(-LARGEST_MOVE_PX, LARGEST_MOVE_PX, 2).tolist()
-    moved = [np.roll(crops[at][0], (down, right), (0, 1)) for at in MOVED_CROPS] if steady else []
-    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
-        shape, logits = net(to_input([crop[0] for crop in crops] + moved))
-    shape, moved_shape = shape.float().permute(0, 2, 3, 1).split([len(crops), len(moved)])
-    logits, inside = logits[: len(crops)], targets[..., 0] * known
+    with torch.autocast("cpu", torch.bfloat16):
+        shape, logits = net(to_input([crop[0] for crop in crops]))
+    shape, inside = shape.float().permute(0, 2, 3, 1), targets[..., 0] * known
     errors = functional.smooth_l1_loss(shape[..., 2:], targets[..., 2:], reduction="none", beta=0.2)
     class_loss = functional.cross_entropy(
         logits.float(), classes.long() - 1, CLASS_WEIGHTS, ignore_index=-1, label_smoothing=0.05
     )
-    wobble = unsteadiness(shape[MOVED_CROPS], moved_shape, (down, right)) if steady else 0
     return (
         mask_loss(shape[..., 0], targets[..., 0], known)
         + mask_loss(shape[..., 1], targets[..., 1], known)
         + 0.7 * (errors.sum(-1) * inside).sum() / inside.sum()
         + 0.25 * class_loss.nan_to_num()
-        + STEADINESS_WEIGHT * wobble
     )
 
 
@@ -102,14 +79,13 @@ def main() -> None:
     torch.manual_seed(0)
     cv2.setNumThreads(0)
     net, training, validation = NucleiNet(), read_fields(False), read_fields(True)
-
-    def train(name: str, fields: list[Field], mpp: float, steps: int, rate: float) -> None:
-        loss = partial(batch_loss, net, fields, mpp, name == "nuclei-steady")
+    stages = [
+        ("nuclei", training, 0.5, 11000, 2e-3),
+        ("nuclei-final", training + validation, 0.42, 1500, 6e-4),
+    ]
+    for name, fields, mpp, steps, rate in stages:
+        loss = partial(batch_loss, net, fields, mpp)
         fit(name, net, loss, partial(core_dice, net, validation), steps, rate, decay=0.1)
-
-    train("nuclei", training, 0.5, 11000, 2e-3)
-    train("nuclei-final", training + validation, 0.42, 1500, 6e-4)
-    train("nuclei-steady", training + validation + read_regions(net), 0.42, 3800, 1.2e-3)
     write_onnx(
         Exported(net),
         "nuclei/network.onnx",
