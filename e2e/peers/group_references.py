@@ -238,7 +238,8 @@ def main() -> None:
     torch.manual_seed(0)
     given = json.loads((REFERENCE / "mil/cases.json").read_text())["bags"]
     bags = [(torch.tensor(bag["features"]), connect(bag["coords"])) for bag in given]
-    cases, stored = {}, {}
+    cases = {}
+    stored: dict[str, dict[str, torch.Tensor]] = {}
 
     def record(name: str, architecture: str, options: object, answers: list[Answer]) -> None:
         expected = [[rounded(logits), rounded(scores)] for logits, scores in answers]
