@@ -1,9 +1,21 @@
 import { defineConfig } from '@playwright/test';
 import { CHROMIUM_FLAGS, findChromium } from './src/cli/chromium';
 
+/** Each repeats a kept test with another input or browser. They would take the suite past 25 minutes. */
+const REPEATS = [
+  /Firefox get a Ki-67 index/,
+  /WebKit find the tumour/,
+  /(quality|breast-idc|encoder) gives the same on WebGPU/,
+  /(resnet18\S* on webgpu|vit-base\S* on wasm) gives PyTorch's features/,
+  /on a 1× display overlays/,
+  /colon-crohn stays cool/,
+  /the walk on a real slide/,
+];
+
 export default defineConfig({
   testDir: 'e2e',
   testIgnore: 'bench/**',
+  grepInvert: process.env.COVERSLIP_SLOW ? undefined : REPEATS,
   globalSetup: './e2e/phantom/write-fixtures.ts',
   // Models use every core, so more than two gain nothing.
   workers: 2,

@@ -84,6 +84,11 @@ test('get a Ki-67 index in the hot spot, and print the report', async ({ viewer,
   await takePicture(viewer, 'ki67');
   await viewer.button('Case report').click();
   await expect(page.getByRole('article')).toContainText(/% positive in the hot spot/);
+  const [bare, marked] = await Promise.all(
+    [0, 1].map((at) => page.locator('.overviews img').nth(at).screenshot()),
+  );
+  expect(marked.equals(bare)).toBe(false);
+  await page.screenshot({ path: out('report.png') });
   await page.evaluate(() =>
     Object.assign(window, { print: () => document.body.classList.add('printed') }),
   );

@@ -21,6 +21,7 @@ test('one click on a carcinoma gives regions to step through, count cells in and
   viewer,
   page,
 }) => {
+  test.slow();
   await viewer.open(realData('atlas/colon-adenocarcinoma.tif'));
   const bare = await viewer.pixels();
   await viewer.verb('Heatmap').click();

@@ -73,7 +73,7 @@ function describeMethod({ run, isEdited }: Layer): string {
     scope ? 'part of the slide' : 'whole slide',
     backend && BACKEND_NAMES[backend],
     settings.isFast && 'fast mode',
-    run.cutoff && `positive above ${run.cutoff.threshold} of DAB`,
+    run.cutoff && `recoloured as H&E; positive above ${run.cutoff.threshold} of DAB`,
     damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
     card.source && `revision ${card.source.revision.slice(0, 12)}`,
@@ -98,10 +98,12 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
   }, [all]);
   const Summary = heatmap?.run && 'network' in heatmap.run.card ? ClassifierReport : undefined;
   const regions = heatmap && findRegions(heatmap, all);
+  // A count may be of a drawing, such as the hot spot.
+  const drawings = heatmap || !nuclei ? undefined : all.find(({ isDrawing }) => isDrawing);
   const { width, height } = slide.info;
   const overviews = useLoaded(
     useCallback(() => {
-      const shown = [heatmap ?? quality ?? [], regions ?? []].flat();
+      const shown = [heatmap ?? nuclei ?? quality ?? [], regions ?? drawings ?? []].flat();
       // A slide that is not wide leaves room to show its tissue bare as well.
       const pictures = shown.length > 0 && width < 1.2 * height ? [[], shown] : [shown];
       return Promise.all(
@@ -109,7 +111,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
           drawFigure(layers, { scope: 'slide', withSlide: true }, OVERVIEW_PX[pictures.length - 1]),
         ),
       );
-    }, [heatmap, regions, quality, width, height]),
+    }, [heatmap, regions, nuclei, drawings, quality, width, height]),
   );
   const made = [heatmap, nuclei, quality].filter((layer) => layer !== undefined);
   return (
