@@ -152,9 +152,18 @@ test('the server offers just the given files, by range, to its own host name', a
 });
 
 test('the native back end finds the nuclei that WebAssembly finds', () => {
-  const find = (backend: string) => {
+  const find = (backend: string, ...flags: string[]) => {
     const out = test.info().outputPath(`${backend}.geojson`);
-    const [result] = coverslip('run', 'nuclei', SAMPLE, '--backend', backend, '--out', out);
+    const [result] = coverslip(
+      'run',
+      'nuclei',
+      SAMPLE,
+      '--backend',
+      backend,
+      '--out',
+      out,
+      ...flags,
+    );
     expect(result.backend).toBe(backend);
     return readFeatures(out).map(centreOf);
   };
@@ -163,6 +172,8 @@ test('the native back end finds the nuclei that WebAssembly finds', () => {
   expect(countMatched(wasm, native, 0.1) / Math.max(wasm.length, native.length)).toBeGreaterThan(
     0.995,
   );
+  const fast = find('native', '--fast');
+  expect(countMatched(wasm, fast, 2) / Math.max(wasm.length, fast.length)).toBeGreaterThan(0.97);
 });
 
 test('a batch that was killed goes on from its last finished slide', async () => {

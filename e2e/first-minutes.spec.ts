@@ -1,6 +1,5 @@
 /** The guide's four walks, as a newcomer takes them. `npm run pictures` also saves the manual's screenshots from them. */
 
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
@@ -204,30 +203,3 @@ test('a browser that is too old is told so', async ({ page, origin }) => {
   await expect(page.getByRole('alert')).toContainText('too old for Coverslip');
   await expect(page.getByText('Drop a slide here')).toHaveCount(0);
 });
-
-if (isForPictures)
-  test("the README's picture, from a clone of the public carcinoma", async ({ page, origin }) => {
-    test.setTimeout(1_200_000);
-    await page.context().route(ATLAS, (route) => {
-      const [, name, ...parts] = new URL(route.request().url()).pathname.split('/');
-      const clone = join(process.env.COVERSLIP_REPOSITORIES, 'pathologyatlas', name);
-      const { status, stdout: body } = spawnSync('git', [
-        '-C',
-        clone,
-        'show',
-        `HEAD:${parts.join('/')}`,
-      ]);
-      return route.fulfill({
-        status: status ? 404 : 200,
-        body,
-        headers: { 'Access-Control-Allow-Origin': '*' },
-      });
-    });
-    const viewer = new Viewer(page);
-    await page.goto(origin);
-    await viewer.button(/^Carcinoma/).click();
-    await expect(viewer.verb('Heatmap')).toContainText('about');
-    await viewer.verb('Heatmap').click();
-    await expect(viewer.button('For QuPath')).toBeVisible({ timeout: 1_000_000 });
-    await takePicture(viewer, 'whole-slide');
-  });

@@ -301,7 +301,8 @@ const lab = {
     const slide = await openSlide(file());
     const request = prepare(model, slide, { mask: 'none' });
     const [width, height] = [1026, 722].map((side) => (side * 0.25) / slide.mpp);
-    const view = { x: slide.width / 8, y: slide.height / 8, width, height };
+    // Far from the corner where the job begins, so that none of it is done before the jump.
+    const view = { x: 0.7 * slide.width, y: 0.7 * slide.height, width, height };
     const tiles = planTiles({ slide, mask: fullMask(slide), scope: null }, model.card);
     const wanted = tiles.filter(({ core }) => meets(core, view)).map(({ key }) => key);
     let jumpedAt: number;

@@ -52,6 +52,8 @@ test('a whole slide in the page: first view and heatmap', async ({ viewer, page,
     wholeHeatmap: sinceClick(),
     'peak memory (MB)': (await tabMegabytes(browser)).peak,
   });
+  await viewer.settled();
+  await page.screenshot({ path: test.info().outputPath('whole-slide.jpg'), quality: 75 });
 });
 
 test('a whole slide in batch: all nuclei, beside other segmenters', async () => {

@@ -34,8 +34,14 @@ async function createSession(path: string): Promise<[InferenceSession, provider:
       executionProviders: [provider],
       intraOpNumThreads: workerData.threads,
       logSeverityLevel: 4,
-      // A thread that spins would take its core from the page's outlining.
-      extra: { session: { intra_op: { allow_spinning: '0' } } },
+      extra: {
+        session: {
+          // A thread that spins would take its core from the page's outlining.
+          intra_op: { allow_spinning: '0' },
+          // Without VNNI, the faster 8-bit sums overflow, and a third of the nuclei are lost.
+          x64quantprecision: '1',
+        },
+      },
     }),
     provider,
   ];

@@ -21,8 +21,9 @@ export interface NativeSession {
   takesOnePatch: boolean;
 }
 
-async function post(url: string, body?: BodyInit): Promise<Response> {
-  const response = await fetch(url, { method: 'POST', body });
+/** As a Blob: any other body is also copied, as text, to the program that drives the browser. */
+async function post(url: string, body: BlobPart = ''): Promise<Response> {
+  const response = await fetch(url, { method: 'POST', body: new Blob([body]) });
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
