@@ -15,6 +15,7 @@ import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
 import { messageOf } from '../slide/file-error';
 import { once } from '../slide/once';
+import { type GuardedCalls, guardCalls } from '../workers/guarded-calls';
 import type { NativeApi } from './native-thread';
 
 /** With two, one has work while the other's tensors travel. */
@@ -33,7 +34,7 @@ export const hasNvidia = (): boolean => existsSync('/dev/nvidiactl');
 
 interface Lane {
   worker: Worker;
-  call<Result>(request: (api: Remote<NativeApi>) => Promise<Result>): Promise<Result>;
+  call: GuardedCalls<Remote<NativeApi>>['call'];
   runsUnderWay: number;
 }
 
@@ -41,25 +42,9 @@ function startLane(threads: number): Lane {
   const worker = new Worker(new URL('native-thread.js', import.meta.url), {
     workerData: { threads, hasCuda: hasNvidia() },
   });
-  const api = wrap<NativeApi>(nodeEndpoint(worker));
-  const waiting = new Set<(error: unknown) => void>();
-  let failure: unknown;
-  worker.on('error', (error) => {
-    failure = error;
-    for (const reject of waiting) reject(error);
-  });
-  return {
-    worker,
-    runsUnderWay: 0,
-    call: (request) =>
-      new Promise((resolve, reject) => {
-        if (failure) throw failure;
-        waiting.add(reject);
-        request(api)
-          .then(resolve, reject)
-          .finally(() => waiting.delete(reject));
-      }),
-  };
+  const { call, fail } = guardCalls(wrap<NativeApi>(nodeEndpoint(worker)));
+  worker.on('error', fail);
+  return { worker, call, runsUnderWay: 0 };
 }
 
 async function readBody(request: IncomingMessage): Promise<ArrayBuffer> {

@@ -1,8 +1,7 @@
 import { type Remote, wrap } from 'comlink';
+import { type GuardedCalls, guardCalls } from './guarded-calls';
 
-export interface WorkerLink<Api> {
-  /** Rejects, where a plain call would hang, if the worker crashes or is closed meanwhile. */
-  call<Result>(request: (api: Remote<Api>) => Promise<Result>): Promise<Result>;
+export interface WorkerLink<Api> extends Pick<GuardedCalls<Remote<Api>>, 'call'> {
   /** Ending the worker is also the only way to free WebAssembly memory. */
   close(): void;
 }
@@ -10,15 +9,12 @@ export interface WorkerLink<Api> {
 export class WorkerCrash extends Error {}
 
 export function linkWorker<Api>(worker: Worker, signal?: AbortSignal): WorkerLink<Api> {
-  const api = wrap<Api>(worker);
-  const waiting = new Set<(error: Error) => void>();
-  let failure: Error | undefined;
+  const { call, fail } = guardCalls(wrap<Api>(worker));
   const end = (error: Error): void => {
-    failure ??= error;
     worker.terminate();
     // Comlink holds the worker until its proxy is collected, and this listener holds the proxy.
     worker.removeEventListener('error', onError);
-    for (const reject of waiting) reject(failure);
+    fail(error);
   };
   function onError({ message }: ErrorEvent): void {
     end(
@@ -31,15 +27,5 @@ export function linkWorker<Api>(worker: Worker, signal?: AbortSignal): WorkerLin
   const close = (): void => end(new DOMException('Cancelled', 'AbortError'));
   if (signal?.aborted) close();
   signal?.addEventListener('abort', close);
-  return {
-    close,
-    call: (request) =>
-      new Promise((resolve, reject) => {
-        if (failure) throw failure;
-        waiting.add(reject);
-        request(api)
-          .then(resolve, reject)
-          .finally(() => waiting.delete(reject));
-      }),
-  };
+  return { close, call };
 }
