@@ -84,6 +84,7 @@ def main() -> None:
                 MODELS / name / card["int8"],
                 Samples(graph.input[0].name, sample(network["mpp"], np.random.default_rng(0))),
                 per_channel=True,
+                reduce_range=card.get("int8Bits") == 7,
                 activation_type=quantization.QuantType.QUInt8,
                 nodes_to_exclude=tail_of(graph),
             )

@@ -2,24 +2,27 @@
 
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
-import { json } from 'node:stream/consumers';
+import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Worker } from 'node:worker_threads';
 import { type Remote, transfer, wrap } from 'comlink';
 import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
+import { packFrame, unpackFrame } from '../nn/native/frames';
 import { messageOf } from '../slide/file-error';
 import { once } from '../slide/once';
 import { type GuardedCalls, guardCalls } from '../workers/guarded-calls';
+import { Lanes } from '../workers/lanes';
 import type { NativeApi } from './native-thread';
 
-/** With two, one has work while the other's tensors travel. */
-const LANES = 2;
+const MOST_HOSTS = 16;
+const MOST_CUDA_HOSTS = 6;
+/** Of all copies of a network together. */
+const MOST_WEIGHT_BYTES = 2 ** 31;
 
 /** The package is optional, and may also be there without a build for this machine. */
 export function hasNativeRuntime(): boolean {
@@ -32,19 +35,20 @@ export function hasNativeRuntime(): boolean {
 
 export const hasNvidia = (): boolean => existsSync('/dev/nvidiactl');
 
-interface Lane {
-  worker: Worker;
-  call: GuardedCalls<Remote<NativeApi>>['call'];
-  runsUnderWay: number;
+function startThread(): GuardedCalls<Remote<NativeApi>> & { worker: Worker } {
+  const worker = new Worker(new URL('native-thread.js', import.meta.url), {
+    workerData: { hasCuda: hasNvidia() },
+  });
+  const calls = guardCalls(wrap<NativeApi>(nodeEndpoint(worker)));
+  worker.on('error', calls.fail);
+  return { ...calls, worker };
 }
 
-function startLane(threads: number): Lane {
-  const worker = new Worker(new URL('native-thread.js', import.meta.url), {
-    workerData: { threads, hasCuda: hasNvidia() },
-  });
-  const { call, fail } = guardCalls(wrap<NativeApi>(nodeEndpoint(worker)));
-  worker.on('error', fail);
-  return { worker, call, runsUnderWay: 0 };
+/** Each thread has its own copy of the network. With two, one has work while the other's tensors travel. */
+function countThreads({ isHost }: NativeSpec, weightBytes: number): number {
+  const wanted = isHost ? (hasNvidia() ? MOST_CUDA_HOSTS : MOST_HOSTS) : 2;
+  const affordable = Math.floor(MOST_WEIGHT_BYTES / weightBytes);
+  return Math.max(Math.min(wanted, affordable, availableParallelism()), 1);
 }
 
 async function readBody(request: IncomingMessage): Promise<ArrayBuffer> {
@@ -57,13 +61,23 @@ async function readBody(request: IncomingMessage): Promise<ArrayBuffer> {
   return bytes.buffer;
 }
 
+async function weighFolder(folder: string): Promise<number> {
+  const stats = await Promise.all((await readdir(folder)).map((name) => stat(join(folder, name))));
+  return stats.reduce((total, { size }) => total + size, 0);
+}
+
+interface OpenNetwork {
+  session: NativeSession;
+  lanes: Lanes<Remote<NativeApi>>;
+}
+
 export class NativeService {
   /** Nothing lists it, so no other page or program can find it. */
   readonly path = `/native/${randomUUID()}/`;
   /** `cpu` or `cuda`, once a network has been opened. */
   provider?: string;
-  private readonly lanes: Lane[] = [];
-  private readonly sessions = new Map<string, NativeSession>();
+  private readonly threads: ReturnType<typeof startThread>[] = [];
+  private readonly networks = new Map<string, OpenNetwork>();
   private readonly folders = new Map<string, string>();
   private readonly makeRoot = once(() => mkdtemp(join(tmpdir(), 'coverslip-')));
 
@@ -74,54 +88,52 @@ export class NativeService {
     return join(folder, basename(name));
   }
 
-  private async open(key: string, { file, build }: NativeSpec): Promise<NativeSession> {
-    const cores = availableParallelism();
-    while (this.lanes.length < Math.min(LANES, cores))
-      this.lanes.push(startLane(Math.ceil(cores / LANES)));
+  private async open(key: string, spec: NativeSpec): Promise<NativeSession> {
+    const { file, build, hasSevenBits } = spec;
     const stored = await this.findFile(key, file);
-    const path = build ? await this.lanes[0].call((api) => api.build(stored, build)) : stored;
-    const [session] = await Promise.all(
-      this.lanes.map((lane) => lane.call((api) => api.open(key, path))),
-    );
-    this.sessions.set(key, session);
+    const count = countThreads(spec, await weighFolder(dirname(stored)));
+    while (this.threads.length < count) this.threads.push(startThread());
+    const lanes = new Lanes(count, (at) => this.threads[at]);
+    const path = build ? await lanes.callLeastBusy((api) => api.build(stored, build)) : stored;
+    const cores = Math.ceil(availableParallelism() / count);
+    const [session] = await lanes.callAll((api) => api.open(key, path, cores, hasSevenBits));
+    this.networks.set(key, { session, lanes });
     this.provider = session.provider;
     return session;
   }
 
-  private run(key: string, packed: ArrayBuffer): Promise<Uint8Array> {
-    const [lane] = this.lanes.toSorted((a, b) => a.runsUnderWay - b.runsUnderWay);
-    lane.runsUnderWay++;
-    return lane
-      .call((api) => api.run(key, transfer(packed, [packed])))
-      .finally(() => lane.runsUnderWay--);
-  }
-
-  private async answer(request: IncomingMessage): Promise<string | Uint8Array> {
+  private async answer(request: IncomingMessage): Promise<Uint8Array[]> {
     const [key, action, name = ''] = (request.url ?? '')
       .slice(this.path.length)
       .split('/')
       .map(decodeURIComponent);
-    if (action === 'find') return JSON.stringify(this.sessions.get(key) ?? null);
-    if (action === 'open')
-      return JSON.stringify(await this.open(key, (await json(request)) as NativeSpec));
-    if (action === 'run' && this.sessions.has(key)) return this.run(key, await readBody(request));
-    if (action !== 'store') throw new Error('the native back end has no such network.');
-    await pipeline(request, createWriteStream(await this.findFile(key, name)));
-    return '';
+    if (action === 'store') {
+      await pipeline(request, createWriteStream(await this.findFile(key, name)));
+      return [];
+    }
+    const network = this.networks.get(key);
+    if (action === 'find') return packFrame(network?.session ?? null);
+    const frame = await readBody(request);
+    if (action === 'open') return packFrame(await this.open(key, unpackFrame(frame)));
+    if (network && action === 'host')
+      return packFrame(await network.lanes.callAll((api) => api.host(key, frame)));
+    if (network && (action === 'run' || action === 'work'))
+      return network.lanes.callLeastBusy((api) => api[action](key, transfer(frame, [frame])));
+    throw new Error('the native back end has no such network.');
   }
 
   /** Returns whether the request was one of its own. */
   handle(request: IncomingMessage, response: ServerResponse): boolean {
     if (request.method !== 'POST' || !request.url?.startsWith(this.path)) return false;
     this.answer(request).then(
-      (body) => response.end(body),
+      (parts) => response.end(Buffer.concat(parts)),
       (error) => response.writeHead(500).end(messageOf(error)),
     );
     return true;
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.lanes.map(({ worker }) => worker.terminate()));
+    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
     if (this.folders.size > 0) await rm(await this.makeRoot(), { recursive: true, force: true });
   }
 }

@@ -3,20 +3,25 @@
 import { closeSync, fstatSync, openSync, readSync, writeFileSync, writeSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
-import { expose, transfer } from 'comlink';
+import { expose } from 'comlink';
 import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { readStateDict } from '../nn/checkpoints/state-dict';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
-import { packTensors, unpackTensors } from '../nn/native/frames';
-import type { Feed } from '../nn/network';
+import { packFrame, unpackFrame } from '../nn/native/frames';
+import type { Feed, Network, Tensors } from '../nn/network';
 import { buildNetwork } from '../nn/networks/build-network';
+import { prepareOutliner } from '../nuclei/outliner';
+import { recycle } from '../slide/spare-memory';
 
 const MOST_READ_AT_ONCE = 2 ** 30;
 /** Smaller constants stay in the graph. Larger ones begin on a page, so that they can be mapped. */
 const PAGE_BYTES = 4096;
 
-const sessions = new Map<string, InferenceSession>();
+const HOSTED = { outlining: prepareOutliner };
+
+const networks = new Map<string, Network>();
+const hosted = new Map<string, (item: never) => Promise<unknown>>();
 
 /** `readFileSync` stops at 2 GB. */
 function readLargeFile(path: string): Uint8Array {
@@ -28,24 +33,45 @@ function readLargeFile(path: string): Uint8Array {
   return bytes;
 }
 
-async function createSession(path: string): Promise<[InferenceSession, provider: string]> {
+async function createSession(
+  path: string,
+  threads: number,
+  hasSevenBits: boolean,
+): Promise<[InferenceSession, provider: string]> {
   const create = async (provider: string): Promise<[InferenceSession, string]> => [
     await InferenceSession.create(path, {
       executionProviders: [provider],
-      intraOpNumThreads: workerData.threads,
+      intraOpNumThreads: threads,
       logSeverityLevel: 4,
       extra: {
         session: {
-          // A thread that spins would take its core from the page's outlining.
+          // A thread that spins would take its core from the page's reading.
           intra_op: { allow_spinning: '0' },
-          // Without VNNI, the faster 8-bit sums overflow, and a third of the nuclei are lost.
-          x64quantprecision: '1',
+          // Without VNNI, the faster sums overflow on weights of 8 bits, and a third of the nuclei were lost.
+          x64quantprecision: hasSevenBits ? '0' : '1',
         },
       },
     }),
     provider,
   ];
   return workerData.hasCuda ? create('cuda').catch(() => create('cpu')) : create('cpu');
+}
+
+async function runSession(session: InferenceSession, inputs: Feed[]): Promise<Tensors> {
+  const feeds = inputs.map(({ data, dims }, index) => {
+    const input = session.inputMetadata[index];
+    // Heads are often exported with a batch axis before the bag.
+    const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
+    return [input.name, new Tensor(data as Float32Array, hasBatchAxis ? [1, ...dims] : dims)];
+  });
+  const outputs = await session.run(Object.fromEntries(feeds));
+  recycle(inputs[0].data.buffer);
+  return new Map(
+    session.outputNames.map((name) => [
+      name,
+      { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
+    ]),
+  );
 }
 
 const api = {
@@ -65,9 +91,14 @@ const api = {
     return `${path}.onnx`;
   },
 
-  async open(key: string, path: string): Promise<NativeSession> {
-    const [session, provider] = await createSession(path);
-    sessions.set(key, session);
+  async open(
+    key: string,
+    path: string,
+    threads: number,
+    hasSevenBits: boolean,
+  ): Promise<NativeSession> {
+    const [session, provider] = await createSession(path, threads, hasSevenBits);
+    networks.set(key, { backend: () => 'native', run: (inputs) => runSession(session, inputs) });
     const [first] = session.inputMetadata;
     return {
       provider,
@@ -75,17 +106,18 @@ const api = {
     };
   },
 
-  async run(key: string, packed: ArrayBuffer): Promise<Uint8Array> {
-    const session = sessions.get(key) as InferenceSession;
-    const feeds = unpackTensors(packed).map(([, { data, dims }], index) => {
-      const input = session.inputMetadata[index];
-      // Heads are often exported with a batch axis before the bag.
-      const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
-      return [input.name, new Tensor(data as Float32Array, hasBatchAxis ? [1, ...dims] : dims)];
-    });
-    const outputs = await session.run(Object.fromEntries(feeds));
-    const bytes = packTensors(session.outputNames.map((name) => [name, outputs[name] as Feed]));
-    return transfer(bytes, [bytes.buffer]);
+  async run(key: string, frame: ArrayBuffer): Promise<Uint8Array[]> {
+    return packFrame(await networks.get(key)?.run(unpackFrame(frame)));
+  },
+
+  /** A batch is at one slide at a time, so this takes the place of the last slide's work. */
+  host(key: string, frame: ArrayBuffer): void {
+    const { work, setting } = unpackFrame<{ work: keyof typeof HOSTED; setting: never }>(frame);
+    hosted.set(key, HOSTED[work](setting, networks.get(key) as Network));
+  },
+
+  async work(key: string, frame: ArrayBuffer): Promise<Uint8Array[]> {
+    return packFrame(await hosted.get(key)?.(unpackFrame<never>(frame)));
   },
 };
 

@@ -110,6 +110,8 @@ const nucleiCard = z
     ...description,
     network: pixelNetwork,
     int8,
+    /** With weights of 7 bits, any processor's fastest 8-bit sums are exact. */
+    int8Bits: z.literal([7, 8]).optional(),
     decoder,
     /** The border of each patch that only gives context, including any that the network crops. */
     marginPx: z.int().min(0),

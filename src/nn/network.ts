@@ -25,6 +25,11 @@ export interface Network {
   run(inputs: Feed[]): Promise<Tensors>;
   /** Settled by the first run, which may find that the GPU cannot be trusted. */
   backend(): Backend;
+  /** Only the native back end has it. It does the work beside the network, so that no tensor need travel. */
+  host?<Setting, Item, Result>(
+    work: 'outlining',
+    setting: Setting,
+  ): Promise<(item: Item) => Promise<Result>>;
   /** Only a network in this thread has these: the others end with their worker. */
   precision?(): Precision;
   release?(): Promise<void>;

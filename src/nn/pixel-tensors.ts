@@ -1,31 +1,17 @@
 import type { Box } from '../slide/box';
 import type { Raster } from '../slide/raster';
 import { wordsOf } from '../slide/raster';
+import { takeBuffer } from '../slide/spare-memory';
 import type { PixelNetwork } from './model-card';
 import type { Tensor } from './network';
-
-/** Fresh memory costs more to touch than a batch does to fill, so inputs come back to be filled again. */
-const spareInputs: ArrayBuffer[] = [];
-const MOST_SPARE_INPUTS = 10;
-
-export function recycleInput(buffer: ArrayBuffer): void {
-  spareInputs.push(buffer);
-  if (spareInputs.length > MOST_SPARE_INPUTS) spareInputs.shift();
-}
-
-function takeInput(length: number): Float32Array {
-  const at = spareInputs.findIndex(({ byteLength }) => byteLength >= 4 * length);
-  return at < 0
-    ? new Float32Array(length)
-    : new Float32Array(spareInputs.splice(at, 1)[0], 0, length);
-}
 
 /** Cuts patches of one size out of a raster, and stacks them as a network's input. */
 export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): Tensor {
   const [{ width, height }] = patches;
   const isPlanar = network.layout === 'nchw';
   const [pixelStep, channelStep] = isPlanar ? [1, width * height] : [3, 1];
-  const [data, pixels] = [takeInput(patches.length * 3 * width * height), wordsOf(raster)];
+  const data = new Float32Array(takeBuffer(4 * patches.length * 3 * width * height));
+  const pixels = wordsOf(raster);
   const [reds, greens, blues] = [0, 1, 2].map((channel) =>
     new Float32Array(256).map(
       (_, value) => (value / 255 - network.mean[channel]) / network.std[channel],

@@ -1,4 +1,5 @@
 import type { Box } from './box';
+import { takeBuffer } from './spare-memory';
 
 export type Rgb = readonly [red: number, green: number, blue: number];
 
@@ -23,7 +24,7 @@ export function wordsOf({ data }: Raster): Uint32Array {
 }
 
 export function createRaster(width: number, height: number, fill: Rgb = WHITE): Raster {
-  const raster = { width, height, data: new Uint8ClampedArray(width * height * 4) };
+  const raster = { width, height, data: new Uint8ClampedArray(takeBuffer(width * height * 4)) };
   wordsOf(raster).fill(packRgb(fill));
   return raster;
 }

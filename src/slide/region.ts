@@ -4,6 +4,7 @@ import { type Padding, paddedRuns } from './padding';
 import { createRaster, paste, type Raster, wordsOf } from './raster';
 import { resample } from './resample';
 import { baseMagnification, type Slide, type SlideInfo } from './slide';
+import { recycle } from './spare-memory';
 
 export type Scale = { downsample: number } | { mpp: number } | { magnification: number };
 
@@ -92,7 +93,9 @@ async function readWindow(
   const needed = snapOutwards(window.width < width ? grow(window, 0.5) : window);
   const pixels = await readPadded(slide, level, needed, options);
   const local = { ...window, x: window.x - needed.x, y: window.y - needed.y };
-  return resample(pixels, local, width, height);
+  const scaled = resample(pixels, local, width, height);
+  if (scaled !== pixels) recycle(pixels.data.buffer);
+  return scaled;
 }
 
 async function readPadded(

@@ -1,5 +1,6 @@
 import { type Box, boxOfSize, encloses } from './box';
 import { crop, type Raster, wordsOf } from './raster';
+import { takeBuffer } from './spare-memory';
 
 /** For each output pixel on one axis: the first source pixel, and `taps` weights from there. */
 interface Filter {
@@ -77,7 +78,7 @@ export function resample(source: Raster, window: Box, width: number, height: num
   const across = areaFilter(window.x, window.width, width, source.width);
   const down = areaFilter(window.y, window.height, height, source.height);
   const pixels = wordsOf(source);
-  const data = new Uint8ClampedArray(width * height * 4);
+  const data = new Uint8ClampedArray(takeBuffer(width * height * 4));
   const line = new Float32Array(source.width * 3);
   for (let y = 0, out = 0; y < height; y++) {
     line.fill(0);

@@ -28,8 +28,8 @@ export function makeTaughtModel(
     scores: heldOutAccuracy === undefined ? [] : [{ ...score, value: heldOutAccuracy }],
   };
   if (card.kind === 'nuclei') {
-    const { network, int8, marginPx, sizeStepPx, features } = card;
-    const finder = { network, int8, marginPx, sizeStepPx, features };
+    const { network, int8, int8Bits, marginPx, sizeStepPx, features } = card;
+    const finder = { network, int8, int8Bits, marginPx, sizeStepPx, features };
     const decoder = { ...card.decoder, classes: undefined };
     const taught = { ...head, ...chooseCellRecipe(table), stain };
     return {

@@ -42,7 +42,7 @@ export function boundsOfTerrain({ slide, scope }: Terrain): Box | null {
   return intersect(boxOfSize(slide), scope ? boundsOf(scope) : boxOfSize(slide));
 }
 
-export function isInScope({ scope }: Terrain, point: Point): boolean {
+export function isInScope({ scope }: Pick<Terrain, 'scope'>, point: Point): boolean {
   return !scope || locate(point, scope) !== 'outside';
 }
 

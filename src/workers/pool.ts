@@ -1,7 +1,6 @@
 /** A worker for each core, each of which takes an item through all its stages. */
 
 import { proxy, transfer } from 'comlink';
-import { least, range } from 'd3-array';
 import type { JobRequest, Pool } from '../analyses/analysis';
 import { pixelNetworkOf } from '../nn/model';
 import {
@@ -11,6 +10,8 @@ import {
   type LoadNetwork,
   type Network,
 } from '../nn/network';
+import { takeBuffer } from '../slide/spare-memory';
+import { Lanes } from './lanes';
 import type { Borrowed, PoolApi } from './pool.worker';
 import { linkWorker } from './worker-link';
 
@@ -24,9 +25,12 @@ function countWorkers(): number {
 
 const lend = (network: Network): Borrowed =>
   async function run(inputs) {
+    const { byteLength } = inputs[0].data.buffer;
     const outputs = await network.run(inputs);
+    // The input's memory has come back to this thread, which has no use for it.
+    const spent = takeBuffer(byteLength);
     const buffers = new Set([...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer));
-    return transfer(outputs, [...buffers]);
+    return transfer([outputs, spent], [...buffers, spent]);
   };
 
 /** The networks begin to load at once, while the job finds its tissue. */
@@ -35,12 +39,11 @@ export function startPool(
   loadNetwork: LoadNetwork,
   nativeAddress?: string,
 ): Pool {
-  const lanes = range(countWorkers()).map(() => ({
-    link: linkWorker<PoolApi>(
+  const lanes = new Lanes(countWorkers(), () =>
+    linkWorker<PoolApi>(
       new Worker(new URL('./pool.worker.ts', import.meta.url), { type: 'module' }),
     ),
-    itemsUnderWay: 0,
-  }));
+  );
   let shared: Network | undefined;
   const backend = (): Backend => shared?.backend() ?? 'wasm';
 
@@ -49,7 +52,7 @@ export function startPool(
     if (!isOwn) shared = await loadNetwork(pixelNetworkOf(request.model.card)?.file ?? '');
     const findSource = (): string | Borrowed | undefined =>
       nativeAddress ?? (shared && proxy(lend(shared)));
-    await Promise.all(lanes.map(({ link }) => link.call((api) => api.load(request, findSource()))));
+    await lanes.callAll((api) => api.load(request, findSource()));
   }
   const loaded = load();
   // The job hears of a failure when it opens the pool.
@@ -57,17 +60,11 @@ export function startPool(
 
   return {
     backend,
-    depth: () => 2 * lanes.length + Number(shared !== undefined),
+    depth: () => 2 * lanes.count + Number(shared !== undefined),
     async open<Shared, Item, Result>(ground: Shared) {
       await loaded;
-      await Promise.all(lanes.map(({ link }) => link.call((api) => api.prepare(ground))));
-      return (item: Item) => {
-        const lane = least(lanes, ({ itemsUnderWay }) => itemsUnderWay) ?? lanes[0];
-        lane.itemsUnderWay++;
-        return lane.link
-          .call((api) => api.run(item) as Promise<Result>)
-          .finally(() => lane.itemsUnderWay--);
-      };
+      await lanes.callAll((api) => api.prepare(ground));
+      return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
   };
 }

@@ -4,12 +4,12 @@ import { findAnalysis } from '../analyses/registry';
 import { oneAtATime } from '../analyses/scheduling';
 import { pixelNetworkOf } from '../nn/model';
 import { nativeNetworks } from '../nn/native/client';
-import type { Network, Tensors } from '../nn/network';
-import { recycleInput } from '../nn/pixel-tensors';
+import type { Feed, Network, Tensors } from '../nn/network';
 import { blaming } from '../slide/file-error';
+import { recycle } from '../slide/spare-memory';
 
-/** A network elsewhere, which all workers of the pool share. */
-export type Borrowed = Network['run'];
+/** A network elsewhere, which all workers of the pool share. It hands back the first input's memory too. */
+export type Borrowed = (inputs: Feed[]) => Promise<[Tensors, spent: ArrayBuffer]>;
 
 let request: JobRequest;
 let network: Network;
@@ -21,9 +21,9 @@ async function openOwn(file: string): Promise<Network> {
   const files = await readNetworkOf(request.model, file, Boolean(request.plan.settings.isFast));
   const own = await openNetwork(files, 'wasm', 1);
   const inTurn = oneAtATime();
-  async function run(...[inputs]: Parameters<Network['run']>): Promise<Tensors> {
+  async function run(inputs: Feed[]): Promise<Tensors> {
     const outputs = await inTurn(() => own.run(inputs));
-    recycleInput(inputs[0].data.buffer as ArrayBuffer);
+    recycle(inputs[0].data.buffer);
     return outputs;
   }
   return { ...own, run };
@@ -31,13 +31,12 @@ async function openOwn(file: string): Promise<Network> {
 
 const borrow = (run: Borrowed): Network => ({
   backend: () => 'webgpu',
-  run: (inputs) =>
-    run(
-      transfer(
-        inputs,
-        inputs.map(({ data }) => data.buffer as ArrayBuffer),
-      ),
-    ),
+  async run(inputs) {
+    const buffers = inputs.map(({ data }) => data.buffer as ArrayBuffer);
+    const [outputs, spent] = await run(transfer(inputs, buffers));
+    recycle(spent);
+    return outputs;
+  },
 });
 
 const api = {

@@ -1,5 +1,4 @@
-import { transfer } from 'comlink';
-import { minIndex } from 'd3-array';
+import { type Remote, transfer } from 'comlink';
 import type { Model } from '../nn/model';
 import { nativeNetworks } from '../nn/native/client';
 import {
@@ -9,52 +8,44 @@ import {
   type Network,
   wasmPlan,
 } from '../nn/network';
-import { recycleInput } from '../nn/pixel-tensors';
 import { blaming } from '../slide/file-error';
 import { once } from '../slide/once';
+import { recycle } from '../slide/spare-memory';
+import { Lanes } from './lanes';
 import type { NetworkApi } from './network.worker';
-import { linkWorker, type WorkerLink } from './worker-link';
+import { linkWorker } from './worker-link';
 
-interface Lane {
-  link: WorkerLink<NetworkApi>;
-  runsUnderWay: number;
-}
+type NetworkLanes = Lanes<Remote<NetworkApi>>;
 
-async function openLanes(choice: BackendChoice): Promise<Lane[]> {
-  const length = (await chooseBackend(choice)) === 'wasm' ? wasmPlan().workers : 1;
-  return Array.from({ length }, () => ({
-    link: linkWorker<NetworkApi>(
+async function openLanes(choice: BackendChoice): Promise<NetworkLanes> {
+  const count = (await chooseBackend(choice)) === 'wasm' ? wasmPlan().workers : 1;
+  return new Lanes(count, () =>
+    linkWorker<NetworkApi>(
       new Worker(new URL('./network.worker.ts', import.meta.url), { type: 'module' }),
     ),
-    runsUnderWay: 0,
-  }));
+  );
 }
 
 async function load(
-  lanes: Lane[],
+  lanes: NetworkLanes,
   model: Model,
   name: string,
   choice: BackendChoice,
   isFast: boolean,
 ): Promise<Network> {
-  const loaded = lanes.map(({ link }) => link.call((api) => api.load(model, name, choice, isFast)));
   // Kept here, since a question to a worker would wait behind the runs in its queue.
-  let [backend] = await Promise.all(loaded);
+  let [backend] = await lanes.callAll((api) => api.load(model, name, choice, isFast));
   return {
     backend: () => backend,
     run: (inputs) =>
       blaming(name, async () => {
-        const lane = lanes[minIndex(lanes, ({ runsUnderWay }) => runsUnderWay)];
         const moved = transfer(
           inputs,
           inputs.map(({ data }) => data.buffer as ArrayBuffer),
         );
-        lane.runsUnderWay++;
-        const [outputs, used, spent] = await lane.link
-          .call((api) => api.run(name, moved))
-          .finally(() => lane.runsUnderWay--);
+        const [outputs, used, spent] = await lanes.callLeastBusy((api) => api.run(name, moved));
         backend = used;
-        if (inputs[0].dims.length === 4) recycleInput(spent);
+        if (inputs[0].dims.length === 4) recycle(spent);
         return outputs;
       }),
   };

@@ -1,8 +1,10 @@
 import type { NucleiCard } from '../../nn/model-card';
-import { segmentTile } from '../../nuclei/segment-tile';
+import { type Pictured, prepareOutliner, type Setting } from '../../nuclei/outliner';
 import type { NucleiTile } from '../../nuclei/tiling';
-import { buildChunks } from '../../objects/chunk-builder';
+import type { ObjectTable } from '../../objects/table';
 import { blaming } from '../../slide/file-error';
+import { downsampleOf, readMirrored, requireMpp } from '../../slide/region';
+import { recycle } from '../../slide/spare-memory';
 import type { Staining } from '../../tissue/immunostain';
 import type { TissueMask } from '../../tissue/tissue-mask';
 import type { JobUpdate, PrepareStep } from '../analysis';
@@ -22,10 +24,23 @@ export const prepareOutlining: PrepareStep<NucleiCard, Ground, NucleiTile, Outli
   { mask, immunostain },
 ) => {
   const { card } = request.model;
-  const terrain = await reopenTerrain(request, mask);
+  const { slide, scope } = await reopenTerrain(request, mask);
+  const { width, height } = slide;
+  const setting = {
+    card,
+    slide: { width, height, mpp: requireMpp(slide) },
+    mask,
+    scope,
+    immunostain,
+  };
+  const outline =
+    (await network.host?.<Setting, Pictured, ObjectTable>('outlining', setting)) ??
+    prepareOutliner(setting, network);
   return (tile) =>
     blaming(card.network.file, async () => {
-      const { nuclei, damaged } = await segmentTile(terrain, card, network, tile, immunostain);
-      return { append: buildChunks(nuclei), damaged };
+      const pixels = await readMirrored(slide, tile.patch, downsampleOf(slide, card.network));
+      const append = await outline({ ...tile, pixels });
+      recycle(pixels.data.buffer);
+      return { append, damaged: pixels.damaged };
     });
 };

@@ -1,48 +1,55 @@
-/** Tensors as they travel between the batch command's page and its native runtime. */
+/** Plain data, with its typed arrays and maps, as it travels between the batch command's page and its native runtime. */
 
 import type { Bytes } from '../../slide/file-ref';
-import type { Feed } from '../network';
 
-const TYPES = { float32: Float32Array, int32: Int32Array, int64: BigInt64Array };
-const ALIGNMENT = 8;
+const ARRAYS = {
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  BigInt64Array,
+  Float32Array,
+  Float64Array,
+};
 
-type Entry = [name: string, type: keyof typeof TYPES, dims: readonly number[], length: number];
+/** What stands in the JSON for a value that it cannot hold. */
+type Stub =
+  | { $kind: 'Map'; entries: [unknown, unknown][] }
+  | { $kind: keyof typeof ARRAYS | 'ArrayBuffer'; start: number; end: number };
 
-const align = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
-
-function nameType(name: string, data: unknown): keyof typeof TYPES {
-  const found = Object.entries(TYPES).find(([, type]) => data instanceof type)?.[0];
-  if (found) return found as keyof typeof TYPES;
-  throw new Error(`its output "${name}" holds neither single-precision nor whole numbers.`);
-}
-
-/** The header's length, a header of JSON, and then each tensor's bytes. */
-export function packTensors(tensors: [name: string, tensor: Feed][]): Bytes {
-  const entries = tensors.map(
-    ([name, { data, dims }]): Entry => [name, nameType(name, data), dims, data.length],
-  );
-  const header = new TextEncoder().encode(JSON.stringify(entries));
-  let at = align(4 + header.length);
-  const bytes = new Uint8Array(
-    tensors.reduce((total, [, { data }]) => total + align(data.byteLength), at),
-  );
-  new DataView(bytes.buffer).setUint32(0, header.length, true);
-  bytes.set(header, 4);
-  for (const [, { data }] of tensors) {
-    bytes.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), at);
-    at += align(data.byteLength);
+/** A header's length, that header of JSON, and then each array's bytes, which are not copied. */
+export function packFrame(value: unknown): Bytes[] {
+  const arrays: Bytes[] = [];
+  let end = 0;
+  function setAside($kind: string, bytes: Uint8Array): object {
+    arrays.push(bytes as Bytes);
+    end += bytes.length;
+    return { $kind, start: end - bytes.length, end };
   }
-  return bytes;
+  const json = JSON.stringify(value, (_, each: unknown) => {
+    if (each instanceof Map) return { $kind: 'Map', entries: [...each] };
+    if (each instanceof ArrayBuffer) return setAside('ArrayBuffer', new Uint8Array(each));
+    if (!ArrayBuffer.isView(each)) return each;
+    const bytes = new Uint8Array(each.buffer, each.byteOffset, each.byteLength);
+    return setAside((each as Uint8Array)[Symbol.toStringTag], bytes);
+  });
+  const header = new TextEncoder().encode(json);
+  const length = new Uint8Array(4);
+  new DataView(length.buffer).setUint32(0, header.length, true);
+  return [length, header, ...arrays];
 }
 
-/** The tensors are views of `buffer`. */
-export function unpackTensors(buffer: ArrayBuffer): [name: string, tensor: Feed][] {
-  const length = new DataView(buffer).getUint32(0, true);
-  const entries: Entry[] = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, length)));
-  let at = align(4 + length);
-  return entries.map(([name, type, dims, count]) => {
-    const data = new TYPES[type](buffer, at, count);
-    at += align(data.byteLength);
-    return [name, { data, dims }];
+/** Each array gets a buffer of its own. */
+export function unpackFrame<Value>(frame: ArrayBuffer): Value {
+  const length = new DataView(frame).getUint32(0, true);
+  const json = new TextDecoder().decode(new Uint8Array(frame, 4, length));
+  return JSON.parse(json, (_, each: Stub | null) => {
+    if (!each?.$kind) return each;
+    if (each.$kind === 'Map') return new Map(each.entries);
+    const buffer = frame.slice(4 + length + each.start, 4 + length + each.end);
+    return each.$kind === 'ArrayBuffer' ? buffer : new ARRAYS[each.$kind](buffer);
   });
 }

@@ -2,13 +2,14 @@ import type { NucleiCard } from '../nn/model-card';
 import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { type Maps, readPlace, toInput, toMaps } from '../nn/pixel-tensors';
 import { FEATURE_UNIT } from '../objects/chunk';
+import { buildChunks } from '../objects/chunk-builder';
 import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
+import type { ObjectTable } from '../objects/table';
 import { isPlainlyValid } from '../objects/validity';
 import { type Box, boxAt, boxOfSize, grow, meets, type Point } from '../slide/box';
-import { downsampleOf, readMirrored, requireMpp } from '../slide/region';
-import type { Slide } from '../slide/slide';
+import type { Raster } from '../slide/raster';
 import { restainAsHe, type Staining } from '../tissue/immunostain';
 import { isInScope, type Terrain } from '../tissue/tiler';
 import { tissueBounds } from '../tissue/tissue-mask';
@@ -63,18 +64,26 @@ function readFeatures(maps: Maps, [x, y]: Point, patch: Box): Int8Array {
   );
 }
 
-/** The measured nuclei that a tile answers for, and the damaged parts of the slide that it met. */
-export async function segmentTile(
-  terrain: Terrain & { slide: Slide },
-  card: NucleiCard,
+/** What all the tiles of a job have in common. */
+export interface Setting extends Pick<Terrain, 'mask' | 'scope'> {
+  card: NucleiCard;
+  slide: { width: number; height: number; mpp: number };
+  immunostain?: Staining;
+}
+
+export interface Pictured extends NucleiTile {
+  pixels: Raster;
+}
+
+/** The measured nuclei that a tile answers for. */
+async function findNuclei(
+  setting: Setting,
   network: Network,
-  { core, patch }: NucleiTile,
-  immunostain?: Staining,
-): Promise<{ nuclei: SlideObject[]; damaged: Box[] }> {
-  const { slide, mask } = terrain;
-  const mpp = requireMpp(slide);
-  const downsample = downsampleOf(slide, card.network);
-  const pixels = await readMirrored(slide, patch, downsample);
+  { core, patch, pixels }: Pictured,
+): Promise<SlideObject[]> {
+  const { card, slide, mask, immunostain } = setting;
+  const { mpp } = slide;
+  const downsample = card.network.mpp / mpp;
   const shown = immunostain ? restainAsHe(pixels, immunostain) : pixels;
   const tensors = await network.run([toInput(shown, [boxOfSize(patch)], card.network)]);
 
@@ -92,7 +101,7 @@ export async function segmentTile(
     if (ring.length < 3) continue;
     const [x, y] = centroidOf(polygon(ring));
     const centre = boxAt([x, y]);
-    const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(terrain, [x, y]);
+    const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(setting, [x, y]);
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
     const geometry = isPlainlyValid(polygon(ring)) ? polygon(ring) : await makeValid(polygon(ring));
     if (geometry[0].role !== 'outline') continue;
@@ -122,11 +131,17 @@ export async function segmentTile(
       measurements,
     });
   }
-  return { nuclei, damaged: pixels.damaged ?? [] };
+  return nuclei;
 }
 
+/** From a tile's pixels to its packed nuclei. It needs no browser. */
+export const prepareOutliner =
+  (setting: Setting, network: Network) =>
+  async (tile: Pictured): Promise<ObjectTable> =>
+    buildChunks(await findNuclei(setting, network, tile));
+
 /** Cuts off what lies in the mirrored padding. Nothing is left of a nucleus that lies only there. */
-function clipToSlide(ring: Point[], slide: Slide): Point[] {
+function clipToSlide(ring: Point[], slide: Setting['slide']): Point[] {
   const clipped = clipRing(ring, boxOfSize(slide));
   const MIN_SHARE = 0.25;
   return clipped === ring || Math.abs(signedArea(clipped)) > MIN_SHARE * Math.abs(signedArea(ring))
