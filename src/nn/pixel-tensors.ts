@@ -17,18 +17,17 @@ export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): 
       (_, value) => (value / 255 - network.mean[channel]) / network.std[channel],
     ),
   );
-  for (const [patch, { x, y }] of patches.entries()) {
-    let to = patch * 3 * width * height;
-    for (let row = y; row < y + height; row++) {
-      const start = row * raster.width + x;
-      for (let from = start; from < start + width; from++, to += pixelStep) {
-        const pixel = pixels[from];
-        data[to] = reds[pixel & 255];
-        data[to + channelStep] = greens[(pixel >> 8) & 255];
-        data[to + 2 * channelStep] = blues[(pixel >> 16) & 255];
-      }
+  function fillRow(start: number, first: number): void {
+    for (let from = start, to = first; from < start + width; from++, to += pixelStep) {
+      const pixel = pixels[from];
+      data[to] = reds[pixel & 255];
+      data[to + channelStep] = greens[(pixel >> 8) & 255];
+      data[to + 2 * channelStep] = blues[(pixel >> 16) & 255];
     }
   }
+  for (const [patch, { x, y }] of patches.entries())
+    for (let row = 0; row < height; row++)
+      fillRow((y + row) * raster.width + x, (patch * 3 * height + row * pixelStep) * width);
   const dims = isPlanar ? [3, height, width] : [height, width, 3];
   return { data, dims: [patches.length, ...dims] };
 }

@@ -30,9 +30,14 @@ export const UNITS = new Map([
 
 /** The full axes of the ellipse that has the same second moments as the ring's interior. */
 function ellipseAxes(ring: Point[], [cx, cy]: Point): [major: number, minor: number] {
-  let [xx, yy, xy] = [0, 0, 0];
+  let xx = 0;
+  let yy = 0;
+  let xy = 0;
   for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
-    const [ax, ay, bx, by] = [ring[j][0] - cx, ring[j][1] - cy, ring[i][0] - cx, ring[i][1] - cy];
+    const ax = ring[j][0] - cx;
+    const ay = ring[j][1] - cy;
+    const bx = ring[i][0] - cx;
+    const by = ring[i][1] - cy;
     const weight = ax * by - bx * ay;
     xx += weight * (ax * ax + ax * bx + bx * bx);
     yy += weight * (ay * ay + ay * by + by * by);
@@ -46,7 +51,7 @@ function ellipseAxes(ring: Point[], [cx, cy]: Point): [major: number, minor: num
 
 /** Size, shape and place of an outline in level-0 pixels, in µm. */
 export function measureShape(outline: Point[], mpp: number): Measurements {
-  const ring = outline.map(([x, y]): Point => [x * mpp, y * mpp]);
+  const ring = outline.map((point): Point => [point[0] * mpp, point[1] * mpp]);
   const shape = polygon(ring);
   const [area, perimeter, centroid, box] = [
     areaOf(shape),
@@ -72,24 +77,36 @@ export function measureShape(outline: Point[], mpp: number): Measurements {
   };
 }
 
+/** Used again for every nucleus. */
+let haematoxylin = new Float32Array(2 ** 12);
+
 /** Stain and chromatin texture, as optical densities, under an outline in the raster's pixels. */
 export function measureStain(outline: Point[], { data, width, height }: Raster): Measurements {
   const pixels = pixelsInside(outline, width, height);
-  let [sum, squares, eosin, steps, pairs] = [0, 0, 0, 0, 0];
-  const haematoxylin = new Float32Array(pixels.length);
-  const addPair = (a: number, b: number): void => {
-    steps += (haematoxylin[a] - haematoxylin[b]) ** 2;
-    pairs++;
-  };
+  if (haematoxylin.length < pixels.length) haematoxylin = new Float32Array(pixels.length);
+  const amounts = haematoxylin;
+  let sum = 0;
+  let squares = 0;
+  let eosin = 0;
+  let steps = 0;
+  let pairs = 0;
   // The pixels are in reading order, so the one above each is found by a second cursor.
   for (let i = 0, above = 0; i < pixels.length; i++) {
-    haematoxylin[i] = haematoxylinOf(data, pixels[i]);
-    sum += haematoxylin[i];
-    squares += haematoxylin[i] ** 2;
-    eosin += eosinOf(data, pixels[i]);
-    while (pixels[above] < pixels[i] - width) above++;
-    if (pixels[above] === pixels[i] - width) addPair(i, above);
-    if (i > 0 && pixels[i - 1] === pixels[i] - 1) addPair(i, i - 1);
+    const pixel = pixels[i];
+    const amount = Math.fround(haematoxylinOf(data, pixel));
+    amounts[i] = amount;
+    sum += amount;
+    squares += amount * amount;
+    eosin += eosinOf(data, pixel);
+    while (pixels[above] < pixel - width) above++;
+    if (pixels[above] === pixel - width) {
+      steps += (amount - amounts[above]) ** 2;
+      pairs++;
+    }
+    if (i > 0 && pixels[i - 1] === pixel - 1) {
+      steps += (amount - amounts[i - 1]) ** 2;
+      pairs++;
+    }
   }
   const average = sum / pixels.length;
   return {

@@ -1,14 +1,45 @@
-import { type Chunk, centreAt, rowsNear, valueAt } from '../objects/chunk';
+import { type Chunk, centreAt, rowsNear } from '../objects/chunk';
 import { withColumns } from '../objects/edit';
 
 import type { ObjectTable } from '../objects/table';
-import { grow, meets } from '../slide/box';
+import { type Box, grow, meets } from '../slide/box';
 
 export const NEIGHBOURHOOD_UM = 50;
 const NEAREST = 5;
 
 export const shareName = (className: string): string =>
   `share_${className.toLowerCase().replace(/\s+/g, '_')}`;
+
+/** The nuclei in a box from left to right, with each one's class, and its row if it is of `own`. */
+function listOthers(own: Chunk, nearby: ObjectTable, box: Box, classNames: string[]) {
+  const found: { x: number; y: number; classIndex: number; ownRow: number }[] = [];
+  for (const chunk of nearby) {
+    const { values, codes } = chunk.classes;
+    const indexOfCode = [undefined, ...values].map((value) => {
+      const index = classNames.indexOf(value?.name ?? '');
+      return index < 0 ? classNames.length : index;
+    });
+    for (const row of rowsNear(chunk, box)) {
+      const [x, y] = centreAt(chunk, row);
+      found.push({ x, y, classIndex: indexOfCode[codes[row]], ownRow: chunk === own ? row : -1 });
+    }
+  }
+  found.sort((a, b) => a.x - b.x);
+  return {
+    xs: new Float64Array(found.map(({ x }) => x)),
+    ys: new Float64Array(found.map(({ y }) => y)),
+    classes: found.map(({ classIndex }) => classIndex),
+    ownRows: found.map(({ ownRow }) => ownRow),
+  };
+}
+
+/** `least` is in rising order, and stays so. */
+function keepLeast(least: Float64Array, value: number): void {
+  let at = least.length - 1;
+  if (value >= least[at]) return;
+  for (; at > 0 && least[at - 1] > value; at--) least[at] = least[at - 1];
+  least[at] = value;
+}
 
 /**
  * The chunk with columns that describe the other nuclei within 50 µm of each: their number, the
@@ -22,37 +53,38 @@ export function withNeighbourhood(
   mpp: number,
 ): Chunk {
   const radiusPx = NEIGHBOURHOOD_UM / mpp;
-  const nearby = table.filter((other) => meets(other.bounds, grow(chunk.bounds, radiusPx)));
+  const reach = grow(chunk.bounds, radiusPx);
+  const nearby = table.filter((other) => meets(other.bounds, reach));
   const column = (): Float32Array => new Float32Array(chunk.count);
   const [counts, nearest, mean, shares] = [column(), column(), column(), classNames.map(column)];
-  const others = nearby
-    .flatMap((other) =>
-      rowsNear(other, grow(chunk.bounds, radiusPx)).map((row) => {
-        const [x, y] = centreAt(other, row);
-        const share = shares[classNames.indexOf(valueAt(other.classes, row)?.name ?? '')];
-        return { x, y, share, ownRow: other === chunk ? row : -1 };
-      }),
-    )
-    .sort((a, b) => a.x - b.x);
+  const { xs, ys, classes, ownRows } = listOthers(chunk, nearby, reach, classNames);
+  const closest = new Float64Array(NEAREST);
+  // The last counts the nuclei of any other class.
+  const tally = new Int32Array(classNames.length + 1);
   // A sweep from left to right, which meets only the nuclei in a band as wide as the circle.
-  const gaps = new Float32Array(others.length);
-  let first = 0;
-  for (const { x, y, ownRow: row } of others) {
+  for (let own = 0, first = 0; own < xs.length; own++) {
+    const row = ownRows[own];
     if (row < 0) continue;
-    while (others[first].x < x - radiusPx) first++;
+    const x = xs[own];
+    const y = ys[own];
+    while (xs[first] < x - radiusPx) first++;
     let count = 0;
-    for (let at = first; at < others.length && others[at].x <= x + radiusPx; at++) {
-      const other = others[at];
-      const gap = Math.sqrt((other.x - x) ** 2 + (other.y - y) ** 2);
-      if (gap > radiusPx || other.ownRow === row) continue;
-      gaps[count++] = gap * mpp;
-      if (other.share) other.share[row]++;
+    closest.fill(Infinity);
+    tally.fill(0);
+    for (let at = first; at < xs.length && xs[at] <= x + radiusPx; at++) {
+      const squaredGap = (xs[at] - x) ** 2 + (ys[at] - y) ** 2;
+      if (squaredGap > radiusPx * radiusPx || at === own) continue;
+      count++;
+      tally[classes[at]]++;
+      keepLeast(closest, squaredGap);
     }
-    const closest = gaps.subarray(0, count).sort().subarray(0, NEAREST);
+    const toUm = (squaredGap: number): number => Math.fround(Math.sqrt(squaredGap) * mpp);
+    let sum = 0;
+    for (let at = 0; at < Math.min(count, NEAREST); at++) sum += toUm(closest[at]);
     counts[row] = count;
-    nearest[row] = closest[0] ?? Number.NaN;
-    mean[row] = closest.reduce((a, b) => a + b, 0) / closest.length;
-    for (const share of shares) share[row] /= count;
+    nearest[row] = count > 0 ? toUm(closest[0]) : Number.NaN;
+    mean[row] = sum / Math.min(count, NEAREST);
+    for (let at = 0; at < shares.length; at++) shares[at][row] = tally[at] / count;
   }
   const measurements = new Map(chunk.measurements)
     .set('nearest_distance', nearest)

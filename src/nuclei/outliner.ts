@@ -8,7 +8,7 @@ import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
 import { isPlainlyValid } from '../objects/validity';
-import { type Box, boxAt, boxOfSize, grow, meets, type Point } from '../slide/box';
+import { type Box, boxAt, boxOfSize, grow, meets, type Point, scaleBox } from '../slide/box';
 import type { Raster } from '../slide/raster';
 import { restainAsHe, type Staining } from '../tissue/immunostain';
 import { isInScope, type Terrain } from '../tissue/tiler';
@@ -30,12 +30,14 @@ const SHARED_BAND_UM = 1.5;
 function decode(
   tensors: Tensors,
   patch: Box,
+  wanted: Box,
   { network, decoder, marginPx }: NucleiCard,
 ): Detection[] {
   const output: NetworkOutput = {
     width: patch.width,
     height: patch.height,
     marginPx,
+    wanted,
     maps(name, channels = 1) {
       const maps = toMaps(outputNamed(tensors, name), network.layout);
       if (maps.planes.length >= channels) return maps;
@@ -87,21 +89,24 @@ async function findNuclei(
   const shown = immunostain ? restainAsHe(pixels, immunostain) : pixels;
   const tensors = await network.run([toInput(shown, [boxOfSize(patch)], card.network)]);
 
-  const toSlide = ([x, y]: Point): Point => [
-    (patch.x + x) * downsample,
-    (patch.y + y) * downsample,
+  const toSlide = (point: Point): Point => [
+    (patch.x + point[0]) * downsample,
+    (patch.y + point[1]) * downsample,
   ];
+  const own = grow(core, SHARED_BAND_UM / mpp);
+  const { x: left, y: top, ...size } = grow(scaleBox(own, 1 / downsample), 1);
+  const wanted = { x: left - patch.x, y: top - patch.y, ...size };
   const featureMaps =
     card.features === undefined
       ? undefined
       : toMaps(outputNamed(tensors, card.features), card.network.layout);
   const nuclei: SlideObject[] = [];
-  for (const { outline, classIndex, classProbability } of decode(tensors, patch, card)) {
+  for (const { outline, classIndex, classProbability } of decode(tensors, patch, wanted, card)) {
     const ring = clipToSlide(outline.map(toSlide), slide);
     if (ring.length < 3) continue;
     const [x, y] = centroidOf(polygon(ring));
     const centre = boxAt([x, y]);
-    const isOwn = meets(grow(core, SHARED_BAND_UM / mpp), centre) && isInScope(setting, [x, y]);
+    const isOwn = meets(own, centre) && isInScope(setting, [x, y]);
     if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
     const geometry = isPlainlyValid(polygon(ring)) ? polygon(ring) : await makeValid(polygon(ring));
     if (geometry[0].role !== 'outline') continue;

@@ -107,21 +107,41 @@ export function boundsAt(
   );
 }
 
-function idAt({ objectIds }: Chunk, row: number): string {
-  let hex = '';
-  for (let word = 0; word < 4; word++)
-    hex += objectIds[4 * row + word].toString(16).padStart(8, '0');
-  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
+export function idAt({ objectIds }: Chunk, row: number): string {
+  const high = (word: number): string => HEX[word >>> 24] + HEX[(word >>> 16) & 255];
+  const low = (word: number): string => HEX[(word >>> 8) & 255] + HEX[word & 255];
+  const [a, b, c, d] = [0, 1, 2, 3].map((word) => objectIds[4 * row + word]);
+  return `${high(a)}${low(a)}-${high(b)}-${low(b)}-${high(c)}-${low(c)}${high(d)}${low(d)}`;
+}
+
+/** As `toPrecision(7)`, which is slow. Up to ten decimals, the product is exact. */
+function roundSingle(value: number): number {
+  const size = Math.abs(value);
+  if (!(size >= 1e-4 && size < 1e7)) return Number(value.toPrecision(7));
+  let scale = 1;
+  while (size * scale < 1e6) scale *= 10;
+  return (Math.sign(value) * Math.round(size * scale)) / scale;
 }
 
 /** Without the noise that widening adds to a single-precision number. */
 export function numberAt(column: NumberColumn, row: number): number {
-  return column instanceof Float32Array ? Number(column[row].toPrecision(7)) : column[row];
+  return column instanceof Float32Array ? roundSingle(column[row]) : column[row];
 }
 
 function getFeatures({ features, count }: Chunk, row: number): Int8Array | undefined {
   const width = (features?.length ?? 0) / count;
   return features?.subarray(row * width, (row + 1) * width);
+}
+
+export function textsAt(chunk: Chunk, row: number): Record<string, string> {
+  const texts: Record<string, string> = Object.create(null);
+  for (const [name, column] of chunk.texts) {
+    const text = valueAt(column, row);
+    if (text !== undefined) texts[name] = text;
+  }
+  return texts;
 }
 
 export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string } {
@@ -131,11 +151,6 @@ export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string 
   for (const [name, column] of chunk.measurements) {
     if (!Number.isNaN(column[row])) measurements[name] = numberAt(column, row);
   }
-  const texts: Record<string, string> = Object.create(null);
-  for (const [name, column] of chunk.texts) {
-    const text = valueAt(column, row);
-    if (text !== undefined) texts[name] = text;
-  }
   return {
     id: idAt(chunk, row),
     type: OBJECT_TYPES[chunk.types[row]],
@@ -143,7 +158,7 @@ export function objectAt(chunk: Chunk, row: number): SlideObject & { id: string 
     nucleus: nucleus.length > 0 ? nucleus : undefined,
     class: valueAt(chunk.classes, row),
     measurements,
-    texts,
+    texts: textsAt(chunk, row),
     extras: valueAt(chunk.extras, row),
     features: getFeatures(chunk, row),
   };

@@ -59,9 +59,8 @@ export function signedArea(ring: Point[]): number {
 
 export function areaOf(geometry: Geometry): number {
   let area = 0;
-  for (const { role, points } of geometry.filter(isRing)) {
-    area += Math.abs(signedArea(points)) * (role === 'hole' ? -1 : 1);
-  }
+  for (const path of geometry)
+    if (isRing(path)) area += Math.abs(signedArea(path.points)) * (path.role === 'hole' ? -1 : 1);
   return area;
 }
 
@@ -90,12 +89,16 @@ export function lengthOf(geometry: Geometry): number {
 /** The centre of mass; for what has no area, the mean of the points. */
 export function centroidOf(geometry: Geometry): Point {
   const origin = geometry[0].points[0];
-  let [x, y, mass] = [0, 0, 0];
-  for (const { role, points } of geometry.filter(isRing)) {
+  let x = 0;
+  let y = 0;
+  let mass = 0;
+  for (const path of geometry) {
+    if (!isRing(path)) continue;
+    const { role, points } = path;
     const sign = Math.sign(signedArea(points)) * (role === 'hole' ? -1 : 1);
     for (let i = 0; i < points.length; i++) {
       const a = points[i];
-      const b = points[(i + 1) % points.length];
+      const b = points[i + 1 < points.length ? i + 1 : 0];
       const weight = sign * cross(origin, a, b);
       x += (weight * (a[0] + b[0] - 2 * origin[0])) / 3;
       y += (weight * (a[1] + b[1] - 2 * origin[1])) / 3;
@@ -116,24 +119,42 @@ export function distanceToSegment(point: Point, a: Point, b: Point): number {
   return Math.sqrt((a[0] + share * dx - point[0]) ** 2 + (a[1] + share * dy - point[1]) ** 2);
 }
 
+/** Of the points between two others, the one that strays farthest from their segment, or -1 if none does by more than `tolerance`. */
+function findFarthest(line: Point[], first: number, last: number, tolerance: number): number {
+  const x = line[first][0];
+  const y = line[first][1];
+  const dx = line[last][0] - x;
+  const dy = line[last][1] - y;
+  const squaredLength = dx * dx + dy * dy || 1;
+  let farthest = -1;
+  let squaredGap = tolerance * tolerance;
+  for (let i = first + 1; i < last; i++) {
+    const point = line[i];
+    const along = ((point[0] - x) * dx + (point[1] - y) * dy) / squaredLength;
+    const share = Math.min(Math.max(along, 0), 1);
+    const across = x + share * dx - point[0];
+    const down = y + share * dy - point[1];
+    if (across * across + down * down <= squaredGap) continue;
+    farthest = i;
+    squaredGap = across * across + down * down;
+  }
+  return farthest;
+}
+
 /** Douglas–Peucker. Both ends are kept. */
 export function simplify(line: Point[], tolerance: number): Point[] {
-  const keep = new Uint8Array(line.length);
-  const spans = [[0, line.length - 1]];
-  for (let span = spans.pop(); span; span = spans.pop()) {
-    const [first, last] = span;
-    keep[first] = keep[last] = 1;
-    let farthest = -1;
-    let gap = tolerance;
-    for (let i = first + 1; i < last; i++) {
-      const away = distanceToSegment(line[i], line[first], line[last]);
-      if (away <= gap) continue;
-      farthest = i;
-      gap = away;
+  const kept = line.slice(0, 1);
+  const ends = line.length > 1 ? [line.length - 1] : [];
+  for (let first = 0; ends.length > 0; ) {
+    const farthest = findFarthest(line, first, ends[ends.length - 1], tolerance);
+    if (farthest >= 0) {
+      ends.push(farthest);
+    } else {
+      first = ends.pop() as number;
+      kept.push(line[first]);
     }
-    if (farthest >= 0) spans.push([first, farthest], [farthest, last]);
   }
-  return line.filter((_, i) => keep[i]);
+  return kept;
 }
 
 /** Sutherland–Hodgman. A ring that lies inside the box comes back as the same array. */

@@ -11,8 +11,12 @@ function gather<Values extends Column>(
   width = 1,
 ): Values {
   const taken = column.slice(0, entries.length * width) as Values;
-  for (let at = 0; at < taken.length; at++)
-    taken[at] = column[entries[Math.floor(at / width)] * width + (at % width)];
+  // Run by run, since most entries follow the one before.
+  for (let start = 0, end = 1; start < entries.length; start = end++) {
+    while (end < entries.length && entries[end] === entries[end - 1] + 1) end++;
+    const run = column.subarray(entries[start] * width, (entries[end - 1] + 1) * width);
+    taken.set(run, start * width);
+  }
   return taken;
 }
 

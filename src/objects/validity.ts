@@ -1,32 +1,51 @@
-import type { Point } from '../slide/box';
+import { boxAround, type Point } from '../slide/box';
 import { cross, type Geometry, isRing, type Path, signedArea, UNITS_PER_PX } from './geometry';
 import { segmentsMeet } from './predicates';
 
 /** Past this many points, comparing all pairs of edges is slower than a real index. */
 const QUICK_CHECK_POINTS = 200;
 
-const toUnits = ([x, y]: Point): Point => [
-  Math.round(x * UNITS_PER_PX),
-  Math.round(y * UNITS_PER_PX),
+const toUnits = (point: Point): Point => [
+  Math.round(point[0] * UNITS_PER_PX),
+  Math.round(point[1] * UNITS_PER_PX),
 ];
 const samePoint = (a: Point, b: Point): boolean => a[0] === b[0] && a[1] === b[1];
 
 /** In whole storage units, where arithmetic is exact, and with no point given twice in a row. */
 export function inUnits(geometry: Geometry): Geometry {
   return geometry.map(({ role, points }): Path => {
-    const rounded = points.map(toUnits);
-    if (role === 'points') return { role, points: rounded };
-    const distinct = rounded.filter((point, i) => i === 0 || !samePoint(point, rounded[i - 1]));
+    if (role === 'points') return { role, points: points.map(toUnits) };
+    const distinct: Point[] = [];
+    for (const point of points) {
+      const rounded = toUnits(point);
+      if (distinct.length === 0 || !samePoint(rounded, distinct[distinct.length - 1]))
+        distinct.push(rounded);
+    }
     const isClosed = distinct.length > 1 && samePoint(distinct[0], distinct[distinct.length - 1]);
     if (isClosed && isRing({ role })) distinct.pop();
     return { role, points: distinct };
   });
 }
 
+/** Whether the ring goes round its middle just once and never turns back, as most cells' do. */
+function isStarShaped(ring: Point[]): boolean {
+  const { x, y, width, height } = boxAround(ring);
+  const middle: Point = [x + width / 2, y + height / 2];
+  const turn = Math.sign(cross(middle, ring[0], ring[1]));
+  let laps = 0;
+  for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
+    if (turn * cross(middle, ring[j], ring[i]) <= 0) return false;
+    if (ring[j][1] < middle[1] && ring[i][1] >= middle[1]) laps++;
+  }
+  return laps === 1;
+}
+
 /** Whether a ring of whole numbers has area, and neither crosses nor touches itself. */
 function isSimpleRing(ring: Point[]): boolean {
   const n = ring.length;
-  if (n < 3 || signedArea(ring) === 0) return false;
+  if (n < 3) return false;
+  if (isStarShaped(ring)) return true;
+  if (signedArea(ring) === 0) return false;
   for (let i = 0; i < n; i++) {
     const a = ring[i];
     const b = ring[(i + 1) % n];

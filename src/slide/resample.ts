@@ -4,6 +4,7 @@ import { takeBuffer } from './spare-memory';
 
 /** For each output pixel on one axis: the first source pixel, and `taps` weights from there. */
 interface Filter {
+  /** At least two. One past the source's end has no weight. */
   taps: number;
   first: Int32Array;
   weights: Float32Array;
@@ -17,13 +18,13 @@ function areaFilter(start: number, extent: number, size: number, sourceSize: num
   const step = extent / size;
   const footprint = Math.max(step, 1);
   const aligned = Number.isInteger(step) && Number.isInteger(start);
-  const taps = Math.min(aligned ? step : Math.ceil(footprint) + 1, sourceSize);
+  const taps = Math.max(Math.min(aligned ? step : Math.ceil(footprint) + 1, sourceSize), 2);
   const filter = { taps, first: new Int32Array(size), weights: new Float32Array(size * taps) };
   for (let index = 0; index < size; index++) {
     const centre = start + (index + 0.5) * step;
     const from = Math.min(Math.max(centre - footprint / 2, 0), sourceSize - 1);
     const to = Math.max(Math.min(centre + footprint / 2, sourceSize), Math.floor(from) + 1e-3);
-    const first = Math.min(Math.floor(from), sourceSize - taps);
+    const first = Math.max(Math.min(Math.floor(from), sourceSize - taps), 0);
     filter.first[index] = first;
     for (let tap = 0; tap < taps; tap++) {
       const covered = Math.min(first + tap + 1, to) - Math.max(first + tap, from);
@@ -67,6 +68,65 @@ function halve(source: Raster): Raster {
   return half;
 }
 
+/** The source's rows under output row `y`, as one line of red, green and blue. */
+function blendRows(
+  source: Raster,
+  { taps, first, weights }: Filter,
+  y: number,
+  line: Float32Array,
+): void {
+  const { width, height } = source;
+  const pixels = wordsOf(source);
+  // The first two taps share a pass: mostly there are no more.
+  const upper = first[y] * width;
+  const lower = Math.min(first[y] + 1, height - 1) * width;
+  const upperWeight = weights[y * taps];
+  const lowerWeight = weights[y * taps + 1];
+  for (let x = 0, at = 0; x < width; x++, at += 3) {
+    const a = pixels[upper + x];
+    const b = pixels[lower + x];
+    line[at] = Math.fround(upperWeight * (a & 255)) + lowerWeight * (b & 255);
+    line[at + 1] = Math.fround(upperWeight * ((a >> 8) & 255)) + lowerWeight * ((b >> 8) & 255);
+    line[at + 2] = Math.fround(upperWeight * ((a >> 16) & 255)) + lowerWeight * ((b >> 16) & 255);
+  }
+  for (let tap = 2; tap < taps; tap++) {
+    const weight = weights[y * taps + tap];
+    if (weight === 0) continue;
+    const start = (first[y] + tap) * width;
+    for (let x = 0, at = 0; x < width; x++, at += 3) {
+      const pixel = pixels[start + x];
+      line[at] += weight * (pixel & 255);
+      line[at + 1] += weight * ((pixel >> 8) & 255);
+      line[at + 2] += weight * ((pixel >> 16) & 255);
+    }
+  }
+}
+
+function blendColumns(
+  line: Float32Array,
+  { taps, first, weights }: Filter,
+  row: Uint8ClampedArray,
+): void {
+  for (let x = 0; x < first.length; x++) {
+    const at = 3 * first[x];
+    const leftWeight = weights[x * taps];
+    const rightWeight = weights[x * taps + 1];
+    let red = leftWeight * line[at] + rightWeight * line[at + 3];
+    let green = leftWeight * line[at + 1] + rightWeight * line[at + 4];
+    let blue = leftWeight * line[at + 2] + rightWeight * line[at + 5];
+    for (let tap = 2; tap < taps; tap++) {
+      const weight = weights[x * taps + tap];
+      red += weight * line[at + 3 * tap];
+      green += weight * line[at + 3 * tap + 1];
+      blue += weight * line[at + 3 * tap + 2];
+    }
+    row[4 * x] = red;
+    row[4 * x + 1] = green;
+    row[4 * x + 2] = blue;
+    row[4 * x + 3] = 255;
+  }
+}
+
 /** Draws `window`, a fractional box in the pixels of `source`, at a new size. */
 export function resample(source: Raster, window: Box, width: number, height: number): Raster {
   const sameSize = window.width === width && window.height === height;
@@ -77,37 +137,11 @@ export function resample(source: Raster, window: Box, width: number, height: num
   if (isWhole && source.width === 2 * width && source.height === 2 * height) return halve(source);
   const across = areaFilter(window.x, window.width, width, source.width);
   const down = areaFilter(window.y, window.height, height, source.height);
-  const pixels = wordsOf(source);
   const data = new Uint8ClampedArray(takeBuffer(width * height * 4));
-  const line = new Float32Array(source.width * 3);
-  for (let y = 0, out = 0; y < height; y++) {
-    line.fill(0);
-    for (let tap = 0; tap < down.taps; tap++) {
-      const weight = down.weights[y * down.taps + tap];
-      if (weight === 0) continue;
-      let from = (down.first[y] + tap) * source.width;
-      for (let at = 0; at < line.length; at += 3) {
-        const pixel = pixels[from++];
-        line[at] += weight * (pixel & 255);
-        line[at + 1] += weight * ((pixel >> 8) & 255);
-        line[at + 2] += weight * ((pixel >> 16) & 255);
-      }
-    }
-    for (let x = 0; x < width; x++, out += 4) {
-      let red = 0;
-      let green = 0;
-      let blue = 0;
-      for (let tap = 0, at = across.first[x] * 3; tap < across.taps; tap++, at += 3) {
-        const weight = across.weights[x * across.taps + tap];
-        red += weight * line[at];
-        green += weight * line[at + 1];
-        blue += weight * line[at + 2];
-      }
-      data[out] = red;
-      data[out + 1] = green;
-      data[out + 2] = blue;
-      data[out + 3] = 255;
-    }
+  const line = new Float32Array(3 * (source.width + 1));
+  for (let y = 0; y < height; y++) {
+    blendRows(source, down, y, line);
+    blendColumns(line, across, data.subarray(4 * y * width));
   }
   return { width, height, data, damaged: source.damaged };
 }

@@ -1,5 +1,5 @@
 import type { Maps } from '../../nn/pixel-tensors';
-import type { Point } from '../../slide/box';
+import type { Box, Point } from '../../slide/box';
 
 /** A nucleus in the pixels of the patch that the network was given. */
 export interface Detection {
@@ -15,6 +15,8 @@ export interface NetworkOutput {
   height: number;
   /** The border of that patch whose nuclei are left to other patches. */
   marginPx: number;
+  /** A decoder may leave out the nuclei that lie wholly outside this. */
+  wanted?: Box;
   /** Throws unless the output exists and has at least that many channels. */
   maps(name: string, channels?: number): Maps;
 }
@@ -30,13 +32,25 @@ export function bestClass(scores: number[]): Pick<Detection, 'classIndex' | 'cla
 }
 
 /** The sum of each class plane over some pixels of a map `width` wide, which may be the finer one. */
-export function sumClasses(classes: Maps, pixels: number[], width: number): number[] {
+export function sumClasses(classes: Maps, pixels: ArrayLike<number>, width: number): number[] {
   const step = width / classes.width;
   const { planes } = classes;
   const sums = planes.map(() => 0);
-  for (const at of pixels) {
-    const cell = Math.floor(at / width / step) * classes.width + Math.floor((at % width) / step);
-    for (let plane = 0; plane < planes.length; plane++) sums[plane] += planes[plane][cell];
+  for (let index = 0, cell = -1, share = 0; index <= pixels.length; index++) {
+    // Neighbouring pixels mostly lie in the same cell, which is then read once.
+    const next = index < pixels.length ? findCell(pixels[index], width, step, classes.width) : -1;
+    if (next !== cell && cell >= 0) {
+      for (let plane = 0; plane < planes.length; plane++)
+        sums[plane] += share * planes[plane][cell];
+      share = 0;
+    }
+    cell = next;
+    share++;
   }
   return sums;
+}
+
+function findCell(at: number, width: number, step: number, columns: number): number {
+  const row = (at / width) | 0;
+  return ((row / step) | 0) * columns + (((at - row * width) / step) | 0);
 }

@@ -3,6 +3,7 @@
  * nucleus' centre. Pixels vote for centres, and each joins the peak that its vote leads up to. Every
  * step is local and no threshold adapts, so tiling cannot change the result.
  */
+import { type Box, boxAt, boxFromEdges, boxOfSize, meets, type Point } from '../../slide/box';
 import type { Grid } from '../../tissue/components';
 import { traceOutline } from '../outline';
 import { bestClass, type Detection, type NetworkOutput, sumClasses } from './decoder';
@@ -17,34 +18,59 @@ const MIN_AREA_PX = 14;
 const REACH = 2;
 const GAUSSIAN = [0.054, 0.242, 0.399, 0.242, 0.054];
 
-function climb(votes: Grid<Float32Array>, tops: Int32Array, start: number): number {
-  const { width, values } = votes;
+function climb(votes: Float32Array, width: number, tops: Int32Array, start: number): number {
   if (tops[start] > 0) return tops[start];
   let highest = start;
-  for (let row = -REACH; row <= REACH; row++) {
-    for (let at = start + row * width - REACH; at <= start + row * width + REACH; at++) {
-      if (values[at] > values[highest]) highest = at;
+  let most = votes[start];
+  const end = Math.min(start + REACH * width + REACH + 1, votes.length);
+  for (let first = start - REACH * width - REACH; first < end; first += width) {
+    for (let at = Math.max(first, 0); at <= first + 2 * REACH && at < end; at++) {
+      if (votes[at] <= most) continue;
+      highest = at;
+      most = votes[at];
     }
   }
-  tops[start] = highest === start ? start : climb(votes, tops, highest);
+  tops[start] = highest === start ? start : climb(votes, width, tops, highest);
   return tops[start];
 }
 
 type Planes = Record<'tally' | 'votes', Float32Array> &
-  Record<'labels' | 'tops' | 'listed', Int32Array>;
+  Record<'labels' | 'tops' | 'listed' | 'pieces', Int32Array>;
 
 /** Fresh memory costs more to touch than these do to fill, so one set serves every patch. */
-let planes: Planes | undefined;
+let kept: Planes | undefined;
 
+/** Each has room for at least `length` values. */
 function takeBlankPlanes(length: number): Planes {
-  if (planes?.tally.length === length) {
-    for (const plane of [planes.tally, planes.votes, planes.labels, planes.tops]) plane.fill(0);
-    return planes;
+  if (!kept || kept.tally.length < length) {
+    const [tally, votes] = [new Float32Array(length), new Float32Array(length)];
+    const [labels, tops, listed, pieces] = [0, 1, 2, 3].map(() => new Int32Array(length));
+    kept = { tally, votes, labels, tops, listed, pieces };
   }
-  const [tally, votes] = [new Float32Array(length), new Float32Array(length)];
-  const [labels, tops, listed] = [0, 1, 2].map(() => new Int32Array(length));
-  planes = { tally, votes, labels, tops, listed };
-  return planes;
+  for (const plane of [kept.tally, kept.votes, kept.labels, kept.tops]) plane.fill(0);
+  return kept;
+}
+
+/** Each pixel of the foreground votes for a place, which becomes its label. Returns those pixels. */
+function castVotes(
+  { width, height, values: foreground }: Grid<Float32Array>,
+  core: Float32Array,
+  [toX, toY]: Float32Array[],
+  { tally, labels, listed }: Planes,
+): Int32Array {
+  const clamp = (place: number, length: number): number =>
+    Math.min(Math.max((place + 0.5) | 0, REACH), length - 1 - REACH);
+  let count = 0;
+  for (let y = 0, at = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, at++) {
+      if (foreground[at] <= FOREGROUND_LEVEL) continue;
+      const place = clamp(y + toY[at], height) * width + clamp(x + toX[at], width);
+      labels[at] = place;
+      tally[place] += core[at];
+      listed[count++] = at;
+    }
+  }
+  return listed.subarray(0, count);
 }
 
 /** Most of a nucleus votes for the same few places, so each place's votes are spread together. */
@@ -53,64 +79,104 @@ function spread(tally: Float32Array, votes: Float32Array, width: number): void {
     if (tally[at] === 0) continue;
     for (let row = -REACH; row <= REACH; row++) {
       const weight = tally[at] * GAUSSIAN[row + REACH];
-      for (let column = -REACH; column <= REACH; column++)
-        votes[at + row * width + column] += weight * GAUSSIAN[column + REACH];
+      const middle = at + row * width;
+      votes[middle - 2] += weight * GAUSSIAN[0];
+      votes[middle - 1] += weight * GAUSSIAN[1];
+      votes[middle] += weight * GAUSSIAN[2];
+      votes[middle + 1] += weight * GAUSSIAN[3];
+      votes[middle + 2] += weight * GAUSSIAN[4];
     }
   }
 }
 
-/** Gives each pixel the place of the peak that it belongs to, or 0, and lists those of the foreground. */
+/** Each pixel's label becomes the place of the peak that its vote leads up to, or 0. */
 function followVotes(
-  { width, height, values: foreground }: Grid<Float32Array>,
-  core: Float32Array,
-  [toX, toY]: Float32Array[],
-): { labels: Grid<Int32Array>; pixels: Int32Array } {
-  const { tally, votes, labels, tops, listed } = takeBlankPlanes(core.length);
-  let count = 0;
-  for (let y = 0, at = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, at++) {
-      if (foreground[at] <= FOREGROUND_LEVEL) continue;
-      const row = Math.min(Math.max(Math.floor(y + toY[at] + 0.5), REACH), height - 1 - REACH);
-      const column = Math.min(Math.max(Math.floor(x + toX[at] + 0.5), REACH), width - 1 - REACH);
-      labels[at] = row * width + column;
-      tally[labels[at]] += core[at];
-      listed[count++] = at;
-    }
-  }
+  pixels: Int32Array,
+  width: number,
+  { tally, votes, labels, tops }: Planes,
+): void {
   spread(tally, votes, width);
-  const hills = { width, height, values: votes };
-  for (let index = 0; index < count; index++) {
-    const at = listed[index];
-    const top = tops[labels[at]] || climb(hills, tops, labels[at]);
+  for (let index = 0; index < pixels.length; index++) {
+    const at = pixels[index];
+    const top = tops[labels[at]] || climb(votes, width, tops, labels[at]);
     labels[at] = votes[top] >= MIN_PEAK ? top : 0;
   }
-  return { labels: { width, height, values: labels }, pixels: listed.subarray(0, count) };
 }
 
-/** The largest connected piece of each label, with its first pixel in reading order first. */
-function largestPieces({ width, values }: Grid<Int32Array>, pixels: Int32Array): number[][] {
-  const largest = new Map<number, number[]>();
-  // A pixel that has been claimed has its label negated until the end.
-  const claim = (piece: number[], at: number): void => {
-    values[at] = -values[at];
-    piece.push(at);
-  };
-  for (const start of pixels) {
-    const label = values[start];
-    if (label <= 0) continue;
-    const piece: number[] = [];
-    claim(piece, start);
-    for (let index = 0; index < piece.length; index++) {
-      const at = piece[index];
-      if (at >= width && values[at - width] === label) claim(piece, at - width);
-      if (at > 0 && values[at - 1] === label && at % width > 0) claim(piece, at - 1);
-      if (values[at + 1] === label && (at + 1) % width > 0) claim(piece, at + 1);
-      if (values[at + width] === label) claim(piece, at + width);
+/** A connected part of a label: a stretch of the list of all pieces' pixels, whose first is the first in reading order. */
+interface Piece {
+  start: number;
+  end: number;
+}
+
+/** Lists the pixels that are joined to `pixel` from `start` on, negates their labels, and returns the list's end. */
+function fillPiece(
+  { width, values }: Grid<Int32Array>,
+  pixel: number,
+  list: Int32Array,
+  start: number,
+): number {
+  const label = values[pixel];
+  let end = start;
+  const seeds = [pixel];
+  // Row by row, which also keeps neighbours together in the list.
+  for (let seed = seeds.pop(); seed !== undefined; seed = seeds.pop()) {
+    if (values[seed] !== label) continue;
+    const rowStart = seed - (seed % width);
+    const [hasAbove, hasBelow] = [rowStart > 0, rowStart + width < values.length];
+    let at = seed;
+    while (at > rowStart && values[at - 1] === label) at--;
+    for (const first = at; at < rowStart + width && values[at] === label; at++) {
+      values[at] = -label;
+      list[end++] = at;
+      const above = at - width;
+      const below = at + width;
+      if (hasAbove && values[above] === label && (at === first || values[above - 1] !== label))
+        seeds.push(above);
+      if (hasBelow && values[below] === label && (at === first || values[below - 1] !== label))
+        seeds.push(below);
     }
-    if (piece.length > (largest.get(label)?.length ?? 0)) largest.set(label, piece);
   }
-  for (const at of pixels) values[at] = -values[at];
-  return [...largest.values()];
+  return end;
+}
+
+/** The pixels of each label's largest connected piece. Afterwards the labels are negative. */
+function largestPieces(
+  labels: Grid<Int32Array>,
+  pixels: Int32Array,
+  list: Int32Array,
+): Int32Array[] {
+  const largest = new Map<number, Piece>();
+  for (let index = 0, start = 0; index < pixels.length; index++) {
+    const label = labels.values[pixels[index]];
+    if (label <= 0) continue;
+    const end = fillPiece(labels, pixels[index], list, start);
+    const known = largest.get(label);
+    if (!known || end - start > known.end - known.start) largest.set(label, { start, end });
+    start = end;
+  }
+  return [...largest.values()].map(({ start, end }) => list.subarray(start, end));
+}
+
+function isConfident(pixels: Int32Array, foreground: Float32Array): boolean {
+  let sum = 0;
+  for (let index = 0; index < pixels.length; index++) sum += foreground[pixels[index]];
+  return pixels.length >= MIN_AREA_PX && sum >= MIN_MEAN_FOREGROUND * pixels.length;
+}
+
+/** Whether the box round some pixels meets `box`. */
+function comesNear(pixels: Int32Array, width: number, box: Box): boolean {
+  const placeOf = (at: number): Point => [at % width, Math.floor(at / width)];
+  if (meets(boxAt(placeOf(pixels[0])), box)) return true;
+  let left = width;
+  let right = 0;
+  let last = 0;
+  for (let index = 0; index < pixels.length; index++) {
+    left = Math.min(left, pixels[index] % width);
+    right = Math.max(right, pixels[index] % width);
+    last = Math.max(last, pixels[index]);
+  }
+  return meets(boxFromEdges(left, placeOf(pixels[0])[1], right + 1, placeOf(last)[1] + 1), box);
 }
 
 export function decodeOffsets(
@@ -123,18 +189,19 @@ export function decodeOffsets(
     planes: [foreground, core],
   } = output.maps(names.masks, 2);
   const classes = names.classes === undefined ? undefined : output.maps(names.classes);
-  const { labels, pixels: listed } = followVotes(
-    { width, height, values: foreground },
-    core,
-    output.maps(names.offsets, 2).planes,
-  );
-  const isConfident = (pixels: number[]): boolean =>
-    pixels.length >= MIN_AREA_PX &&
-    pixels.reduce((sum, at) => sum + foreground[at], 0) >= MIN_MEAN_FOREGROUND * pixels.length;
-  return largestPieces(labels, listed)
-    .filter(isConfident)
-    .map((pixels) => ({
-      outline: traceOutline(labels, pixels, { values: foreground, level: FOREGROUND_LEVEL }),
-      ...(classes && bestClass(sumClasses(classes, pixels, width))),
-    }));
+  const planes = takeBlankPlanes(width * height);
+  const labels = { width, height, values: planes.labels };
+  const offsets = output.maps(names.offsets, 2).planes;
+  const listed = castVotes({ width, height, values: foreground }, core, offsets, planes);
+  followVotes(listed, width, planes);
+  const { wanted = boxOfSize(output) } = output;
+  const level = { values: foreground, level: FOREGROUND_LEVEL };
+  return largestPieces(labels, listed, planes.pieces)
+    .filter((pixels) => comesNear(pixels, width, wanted) && isConfident(pixels, foreground))
+    .map((pixels) => {
+      const { classIndex, classProbability } = classes
+        ? bestClass(sumClasses(classes, pixels, width))
+        : {};
+      return { outline: traceOutline(labels, pixels, level), classIndex, classProbability };
+    });
 }

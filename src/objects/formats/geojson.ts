@@ -4,9 +4,10 @@ import { translate } from '../edit';
 import type { Geometry } from '../geometry';
 import { areaOf } from '../geometry';
 import type { ObjectClass, SlideObject } from '../slide-object';
-import { type ObjectTable, objectsOf } from '../table';
+import type { ObjectTable } from '../table';
 import { isRecord, readProperties } from './feature-properties';
-import { fromGeoJson, toGeoJson } from './geojson-geometry';
+import { featuresText } from './feature-text';
+import { fromGeoJson } from './geojson-geometry';
 import { JsonItems } from './json-items';
 import type { OverlayReader, Provenance } from './overlay-format';
 import { peekText, readText, writeText } from './text-stream';
@@ -99,35 +100,6 @@ export const geoJsonReader: OverlayReader = {
   },
 };
 
-const ifAny = <Value extends object>(record?: Value): Value | undefined =>
-  record && Object.keys(record).length > 0 ? record : undefined;
-
-function keepFinite(numbers: Record<string, number>): Record<string, number> {
-  if (Object.values(numbers).every(Number.isFinite)) return numbers;
-  return Object.fromEntries(Object.entries(numbers).filter(([, value]) => Number.isFinite(value)));
-}
-
-/** QuPath rejects a whole file for one null or one non-finite number, so neither is written. */
-function featureOf(object: SlideObject, id: string): object {
-  const { name, ...metadata } = object.texts ?? {};
-  const { color, isEllipse, plane, other } = object.extras ?? {};
-  return {
-    type: 'Feature',
-    id,
-    geometry: { ...toGeoJson(object.geometry), isEllipse, plane },
-    nucleusGeometry: object.nucleus && { ...toGeoJson(object.nucleus), plane },
-    properties: {
-      ...other,
-      objectType: object.type,
-      name,
-      color,
-      classification: object.class,
-      measurements: ifAny(keepFinite(object.measurements ?? {})),
-      metadata: ifAny(metadata),
-    },
-  };
-}
-
 /** Gives an object a new id if another has had its own, as when one file was imported twice. */
 export function idDispenser(): (id: string) => string {
   const used = new Set<string>();
@@ -157,12 +129,8 @@ export function* collectionText(
   uniqueId = idDispenser(),
 ): Generator<string> {
   yield `{"type":"FeatureCollection","coverslip":${JSON.stringify(provenance)},"features":[`;
-  for (const [index, chunk] of table.entries()) {
-    const lines = [...objectsOf([chunk])].map((object) =>
-      JSON.stringify(featureOf(object, uniqueId(object.id))),
-    );
-    yield `${index > 0 ? ',' : ''}\n${lines.join(',\n')}`;
-  }
+  for (const [index, chunk] of table.entries())
+    yield `${index > 0 ? ',' : ''}\n${featuresText(chunk, uniqueId)}`;
   yield '\n]}\n';
 }
 
