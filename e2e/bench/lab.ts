@@ -76,6 +76,18 @@ async function medianSeconds(work: () => unknown) {
 }
 
 const recorded = new Map();
+
+/** So that playing them back costs nothing: making its outputs is the network's own time. */
+function inSharedMemory(outputs) {
+  return new Map(
+    [...outputs].map(([name, { data, dims }]) => {
+      const shared = new Float32Array(new SharedArrayBuffer(data.byteLength));
+      shared.set(data);
+      return [name, { data: shared, dims }];
+    }),
+  );
+}
+
 const runner = new Runner(openGraph);
 const bags = () =>
   Promise.all([...document.querySelector('input').files].map((each) => readFeatureFile(each)));
@@ -263,20 +275,15 @@ const lab = {
     const slide = await openSlide(file());
     const request = prepare(model, slide, { backend: 'webgpu' });
     const loadReal = remoteNetworks(model, 'wasm');
-    // Reading its outputs back is the network's own time, so they are copied before the clock starts.
-    const copies = structuredClone(recorded);
     const loadNetwork = async (name: string) => ({
       backend: () => 'webgpu' as const,
       async run([input]) {
         const key = range(0, input.data.length, 4999)
           .map((at) => input.data[at])
           .join();
-        if (!recorded.has(key)) {
-          recorded.set(key, await (await loadReal(name)).run([input]));
-          return structuredClone(recorded.get(key));
-        }
-        recycle(input.data.buffer);
-        return copies.get(key);
+        if (recorded.has(key)) recycle(input.data.buffer);
+        else recorded.set(key, (await loadReal(name)).run([input]).then(inSharedMemory));
+        return recorded.get(key);
       },
     });
     const pool = startPool(request, loadNetwork);
@@ -299,6 +306,7 @@ const lab = {
     return {
       secondsPerMm2: (performance.now() - started) / 1000 / mm2,
       perMm2: countObjects(table) / mm2,
+      recordings: recorded.size,
     };
   },
 

@@ -8,24 +8,37 @@ import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
 import { inLab, limitCores, ROUNDS, report, tabMegabytes, timePeer } from './support';
 
-/** CoNSeP's training fields at 20×, side by side. */
-async function colonSlide(across: number) {
-  const fields = Array.from({ length: across ** 2 }, async (_, i) => ({
-    input: await sharp(realData(`nuclei/consep/train_${(i % 25) + 1}.jpg`))
-      .resize(500)
-      .png()
-      .toBuffer(),
-    left: 500 * (i % across),
-    top: 500 * Math.floor(i / across),
-  }));
-  const [slide, side] = [test.info().outputPath('colon.tiff'), 500 * across];
+/** CoNSeP's training fields at about 20×, side by side. */
+async function layFields(
+  across: number,
+  fieldPx: number,
+  mpp: number,
+  chooseField: (column: number, row: number) => number,
+) {
+  const fields = Array.from({ length: across ** 2 }, async (_, i) => {
+    const [column, row] = [i % across, Math.floor(i / across)];
+    const picture = sharp(realData(`nuclei/consep/train_${chooseField(column, row) + 1}.jpg`));
+    return {
+      input: await picture.resize(fieldPx).png().toBuffer(),
+      left: fieldPx * column,
+      top: fieldPx * row,
+    };
+  });
+  const [slide, side] = [test.info().outputPath('colon.tiff'), fieldPx * across];
   await sharp({ create: { width: side, height: side, channels: 3, background: 'white' } })
     .composite(await Promise.all(fields))
     .removeAlpha()
-    .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(0.5) })
+    .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(mpp) })
     .toFile(slide);
   return slide;
 }
+
+const colonSlide = (across: number) =>
+  layFields(across, 500, 0.5, (column, row) => (row * across + column) % 25);
+
+/** 20 mm² that repeat after every fourth tile of the network, so that a few recordings serve for all. */
+const repeatingSlide = () =>
+  layFields(18, 512, 0.49, (column, row) => 3 * (row % 3) + (column % 3));
 
 test('nuclei on a larger area, where the start weighs less', async ({ page }) => {
   const { bare, pipeline, nuclei, tissueMm2 } = await inLab(page, 'nuclei', await colonSlide(10));
@@ -69,7 +82,7 @@ test('memory as a job goes on over a vast slide', async ({ viewer, browser }) =>
 });
 
 test('all but the network, on one core and on two', async ({ page, browser }) => {
-  const { perMm2 } = await inLab(page, 'replay', await colonSlide(7), 2, async () => {
+  const { perMm2 } = await inLab(page, 'replay', await repeatingSlide(), 2, async () => {
     const timeOn = async (cores: number) => {
       await limitCores(browser, cores);
       return (await page.evaluate((count) => window.lab.replay(count), cores)).secondsPerMm2;

@@ -29,8 +29,9 @@ const lend = (network: Network): Borrowed =>
     const outputs = await network.run(inputs);
     // The input's memory has come back to this thread, which has no use for it.
     const spent = takeBuffer(byteLength);
-    const buffers = new Set([...outputs.values()].map(({ data }) => data.buffer as ArrayBuffer));
-    return transfer([outputs, spent], [...buffers, spent]);
+    const buffers = new Set([...outputs.values()].map(({ data }) => data.buffer));
+    const movable = [...buffers].filter((buffer) => buffer instanceof ArrayBuffer);
+    return transfer([outputs, spent], [...movable, spent]);
   };
 
 /** The networks begin to load at once, while the job finds its tissue. */
