@@ -23,7 +23,7 @@ export default defineConfig(({ isSsrBuild }) => ({
         outDir: 'dist/cli',
         copyPublicDir: false,
         rolldownOptions: {
-          input: ['src/cli/main.ts', 'src/cli/native-thread.ts'],
+          input: ['src/cli/main.ts', 'src/cli/native-server-thread.ts', 'src/cli/native-thread.ts'],
           output: { chunkFileNames: '[name]-[hash].js' },
         },
       }

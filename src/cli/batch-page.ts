@@ -2,14 +2,14 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import { type Browser, chromium, type Download, type Page } from 'playwright-core';
 import type { BackendChoice } from '../nn/network';
 import { blaming, FileError, messageOf } from '../slide/file-error';
 import { findChromium, listBatchFlags } from './chromium';
 import type { Commands } from './headless';
 import type { LocalFile } from './local-files';
 import { filesOfInput } from './local-files';
-import { hasNativeRuntime, NativeService } from './native-service';
+import { type NativeServer, startNativeServer } from './native-server';
 import { APP_FOLDER, statInput } from './paths';
 import { serve } from './server';
 
@@ -21,7 +21,7 @@ export class BatchPage {
     private page: Page,
     private readonly appUrl: string,
     private readonly openTab: () => Promise<Page>,
-    readonly native?: NativeService,
+    readonly native?: NativeServer,
   ) {}
 
   /** `openTab` gives the tab that takes the place of one that has crashed. */
@@ -29,7 +29,7 @@ export class BatchPage {
     page: Page,
     appUrl: string,
     openTab = () => page.context().newPage(),
-    native?: NativeService,
+    native?: NativeServer,
   ): Promise<BatchPage> {
     const batch = new BatchPage(page, appUrl, openTab, native);
     await batch.load();
@@ -101,18 +101,20 @@ export class BatchPage {
     );
   }
 
-  /** The next part of the last command's file goes to the end of `path`. Returns whether it was the last. */
-  private async savePart(path: string): Promise<boolean> {
-    const [download, isLast] = await Promise.all([
+  /** The next part of the last command's file, and whether it is the last. */
+  private fetchPart(): Promise<[Download, isLast: boolean]> {
+    return Promise.all([
       this.page.waitForEvent('download', { timeout: 0 }),
       this.call('download', []),
     ]);
-    await pipeline(
-      createReadStream(await download.path()),
-      createWriteStream(path, { flags: 'a' }),
-    );
-    await download.delete();
-    return isLast;
+  }
+
+  /** The page makes each part while the one before is written. */
+  private async saveParts(path: string): Promise<void> {
+    let [part, isLast] = await this.fetchPart();
+    while (!isLast)
+      [[part, isLast]] = await Promise.all([this.fetchPart(), appendDownload(part, path)]);
+    await appendDownload(part, path);
   }
 
   /** Writes the last command's file. It appears whole or not at all. */
@@ -122,7 +124,7 @@ export class BatchPage {
       try {
         await mkdir(dirname(path), { recursive: true });
         await rm(partial, { force: true });
-        for (let isLast = false; !isLast; ) isLast = await this.savePart(partial);
+        await this.saveParts(partial);
         await rename(partial, path);
       } catch (error) {
         await rm(partial, { force: true }).catch(() => {});
@@ -134,18 +136,17 @@ export class BatchPage {
   }
 }
 
+async function appendDownload(download: Download, path: string): Promise<void> {
+  await pipeline(
+    createReadStream(await download.path(), { highWaterMark: 2 ** 20 }),
+    createWriteStream(path, { flags: 'a' }),
+  );
+  await download.delete();
+}
+
 function showProgress({ done, total }: { done: number; total: number }): void {
   if (process.stderr.isTTY && total > 0)
     process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
-}
-
-function startNative(backend: BackendChoice): NativeService | undefined {
-  if (backend !== 'auto' && backend !== 'native') return undefined;
-  if (hasNativeRuntime()) return new NativeService();
-  if (backend === 'auto') return undefined;
-  throw new Error(
-    '--backend native needs the package onnxruntime-node, which is not installed or does not load here.',
-  );
 }
 
 /** `backend` matters only to a command that runs networks. */
@@ -156,8 +157,8 @@ export async function withBatchPage(
   const executablePath = findChromium();
   if (!executablePath)
     throw new Error('Chromium or Chrome was not found. Install one, or set COVERSLIP_CHROMIUM.');
-  const native = startNative(backend);
-  const server = await serve(APP_FOLDER, [], 0, native?.handle.bind(native));
+  const native = await startNativeServer(backend);
+  const server = native ?? (await serve(APP_FOLDER, [], 0));
   let browser: Browser | undefined;
   async function openTab(): Promise<Page> {
     if (!browser?.isConnected())
@@ -168,7 +169,6 @@ export async function withBatchPage(
     await use(await BatchPage.open(await openTab(), server.url, openTab, native));
   } finally {
     await browser?.close().catch(() => {});
-    server.close();
-    await native?.close();
+    await server.close();
   }
 }

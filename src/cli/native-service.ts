@@ -4,45 +4,31 @@ import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { Worker } from 'node:worker_threads';
-import { type Remote, transfer, wrap } from 'comlink';
-import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
+import { type Remote, transfer } from 'comlink';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
 import { packFrame, unpackFrame } from '../nn/native/frames';
 import { messageOf } from '../slide/file-error';
 import { once } from '../slide/once';
-import { type GuardedCalls, guardCalls } from '../workers/guarded-calls';
 import { Lanes } from '../workers/lanes';
 import type { NativeApi } from './native-thread';
+import { startThread, type Thread } from './node-thread';
 
 const MOST_HOSTS = 16;
 const MOST_CUDA_HOSTS = 6;
 /** Of all copies of a network together. */
 const MOST_WEIGHT_BYTES = 2 ** 31;
 
-/** The package is optional, and may also be there without a build for this machine. */
-export function hasNativeRuntime(): boolean {
-  try {
-    return Boolean(createRequire(import.meta.url)('onnxruntime-node'));
-  } catch {
-    return false;
-  }
-}
+const hasNvidia = (): boolean => existsSync('/dev/nvidiactl');
 
-export const hasNvidia = (): boolean => existsSync('/dev/nvidiactl');
-
-function startThread(): GuardedCalls<Remote<NativeApi>> & { worker: Worker } {
-  const worker = new Worker(new URL('native-thread.js', import.meta.url), {
+const startNetworkThread = (): Thread<NativeApi> =>
+  startThread('native-thread.js', {
     workerData: { hasCuda: hasNvidia() },
+    // Room for all of a tile's outlines, which then die young and cost nothing to collect.
+    resourceLimits: { maxYoungGenerationSizeMb: 144 },
   });
-  const calls = guardCalls(wrap<NativeApi>(nodeEndpoint(worker)));
-  worker.on('error', calls.fail);
-  return { ...calls, worker };
-}
 
 /** Each thread has its own copy of the network. With two, one has work while the other's tensors travel. */
 function countThreads({ isHost }: NativeSpec, weightBytes: number): number {
@@ -76,7 +62,7 @@ export class NativeService {
   readonly path = `/native/${randomUUID()}/`;
   /** `cpu` or `cuda`, once a network has been opened. */
   provider?: string;
-  private readonly threads: ReturnType<typeof startThread>[] = [];
+  private readonly threads: Thread<NativeApi>[] = [];
   private readonly networks = new Map<string, OpenNetwork>();
   private readonly folders = new Map<string, string>();
   private readonly makeRoot = once(() => mkdtemp(join(tmpdir(), 'coverslip-')));
@@ -92,7 +78,7 @@ export class NativeService {
     const { file, build, hasSevenBits } = spec;
     const stored = await this.findFile(key, file);
     const count = countThreads(spec, await weighFolder(dirname(stored)));
-    while (this.threads.length < count) this.threads.push(startThread());
+    while (this.threads.length < count) this.threads.push(startNetworkThread());
     const lanes = new Lanes(count, (at) => this.threads[at]);
     const path = build ? await lanes.callLeastBusy((api) => api.build(stored, build)) : stored;
     const cores = Math.ceil(availableParallelism() / count);
@@ -133,7 +119,7 @@ export class NativeService {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+    await Promise.all(this.threads.map(({ end }) => end()));
     if (this.folders.size > 0) await rm(await this.makeRoot(), { recursive: true, force: true });
   }
 }

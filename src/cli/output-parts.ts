@@ -2,7 +2,7 @@
 
 import type { Bytes } from '../slide/file-ref';
 
-const PART_BYTES = 2 ** 26;
+const PART_BYTES = 2 ** 25;
 
 export type Output = Blob | ReadableStream<Bytes>;
 

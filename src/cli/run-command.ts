@@ -73,7 +73,7 @@ export async function runCommand(
           backend,
           seconds: Math.round(performance.now() - started) / 1000,
           ...findings,
-          provider: backend === 'native' ? page.native?.provider : undefined,
+          provider: backend === 'native' ? await page.native?.getProvider() : undefined,
           warnings: warnings.length > 0 ? warnings : undefined,
         };
         if (inputs.length > 1) journal.add(input, outputs[index], result);

@@ -1,7 +1,17 @@
+import { groups } from 'd3-array';
 import type { NucleiCard } from '../nn/model-card';
 import { rectangle } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
-import { type Box, cellsCovering, grow, intersect, scaleBox, snapOutwards } from '../slide/box';
+import {
+  type Box,
+  boxAround,
+  cellsCovering,
+  cornersOf,
+  grow,
+  intersect,
+  scaleBox,
+  snapOutwards,
+} from '../slide/box';
 import { downsampleOf } from '../slide/region';
 import { boundsOfTerrain, type Terrain } from '../tissue/tiler';
 import { tissueBounds } from '../tissue/tissue-mask';
@@ -47,4 +57,31 @@ export function planTiles(terrain: Terrain, card: NucleiCard): NucleiTile[] {
 function trim(full: Box, needed: Box, step: number): Box {
   const local = snapOutwards({ ...needed, x: needed.x - full.x, y: needed.y - full.y }, step);
   return { ...local, x: local.x + full.x, y: local.y + full.y };
+}
+
+/**
+ * Each square of four untrimmed tiles as one, which spares the network their inner margins: an
+ * eighth of its work. Only for a network that takes any size.
+ */
+export function joinInFours(
+  tiles: NucleiTile[],
+  { network, marginPx, sizeStepPx }: NucleiCard,
+): NucleiTile[] {
+  const side = network.patchSizePx - 2 * marginPx;
+  if (!sizeStepPx || side % sizeStepPx !== 0) return tiles;
+  const isWhole = ({ patch }: NucleiTile): boolean =>
+    patch.width === network.patchSizePx && patch.height === network.patchSizePx;
+  const findSquare = ({ patch }: NucleiTile): string =>
+    [patch.x, patch.y].map((at) => Math.floor((at + marginPx) / (2 * side))).join();
+  const joined = groups(tiles.filter(isWhole), findSquare).flatMap(([, square]) => {
+    if (square.length < 4) return square;
+    const around = (part: 'core' | 'patch'): Box =>
+      boxAround(square.flatMap((tile) => cornersOf(tile[part])));
+    return {
+      key: square.map(({ key }) => key).join('+'),
+      core: around('core'),
+      patch: around('patch'),
+    };
+  });
+  return [...joined, ...tiles.filter((tile) => !isWhole(tile))];
 }

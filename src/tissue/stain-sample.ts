@@ -21,12 +21,10 @@ export async function readStainSample(
   if (all.length === 0) return null;
   const chosen = shuffler(randomLcg(0.5))(all).slice(0, count);
   const sample = createRaster(SIDE_PX, SIDE_PX * chosen.length);
-  for (const [at, { x, y }] of chosen.entries())
-    paste(
-      sample,
-      await readRegion(slide, { x, y, width: SIDE_PX, height: SIDE_PX, scale }),
-      0,
-      at * SIDE_PX,
-    );
+  const reads = chosen.map(({ x, y }) =>
+    readRegion(slide, { x, y, width: SIDE_PX, height: SIDE_PX, scale }),
+  );
+  for (const [at, patch] of (await Promise.all(reads)).entries())
+    paste(sample, patch, 0, at * SIDE_PX);
   return sample;
 }

@@ -1,5 +1,5 @@
 import type { NucleiCard } from '../../nn/model-card';
-import { type NucleiTile, planTiles } from '../../nuclei/tiling';
+import { joinInFours, type NucleiTile, planTiles } from '../../nuclei/tiling';
 import { FileError } from '../../slide/file-error';
 import { requireMpp } from '../../slide/region';
 import { findTissue } from '../../tissue/find-tissue';
@@ -61,15 +61,17 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const tiles = planTiles(terrain, card);
   if (tiles.length === 0) throw noTissue(terrain);
   const finished = new Set(context.finished);
-  const remaining = tiles.filter(({ key }) => !finished.has(key));
-  const total = tiles.length;
-  let done = total - remaining.length;
+  const left = tiles.filter(({ key }) => !finished.has(key));
 
   const pool = context.pool as Pool;
   const outline = await pool.open<Ground, NucleiTile, Outlined>({
     mask: terrain.mask,
     immunostain,
   });
+  // The page keeps to small tiles, which follow the view sooner and can be resumed.
+  const remaining = pool.backend() === 'native' ? joinInFours(left, card) : left;
+  let done = tiles.length - left.length;
+  const total = done + remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };
   const inTurn = followFocus(remaining, context.getFocus, ({ core }) => core);
   for await (const [{ key }, outlined] of pipelined(inTurn, pool.depth(), outline))
