@@ -5,29 +5,51 @@ import { takeBuffer } from '../slide/spare-memory';
 import type { PixelNetwork } from './model-card';
 import type { Tensor } from './network';
 
+interface Filling {
+  data: Float32Array;
+  /** What each of a channel's 256 values becomes. */
+  levels: Float32Array[];
+  pixelStep: number;
+  channelStep: number;
+}
+
+function fillRow(
+  row: Uint32Array,
+  first: number,
+  { data, levels, pixelStep, channelStep }: Filling,
+): void {
+  const [reds, greens, blues] = levels;
+  for (let from = 0, to = first; from < row.length; from++, to += pixelStep) {
+    const pixel = row[from];
+    data[to] = reds[pixel & 255];
+    data[to + channelStep] = greens[(pixel >> 8) & 255];
+    data[to + 2 * channelStep] = blues[(pixel >> 16) & 255];
+  }
+}
+
 /** Cuts patches of one size out of a raster, and stacks them as a network's input. */
 export function toInput(raster: Raster, patches: Box[], network: PixelNetwork): Tensor {
-  const [{ width, height }] = patches;
+  // As whole numbers, since a box's fields are doubles to the engine, and make slow indices.
+  const [width, height] = [patches[0].width | 0, patches[0].height | 0];
   const isPlanar = network.layout === 'nchw';
   const [pixelStep, channelStep] = isPlanar ? [1, width * height] : [3, 1];
   const data = new Float32Array(takeBuffer(4 * patches.length * 3 * width * height));
-  const pixels = wordsOf(raster);
-  const [reds, greens, blues] = [0, 1, 2].map((channel) =>
+  const levels = [0, 1, 2].map((channel) =>
     new Float32Array(256).map(
       (_, value) => (value / 255 - network.mean[channel]) / network.std[channel],
     ),
   );
-  function fillRow(start: number, first: number): void {
-    for (let from = start, to = first; from < start + width; from++, to += pixelStep) {
-      const pixel = pixels[from];
-      data[to] = reds[pixel & 255];
-      data[to + channelStep] = greens[(pixel >> 8) & 255];
-      data[to + 2 * channelStep] = blues[(pixel >> 16) & 255];
+  const [pixels, filling] = [wordsOf(raster), { data, levels, pixelStep, channelStep }];
+  for (const [patch, { x, y }] of patches.entries()) {
+    for (let row = 0; row < height; row++) {
+      const start = (y + row) * raster.width + x;
+      fillRow(
+        pixels.subarray(start, start + width),
+        (patch * 3 * height + row * pixelStep) * width,
+        filling,
+      );
     }
   }
-  for (const [patch, { x, y }] of patches.entries())
-    for (let row = 0; row < height; row++)
-      fillRow((y + row) * raster.width + x, (patch * 3 * height + row * pixelStep) * width);
   const dims = isPlanar ? [3, height, width] : [height, width, 3];
   return { data, dims: [patches.length, ...dims] };
 }
@@ -54,9 +76,11 @@ export function toMaps({ data, dims }: Tensor, layout: PixelNetwork['layout']): 
 
 /** Every channel's value at a place, or at the nearest one that the maps have. */
 export function readPlace({ width, height, planes }: Maps, column: number, row: number): number[] {
-  const clamp = (at: number, length: number): number => Math.min(Math.max(at, 0), length - 1);
-  const place = clamp(row, height) * width + clamp(column, width);
-  return planes.map((plane) => plane[place]);
+  const place =
+    Math.min(Math.max(row, 0), height - 1) * width + Math.min(Math.max(column, 0), width - 1);
+  const values: number[] = [];
+  for (const plane of planes) values.push(plane[place]);
+  return values;
 }
 
 /** Below this, a logit's share is less than single precision can add to one. */

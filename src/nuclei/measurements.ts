@@ -1,5 +1,12 @@
 import { mean } from 'd3-array';
-import { areaOf, centroidOf, lengthOf, polygon, signedArea } from '../objects/geometry';
+import {
+  areaOf,
+  centroidOf,
+  lengthOf,
+  polygon,
+  scalePoints,
+  signedArea,
+} from '../objects/geometry';
 import { convexHull } from '../objects/hull';
 import { boxAround, type Point } from '../slide/box';
 import type { Raster } from '../slide/raster';
@@ -51,14 +58,12 @@ function ellipseAxes(ring: Point[], [cx, cy]: Point): [major: number, minor: num
 
 /** Size, shape and place of an outline in level-0 pixels, in µm. */
 export function measureShape(outline: Point[], mpp: number): Measurements {
-  const ring = outline.map((point): Point => [point[0] * mpp, point[1] * mpp]);
+  const ring = scalePoints(outline, mpp);
   const shape = polygon(ring);
-  const [area, perimeter, centroid, box] = [
-    areaOf(shape),
-    lengthOf(shape),
-    centroidOf(shape),
-    boxAround(ring),
-  ];
+  const area = areaOf(shape);
+  const perimeter = lengthOf(shape);
+  const centroid = centroidOf(shape);
+  const box = boxAround(ring);
   const [major, minor] = ellipseAxes(ring, centroid);
   return {
     area,

@@ -33,6 +33,8 @@ function listOthers(own: Chunk, nearby: ObjectTable, box: Box, classNames: strin
   };
 }
 
+const toUm = (squaredGap: number, mpp: number): number => Math.fround(Math.sqrt(squaredGap) * mpp);
+
 /** `least` is in rising order, and stays so. */
 function keepLeast(least: Float64Array, value: number): void {
   let at = least.length - 1;
@@ -78,11 +80,10 @@ export function withNeighbourhood(
       tally[classes[at]]++;
       keepLeast(closest, squaredGap);
     }
-    const toUm = (squaredGap: number): number => Math.fround(Math.sqrt(squaredGap) * mpp);
     let sum = 0;
-    for (let at = 0; at < Math.min(count, NEAREST); at++) sum += toUm(closest[at]);
+    for (let at = 0; at < Math.min(count, NEAREST); at++) sum += toUm(closest[at], mpp);
     counts[row] = count;
-    nearest[row] = count > 0 ? toUm(closest[0]) : Number.NaN;
+    nearest[row] = count > 0 ? toUm(closest[0], mpp) : Number.NaN;
     mean[row] = sum / Math.min(count, NEAREST);
     for (let at = 0; at < shares.length; at++) shares[at][row] = tally[at] / count;
   }

@@ -1,4 +1,4 @@
-import { centroidOf, polygon, signedArea, simplify } from '../objects/geometry';
+import { centroidOf, polygon, scalePoints, signedArea, simplify } from '../objects/geometry';
 import type { Point } from '../slide/box';
 import type { Grid, Labels } from '../tissue/components';
 
@@ -81,8 +81,7 @@ function simplifyKeepingArea(closedRing: Point[]): Point[] {
   const plain = simplify(closedRing, TOLERANCE_PX).slice(0, -1);
   if (plain.length < 4) return closedRing.slice(0, -1);
   const scale = Math.sqrt(signedArea(closedRing) / signedArea(plain));
-  const [cx, cy] = centroidOf(polygon(plain));
-  return plain.map((point) => [cx + (point[0] - cx) * scale, cy + (point[1] - cy) * scale]);
+  return scalePoints(plain, scale, centroidOf(polygon(plain)));
 }
 
 /** Keeps the list in order. On lists as short as a nucleus' it is several times as fast as `sort`. */

@@ -3,7 +3,7 @@ import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { type Maps, readPlace, toInput, toMaps } from '../nn/pixel-tensors';
 import { FEATURE_UNIT } from '../objects/chunk';
 import { buildChunks } from '../objects/chunk-builder';
-import { centroidOf, clipRing, polygon, signedArea } from '../objects/geometry';
+import { centroidOf, clipRing, polygon, scalePoints, signedArea } from '../objects/geometry';
 import { makeValid } from '../objects/make-valid';
 import { classNamed, type SlideObject } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
@@ -12,7 +12,7 @@ import { type Box, boxAt, boxOfSize, grow, meets, type Point, scaleBox } from '.
 import type { Raster } from '../slide/raster';
 import { restainAsHe, type Staining } from '../tissue/immunostain';
 import { isInScope, type Terrain } from '../tissue/tiler';
-import { tissueBounds } from '../tissue/tissue-mask';
+import { hasTissue } from '../tissue/tissue-mask';
 import type { Detection, NetworkOutput } from './decoders/decoder';
 import { decodeHoverNet } from './decoders/hovernet';
 import { decodeOffsets } from './decoders/offsets';
@@ -61,9 +61,10 @@ function classAt({ classes }: NucleiCard, index: number | undefined): SlideObjec
 function readFeatures(maps: Maps, [x, y]: Point, patch: Box): Int8Array {
   const step = patch.width / maps.width;
   const values = readPlace(maps, Math.floor(x / step), Math.floor(y / step));
-  return new Int8Array(
-    values.map((value) => Math.min(Math.max(Math.round(value / FEATURE_UNIT), -127), 127)),
-  );
+  const features = new Int8Array(values.length);
+  for (let at = 0; at < values.length; at++)
+    features[at] = Math.min(Math.max(Math.round(values[at] / FEATURE_UNIT), -127), 127);
+  return features;
 }
 
 /** What all the tiles of a job have in common. */
@@ -77,73 +78,97 @@ export interface Pictured extends NucleiTile {
   pixels: Raster;
 }
 
-/** The measured nuclei that a tile answers for. */
-async function findNuclei(
-  setting: Setting,
-  network: Network,
-  { core, patch, pixels }: Pictured,
-): Promise<SlideObject[]> {
-  const { card, slide, mask, immunostain } = setting;
-  const { mpp } = slide;
-  const downsample = card.network.mpp / mpp;
-  const shown = immunostain ? restainAsHe(pixels, immunostain) : pixels;
-  const tensors = await network.run([toInput(shown, [boxOfSize(patch)], card.network)]);
+const downsampleOf = ({ card, slide }: Setting): number => card.network.mpp / slide.mpp;
 
-  const toSlide = (point: Point): Point => [
-    (patch.x + point[0]) * downsample,
-    (patch.y + point[1]) * downsample,
-  ];
-  const own = grow(core, SHARED_BAND_UM / mpp);
-  const { x: left, y: top, ...size } = grow(scaleBox(own, 1 / downsample), 1);
-  const wanted = { x: left - patch.x, y: top - patch.y, ...size };
+/** A nucleus' outline on the slide, unless its centre lies outside `own`, the scope or the tissue. */
+function placeOnSlide(
+  setting: Setting,
+  outline: Point[],
+  patch: Box,
+  own: Box,
+): Point[] | undefined {
+  const { slide, mask } = setting;
+  const ring = clipToSlide(
+    scalePoints(outline, downsampleOf(setting), [-patch.x, -patch.y], [0, 0]),
+    slide,
+  );
+  if (ring.length < 3) return undefined;
+  const centre = centroidOf(polygon(ring));
+  const isOwn = meets(own, boxAt(centre)) && isInScope(setting, centre);
+  return isOwn && hasTissue(mask, grow(boxAt(centre), TISSUE_REACH_UM / slide.mpp))
+    ? ring
+    : undefined;
+}
+
+function describe(
+  { card, slide, immunostain }: Setting,
+  { outline, classIndex, classProbability }: Detection,
+  ring: Point[],
+  pixels: Raster,
+): Pick<SlideObject, 'class' | 'measurements'> {
+  const shape = measureShape(ring, slide.mpp);
+  if (immunostain) {
+    const dab = measureMeanDab(outline, pixels, immunostain);
+    return {
+      class: card.taught ? undefined : classifyDab(dab, FIRST_CUTOFF),
+      measurements: { [DAB_COLUMN]: dab, ...shape },
+    };
+  }
+  const measurements = Object.assign(
+    classProbability === undefined ? {} : { class_probability: classProbability },
+    shape,
+    measureStain(outline, pixels),
+  );
+  return { class: classAt(card, classIndex), measurements };
+}
+
+/** The measured nuclei that a tile answers for. Their outlines may need repair. */
+function readNuclei(
+  setting: Setting,
+  tensors: Tensors,
+  { core, patch, pixels }: Pictured,
+): SlideObject[] {
+  const { card, slide } = setting;
+  const own = grow(core, SHARED_BAND_UM / slide.mpp);
+  const { x, y, width, height } = grow(scaleBox(own, 1 / downsampleOf(setting)), 1);
+  const wanted = { x: x - patch.x, y: y - patch.y, width, height };
   const featureMaps =
     card.features === undefined
       ? undefined
       : toMaps(outputNamed(tensors, card.features), card.network.layout);
   const nuclei: SlideObject[] = [];
-  for (const { outline, classIndex, classProbability } of decode(tensors, patch, wanted, card)) {
-    const ring = clipToSlide(outline.map(toSlide), slide);
-    if (ring.length < 3) continue;
-    const [x, y] = centroidOf(polygon(ring));
-    const centre = boxAt([x, y]);
-    const isOwn = meets(own, centre) && isInScope(setting, [x, y]);
-    if (!isOwn || !tissueBounds(mask, grow(centre, TISSUE_REACH_UM / mpp))) continue;
-    const geometry = isPlainlyValid(polygon(ring)) ? polygon(ring) : await makeValid(polygon(ring));
-    if (geometry[0].role !== 'outline') continue;
-    const features = featureMaps && readFeatures(featureMaps, centroidOf(polygon(outline)), patch);
-    if (immunostain) {
-      const dab = measureMeanDab(outline, pixels, immunostain);
-      const measurements = { [DAB_COLUMN]: dab, ...measureShape(ring, mpp) };
-      nuclei.push({
-        type: 'detection',
-        geometry,
-        features,
-        class: card.taught ? undefined : classifyDab(dab, FIRST_CUTOFF),
-        measurements,
-      });
-      continue;
-    }
-    const measurements = Object.assign(
-      classProbability === undefined ? {} : { class_probability: classProbability },
-      measureShape(ring, mpp),
-      measureStain(outline, pixels),
-    );
+  for (const detection of decode(tensors, patch, wanted, card)) {
+    const ring = placeOnSlide(setting, detection.outline, patch, own);
+    if (!ring) continue;
+    const { class: found, measurements } = describe(setting, detection, ring, pixels);
+    const features =
+      featureMaps && readFeatures(featureMaps, centroidOf(polygon(detection.outline)), patch);
     nuclei.push({
       type: 'detection',
-      geometry,
+      geometry: polygon(ring),
       features,
-      class: classAt(card, classIndex),
+      class: found,
       measurements,
     });
   }
   return nuclei;
 }
 
+async function keepValid(nuclei: SlideObject[]): Promise<SlideObject[]> {
+  for (const nucleus of nuclei)
+    if (!isPlainlyValid(nucleus.geometry)) nucleus.geometry = await makeValid(nucleus.geometry);
+  return nuclei.filter(({ geometry }) => geometry[0].role === 'outline');
+}
+
 /** From a tile's pixels to its packed nuclei. It needs no browser. */
 export const prepareOutliner =
   (setting: Setting, network: Network) =>
-  async (tile: Pictured): Promise<ObjectTable> =>
-    buildChunks(await findNuclei(setting, network, tile));
+  async (tile: Pictured): Promise<ObjectTable> => {
+    const { card, immunostain } = setting;
+    const shown = immunostain ? restainAsHe(tile.pixels, immunostain) : tile.pixels;
+    const tensors = await network.run([toInput(shown, [boxOfSize(tile.patch)], card.network)]);
+    return buildChunks(await keepValid(readNuclei(setting, tensors, tile)));
+  };
 
 /** Cuts off what lies in the mirrored padding. Nothing is left of a nucleus that lies only there. */
 function clipToSlide(ring: Point[], slide: Setting['slide']): Point[] {

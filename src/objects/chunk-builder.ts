@@ -33,12 +33,17 @@ function toColumns<Value, Column extends { [row: number]: Value | undefined }>(
   createColumn: () => Column,
 ): Map<string, Column> {
   const columns = new Map<string, Column>();
-  records.forEach((record, row) => {
+  for (let row = 0; row < records.length; row++) {
+    const record = records[row];
     for (const name in record) {
-      if (!columns.has(name)) columns.set(name, createColumn());
-      (columns.get(name) as Column)[row] = record[name];
+      let column = columns.get(name);
+      if (!column) {
+        column = createColumn();
+        columns.set(name, column);
+      }
+      column[row] = record[name];
     }
-  });
+  }
   return columns;
 }
 
@@ -60,29 +65,41 @@ function packIds(objects: SlideObject[]): Uint32Array {
 
 type Shapes = Pick<Chunk, 'centres' | 'firstPath' | 'roles' | 'firstVertex' | 'vertices'>;
 
+/** The paths of all objects so far, and how far any vertex lies from its centre. */
+interface Paths extends Record<'roles' | 'firstVertex' | 'vertices', number[]> {
+  reach: number;
+}
+
+function addPaths(paths: Paths, units: Geometry, x: number, y: number, flag: number): void {
+  const { roles, firstVertex, vertices } = paths;
+  for (const { role, points } of units) {
+    for (const point of points) {
+      const across = point[0] - x;
+      const down = point[1] - y;
+      vertices.push(across, down);
+      paths.reach = Math.max(paths.reach, Math.abs(across), Math.abs(down));
+    }
+    roles.push(ROLES.indexOf(role) + flag);
+    firstVertex.push(vertices.length / 2);
+  }
+}
+
 function packShapes(objects: SlideObject[]): Shapes {
   const centres = new Int32Array(2 * objects.length);
   const firstPath = new Uint32Array(objects.length + 1);
-  const [roles, firstVertex, vertices]: number[][] = [[], [0], []];
-  let reach = 0;
-  objects.forEach(({ geometry, nucleus }, row) => {
+  const paths: Paths = { roles: [], firstVertex: [0], vertices: [], reach: 0 };
+  for (let row = 0; row < objects.length; row++) {
+    const { geometry, nucleus } = objects[row];
     const units = inUnits(geometry);
-    const [x, y] = centroidOf(units).map(Math.round);
-    centres.set([x, y], 2 * row);
-    const add = (paths: Geometry, flag: number): void => {
-      for (const { role, points } of paths) {
-        for (const point of points) {
-          vertices.push(point[0] - x, point[1] - y);
-          reach = Math.max(reach, Math.abs(point[0] - x), Math.abs(point[1] - y));
-        }
-        roles.push(ROLES.indexOf(role) + flag);
-        firstVertex.push(vertices.length / 2);
-      }
-    };
-    add(units, 0);
-    if (nucleus) add(inUnits(nucleus), IN_NUCLEUS);
-    firstPath[row + 1] = roles.length;
-  });
+    const centroid = centroidOf(units);
+    const [x, y] = [Math.round(centroid[0]), Math.round(centroid[1])];
+    centres[2 * row] = x;
+    centres[2 * row + 1] = y;
+    addPaths(paths, units, x, y, 0);
+    if (nucleus) addPaths(paths, inUnits(nucleus), x, y, IN_NUCLEUS);
+    firstPath[row + 1] = paths.roles.length;
+  }
+  const { roles, firstVertex, vertices, reach } = paths;
   return {
     centres,
     firstPath,

@@ -38,6 +38,19 @@ export function mapPoints(geometry: Geometry, move: (point: Point) => Point): Ge
   return geometry.map(({ role, points }) => ({ role, points: points.map(move) }));
 }
 
+/** Scales about `origin`, which then moves `to` its new place. */
+export function scalePoints(
+  points: Point[],
+  scale: number,
+  origin: Point = [0, 0],
+  to = origin,
+): Point[] {
+  const scaled: Point[] = [];
+  for (const point of points)
+    scaled.push([to[0] + (point[0] - origin[0]) * scale, to[1] + (point[1] - origin[1]) * scale]);
+  return scaled;
+}
+
 export function boundsOf(geometry: Geometry): Box {
   return boxAround(geometry.length === 1 ? geometry[0].points : geometry.flatMap((p) => p.points));
 }

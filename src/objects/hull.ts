@@ -2,22 +2,29 @@ import type { Point } from '../slide/box';
 import type { Geometry } from './geometry';
 import { cross, distance } from './geometry';
 
+const fromLeft = (a: Point, b: Point): number => a[0] - b[0] || a[1] - b[1];
+
+/** Adds the hull's points from the first of `ordered` up to, but without, the last. */
+function addChain(hull: Point[], ordered: Point[]): void {
+  const start = hull.length;
+  for (const point of ordered) {
+    while (
+      hull.length > start + 1 &&
+      cross(hull[hull.length - 2], hull[hull.length - 1], point) <= 0
+    )
+      hull.pop();
+    hull.push(point);
+  }
+  hull.pop();
+}
+
 /** Andrew's monotone chain. */
 export function convexHull(points: Point[]): Point[] {
-  const half = (ordered: Point[]): Point[] => {
-    const chain: Point[] = [];
-    for (const point of ordered) {
-      while (
-        chain.length > 1 &&
-        cross(chain[chain.length - 2], chain[chain.length - 1], point) <= 0
-      )
-        chain.pop();
-      chain.push(point);
-    }
-    return chain.slice(0, -1);
-  };
-  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
-  return [...half(sorted), ...half(sorted.toReversed())];
+  const sorted = points.toSorted(fromLeft);
+  const hull: Point[] = [];
+  addChain(hull, sorted);
+  addChain(hull, sorted.reverse());
+  return hull;
 }
 
 /** The greatest distance between any two of its points. */

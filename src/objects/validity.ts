@@ -11,20 +11,23 @@ const toUnits = (point: Point): Point => [
 ];
 const samePoint = (a: Point, b: Point): boolean => a[0] === b[0] && a[1] === b[1];
 
+function pathInUnits(path: Path): Path {
+  const { role, points } = path;
+  if (role === 'points') return { role, points: points.map(toUnits) };
+  const distinct: Point[] = [];
+  for (const point of points) {
+    const rounded = toUnits(point);
+    if (distinct.length === 0 || !samePoint(rounded, distinct[distinct.length - 1]))
+      distinct.push(rounded);
+  }
+  const isClosed = distinct.length > 1 && samePoint(distinct[0], distinct[distinct.length - 1]);
+  if (isClosed && isRing(path)) distinct.pop();
+  return { role, points: distinct };
+}
+
 /** In whole storage units, where arithmetic is exact, and with no point given twice in a row. */
 export function inUnits(geometry: Geometry): Geometry {
-  return geometry.map(({ role, points }): Path => {
-    if (role === 'points') return { role, points: points.map(toUnits) };
-    const distinct: Point[] = [];
-    for (const point of points) {
-      const rounded = toUnits(point);
-      if (distinct.length === 0 || !samePoint(rounded, distinct[distinct.length - 1]))
-        distinct.push(rounded);
-    }
-    const isClosed = distinct.length > 1 && samePoint(distinct[0], distinct[distinct.length - 1]);
-    if (isClosed && isRing({ role })) distinct.pop();
-    return { role, points: distinct };
-  });
+  return geometry.map(pathInUnits);
 }
 
 /** Whether the ring goes round its middle just once and never turns back, as most cells' do. */
@@ -62,7 +65,7 @@ function isSimpleRing(ring: Point[]): boolean {
 /** A quick proof, for the usual case, that a geometry is valid once stored. False means unsure. */
 export function isPlainlyValid(geometry: Geometry): boolean {
   if (geometry.length !== 1) return false;
-  const [{ role, points }] = inUnits(geometry);
+  const { role, points } = pathInUnits(geometry[0]);
   if (role === 'points') return true;
   if (role === 'line') return points.length > 1;
   return points.length <= QUICK_CHECK_POINTS && isSimpleRing(points);

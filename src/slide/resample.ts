@@ -75,11 +75,11 @@ function blendRows(
   y: number,
   line: Float32Array,
 ): void {
-  const { width, height } = source;
+  const width = source.width | 0;
   const pixels = wordsOf(source);
   // The first two taps share a pass: mostly there are no more.
   const upper = first[y] * width;
-  const lower = Math.min(first[y] + 1, height - 1) * width;
+  const lower = Math.min(first[y] + 1, (source.height | 0) - 1) * width;
   const upperWeight = weights[y * taps];
   const lowerWeight = weights[y * taps + 1];
   for (let x = 0, at = 0; x < width; x++, at += 3) {
@@ -102,11 +102,10 @@ function blendRows(
   }
 }
 
-function blendColumns(
-  line: Float32Array,
-  { taps, first, weights }: Filter,
-  row: Uint8ClampedArray,
-): void {
+/** Rounds as a clamped array does, with halves to the even number, but sooner: past 2⁵² a double has no fraction. */
+const toByte = (value: number): number => (value + 2 ** 52) & 255;
+
+function blendColumns(line: Float32Array, { taps, first, weights }: Filter, row: Int32Array): void {
   for (let x = 0; x < first.length; x++) {
     const at = 3 * first[x];
     const leftWeight = weights[x * taps];
@@ -120,10 +119,7 @@ function blendColumns(
       green += weight * line[at + 3 * tap + 1];
       blue += weight * line[at + 3 * tap + 2];
     }
-    row[4 * x] = red;
-    row[4 * x + 1] = green;
-    row[4 * x + 2] = blue;
-    row[4 * x + 3] = 255;
+    row[x] = 0xff000000 | toByte(red) | (toByte(green) << 8) | (toByte(blue) << 16);
   }
 }
 
@@ -141,7 +137,7 @@ export function resample(source: Raster, window: Box, width: number, height: num
   const line = new Float32Array(3 * (source.width + 1));
   for (let y = 0; y < height; y++) {
     blendRows(source, down, y, line);
-    blendColumns(line, across, data.subarray(4 * y * width));
+    blendColumns(line, across, new Int32Array(data.buffer, 4 * y * width, width));
   }
   return { width, height, data, damaged: source.damaged };
 }

@@ -45,6 +45,16 @@ function forTissueIn(mask: TissueMask, box: Box, visit: (x: number, y: number) =
   }
 }
 
+export function hasTissue(mask: TissueMask, box: Box): boolean {
+  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
+  if (!cells) return false;
+  for (let y = cells.y - mask.y; y < cells.y - mask.y + cells.height; y++) {
+    const start = y * mask.width + cells.x - mask.x;
+    for (let at = start; at < start + cells.width; at++) if (mask.values[at]) return true;
+  }
+  return false;
+}
+
 /** The share of a box's area that is tissue. */
 export function tissueShare(mask: TissueMask, box: Box): number {
   const [left, top, right, bottom] = edgesOf(scaleBox(box, 1 / mask.downsample));

@@ -1,3 +1,4 @@
+import { sum } from 'd3-array';
 import type { Maps } from '../../nn/pixel-tensors';
 import type { Box, Point } from '../../slide/box';
 
@@ -27,7 +28,7 @@ export function bestClass(scores: number[]): Pick<Detection, 'classIndex' | 'cla
   if (!(best > 0)) return {};
   return {
     classIndex: scores.indexOf(best),
-    classProbability: best / scores.reduce((a, b) => a + b),
+    classProbability: best / sum(scores),
   };
 }
 
@@ -35,7 +36,7 @@ export function bestClass(scores: number[]): Pick<Detection, 'classIndex' | 'cla
 export function sumClasses(classes: Maps, pixels: ArrayLike<number>, width: number): number[] {
   const step = width / classes.width;
   const { planes } = classes;
-  const sums = planes.map(() => 0);
+  const sums = new Array<number>(planes.length).fill(0);
   for (let index = 0, cell = -1, share = 0; index <= pixels.length; index++) {
     // Neighbouring pixels mostly lie in the same cell, which is then read once.
     const next = index < pixels.length ? findCell(pixels[index], width, step, classes.width) : -1;

@@ -3,7 +3,7 @@
  * nucleus' centre. Pixels vote for centres, and each joins the peak that its vote leads up to. Every
  * step is local and no threshold adapts, so tiling cannot change the result.
  */
-import { type Box, boxAt, boxFromEdges, boxOfSize, meets, type Point } from '../../slide/box';
+import { type Box, boxAt, boxFromEdges, boxOfSize, meets } from '../../slide/box';
 import type { Grid } from '../../tissue/components';
 import { traceOutline } from '../outline';
 import { bestClass, type Detection, type NetworkOutput, sumClasses } from './decoder';
@@ -51,6 +51,10 @@ function takeBlankPlanes(length: number): Planes {
   return kept;
 }
 
+/** The nearest pixel that a vote can be spread from. */
+const clamp = (place: number, length: number): number =>
+  Math.min(Math.max((place + 0.5) | 0, REACH), length - 1 - REACH);
+
 /** Each pixel of the foreground votes for a place, which becomes its label. Returns those pixels. */
 function castVotes(
   { width, height, values: foreground }: Grid<Float32Array>,
@@ -58,8 +62,6 @@ function castVotes(
   [toX, toY]: Float32Array[],
   { tally, labels, listed }: Planes,
 ): Int32Array {
-  const clamp = (place: number, length: number): number =>
-    Math.min(Math.max((place + 0.5) | 0, REACH), length - 1 - REACH);
   let count = 0;
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at++) {
@@ -166,8 +168,8 @@ function isConfident(pixels: Int32Array, foreground: Float32Array): boolean {
 
 /** Whether the box round some pixels meets `box`. */
 function comesNear(pixels: Int32Array, width: number, box: Box): boolean {
-  const placeOf = (at: number): Point => [at % width, Math.floor(at / width)];
-  if (meets(boxAt(placeOf(pixels[0])), box)) return true;
+  const top = Math.floor(pixels[0] / width);
+  if (meets(boxAt([pixels[0] % width, top]), box)) return true;
   let left = width;
   let right = 0;
   let last = 0;
@@ -176,18 +178,17 @@ function comesNear(pixels: Int32Array, width: number, box: Box): boolean {
     right = Math.max(right, pixels[index] % width);
     last = Math.max(last, pixels[index]);
   }
-  return meets(boxFromEdges(left, placeOf(pixels[0])[1], right + 1, placeOf(last)[1] + 1), box);
+  return meets(boxFromEdges(left, top, right + 1, Math.floor(last / width) + 1), box);
 }
 
 export function decodeOffsets(
   output: NetworkOutput,
   names: { masks: string; offsets: string; classes?: string },
 ): Detection[] {
-  const {
-    width,
-    height,
-    planes: [foreground, core],
-  } = output.maps(names.masks, 2);
+  const masks = output.maps(names.masks, 2);
+  const [foreground, core] = masks.planes;
+  // As whole numbers, since a size's fields may be doubles to the engine, and make slow indices.
+  const [width, height] = [masks.width | 0, masks.height | 0];
   const classes = names.classes === undefined ? undefined : output.maps(names.classes);
   const planes = takeBlankPlanes(width * height);
   const labels = { width, height, values: planes.labels };
@@ -196,12 +197,13 @@ export function decodeOffsets(
   followVotes(listed, width, planes);
   const { wanted = boxOfSize(output) } = output;
   const level = { values: foreground, level: FOREGROUND_LEVEL };
-  return largestPieces(labels, listed, planes.pieces)
-    .filter((pixels) => comesNear(pixels, width, wanted) && isConfident(pixels, foreground))
-    .map((pixels) => {
-      const { classIndex, classProbability } = classes
-        ? bestClass(sumClasses(classes, pixels, width))
-        : {};
-      return { outline: traceOutline(labels, pixels, level), classIndex, classProbability };
-    });
+  const detections: Detection[] = [];
+  for (const pixels of largestPieces(labels, listed, planes.pieces)) {
+    if (!comesNear(pixels, width, wanted) || !isConfident(pixels, foreground)) continue;
+    const { classIndex, classProbability } = bestClass(
+      classes ? sumClasses(classes, pixels, width) : [],
+    );
+    detections.push({ outline: traceOutline(labels, pixels, level), classIndex, classProbability });
+  }
+  return detections;
 }
