@@ -75,6 +75,17 @@ async function medianSeconds(work: () => unknown) {
   return runs.sort((a, b) => a - b)[2];
 }
 
+const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** As shares of the slide's sides. */
+const JUMPS = [
+  [0.7, 0.7],
+  [0.1, 0.75],
+  [0.72, 0.1],
+  [0.42, 0.4],
+  [0.4, 0.82],
+];
+
 const recorded = new Map();
 
 /** So that playing them back costs nothing: making its outputs is the network's own time. */
@@ -181,7 +192,7 @@ const lab = {
     enableGeoTIFFTileSource(OpenSeadragon);
     const element = document.body.appendChild(document.createElement('div'));
     element.style.cssText = 'width: 1026px; height: 722px';
-    await new Promise((resolve) => setTimeout(resolve, 1500));
+    await pause(1500);
     return seconds(async () => {
       const [source] = await OpenSeadragon.GeoTIFFTileSource.getAllTileSources(file(), {});
       const viewer = OpenSeadragon({
@@ -310,25 +321,37 @@ const lab = {
     };
   },
 
-  /** From a jump of the focus until the tiles under a 40× view are outlined, and the bare network on as many. */
+  /** From jumps of the focus until the tiles under a 40× view are outlined, and the bare network on as many. */
   async followView() {
     const model = bundled('nuclei');
     const slide = await openSlide(file());
     const request = prepare(model, slide, { mask: 'none' });
     const [width, height] = [1026, 722].map((side) => (side * 0.25) / slide.mpp);
-    // Far from the corner where the job begins, so that none of it is done before the jump.
-    const view = { x: 0.7 * slide.width, y: 0.7 * slide.height, width, height };
     const tiles = planTiles({ slide, mask: fullMask(slide), scope: null }, model.card);
-    const wanted = tiles.filter(({ core }) => meets(core, view)).map(({ key }) => key);
-    let jumpedAt: number;
-    let taken: number;
-    const getFocus = () => (jumpedAt ? centreOf(view) : undefined);
-    for await (const { run } of runJob({ ...request, getFocus })) {
-      if (run.finished.length === 6) jumpedAt ??= performance.now();
-      taken = (performance.now() - jumpedAt) / 1000;
-      if (wanted.every((key) => run.finished.includes(key))) break;
+    let [focus, finished] = [request.focus, []];
+    const stop = new AbortController();
+    const job = (async () => {
+      for await (const { run } of runJob({ ...request, getFocus: () => focus }, stop.signal))
+        ({ finished } = run);
+    })();
+    const until = async (isDone: () => boolean) => {
+      while (!isDone()) await pause(10);
+    };
+    await until(() => finished.length >= 4);
+    let [taken, count] = [0, 0];
+    // To places of which nothing is done, and at any moment of the tiles that are under way.
+    for (const [at, [x, y]] of JUMPS.entries()) {
+      await pause(1000 + 170 * at);
+      const view = { x: x * slide.width, y: y * slide.height, width, height };
+      const wanted = tiles.filter(({ core }) => meets(core, view)).map(({ key }) => key);
+      count += wanted.filter((key) => !finished.includes(key)).length;
+      focus = centreOf(view);
+      taken += await seconds(() => until(() => wanted.every((key) => finished.includes(key))));
     }
-    return { taken, bare: await lab.network(['nuclei', wanted.length]), tiles: wanted.length };
+    stop.abort();
+    await job.catch(() => {});
+    const bare = await lab.network(['nuclei', count]);
+    return { taken: taken / JUMPS.length, bare: bare / JUMPS.length, tiles: count / JUMPS.length };
   },
 
   /** From weights and features in memory to attention, with the runtime already loaded. */

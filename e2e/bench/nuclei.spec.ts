@@ -98,7 +98,7 @@ test('all but the network, on one core and on two', async ({ page, browser }) =>
 });
 
 test('a 40× view, once the model is loaded', async ({ page }) => {
-  const { taken, bare, tiles } = await inLab(page, 'followView', await colonSlide(5));
+  const { taken, bare, tiles } = await inLab(page, 'followView', await colonSlide(10));
   report(`A view of ${tiles} tiles`, {
     'outlined after (s)': taken,
     'over its bare network': taken / bare,

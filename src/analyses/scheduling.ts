@@ -17,6 +17,36 @@ export async function* pipelined<Item, Result>(
   for (const result of underWay) yield await result;
 }
 
+/**
+ * As `pipelined`, but an item is taken only at the moment when one of `width` places falls free.
+ * So no item waits in a queue, ahead of what has since become more urgent.
+ */
+export async function* justInTime<Item, Result>(
+  items: Iterator<Item>,
+  width: number,
+  work: (item: Item) => Promise<Result>,
+): AsyncGenerator<[Item, Result]> {
+  const begun: Promise<[Item, Result]>[] = [];
+  let running = 0;
+  function fill(): void {
+    // Results that wait for their turn are bounded too.
+    while (running < width && begun.length < 2 * width) {
+      const { done, value: item } = items.next();
+      if (done) return;
+      running++;
+      const result = work(item).then((answer): [Item, Result] => {
+        running--;
+        fill();
+        return [item, answer];
+      });
+      // A failure is thrown when its turn comes; until then it must not count as unhandled.
+      result.catch(() => {});
+      begun.push(result);
+    }
+  }
+  for (fill(); begun.length > 0; fill()) yield await (begun.shift() as (typeof begun)[0]);
+}
+
 /** Each item is, when it is asked for, the one left that lies nearest the focus. */
 export function* followFocus<Item>(
   items: Item[],

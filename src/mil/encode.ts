@@ -17,6 +17,7 @@ import { resizeAsPillow } from '../slide/pillow-resize';
 import { createRaster, paste, type Raster } from '../slide/raster';
 import { downsampleOf, readMirrored, readRegion } from '../slide/region';
 import type { Slide } from '../slide/slide';
+import { recycle } from '../slide/spare-memory';
 
 /** About how many input pixels go through the encoder at once. */
 const BATCH_PIXELS = 2 ** 18;
@@ -137,7 +138,9 @@ export async function encodeBlock(
   const { pixels, crops } = await (encoder.resize
     ? readApart(slide, encoder.resize, block)
     : readTogether(slide, encoder, block));
-  const features = poolFeatures(await network.run([toInput(pixels, crops, encoder)]), encoder);
+  const input = toInput(pixels, crops, encoder);
+  recycle(pixels.data.buffer);
+  const features = poolFeatures(await network.run([input]), encoder);
   return { features, damaged: pixels.damaged ?? [] };
 }
 

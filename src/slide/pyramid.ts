@@ -1,11 +1,13 @@
-import { LRUCache } from 'lru-cache';
-import { type Box, boxOfSize, intersect, scaleBox } from './box';
+import { type Box, boxOfSize, cellsCovering, intersect, scaleBox } from './box';
 import { checkTileSize, createRaster, crop, paste, type Raster } from './raster';
-import { readInside } from './region';
+import { joinTiles, readInside } from './region';
 import { resample } from './resample';
 import type { Level, Plane, Slide, TileAddress } from './slide';
+import { recycle } from './spare-memory';
+import { giveAway, TileCache, type TileSource } from './tile-cache';
 
 const SYNTHETIC_TILE_PX = 256;
+const MOST_PIXELS_HALVED_AT_ONCE = 2 ** 20;
 const CACHE_BYTES = 96 * 2 ** 20;
 
 /**
@@ -25,32 +27,37 @@ export function completePyramid(stored: Slide, cacheBytes = CACHE_BYTES): Slide 
   const largestTile = Math.max(
     ...stored.levels.map((level) => 4 * level.tileWidth * level.tileHeight),
   );
-  const cache = new LRUCache<string, Raster>({
-    // A file that is one compressed strip would otherwise be decoded again for every read.
-    maxSize: cacheBytes + (largestTile > cacheBytes / 2 ? largestTile : 0),
-    sizeCalculation: (tile) => tile.data.length,
+  // A file that is one compressed strip would otherwise be decoded again for every read.
+  const cache = new TileCache(cacheBytes + (largestTile > cacheBytes / 2 ? largestTile : 0));
+  const findStored = (level: number): number => stored.levels.indexOf(levels[level]);
+
+  const locate = (
+    level: number,
+    column: number,
+    row: number,
+    signal?: AbortSignal,
+  ): TileSource => ({
+    key: `${level}/${column}/${row}`,
+    async load() {
+      signal?.throwIfAborted();
+      return findStored(level) >= 0
+        ? stored.readTile(findStored(level), column, row, signal)
+        : synthesise(slide, level, column, row, signal);
+    },
   });
-  const pending = new Map<string, Promise<Raster>>();
 
   const slide: Slide = {
     ...stored,
     levels,
-    async readTile(level, column, row, signal) {
-      const key = `${level}/${column}/${row}`;
-      // A read that another caller began can be shared, unless that caller gives up on it.
-      const shared = pending.get(key);
-      const known = cache.get(key) ?? (shared && (await shared.catch(() => undefined)));
-      if (known) return known;
-      signal?.throwIfAborted();
-      const index = stored.levels.indexOf(levels[level]);
-      const read =
-        index >= 0
-          ? stored.readTile(index, column, row, signal)
-          : synthesise(slide, level, column, row, signal);
-      pending.set(key, read);
-      const tile = await read.finally(() => pending.delete(key));
-      cache.set(key, tile);
-      return tile;
+    readTile: (level, column, row, signal) => cache.read(locate(level, column, row, signal)),
+    readBox(level, box, signal) {
+      // A whole made tile takes four stored ones, most of which a patch has no use for.
+      const isJustBelowStored = findStored(level) < 0 && findStored(level - 1) >= 0;
+      if (isJustBelowStored && box.width * box.height <= MOST_PIXELS_HALVED_AT_ONCE)
+        return halveFromAbove(slide, level, box, signal);
+      return joinTiles(levels[level], box, (column, row, look) =>
+        cache.visit(locate(level, column, row, signal), look),
+      );
     },
   };
   return slide;
@@ -75,6 +82,19 @@ export function tileBox(level: Level, column: number, row: number): Box {
   return box;
 }
 
+async function halveFromAbove(
+  slide: Slide,
+  level: number,
+  box: Box,
+  signal?: AbortSignal,
+): Promise<Raster> {
+  const above = intersect(scaleBox(box, 2), boxOfSize(slide.levels[level - 1])) as Box;
+  const pixels = await readInside(slide, level - 1, above, signal);
+  const half = resample(pixels, scaleBox(boxOfSize(box), 2), box.width, box.height);
+  recycle(pixels.data.buffer);
+  return half;
+}
+
 async function synthesise(
   slide: Slide,
   level: number,
@@ -83,26 +103,16 @@ async function synthesise(
   signal?: AbortSignal,
 ): Promise<Raster> {
   const box = tileBox(slide.levels[level], column, row);
-  const doubled = scaleBox(box, 2);
-  const above = slide.levels[level - 1];
   const tile = createRaster(box.width, box.height);
+  const side = SYNTHETIC_TILE_PX / 2;
   // One quarter at a time: all at once, the top of a deep pyramid would hold the whole slide.
-  for (const [x, y] of [
-    [0, 0],
-    [1, 0],
-    [0, 1],
-    [1, 1],
-  ]) {
-    const size = SYNTHETIC_TILE_PX;
-    const quarter = { x: doubled.x + x * size, y: doubled.y + y * size, width: size, height: size };
-    const inside = intersect(quarter, boxOfSize(above));
-    if (!inside) continue;
-    const pixels = await readInside(slide, level - 1, inside, signal);
-    const [width, height] = [Math.ceil(inside.width / 2), Math.ceil(inside.height / 2)];
-    const half = resample(pixels, scaleBox(boxOfSize({ width, height }), 2), width, height);
-    paste(tile, half, (x * size) / 2, (y * size) / 2);
+  for (const [x, y] of cellsCovering(box, side)) {
+    const quarter = intersect({ x: x * side, y: y * side, width: side, height: side }, box) as Box;
+    const half = await halveFromAbove(slide, level, quarter, signal);
+    paste(tile, half, quarter.x - box.x, quarter.y - box.y);
+    recycle(half.data.buffer);
   }
-  return tile;
+  return giveAway(tile);
 }
 
 /** Stands for a tile that cannot be decoded. */
@@ -114,7 +124,7 @@ export function damagedTile(level: Level, column: number, row: number): Raster {
   };
 }
 
-/** Decodes a tile and cuts it to its level. Only a failure to decode counts as damage. */
+/** Decodes a tile and cuts it to its level. Only a failure to decode counts as damage. `decode` must keep no hold on its result. */
 export function decodedTile(
   level: Level,
   column: number,
@@ -125,7 +135,7 @@ export function decodedTile(
   return Promise.resolve()
     .then(decode)
     .then(
-      (tile) => crop(tile, box),
+      (tile) => giveAway(crop(tile, box)),
       () => damagedTile(level, column, row),
     );
 }

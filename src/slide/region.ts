@@ -3,7 +3,7 @@ import { FileError } from './file-error';
 import { type Padding, paddedRuns } from './padding';
 import { createRaster, paste, type Raster, wordsOf } from './raster';
 import { resample } from './resample';
-import { baseMagnification, type Slide, type SlideInfo } from './slide';
+import { baseMagnification, type Level, type Slide, type SlideInfo } from './slide';
 import { recycle } from './spare-memory';
 
 export type Scale = { downsample: number } | { mpp: number } | { magnification: number };
@@ -122,24 +122,35 @@ async function readPadded(
 
 const TILES_IN_FLIGHT = 8;
 
-/** Joins the tiles under `box`, which is in the level's own whole pixels and lies inside it. */
-export async function readInside(
-  slide: Pick<Slide, 'levels' | 'readTile'>,
+/** `visit` shows a tile to the function that it is given. */
+export async function joinTiles(
+  { tileWidth, tileHeight }: Level,
+  box: Box,
+  visit: (column: number, row: number, look: (tile: Raster) => void) => Promise<void>,
+): Promise<Raster> {
+  const result = createRaster(box.width, box.height);
+  const queue = cellsCovering(box, tileWidth, tileHeight).values();
+  const drain = async (): Promise<void> => {
+    for (const [column, row] of queue)
+      await visit(column, row, (tile) =>
+        paste(result, tile, column * tileWidth - box.x, row * tileHeight - box.y),
+      );
+  };
+  await Promise.all(Array.from({ length: TILES_IN_FLIGHT }, drain));
+  return result;
+}
+
+/** The pixels of `box`, which is in the level's own whole pixels and lies inside it. */
+export function readInside(
+  slide: Pick<Slide, 'levels' | 'readTile' | 'readBox'>,
   level: number,
   box: Box,
   signal?: AbortSignal,
 ): Promise<Raster> {
-  const { tileWidth, tileHeight } = slide.levels[level];
-  const result = createRaster(box.width, box.height);
-  const queue = cellsCovering(box, tileWidth, tileHeight).values();
-  const drain = async (): Promise<void> => {
-    for (const [column, row] of queue) {
-      const tile = await slide.readTile(level, column, row, signal);
-      paste(result, tile, column * tileWidth - box.x, row * tileHeight - box.y);
-    }
-  };
-  await Promise.all(Array.from({ length: TILES_IN_FLIGHT }, drain));
-  return result;
+  if (slide.readBox) return slide.readBox(level, box, signal);
+  return joinTiles(slide.levels[level], box, async (column, row, look) =>
+    look(await slide.readTile(level, column, row, signal)),
+  );
 }
 
 function mirror(raster: Raster, horizontally: boolean, vertically: boolean): void {

@@ -42,20 +42,20 @@ const quartered = (sums: number): number =>
 
 /** Every synthesised level is made so, two channels at a time. */
 function halve(source: Raster): Raster {
-  const [width, height] = [source.width / 2, source.height / 2];
+  const [width, height] = [source.width >> 1, source.height >> 1];
   const half = {
     width,
     height,
-    data: new Uint8ClampedArray(4 * width * height),
+    data: new Uint8ClampedArray(takeBuffer(4 * width * height)),
     damaged: source.damaged,
   };
   const [from, to] = [wordsOf(source), wordsOf(half)];
   for (let y = 0, out = 0; y < height; y++) {
-    for (let x = 0, at = 2 * y * source.width; x < width; x++, at += 2) {
+    for (let x = 0, at = 4 * y * width; x < width; x++, at += 2) {
       const a = from[at];
       const b = from[at + 1];
-      const c = from[at + source.width];
-      const d = from[at + source.width + 1];
+      const c = from[at + 2 * width];
+      const d = from[at + 2 * width + 1];
       const redAndBlue =
         (a & EVERY_OTHER_BYTE) +
         (b & EVERY_OTHER_BYTE) +

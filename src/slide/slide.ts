@@ -110,6 +110,8 @@ export interface Slide extends SlideInfo {
     signal?: AbortSignal,
     frame?: Frame,
   ): Promise<Raster>;
+  /** A complete pyramid's own way to read a box inside a level. */
+  readBox?(level: number, box: Box, signal?: AbortSignal): Promise<Raster>;
   /** There if `bands` is. Its tiles are those of the stored levels. */
   readBand?(band: number, tile: TileAddress): Promise<Plane>;
   readAssociated?(name: string): Promise<Raster>;

@@ -30,9 +30,10 @@ const api = {
     });
   },
 
-  next(looksAt?: Point): Promise<IteratorResult<JobUpdate>> {
-    focus = looksAt ?? focus;
-    return updates.next();
+  next: (): Promise<IteratorResult<JobUpdate>> => updates.next(),
+
+  lookAt(point: Point): void {
+    focus = point;
   },
 };
 

@@ -61,7 +61,8 @@ export function startPool(
 
   return {
     backend,
-    depth: () => 2 * lanes.count + Number(shared !== undefined),
+    // A worker with a network of its own is busy with one item. Any other also waits for the network.
+    depth: () => (shared ? 2 * lanes.count + 1 : lanes.count),
     async open<Shared, Item, Result>(ground: Shared) {
       await loaded;
       await lanes.callAll((api) => api.prepare(ground));

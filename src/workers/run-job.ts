@@ -14,6 +14,8 @@ import type { Layer } from '../storage/work';
 import type { JobApi } from './job.worker';
 import { linkWorker, WorkerCrash } from './worker-link';
 
+const FOCUS_INTERVAL_MS = 50;
+
 let nativeAddress: string | undefined;
 
 /** Only the batch command has one. From then on `auto` means the native back end. */
@@ -22,7 +24,7 @@ export function setNativeAddress(address: string): void {
 }
 
 export interface LiveRequest extends JobRequest {
-  /** Asked at every step, for a job that follows the view. */
+  /** Asked again and again, for a job that follows the view. */
   getFocus?(): Point | undefined;
 }
 
@@ -34,12 +36,16 @@ async function* runInWorker(
   const worker = new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' });
   const link = linkWorker<JobApi>(worker, signal);
   let result = begun;
+  function passFocus(): void {
+    const focus = getFocus?.();
+    // The loop below hears of any failure.
+    if (focus) link.call((api) => api.lookAt(focus)).catch(() => {});
+  }
+  const watch = getFocus && setInterval(passFocus, FOCUS_INTERVAL_MS);
   try {
     await link.call((api) => api.start(request, begun.run, nativeAddress));
     for (;;) {
-      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) =>
-        api.next(getFocus?.()),
-      );
+      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
       if (done) break;
       result = applyUpdate(result, value);
       yield result;
@@ -47,6 +53,7 @@ async function* runInWorker(
   } catch (error) {
     throw error instanceof WorkerCrash ? new FileError(request.input.name, error.message) : error;
   } finally {
+    clearInterval(watch);
     link.close();
   }
   const { conclude, remeasure } = findAnalysis(request.model.card);

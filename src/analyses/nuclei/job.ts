@@ -8,7 +8,7 @@ import { packMask } from '../../tissue/packed-mask';
 import { maskOfPaleTissue } from '../../tissue/pale-tissue';
 import { readStainSample } from '../../tissue/stain-sample';
 import type { Job, JobContext, Pool } from '../analysis';
-import { followFocus, pipelined } from '../scheduling';
+import { followFocus, justInTime } from '../scheduling';
 import { noTissue, type OpenTerrain, openTerrain } from '../terrain';
 import type { Ground, Outlined } from './step';
 
@@ -74,7 +74,7 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const total = done + remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };
   const inTurn = followFocus(remaining, context.getFocus, ({ core }) => core);
-  for await (const [{ key }, outlined] of pipelined(inTurn, pool.depth(), outline))
+  for await (const [{ key }, outlined] of justInTime(inTurn, pool.depth(), outline))
     yield {
       ...outlined,
       finished: key,

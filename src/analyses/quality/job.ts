@@ -16,6 +16,7 @@ import { boxOfSize, cellsCovering, grow, scaleBox } from '../../slide/box';
 import { blaming } from '../../slide/file-error';
 import { downsampleOf, readMirrored, requireMpp } from '../../slide/region';
 import type { Slide } from '../../slide/slide';
+import { recycle } from '../../slide/spare-memory';
 import { labelComponents } from '../../tissue/components';
 import { maskWhere } from '../../tissue/filters';
 import { FINEST_MPP } from '../../tissue/find-tissue';
@@ -143,9 +144,9 @@ export const qualityJob: Job<QualityCard> = async function* (context) {
     WINDOWS_PER_WORKER * Math.max(wasmPlan().workers, 2),
     async (window) => {
       const pixels = await readMirrored(slide, window, downsample);
-      const [output] = (
-        await network.run([toInput(pixels, [boxOfSize(window)], card.network)])
-      ).values();
+      const input = toInput(pixels, [boxOfSize(window)], card.network);
+      recycle(pixels.data.buffer);
+      const [output] = (await network.run([input])).values();
       return {
         maps: await blaming(file, async () => asProbabilities(toMaps(output, layout), card)),
         damaged: pixels.damaged,

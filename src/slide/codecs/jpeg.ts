@@ -2,6 +2,7 @@ import { startsWith } from '../byte-source';
 import type { Bytes } from '../file-ref';
 import type { Raster } from '../raster';
 import { checkTileSize } from '../raster';
+import { takeBuffer } from '../spare-memory';
 import { decodePicture } from './browser-image';
 
 const START_OF_IMAGE = [0xff, 0xd8];
@@ -78,7 +79,7 @@ export async function decodeJpeg(parts: Bytes[]): Promise<Raster> {
   const { image } = await decoder.decode().finally(() => decoder.close());
   try {
     const { displayWidth: width, displayHeight: height } = image;
-    const pixels = new Uint8ClampedArray(4 * width * height);
+    const pixels = new Uint8ClampedArray(takeBuffer(4 * width * height));
     await image.copyTo(pixels, { format: 'RGBA' });
     return { width, height, data: pixels };
   } finally {

@@ -4,6 +4,7 @@ import { startsWith } from '../byte-source';
 import { once } from '../once';
 import type { Raster } from '../raster';
 import { checkTileSize } from '../raster';
+import { recycle } from '../spare-memory';
 import type { Decoded } from './samples';
 import { interleavedToRaster, ycbcrToRgb } from './samples';
 import { decodeWith } from './wasm-decoder';
@@ -34,5 +35,6 @@ export async function decodeJpeg2000(stream: Uint8Array, isYcbcr: boolean): Prom
   const { width, height, perPixel, bits, bytes } = await decodeJpeg2000Samples(stream);
   if (bits !== 8) throw new Error('not an 8-bit JPEG 2000 stream');
   const raster = interleavedToRaster(bytes, width, height, perPixel);
+  recycle(bytes.buffer);
   return isYcbcr && !isSubsampled(stream) ? ycbcrToRgb(raster) : raster;
 }

@@ -1,7 +1,22 @@
 import type { Raster } from '../raster';
 import type { Plane, Samples } from '../slide';
+import { takeBuffer } from '../spare-memory';
 
 export type Alpha = 'none' | 'straight' | 'premultiplied';
+
+function packOpaque(samples: Uint8Array, perPixel: number, pixels: Int32Array): void {
+  let to = 0;
+  if (perPixel === 3) {
+    // A word at a time, with its fourth byte made opaque. The last pixel has no fourth to read.
+    const words = new DataView(samples.buffer, samples.byteOffset, samples.length);
+    for (const last = pixels.length - 1; to < last; to++)
+      pixels[to] = 0xff000000 | words.getInt32(3 * to, true);
+  }
+  const step = perPixel < 3 ? 0 : 1;
+  for (let from = to * perPixel; to < pixels.length; from += perPixel, to++)
+    pixels[to] =
+      0xff000000 | samples[from] | (samples[from + step] << 8) | (samples[from + 2 * step] << 16);
+}
 
 /** Grey or RGB bytes to a raster. With alpha, the sample after the colour is laid over white. */
 export function interleavedToRaster(
@@ -12,13 +27,10 @@ export function interleavedToRaster(
   alpha: Alpha = 'none',
 ): Raster {
   if (samples.length < width * height * perPixel) throw new Error('too few samples');
-  const data = new Uint8ClampedArray(width * height * 4);
+  const data = new Uint8ClampedArray(takeBuffer(width * height * 4));
   const step = perPixel < 3 ? 0 : 1;
   if (alpha === 'none') {
-    const pixels = new Uint32Array(data.buffer);
-    for (let from = 0, to = 0; to < pixels.length; from += perPixel, to++)
-      pixels[to] =
-        0xff000000 | samples[from] | (samples[from + step] << 8) | (samples[from + 2 * step] << 16);
+    packOpaque(samples, perPixel, new Int32Array(data.buffer));
     return { width, height, data };
   }
   for (let from = 0, to = 0; to < data.length; from += perPixel, to += 4) {

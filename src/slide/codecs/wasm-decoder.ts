@@ -1,3 +1,4 @@
+import { takeBuffer } from '../spare-memory';
 import type { Decoded } from './samples';
 
 /** Cornerstone's OpenJPEG and CharLS share this. */
@@ -22,7 +23,10 @@ export function decodeWith(decoder: WasmDecoder, stream: Uint8Array): Decoded {
     decoder.decode();
     const { width, height, componentCount: perPixel, bitsPerSample: bits } = decoder.getFrameInfo();
     if (!width) throw new Error('the stream holds no image');
-    return { width, height, perPixel, bits, bytes: new Uint8Array(decoder.getDecodedBuffer()) };
+    const decoded = decoder.getDecodedBuffer();
+    const bytes = new Uint8Array(takeBuffer(decoded.length));
+    bytes.set(decoded);
+    return { width, height, perPixel, bits, bytes };
   } finally {
     decoder.delete();
   }
