@@ -1,6 +1,6 @@
 /** Times the product's parts in the browser, on the file in the page's input. */
 
-import { median, min, range } from 'd3-array';
+import { median, min, range, sum } from 'd3-array';
 import { fromBlob, getDecoder } from 'geotiff';
 import { nucleiJob } from '../../src/analyses/nuclei/job';
 import { nuclei as nucleiAnalysis } from '../../src/analyses/nuclei/nuclei';
@@ -25,7 +25,7 @@ import { planTiles } from '../../src/nuclei/tiling';
 import { rectangle } from '../../src/objects/geometry';
 import { query } from '../../src/objects/query';
 import { countObjects, countSelected } from '../../src/objects/table';
-import { boxOfSize, cellsCovering, centreOf, meets } from '../../src/slide/box';
+import { boxAt, boxOfSize, cellsCovering, meets } from '../../src/slide/box';
 import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
 import { completePyramid } from '../../src/slide/pyramid';
@@ -78,7 +78,8 @@ async function medianSeconds(work: () => unknown) {
 const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** As shares of the slide's sides. */
-const JUMPS = [
+const VIEWS = [
+  [0.1, 0.1],
   [0.7, 0.7],
   [0.1, 0.75],
   [0.72, 0.1],
@@ -298,7 +299,6 @@ const lab = {
       },
     });
     const pool = startPool(request, loadNetwork);
-    const getFocus = () => request.focus;
     let result = { table: [], run: { ...request.plan, ...NOT_BEGUN } };
     let started: number;
     for await (const update of nucleiJob({
@@ -307,7 +307,7 @@ const lab = {
       findings: {},
       loadNetwork,
       pool,
-      getFocus,
+      getView: () => boxAt(request.focus),
     })) {
       if (update.progress) started ??= performance.now();
       result = applyUpdate(result, update);
@@ -317,41 +317,58 @@ const lab = {
     return {
       secondsPerMm2: (performance.now() - started) / 1000 / mm2,
       perMm2: countObjects(table) / mm2,
-      recordings: recorded.size,
     };
   },
 
-  /** From jumps of the focus until the tiles under a 40× view are outlined, and the bare network on as many. */
+  /** From the loaded model, and from jumps, until the tiles under a 40× view are outlined, and the bare network on as many. */
   async followView() {
     const model = bundled('nuclei');
     const slide = await openSlide(file());
     const request = prepare(model, slide, { mask: 'none' });
     const [width, height] = [1026, 722].map((side) => (side * 0.25) / slide.mpp);
     const tiles = planTiles({ slide, mask: fullMask(slide), scope: null }, model.card);
-    let [focus, finished] = [request.focus, []];
+    const [first, ...later] = VIEWS.map(([x, y]) => ({
+      x: x * slide.width,
+      y: y * slide.height,
+      width,
+      height,
+    }));
+    let [view, run] = [first, NOT_BEGUN];
     const stop = new AbortController();
     const job = (async () => {
-      for await (const { run } of runJob({ ...request, getFocus: () => focus }, stop.signal))
-        ({ finished } = run);
+      for await ({ run } of runJob({ ...request, getView: () => view }, stop.signal));
     })();
     const until = async (isDone: () => boolean) => {
       while (!isDone()) await pause(10);
     };
-    await until(() => finished.length >= 4);
-    let [taken, count] = [0, 0];
-    // To places of which nothing is done, and at any moment of the tiles that are under way.
-    for (const [at, [x, y]] of JUMPS.entries()) {
-      await pause(1000 + 170 * at);
-      const view = { x: x * slide.width, y: y * slide.height, width, height };
-      const wanted = tiles.filter(({ core }) => meets(core, view)).map(({ key }) => key);
-      count += wanted.filter((key) => !finished.includes(key)).length;
-      focus = centreOf(view);
-      taken += await seconds(() => until(() => wanted.every((key) => finished.includes(key))));
+    async function timeView() {
+      const listLeft = () =>
+        tiles.filter(({ core, key }) => meets(core, view) && !run.finished.includes(key));
+      const count = listLeft().length;
+      return { count, taken: await seconds(() => until(() => listLeft().length === 0)) };
+    }
+    await until(() => run.progress.total > 0);
+    const atStart = await timeView();
+    const jumps = [];
+    for (const next of later) {
+      // At any moment of the tiles that are under way.
+      await pause(1000 + 170 * jumps.length);
+      view = next;
+      jumps.push(await timeView());
     }
     stop.abort();
     await job.catch(() => {});
-    const bare = await lab.network(['nuclei', count]);
-    return { taken: taken / JUMPS.length, bare: bare / JUMPS.length, tiles: count / JUMPS.length };
+    const count = sum(jumps, (jump) => jump.count);
+    const bareEach = (await lab.network(['nuclei', count])) / count;
+    const taken = sum(jumps, (jump) => jump.taken);
+    return {
+      'tiles of the first view': atStart.count,
+      'outlined after (s)': atStart.taken,
+      'over its bare network': atStart.taken / atStart.count / bareEach,
+      'tiles of a jump': count / jumps.length,
+      'after a jump (s)': taken / jumps.length,
+      'that over its bare network': taken / count / bareEach,
+    };
   },
 
   /** From weights and features in memory to attention, with the runtime already loaded. */

@@ -87,7 +87,11 @@ test('all but the network, on one core and on two', async ({ page, browser }) =>
       await limitCores(browser, cores);
       return (await page.evaluate((count) => window.lab.replay(count), cores)).secondsPerMm2;
     };
-    const [one, two] = [await timeOn(1), await timeOn(2)];
+    let [one, two] = [Infinity, Infinity];
+    for (let round = 0; round < ROUNDS; round++) {
+      one = Math.min(one, await timeOn(1));
+      two = Math.min(two, await timeOn(2));
+    }
     report('With the network replayed', {
       'one core (s/mm²)': one,
       'two cores': two,
@@ -98,15 +102,11 @@ test('all but the network, on one core and on two', async ({ page, browser }) =>
 });
 
 test('a 40× view, once the model is loaded', async ({ page }) => {
-  const { taken, bare, tiles } = await inLab(page, 'followView', await colonSlide(10));
-  report(`A view of ${tiles} tiles`, {
-    'outlined after (s)': taken,
-    'over its bare network': taken / bare,
-  });
+  report('A view', await inLab(page, 'followView', await colonSlide(10)));
 });
 
 test('the native back end beside WebAssembly', async () => {
-  const slide = await colonSlide(7);
+  const slide = await colonSlide(12);
   function run(name: string, ...flags: string[]) {
     const out = test.info().outputPath(`${name}.geojson`);
     const [{ seconds }] = coverslip('run', 'nuclei', slide, '--out', out, '--backend', ...flags);

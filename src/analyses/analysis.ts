@@ -70,10 +70,12 @@ export interface JobContext<Card extends ModelCard = ModelCard> extends JobReque
   /** And what it has found. */
   findings: Findings;
   loadNetwork: LoadNetwork;
-  /** Where the user is looking now. */
-  getFocus(): Point;
+  /** What the user is looking at now. */
+  getView(): Box;
   /** There for an analysis that has a step. */
   pool?: Pool;
+  /** A pool that encodes blocks of patches with that network, if one would help. */
+  startReaders?(network: Network): Pool | undefined;
 }
 
 /** Makes, once in each worker of a pool, the function that does one item. `shared` is what the job has found out for all. */

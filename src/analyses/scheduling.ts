@@ -1,5 +1,5 @@
 import { distance } from '../objects/geometry';
-import { type Box, centreOf, type Point } from '../slide/box';
+import { type Box, centreOf, edgesOf, meets, type Point } from '../slide/box';
 
 /** Yields results in order while `depth` items are under way, so that their stages overlap. */
 export async function* pipelined<Item, Result>(
@@ -47,19 +47,22 @@ export async function* justInTime<Item, Result>(
   for (fill(); begun.length > 0; fill()) yield await (begun.shift() as (typeof begun)[0]);
 }
 
-/** Each item is, when it is asked for, the one left that lies nearest the focus. */
-export function* followFocus<Item>(
+/** Each item is, when it is asked for, the one left that is in view, or else any, nearest the view's centre. */
+export function* followView<Item>(
   items: Item[],
-  getFocus: () => Point,
+  getView: () => Box,
   boxOf: (item: Item) => Box,
 ): Generator<Item> {
   let left = items;
-  let sortedFor: Point | undefined;
+  let sortedFor: string | undefined;
   while (left.length > 0) {
-    const focus = getFocus();
-    if (!sortedFor || distance(focus, sortedFor) > 0)
-      left = nearestFirst(left, focus, boxOf).reverse();
-    sortedFor = focus;
+    const view = getView();
+    if (edgesOf(view).join() !== sortedFor) {
+      const nearest = nearestFirst(left, centreOf(view), boxOf);
+      const isInView = (item: Item): boolean => meets(boxOf(item), view);
+      left = [...nearest.filter(isInView), ...nearest.filter((item) => !isInView(item))].reverse();
+      sortedFor = edgesOf(view).join();
+    }
     yield left.pop() as Item;
   }
 }

@@ -16,8 +16,8 @@ import { Lanes } from '../workers/lanes';
 import type { NativeApi } from './native-thread';
 import { startThread, type Thread } from './node-thread';
 
-const MOST_HOSTS = 16;
-const MOST_CUDA_HOSTS = 6;
+/** A browser has no more requests than this under way to one server. */
+const MOST_HOSTS = 6;
 /** Of all copies of a network together. */
 const MOST_WEIGHT_BYTES = 2 ** 31;
 
@@ -32,7 +32,7 @@ const startNetworkThread = (): Thread<NativeApi> =>
 
 /** Each thread has its own copy of the network. With two, one has work while the other's tensors travel. */
 function countThreads({ isHost }: NativeSpec, weightBytes: number): number {
-  const wanted = isHost ? (hasNvidia() ? MOST_CUDA_HOSTS : MOST_HOSTS) : 2;
+  const wanted = isHost ? MOST_HOSTS : 2;
   const affordable = Math.floor(MOST_WEIGHT_BYTES / weightBytes);
   return Math.max(Math.min(wanted, affordable, availableParallelism()), 1);
 }

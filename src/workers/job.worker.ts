@@ -1,14 +1,14 @@
 import { expose } from 'comlink';
 import type { JobRequest, JobUpdate } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
-import type { Point } from '../slide/box';
+import { type Box, boxAt } from '../slide/box';
 import type { Run } from '../storage/run';
-import { startPool } from './pool';
+import { startPool, startReaders } from './pool';
 import { remoteNetworks } from './remote-networks';
 
 let updates: AsyncGenerator<JobUpdate>;
 
-let focus: Point;
+let view: Box;
 
 const api = {
   async start(request: JobRequest, run: Run, nativeAddress?: string): Promise<void> {
@@ -19,21 +19,22 @@ const api = {
     const loadNetwork = remoteNetworks(model, backend, isFast, address);
     const pool = loadStep && startPool(request, loadNetwork, address);
     const job = await loadJob();
-    focus = request.focus;
+    view = boxAt(request.focus);
     updates = job({
       ...request,
       finished: run.finished,
       findings: run,
       loadNetwork,
       pool,
-      getFocus: () => focus,
+      startReaders: (network) => startReaders(request, network, address),
+      getView: () => view,
     });
   },
 
   next: (): Promise<IteratorResult<JobUpdate>> => updates.next(),
 
-  lookAt(point: Point): void {
-    focus = point;
+  lookAt(box: Box): void {
+    view = box;
   },
 };
 

@@ -1,4 +1,4 @@
-/** A worker for each core, each of which takes an item through all its stages. */
+/** Workers that each take an item through all its stages. */
 
 import { proxy, transfer } from 'comlink';
 import type { JobRequest, Pool } from '../analyses/analysis';
@@ -12,11 +12,14 @@ import {
 } from '../nn/network';
 import { takeBuffer } from '../slide/spare-memory';
 import { Lanes } from './lanes';
-import type { Borrowed, PoolApi } from './pool.worker';
+import type { Borrowed, PoolApi, StepName } from './pool.worker';
 import { linkWorker } from './worker-link';
 
 /** A worker with its own runtime and tiles needs about 250 MB. */
 const WORKERS_PER_GB = 2;
+const MOST_READERS = 8;
+/** That many cores of WebAssembly use up what one reader prepares, even for the lightest network. */
+const WASM_CORES_PER_READER = 4;
 
 function countWorkers(): number {
   const { deviceMemory: gigabytes = 4 } = navigator as { deviceMemory?: number };
@@ -34,23 +37,27 @@ const lend = (network: Network): Borrowed =>
     return transfer([outputs, spent], [...movable, spent]);
   };
 
-/** The networks begin to load at once, while the job finds its tissue. */
-export function startPool(
+interface Staffing {
+  count: number;
+  step: StepName;
+  /** Without one, each worker runs the network itself. */
+  findShared(): Promise<Network | undefined>;
+  nativeAddress?: string;
+}
+
+function staffPool(
   request: JobRequest,
-  loadNetwork: LoadNetwork,
-  nativeAddress?: string,
+  { count, step, findShared, nativeAddress }: Staffing,
 ): Pool {
-  const lanes = new Lanes(countWorkers(), () =>
+  const lanes = new Lanes(count, () =>
     linkWorker<PoolApi>(
       new Worker(new URL('./pool.worker.ts', import.meta.url), { type: 'module' }),
     ),
   );
   let shared: Network | undefined;
-  const backend = (): Backend => shared?.backend() ?? 'wasm';
 
   async function load(): Promise<void> {
-    const isOwn = !nativeAddress && (await chooseBackend(request.plan.settings.backend)) === 'wasm';
-    if (!isOwn) shared = await loadNetwork(pixelNetworkOf(request.model.card)?.file ?? '');
+    shared = await findShared();
     const findSource = (): string | Borrowed | undefined =>
       nativeAddress ?? (shared && proxy(lend(shared)));
     await lanes.callAll((api) => api.load(request, findSource()));
@@ -60,13 +67,46 @@ export function startPool(
   loaded.catch(() => {});
 
   return {
-    backend,
+    backend: (): Backend => shared?.backend() ?? 'wasm',
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
-    depth: () => (shared ? 2 * lanes.count + 1 : lanes.count),
+    depth: () => (shared ? 2 * count + 1 : count),
     async open<Shared, Item, Result>(ground: Shared) {
       await loaded;
-      await lanes.callAll((api) => api.prepare(ground));
+      await lanes.callAll((api) => api.prepare(step, ground));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
   };
+}
+
+/** For an analysis' own step, with a worker for each core. The networks begin to load at once, while the job finds its tissue. */
+export function startPool(
+  request: JobRequest,
+  loadNetwork: LoadNetwork,
+  nativeAddress?: string,
+): Pool {
+  async function findShared(): Promise<Network | undefined> {
+    const isOwn = !nativeAddress && (await chooseBackend(request.plan.settings.backend)) === 'wasm';
+    return isOwn ? undefined : loadNetwork(pixelNetworkOf(request.model.card)?.file ?? '');
+  }
+  return staffPool(request, { count: countWorkers(), step: 'own', findShared, nativeAddress });
+}
+
+/** Workers that read patches for an encoder, unless the job's own thread can keep up with it. */
+export function startReaders(
+  request: JobRequest,
+  network: Network,
+  nativeAddress?: string,
+): Pool | undefined {
+  const wanted =
+    network.backend() === 'wasm'
+      ? Math.floor(countUsefulCores() / WASM_CORES_PER_READER)
+      : MOST_READERS;
+  const count = Math.min(wanted, countWorkers());
+  if (count < 2) return undefined;
+  return staffPool(request, {
+    count,
+    step: 'encoding',
+    findShared: async () => network,
+    nativeAddress,
+  });
 }

@@ -15,6 +15,13 @@ let request: JobRequest;
 let network: Network;
 let step: (item: never) => Promise<unknown>;
 
+const STEPS = {
+  own: () => findAnalysis(request.model.card).loadStep?.(),
+  encoding: async () => (await import('../analyses/bags/step')).prepareEncoding,
+};
+
+export type StepName = keyof typeof STEPS;
+
 /** With one thread: the pool has a worker for each core, and none waits for another. */
 async function openOwn(file: string): Promise<Network> {
   const { openNetwork, readNetworkOf } = await import('../nn/runtime');
@@ -50,9 +57,9 @@ const api = {
     else network = source ? borrow(source) : await blaming(file, () => openOwn(file));
   },
 
-  async prepare(shared: unknown): Promise<void> {
-    const prepareStep = await findAnalysis(request.model.card).loadStep?.();
-    if (prepareStep) step = await prepareStep(request, network, shared as never);
+  async prepare(name: StepName, shared: unknown): Promise<void> {
+    const prepareStep = await STEPS[name]();
+    if (prepareStep) step = await prepareStep(request as never, network, shared as never);
   },
 
   run: (item: unknown): Promise<unknown> => step(item as never),

@@ -5,7 +5,7 @@ import { findAnalysis } from '../analyses/registry';
 import type { Result } from '../analyses/result';
 import { applyUpdate } from '../analyses/result';
 import type { Model } from '../nn/model';
-import type { Point } from '../slide/box';
+import type { Box } from '../slide/box';
 import { blaming, FileError } from '../slide/file-error';
 import { modelFingerprint } from '../storage/fingerprint';
 import type { Progress } from '../storage/run';
@@ -14,7 +14,7 @@ import type { Layer } from '../storage/work';
 import type { JobApi } from './job.worker';
 import { linkWorker, WorkerCrash } from './worker-link';
 
-const FOCUS_INTERVAL_MS = 50;
+const VIEW_INTERVAL_MS = 50;
 
 let nativeAddress: string | undefined;
 
@@ -25,23 +25,23 @@ export function setNativeAddress(address: string): void {
 
 export interface LiveRequest extends JobRequest {
   /** Asked again and again, for a job that follows the view. */
-  getFocus?(): Point | undefined;
+  getView?(): Box | undefined;
 }
 
 async function* runInWorker(
-  { getFocus, ...request }: LiveRequest,
+  { getView, ...request }: LiveRequest,
   begun: Result,
   signal?: AbortSignal,
 ): AsyncGenerator<Result> {
   const worker = new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' });
   const link = linkWorker<JobApi>(worker, signal);
   let result = begun;
-  function passFocus(): void {
-    const focus = getFocus?.();
+  function passView(): void {
+    const view = getView?.();
     // The loop below hears of any failure.
-    if (focus) link.call((api) => api.lookAt(focus)).catch(() => {});
+    if (view) link.call((api) => api.lookAt(view)).catch(() => {});
   }
-  const watch = getFocus && setInterval(passFocus, FOCUS_INTERVAL_MS);
+  const watch = getView && setInterval(passView, VIEW_INTERVAL_MS);
   try {
     await link.call((api) => api.start(request, begun.run, nativeAddress));
     for (;;) {

@@ -7,6 +7,7 @@ import { blaming, FileError } from '../../slide/file-error';
 import { cachedFeatures } from '../../storage/feature-cache';
 import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint';
 import { gridTiler } from '../../tissue/tiler';
+import type { TissueMask } from '../../tissue/tissue-mask';
 import type { JobContext, JobUpdate } from '../analysis';
 import { nearestFirst, pipelined } from '../scheduling';
 import { noTissue, openTerrain } from '../terrain';
@@ -17,6 +18,8 @@ import { drawSketches } from './sketch';
 
 /** A block also waits for the cache and for its preview, and no network worker may run dry meanwhile. */
 const BLOCKS_IN_FLIGHT = 10;
+/** Fewer are read before other workers could start. */
+const LEAST_BLOCKS_TO_SHARE = 32;
 
 /** Resumes by way of the feature cache, which also serves any other head on the same encoder. */
 export async function* encodePatches(
@@ -52,8 +55,14 @@ export async function* encodePatches(
   let done = 0;
   yield { replace: [], progress: { done, total }, backend: network.backend() };
 
+  const readers =
+    blocks.length >= LEAST_BLOCKS_TO_SHARE ? context.startReaders?.(network) : undefined;
+  const encodeElsewhere = await readers?.open<TissueMask, Block, Encoded>(terrain.mask);
   const encode = (block: Block): Promise<Encoded> =>
-    blaming(encoder.file, () => encodeBlock(slide, encoder, network, block));
+    blaming(
+      encoder.file,
+      () => encodeElsewhere?.(block) ?? encodeBlock(slide, encoder, network, block),
+    );
   // The places of a map are cheap only side by side.
   if (attender.hasPreview && encoder.contextPx === undefined)
     yield* drawSketches(patches, grid.overlap, encode, attender);
@@ -61,28 +70,32 @@ export async function* encodePatches(
   let bag = new Float32Array();
   // The first block tells the width of the features.
   let checked: Promise<void> | undefined;
-  const results = pipelined(blocks, BLOCKS_IN_FLIGHT, async (block) => {
-    const recipe = [
-      weights,
-      encoder,
-      slide.mpp,
-      plan.settings.backend,
-      block.patches,
-      ...(plan.frame ? [plan.frame] : []),
-    ];
-    const { features, damaged } = await cachedFeatures(fingerprint, recipe, () => encode(block));
-    const width = features.length / block.rows.length;
-    checked ??= attender.check?.(cornersOfPatches(patches), total, width, encoder.file);
-    await checked;
-    if (bag.length === 0) bag = new Float32Array(total * width);
-    for (const [i, row] of block.rows.entries())
-      bag.set(features.subarray(i * width, (i + 1) * width), row * width);
-    // A first look, from the block alone. The whole bag has the last word below.
-    const preview = attender.hasPreview
-      ? await attender.attend(describePatches(features, block.patches), true)
-      : null;
-    return { damaged, append: preview?.replace };
-  });
+  const results = pipelined(
+    blocks,
+    Math.max(BLOCKS_IN_FLIGHT, readers?.depth() ?? 0),
+    async (block) => {
+      const recipe = [
+        weights,
+        encoder,
+        slide.mpp,
+        plan.settings.backend,
+        block.patches,
+        ...(plan.frame ? [plan.frame] : []),
+      ];
+      const { features, damaged } = await cachedFeatures(fingerprint, recipe, () => encode(block));
+      const width = features.length / block.rows.length;
+      checked ??= attender.check?.(cornersOfPatches(patches), total, width, encoder.file);
+      await checked;
+      if (bag.length === 0) bag = new Float32Array(total * width);
+      for (const [i, row] of block.rows.entries())
+        bag.set(features.subarray(i * width, (i + 1) * width), row * width);
+      // A first look, from the block alone. The whole bag has the last word below.
+      const preview = attender.hasPreview
+        ? await attender.attend(describePatches(features, block.patches), true)
+        : null;
+      return { damaged, append: preview?.replace };
+    },
+  );
   for await (const [block, update] of results) {
     done += block.rows.length;
     yield { ...update, progress: { done, total } };

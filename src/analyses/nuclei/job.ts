@@ -8,7 +8,7 @@ import { packMask } from '../../tissue/packed-mask';
 import { maskOfPaleTissue } from '../../tissue/pale-tissue';
 import { readStainSample } from '../../tissue/stain-sample';
 import type { Job, JobContext, Pool } from '../analysis';
-import { followFocus, justInTime } from '../scheduling';
+import { followView, justInTime } from '../scheduling';
 import { noTissue, type OpenTerrain, openTerrain } from '../terrain';
 import type { Ground, Outlined } from './step';
 
@@ -73,7 +73,7 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   let done = tiles.length - left.length;
   const total = done + remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };
-  const inTurn = followFocus(remaining, context.getFocus, ({ core }) => core);
+  const inTurn = followView(remaining, context.getView, ({ core }) => core);
   for await (const [{ key }, outlined] of justInTime(inTurn, pool.depth(), outline))
     yield {
       ...outlined,

@@ -15,9 +15,10 @@ import type { Model } from '../../nn/model';
 import { joinsByDistance } from '../../nn/model';
 import type { Geometry } from '../../objects/geometry';
 import { polygon } from '../../objects/geometry';
+import type { Box } from '../../slide/box';
 import type { Plan, Progress, Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
-import { viewCorners } from '../../viewer/camera';
+import { viewBounds, viewCorners } from '../../viewer/camera';
 import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import {
@@ -68,6 +69,11 @@ export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true)
         }
       : { slide: slide.info, frame, isStack: scope === 'slices' };
   return makePlan({ card, subject, scope: scopeGeometry(scope), ...getCircumstances() });
+}
+
+function getView(): Box | undefined {
+  const { camera } = useView.getState();
+  return camera ? viewBounds(camera) : undefined;
 }
 
 export function prepareHere(plan: Plan, model: Model): JobRequest {
@@ -145,7 +151,7 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
   try {
     for await (const { table, run, tissue, sketch, companions = [] } of fillLayer(
       layer,
-      { ...prepareHere(plan, model), getFocus: () => useView.getState().camera?.centre },
+      { ...prepareHere(plan, model), getView },
       job.signal,
     )) {
       job.signal.throwIfAborted();

@@ -14,7 +14,7 @@ export interface NativeSpec {
   file: string;
   /** Set if the file is a state dict. */
   build?: { recipe: Recipe; side: number };
-  /** Set if it will host work, which then needs a thread for each core. */
+  /** Set if it will host work, which is worth more threads. */
   isHost: boolean;
   /** Set if its 8-bit weights use only 7 bits, whose sums cannot overflow. */
   hasSevenBits: boolean;
