@@ -50,7 +50,14 @@ export async function inLab(
 
 /** Times another library in the Python that COVERSLIP_PYTHON names. Without one, there is no figure. */
 export function timePeer(
-  library: 'tiatoolbox' | 'torchmil' | 'learning' | 'openslide' | 'onnxruntime' | 'segmenters',
+  library:
+    | 'tiatoolbox'
+    | 'torchmil'
+    | 'learning'
+    | 'openslide'
+    | 'onnxruntime'
+    | 'segmenters'
+    | 'large_encoder',
   ...args: string[]
 ) {
   const python =

@@ -1,14 +1,12 @@
 /** One real slide from the drop to the export. It needs a clone of its repository in COVERSLIP_REPOSITORIES. */
 
-import { execSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { sum } from 'd3-array';
-import { CLI } from '../support/cli';
 import { ROOT, realData, SAMPLE } from '../support/files';
 import { changedShare, expect, test } from '../support/viewer';
+import { startClock, watchBatch } from './batch-support';
 import { listProcesses, report, tabMegabytes, timePeer } from './support';
 
 const NAME = 'mucinous-adenocarcinoma-colon';
@@ -21,11 +19,6 @@ function unpackSlide() {
   if (existsSync(FOLDER)) return;
   mkdirSync(FOLDER, { recursive: true });
   execSync(`git archive HEAD HE.dzi HE_files | tar x -C "${FOLDER}"`, { cwd: clone });
-}
-
-function startClock() {
-  const start = performance.now();
-  return () => (performance.now() - start) / 1000;
 }
 
 test('a whole slide in the page: first view and heatmap', async ({ viewer, page, browser }) => {
@@ -60,37 +53,19 @@ test('a whole slide in batch: all nuclei, beside other segmenters', async () => 
   test.setTimeout(3_600_000);
   unpackSlide();
   const out = test.info().outputPath('nuclei.geojson');
-  const elapsed = startClock();
-  const batch = spawn(process.execPath, [
-    CLI,
-    'run',
+  const flags = ['--mpp', '0.5', '--backend', 'native'];
+  const { result, finding, exporting } = await watchBatch(
+    out,
     'nuclei',
     join(FOLDER, 'HE.dzi'),
-    '--mpp',
-    '0.5',
-    '--backend',
-    'native',
-    '--out',
-    out,
-  ]);
-  let peak = 0;
-  let foundAt: number;
-  const watch = setInterval(() => {
-    const sizes = execSync(`ps -o rss= -p ${batch.pid} -C chromium-headless-shell -C chromium`, {
-      encoding: 'utf8',
-    });
-    peak = Math.max(peak, sum(sizes.split('\n'), Number) / 1000);
-    if (existsSync(`${out}.${batch.pid}.partial`)) foundAt ??= elapsed();
-  }, 1000);
-  const [printed] = await Promise.all([text(batch.stdout), once(batch, 'exit')]);
-  clearInterval(watch);
-  const total = elapsed();
-  report(`${JSON.parse(printed).objects} nuclei`, {
-    'found (s)': foundAt,
-    'export (s)': total - foundAt,
+    ...flags,
+  );
+  report(`${result.objects} nuclei`, {
+    'found (s)': finding.seconds,
+    'export (s)': exporting.seconds,
     'export (MB)': statSync(out).size / 1e6,
-    'end to end (s/mm²)': total / TISSUE_MM2,
-    'peak memory of all processes (MB)': peak,
+    'end to end (s/mm²)': (finding.seconds + exporting.seconds) / TISSUE_MM2,
+    'peak memory of all processes (MB)': Math.max(finding.peak, exporting.peak),
   });
   console.log(
     JSON.stringify(

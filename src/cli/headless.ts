@@ -21,6 +21,7 @@ import { setNativeAddress } from '../workers/run-job';
 import { inWorker } from '../workers/tasks';
 import { checkOnPurple } from './check-page';
 import type { CohortOptions, NamedColumns } from './cohort-page';
+import { exportObjects } from './export-objects';
 import { givenFiles } from './given-files';
 import { cutIntoParts, type Output } from './output-parts';
 import { damageWarnings, listNotes, withSlide } from './page-slides';
@@ -182,18 +183,12 @@ const commands = {
       typeof options === 'string' ? { extension: options } : options;
     const [file, slideFile] = await givenFiles();
     const slide = slideFile && (await withSlide(async ({ info }) => info, slideFile));
-    return inWorker(async (api) => {
-      const { table, warnings } = await api.readOverlay(file, { slide, patchSizePx: patchSize });
-      offer(
-        await api.writeOverlay(
-          table,
-          extension,
-          describeProvenance(slide?.name, []),
-          slide?.bounds,
-        ),
-      );
-      return { objects: countObjects(table), warnings };
-    });
+    const { table, warnings } = await inWorker((api) =>
+      api.readOverlay(file, { slide, patchSizePx: patchSize }),
+    );
+    const provenance = describeProvenance(slide?.name, []);
+    offer(await exportObjects(table, extension, { provenance, bounds: slide?.bounds }));
+    return { objects: countObjects(table), warnings };
   },
 
   /** Hands the next part of the last command's file to the browser, and says whether it is the last. */

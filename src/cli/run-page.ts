@@ -16,15 +16,10 @@ import type { Model } from '../nn/model';
 import { describeCondition, isBagCard, pixelNetworkOf } from '../nn/model';
 import { gpuAdapter } from '../nn/network';
 import { measurePositivity } from '../nuclei/positivity';
-import { csvText } from '../objects/formats/csv';
 import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
 import { isFeatureExtension } from '../objects/formats/extensions';
-import { collectionText, prepareForQuPath } from '../objects/formats/geojson';
-import type { Provenance } from '../objects/formats/overlay-format';
-import { streamText } from '../objects/formats/text-stream';
 import { query } from '../objects/query';
-import { countObjects, type ObjectTable } from '../objects/table';
-import type { Box } from '../slide/box';
+import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { Frame } from '../slide/slide';
@@ -34,7 +29,7 @@ import { DEFAULT_SETTINGS } from '../storage/run';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
-import type { Output } from './output-parts';
+import { exportObjects } from './export-objects';
 import { damageWarnings, listNotes } from './page-slides';
 
 function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions): Subject {
@@ -44,20 +39,6 @@ function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions)
   const frame =
     z || t || subject.slide.frames ? { z: z ?? firstFrame(subject.slide).z, t: t ?? 0 } : undefined;
   return { ...subject, frame, isStack };
-}
-
-/** Text is made as it is read. A run's objects have fresh ids, so none need be remembered. */
-async function exportObjects(
-  table: ObjectTable,
-  extension: OverlayExtension,
-  provenance: Provenance,
-  bounds?: Box,
-): Promise<Output> {
-  if (extension === '.csv') return streamText(csvText(table), false);
-  if (!extension.includes('json'))
-    return inWorker((api) => api.writeOverlay(table, extension, provenance, bounds));
-  const text = collectionText(...prepareForQuPath(table, provenance, bounds), (id) => id);
-  return streamText(text, extension.endsWith('.gz'));
 }
 
 async function nameAdapter(): Promise<string | undefined> {
@@ -98,7 +79,11 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     ? await inWorker((api) =>
         api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp),
       )
-    : await exportObjects(objects, extension, describeProvenance(input.name, [run]), info?.bounds);
+    : await exportObjects(objects, extension, {
+        provenance: describeProvenance(input.name, [run]),
+        bounds: info?.bounds,
+        hasFreshIds: true,
+      });
   const doubt = findDoubt(run);
   const doubts = doubt
     ? [`${input.name}: ${DOUBTS[doubt]}`.replace('the model', model.card.name)]

@@ -68,8 +68,9 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
     mask: terrain.mask,
     immunostain,
   });
-  // The page keeps to small tiles, which follow the view sooner and can be resumed.
-  const remaining = pool.backend() === 'native' ? joinInFours(left, card) : left;
+  // Fewer seams move one centre in a hundred, which only fast mode may. A page needs small tiles to follow the view.
+  const mayJoin = pool.backend() === 'native' && context.plan.settings.isFast;
+  const remaining = mayJoin ? joinInFours(left, card) : left;
   let done = tiles.length - left.length;
   const total = done + remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };

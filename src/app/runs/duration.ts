@@ -3,11 +3,11 @@
 import { isBundledCard } from '../../nn/bundled-models';
 import type { ModelCard } from '../../nn/model-card';
 import { countUsefulCores } from '../../nn/network';
-import { boundsOf, type Geometry } from '../../objects/geometry';
-import { boxOfSize, intersect, scaleBox } from '../../slide/box';
+import type { Geometry } from '../../objects/geometry';
 import { decodePicture } from '../../slide/codecs/browser-image';
-import type { Raster } from '../../slide/raster';
 import type { Plan, RunSettings } from '../../storage/run';
+import { measureTissue } from '../../tissue/tissue-area';
+import { fullMask, type TissueMask } from '../../tissue/tissue-mask';
 import { readPreference, writePreference } from '../preferences';
 import { getMpp, useSession } from '../session/store';
 
@@ -16,31 +16,31 @@ const USUAL_CORE_SECONDS: Record<string, number> = { tumour: 2.4, nuclei: 20 };
 const START_SECONDS = 3;
 /** A shorter run is mostly its start, or came from the cache. */
 const LEAST_TIMED_SECONDS = 10;
-/** Between a pixel's highest and lowest channel. Glass is grey. */
-const LEAST_COLOUR = 14;
 
-const thumbnails = new WeakMap<Blob, Promise<Raster>>();
+const masks = new WeakMap<Blob, { mpp: number; mask: Promise<TissueMask> }>();
 
-async function measureTissueMm2(scope: Geometry | null): Promise<number | undefined> {
+/** By the jobs' own rule, which counts fat and pale stroma too. */
+async function findTissueIn(thumbnail: Blob, slideWidth: number, mpp: number): Promise<TissueMask> {
+  const [{ maskOfOverview }, picture] = await Promise.all([
+    import('../../tissue/find-tissue'),
+    decodePicture([thumbnail]),
+  ]);
+  const downsample = slideWidth / picture.width;
+  return { ...maskOfOverview(picture, mpp * downsample), x: 0, y: 0, downsample };
+}
+
+async function measureTissueMm2(
+  scope: Geometry | null,
+  settings: RunSettings,
+): Promise<number | undefined> {
   const { slide, record } = useSession.getState();
   const mpp = getMpp();
   if (!slide || !record?.thumbnail || !mpp) return undefined;
-  const decoded = thumbnails.get(record.thumbnail) ?? decodePicture([record.thumbnail]);
-  thumbnails.set(record.thumbnail, decoded);
-  const { data, width } = await decoded;
-  const whole = boxOfSize(slide.info);
-  const within = scope ? intersect(boundsOf(scope), whole) : whole;
-  if (!within) return 0;
-  const box = scaleBox(within, width / whole.width);
-  let seen = 0;
-  let coloured = 0;
-  for (let y = Math.floor(box.y); y < box.y + box.height; y++) {
-    for (let x = Math.floor(box.x); x < box.x + box.width; x++, seen++) {
-      const pixel = data.subarray(4 * (y * width + x), 4 * (y * width + x) + 3);
-      if (Math.max(...pixel) - Math.min(...pixel) > LEAST_COLOUR) coloured++;
-    }
-  }
-  return ((coloured / seen) * within.width * within.height * mpp ** 2) / 1e6;
+  const { thumbnail } = record;
+  if (masks.get(thumbnail)?.mpp !== mpp)
+    masks.set(thumbnail, { mpp, mask: findTissueIn(thumbnail, slide.info.width, mpp) });
+  const mask = settings.mask === 'none' ? fullMask(slide.info) : await masks.get(thumbnail)?.mask;
+  return mask && (measureTissue(mask, slide.info, scope ? [scope] : []) * mpp ** 2) / 1e6;
 }
 
 const nameRate = ({ name }: ModelCard, { backend, isFast, mask, overlap }: RunSettings): string =>
@@ -56,7 +56,7 @@ export async function estimateSeconds(
     ? USUAL_CORE_SECONDS[card.name] / countUsefulCores()
     : undefined;
   const rate = Number(readPreference(nameRate(card, settings))) || usual;
-  const area = await measureTissueMm2(scope);
+  const area = await measureTissueMm2(scope, settings);
   return rate && area ? START_SECONDS + rate * area : undefined;
 }
 
@@ -65,7 +65,7 @@ export async function noteDuration(
   seconds: number,
 ): Promise<void> {
   const area =
-    seconds < LEAST_TIMED_SECONDS || features ? undefined : await measureTissueMm2(scope);
+    seconds < LEAST_TIMED_SECONDS || features ? undefined : await measureTissueMm2(scope, settings);
   if (area) writePreference(nameRate(card, settings), String((seconds - START_SECONDS) / area));
 }
 

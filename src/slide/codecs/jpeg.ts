@@ -86,3 +86,9 @@ export async function decodeJpeg(parts: Bytes[]): Promise<Raster> {
     image.close();
   }
 }
+
+/** A picture file of any kind that the browser knows, by the faster way if it is a whole JPEG. */
+export async function decodeTileFile(file: Bytes): Promise<Raster> {
+  const isJpeg = startsWith(file, START_OF_IMAGE) && isWholeScan(segmentsOf(file).at(-1));
+  return isJpeg ? decodeJpeg([file]) : decodePicture([file]);
+}

@@ -4,13 +4,14 @@ import { range } from 'd3-array';
 import type { Point } from '../box';
 import { boxOfSize, cellsCovering } from '../box';
 import { findOwnName, readBeside } from '../byte-source';
-import { decodePicture } from '../codecs/browser-image';
+import { decodeTileFile } from '../codecs/jpeg';
 import type { ByteSource, Bytes } from '../file-ref';
 import { parseNumber } from '../numbers';
 import { decodedTile, tileBox } from '../pyramid';
 import { checkTileSize, createRaster, crop } from '../raster';
 import type { Level, StoredSlide } from '../slide';
 import { believableMpp, RGB_CHANNELS } from '../slide';
+import { recycle } from '../spare-memory';
 import { childrenNamed, findAll, parseXml, textOf } from '../xml';
 
 /** Writers leave out blank tiles, so one that is missing proves nothing. A level of more tiles than this is taken to be there. */
@@ -124,9 +125,12 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
       const stream = await readStream(top - Math.log2(levels[level].scaleX), [column, row], signal);
       if (!stream) return createRaster(box.width, box.height);
       const inner = { ...box, x: column > 0 ? overlap : 0, y: row > 0 ? overlap : 0 };
-      return decodedTile(levels[level], column, row, async () =>
-        crop(await decodePicture([stream]), inner),
-      );
+      return decodedTile(levels[level], column, row, async () => {
+        const picture = await decodeTileFile(stream);
+        const tile = crop(picture, inner);
+        if (tile !== picture) recycle(picture.data.buffer);
+        return tile;
+      });
     },
   };
 }

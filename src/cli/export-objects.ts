@@ -1,0 +1,30 @@
+import { csvText } from '../objects/formats/csv';
+import type { OverlayExtension } from '../objects/formats/extensions';
+import { collectionText, prepareForQuPath } from '../objects/formats/geojson';
+import type { Provenance } from '../objects/formats/overlay-format';
+import { streamText } from '../objects/formats/text-stream';
+import type { ObjectTable } from '../objects/table';
+import type { Box } from '../slide/box';
+import { inWorker } from '../workers/tasks';
+import type { Output } from './output-parts';
+
+interface Context {
+  provenance: Provenance;
+  bounds?: Box;
+  /** As a run's objects have. Then no id need be remembered. */
+  hasFreshIds?: boolean;
+}
+
+/** Text is made as it is read. */
+export async function exportObjects(
+  table: ObjectTable,
+  extension: OverlayExtension,
+  { provenance, bounds, hasFreshIds }: Context,
+): Promise<Output> {
+  if (extension === '.csv') return streamText(csvText(table), false);
+  if (!extension.includes('json'))
+    return inWorker((api) => api.writeOverlay(table, extension, provenance, bounds));
+  const uniqueId = hasFreshIds ? (id: string) => id : undefined;
+  const text = collectionText(...prepareForQuPath(table, provenance, bounds), uniqueId);
+  return streamText(text, extension.endsWith('.gz'));
+}
