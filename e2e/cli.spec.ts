@@ -4,7 +4,9 @@ import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { basename } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { max } from 'd3-array';
 import sharp from 'sharp';
+import { readNpy } from '../src/mil/features/npy';
 import { fixture } from './phantom/fixtures';
 import { attempt, CLI, coverslip } from './support/cli';
 import { centreOf, circle, countMatched, readFeatures, writeFeatures } from './support/features';
@@ -174,6 +176,21 @@ test('the native back end finds the nuclei that WebAssembly finds', () => {
   );
   const fast = find('native', '--fast');
   expect(countMatched(wasm, fast, 2) / Math.max(wasm.length, fast.length)).toBeGreaterThan(0.97);
+});
+
+test('patches that a pool reads for the native back end get the features of a single reader', async () => {
+  const slide = test.info().outputPath('long.tiff');
+  const [width, height] = [3600, 800];
+  await sharp(SAMPLE).resize(width, height, { fit: 'fill' }).tiff({ tile: true }).toFile(slide);
+  const encode = (backend: string) => {
+    const file = test.info().outputPath(`${backend}.npy`);
+    const flags = ['--mpp', 1.5, '--mask', 'none', '--backend', backend, '--out', file];
+    coverslip('run', 'encoder', slide, ...flags);
+    return readNpy(readFileSync(file));
+  };
+  const [native, wasm] = [encode('native'), encode('wasm')];
+  expect([native.dims, wasm.dims[0]]).toEqual([wasm.dims, 56 * 12]);
+  expect(max(native.data, (value, at) => Math.abs(value - wasm.data[at]))).toBeLessThan(1e-3);
 });
 
 test('a batch that was killed goes on from its last finished slide', async () => {

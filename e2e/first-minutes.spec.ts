@@ -55,6 +55,26 @@ test('the first screen has three verbs, each with its time, and no jargon', asyn
   );
 });
 
+test('the time that is promised counts pale tissue too, as the run will', async ({
+  viewer,
+  page,
+}) => {
+  const fill = (side: number, background: string) => ({
+    create: { width: side, height: side, channels: 3, background },
+  });
+  await sharp(fill(1600, '#f2f2f2'))
+    .composite([{ input: fill(1200, '#f4e8f2') }])
+    .removeAlpha()
+    .tiff({ tile: true, ...resolution(10) })
+    .toFile(out('fat.tiff'));
+  await viewer.open(out('fat.tiff'));
+  const cores = Math.min(await page.evaluate(() => navigator.hardwareConcurrency), 16);
+  await expect(viewer.verb('Nuclei')).toHaveText(/minutes/);
+  const minutes = Number(/(\d+) minutes/.exec(await viewer.verb('Nuclei').innerText())[1]);
+  // 144 mm², at 20 seconds of a core for each.
+  expect((minutes * cores) / 48).toBeCloseTo(1, 0);
+});
+
 test('find the tumour, and save its outline for QuPath', async ({ viewer, page }) => {
   const whole = realData('atlas/colon-adenocarcinoma.tif');
   const part = { left: 2300, top: 3000, width: 2000, height: 2000 };

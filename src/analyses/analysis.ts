@@ -116,8 +116,8 @@ export interface JobUpdate
   /** Objects to add, or to put in place of all so far. */
   append?: ObjectTable;
   replace?: ObjectTable;
-  /** The key of a tile that a resumed job can skip. */
-  finished?: string;
+  /** The keys of tiles that a resumed job can skip. */
+  finished?: string | string[];
   findings?: Findings;
 }
 

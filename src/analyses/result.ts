@@ -50,7 +50,7 @@ export function applyUpdate(result: Result, update: JobUpdate): Result {
       ...findings,
       progress: progress ?? run.progress,
       backend: backend ?? run.backend,
-      finished: finished ? [...run.finished, finished] : run.finished,
+      finished: finished ? run.finished.concat(finished) : run.finished,
       damaged: [...damagedOnce.values()],
     },
   };

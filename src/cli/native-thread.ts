@@ -57,6 +57,16 @@ async function createSession(
   return workerData.hasCuda ? create('cuda').catch(() => create('cpu')) : create('cpu');
 }
 
+function readOutput(
+  name: string,
+  { type, data, dims }: Tensor,
+): { data: Float32Array; dims: readonly number[] } {
+  // Node gives the bits of half-precision numbers, which would pass for whole ones.
+  if (type === 'float16' || type === 'string')
+    throw new Error(`its output "${name}" holds neither single-precision nor whole numbers.`);
+  return { data: data as Float32Array, dims };
+}
+
 async function runSession(session: InferenceSession, inputs: Feed[]): Promise<Tensors> {
   const feeds = inputs.map(({ data, dims }, index) => {
     const input = session.inputMetadata[index];
@@ -66,12 +76,7 @@ async function runSession(session: InferenceSession, inputs: Feed[]): Promise<Te
   });
   const outputs = await session.run(Object.fromEntries(feeds));
   recycle(inputs[0].data.buffer);
-  return new Map(
-    session.outputNames.map((name) => [
-      name,
-      { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
-    ]),
-  );
+  return new Map(session.outputNames.map((name) => [name, readOutput(name, outputs[name])]));
 }
 
 const api = {

@@ -111,3 +111,19 @@ test('a repair keeps both halves of a bow tie, and leaves a valid shape alone', 
   ).toBe(8);
   expect(await makeValid(FRAME)).toBe(FRAME);
 });
+
+test('a star that goes round its middle twice is not taken for a plain ring', () => {
+  const star = (step: number) =>
+    polygon(
+      [0, 1, 2, 3, 4].map((at) => {
+        const angle = (2 * Math.PI * step * at) / 5;
+        return [10 * Math.cos(angle), 10 * Math.sin(angle)];
+      }),
+    );
+  expect([1, 2, 3, 4].map((step) => isPlainlyValid(star(step)))).toEqual([
+    true,
+    false,
+    false,
+    true,
+  ]);
+});

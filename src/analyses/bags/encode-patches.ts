@@ -9,7 +9,8 @@ import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint'
 import { gridTiler } from '../../tissue/tiler';
 import type { TissueMask } from '../../tissue/tissue-mask';
 import type { JobContext, JobUpdate } from '../analysis';
-import { nearestFirst, pipelined } from '../scheduling';
+import { Gatherer } from '../gatherer';
+import { justInTime, nearestFirst } from '../scheduling';
 import { noTissue, openTerrain } from '../terrain';
 import type { Attender } from './attender';
 import { describePatches } from './attender';
@@ -70,8 +71,8 @@ export async function* encodePatches(
   let bag = new Float32Array();
   // The first block tells the width of the features.
   let checked: Promise<void> | undefined;
-  const results = pipelined(
-    blocks,
+  const results = justInTime(
+    blocks.values(),
     Math.max(BLOCKS_IN_FLIGHT, readers?.depth() ?? 0),
     async (block) => {
       const recipe = [
@@ -96,9 +97,11 @@ export async function* encodePatches(
       return { damaged, append: preview?.replace };
     },
   );
+  const gatherer = new Gatherer();
   for await (const [block, update] of results) {
     done += block.rows.length;
-    yield { ...update, progress: { done, total } };
+    yield* gatherer.add({ ...update, progress: { done, total } });
   }
+  yield* gatherer.flush();
   yield { ...(await attender.attend(describePatches(bag, patches))), backend: network.backend() };
 }

@@ -1,5 +1,6 @@
 import type { NucleiCard } from '../../nn/model-card';
 import { joinInFours, type NucleiTile, planTiles } from '../../nuclei/tiling';
+import { type Box, meets } from '../../slide/box';
 import { FileError } from '../../slide/file-error';
 import { requireMpp } from '../../slide/region';
 import { findTissue } from '../../tissue/find-tissue';
@@ -8,6 +9,7 @@ import { packMask } from '../../tissue/packed-mask';
 import { maskOfPaleTissue } from '../../tissue/pale-tissue';
 import { readStainSample } from '../../tissue/stain-sample';
 import type { Job, JobContext, Pool } from '../analysis';
+import { Gatherer } from '../gatherer';
 import { followView, justInTime } from '../scheduling';
 import { noTissue, type OpenTerrain, openTerrain } from '../terrain';
 import type { Ground, Outlined } from './step';
@@ -16,6 +18,12 @@ import type { Ground, Outlined } from './step';
 const MAX_ENLARGEMENT = 2.5;
 
 const SAMPLE = { count: 64, minTissueShare: 0 };
+
+/** In a view that is wider than this many tiles, nobody is waiting for any one of them. */
+const MOST_WATCHED_ACROSS = 8;
+
+const isWatched = (tile: Box, view: Box): boolean =>
+  meets(tile, view) && view.width <= MOST_WATCHED_ACROSS * tile.width;
 
 async function withPaleTissue(terrain: OpenTerrain): Promise<OpenTerrain> {
   return { ...terrain, mask: await findTissue(terrain.slide, terrain.scope, maskOfPaleTissue) };
@@ -75,11 +83,11 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const total = done + remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings: { stain: staining?.name } };
   const inTurn = followView(remaining, context.getView, ({ core }) => core);
-  for await (const [{ key }, outlined] of justInTime(inTurn, pool.depth(), outline))
-    yield {
-      ...outlined,
-      finished: key,
-      backend: pool.backend(),
-      progress: { done: ++done, total },
-    };
+  const gatherer = new Gatherer();
+  for await (const [{ key, core }, outlined] of justInTime(inTurn, pool.depth(), outline)) {
+    const progress = { done: ++done, total };
+    const update = { ...outlined, finished: key, backend: pool.backend(), progress };
+    yield* gatherer.add(update, isWatched(core, context.getView()));
+  }
+  yield* gatherer.flush();
 };

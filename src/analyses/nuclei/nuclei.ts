@@ -30,7 +30,12 @@ export const nuclei: Analysis<NucleiCard> = {
   name: 'Nuclei',
   loadJob: async () => (await import('./job')).nucleiJob,
   loadStep: async () => (await import('./step')).prepareOutlining,
-  admit: (found, table) => found.flatMap((chunk) => withoutDoubles(chunk, table)),
+
+  admit(found, table) {
+    const known = [...table];
+    for (const chunk of found) known.push(...withoutDoubles(chunk, known));
+    return known.slice(table.length);
+  },
 
   async conclude(table, { card, mpp, stain }) {
     const { taught, classes } = card as NucleiCard;
