@@ -63,7 +63,7 @@ test('the time that is promised counts pale tissue too, as the run will', async 
     create: { width: side, height: side, channels: 3, background },
   });
   await sharp(fill(1600, '#f2f2f2'))
-    .composite([{ input: fill(1200, '#f4e8f2') }])
+    .composite([{ input: fill(1000, '#f4e8f2') }])
     .removeAlpha()
     .tiff({ tile: true, ...resolution(10) })
     .toFile(out('fat.tiff'));
@@ -71,8 +71,8 @@ test('the time that is promised counts pale tissue too, as the run will', async 
   const cores = Math.min(await page.evaluate(() => navigator.hardwareConcurrency), 16);
   await expect(viewer.verb('Nuclei')).toHaveText(/minutes/);
   const minutes = Number(/(\d+) minutes/.exec(await viewer.verb('Nuclei').innerText())[1]);
-  // 144 mm², at 20 seconds of a core for each.
-  expect((minutes * cores) / 48).toBeCloseTo(1, 0);
+  // 100 mm², at 20 seconds of a core for each.
+  expect((60 * minutes * cores) / 2000).toBeCloseTo(1, 0);
 });
 
 test('find the tumour, and save its outline for QuPath', async ({ viewer, page }) => {
