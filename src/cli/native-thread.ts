@@ -7,6 +7,7 @@ import { expose } from 'comlink';
 import nodeEndpoint from 'comlink/dist/esm/node-adapter.mjs';
 import { InferenceSession, Tensor } from 'onnxruntime-node';
 import { readStateDict } from '../nn/checkpoints/state-dict';
+import { nameFeeds, takesOnePatch } from '../nn/feeds';
 import type { NativeSession, NativeSpec } from '../nn/native/client';
 import { packFrame, unpackFrame } from '../nn/native/frames';
 import type { Feed, Network, Tensors } from '../nn/network';
@@ -68,13 +69,8 @@ function readOutput(
 }
 
 async function runSession(session: InferenceSession, inputs: Feed[]): Promise<Tensors> {
-  const feeds = inputs.map(({ data, dims }, index) => {
-    const input = session.inputMetadata[index];
-    // Heads are often exported with a batch axis before the bag.
-    const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
-    return [input.name, new Tensor(data as Float32Array, hasBatchAxis ? [1, ...dims] : dims)];
-  });
-  const outputs = await session.run(Object.fromEntries(feeds));
+  const feeds = nameFeeds(session.inputMetadata, inputs, (data, dims) => new Tensor(data, dims));
+  const outputs = await session.run(feeds);
   recycle(inputs[0].data.buffer);
   return new Map(session.outputNames.map((name) => [name, readOutput(name, outputs[name])]));
 }
@@ -104,11 +100,7 @@ const api = {
   ): Promise<NativeSession> {
     const [session, provider] = await createSession(path, threads, hasSevenBits);
     networks.set(key, { backend: () => 'native', run: (inputs) => runSession(session, inputs) });
-    const [first] = session.inputMetadata;
-    return {
-      provider,
-      takesOnePatch: first?.isTensor && first.shape.length === 4 && first.shape[0] === 1,
-    };
+    return { provider, takesOnePatch: takesOnePatch(session.inputMetadata) };
   },
 
   async run(key: string, frame: ArrayBuffer): Promise<Uint8Array[]> {

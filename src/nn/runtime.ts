@@ -7,6 +7,7 @@ import type { Bytes, FileRef } from '../slide/file-ref';
 import { readStateDict } from './checkpoints/state-dict';
 import type { Session, Way } from './fallback';
 import { openWithFallback } from './fallback';
+import { nameFeeds, takesOnePatch } from './feeds';
 import { inHalfPrecision } from './half-precision';
 import type { Model } from './model';
 import { inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from './model';
@@ -51,16 +52,12 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
     logSeverityLevel: 3,
   });
   async function run(inputs: Feed[]): Promise<Tensors> {
-    const feeds = inputs.map(({ data, dims }, index) => {
-      const input = session.inputMetadata[index];
-      // Heads are often exported with a batch axis before the bag.
-      const hasBatchAxis = input.isTensor && input.shape.length === dims.length + 1;
-      return [
-        input.name,
-        new runtime.Tensor(data as Float32Array, hasBatchAxis ? [1, ...dims] : dims),
-      ];
-    });
-    const outputs = await session.run(Object.fromEntries(feeds));
+    const feeds = nameFeeds(
+      session.inputMetadata,
+      inputs,
+      (data, dims) => new runtime.Tensor(data, dims),
+    );
+    const outputs = await session.run(feeds);
     return new Map(
       session.outputNames.map((name) => [
         name,
@@ -68,9 +65,10 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
       ]),
     );
   }
-  const [first] = session.inputMetadata;
-  const takesOnePatch = first?.isTensor && first.shape.length === 4 && first.shape[0] === 1;
-  return { release: () => session.release(), run: takesOnePatch ? oneByOne(run) : run };
+  return {
+    release: () => session.release(),
+    run: takesOnePatch(session.inputMetadata) ? oneByOne(run) : run,
+  };
 }
 
 export interface Port {
