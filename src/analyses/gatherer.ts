@@ -1,6 +1,6 @@
 import type { JobUpdate } from './analysis';
 
-/** The page draws itself anew for each update, which without a GPU took a third of the processor from the job. */
+/** The page draws itself anew for each update, which without a GPU takes a third of the processor from the job. */
 const INTERVAL_MS = 2000;
 
 /** Joins a job's many small steps into few updates. The first goes at once. */

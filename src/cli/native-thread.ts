@@ -48,7 +48,7 @@ async function createSession(
         session: {
           // A thread that spins would take its core from the page's reading.
           intra_op: { allow_spinning: '0' },
-          // Without VNNI, the faster sums overflow on weights of 8 bits, and a third of the nuclei were lost.
+          // Without VNNI, the faster sums overflow on weights of 8 bits, and a third of the nuclei are lost.
           x64quantprecision: hasSevenBits ? '0' : '1',
         },
       },
