@@ -13,6 +13,7 @@ from sources import DATA
 
 NUCLEI = DATA / "nuclei"
 CROP_PX = 128
+THICKEST_RIM_UM = 1
 # Class numbers here are 1 + the index in CLASSES; 0 is unknown.
 CONSEP_CLASSES = np.array([0, 4, 2, 1, 1, 3, 3, 3], np.uint8)
 POINT_CLASSES = {"tumour_or_epithelial": 1, "lymphocyte": 2, "stromal": 3}
@@ -33,7 +34,7 @@ class Field:
     centres: Array | None = None
 
 
-def shape_targets(instances: Array) -> Array:
+def shape_targets(instances: Array, mpp: float = 0.25) -> Array:
     """Per pixel: foreground, core, and the x and y offset to the centroid."""
     targets = np.zeros((*instances.shape, 4), np.float32)
     for label, box in enumerate(ndimage.find_objects(instances), 1):
@@ -42,7 +43,7 @@ def shape_targets(instances: Array) -> Array:
         inside = instances[box] == label
         depth = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1][inside]
         y, x = np.nonzero(inside)
-        core = depth > min(0.4 * depth.max(), 4)
+        core = depth > min(0.4 * depth.max(), THICKEST_RIM_UM / mpp)
         targets[box][inside] = np.column_stack([np.ones_like(x), core, x.mean() - x, y.mean() - y])
     return targets
 

@@ -29,6 +29,16 @@ def mask_loss(logits: Tensor, target: Tensor, known: Tensor) -> Tensor:
     return entropy / known.sum() + 0.5 * (1 - dice)
 
 
+def shape_loss(shape: Tensor, targets: Tensor, known: Tensor) -> Tensor:
+    shape, inside = shape.float().permute(0, 2, 3, 1), targets[..., 0] * known
+    errors = functional.smooth_l1_loss(shape[..., 2:], targets[..., 2:], reduction="none", beta=0.2)
+    return (
+        mask_loss(shape[..., 0], targets[..., 0], known)
+        + mask_loss(shape[..., 1], targets[..., 1], known)
+        + 0.7 * (errors.sum(-1) * inside).sum() / inside.sum()
+    )
+
+
 def batch_loss(net: NucleiNet, fields: list[Field], mpp: float, rng: np.random.Generator) -> Tensor:
     crops = []
     for dataset, count in CROPS_PER_BATCH.items():
@@ -37,17 +47,10 @@ def batch_loss(net: NucleiNet, fields: list[Field], mpp: float, rng: np.random.G
     targets, known, classes = (torch.from_numpy(np.stack([c[i] for c in crops])) for i in (1, 2, 3))
     with torch.autocast("cpu", torch.bfloat16):
         shape, logits = net(to_input([crop[0] for crop in crops]))
-    shape, inside = shape.float().permute(0, 2, 3, 1), targets[..., 0] * known
-    errors = functional.smooth_l1_loss(shape[..., 2:], targets[..., 2:], reduction="none", beta=0.2)
     class_loss = functional.cross_entropy(
         logits.float(), classes.long() - 1, CLASS_WEIGHTS, ignore_index=-1, label_smoothing=0.05
     )
-    return (
-        mask_loss(shape[..., 0], targets[..., 0], known)
-        + mask_loss(shape[..., 1], targets[..., 1], known)
-        + 0.7 * (errors.sum(-1) * inside).sum() / inside.sum()
-        + 0.25 * class_loss.nan_to_num()
-    )
+    return shape_loss(shape, targets, known) + 0.25 * class_loss.nan_to_num()
 
 
 def core_dice(net: NucleiNet, fields: list[Field]) -> str:
