@@ -18,7 +18,7 @@ EOSIN = np.array([0.07, 0.99, 0.11], np.float32)
 DAB = np.array([0.27, 0.57, 0.78], np.float32)
 # Cyan, violet and grey, as counterstains and cameras give them.
 COUNTERSTAINS = np.array([[0.88, 0.45, 0.12], [0.62, 0.72, 0.22], [0.66, 0.60, 0.42]])
-BROWNS = np.array([[0.20, 0.52, 0.83], [0.30, 0.62, 0.72], [0.42, 0.56, 0.71]])
+BROWNS = np.array([[0.20, 0.52, 0.83], [0.30, 0.62, 0.72], [0.47, 0.57, 0.67]])
 REDS = np.array([[0.27, 0.68, 0.68], [0.21, 0.85, 0.48]])  # AEC and Fast Red.
 
 

@@ -26,6 +26,7 @@ CAMERA_FIELDS, CAMERA_MPP = ("ki67-high", "ki67-low"), 0.4
 # None of these stains a nucleus.
 ATLAS_STAINS = ("OSKARCK.dzi", "CHR.dzi", "SYN.dzi", "IHC.dzi", "trypsin.dzi")
 ATLAS_FIELDS, ATLAS_FIELD_UM, OVERVIEW_MPP = 8, 192, 16
+DARK = 2.2
 CLAIM_PX, LARGEST_RADIUS_PX = 4.5 / MPP, 10 / MPP
 
 
@@ -128,6 +129,8 @@ def label_field(net: ImmunoNet, marked: Marked) -> Field:
     if len(marked.points) > 0:
         instances, is_disc = fit_to_points(instances, marked.points)
     is_unsure = (foreground > 0.25) | ndimage.binary_dilation(is_disc, iterations=2)
+    if marked.lab in LABS:  # What is this dark may be a nucleus that was not proposed.
+        is_unsure |= to_density(marked.rgb).sum(-1) > DARK
     is_near_outline = ndimage.binary_dilation((instances > 0) & ~is_disc, iterations=2)
     field = make_field(marked, instances, is_unsure & (instances == 0) & ~is_near_outline)
     # Unmarked nuclei that are plainly blue may be painted brown, and plainly brown ones are so.

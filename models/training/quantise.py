@@ -1,22 +1,18 @@
 """Write the 8-bit twin of each network whose card names one, for fast mode.
 
-Ranges are calibrated on training data. The last convolutions stay in float, since they are cheap
-and their rounding would go straight into the result.
+Ranges are calibrated on training data.
 """
 
 import json
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
-import onnx
-from onnxruntime import quantization
 
 import idc_data
 import nuclei_data
 import quality_data
-from augment import Array, to_input
+from augment import Array
+from int8_twin import write_twin
 from sources import MODELS
 
 SAMPLES = 512
@@ -47,47 +43,13 @@ SAMPLERS: dict[str, Callable[[float, Random], list[Array]]] = {
 }
 
 
-class Samples(quantization.CalibrationDataReader):
-    def __init__(self, name: str, images: list[Array]) -> None:
-        self.feeds = ({name: to_input([image]).contiguous().numpy()} for image in images)
-
-    def get_next(self) -> dict[str, Array] | None:
-        return next(self.feeds, None)
-
-
-def tail_of(graph: onnx.GraphProto) -> list[str]:
-    """The nodes after the last convolution that is wider than a pixel."""
-    needed: set[str] = set()
-    tail = []
-    for node in reversed(graph.node):
-        is_wide = any(a.name == "kernel_shape" and a.ints[0] > 1 for a in node.attribute)
-        if is_wide or needed.intersection(node.output):
-            needed.update(node.input)
-        else:
-            tail.append(node)
-    # A ReLU is part of the convolution before it.
-    return [node.name for node in tail if node.op_type != "Relu"]
-
-
 def main() -> None:
     for name, sample in SAMPLERS.items():
         card = json.loads((MODELS / name / "card.json").read_text())
         network = card.get("network") or card["encoder"]
-        source = MODELS / name / network["file"]
-        graph = onnx.load(source).graph
-        with tempfile.TemporaryDirectory() as folder:
-            # The quantiser writes beside its input.
-            copy = Path(folder) / source.name
-            copy.write_bytes(source.read_bytes())
-            quantization.quantize_static(
-                copy,
-                MODELS / name / card["int8"],
-                Samples(graph.input[0].name, sample(network["mpp"], np.random.default_rng(0))),
-                per_channel=True,
-                reduce_range=card.get("int8Bits") == 7,
-                activation_type=quantization.QuantType.QUInt8,
-                nodes_to_exclude=tail_of(graph),
-            )
+        images = sample(network["mpp"], np.random.default_rng(0))
+        source, target = (MODELS / name / file for file in (network["file"], card["int8"]))
+        write_twin(source, target, images, card.get("int8Bits") == 7)
 
 
 if __name__ == "__main__":

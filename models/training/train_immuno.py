@@ -30,7 +30,7 @@ from ki67_fields import (
     read_atlas_pictures,
 )
 
-STEPS = 1000
+STEPS = 700
 KI67_CROPS = {"dcis": 4, "bcdata": 4, "shidc": 2}
 OTHER_CROPS = {"camera": 1, "atlas": 1, "consep": 1, "nuinsseg": 1, "brca-m2c": 2}
 # The sets name no patients. Neighbouring fields look alike, and shidc-04 and shidc-14 overlap.
@@ -82,6 +82,8 @@ def train(name: str, fields: list[Field], validate: Callable[[ImmunoNet], str]) 
     scale = sum(KI67_CROPS.values()) / sum(labs.values())
     counts = {lab: round(count * scale) for lab, count in labs.items()} | OTHER_CROPS
     net = load_net(base.NAME)
+    for stem in (net.encoder.conv1, net.encoder.bn1):
+        stem.requires_grad_(False)
     loss = partial(base.batch_loss, net, fields, counts)
     fit(f"immuno-{name}", net, loss, partial(validate, net), STEPS, rate=1.5e-3, decay=0.05)
 

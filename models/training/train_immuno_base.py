@@ -23,7 +23,7 @@ from train_nuclei import shape_loss
 
 NAME = "immuno-base"
 CROPS_PER_BATCH = {"consep": 5, "tnbc": 2, "nuinsseg": 4, "brca-m2c": 5}
-STEPS = 2000
+STEPS = 1200
 
 
 def cached(name: str, make: Callable[[], list[Field]]) -> list[Field]:

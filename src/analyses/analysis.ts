@@ -8,8 +8,9 @@ import type { Chunk } from '../objects/chunk';
 import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
 import type { FileRef } from '../slide/file-ref';
-import type { Findings, Plan, Progress, RunSettings } from '../storage/run';
-import type { LayerStyle, Outlining } from '../storage/work';
+import type { Summary } from '../storage/cohort-store';
+import type { Findings, Plan, Progress, Run, RunSettings } from '../storage/run';
+import type { Layer, LayerStyle, Outlining } from '../storage/work';
 import type { MaskStep, MaskTables } from '../tissue/mask-steps';
 import type { PackedMask } from '../tissue/packed-mask';
 
@@ -44,6 +45,8 @@ export interface Analysis<Card extends ModelCard = ModelCard> {
     run: Plan & Findings,
     isStale: (chunk: Chunk) => boolean,
   ): Promise<ObjectTable>;
+  /** Its finished result in a few figures, as the user has left it. */
+  summarise?(layer: Layer & { run: Run }, regions?: ObjectTable): Summary | undefined;
 }
 
 /** Plain data, since it goes to a worker. `prepareJob` makes it. */
@@ -86,7 +89,11 @@ export type PrepareStep<Card extends ModelCard, Shared, Item, Result> = (
 ) => Promise<(item: Item) => Promise<Result>>;
 
 export interface Pool {
-  open<Shared, Item, Result>(shared: Shared): Promise<(item: Item) => Promise<Result>>;
+  /** `file` names another of the model's networks than its usual one. */
+  open<Shared, Item, Result>(
+    shared: Shared,
+    file?: string,
+  ): Promise<(item: Item) => Promise<Result>>;
   /** How many items keep it busy. Any more would only wait, ahead of what the user turns to. */
   depth(): number;
   backend(): Backend;

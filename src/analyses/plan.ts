@@ -14,7 +14,7 @@ import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { Frame, SlideInfo } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
-import type { Plan } from '../storage/run';
+import type { Plan, RunSettings } from '../storage/run';
 import type { Layer } from '../storage/work';
 import type { MaskStep } from '../tissue/mask-steps';
 import { DEFAULT_MASK, pickMaskTables } from '../tissue/mask-steps';
@@ -101,6 +101,8 @@ function describeConditions(plan: Plan): unknown[] {
     'minTissueShare' in card && (settings.minTissueShare ?? card.minTissueShare),
     // At full precision the back ends agree.
     settings.isFast ? settings.backend : 'full',
+    // The keys of stored bags end before it.
+    ...(settings.stain ? [settings.stain] : []),
   ];
 }
 
@@ -203,3 +205,7 @@ export function prepareJob(
     cells: takeCells(plan, layers),
   };
 }
+
+/** What the user has said of this slide's stain. */
+export const findChosenStain = (layers: Layer[]): RunSettings['stain'] =>
+  layers.findLast(({ run }) => run?.card.kind === 'nuclei')?.run?.settings.stain;

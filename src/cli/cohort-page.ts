@@ -147,9 +147,13 @@ export async function readCohort(options: CohortOptions): Promise<{
   };
   const headers = nameColumns(table.content, columns);
   const guessed = ROLES.filter((role) => role in headers && options.columns[role] === undefined);
+  const matching = matchLabels(table.content, columns, names);
   return {
-    inputs,
-    matching: matchLabels(table.content, columns, names),
+    inputs: inputs.map((input) => ({
+      ...input,
+      mpp: options.mpp ?? matching.pixelSizes?.get(input.name) ?? input.mpp,
+    })),
+    matching,
     tableName: table.name,
     named: { columns: headers, guessed },
     warnings: [

@@ -43,11 +43,16 @@ export function givenFiles(): Promise<FileRef[]> {
   );
 }
 
-/** As `givenFiles`, but with a folder's files apart. */
-export async function looseFiles(): Promise<FileRef[][]> {
+/** For each path, its files with their places. */
+export function placedFiles(): (readonly [place: string, file: File])[][] {
   const files = [...(document.querySelector('input')?.files ?? [])];
-  const groups = window.given.map(({ places }) =>
+  return window.given.map(({ places }) =>
     places.map((place) => [place, files.shift() as File] as const),
   );
+}
+
+/** As `givenFiles`, but with a folder's files apart. */
+export async function looseFiles(): Promise<FileRef[][]> {
+  const groups = placedFiles();
   return inWorker((api) => Promise.all(groups.map((placed) => api.bundleFiles(placed))));
 }

@@ -1,6 +1,7 @@
 /** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
 
 import { describeProvenance } from '../analyses/provenance';
+import { type StudyRow, tabulateResults } from '../analyses/study/result-table';
 import { biscuitMetrics } from '../cohort/biscuit';
 import { heldOutRows, type Report, summariseReport } from '../cohort/report';
 import { warnOfChance } from '../cohort/scores';
@@ -22,6 +23,7 @@ import { inWorker } from '../workers/tasks';
 import { checkOnPurple } from './check-page';
 import type { CohortOptions, NamedColumns } from './cohort-page';
 import { exportObjects } from './export-objects';
+import { listFolder } from './folder-page';
 import { givenFiles } from './given-files';
 import { cutIntoParts, type Output } from './output-parts';
 import { damageWarnings, listNotes, withSlide } from './page-slides';
@@ -150,6 +152,13 @@ const commands = {
   },
 
   check: (knownAnswer: Entry['knownAnswer']) => checkOnPurple(model, knownAnswer),
+
+  listFolder,
+
+  /** Makes a study's table the output. */
+  async tabulate(rows: StudyRow[]) {
+    offer(csvOf(tabulateResults(rows)));
+  },
 
   async run(options: RunOptions) {
     const [input] = await givenFiles();

@@ -3,6 +3,7 @@ import { InvalidArgumentError, Option, program } from 'commander';
 import { description, version } from '../../package.json';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../cohort/training/settings';
 import { TASKS } from '../nn/model-card';
+import { THRESHOLD_RANGE } from '../nuclei/positivity';
 import {
   FEATURE_EXTENSIONS,
   OVERLAY_EXTENSIONS,
@@ -45,6 +46,14 @@ function numberIn(
 }
 const whole = (min: number, max: number): ((text: string) => number) =>
   numberIn(min, max, 'whole number');
+
+/** A shell takes the ampersand of H&E for its own, so that may be left out. */
+function readStain(text: string): 'H&E' | 'H-DAB' {
+  const letters = text.toLowerCase().replace(/[^a-z0-9]/g, '');
+  if (letters === 'he') return 'H&E';
+  if (['hdab', 'dab', 'ihc', 'ki67'].includes(letters)) return 'H-DAB';
+  throw new InvalidArgumentError('It must be H&E or H-DAB.');
+}
 
 const sliceOption = new Option('--z <n>', 'the slice or focal plane, counted from 0').argParser(
   whole(0, 1e6),
@@ -128,7 +137,7 @@ program
     '<model>',
     'a bundled name, hf:owner/name, a trained model, a card, a folder with card.json or config.json, or a checkpoint or ONNX head',
   )
-  .argument('<inputs...>', 'slides or feature files')
+  .argument('<inputs...>', 'slides or feature files, or folders of them')
   .requiredOption('--out <path>', `a folder, or a file ending in ${RUN_EXTENSIONS.join(', ')}`)
   .addOption(
     new Option('--format <name>', 'of the files in a folder').choices(
@@ -147,6 +156,18 @@ program
   )
   .addOption(
     new Option('--backend <name>').choices(['auto', 'native', 'webgpu', 'wasm']).default('auto'),
+  )
+  .option('--summary <file>', 'also write a CSV table with a row for each input')
+  .addOption(
+    new Option(
+      '--stain <name>',
+      'H&E or H-DAB, in place of the one that nuclei recognises',
+    ).argParser(readStain),
+  )
+  .option(
+    '--threshold <density>',
+    'the DAB from which a nucleus is positive, for all inputs',
+    numberIn(0, THRESHOLD_RANGE.max, 'number'),
   )
   .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")

@@ -1,12 +1,15 @@
+import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import type { StudyRow } from '../analyses/study/result-table';
 import {
   featureExtensionOf,
   isFeatureExtension,
   overlayExtensionOf,
   stemOf,
 } from '../objects/formats/extensions';
-import { FileError } from '../slide/file-error';
-import { withBatchPage } from './batch-page';
+import { FileError, messageOf } from '../slide/file-error';
+import type { SlideResult } from '../storage/cohort-store';
+import { type BatchPage, withBatchPage } from './batch-page';
 import { Journal } from './journal';
 import { printFailure, printResult, printWarnings } from './report';
 import type { RunOptions } from './run-page';
@@ -29,10 +32,28 @@ function outputPaths(inputs: string[], out: string, extension: string): string[]
   );
 }
 
+interface Input {
+  path: string;
+  /** From a table in its folder. */
+  mpp?: number;
+}
+
+/** A folder stands for the slides in it, unless it is one slide itself. Whatever is wrong with it shows when it is run. */
+async function listInputs(page: BatchPage, paths: string[]): Promise<Input[]> {
+  const inputs: Input[] = [];
+  for (const path of paths) {
+    const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+    const found = isFolder ? await page.call('listFolder', [path]).catch(() => []) : [];
+    const inside = found.map(({ place, mpp }) => ({ path: join(path, place), mpp }));
+    inputs.push(...(inside.length > 1 ? inside : [{ path, mpp: inside[0]?.mpp }]));
+  }
+  return inputs;
+}
+
 /** A bad input or a crashed tab is reported, and the others still run. */
 export async function runCommand(
   model: string,
-  inputs: string[],
+  paths: string[],
   {
     out,
     arch,
@@ -41,46 +62,69 @@ export async function runCommand(
     classes,
     stages,
     format,
+    summary,
     ...options
-  }: Omit<RunOptions, 'extension'> & ModelFlags & { out: string; format?: string },
+  }: Omit<RunOptions, 'extension'> &
+    ModelFlags & { out: string; format?: string; summary?: string },
 ): Promise<void> {
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
-  const outputs = outputPaths(inputs, out, extension);
   const flags = { arch, task, modelMpp, classes, stages };
-  const journal = new Journal(model, { ...options, ...flags }, outputs);
   await withBatchPage(async (page) => {
+    const inputs = await listInputs(page, paths);
+    const outputs = outputPaths(
+      inputs.map(({ path }) => path),
+      out,
+      extension,
+    );
+    const journal = new Journal(model, { ...options, ...flags }, outputs);
     const load = (): Promise<string[]> =>
       useModel(page, model, flags, isFeatureExtension(extension));
-    printWarnings(await load());
-    for (const [index, input] of inputs.entries()) {
-      const earlier = journal.find(input, outputs[index]);
+
+    async function runOne(
+      { path: input, mpp }: Input,
+      output: string,
+    ): Promise<SlideResult | undefined> {
+      const earlier = journal.find(input, output) as { row?: SlideResult } | undefined;
       if (earlier) {
-        printResult({ ...earlier, resumed: true });
-        continue;
+        printResult({ ...earlier, row: undefined, resumed: true });
+        return earlier.row;
       }
       if (await page.recover()) await load();
       const started = performance.now();
-      try {
-        const { warnings, objects, backend, ...findings } = await page.call('run', [input], {
-          ...options,
-          extension,
-        });
-        await page.saveOutput(outputs[index]);
-        printWarnings(warnings);
-        const result = {
-          input,
-          objects,
-          backend,
-          seconds: Math.round(performance.now() - started) / 1000,
-          ...findings,
-          provider: backend === 'native' ? await page.native?.getProvider() : undefined,
-          warnings: warnings.length > 0 ? warnings : undefined,
-        };
-        if (inputs.length > 1) journal.add(input, outputs[index], result);
-        printResult(result);
-      } catch (error) {
+      const { warnings, objects, backend, row, ...findings } = await page.call('run', [input], {
+        mpp,
+        ...options,
+        extension,
+      });
+      await page.saveOutput(output);
+      printWarnings(warnings);
+      const result = {
+        input,
+        objects,
+        backend,
+        seconds: Math.round(performance.now() - started) / 1000,
+        ...findings,
+        provider: backend === 'native' ? await page.native?.getProvider() : undefined,
+        warnings: warnings.length > 0 ? warnings : undefined,
+      };
+      if (inputs.length > 1) journal.add(input, output, { ...result, row });
+      printResult(result);
+      return row;
+    }
+
+    printWarnings(await load());
+    const rows: StudyRow[] = [];
+    for (const [index, input] of inputs.entries()) {
+      const result = await runOne(input, outputs[index]).catch((error) => {
         printFailure(error);
-      }
+        return { problem: messageOf(error) };
+      });
+      rows.push({ name: basename(input.path), result });
+    }
+    if (summary) {
+      await page.recover();
+      await page.call('tabulate', [], rows);
+      await page.saveOutput(summary);
     }
     journal.remove();
   }, options.backend);

@@ -2,11 +2,11 @@
 
 import { measureClasses } from '../analyses/classifier/class-areas';
 import { DOUBTS, findDoubt, findVerdict } from '../analyses/heatmap/verdict';
-import { UNKNOWN_STAIN } from '../analyses/nuclei/nuclei';
 import type { Subject } from '../analyses/plan';
 import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
 import { describeProvenance } from '../analyses/provenance';
 import type { Result } from '../analyses/result';
+import { describeResult } from '../analyses/study/slide-result';
 import { withSource } from '../mil/attention-sources';
 import type { FeatureFile } from '../mil/bag';
 import { reportEstimate } from '../mil/estimate';
@@ -26,6 +26,7 @@ import type { Frame } from '../slide/slide';
 import { firstFrame } from '../slide/slide';
 import type { RunSettings } from '../storage/run';
 import { DEFAULT_SETTINGS } from '../storage/run';
+import { createLayer } from '../storage/work';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
@@ -47,7 +48,9 @@ async function nameAdapter(): Promise<string | undefined> {
 }
 
 export async function runOnInput(input: FileRef, model: Model, options: RunOptions) {
-  const { backend, mask, attention, fast } = options;
+  const { backend, mask, attention, fast, stain, threshold } = options;
+  if (model.card.kind !== 'nuclei' && (stain ?? threshold) !== undefined)
+    throw new FileError(model.card.name, '--stain and --threshold are only for a model of nuclei.');
   const isWsinfers = pixelNetworkOf(model.card)?.followsWsinfer && 'network' in model.card;
   const extension = isWsinfers && options.extension === '.csv' ? '.wsinfer.csv' : options.extension;
 
@@ -57,7 +60,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
   const plan = makePlan({
     card: model.card,
     subject: applyOptions(subject, options),
-    settings: { ...DEFAULT_SETTINGS, backend, mask, isFast: fast },
+    settings: { ...DEFAULT_SETTINGS, backend, mask, isFast: fast, stain, threshold },
     mpp: options.mpp ?? info?.mpp ?? null,
   });
   if (lacksPixelSize(plan))
@@ -74,22 +77,25 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
   const { table, run } = attention ? withAttentionFrom(result, attention) : result;
   const regions = result.companions?.find(({ role }) => role === 'regions')?.table ?? [];
   const objects = [...table, ...regions];
+  const layer = { ...createLayer(input.name, table), run };
+  const row = describeResult(layer, regions);
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
   const file = wantsBag
     ? await inWorker((api) =>
         api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp),
       )
     : await exportObjects(objects, extension, {
-        provenance: describeProvenance(input.name, [run]),
+        provenance: describeProvenance(input.name, [run], [layer]),
         bounds: info?.bounds,
         hasFreshIds: true,
       });
   const doubt = findDoubt(run);
-  const doubts = doubt
-    ? [`${input.name}: ${DOUBTS[doubt]}`.replace('the model', model.card.name)]
-    : [];
+  const doubts = [
+    ...new Set([...(doubt ? [DOUBTS[doubt]] : []), ...(row.summary?.warnings ?? [])]),
+  ].map((text) => `${input.name}: ${text.replace('the model', model.card.name)}`);
   return {
     file,
+    row,
     objects: countObjects(objects),
     backend: run.backend ?? 'none',
     adapter: run.backend === 'webgpu' ? await nameAdapter() : undefined,
@@ -99,7 +105,11 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     verdict: findVerdict(run),
     regions: run.regionCount,
     stain: run.stain,
-    positivity: run.cutoff && { ...run.cutoff, ...measurePositivity(query(table), run.cutoff) },
+    positivity: run.cutoff && {
+      threshold: run.cutoff.threshold,
+      ...measurePositivity(query(table), run.cutoff),
+      tumour: run.tellsTumour ? measurePositivity(query(table), run.cutoff, false) : undefined,
+    },
     classes:
       'outlinesClasses' in run.card
         ? Object.fromEntries(
@@ -114,14 +124,15 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     warnings: [
       ...doubts,
       ...(run.caution ? [`${input.name}: ${run.caution}`] : []),
-      ...(run.stain === 'unknown' ? [`${input.name}: ${UNKNOWN_STAIN}`] : []),
       ...listNotes(info),
       ...damageWarnings(input.name, run.damaged),
     ],
   };
 }
 
-export interface RunOptions extends Pick<RunSettings, 'backend' | 'mask'>, Partial<Frame> {
+export interface RunOptions
+  extends Pick<RunSettings, 'backend' | 'mask' | 'stain' | 'threshold'>,
+    Partial<Frame> {
   slices?: boolean;
   fast?: boolean;
   mpp?: number;

@@ -45,6 +45,7 @@ const HEADERS = {
   event: /event|status|dead|death|deceased|died|cens|^(os|pfs|pfi|dfs|dfi|dss|rfs)$/,
   site: /^(site|cent(re|er)|hospital|institution|lab|tss|tissuesourcesite)(id|code|name)?$/,
   split: /^(data)?(split|set|subset|partition)s?$/,
+  mpp: /^(mpp|[uμµ]?m(per)?(px|pixel)|micronsperpixel|pixelsize)([uμµ]?m)?$/,
   neverPatient: /age|sex|gender|status|slide|sample|portion|aliquot/,
   neverLabel: /^(split|fold|set|subset|partition)/,
   neverTime: /^age|birth|yearof/,
@@ -123,6 +124,10 @@ function guessLabel(table: TableFile, candidates: number[]): number {
   );
 }
 
+/** The column that gives each slide its pixel size in µm; -1 for none. */
+export const findMppColumn = ({ columns }: TableFile): number =>
+  columns.findIndex((header) => HEADERS.mpp.test(plainName(header)));
+
 /** The columns that could be the labels. */
 export function listCandidates(
   table: TableFile,
@@ -130,7 +135,7 @@ export function listCandidates(
 ): number[] {
   return [...table.columns.keys()].filter(
     (column) =>
-      ![slide, patient, site].includes(column) &&
+      ![slide, patient, site, findMppColumn(table)].includes(column) &&
       !HEADERS.neverLabel.test(plainName(table.columns[column])),
   );
 }

@@ -5,8 +5,9 @@ import type { NumericTask } from '../mil/estimate';
 import type { TableFile } from '../objects/tables/table-file';
 import { isMarkedMissing, isMissing, numberInCell } from '../objects/tables/table-file';
 import { messageOf } from '../slide/file-error';
+import { MPP_RANGE } from '../slide/slide';
 import { countsCensored, type Part, parseEvent, parsePart } from './cells';
-import { findTask, type LabelColumns, listSplitColumns } from './columns';
+import { findMppColumn, findTask, type LabelColumns, listSplitColumns } from './columns';
 import {
   findBarcode,
   findPatientInName,
@@ -48,6 +49,8 @@ export interface Matching {
   split?: string;
   /** By the file's name. */
   parts?: Map<string, Part>;
+  /** In µm, by the file's name. */
+  pixelSizes?: Map<string, number>;
   /** How the table was understood, where that could surprise. */
   notes?: string[];
   /** The first cell that cannot be understood. */
@@ -151,6 +154,7 @@ export function matchLabels(
     target: table.columns[columns.label],
     split: columns.splitFile?.name ?? table.columns[columns.split ?? -1],
     parts: new Map(),
+    pixelSizes: new Map(),
     notes: listNotes(table, columns),
   };
   function readAnswer(row: number): Answer {
@@ -162,6 +166,18 @@ export function matchLabels(
       matching.fault ??= messageOf(error);
       return { label: '' };
     }
+  }
+
+  const mppColumn = findMppColumn(table);
+  function readPixelSize(name: string, rows: number[]): void {
+    const row = rows.find((each) => !isMissing(table.rows[each][mppColumn] ?? ''));
+    if (row === undefined) return;
+    const mpp = numberInCell(table, row, mppColumn);
+    if (mpp >= MPP_RANGE.min && mpp <= MPP_RANGE.max) matching.pixelSizes?.set(name, mpp);
+    else
+      matching.notes?.push(
+        `Line ${table.lines[row]} has “${table.rows[row][mppColumn]}” under ${table.columns[mppColumn]}, which is no pixel size in µm.`,
+      );
   }
 
   const used = new Set<number[]>();
@@ -182,6 +198,7 @@ export function matchLabels(
     const part = columns.splitFile
       ? partsOfFiles.find(name)?.[0][1]
       : parsePart(findCell(columns.split) ?? '');
+    readPixelSize(name, rows);
     if (part) matching.parts?.set(name, part);
     if (labels.length > 1) matching.conflicts.push(`${name} (${labels.join(', ')})`);
     else if (!columns.leftOut?.includes(labels[0]))

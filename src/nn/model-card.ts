@@ -121,6 +121,11 @@ const nucleiCard = z
     classes: colouredClasses.default([]),
     /** An output of maps, with values within ±8, that describe the nucleus at each place. Teaching uses them. */
     features: z.string().optional(),
+    /**
+     * Takes the place of `network` on an immunostain, with the same input and outputs. It is shown
+     * evenly lit pixels, and its classes are other negative, other positive, tumour negative and tumour positive.
+     */
+    immunostain: pixelNetwork.pick({ file: true, mpp: true }).extend({ int8 }).optional(),
     /** Gives the classes in place of the network, from those features and then these measurements. */
     taught: linearHead
       .extend({

@@ -4,7 +4,15 @@ import { blaming, FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { SlideInfo } from '../slide/slide';
 import { isBrightfield } from '../slide/slide';
-import type { BagCard, CellFeatures, Encoder, Finding, MilCard, PixelNetwork } from './model-card';
+import type {
+  BagCard,
+  CellFeatures,
+  Encoder,
+  Finding,
+  MilCard,
+  NucleiCard,
+  PixelNetwork,
+} from './model-card';
 import { type ModelCard, NOT_STATED, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
@@ -32,8 +40,22 @@ export function pixelNetworkOf(card: ModelCard): Encoder | undefined {
 export const inputSideOf = ({ resize, patchSizePx }: PixelNetwork): number =>
   resize?.toPx ?? patchSizePx;
 
-export const int8FileOf = (card: ModelCard): string | undefined =>
-  'int8' in card ? card.int8 : undefined;
+export const immunostainOf = (card: ModelCard): NucleiCard['immunostain'] =>
+  card.kind === 'nuclei' ? card.immunostain : undefined;
+
+/** The card with its network for immunostains, if it has one, in place of the other. */
+export function forImmunostain(card: NucleiCard): NucleiCard {
+  if (!card.immunostain) return card;
+  const { int8, ...own } = card.immunostain;
+  return { ...card, network: { ...card.network, ...own }, int8 };
+}
+
+/** The 8-bit twin of one of a model's files. Only a network that sees the slide has one. */
+export function int8FileOf(card: ModelCard, name = pixelNetworkOf(card)?.file): string | undefined {
+  const immunostain = immunostainOf(card);
+  if (immunostain && name === immunostain.file) return immunostain.int8;
+  return 'int8' in card && name === pixelNetworkOf(card)?.file ? card.int8 : undefined;
+}
 
 export const cellsOfCard = (card: ModelCard): CellFeatures | undefined =>
   card.kind === 'mil' ? card.cells : undefined;
@@ -62,7 +84,7 @@ function filesNamedBy(card: ModelCard): string[] {
           ...(card.familiarity ? [card.familiarity] : []),
         ]
       : [];
-  return [pixelNetworkOf(card)?.file ?? [], heads].flat();
+  return [pixelNetworkOf(card)?.file ?? [], immunostainOf(card)?.file ?? [], heads].flat();
 }
 
 /** The model that finds the nuclei for one that takes cells. */
@@ -82,8 +104,8 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
     if (!file) throw new Error(`the card names ${name}, which was not given with it.`);
     return [name, file];
   });
-  const optional = beside.filter(
-    ({ name }) => name === int8FileOf(card) || files.some(([main]) => name === sideFileOf(main)),
+  const optional = beside.filter(({ name }) =>
+    files.some(([main]) => name === sideFileOf(main) || name === int8FileOf(card, main)),
   );
   return {
     card,

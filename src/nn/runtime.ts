@@ -10,7 +10,7 @@ import { openWithFallback } from './fallback';
 import { nameFeeds, takesOnePatch } from './feeds';
 import { inHalfPrecision } from './half-precision';
 import type { Model } from './model';
-import { inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from './model';
+import { immunostainOf, inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from './model';
 import type { Feed, Precision } from './network';
 import {
   type Backend,
@@ -149,13 +149,13 @@ export async function readNetworkOf(
 ): Promise<OnnxFiles> {
   const exact = await readOnnx(files[name], files[sideFileOf(name)]);
   const network = pixelNetworkOf(card);
-  if (name !== network?.file) return exact;
-  if (network.build) {
+  if (name !== network?.file && name !== immunostainOf(card)?.file) return exact;
+  if (network?.build) {
     const { buildNetwork } = await import('./networks/build-network');
     exact.graph = buildNetwork(readStateDict(exact.graph), network.build, inputSideOf(network));
   }
   if (!isFast) return exact;
-  const twin = int8FileOf(card);
+  const twin = int8FileOf(card, name);
   return {
     ...exact,
     fast: { int8: twin && files[twin] ? await readBytes(files[twin]) : undefined },

@@ -1,7 +1,8 @@
-import { mean } from 'd3-array';
+import { max, mean, median } from 'd3-array';
 import {
   areaOf,
   centroidOf,
+  distance,
   lengthOf,
   polygon,
   scalePoints,
@@ -10,8 +11,9 @@ import {
 import { convexHull } from '../objects/hull';
 import { boxAround, type Point } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import { GLASS } from '../tissue/even-light';
 import { measureDab, type Staining } from '../tissue/immunostain';
-import { eosinOf, haematoxylinOf } from '../tissue/stains';
+import { dabOf, eosinOf, haematoxylinOf } from '../tissue/stains';
 import { pixelsInside } from './outline';
 
 type Measurements = Record<string, number>;
@@ -131,4 +133,30 @@ export function measureMeanDab(
   return Math.fround(
     mean(pixelsInside(outline, width, height), (pixel) => measureDab(data, pixel, staining)) ?? 0,
   );
+}
+
+const DAB_OF_GLASS = dabOf(Uint8ClampedArray.of(GLASS, GLASS, GLASS), 0);
+/** Cytoplasm and membranes lie about so far out, in pixels of 0.5 µm. */
+const AROUND_PX = [2.5, 5];
+
+/** The DAB in and around a nucleus, in evenly lit pixels. */
+export function measureEvenDab(
+  outline: Point[],
+  { data, width, height }: Raster,
+): { inside: number; around: number } {
+  const dabAt = (pixel: number): number => Math.max(dabOf(data, pixel) - DAB_OF_GLASS, 0);
+  const centre = centroidOf(polygon(outline));
+  function findDarkestBeyond(point: Point): number | undefined {
+    const away = distance(point, centre);
+    return max(AROUND_PX, (reach) => {
+      const [[x, y]] = scalePoints([point], 1 + reach / away, centre);
+      const isInside = x >= 0 && x < width && y >= 0 && y < height;
+      return isInside ? dabAt(Math.floor(y) * width + Math.floor(x)) : undefined;
+    });
+  }
+  return {
+    inside: Math.fround(mean(pixelsInside(outline, width, height), dabAt) ?? 0),
+    // Most sides must be brown, since a positive neighbour makes one so.
+    around: median(outline, findDarkestBeyond) ?? 0,
+  };
 }

@@ -1,3 +1,4 @@
+import { sum } from 'd3-array';
 import type { NucleiCard } from '../nn/model-card';
 import { type Network, outputNamed, type Tensors } from '../nn/network';
 import { type Maps, readPlace, toInput, toMaps } from '../nn/pixel-tensors';
@@ -10,15 +11,24 @@ import type { ObjectTable } from '../objects/table';
 import { isPlainlyValid } from '../objects/validity';
 import { type Box, boxAt, boxOfSize, grow, meets, type Point, scaleBox } from '../slide/box';
 import type { Raster } from '../slide/raster';
+import { evenLight } from '../tissue/even-light';
 import { restainAsHe, type Staining } from '../tissue/immunostain';
 import { isInScope, type Terrain } from '../tissue/tiler';
 import { hasTissue } from '../tissue/tissue-mask';
+import { nameCall } from './calls';
 import type { Detection, NetworkOutput } from './decoders/decoder';
 import { decodeHoverNet } from './decoders/hovernet';
 import { decodeOffsets } from './decoders/offsets';
 import { decodeStarDist } from './decoders/stardist';
-import { measureMeanDab, measureShape, measureStain } from './measurements';
-import { classifyDab, DAB_COLUMN, FIRST_CUTOFF } from './positivity';
+import { measureEvenDab, measureMeanDab, measureShape, measureStain } from './measurements';
+import {
+  classifyDab,
+  DAB_AROUND_COLUMN,
+  DAB_COLUMN,
+  FIRST_CUTOFF,
+  POSITIVE_COLUMN,
+  TUMOUR_COLUMN,
+} from './positivity';
 import { type NucleiTile, TISSUE_REACH_UM } from './tiling';
 
 /**
@@ -71,7 +81,10 @@ function readFeatures(maps: Maps, [x, y]: Point, patch: Box): Int8Array {
 export interface Setting extends Pick<Terrain, 'mask' | 'scope'> {
   card: NucleiCard;
   slide: { width: number; height: number; mpp: number };
+  /** Set to recolour an immunostain for a network that knows only H&E. */
   immunostain?: Staining;
+  /** Set if the network is the card's one for immunostains. */
+  tellsTumour?: boolean;
 }
 
 export interface Pictured extends NucleiTile {
@@ -100,13 +113,41 @@ function placeOnSlide(
     : undefined;
 }
 
+/** Until the slide has its threshold, a nucleus is what the network calls it. */
+function describeImmunostained(
+  { outline, classScores = [] }: Detection,
+  pixels: Raster,
+): Required<Pick<SlideObject, 'class' | 'measurements'>> {
+  const [, otherPositive, tumourNegative, tumourPositive] = classScores;
+  const tumour = Math.fround((tumourNegative + tumourPositive) / sum(classScores));
+  const positive = Math.fround((otherPositive + tumourPositive) / sum(classScores));
+  const { inside, around } = measureEvenDab(outline, pixels);
+  return {
+    class: nameCall(tumour >= 0.5 ? 'Tumor' : 'Other', Math.round(positive), {}),
+    measurements: {
+      [DAB_COLUMN]: inside,
+      [DAB_AROUND_COLUMN]: around,
+      [POSITIVE_COLUMN]: positive,
+      [TUMOUR_COLUMN]: tumour,
+    },
+  };
+}
+
 function describe(
-  { card, slide, immunostain }: Setting,
-  { outline, classIndex, classProbability }: Detection,
+  { card, slide, immunostain, tellsTumour }: Setting,
+  detection: Detection,
   ring: Point[],
   pixels: Raster,
 ): Pick<SlideObject, 'class' | 'measurements'> {
+  const { outline, classIndex, classProbability } = detection;
   const shape = measureShape(ring, slide.mpp);
+  if (tellsTumour) {
+    const found = describeImmunostained(detection, pixels);
+    return {
+      class: card.taught ? undefined : found.class,
+      measurements: { ...found.measurements, ...shape },
+    };
+  }
   if (immunostain) {
     const dab = measureMeanDab(outline, pixels, immunostain);
     return {
@@ -164,10 +205,11 @@ async function keepValid(nuclei: SlideObject[]): Promise<SlideObject[]> {
 export const prepareOutliner =
   (setting: Setting, network: Network) =>
   async (tile: Pictured): Promise<ObjectTable> => {
-    const { card, immunostain } = setting;
-    const shown = immunostain ? restainAsHe(tile.pixels, immunostain) : tile.pixels;
+    const { card, immunostain, tellsTumour } = setting;
+    const pixels = tellsTumour ? evenLight(tile.pixels) : tile.pixels;
+    const shown = immunostain ? restainAsHe(pixels, immunostain) : pixels;
     const tensors = await network.run([toInput(shown, [boxOfSize(tile.patch)], card.network)]);
-    return buildChunks(await keepValid(readNuclei(setting, tensors, tile)));
+    return buildChunks(await keepValid(readNuclei(setting, tensors, { ...tile, pixels })));
   };
 
 /** Cuts off what lies in the mirrored padding. Nothing is left of a nucleus that lies only there. */

@@ -2,27 +2,34 @@
 
 import { greatest, median, range, sum } from 'd3-array';
 import { centreAt, valueAt } from '../objects/chunk';
-import { columnOf, withClasses } from '../objects/columns';
+import { columnOf, listClasses, withClasses } from '../objects/columns';
 import { distance } from '../objects/geometry';
 import { indexPositions } from '../objects/positions';
 import type { ObjectClass } from '../objects/slide-object';
-import { countByClass } from '../objects/statistics';
 import type { ObjectTable, Selection } from '../objects/table';
-import { allRows } from '../objects/table';
 import type { Point } from '../slide/box';
 import { histogramOf, otsuThreshold } from '../tissue/otsu';
+import { isCounted, type Kind, type Naming, nameCall, readCall } from './calls';
+import { listCorrections, withCorrections } from './corrections';
 
 export const DAB_COLUMN = 'dab';
+/** These three come only from a network for immunostains. */
+export const DAB_AROUND_COLUMN = 'dab_around';
+export const POSITIVE_COLUMN = 'positive_probability';
+export const TUMOUR_COLUMN = 'tumour_probability';
 
-export interface Cutoff {
+export interface Cutoff extends Naming {
   /** Of a nucleus's mean optical density of DAB. */
   threshold: number;
-  /** Set to part the positive into 1+, 2+ and 3+. */
-  isGraded?: boolean;
+  /** Set if the user chose the threshold, so that nothing else moves it. */
+  isFixed?: boolean;
 }
 
+export const THRESHOLD_RANGE = { min: 0.001, max: 2 };
 /** Otsu's method splits even a slide that is all negative or all positive, so it is held within these. */
-const THRESHOLDS = { least: 0.1, most: 0.3 };
+const OTSU_RANGE = { least: 0.1, most: 0.3 };
+/** Less than this is the counterstain's own, whatever a network says. */
+const FAINTEST_DAB = 0.005;
 export const FIRST_CUTOFF: Cutoff = { threshold: 0.2 };
 /** From the threshold to 2+, and from there to 3+. */
 const GRADE_STEP = 0.2;
@@ -30,48 +37,54 @@ export const HOT_SPOT_CELLS = 500;
 const MOST_WIDENING = 1.1;
 const MOST_TRIED_CENTRES = 3000;
 
-/** By QuPath's names. */
-const NEGATIVE: ObjectClass = { name: 'Negative', color: [0, 140, 255] };
-const POSITIVE: ObjectClass = { name: 'Positive', color: [255, 40, 40] };
-const GRADES: ObjectClass[] = [
-  NEGATIVE,
-  { name: '1+', color: [255, 215, 0] },
-  { name: '2+', color: [255, 140, 0] },
-  { name: '3+', color: [255, 40, 40] },
-];
-
+/** A cell that the user added has no DAB. */
 const findGrade = (dab: number, threshold: number): number =>
-  dab < threshold ? 0 : Math.min(1 + Math.floor((dab - threshold) / GRADE_STEP), 3);
+  dab >= threshold ? Math.min(1 + Math.floor((dab - threshold) / GRADE_STEP), 3) : 0;
 
-export function classifyDab(dab: number, { threshold, isGraded }: Cutoff): ObjectClass {
-  if (isGraded) return GRADES[findGrade(dab, threshold)];
-  return dab < threshold ? NEGATIVE : POSITIVE;
-}
-
-const isPositive = (own: ObjectClass | undefined): boolean =>
-  own !== undefined && [POSITIVE, ...GRADES.slice(1)].some(({ name }) => name === own.name);
+export const classifyDab = (dab: number, cutoff: Cutoff, kind?: Kind): ObjectClass =>
+  nameCall(kind, findGrade(dab, cutoff.threshold), cutoff);
 
 /** On square roots, since positive nuclei vary far more than negative ones. */
-export function chooseThreshold(table: ObjectTable): number {
-  const levels = Uint8Array.from(
-    columnOf(table, DAB_COLUMN),
-    (dab) => 255 * Math.sqrt(Math.min(Math.max(dab, 0), 1)),
-  );
+function splitByOtsu(dabs: Float32Array): number {
+  const levels = Uint8Array.from(dabs, (dab) => 255 * Math.sqrt(Math.min(Math.max(dab, 0), 1)));
   const found = ((otsuThreshold(histogramOf(levels)) + 1) / 255) ** 2;
-  return Math.round(100 * Math.min(Math.max(found, THRESHOLDS.least), THRESHOLDS.most)) / 100;
+  return Math.round(100 * Math.min(Math.max(found, OTSU_RANGE.least), OTSU_RANGE.most)) / 100;
 }
 
-/** A nucleus whose class is not what `before` gave it has been corrected, and stays as it is. */
+/** The threshold that leaves as many tumour cells positive as the network calls so. */
+export function chooseThreshold(table: ObjectTable): number {
+  const [dabs, positives, tumours] = [DAB_COLUMN, POSITIVE_COLUMN, TUMOUR_COLUMN].map((name) =>
+    columnOf(table, name),
+  );
+  const judged = range(dabs.length).filter((row) => positives[row] >= 0);
+  if (judged.length === 0) return splitByOtsu(dabs);
+  const ofTumour = judged.filter((row) => tumours[row] >= 0.5);
+  const rows = ofTumour.length > 0 ? ofTumour : judged;
+  const rising = Float32Array.from(rows, (row) => dabs[row]).sort();
+  const negatives = sum(rows, (row) => Number(positives[row] < 0.5));
+  const darkestNegative = rising[negatives - 1] ?? 0;
+  const faintestPositive = rising[negatives] ?? darkestNegative + GRADE_STEP;
+  const between = Math.max((darkestNegative + faintestPositive) / 2, FAINTEST_DAB);
+  return Math.min(Math.round(1000 * between) / 1000, THRESHOLD_RANGE.max);
+}
+
+/**
+ * A corrected nucleus stays positive or negative. A plain "Positive" or "Negative" that is not what
+ * `before` gave was corrected where that was not noted, and is noted now.
+ */
 export function moveCutoff(table: ObjectTable, before: Cutoff, after: Cutoff): ObjectTable {
-  const dabs = columnOf(table, DAB_COLUMN);
-  const classes = table.flatMap((chunk) =>
-    allRows(chunk).map((row) => valueAt(chunk.classes, row)),
-  );
-  return withClasses(table, (row) =>
-    classes[row]?.name === classifyDab(dabs[row], before).name
-      ? classifyDab(dabs[row], after)
-      : classes[row],
-  );
+  const [dabs, classes] = [columnOf(table, DAB_COLUMN), listClasses(table)];
+  const differs = (row: number): boolean =>
+    !readCall(classes[row])?.kind && classes[row]?.name !== classifyDab(dabs[row], before).name;
+  const noted = withCorrections(table, (row, own) => own ?? (differs(row) ? 'by hand' : undefined));
+  const corrections = listCorrections(noted);
+  return withClasses(noted, (row) => {
+    const call = readCall(classes[row]);
+    if (!call) return classes[row];
+    if (!corrections[row]) return classifyDab(dabs[row], after, call.kind);
+    const grade = call.grade ?? Math.max(findGrade(dabs[row], after.threshold), 1);
+    return nameCall(call.kind, grade, after);
+  });
 }
 
 export interface Positivity {
@@ -82,19 +95,24 @@ export interface Positivity {
   hScore: number;
 }
 
-export function measurePositivity(nuclei: Selection, { threshold }: Cutoff): Positivity {
-  const counts = countByClass(nuclei);
-  const positive = sum(counts, (each) => (isPositive(each.class) ? each.count : 0));
-  const total =
-    positive + sum(counts, (each) => (each.class?.name === NEGATIVE.name ? each.count : 0));
-  const grades = sum(nuclei, ([chunk, rows]) =>
-    sum(rows, (row) => {
-      const own = valueAt(chunk.classes, row);
-      const named = GRADES.findIndex(({ name }) => name === own?.name);
-      if (named >= 0 || !isPositive(own)) return Math.max(named, 0);
-      return Math.max(findGrade(chunk.measurements.get(DAB_COLUMN)?.[row] ?? 0, threshold), 1);
-    }),
-  );
+/** Of other cells too, unless `countsAll` is false. */
+export function measurePositivity(
+  nuclei: Selection,
+  { threshold }: Cutoff,
+  countsAll = true,
+): Positivity {
+  let [positive, total, grades] = [0, 0, 0];
+  for (const [chunk, rows] of nuclei) {
+    const calls = [undefined, ...chunk.classes.values].map(readCall);
+    const dabs = chunk.measurements.get(DAB_COLUMN);
+    for (const row of rows) {
+      const call = calls[chunk.classes.codes[row]];
+      if (!call || !isCounted(call, { countsAll })) continue;
+      total++;
+      positive += Number(call.isPositive);
+      grades += call.grade ?? Math.max(findGrade(dabs?.[row] ?? 0, threshold), 1);
+    }
+  }
   return { positive, total, hScore: (100 * grades) / total };
 }
 
@@ -102,13 +120,17 @@ export function measurePositivity(nuclei: Selection, { threshold }: Cutoff): Pos
 export function findHotSpot(
   nuclei: Selection,
   centres?: Point[],
+  naming: Naming = {},
 ): { centre: Point; radius: number } | null {
   const cells = [...nuclei]
     .flatMap(([chunk, rows]) =>
-      rows.map((row) => ({ at: centreAt(chunk, row), own: valueAt(chunk.classes, row) })),
+      rows.map((row) => ({
+        at: centreAt(chunk, row),
+        call: readCall(valueAt(chunk.classes, row)),
+      })),
     )
-    .filter(({ own }) => isPositive(own) || own?.name === NEGATIVE.name)
-    .map(({ at, own }) => ({ at, isPositive: isPositive(own) }));
+    .filter(({ call }) => isCounted(call, naming))
+    .map(({ at, call }) => ({ at, isPositive: call?.isPositive }));
   if (cells.length < HOT_SPOT_CELLS) return null;
   const index = indexPositions(Float64Array.from(cells.flatMap(({ at }) => at)));
   const positives = cells.filter((cell) => cell.isPositive);

@@ -74,6 +74,9 @@ export function withFeatures(table: ObjectTable, joined: Int8Array): ObjectTable
   }));
 }
 
+export const listClasses = (table: ObjectTable): (ObjectClass | undefined)[] =>
+  table.flatMap((chunk) => allRows(chunk).map((row) => valueAt(chunk.classes, row)));
+
 export function withClasses(
   table: ObjectTable,
   classAt: (row: number) => ObjectClass | undefined,

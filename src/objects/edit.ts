@@ -70,7 +70,7 @@ export function reclassify(
 
 export function withColumns(
   chunk: Chunk,
-  columns: Partial<Pick<Chunk, 'classes' | 'measurements' | 'extras'>>,
+  columns: Partial<Pick<Chunk, 'classes' | 'measurements' | 'texts' | 'extras'>>,
 ): Chunk {
   return { ...chunk, ...columns, id: crypto.randomUUID() };
 }

@@ -98,3 +98,13 @@ export function findRow(table: ObjectTable, at: number): ObjectRef {
   }
   throw new RangeError(`The table has no row ${at}.`);
 }
+
+/** The places of a selection's objects, counted through the whole table. */
+export function listRows(table: ObjectTable, selection: Selection): number[] {
+  let end = 0;
+  return table.flatMap((chunk) => {
+    const first = end;
+    end += chunk.count;
+    return (selection.get(chunk) ?? []).map((row) => first + row).sort((a, b) => a - b);
+  });
+}

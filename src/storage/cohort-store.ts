@@ -5,6 +5,7 @@ import type { LabelColumns } from '../cohort/labels';
 import type { TrainingReport } from '../cohort/report';
 import type { FeatureFile } from '../mil/bag';
 import type { TableFile } from '../objects/tables/table-file';
+import type { Box } from '../slide/box';
 import type { Run } from '../storage/run';
 import { keysUnder, lazyDatabase } from './database';
 
@@ -18,6 +19,18 @@ export interface SlideResult
   headline?: string;
   objects?: number;
   problem?: string;
+  summary?: Summary;
+  weights?: string;
+  isOutOfDate?: boolean;
+  /** The layer that it was read from, when, and under which pixel size. */
+  source?: { layerId: string; readAt: number; mpp: number | null };
+}
+
+/** An analysis' own figures for a study's table. */
+export interface Summary {
+  /** By the name of the column. */
+  values: Record<string, number | string | null>;
+  warnings: string[];
 }
 
 export interface Member {
@@ -29,6 +42,8 @@ export interface Member {
   thumbnail?: Blob;
   /** The file's own. */
   mpp?: number | null;
+  /** The scanned part, from whose corner QuPath measures. */
+  bounds?: Box;
   /** From torchmil's folder of labels. */
   label?: number;
   /** Why it cannot be read. */
@@ -44,6 +59,8 @@ export interface CohortSettings {
   areColumnsChosen?: boolean;
   /** For the slides whose files give none. */
   mpp?: number;
+  /** Of DAB, for every slide's count of cells. */
+  threshold?: number;
   /** The model whose results are shown. */
   model?: string;
   /** Set while that model has slides to go. */

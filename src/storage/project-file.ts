@@ -16,6 +16,7 @@ import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
 import { STAINING_NAMES } from '../tissue/immunostain';
 import { maskStep, pickMaskTables } from '../tissue/mask-steps';
+import { STAIN_DOUBTS } from '../tissue/stain-hues';
 import {
   displaySchema,
   frameSchema,
@@ -44,6 +45,8 @@ const settings = z.looseObject({
   overlap: z.number().min(0).max(0.9).nullable(),
   minTissueShare: z.number().nullable(),
   isFast: z.boolean().optional(),
+  stain: z.enum(['H&E', 'H-DAB']).optional(),
+  threshold: z.number().optional(),
 });
 const prediction = z.record(z.string(), z.number());
 const estimate = z.object({
@@ -87,7 +90,17 @@ const run = z.looseObject({
   novelty: z.number().optional(),
   regionCount: z.int().min(0).optional(),
   stain: z.enum(STAINING_NAMES).optional(),
-  cutoff: z.object({ threshold: z.number(), isGraded: z.boolean().optional() }).optional(),
+  cutoff: z
+    .object({
+      threshold: z.number(),
+      isGraded: z.boolean().optional(),
+      isFixed: z.boolean().optional(),
+      countsAll: z.boolean().optional(),
+    })
+    .optional(),
+  stainDoubt: z.enum(STAIN_DOUBTS).optional(),
+  tellsTumour: z.boolean().optional(),
+  marker: z.string().optional(),
   lesson: lessonSchema.optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),

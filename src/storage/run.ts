@@ -13,6 +13,7 @@ import type { Frame } from '../slide/slide';
 import type { Lesson } from '../teaching/lesson';
 import type { Staining } from '../tissue/immunostain';
 import type { MaskStep } from '../tissue/mask-steps';
+import type { StainDoubt } from '../tissue/stain-hues';
 
 export interface RunSettings {
   backend: BackendChoice;
@@ -24,6 +25,9 @@ export interface RunSettings {
   minTissueShare: number | null;
   /** Set to allow 8 bits on the processor and 16 on a GPU, where a network has them. */
   isFast?: boolean;
+  /** For a model of nuclei, in place of the stain that it would recognise and the threshold that it would choose. */
+  stain?: 'H&E' | 'H-DAB';
+  threshold?: number;
 }
 
 export const DEFAULT_SETTINGS: RunSettings = {
@@ -94,6 +98,11 @@ export interface Findings {
   /** What a model of nuclei took the stain for and, with DAB, what parts positive from negative. */
   stain?: Staining['name'];
   cutoff?: Cutoff;
+  stainDoubt?: StainDoubt;
+  /** Set if a network for immunostains found the nuclei, and told tumour cells from others. */
+  tellsTumour?: boolean;
+  /** What the user calls the immunostain. */
+  marker?: string;
   /** Set if the classes come from the user's examples, and not from the model. */
   lesson?: Lesson;
   /** Of each class that a quality model has found. */

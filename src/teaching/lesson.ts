@@ -14,7 +14,7 @@ import { boundsOf, centroidOf, isRing } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
 import { pick, query } from '../objects/query';
 import type { ObjectClass } from '../objects/slide-object';
-import type { ObjectTable, Selection } from '../objects/table';
+import { listRows, type ObjectTable, type Selection } from '../objects/table';
 import { classifyRows, fitDiscriminant } from './discriminant';
 
 const MOST_ROWS_OF_MARK = 100;
@@ -66,13 +66,7 @@ function selectUnder(table: ObjectTable, shape: Geometry): Selection {
 
 /** Counted through the whole table. */
 export function findRowsUnder(table: ObjectTable, shape: Geometry): number[] {
-  const selection = selectUnder(table, shape);
-  let end = 0;
-  return table.flatMap((chunk) => {
-    const first = end;
-    end += chunk.count;
-    return (selection.get(chunk) ?? []).map((row) => first + row).sort((a, b) => a - b);
-  });
+  return listRows(table, selectUnder(table, shape));
 }
 
 /** Where marks overlap, the later one holds. */

@@ -5,6 +5,8 @@ import { directionOf, SIMILARITY, similarityTo, unitRows } from '../atlas/search
 import { evenSample } from '../mil/features/sample';
 import type { LinearHead } from '../nn/model-card';
 import { rowsOf, stackRows } from '../nn/network';
+import { keepCorrected } from '../nuclei/corrections';
+import type { Cutoff } from '../nuclei/positivity';
 import { withMeasurements } from '../objects/columns';
 import type { ObjectClass } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
@@ -26,6 +28,9 @@ export interface Pupil {
   query?: SearchQuery;
   /** For each row, how much it is worth a look: its doubt, or its likeness. */
   interest?: Float32Array;
+  /** Of a counted immunostain: its threshold now, and the rows whose answers would tell most. */
+  cutoff?: Cutoff;
+  offered?: number[];
 }
 
 /** Likeness to one class, as against any others that have examples. */
@@ -70,7 +75,9 @@ export function learn(material: Material, lesson: Lesson): Pupil {
     classified.winners[row] = shown.indexOf(classIndex);
   return {
     examples,
-    table: (isTissue ? withPatchClasses : withCellClasses)(table, classes, classified),
+    table: isTissue
+      ? withPatchClasses(table, classes, classified)
+      : keepCorrected(withCellClasses(table, classes, classified), table),
     classifier: { classes, head, heldOutAccuracy: scoreHeldOut(material, examples) },
     interest: measureConfidence(classified).map((confidence) => 1 - confidence),
   };

@@ -1,4 +1,4 @@
-import type { Model } from '../nn/model';
+import { assembleModel, forImmunostain, type Model } from '../nn/model';
 import { parseCard } from '../nn/model-card';
 import type { Staining } from '../tissue/immunostain';
 import { chooseCellRecipe } from './material';
@@ -10,12 +10,14 @@ interface Origin {
   /** The model that found the nuclei, or that described the tissue. */
   base: Model;
   stain?: Staining['name'];
+  /** Set if the base's network for immunostains found the nuclei. */
+  tellsTumour?: boolean;
 }
 
 /** A lesson as a model, which needs no examples to run on another slide. */
 export function makeTaughtModel(
   { examples, table, classifier, query }: Pupil,
-  { name, slideName, base: { card, files }, stain }: Origin,
+  { name, slideName, base: { card, files }, stain, tellsTumour }: Origin,
 ): Model {
   const { classes, head, heldOutAccuracy } = classifier ?? {};
   const score = { metric: 'Balanced accuracy', data: 'marks held out, on that same slide' };
@@ -28,14 +30,17 @@ export function makeTaughtModel(
     scores: heldOutAccuracy === undefined ? [] : [{ ...score, value: heldOutAccuracy }],
   };
   if (card.kind === 'nuclei') {
-    const { network, int8, int8Bits, marginPx, sizeStepPx, features } = card;
-    const finder = { network, int8, int8Bits, marginPx, sizeStepPx, features };
+    const { network, int8, int8Bits, marginPx, sizeStepPx, features } = tellsTumour
+      ? forImmunostain(card)
+      : card;
+    const immunostain = tellsTumour ? card.immunostain : undefined;
+    const finder = { network, int8, int8Bits, marginPx, sizeStepPx, features, immunostain };
     const decoder = { ...card.decoder, classes: undefined };
     const taught = { ...head, ...chooseCellRecipe(table), stain };
-    return {
-      card: parseCard({ kind: 'nuclei', ...about, ...finder, decoder, classes, taught }),
-      files,
-    };
+    return assembleModel(
+      { kind: 'nuclei', ...about, ...finder, decoder, classes, taught },
+      Object.values(files),
+    );
   }
   if (card.kind !== 'encoder') throw new Error(`${card.name} cannot be taught.`);
   const { encoder, overlap, minTissueShare } = card;

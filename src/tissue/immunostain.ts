@@ -1,4 +1,7 @@
-/** Haematoxylin with DAB: how it is told from H&E, measured, and shown to a network that knows only H&E. */
+/**
+ * Haematoxylin with DAB, for a model whose network knows only H&E: how it is recognised, measured and
+ * recoloured. Models that users have taught depend on every number here.
+ */
 
 import { quantile, range } from 'd3-array';
 import { dot } from '../nn/linear-algebra';

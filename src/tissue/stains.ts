@@ -42,12 +42,13 @@ export const haematoxylinOf = unmixer(HAEMATOXYLIN, EOSIN);
 export const eosinOf = unmixer(EOSIN, HAEMATOXYLIN);
 
 export const DAB = unit([0.27, 0.57, 0.78]);
+export const dabOf = unmixer(DAB, HAEMATOXYLIN);
 
 /** Each stain's colour, and the stain that it is told apart from. */
 const STAINS = {
   haematoxylin: [HAEMATOXYLIN, haematoxylinOf],
   eosin: [EOSIN, eosinOf],
-  dab: [DAB, unmixer(DAB, HAEMATOXYLIN)],
+  dab: [DAB, dabOf],
 } as const;
 
 export type StainName = keyof typeof STAINS;

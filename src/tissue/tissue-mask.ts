@@ -5,7 +5,9 @@ import { makeValid } from '../objects/make-valid';
 import { locate } from '../objects/predicates';
 import {
   type Box,
+  boxAround,
   boxFromEdges,
+  cornersOf,
   edgesOf,
   intersect,
   type Point,
@@ -114,4 +116,29 @@ export function tissuePolygons(
       );
     }),
   );
+}
+
+const MOST_UNITED_CELLS = 2048;
+
+/** Tissue wherever either has it, on a grid no finer than theirs. */
+export function uniteMasks(first: TissueMask, second: TissueMask): TissueMask {
+  const masks = [first, second];
+  const area = boxAround(masks.flatMap((mask) => cornersOf(scaleBox(mask, mask.downsample))));
+  const needed = Math.max(area.width, area.height) / MOST_UNITED_CELLS;
+  const downsample = Math.max(
+    first.downsample,
+    second.downsample,
+    2 ** Math.ceil(Math.log2(needed)),
+  );
+  const cells = snapOutwards(scaleBox(area, 1 / downsample));
+  const isTissueAt = (mask: TissueMask, x: number, y: number): boolean => {
+    const column = Math.floor(((cells.x + x + 0.5) * downsample) / mask.downsample) - mask.x;
+    const row = Math.floor(((cells.y + y + 0.5) * downsample) / mask.downsample) - mask.y;
+    return column >= 0 && column < mask.width && mask.values[row * mask.width + column] > 0;
+  };
+  const values = new Uint8Array(cells.width * cells.height).map((_, at) => {
+    const [x, y] = [at % cells.width, Math.floor(at / cells.width)];
+    return Number(isTissueAt(first, x, y) || isTissueAt(second, x, y));
+  });
+  return { ...cells, downsample, values };
 }

@@ -41,7 +41,7 @@ interface Staffing {
   count: number;
   step: StepName;
   /** Without one, each worker runs the network itself. */
-  findShared(): Promise<Network | undefined>;
+  findShared(file: string): Promise<Network | undefined>;
   nativeAddress?: string;
 }
 
@@ -56,11 +56,11 @@ function staffPool(
   );
   let shared: Network | undefined;
 
-  async function load(): Promise<void> {
-    shared = await findShared();
+  async function load(file = pixelNetworkOf(request.model.card)?.file ?? ''): Promise<void> {
+    shared = await findShared(file);
     const findSource = (): string | Borrowed | undefined =>
       nativeAddress ?? (shared && proxy(lend(shared)));
-    await lanes.callAll((api) => api.load(request, findSource()));
+    await lanes.callAll((api) => api.load(request, file, findSource()));
   }
   const loaded = load();
   // The job hears of a failure when it opens the pool.
@@ -70,8 +70,9 @@ function staffPool(
     backend: (): Backend => shared?.backend() ?? 'wasm',
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
     depth: () => (shared ? 2 * count + 1 : count),
-    async open<Shared, Item, Result>(ground: Shared) {
+    async open<Shared, Item, Result>(ground: Shared, file?: string) {
       await loaded;
+      if (file) await load(file);
       await lanes.callAll((api) => api.prepare(step, ground));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
@@ -84,9 +85,9 @@ export function startPool(
   loadNetwork: LoadNetwork,
   nativeAddress?: string,
 ): Pool {
-  async function findShared(): Promise<Network | undefined> {
+  async function findShared(file: string): Promise<Network | undefined> {
     const isOwn = !nativeAddress && (await chooseBackend(request.plan.settings.backend)) === 'wasm';
-    return isOwn ? undefined : loadNetwork(pixelNetworkOf(request.model.card)?.file ?? '');
+    return isOwn ? undefined : loadNetwork(file);
   }
   return staffPool(request, { count: countWorkers(), step: 'own', findShared, nativeAddress });
 }

@@ -2,7 +2,6 @@ import { expose, transfer } from 'comlink';
 import type { JobRequest } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
 import { oneAtATime } from '../analyses/scheduling';
-import { pixelNetworkOf } from '../nn/model';
 import { nativeNetworks } from '../nn/native/client';
 import type { Feed, Network, Tensors } from '../nn/network';
 import { blaming } from '../slide/file-error';
@@ -48,10 +47,9 @@ const borrow = (run: Borrowed): Network => ({
 
 const api = {
   /** `source` is the native back end's address or a shared network. Without one, it runs WebAssembly itself. */
-  async load(given: JobRequest, source?: string | Borrowed): Promise<void> {
+  async load(given: JobRequest, file: string, source?: string | Borrowed): Promise<void> {
     request = given;
     const { model, plan } = request;
-    const file = pixelNetworkOf(model.card)?.file ?? '';
     if (typeof source === 'string')
       network = await nativeNetworks(source, model, plan.settings.isFast)(file);
     else network = source ? borrow(source) : await blaming(file, () => openOwn(file));

@@ -41,7 +41,7 @@ export async function readSubject(
 export async function surveyFile(
   file: FileRef,
   kind: Member['kind'],
-): Promise<Pick<Member, 'thumbnail' | 'mpp' | 'label'> & { fingerprint: string }> {
+): Promise<Pick<Member, 'thumbnail' | 'mpp' | 'bounds' | 'label'> & { fingerprint: string }> {
   if (kind === 'features')
     return blaming(file.name, async () => ({
       fingerprint: await fingerprintOf(await openSource(file)),
@@ -52,6 +52,7 @@ export async function surveyFile(
     return {
       fingerprint: slide.fingerprint,
       mpp: slide.info.mpp,
+      bounds: slide.info.bounds,
       thumbnail: await drawThumbnail(slide),
     };
   } finally {

@@ -1,7 +1,12 @@
+import { sum } from 'd3-array';
 import { ATTENTION_RAW, EVIDENCE } from '../../mil/attention';
 import type { MilCard } from '../../nn/model-card';
+import { areaOf } from '../../objects/geometry';
+import { objectsOf } from '../../objects/table';
+import type { Summary } from '../../storage/cohort-store';
 import type { Analysis } from '../analysis';
 import { ATTENTION_STYLE, HEATMAP_STYLE, PROBABILITY_STYLE } from '../bags/style';
+import { DOUBTS, findDoubt } from './verdict';
 
 /** Their result is a sum over patches, so a map can show where a risk comes from. */
 const WITH_EVIDENCE = [
@@ -23,5 +28,14 @@ export const heatmap: Analysis<MilCard> = {
     if (showsRisk && !cells) return { ...HEATMAP_STYLE, colorBy: EVIDENCE, colorMap: 'blue-red' };
     if (cells && !cells.patchSizeUm) return { colorBy: ATTENTION_RAW };
     return finding ? PROBABILITY_STYLE : ATTENTION_STYLE;
+  },
+  summarise({ run }, regions) {
+    const doubt = findDoubt(run);
+    const areaPx = regions && sum(objectsOf(regions), ({ geometry }) => areaOf(geometry));
+    const isMeasured = areaPx !== undefined && run.mpp !== null && run.regionCount !== undefined;
+    const values: Summary['values'] = isMeasured
+      ? { area_mm2: Number(((areaPx * (run.mpp ?? 0) ** 2) / 1e6).toFixed(4)) }
+      : {};
+    return { values, warnings: doubt ? [DOUBTS[doubt]] : [] };
   },
 };

@@ -10,6 +10,9 @@ import { classifyRows } from '../../teaching/discriminant';
 import { describeNuclei } from '../../teaching/material';
 import type { Analysis } from '../analysis';
 import { yieldToPage } from '../scheduling';
+import { summariseNuclei } from './count';
+
+export { UNKNOWN_STAIN } from './warnings';
 
 async function measureNeighbours(
   table: ObjectTable,
@@ -37,7 +40,7 @@ export const nuclei: Analysis<NucleiCard> = {
     return known.slice(table.length);
   },
 
-  async conclude(table, { card, mpp, stain }) {
+  async conclude(table, { card, mpp, stain, settings }) {
     const { taught, classes } = card as NucleiCard;
     if (taught && mpp !== null) {
       const measured = await measureNeighbours(table, [], mpp);
@@ -46,7 +49,11 @@ export const nuclei: Analysis<NucleiCard> = {
       return { replace: withCellClasses(measured, coloured, classified) };
     }
     if (stain !== 'H-DAB') return {};
-    const cutoff = { threshold: chooseThreshold(table) };
+    const { threshold } = settings;
+    const cutoff =
+      threshold === undefined
+        ? { threshold: chooseThreshold(table) }
+        : { threshold, isFixed: true };
     return { replace: moveCutoff(table, FIRST_CUTOFF, cutoff), findings: { cutoff } };
   },
 
@@ -56,7 +63,6 @@ export const nuclei: Analysis<NucleiCard> = {
     const classNames = cutoff || lesson ? [] : (card as NucleiCard).classes.map(({ name }) => name);
     return measureNeighbours(table, classNames, mpp, isStale);
   },
-};
 
-export const UNKNOWN_STAIN =
-  'its colours are plainly those of neither H&E nor haematoxylin with DAB, so nuclei may be missed or misnamed.';
+  summarise: summariseNuclei,
+};

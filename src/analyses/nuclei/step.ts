@@ -1,3 +1,4 @@
+import { forImmunostain } from '../../nn/model';
 import type { NucleiCard } from '../../nn/model-card';
 import { type Pictured, prepareOutliner, type Setting } from '../../nuclei/outliner';
 import type { NucleiTile } from '../../nuclei/tiling';
@@ -5,15 +6,10 @@ import type { ObjectTable } from '../../objects/table';
 import { blaming } from '../../slide/file-error';
 import { downsampleOf, readMirrored, requireMpp } from '../../slide/region';
 import { recycle } from '../../slide/spare-memory';
-import type { Staining } from '../../tissue/immunostain';
-import type { TissueMask } from '../../tissue/tissue-mask';
 import type { JobUpdate, PrepareStep } from '../analysis';
 import { reopenTerrain } from '../terrain';
 
-export interface Ground {
-  mask: TissueMask;
-  immunostain?: Staining;
-}
+export type Ground = Pick<Setting, 'mask' | 'immunostain' | 'tellsTumour'>;
 
 export type Outlined = Pick<JobUpdate, 'append' | 'damaged'>;
 
@@ -21,17 +17,16 @@ export type Outlined = Pick<JobUpdate, 'append' | 'damaged'>;
 export const prepareOutlining: PrepareStep<NucleiCard, Ground, NucleiTile, Outlined> = async (
   request,
   network,
-  { mask, immunostain },
+  ground,
 ) => {
-  const { card } = request.model;
-  const { slide, scope } = await reopenTerrain(request, mask);
+  const card = ground.tellsTumour ? forImmunostain(request.model.card) : request.model.card;
+  const { slide, scope } = await reopenTerrain(request, ground.mask);
   const { width, height } = slide;
   const setting = {
     card,
     slide: { width, height, mpp: requireMpp(slide) },
-    mask,
     scope,
-    immunostain,
+    ...ground,
   };
   const outline =
     (await network.host?.<Setting, Pictured, ObjectTable>('outlining', setting)) ??

@@ -38,7 +38,8 @@ function clear(): void {
 }
 
 export default function CohortWorkspace(): ReactNode {
-  const { tab, members } = useCohort();
+  const { tab, members, settings } = useCohort();
+  const hasLabels = settings.table !== undefined && (settings.columns?.label ?? -1) >= 0;
   const { task } = useTask();
   useEffect(
     () =>
@@ -96,9 +97,10 @@ export default function CohortWorkspace(): ReactNode {
       </main>
       <aside className="panel" aria-label="Labels, training and models">
         <div className="panel-body">
+          {!hasLabels && <QueueCard isFirst />}
           <LabelCard />
-          <TrainingCard />
-          <QueueCard />
+          {hasLabels && <TrainingCard />}
+          {hasLabels && <QueueCard />}
         </div>
         {task && (
           <div className="task">

@@ -10,7 +10,7 @@ import { formatNumber } from '../format';
 import { IconButton } from '../widgets/icon-button';
 import { NumberInput } from '../widgets/number-input';
 import { ColumnFields } from './column-fields';
-import { StepCard, useMatching } from './step-card';
+import { StepCard, useMatching, Warnings } from './step-card';
 import { updateSettings, useCohort } from './store';
 
 const MOST_CHIPS = 24;
@@ -40,8 +40,10 @@ function Unmatched({ title, names }: { title: string; names: string[] }): ReactN
 
 export function LabelCard(): ReactNode {
   const { table, columns, mpp } = useCohort(({ settings }) => settings);
-  const lacksMpp = useCohort(({ members }) => members.some((member) => member.mpp === null));
   const matching = useMatching();
+  const lacksMpp = useCohort(({ members }) =>
+    members.some(({ name, mpp }) => mpp === null && !matching?.pixelSizes?.has(name)),
+  );
   const leftOut = columns?.leftOut ?? [];
   const leaveOut = (labels: string[]): void =>
     updateSettings({ columns: columns && { ...columns, leftOut: labels }, areColumnsChosen: true });
@@ -97,13 +99,20 @@ export function LabelCard(): ReactNode {
                 </button>
               ))}
           </div>
+          {Boolean(matching.pixelSizes?.size) && (
+            <p className="muted small">
+              It gives {counted(matching.pixelSizes?.size ?? 0, 'slide')} a pixel size.
+            </p>
+          )}
+          {columns.label < 0 && <Warnings texts={matching.notes ?? []} />}
           <Unmatched title="Files with no row" names={matching.unmatchedFiles} />
           <Unmatched title="Rows with no file" names={matching.unmatchedRows} />
           <Unmatched title="Listed with different labels" names={matching.conflicts} />
         </>
       ) : (
         <p className="muted">
-          To train, drop a CSV or Excel table with a row for each slide and a column of labels.
+          To train, drop a CSV or Excel table with a row for each slide and a column of labels. It
+          may also give each its patient and its mpp.
         </p>
       )}
       {lacksMpp && (

@@ -10,14 +10,14 @@ import { requireFile } from '../../workers/extract-bags';
 import { openSlideClient } from '../../workers/slide-client';
 import { surveyFile, tabulateLabels } from '../../workers/survey';
 import { getPath } from '../browser-files';
-import { whileBusy } from '../notices/store';
+import { notify, whileBusy } from '../notices/store';
 import { importFeatures } from '../opening/import-on-slide';
 import type { ReportProgress } from '../runs/task';
 import { runTask } from '../runs/task';
 import { closeSlide, showSlide } from '../session/session';
 import { useSession } from '../session/store';
 import { resumeQueue } from './queue';
-import { changeFiles, changeMembers, updateSettings, useCohort } from './store';
+import { changeFiles, changeMembers, matchMembers, updateSettings, useCohort } from './store';
 
 export function takeLabels(table: NonNullable<CohortSettings['table']>): void {
   const { members, settings } = useCohort.getState();
@@ -141,15 +141,24 @@ export async function openMember(name: string): Promise<boolean> {
     if (useSession.getState().slide?.file === file) isOpen = true;
     else if (member?.kind !== 'features') {
       const slide = await openSlideClient(file);
-      isOpen = await showSlide(
-        Object.assign(slide, {
-          info: { ...slide.info, mpp: slide.info.mpp ?? settings.mpp ?? null },
-        }),
-      );
+      const listed = matchMembers(settings, members)?.pixelSizes?.get(name);
+      const mpp = listed ?? slide.info.mpp ?? settings.mpp ?? null;
+      isOpen = await showSlide(Object.assign(slide, { info: { ...slide.info, mpp } }));
     } else if (await closeSlide()) {
       await importFeatures(file);
       isOpen = true;
     }
   });
   return isOpen;
+}
+
+/** From the open slide to the one after or before it in the cohort, passing over those that cannot be opened. */
+export async function stepToMember(step: 1 | -1): Promise<void> {
+  const { members, files } = useCohort.getState();
+  const { slide } = useSession.getState();
+  const usable = members.filter(({ name, problem }) => files.has(name) && !problem);
+  const at = usable.findIndex(({ name }) => files.get(name) === slide?.file);
+  if (at < 0) return;
+  if (usable[at + step]) await openMember(usable[at + step].name);
+  else notify('info', `This is the cohort's ${step > 0 ? 'last' : 'first'} slide.`);
 }

@@ -1,15 +1,47 @@
 import { Play } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { isExplainable, titleOf } from '../../nn/model';
+import { USUAL_MARKER } from '../../analyses/nuclei/count';
+import { isBundledCard } from '../../nn/bundled-models';
+import { immunostainOf, isExplainable, isTaught, titleOf } from '../../nn/model';
+import type { ModelCard } from '../../nn/model-card';
+import { THRESHOLD_RANGE } from '../../nuclei/positivity';
 import { showDialog } from '../dialogs/store';
 import { listModelsFor, pickUsualModel, useModels } from '../models/store';
+import { useHabits } from '../nuclei/habits';
 import { useTask } from '../runs/task';
+import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
 import { startQueue } from './queue';
 import { StepCard } from './step-card';
 import { updateSettings, useCohort } from './store';
 
-export function QueueCard(): ReactNode {
+/** It takes effect with the next run, which counts no slide again for it. */
+function StudyThreshold(): ReactNode {
+  const threshold = useCohort(({ settings }) => settings.threshold);
+  const kept = useHabits((habits) => habits.threshold);
+  return (
+    <>
+      <NumberInput
+        label="One threshold"
+        value={threshold}
+        {...THRESHOLD_RANGE}
+        onChange={(value) => updateSettings({ threshold: value })}
+        onClear={() => updateSettings({ threshold: undefined })}
+      />
+      <p className="muted small">
+        Of DAB, for all slides. Left empty,{' '}
+        {kept ? `a new count has the kept ${kept}` : 'each has its own'}.
+      </p>
+    </>
+  );
+}
+
+const nameChoice = (card: ModelCard): string =>
+  isBundledCard(card) && immunostainOf(card)
+    ? `Count cells: ${USUAL_MARKER} or ${titleOf(card)}`
+    : titleOf(card);
+
+export function QueueCard({ isFirst }: { isFirst?: boolean }): ReactNode {
   const models = useModels((state) => state.models);
   const { settings, members } = useCohort();
   const { task } = useTask();
@@ -22,10 +54,16 @@ export function QueueCard(): ReactNode {
       <Select
         label="Model"
         value={model.card.name}
-        options={models.map(({ card }) => [card.name, titleOf(card), task !== null])}
+        options={models.map(({ card }) => [card.name, nameChoice(card), task !== null])}
         onChange={(name) => updateSettings({ model: name, isQueued: false })}
       />
-      <button type="button" disabled={!canRun} onClick={() => startQueue(model)}>
+      {model.card.kind === 'nuclei' && !isTaught(model.card) && <StudyThreshold />}
+      <button
+        type="button"
+        className={isFirst ? 'primary' : undefined}
+        disabled={!canRun}
+        onClick={() => startQueue(model)}
+      >
         <Play size={16} /> Run on all slides
       </button>
       <div className="row actions">

@@ -1,15 +1,21 @@
 /** Runs one model over all slides. Each result is a layer in its slide's own stored work. */
 
-import { writeHeadline } from '../../analyses/heatmap/verdict';
-import { getPlanKey, lacksPixelSize, makePlan, prepareJob } from '../../analyses/plan';
+import { isCountLayer } from '../../analyses/nuclei/count';
+import {
+  findChosenStain,
+  getPlanKey,
+  lacksPixelSize,
+  makePlan,
+  prepareJob,
+} from '../../analyses/plan';
 import { createCompanionLayer, createResultLayer } from '../../analyses/result';
-import type { Model } from '../../nn/model';
-import { countObjects } from '../../objects/table';
+import { immunostainOf, type Model } from '../../nn/model';
+import { moveCutoff } from '../../nuclei/positivity';
 import { FileError, messageOf } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
 import type { Member, SlideResult } from '../../storage/cohort-store';
 import { modelFingerprint } from '../../storage/fingerprint';
-import type { Run } from '../../storage/run';
+import type { Plan, Run } from '../../storage/run';
 import { DEFAULT_SETTINGS } from '../../storage/run';
 import { SlideStore } from '../../storage/slide-store';
 import type { Layer, SlideRecord } from '../../storage/work';
@@ -20,9 +26,12 @@ import { fillLayer } from '../../workers/run-job';
 import { readSubject } from '../../workers/survey';
 import { addLayer, findLayer, nameNewLayer, putLayer } from '../layers/store';
 import { getModels } from '../models/store';
+import { useHabits } from '../nuclei/habits';
+import { setCutoff } from '../nuclei/immunostain';
 import { useJobs } from '../runs/jobs';
 import { runTask } from '../runs/task';
 import { useSession } from '../session/store';
+import { putResult, readResult } from './results';
 import {
   changeMembers,
   listCohortInputs,
@@ -62,6 +71,13 @@ function createRecord({ name, fingerprint }: BagInput, file: FileRef): SlideReco
   };
 }
 
+/** Not cells with classes of the user's own, nor an immunostain that was counted without its network. */
+function serves(run: Run, plan: Plan): boolean {
+  const isTaught = run.card.kind === 'nuclei' && run.lesson && !run.cutoff;
+  const isSuperseded = immunostainOf(plan.card) && run.stain === 'H-DAB' && !run.tellsTumour;
+  return getPlanKey(run) === getPlanKey(plan) && !isTaught && !isSuperseded;
+}
+
 /** Takes up a layer that the same plan has begun or finished. */
 async function analyseMember(
   input: BagInput,
@@ -69,7 +85,7 @@ async function analyseMember(
   signal: AbortSignal,
   onShare: (share: number) => void,
 ): Promise<SlideResult> {
-  const { name, kind, mpp, settings = DEFAULT_SETTINGS } = input;
+  const { name, kind, mpp } = input;
   const file = requireFile(input);
   const { subject, fingerprint } = await readSubject(file, kind);
   if (fingerprint !== input.fingerprint)
@@ -77,11 +93,19 @@ async function analyseMember(
   const store = new SlideStore(fingerprint);
   const { layers, record = createRecord(input, file) } = await store.load();
   const weights = await modelFingerprint(model);
+  const { threshold } = useCohort.getState().settings;
+  const ofNuclei = model.card.kind === 'nuclei' && {
+    stain: findChosenStain(layers),
+    threshold: threshold ?? useHabits.getState().threshold,
+  };
+  const settings = { ...(input.settings ?? DEFAULT_SETTINGS), ...ofNuclei };
   const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
   if (lacksPixelSize(plan)) throw missingPixelSize(name);
-  const begun = layers.findLast(({ run }) => run && getPlanKey(run) === getPlanKey(plan));
+  const begun = layers.findLast(({ run }) => run && serves(run, plan));
   const others = layers.filter((other) => other !== begun);
   let layer = begun ?? createResultLayer(plan, others);
+  let regions: Layer[] = [];
+  const isOpen = (): boolean => useSession.getState().slide?.fingerprint === fingerprint;
 
   if (!layer.run?.isComplete) {
     const request = prepareJob(plan, { input: file, model, library: getModels(), layers });
@@ -90,29 +114,29 @@ async function analyseMember(
       layer = { ...layer, table, run, tissue };
       onShare(run.progress.done / (run.progress.total || 1));
       if (!run.isComplete && performance.now() - savedAt < SAVE_EVERY_MS) continue;
-      const regions = companions
+      regions = companions
         .filter(({ role }) => role === 'regions' && run.isComplete)
         .map((companion) => createCompanionLayer(layer, companion, others));
       // An open slide saves its own layers.
-      if (useSession.getState().slide?.fingerprint !== fingerprint)
-        await store.save(record, [...others, layer, ...regions]);
+      if (!isOpen()) await store.save(record, [...others, layer, ...regions]);
       else if (run.isComplete) putBesideEdits(layer, regions);
       savedAt = performance.now();
     }
   }
-  const run = layer.run as Run;
-  const { prediction, estimate, caution, sources, confidence, novelty, regionCount } = run;
-  return {
-    prediction: sources?.[0].prediction ?? prediction,
-    estimate: sources?.[0].estimate ?? estimate,
-    caution,
-    sources,
-    confidence,
-    novelty,
-    regionCount,
-    headline: writeHeadline(run),
-    objects: countObjects(layer.table),
-  };
+  if (isCountLayer(layer) && threshold !== undefined && threshold !== layer.run.cutoff.threshold) {
+    const cutoff = { ...layer.run.cutoff, threshold, isFixed: true };
+    const table = moveCutoff(layer.table, layer.run.cutoff, cutoff);
+    layer = { ...layer, table, run: { ...layer.run, cutoff } };
+    if (isOpen()) setCutoff(findLayer(layer.id) ?? layer, cutoff);
+    else await store.save(record, [...others, layer]);
+  }
+  const result = readResult(
+    { ...layer, run: layer.run as Run },
+    [...others, layer, ...regions],
+    input,
+  );
+  // What is open may change yet, so it is read again.
+  return isOpen() ? { ...result, source: undefined } : result;
 }
 
 /** Goes on with the slides that have no result yet, as far as their files are at hand. */
@@ -140,13 +164,7 @@ export function resumeQueue(): Promise<void> {
           problem: messageOf(error),
         }));
         signal.throwIfAborted();
-        changeMembers((members) =>
-          members.map((member) =>
-            member.name === input.name
-              ? { ...member, results: new Map(member.results).set(name, result) }
-              : member,
-          ),
-        );
+        putResult(input.name, name, result);
       }
     } finally {
       noteRunning(null);

@@ -1,6 +1,12 @@
 import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useState } from 'react';
+import { useEffect, useMemo, useState } from 'react';
+import {
+  estimateIn,
+  listSummaryColumns,
+  listWarnings,
+  predictionIn,
+} from '../../analyses/study/result-table';
 import { OWN_SOURCE } from '../../mil/attention-sources';
 import { nameEstimate } from '../../mil/estimate';
 import { topClassOf } from '../../mil/prediction';
@@ -10,23 +16,39 @@ import type { Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatNumber, formatPercent } from '../format';
 import { useModels } from '../models/store';
+import { reportError } from '../notices/store';
+import { Cautions, formatIndex } from '../nuclei/count-figures';
 import { openFiles } from '../opening/open-files';
 import { BlobImage } from '../widgets/blob-image';
 import { IconButton } from '../widgets/icon-button';
 import { Select } from '../widgets/select';
 import { openMember } from './members';
-import { estimateIn, exportPredictions, predictionIn } from './predictions';
+import { exportOverlays, exportPredictions, listRows, refreshResults } from './results';
 import { useMatching, Warnings } from './step-card';
 import { removeMember, useCohort } from './store';
+import { StudyReport } from './study-report';
 
 /** More rows come as they are asked for. */
 const PAGE = 200;
+
+/** Those of a summary's columns that are shown. The CSV has all. */
+const FIGURES: Record<string, string> = {
+  positive: 'Positive',
+  total: 'Total',
+  corrected: 'Corrected',
+  threshold: 'Threshold',
+  stain: 'Stain',
+  area_mm2: 'Area, mm²',
+  usable_percent: 'Usable, %',
+};
 
 function ResultCells({
   member,
   model,
   source,
+  figures,
 }: {
+  figures: string[];
   member: Member;
   model: string;
   source: string;
@@ -39,6 +61,8 @@ function ResultCells({
   const estimate = estimateIn(result, source);
   const [name, probability] = prediction ? topClassOf(prediction) : [];
   const problem = member.problem ?? result?.problem;
+  const { index, marker } = result?.summary?.values ?? {};
+  const warnings = listWarnings(result);
   const status = result
     ? 'Done'
     : isRunning
@@ -54,6 +78,11 @@ function ResultCells({
     <>
       <td>
         {result?.headline}
+        {typeof index === 'number' && (
+          <>
+            <strong>{formatIndex(index / 100)}</strong> {marker}
+          </>
+        )}
         {name !== undefined && !result?.headline && (
           <>
             {name} <span className="muted">{formatPercent(probability ?? 0)}</span>{' '}
@@ -62,6 +91,7 @@ function ResultCells({
         {estimate && `${nameEstimate(estimate)} ${formatNumber(estimate.value)} `}
         {!prediction &&
           !estimate &&
+          typeof index !== 'number' &&
           result?.objects !== undefined &&
           counted(result.objects, 'object')}
         {source === OWN_SOURCE && result?.confidence?.isHigh === false && (
@@ -69,8 +99,14 @@ function ResultCells({
         )}{' '}
         {(result?.novelty ?? 0) > 1 && <span className="badge">Unlike the training data</span>}
       </td>
+      {figures.map((name) => (
+        <td key={name} className="figure">
+          {result?.summary?.values[name]}
+        </td>
+      ))}
       <td className={problem ? 'problem' : 'muted'}>
-        {problem?.replace(`${member.name}: `, '') ?? status}
+        {problem?.replace(`${member.name}: `, '') ??
+          (warnings.length > 0 ? <Cautions texts={warnings} /> : status)}
       </td>
     </>
   );
@@ -78,18 +114,27 @@ function ResultCells({
 
 export function SlideTable(): ReactNode {
   const members = useCohort((state) => state.members);
-  const { model = '', isQueued, report } = useCohort(({ settings }) => settings);
+  const settings = useCohort((state) => state.settings);
+  const { model = '', isQueued, report, mpp, table, columns } = settings;
+  const hasMembers = members.length > 0;
+  useEffect(
+    () => void refreshResults().catch(reportError),
+    [hasMembers, model, mpp, table, columns],
+  );
+  const rows = useMemo(() => listRows({ members, settings }), [members, settings]);
   const missing = useCohort(({ files }) => members.filter(({ name }) => !files.has(name)).length);
   const labels = new Map(useMatching()?.labelled.map((entry) => [entry.name, entry]));
   // A slide that only counts as its own patient has that in brackets.
-  const findPatient = ({ name }: Member): string | undefined =>
+  const findPatient = ({ name }: { name: string }): string | undefined =>
     labels.get(name)?.patient.replace(/^\(.*\)$/, '');
   const card = useModels(({ models }) => models.find(({ card }) => card.name === model)?.card);
   const condition = card && describeCondition(card);
+  const hasLabels = [...labels.values()].some(({ label }) => label);
   const hasPatients = members.some(findPatient);
   const [source, setSource] = useState(OWN_SOURCE);
   const [shown, setShown] = useState(PAGE);
   const results = members.flatMap((member) => member.results.get(model) ?? []);
+  const figures = listSummaryColumns(results).filter((name) => name in FIGURES);
   const sources =
     results
       .find((result) => result.sources)
@@ -143,18 +188,28 @@ export function SlideTable(): ReactNode {
               It was trained on these slides. Its honest scores are under Validation.
             </span>
           )}
-          <button type="button" className="push" onClick={() => exportPredictions(source)}>
+          <button type="button" className="push" onClick={exportOverlays}>
+            <Download size={16} /> Save all overlays
+          </button>
+          <button type="button" onClick={() => exportPredictions(source)}>
             <Download size={16} /> Export predictions
           </button>
         </div>
       )}
+      <StudyReport
+        rows={rows.map((row) => ({ ...row, patient: findPatient(row) || undefined }))}
+        model={model}
+      />
       <table className="listing">
         <thead>
           <tr>
             <th>Slide</th>
             {hasPatients && <th>Patient</th>}
-            {labels.size > 0 && <th>Label</th>}
+            {hasLabels && <th>Label</th>}
             <th>Result{condition && `, if ${condition}`}</th>
+            {figures.map((name) => (
+              <th key={name}>{FIGURES[name]}</th>
+            ))}
             <th>Status</th>
             <td />
           </tr>
@@ -173,8 +228,8 @@ export function SlideTable(): ReactNode {
                 </button>
               </th>
               {hasPatients && <td className="muted">{findPatient(member)}</td>}
-              {labels.size > 0 && <td>{labels.get(member.name)?.label}</td>}
-              <ResultCells member={member} model={model} source={source} />
+              {hasLabels && <td>{labels.get(member.name)?.label}</td>}
+              <ResultCells member={member} model={model} source={source} figures={figures} />
               <td>
                 <IconButton
                   icon={X}

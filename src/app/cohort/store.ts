@@ -109,6 +109,7 @@ export function matchMembers(
 export async function listCohortInputs(): Promise<BagInput[]> {
   const { members, files, settings } = store.getState();
   const inputs: BagInput[] = [];
+  const listed = matchMembers(settings, members)?.pixelSizes;
   for (const { name, kind, fingerprint, mpp, problem } of members) {
     if (!fingerprint || problem) continue;
     const record = await (await database()).get('slides', fingerprint);
@@ -119,7 +120,7 @@ export async function listCohortInputs(): Promise<BagInput[]> {
       kind,
       fingerprint,
       file: files.get(name),
-      mpp: record?.mpp ?? mpp ?? settings.mpp ?? null,
+      mpp: record?.mpp ?? listed?.get(name) ?? mpp ?? settings.mpp ?? null,
       settings: { ...DEFAULT_SETTINGS, mask, maskSteps },
       loadLayers: async () => (await new SlideStore(fingerprint).load()).layers,
     });

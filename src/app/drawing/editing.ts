@@ -1,6 +1,7 @@
 import { listDeletedPatches } from '../../analyses/bags/kept-edits';
 import { measureRegion } from '../../analyses/regions/outline';
 import { findAnalysis } from '../../analyses/registry';
+import { correct } from '../../nuclei/corrections';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
 import type { Chunk } from '../../objects/chunk';
@@ -44,7 +45,11 @@ export function setPixelSize(mpp: number): void {
   }
 }
 
-export async function addDrawing(shape: Geometry, isEllipse: boolean): Promise<void> {
+export async function addDrawing(
+  shape: Geometry,
+  isEllipse: boolean,
+  { name, isJoined }: { name?: string; isJoined?: boolean } = {},
+): Promise<void> {
   const geometry = await makeValid(shape);
 
   const layer = getLayers().find(({ isDrawing }) => isDrawing) ?? {
@@ -55,9 +60,15 @@ export async function addDrawing(shape: Geometry, isEllipse: boolean): Promise<v
   const frame = getFrame();
   const extras = { ...(isEllipse && { isEllipse }), ...(frame && { plane: { c: -1, ...frame } }) };
   const table = append(layer.table, [
-    { type: 'annotation', geometry, measurements, extras: isEllipse || frame ? extras : undefined },
+    {
+      type: 'annotation',
+      geometry,
+      measurements,
+      texts: name ? { name } : undefined,
+      extras: isEllipse || frame ? extras : undefined,
+    },
   ]);
-  commitLayer(layer.id, { ...layer, table, style: { ...layer.style, visible: true } });
+  commitLayer(layer.id, { ...layer, table, style: { ...layer.style, visible: true } }, isJoined);
   const chunk = table[table.length - 1];
   select(layer, new Map([[chunk, [chunk.count - 1]]]));
 }
@@ -101,7 +112,9 @@ export function deleteSelection(): void {
 }
 
 export function classifySelection(to: ObjectClass | undefined): void {
-  editSelection(({ table }, objects) => ({ table: reclassify(table, objects, to) }));
+  editSelection(({ table, run }, objects) => ({
+    table: (run?.card.kind === 'nuclei' ? correct : reclassify)(table, objects, to),
+  }));
 }
 
 function patchSelection(change: (object: SlideObject) => Partial<SlideObject>): void {

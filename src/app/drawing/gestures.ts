@@ -15,7 +15,8 @@ import { createSlideStore, readOnly } from '../owned-store';
 import { clearSelection, select, toggleSelected } from '../selection/store';
 import { editableGeometry, objectUnder } from '../stage/hit-test';
 import { useView } from '../stage/view';
-import { addMark, useTeaching } from '../teaching/store';
+import { markOrCorrect } from '../teaching/correcting';
+import { useTeaching } from '../teaching/store';
 import { addDrawing, reshapeSelection } from './editing';
 
 /** How near a vertex must be to be grabbed, and how far a click may slip. A finger is blunter. */
@@ -64,7 +65,7 @@ function finishDrawing(tool: ToolName, points: Point[], camera: Camera): void {
   const shape = TOOLS[tool].shape(points, 1 / camera.zoom);
   // Points and strokes are placed in series; any other shape is usually followed by work on it.
   if (tool !== 'point' && tool !== 'stroke') chooseTool(null);
-  const isMark = tool !== 'ruler' && addMark(shape);
+  const isMark = tool !== 'ruler' && markOrCorrect(shape);
   if (!isMark && tool !== 'stroke') addDrawing(shape, tool === 'ellipse').catch(reportError);
 }
 
@@ -99,7 +100,7 @@ export function reshape(
 }
 
 export function click(camera: Camera, screen: Point, isAdding: boolean): void {
-  if (addMark([{ role: 'points', points: [toSlide(camera, screen)] }])) return;
+  if (markOrCorrect([{ role: 'points', points: [toSlide(camera, screen)] }])) return;
   const hit = objectUnder(camera, screen);
   if (hit && isAdding) toggleSelected(hit.layer, hit);
   else if (hit) select(hit.layer, new Map([[hit.chunk, [hit.row]]]));

@@ -36,11 +36,15 @@ export function exportLayers(
       ...(onlyShown ? extract(query(layer.table, getAppearance(layer))) : layer.table),
       ...((withEdges && layer.style.showEdges && edges[layer.id]?.table) || []),
     ];
-    const provenance = describeProvenance(slideName, [
-      ...new Set(
-        layers.flatMap(({ run, regionsOf = '' }) => run ?? findLayer(regionsOf)?.run ?? []),
-      ),
-    ]);
+    const provenance = describeProvenance(
+      slideName,
+      [
+        ...new Set(
+          layers.flatMap(({ run, regionsOf = '' }) => run ?? findLayer(regionsOf)?.run ?? []),
+        ),
+      ],
+      layers,
+    );
     const parts = splitTable(layers.flatMap(takeObjects), inParts ? OBJECTS_PER_PART : Infinity);
     for (const [index, part] of parts.entries()) {
       const suffix = parts.length > 1 ? `-part-${index + 1}-of-${parts.length}` : '';

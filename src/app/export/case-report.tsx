@@ -3,7 +3,7 @@ import { counted } from '../../slide/names';
 import { ClassifierReport } from '../classifier/classifier-report';
 import { SlideOrigin } from '../home/slide-origin';
 import { findRegions, useLayers } from '../layers/store';
-import { NucleiReport, PositivityIndex } from '../nuclei/nuclei-report';
+import { STAIN_NAMES, StainWarning } from '../nuclei/nuclei-report';
 import { RegionList, RegionTotals } from '../regions/region-list';
 import { OutOfDateNote } from '../runs/run-status';
 import './case-report.css';
@@ -11,8 +11,9 @@ import { Printer } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useCallback, useMemo } from 'react';
 import { version } from '../../../package.json';
+import { isCountLayer } from '../../analyses/nuclei/count';
+import { titleOfRun } from '../../analyses/provenance';
 import { OWN_SOURCE } from '../../mil/attention-sources';
-import { titleOf } from '../../nn/model';
 import { query } from '../../objects/query';
 import { countByClass } from '../../objects/statistics';
 import { countObjects } from '../../objects/table';
@@ -22,6 +23,7 @@ import type { SlideClient } from '../../workers/slide-client';
 import { formatCount, formatNumber, formatPercent } from '../format';
 import { PredictionReport } from '../heatmap/prediction-report';
 import { TopPatches } from '../layers/top-patches';
+import { PositivityIndex } from '../nuclei/count-figures';
 import { qualityRows } from '../quality/quality-report';
 import { BACKEND_NAMES } from '../runs/expert-settings';
 import { BlobImage } from '../widgets/blob-image';
@@ -35,6 +37,8 @@ const hasAnswer = ({ run }: Layer): boolean => Boolean(run?.prediction ?? run?.e
 /** Fewer for two side by side, so that their legends print large enough to read. */
 const OVERVIEW_PX = [1400, 950];
 const REGIONS_LISTED = 4;
+const SCORES =
+  'After the International Ki67 in Breast Cancer Working Group, the global score is the positive share of the tumour cells over all that was analysed, and the hot spot that of the 500 neighbouring ones that stain most.';
 
 function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNode {
   const total = countObjects(table);
@@ -48,6 +52,7 @@ function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNod
         {name}
         {run?.scope && ', in part of the slide'}
       </h3>
+      {run && <StainWarning run={run} />}
       <Facts rows={[...rows, ['All', formatCount(total)]]} />
     </section>
   );
@@ -58,7 +63,7 @@ function describeMethod({ run, isEdited }: Layer): string {
   const { card, mpp, settings, backend, scope, source, damaged, features } = run;
   const steps = (settings.maskSteps ?? DEFAULT_MASK).map(({ kind }) => kind).join(' + ');
   return [
-    `${titleOf(card)} (${card.name})`,
+    `${titleOfRun(run)} (${card.name})`,
     'head' in card && card.head.architecture,
     source && source !== OWN_SOURCE && source,
     features
@@ -73,7 +78,9 @@ function describeMethod({ run, isEdited }: Layer): string {
     scope ? 'part of the slide' : 'whole slide',
     backend && BACKEND_NAMES[backend],
     settings.isFast && 'fast mode',
-    run.cutoff && `recoloured as H&E; positive above ${run.cutoff.threshold} of DAB`,
+    run.stain && `stain assumed: ${STAIN_NAMES[run.stain]}`,
+    run.cutoff && !run.tellsTumour && 'recoloured as H&E',
+    run.cutoff && `positive above ${run.cutoff.threshold} of DAB`,
     damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
     card.source && `revision ${card.source.revision.slice(0, 12)}`,
@@ -148,9 +155,12 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
             )}
           </div>
           <div className="stack">
-            {nuclei?.run?.cutoff && <PositivityIndex layer={nuclei} cutoff={nuclei.run.cutoff} />}
-            {nuclei?.run?.stain === 'unknown' && <NucleiReport layer={nuclei} run={nuclei.run} />}
-            {nuclei ? (
+            {isCountLayer(nuclei) ? (
+              <>
+                <PositivityIndex layer={nuclei} isInFull />
+                <p className="muted small">{SCORES}</p>
+              </>
+            ) : nuclei ? (
               <CellCounts layer={nuclei} />
             ) : (
               <p className="muted">No cells were counted.</p>

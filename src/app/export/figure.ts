@@ -1,5 +1,5 @@
+import { titleOfRun } from '../../analyses/provenance';
 import { OWN_SOURCE } from '../../mil/attention-sources';
-import { titleOf } from '../../nn/model';
 import { stemOf } from '../../objects/formats/extensions';
 import { classesOf } from '../../objects/table';
 import { boxOfSize, intersect } from '../../slide/box';
@@ -47,7 +47,7 @@ export async function drawFigure(
   const range = top && getAppearance(top).range;
   const measurement = top?.style.colorBy ?? '';
   const length = roundLength((area.width * (mpp ?? 1)) / 6);
-  const models = shown.flatMap(({ run }) => (run ? titleOf(run.card) : []));
+  const models = shown.flatMap(({ run }) => (run ? titleOfRun(run) : []));
   return withCaption(picture, area, {
     bar: {
       lengthPx: length / (mpp ?? 1),

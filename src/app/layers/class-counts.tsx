@@ -1,7 +1,10 @@
+import { sum } from 'd3-array';
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
+import { isCounted, readCall } from '../../nuclei/calls';
 import { clipRing, type Geometry, polygon } from '../../objects/geometry';
 import { covers } from '../../objects/predicates';
 import { narrow, query } from '../../objects/query';
+import type { ObjectClass } from '../../objects/slide-object';
 import { countByClass } from '../../objects/statistics';
 import { classesOf, countSelected } from '../../objects/table';
 import { boxOfSize } from '../../slide/box';
@@ -89,6 +92,11 @@ export function ClassCounts({
   const shown = useMemo(() => (filter ? narrow(inScope, filter) : inScope), [inScope, filter]);
   const counts = useMemo(() => countByClass(inScope), [inScope]);
   const total = countSelected(inScope);
+  // The shares of an immunostain are of the cells that its index is of.
+  const cutoff = run?.cutoff;
+  const hasShare = (own: ObjectClass | undefined): boolean =>
+    !cutoff || isCounted(readCall(own), cutoff);
+  const whole = sum(counts, (each) => (hasShare(each.class) ? each.count : 0));
   const areaPx = useMemo(() => measureAnalysedArea({ run, tissue }, region), [run, tissue, region]);
   // A failure leaves only the densities out.
   useEffect(() => void recoverTissue(layer).catch(() => {}), [layer]);
@@ -103,10 +111,10 @@ export function ClassCounts({
         ? style.hiddenClasses.filter((other) => other !== name)
         : [...style.hiddenClasses, name],
     });
-  const cells = (count: number): ReactNode => (
+  const cells = (count: number, isShared: boolean): ReactNode => (
     <>
       <td>{formatCount(count)}</td>
-      <td>{total > 0 ? formatPercent(count / total) : '–'}</td>
+      <td>{isShared && whole > 0 ? formatPercent(count / whole) : '–'}</td>
       {areaUm2 ? <td>{formatCount((count / areaUm2) * 1e6)}</td> : null}
     </>
   );
@@ -154,7 +162,10 @@ export function ClassCounts({
                   <span className="clipped">{entry?.name ?? 'No class'}</span>
                 </Checkbox>
               </th>
-              {cells(counts.find((each) => each.class?.name === entry?.name)?.count ?? 0)}
+              {cells(
+                counts.find((each) => each.class?.name === entry?.name)?.count ?? 0,
+                hasShare(entry),
+              )}
             </tr>
           ))}
         </tbody>
@@ -162,7 +173,7 @@ export function ClassCounts({
           <tfoot>
             <tr>
               <th scope="row">All</th>
-              {cells(total)}
+              {cells(total, total === whole)}
             </tr>
           </tfoot>
         )}

@@ -1,5 +1,5 @@
 import { nameLayer } from '../../analyses/result';
-import type { ObjectTable } from '../../objects/table';
+import { holdsOnly, type ObjectTable } from '../../objects/table';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { createSlideStore, readOnly } from '../owned-store';
 import { useJobs } from '../runs/jobs';
@@ -12,6 +12,8 @@ interface Change {
   before: Layer | null;
   /** Set if it is one step with the change under it. */
   isJoined?: boolean;
+  /** Steps of one gesture in a row, as from a slider, are one. */
+  gesture?: string;
 }
 
 const UNDO_STEPS = 200;
@@ -72,13 +74,23 @@ export function restyle({ id, style }: Layer, change: Partial<LayerStyle>): void
 
 const snapshot = (layerId: string): Change => ({ layerId, before: findLayer(layerId) ?? null });
 
+function remember(change: Change): void {
+  store.setState(({ undo }) => ({ undo: [...undo.slice(1 - UNDO_STEPS), change], redo: [] }));
+}
+
 /** `putLayer`, as a step that can be undone. */
 export function commitLayer(id: string, layer: Layer | null, isJoined = false): void {
-  store.setState(({ undo }) => ({
-    undo: [...undo.slice(1 - UNDO_STEPS), { ...snapshot(id), isJoined }],
-    redo: [],
-  }));
+  remember({ ...snapshot(id), isJoined });
   putLayer(id, layer && findLayer(id) ? { ...layer, isEdited: true } : layer);
+}
+
+/** `updateLayer`, as a step that can be undone and is no edit of its objects: a mark, or a threshold. */
+export function commitStep(id: string, change: Partial<Layer>, gesture?: string): void {
+  const { undo, redo } = store.getState();
+  const last = redo.length === 0 ? undo.at(-1) : undefined;
+  if (!gesture || last?.gesture !== gesture || last.layerId !== id)
+    remember({ ...snapshot(id), gesture });
+  updateLayer(id, change);
 }
 
 export const findRegions = ({ id }: Pick<Layer, 'id'>, layers = getLayers()): Layer | undefined =>
@@ -111,6 +123,19 @@ export function rewriteHistory(id: string, change: (table: ObjectTable) => Objec
   store.setState(({ undo, redo }) => ({ undo: undo.map(rewrite), redo: redo.map(rewrite) }));
 }
 
+/** How a layer looks is not part of its history, unless a lesson has chosen that. */
+function restore(now: Layer, { table, isEdited, outlining, tissue, run, style }: Layer): Layer {
+  return {
+    ...now,
+    table,
+    isEdited,
+    outlining,
+    tissue: tissue ?? now.tissue,
+    style: run?.lesson !== now.run?.lesson && holdsOnly(table, 'tile') ? style : now.style,
+    run: now.run && run && { ...now.run, scope: run.scope, cutoff: run.cutoff, lesson: run.lesson },
+  };
+}
+
 export function travel(direction: 'undo' | 'redo', isJoined = false): void {
   const state = store.getState();
   const change = state[direction].at(-1);
@@ -123,12 +148,6 @@ export function travel(direction: 'undo' | 'redo', isJoined = false): void {
     [opposite]: [...state[opposite], { ...now, isJoined }],
   });
   forgetRegion();
-  // How a layer looks is not part of its history.
-  const objects = before && {
-    table: before.table,
-    isEdited: before.isEdited,
-    outlining: before.outlining,
-  };
-  putLayer(layerId, before && now.before ? { ...now.before, ...objects } : before);
+  putLayer(layerId, before && now.before ? restore(now.before, before) : before);
   if (change.isJoined) travel(direction, true);
 }

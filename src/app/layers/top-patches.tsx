@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import { probabilityColumn } from '../../mil/attention';
 import { boundsAt } from '../../objects/chunk';
 import { OBJECT_TYPES } from '../../objects/slide-object';
@@ -10,10 +10,10 @@ import { formatMeasurement, measurementLabel } from '../format';
 import { artefactsAt } from '../quality/artefacts';
 import { useSession } from '../session/store';
 import { useView } from '../stage/view';
+import { SlidePicture } from '../widgets/slide-picture';
 import { useLayers } from './store';
 
 const PATCHES = 5;
-const THUMBNAIL_PX = 128;
 
 export function PatchButton({
   box,
@@ -25,26 +25,6 @@ export function PatchButton({
   label: string;
 }): ReactNode {
   const slide = useSession((state) => state.slide);
-  const canvas = useRef<HTMLCanvasElement>(null);
-  useEffect(() => {
-    const read = new AbortController();
-    const scale = { downsample: Math.max(box.width, box.height) / THUMBNAIL_PX };
-    slide
-      ?.readRegion({
-        ...box,
-        width: THUMBNAIL_PX,
-        height: THUMBNAIL_PX,
-        scale,
-        signal: read.signal,
-      })
-      .then(
-        ({ data, width }) =>
-          canvas.current?.getContext('2d')?.putImageData(new ImageData(data, width), 0, 0),
-        // The viewer reports a slide that cannot be read.
-        () => {},
-      );
-    return () => read.abort();
-  }, [slide, box]);
   return (
     <button
       type="button"
@@ -53,7 +33,7 @@ export function PatchButton({
       title={label}
       onClick={() => useView.getState().viewer?.flyTo(grow(box, box.width / 2))}
     >
-      <canvas ref={canvas} width={THUMBNAIL_PX} height={THUMBNAIL_PX} />
+      <SlidePicture slide={slide} box={box} />
       <span className="rank">{rank}</span>
     </button>
   );

@@ -1,43 +1,72 @@
+import { type CountLayer, countCells, type Place } from '../../analyses/nuclei/count';
 import type { Cutoff } from '../../nuclei/positivity';
 import { findHotSpot, HOT_SPOT_CELLS, moveCutoff } from '../../nuclei/positivity';
-import { ellipse } from '../../objects/geometry';
-import { query } from '../../objects/query';
-import type { ObjectTable, Selection } from '../../objects/table';
-import { boxAt, grow } from '../../slide/box';
+import { geometryAt, valueAt } from '../../objects/chunk';
+import { remove } from '../../objects/edit';
+import { clipRing, ellipse, polygon } from '../../objects/geometry';
+import { narrow, query } from '../../objects/query';
+import type { Selection } from '../../objects/table';
+import { boxAt, boxOfSize, encloses, grow, type Point } from '../../slide/box';
 import type { Layer } from '../../storage/work';
-import { addDrawing, nameSelection, reshapeSelection } from '../drawing/editing';
-import { rewriteHistory, updateLayer } from '../layers/store';
+import { addDrawing } from '../drawing/editing';
+import { commitLayer, commitStep, getLayers } from '../layers/store';
 import { notify } from '../notices/store';
+import { useSession } from '../session/store';
 import { useView } from '../stage/view';
 
 export const HOT_SPOT = 'Hot spot';
 /** An ellipse is a polygon inside its circle, and must not lose the outermost cell. */
 const SLACK = 1.001;
 
+/** A drag of the slider is one step to undo. */
 export function setCutoff({ id, run, table }: Layer, cutoff: Cutoff): void {
   const before = run?.cutoff;
   if (!before) return;
-  const change = (objects: ObjectTable): ObjectTable => moveCutoff(objects, before, cutoff);
-  rewriteHistory(id, change);
-  updateLayer(id, { table: change(table), run: { ...run, cutoff } });
+  const gesture = before.threshold === cutoff.threshold ? undefined : 'threshold';
+  commitStep(id, { table: moveCutoff(table, before, cutoff), run: { ...run, cutoff } }, gesture);
 }
 
-/** It is a drawing, and is selected, so the counts are then its own. */
-export async function drawHotSpot(nuclei: Selection): Promise<void> {
-  const found = findHotSpot(nuclei);
-  if (!found) {
+const selectHotSpots = ({ table }: Layer): Selection =>
+  narrow(query(table), (chunk) => (row) => valueAt(chunk.texts.get('name'), row) === HOT_SPOT);
+
+/** It is a drawing, so it is stored and exported like any other. */
+export function findDrawnHotSpot(drawings: Layer | undefined): Place | undefined {
+  const [chunk, rows] = [...(drawings ? selectHotSpots(drawings) : [])].at(-1) ?? [];
+  return (
+    chunk && rows && { region: geometryAt(chunk, rows[rows.length - 1]), name: 'the hot spot' }
+  );
+}
+
+/** In place of any earlier one, and selected. Given `centres`, it lies around one of those. */
+export async function drawHotSpot(
+  nuclei: Selection,
+  cutoff?: Cutoff,
+  centres?: Point[],
+): Promise<void> {
+  const found = findHotSpot(nuclei, centres, cutoff);
+  const slide = useSession.getState().slide?.info;
+  if (!found || !slide) {
     notify('info', `A hot spot needs ${HOT_SPOT_CELLS} cells, and a positive one among them.`);
     return;
   }
   const box = grow(boxAt(found.centre), SLACK * found.radius);
-  await addDrawing(ellipse(box), true);
-  nameSelection(HOT_SPOT);
-  useView.getState().viewer?.flyTo(grow(box, box.width / 4));
+  const drawings = getLayers().find(({ isDrawing }) => isDrawing);
+  const isReplaced = drawings !== undefined && findDrawnHotSpot(drawings) !== undefined;
+  if (isReplaced)
+    commitLayer(drawings.id, {
+      ...drawings,
+      table: remove(drawings.table, selectHotSpots(drawings)),
+    });
+  const shape = polygon(clipRing(ellipse(box)[0].points, boxOfSize(slide)));
+  await addDrawing(shape, encloses(boxOfSize(slide), box), {
+    name: HOT_SPOT,
+    isJoined: isReplaced,
+  });
+  if (!centres) useView.getState().viewer?.flyTo(grow(box, box.width / 4));
 }
 
-/** Moves the selected hot spot to the centre of the view, at the size that holds as many cells there. */
-export async function moveHotSpot({ table }: Layer): Promise<void> {
+/** To the centre of the view, at the size that holds as many cells there. */
+export async function moveHotSpot(layer: CountLayer): Promise<void> {
   const { camera } = useView.getState();
-  const found = camera && findHotSpot(query(table), [camera.centre]);
-  if (found) await reshapeSelection(ellipse(grow(boxAt(found.centre), SLACK * found.radius)));
+  if (camera) await drawHotSpot(countCells(layer).nuclei, layer.run.cutoff, [camera.centre]);
 }

@@ -1,123 +1,107 @@
-import { type ReactNode, useMemo } from 'react';
-import { UNKNOWN_STAIN } from '../../analyses/nuclei/nuclei';
-import { shareInterval } from '../../cohort/metrics';
+import './nuclei.css';
+import { type ReactNode, useEffect, useRef } from 'react';
+import { type CountLayer, isCountLayer, USUAL_MARKER } from '../../analyses/nuclei/count';
+import { warnOfStain } from '../../analyses/nuclei/warnings';
 import { isTaught } from '../../nn/model';
-import type { Cutoff } from '../../nuclei/positivity';
-import { DAB_COLUMN, measurePositivity } from '../../nuclei/positivity';
-import { valueAt } from '../../objects/chunk';
-import { query } from '../../objects/query';
-import type { Selection } from '../../objects/table';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
-import { formatCount } from '../format';
-import { Histogram } from '../layers/histogram';
+import { updateLayer } from '../layers/store';
 import { reportError } from '../notices/store';
-import { onlyObject, useSelection } from '../selection/store';
+import { recountAs } from '../runs/actions';
+import { teachLayer } from '../teaching/actions';
+import { CountTeacher } from '../teaching/count-teacher';
+import { useTeaching } from '../teaching/store';
 import { Checkbox } from '../widgets/checkbox';
-import { Slider } from '../widgets/slider';
-import { drawHotSpot, HOT_SPOT, moveHotSpot, setCutoff } from './immunostain';
+import { Select } from '../widgets/select';
+import { TextInput } from '../widgets/text-input';
+import { Cautions, PositivityIndex } from './count-figures';
+import { useCounts } from './counts';
+import { drawHotSpot, moveHotSpot, setCutoff } from './immunostain';
+import { ThresholdStrip } from './threshold-strip';
 
-const DAB_RANGE = [0, 1] as const;
-
-const formatIndex = (share: number): string => `${(100 * share).toFixed(1)}%`;
-
-/** The nuclei in the selected area or else all, and that place in words. */
-function useCounted({ table, run }: Layer): {
-  nuclei: Selection;
-  place: string;
-  isHotSpot: boolean;
-} {
-  const region = useSelection((state) => state.region);
-  const only = onlyObject(useSelection((state) => state.selection?.objects));
-  const nuclei = useMemo(
-    () => query(table, { place: region ? { predicate: 'centre-inside', region } : undefined }),
-    [table, region],
-  );
-  const isHotSpot = Boolean(only && valueAt(only.chunk.texts.get('name'), only.row) === HOT_SPOT);
-  const whole = run?.scope ? 'the part that was analysed' : 'the whole slide';
-  return {
-    nuclei,
-    isHotSpot,
-    place: isHotSpot ? 'the hot spot' : region ? 'the selection' : whole,
-  };
-}
-
-export function PositivityIndex({ layer, cutoff }: { layer: Layer; cutoff: Cutoff }): ReactNode {
-  const { nuclei, place } = useCounted(layer);
-  const { positive, total, hScore } = useMemo(
-    () => measurePositivity(nuclei, cutoff),
-    [nuclei, cutoff],
-  );
-  if (total === 0) return <p className="muted">No nucleus was found in {place}.</p>;
-  const [low, high] = shareInterval(positive / total, total);
+function NextSteps({ layer }: { layer: CountLayer }): ReactNode {
+  const { whole, hotSpot, selected } = useCounts(layer);
+  const isOnHotSpot = hotSpot !== undefined && selected === hotSpot;
+  const findOrMove = (): Promise<void> =>
+    isOnHotSpot ? moveHotSpot(layer) : drawHotSpot((selected ?? whole).nuclei, layer.run.cutoff);
   return (
-    <section className="prediction" aria-label="Positive nuclei">
-      <strong className="verdict">
-        {formatIndex(positive / total)} positive in {place}
-      </strong>
-      <p className="small">
-        {formatCount(positive)} of {formatCount(total)} nuclei · 95% interval {formatIndex(low)} to{' '}
-        {formatIndex(high)} · H-score {formatCount(hScore)}
-      </p>
-      <p className="muted small">
-        Taken for haematoxylin with DAB. Every nucleus counts, of tumour or not, and brown outside
-        nuclei can mislead it.
-      </p>
-    </section>
+    <div className="pair">
+      <button type="button" onClick={() => teachLayer(layer)}>
+        Correct cells
+      </button>
+      <button type="button" onClick={() => findOrMove().catch(reportError)}>
+        {isOnHotSpot ? 'Move it to the view' : 'Find the hot spot'}
+      </button>
+    </div>
   );
 }
 
-function ImmunostainReport({ layer, cutoff }: { layer: Layer; cutoff: Cutoff }): ReactNode {
-  const { nuclei, isHotSpot } = useCounted(layer);
+function ImmunostainReport({ layer }: { layer: CountLayer }): ReactNode {
+  const { run } = layer;
+  const { cutoff } = run;
+  const teaching = useTeaching((state) => state.teaching);
+  const index = useRef<HTMLDivElement>(null);
+  useEffect(() => void index.current?.scrollIntoView({ block: 'nearest' }), []);
   return (
     <>
-      <PositivityIndex layer={layer} cutoff={cutoff} />
-      <button
-        type="button"
-        onClick={() => (isHotSpot ? moveHotSpot(layer) : drawHotSpot(nuclei)).catch(reportError)}
-      >
-        {isHotSpot ? 'Move it to the centre of the view' : 'Find the hot spot'}
-      </button>
-      <Histogram
-        objects={nuclei}
-        measurement={DAB_COLUMN}
-        range={DAB_RANGE}
-        label="DAB in the nucleus"
-      />
-      <Slider
-        label="Positive above"
-        min={DAB_RANGE[0]}
-        max={DAB_RANGE[1]}
-        step={0.01}
-        value={cutoff.threshold}
-        text={cutoff.threshold.toFixed(2)}
-        onChange={(threshold) => setCutoff(layer, { ...cutoff, threshold })}
-      />
+      <div ref={index}>
+        <PositivityIndex layer={layer} />
+      </div>
+      {teaching?.layerId === layer.id ? (
+        <CountTeacher teaching={teaching} layer={layer} />
+      ) : (
+        <NextSteps layer={layer} />
+      )}
+      <ThresholdStrip layer={layer} />
+      {run.tellsTumour && (
+        <Checkbox
+          checked={cutoff.countsAll ?? false}
+          onChange={(countsAll) => setCutoff(layer, { ...cutoff, countsAll })}
+        >
+          Include other cells, as for a lymphoma
+        </Checkbox>
+      )}
       <Checkbox
         checked={cutoff.isGraded ?? false}
         onChange={(isGraded) => setCutoff(layer, { ...cutoff, isGraded })}
       >
         Grade as 1+, 2+ and 3+
       </Checkbox>
+      <TextInput
+        label="Marker"
+        value={run.marker ?? USUAL_MARKER}
+        onChange={(marker) => updateLayer(layer.id, { run: { ...run, marker } })}
+      />
     </>
   );
 }
 
+export const STAIN_NAMES = { 'H&E': 'H&E', 'H-DAB': 'Haematoxylin with DAB', unknown: 'Unknown' };
+
+export function StainWarning({ run }: { run: Run }): ReactNode {
+  const prefix = run.stain === 'unknown' ? 'Do not rely on these counts: ' : '';
+  return <Cautions texts={warnOfStain(run).map((text) => prefix + text)} />;
+}
+
 export function NucleiReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
-  if (run.stain === 'unknown')
-    return (
-      <p className="caution" role="status">
-        Do not rely on these counts: {UNKNOWN_STAIN}
-      </p>
-    );
-  if (run.cutoff) return <ImmunostainReport layer={layer} cutoff={run.cutoff} />;
+  const { stain, isComplete, lesson, cutoff, card } = run;
+  const isOwn = !isTaught(card) && (!lesson || cutoff);
   return (
-    run.stain === 'H-DAB' &&
-    !run.isComplete &&
-    !isTaught(run.card) && (
-      <p className="muted small">
-        Taken for haematoxylin with DAB. The threshold is set once all nuclei are found.
-      </p>
-    )
+    <>
+      {isCountLayer(layer) ? <ImmunostainReport layer={layer} /> : <StainWarning run={run} />}
+      {stain === 'H-DAB' && !isComplete && isOwn && (
+        <p className="muted small">The index comes once all nuclei are found.</p>
+      )}
+      {stain && isOwn && (
+        <Select
+          label="Stain assumed"
+          value={stain}
+          options={[...new Set([stain, 'H&E', 'H-DAB'] as const)]
+            .sort()
+            .map((each) => [each, STAIN_NAMES[each]])}
+          onChange={(chosen) => chosen !== 'unknown' && void recountAs(layer, run, chosen)}
+        />
+      )}
+    </>
   );
 }

@@ -1,6 +1,8 @@
 import type { JobRequest } from '../../analyses/analysis';
+import { canJoin, joinCounts } from '../../analyses/nuclei/join';
 import type { Circumstances } from '../../analyses/plan';
 import {
+  findChosenStain,
   isOutOfDate,
   lacksPixelSize,
   makePlan,
@@ -16,29 +18,32 @@ import { joinsByDistance } from '../../nn/model';
 import type { Geometry } from '../../objects/geometry';
 import { polygon } from '../../objects/geometry';
 import type { Box } from '../../slide/box';
-import type { Plan, Progress, Run } from '../../storage/run';
+import type { Plan, Progress, Run, RunSettings } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { viewBounds, viewCorners } from '../../viewer/camera';
 import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import {
   addLayer,
+  commitStep,
   findLayer,
   forgetHistory,
   getLayers,
   putLayer,
+  removeLayer,
   toggleOverlays,
   updateLayer,
 } from '../layers/store';
 import { findModelOfRun, getModels } from '../models/store';
 import { reportError } from '../notices/store';
+import { useHabits } from '../nuclei/habits';
 import { renewRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { withMpp } from '../session/pixel-size';
 import { getFrame, getMpp, getSettings, onThisSlide, useSession } from '../session/store';
 import { useView } from '../stage/view';
 import { noteDuration } from './duration';
-import { setJob } from './jobs';
+import { setJob, useJobs } from './jobs';
 
 export type ScopeName = 'slide' | 'view' | 'selection' | 'slices';
 
@@ -55,6 +60,12 @@ const getCircumstances = (): Circumstances => ({
   layers: getLayers(),
 });
 
+/** A stain that the user has chosen holds for the rest of the slide, and a kept threshold for all slides. */
+function withHabits({ settings, layers }: Circumstances): RunSettings {
+  const { threshold } = useHabits.getState();
+  return { ...settings, threshold, stain: findChosenStain(layers) };
+}
+
 /** A plan for the open slide, or for the features that lie on it. */
 export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true): Plan {
   const { slide, features } = useSession.getState();
@@ -68,7 +79,9 @@ export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true)
           isStack: features.isStack,
         }
       : { slide: slide.info, frame, isStack: scope === 'slices' };
-  return makePlan({ card, subject, scope: scopeGeometry(scope), ...getCircumstances() });
+  const now = getCircumstances();
+  const settings = card.kind === 'nuclei' ? withHabits(now) : now.settings;
+  return makePlan({ card, subject, scope: scopeGeometry(scope), ...now, settings });
 }
 
 function getView(): Box | undefined {
@@ -139,6 +152,38 @@ function createEstimator(doneBefore: number): (progress: Progress['progress']) =
   };
 }
 
+/** Resolves to the layer that holds the result in the end. */
+async function joinEarlierCount(id: string): Promise<Layer | undefined> {
+  const fresh = findLayer(id);
+  const earlier = fresh?.run && getLayers().findLast((layer) => canJoin(layer, fresh));
+  if (!earlier || !fresh?.run) return fresh;
+  const { table, run, tissue } = await joinCounts(earlier, { ...fresh, run: fresh.run });
+  // The user may have gone on working meanwhile.
+  if (findLayer(earlier.id)?.table !== earlier.table) return joinEarlierCount(id);
+  putLayer(id, null);
+  commitStep(earlier.id, { table, run, tissue, style: { ...earlier.style, visible: true } });
+  return findLayer(earlier.id);
+}
+
+/** Counts the same ground again. The first result gives way once the second is whole, and Undo brings it back. */
+export async function recountAs(
+  layer: Layer,
+  run: Run,
+  stain: RunSettings['stain'],
+): Promise<void> {
+  try {
+    const model = findModelOfRun(layer, run);
+    const plan = renewPlan({ ...run, card: model.card }, getCircumstances());
+    useJobs.getState().jobs[layer.id]?.cancel();
+    const counted = await startPlan({ ...plan, settings: { ...plan.settings, stain } }, model);
+    if (!counted) return;
+    removeLayer(layer);
+    updateLayer(counted.id, { name: layer.name });
+  } catch (error) {
+    reportError(error);
+  }
+}
+
 /** Runs a layer's job, and keeps the layer up to date. What is done stays, however the job ends. */
 async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | undefined> {
   const { id } = layer;
@@ -164,7 +209,7 @@ async function follow(layer: Layer, plan: Plan, model: Model): Promise<Layer | u
       // The job has outlined patches that the user had deleted.
       if (layer.deletedPatches) await renewRegions(id);
     }
-    return findLayer(id);
+    return await joinEarlierCount(id);
   } catch (error) {
     reportError(error);
     if (findLayer(id)?.table.length === 0) putLayer(id, layer.table.length > 0 ? layer : null);

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { isOutOfDate } from '../../analyses/plan';
-import { cellsOfCard, titleOf } from '../../nn/model';
+import { titleOfRun } from '../../analyses/provenance';
+import { cellsOfCard } from '../../nn/model';
 import { grow } from '../../slide/box';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
@@ -80,7 +81,7 @@ export function RunFootnote({ layer, run }: { layer: Layer; run: Run }): ReactNo
       )}
       <p className="muted small" title={backend && `Run on ${BACKEND_NAMES[backend]}`}>
         <button type="button" className="link" onClick={() => showDialog({ name: 'model', card })}>
-          {titleOf(card)}
+          {titleOfRun(run)}
         </button>
         {scope ? ' · part of the slide' : ''}
         {settings.isFast ? ' · fast mode' : ''} · Research use only

@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect, useRef } from 'react';
-import { titleOf } from '../../nn/model';
+import { titleOfRun } from '../../analyses/provenance';
 import { distance } from '../../objects/geometry';
 import type { Layer } from '../../storage/work';
 import type { Camera } from '../../viewer/camera';
@@ -57,7 +57,7 @@ export function ComparedView({ slide, layer }: { slide: SlideClient; layer: Laye
       <div ref={host} className="slide" />
       <div className="hint floating row">
         <span className="clipped">
-          {[layer.name, layer.run && titleOf(layer.run.card)].filter(Boolean).join(' · ')}
+          {[layer.name, layer.run && titleOfRun(layer.run)].filter(Boolean).join(' · ')}
         </span>
         <IconButton icon={X} label="Back to one view" onClick={() => compareLayer(null)} />
       </div>

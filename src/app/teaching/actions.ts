@@ -5,7 +5,9 @@ import { isEncoderCard } from '../../analyses/search/search';
 import { TISSUE_MAP } from '../../mil/feature-sources';
 import type { Model } from '../../nn/model';
 import { isTaught } from '../../nn/model';
+import { hasCorrections, withCorrections } from '../../nuclei/corrections';
 import { shareName } from '../../nuclei/neighbourhood';
+import { moveCutoff } from '../../nuclei/positivity';
 import { withoutMeasurements, withPlanes } from '../../objects/columns';
 import { classesNamed } from '../../objects/slide-object';
 import { holdsOnly } from '../../objects/table';
@@ -13,6 +15,7 @@ import { unusedName } from '../../slide/names';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { createLayer } from '../../storage/work';
+import { COUNT_LESSON } from '../../teaching/count-lesson';
 import type { Lesson } from '../../teaching/lesson';
 import { prepareCells, prepareTissue } from '../../teaching/material';
 import type { Pupil } from '../../teaching/pupil';
@@ -58,12 +61,24 @@ function branchOff(source: Layer, run: Run, name: string): Layer {
   return layer;
 }
 
-function teachNuclei(source: Layer, run: Run): void {
-  const isOwn = run.lesson && !source.isEdited;
+/** In a layer of its own, unless it has such a lesson already. Edits that were not noted as corrections stay behind. */
+export function teachOwnClasses(source: Layer): void {
+  const { run, isEdited } = source;
+  if (!run) return;
+  const begun = run.cutoff ? undefined : run.lesson;
+  const isOwn = begun && (!isEdited || hasCorrections(source.table));
+  endTeaching();
   const { id } = isOwn ? source : branchOff(source, { ...run, cutoff: undefined }, TAUGHT_CELLS);
-  const table = withoutMeasurements(source.table, (name) => name.startsWith(shareName('')));
-  const lesson = run.lesson ?? createLesson('Tumor', 'Stroma', 'Immune cells');
-  beginTeaching(id, prepareCells(table), lesson);
+  const objects = isOwn ? source.table : withCorrections(source.table, () => undefined);
+  const table = withoutMeasurements(objects, (name) => name.startsWith(shareName('')));
+  beginTeaching(id, prepareCells(table), begun ?? createLesson('Tumor', 'Stroma', 'Immune cells'));
+}
+
+function teachNuclei(source: Layer, { cutoff, lesson = COUNT_LESSON }: Run): void {
+  // Moving a cutoff to itself notes the corrections of a layer that was stored without such notes.
+  if (cutoff)
+    beginTeaching(source.id, prepareCells(moveCutoff(source.table, cutoff, cutoff)), lesson);
+  else teachOwnClasses(source);
   chooseTool(null);
 }
 
@@ -142,6 +157,7 @@ export function makeModel({ layerId }: Teaching, pupil: Pupil, name: string): Mo
     slideName: useSession.getState().slide?.info.name ?? layer.name,
     base: findModelOfRun(layer, layer.run),
     stain: layer.run.stain,
+    tellsTumour: layer.run.tellsTumour,
   });
 }
 

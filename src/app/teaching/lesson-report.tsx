@@ -167,6 +167,8 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
 
 export function LessonReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
   const teaching = useTeaching((state) => state.teaching);
+  // A count shows its lesson under its index.
+  if (run.cutoff) return null;
   if (teaching?.layerId === layer.id) return <Teacher teaching={teaching} run={run} />;
   return (
     run.lesson && (

@@ -1,17 +1,20 @@
-/** The lesson that is under way. Its marks are kept in its layer, so it can be taken up again. */
+/** The lesson that is under way. Its marks are kept in its layer, so it can be undone and taken up again. */
 
 import { CLASS_STYLE } from '../../analyses/bags/style';
 import { SIMILARITY_STYLE } from '../../analyses/search/search';
+import { hasCorrections, withCorrections } from '../../nuclei/corrections';
 import type { Geometry } from '../../objects/geometry';
 import { classesNamed } from '../../objects/slide-object';
-import { holdsOnly } from '../../objects/table';
+import { holdsOnly, type ObjectTable } from '../../objects/table';
 import { unusedName } from '../../slide/names';
-import type { LayerStyle } from '../../storage/work';
+import type { Layer, LayerStyle } from '../../storage/work';
+import { COUNT_LESSON, learnCount } from '../../teaching/count-lesson';
 import type { Lesson, Material } from '../../teaching/lesson';
 import { findRowsUnder } from '../../teaching/lesson';
+import { prepareCells } from '../../teaching/material';
 import type { Pupil } from '../../teaching/pupil';
 import { learn } from '../../teaching/pupil';
-import { findLayer, forgetHistory, updateLayer, useLayers } from '../layers/store';
+import { commitStep, findLayer, updateLayer, useLayers } from '../layers/store';
 import { notify } from '../notices/store';
 import { createSlideStore, readOnly } from '../owned-store';
 
@@ -30,10 +33,32 @@ export const useTeaching = readOnly(store);
 
 export const endTeaching = (): void => store.setState({ teaching: null });
 
-// Its rows hold only as long as nothing else changes the layer's objects.
+const teach = ({ run }: Layer, material: Material, lesson: Lesson): Pupil =>
+  run?.cutoff ? learnCount(material, lesson, run.cutoff) : learn(material, lesson);
+
+const haveSameRows = (first: ObjectTable, second: ObjectTable): boolean =>
+  first.length === second.length &&
+  first.every(({ objectIds }, at) => objectIds === second[at].objectIds);
+
+/** After an undo, or any other change of the layer. The features of tissue hold only as long as its rows do. */
+function catchUp(teaching: Teaching, layer: Layer | undefined): Teaching | null {
+  const lesson = layer?.run?.lesson ?? (layer?.run?.cutoff && COUNT_LESSON);
+  if (!layer || !lesson) return null;
+  const { table } = layer;
+  const isOfTissue = holdsOnly(teaching.material.table, 'tile');
+  if (isOfTissue && !haveSameRows(teaching.material.table, table)) return null;
+  const material = isOfTissue ? teaching.material : prepareCells(table);
+  const classIndex = Math.min(teaching.classIndex, lesson.classes.length - 1);
+  const pupil = { ...teach(layer, material, lesson), table };
+  return { ...teaching, material, lesson, classIndex, pupil };
+}
+
 useLayers.subscribe(() => {
   const { teaching } = store.getState();
-  if (teaching && findLayer(teaching.layerId)?.table !== teaching.pupil.table) endTeaching();
+  const layer = teaching ? findLayer(teaching.layerId) : undefined;
+  const marks = layer?.run?.lesson?.marks ?? COUNT_LESSON.marks;
+  if (teaching && (layer?.table !== teaching.pupil.table || marks !== teaching.lesson.marks))
+    store.setState({ teaching: catchUp(teaching, layer) });
 });
 
 /** Tissue that has not been taught yet has no class, and is not painted. */
@@ -44,26 +69,28 @@ function chooseStyle({ table, query, classifier }: Pupil): Partial<LayerStyle> {
   return { ...CLASS_STYLE, hiddenClasses: classifier ? [] : [''] };
 }
 
+/** With a pupil from `before`, it is a step that can be undone. */
 function relearn(teaching: Omit<Teaching, 'pupil'>, before?: Pupil): void {
   const { layerId, material, lesson } = teaching;
   const layer = findLayer(layerId);
   if (!layer?.run) return;
-  const pupil = learn(material, lesson);
+  const pupil = teach(layer, material, lesson);
   const isAlike =
     before && !before.query === !pupil.query && !before.classifier === !pupil.classifier;
   store.setState({ teaching: { ...teaching, pupil } });
-  updateLayer(layerId, {
+  const change = {
     table: pupil.table,
     run: {
       ...layer.run,
+      cutoff: pupil.cutoff,
       lesson: { ...lesson, heldOutAccuracy: pupil.classifier?.heldOutAccuracy },
     },
     style: { ...layer.style, ...(!isAlike && chooseStyle(pupil)), visible: true },
-  });
+  };
+  (before ? commitStep : updateLayer)(layerId, change);
 }
 
 export function beginTeaching(layerId: string, material: Material, lesson: Lesson): void {
-  forgetHistory(layerId);
   relearn({ layerId, material, lesson, classIndex: 0 });
 }
 
@@ -94,20 +121,26 @@ export function renameClass(index: number, text: string): void {
     amend(() => ({ classes: classes.with(index, { ...classes[index], name }) }));
 }
 
-/** Returns whether a lesson has taken the shape. */
-export function addMark(shape: Geometry): boolean {
+/** Returns whether a lesson has taken the shape. It gets the chosen class unless another is given. */
+export function addMark(shape: Geometry, classIndex?: number): boolean {
   const { teaching } = store.getState();
   if (!teaching || !findLayer(teaching.layerId)?.style.visible) return false;
-  const { table } = teaching.material;
-  if (findRowsUnder(table, shape).length > 0)
-    amend(({ lesson, classIndex }) => ({ marks: [...lesson.marks, { shape, classIndex }] }));
-  else
+  const { material, lesson, pupil } = teaching;
+  const rows = new Set(findRowsUnder(material.table, shape));
+  if (rows.size === 0) {
+    const isOfTissue = holdsOnly(material.table, 'tile');
     notify(
       'info',
-      holdsOnly(table, 'tile')
-        ? 'No analysed tissue lies there.'
-        : 'No outlined nucleus lies there.',
+      isOfTissue ? 'No analysed tissue lies there.' : 'No outlined nucleus lies there.',
     );
+    return true;
+  }
+  // The user's last word on a cell holds.
+  const table = hasCorrections(material.table)
+    ? withCorrections(material.table, (row, own) => (rows.has(row) ? undefined : own))
+    : material.table;
+  const marks = [...lesson.marks, { shape, classIndex: classIndex ?? teaching.classIndex }];
+  relearn({ ...teaching, material: { ...material, table }, lesson: { ...lesson, marks } }, pupil);
   return true;
 }
 

@@ -6,8 +6,8 @@ import { holdsNuclei, teachCells, teachTissue } from './actions';
 
 /** What is to be taught, each with what will run first. */
 export function TeachChoice({ onChosen }: { onChosen(): void }): ReactNode {
-  const hasNuclei = useLayers(({ layers }) =>
-    layers.some((layer) => holdsNuclei(layer) && layer.style.visible),
+  const nuclei = useLayers(({ layers }) =>
+    layers.findLast((layer) => holdsNuclei(layer) && layer.style.visible),
   );
   const hasRegion = useSelection((state) => state.region !== null);
   const choose = (teach: () => Promise<void>) => (): void => {
@@ -20,8 +20,10 @@ export function TeachChoice({ onChosen }: { onChosen(): void }): ReactNode {
         Cells
       </button>
       <span className="muted small">
-        {hasNuclei
-          ? 'Give the outlined nuclei classes of your own.'
+        {nuclei
+          ? nuclei.run?.cutoff
+            ? 'Correct the count: like cells follow.'
+            : 'Give the outlined nuclei classes of your own.'
           : `Outlines the nuclei ${hasRegion ? 'of the selection' : 'in view'}, for you to name.`}
       </span>
       <button type="button" onClick={choose(teachTissue)}>

@@ -3,10 +3,12 @@ import { showDialog } from '../dialogs/store';
 import { deleteSelection } from '../drawing/editing';
 import { chooseTool, useDrawing } from '../drawing/gestures';
 import { toggleOverlays, travel } from '../layers/store';
+import { reportError } from '../notices/store';
 import { stepToNextRegion } from '../regions/actions';
 import { clearSelection } from '../selection/store';
 import { getFrame, updateDisplay, useSession } from '../session/store';
 import { MAGNIFICATIONS, showWholeSlide, useView, zoomToMagnification } from '../stage/view';
+import { useWorkspace } from './store';
 
 const PAN_PX = 120;
 
@@ -17,6 +19,11 @@ function stepSlice(step: number): void {
   const count = useSession.getState().slide?.info.frames?.z ?? 1;
   if (frame)
     updateDisplay({ frame: { ...frame, z: Math.min(Math.max(frame.z + step, 0), count - 1) } });
+}
+
+function stepSlide(step: 1 | -1): void {
+  if (useWorkspace.getState().isCohortOpen)
+    import('../cohort/members').then(({ stepToMember }) => stepToMember(step)).catch(reportError);
 }
 
 interface Shortcut {
@@ -64,6 +71,11 @@ export const SHORTCUTS: Shortcut[] = [
     label: 'Previous or next slice',
     shown: ', .',
     keys: { ',': () => stepSlice(-1), '.': () => stepSlice(1) },
+  },
+  {
+    label: 'Previous or next slide of the cohort',
+    shown: 'PgUp PgDn',
+    keys: { pageup: () => stepSlide(-1), pagedown: () => stepSlide(1) },
   },
   { label: 'Tick off this region, and go to the next', shown: 'N', keys: { n: stepToNextRegion } },
   { label: 'Hide or show all overlays', shown: 'H', keys: { h: toggleOverlays } },

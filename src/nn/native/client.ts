@@ -44,7 +44,7 @@ async function load(
 ): Promise<Network> {
   const network = pixelNetworkOf(card);
   const own = name === network?.file ? network : undefined;
-  const twin = own && isFast ? int8FileOf(card) : undefined;
+  const twin = isFast ? int8FileOf(card, name) : undefined;
   const file = twin && files[twin] ? twin : name;
   const url = `${address}${encodeURIComponent(JSON.stringify([card.name, file]))}`;
 

@@ -8,6 +8,8 @@ export interface Detection {
   /** An index into the card's classes. */
   classIndex?: number;
   classProbability?: number;
+  /** For each class, in no particular unit. Not every decoder gives them. */
+  classScores?: number[];
 }
 
 export interface NetworkOutput {

@@ -200,10 +200,10 @@ export function decodeOffsets(
   const detections: Detection[] = [];
   for (const pixels of largestPieces(labels, listed, planes.pieces)) {
     if (!comesNear(pixels, width, wanted) || !isConfident(pixels, foreground)) continue;
-    const { classIndex, classProbability } = bestClass(
-      classes ? sumClasses(classes, pixels, width) : [],
-    );
-    detections.push({ outline: traceOutline(labels, pixels, level), classIndex, classProbability });
+    const classScores = classes && sumClasses(classes, pixels, width);
+    const { classIndex, classProbability } = bestClass(classScores ?? []);
+    const outline = traceOutline(labels, pixels, level);
+    detections.push({ outline, classIndex, classProbability, classScores });
   }
   return detections;
 }

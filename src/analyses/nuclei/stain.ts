@@ -1,0 +1,55 @@
+/** What a slide's stain is taken for, and so how its nuclei are found. */
+
+import type { NucleiCard } from '../../nn/model-card';
+import type { Findings } from '../../storage/run';
+import { findTissue } from '../../tissue/find-tissue';
+import { recogniseStaining, type Staining } from '../../tissue/immunostain';
+import { maskOfPaleTissue } from '../../tissue/pale-tissue';
+import { judgeStain } from '../../tissue/stain-hues';
+import { readStainSample } from '../../tissue/stain-sample';
+import type { JobContext } from '../analysis';
+import type { OpenTerrain } from '../terrain';
+
+const SAMPLE = { count: 64, minTissueShare: 0 };
+
+export async function withPaleTissue(terrain: OpenTerrain): Promise<OpenTerrain> {
+  return { ...terrain, mask: await findTissue(terrain.slide, terrain.scope, maskOfPaleTissue) };
+}
+
+export interface FoundStain extends Pick<Findings, 'stain' | 'stainDoubt' | 'tellsTumour'> {
+  /** Set if the slide is to be recoloured as H&E. */
+  immunostain?: Staining;
+}
+
+/** Only for a model of H&E. A model of cells takes that model's own classes, whatever the stain. */
+export async function findStain(
+  { model: { card }, plan, findings, finished }: JobContext<NucleiCard>,
+  terrain: OpenTerrain,
+): Promise<FoundStain> {
+  // A run ends as it began, even if the release that began it had no stains or fewer networks.
+  const isBegun = finished.length > 0;
+  const isForCellModel = plan.card.name !== card.name && !card.taught;
+  if ((card.stain !== 'H&E' && !card.immunostain) || isForCellModel || (isBegun && !findings.stain))
+    return {};
+  const { stain: known, stainDoubt, tellsTumour } = findings;
+  if (isBegun && (tellsTumour || known !== 'H-DAB'))
+    return { stain: known, stainDoubt, tellsTumour };
+
+  const sample =
+    (await readStainSample(terrain, SAMPLE)) ??
+    (await readStainSample(await withPaleTissue(terrain), SAMPLE));
+  const chosen = plan.settings.stain;
+  if (card.immunostain && !isBegun) {
+    const { name, doubt } = sample ? judgeStain(sample) : { name: undefined, doubt: undefined };
+    const stain = chosen ?? name;
+    return {
+      stain,
+      stainDoubt: chosen && doubt === 'pale' ? undefined : doubt,
+      tellsTumour: stain === 'H-DAB' || undefined,
+    };
+  }
+  if (!sample) return {};
+  const staining = recogniseStaining(sample);
+  const stain = chosen ?? staining.name;
+  return { stain, immunostain: stain === 'H-DAB' ? staining : undefined };
+}

@@ -1,0 +1,127 @@
+/** The cohort's rows, which follow the work on each slide, and what can be saved of them. */
+
+import { type Zippable, zipSync } from 'fflate';
+import { isOutOfDate } from '../../analyses/plan';
+import { describeProvenance } from '../../analyses/provenance';
+import { type StudyRow, tabulateResults } from '../../analyses/study/result-table';
+import { describeResult } from '../../analyses/study/slide-result';
+import { csvOf } from '../../objects/formats/csv';
+import { stemOf } from '../../objects/formats/extensions';
+import type { Bytes } from '../../slide/file-ref';
+import { unusedName } from '../../slide/names';
+import type { Cohort, SlideResult } from '../../storage/cohort-store';
+import { database } from '../../storage/database';
+import { DEFAULT_SETTINGS, type Run } from '../../storage/run';
+import { SlideStore } from '../../storage/slide-store';
+import type { Layer } from '../../storage/work';
+import type { BagInput } from '../../workers/extract-bags';
+import { inWorker } from '../../workers/tasks';
+import { download } from '../browser-files';
+import { findRegions } from '../layers/store';
+import { whileBusy } from '../notices/store';
+import { changeMembers, listCohortInputs, matchMembers, useCohort } from './store';
+
+type Finished = Layer & { run: Run };
+
+export function listRows({ members, settings }: Cohort): StudyRow[] {
+  const labels = new Map(
+    matchMembers(settings, members)?.labelled.map((each) => [each.name, each]),
+  );
+  return members.map(({ name, results, problem }) => ({
+    name,
+    patient: labels.get(name)?.patient,
+    label: labels.get(name)?.label,
+    result: problem ? { problem } : results.get(settings.model ?? ''),
+  }));
+}
+
+export function readResult(layer: Finished, layers: Layer[], input: BagInput): SlideResult {
+  const { mpp, settings = DEFAULT_SETTINGS } = input;
+  return {
+    ...describeResult(layer, findRegions(layer, layers)?.table),
+    isOutOfDate: isOutOfDate(layer, { mpp, settings, layers }),
+    source: { layerId: layer.id, readAt: Date.now(), mpp },
+  };
+}
+
+export function putResult(name: string, model: string, result: SlideResult | undefined): void {
+  changeMembers((members) =>
+    members.map((member) => {
+      if (member.name !== name) return member;
+      const results = new Map(member.results);
+      if (result) results.set(model, result);
+      else results.delete(model);
+      return { ...member, results };
+    }),
+  );
+}
+
+const findResult = (name: string, model: string): SlideResult | undefined =>
+  useCohort
+    .getState()
+    .members.find((member) => member.name === name)
+    ?.results.get(model);
+
+/** The row's own layer or, if the user has counted that slide again, the latest. */
+function findLayerOf(result: SlideResult, model: string, layers: Layer[]): Finished | undefined {
+  const alike = layers.filter((layer): layer is Finished => {
+    const { run } = layer;
+    return (
+      run?.isComplete === true &&
+      run.card.name === model &&
+      !run.scope &&
+      !(run.lesson && !run.cutoff)
+    );
+  });
+  const own = alike.find(({ id }) => id === result.source?.layerId);
+  return own && own.run.card.kind !== 'nuclei' ? own : alike.at(-1);
+}
+
+/** Reads again the rows whose slide has been opened since, or whose pixel size has changed. */
+export async function refreshResults(): Promise<void> {
+  const { model = '' } = useCohort.getState().settings;
+  for (const input of await listCohortInputs()) {
+    const result = findResult(input.name, model);
+    if (!result || result.problem) continue;
+    const record = await (await database()).get('slides', input.fingerprint);
+    const { source } = result;
+    if (!record || (source && source.readAt > record.openedAt && source.mpp === input.mpp))
+      continue;
+    const { layers } = await new SlideStore(input.fingerprint).load();
+    const layer = findLayerOf(result, model, layers);
+    if (findResult(input.name, model) === result)
+      putResult(input.name, model, layer && readResult(layer, layers, input));
+  }
+}
+
+export function exportPredictions(source: string): void {
+  const cohort = useCohort.getState();
+  const table = tabulateResults(listRows(cohort), source);
+  download(csvOf(table), `${cohort.settings.model}-predictions.csv`);
+}
+
+/** One zip, with a GeoJSON file for each slide that has a result. */
+export function exportOverlays(): Promise<void> {
+  return whileBusy('Saving the overlays', async () => {
+    const { members, settings } = useCohort.getState();
+    const { model = '' } = settings;
+    const entries: Zippable = {};
+    const stems: string[] = [];
+    for (const { name, fingerprint, bounds, results } of members) {
+      const result = results.get(model);
+      if (!result || !fingerprint) continue;
+      const { layers } = await new SlideStore(fingerprint).load();
+      const layer = findLayerOf(result, model, layers);
+      if (!layer) continue;
+      const objects = [...layer.table, ...(findRegions(layer, layers)?.table ?? [])];
+      const provenance = describeProvenance(name, [layer.run], [layer]);
+      const file = await inWorker((api) =>
+        api.writeOverlay(objects, '.geojson', provenance, bounds),
+      );
+      const stem = unusedName(stemOf(name), stems);
+      stems.push(stem);
+      entries[`${stem}.geojson`] = new Uint8Array(await file.arrayBuffer());
+    }
+    download(new Blob([zipSync(entries, { level: 1 }) as Bytes]), `${model}-overlays.zip`);
+  });
+}

@@ -1,0 +1,92 @@
+import type { ReactNode } from 'react';
+import {
+  type Count,
+  type CountLayer,
+  ENOUGH_CELLS,
+  USUAL_MARKER,
+} from '../../analyses/nuclei/count';
+import { shareInterval } from '../../cohort/metrics';
+import { counted } from '../../slide/names';
+import { formatCount } from '../format';
+import { Facts } from '../widgets/facts';
+import { useCounts } from './counts';
+
+export const formatIndex = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+export const describeCount = ({ positive, total }: Pick<Count, 'positive' | 'total'>): string =>
+  total > 0
+    ? `${formatIndex(positive / total)} (${formatCount(positive)} of ${formatCount(total)})`
+    : 'no cells';
+
+export function Cautions({ texts }: { texts: string[] }): ReactNode {
+  return texts.map((text) => (
+    <p key={text} className="caution" role="status">
+      {text[0].toUpperCase() + text.slice(1)}
+    </p>
+  ));
+}
+
+export const warnOfFew = ({ total }: Pick<Count, 'total'>): string[] =>
+  total > 0 && total < ENOUGH_CELLS
+    ? [`fewer than ${ENOUGH_CELLS} cells were counted, which is too few for a score.`]
+    : [];
+
+function Headline({ count, marker }: { count: Count; marker: string }): ReactNode {
+  const { positive, total, hScore, cells, scope } = count;
+  if (total === 0)
+    return (
+      <strong>
+        No {cells} were found in {scope}.
+      </strong>
+    );
+  const [low, high] = shareInterval(positive / total, total);
+  return (
+    <>
+      <strong className="verdict">
+        {formatIndex(positive / total)} {marker} positive in {scope}
+      </strong>
+      <p className="small">
+        {formatCount(positive)} of {formatCount(total)} {cells} · 95% interval {formatIndex(low)} to{' '}
+        {formatIndex(high)} · H-score {formatCount(hScore)}
+      </p>
+    </>
+  );
+}
+
+/** The index of the selection or else of all, and the other scores beside it. `isInFull` lists even those that add nothing. */
+export function PositivityIndex({
+  layer,
+  isInFull,
+}: {
+  layer: CountLayer;
+  isInFull?: boolean;
+}): ReactNode {
+  const { whole, hotSpot, selected } = useCounts(layer);
+  const shown = selected ?? whole;
+  const { marker = USUAL_MARKER, tellsTumour } = layer.run;
+  const scores = [
+    ['Global score', whole],
+    ['Hot spot', hotSpot],
+  ] as const;
+  return (
+    <section className="prediction" aria-label="Positive nuclei">
+      <Headline count={shown} marker={marker} />
+      <Cautions texts={[...shown.warnings, ...warnOfFew(shown)]} />
+      <Facts
+        rows={[
+          ...scores.map(
+            ([name, count]) =>
+              [name, (isInFull || hotSpot || selected) && count && describeCount(count)] as const,
+          ),
+          ['Other cells', shown.others.total > 0 && `${describeCount(shown.others)}, left out`],
+          ['Corrected', (isInFull || shown.corrected > 0) && counted(shown.corrected, 'cell')],
+        ]}
+      />
+      {!tellsTumour && (
+        <p className="muted small">
+          Every nucleus counts, of tumour or not, and brown outside nuclei can mislead it.
+        </p>
+      )}
+    </section>
+  );
+}
