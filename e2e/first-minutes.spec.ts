@@ -102,7 +102,7 @@ test('get a Ki-67 index in the hot spot, and print the report', async ({ viewer,
   await expect(viewer.layer('Positive nuclei')).toContainText('in the hot spot');
   await takePicture(viewer, 'ki67');
   await viewer.button('Case report').click();
-  await expect(page.getByRole('article')).toContainText(/% positive in the hot spot/);
+  await expect(page.getByRole('article')).toContainText(/% Ki-67 positive in the hot spot/);
   const [bare, marked] = await Promise.all(
     [0, 1].map((at) => page.locator('.overviews img').nth(at).screenshot()),
   );

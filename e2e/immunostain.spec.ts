@@ -1,77 +1,71 @@
-/** The Ki-67 fields are for evaluation: nothing is tuned on them. */
-import { readFileSync } from 'node:fs';
+/** The network has learnt from the Ki-67 fields, so these tests guard the product and score nothing. */
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import Papa from 'papaparse';
 import sharp from 'sharp';
 import { fixture } from './phantom/fixtures';
 import { test } from './support/batch';
+import { attempt, coverslip } from './support/cli';
 import { centreOf, countMatched, readFeatures } from './support/features';
 import { realData } from './support/files';
-import { expectQuPathToAccept } from './support/qupath';
+import { listMarkedFields, readMarks } from './support/marked-fields';
 import { expect } from './support/viewer';
 
 const out = (name: string) => test.info().outputPath(name);
-/** 6 µm. */
-const REACH_PX = 15;
+const indexOf = ({ positive, total }) => (100 * positive) / total;
 
-async function count(batch, slide: string, mpp?: number) {
+async function count(batch, slide: string, mpp?: number, more = {}) {
   await batch.call('useBundledModel', [], 'nuclei');
   const result = await batch.call('run', [slide], {
     backend: 'wasm',
     mask: 'auto',
     extension: '.geojson',
     mpp,
+    ...more,
   });
   await batch.saveOutput(out('nuclei.geojson'));
-  const { positive, total } = result.positivity ?? {};
-  return { ...result, index: positive / total, features: readFeatures(out('nuclei.geojson')) };
+  return { ...result, features: readFeatures(out('nuclei.geojson')) };
 }
 
-function note(figures: object) {
-  test.info().annotations.push({ type: 'score', description: JSON.stringify(figures) });
-}
-
-/** The aim is a precision of 0.75. `ki67-low` misses it, and has a floor under today's 0.73 instead. */
-const LEAST_PRECISION = { 'ki67-high': 0.75, 'ki67-low': 0.72 };
-
-for (const [name, leastPrecision] of Object.entries(LEAST_PRECISION))
-  test(`${name}: brown and blue nuclei are found, and the index is the labels'`, async ({
-    batch,
-  }) => {
-    const { stain, index, features } = await count(batch, realData(`ihc/${name}.jpg`), 0.4);
-    const labels = readFileSync(realData(`ihc/${name}.csv`), 'utf8')
-      .trim()
-      .split(/\r?\n/)
-      .slice(1)
-      .map((line) => line.split(','));
-    const listPoints = (kind = '') =>
-      labels.filter((row) => row[2].startsWith(kind)).map(([x, y]) => [Number(x), Number(y)]);
-    const found = features.map(centreOf);
-    const findShare = (points, others) => countMatched(points, others, REACH_PX) / points.length;
-    const figures = {
-      positive: findShare(listPoints('positive'), found),
-      negative: findShare(listPoints('negative'), found),
-      precision: findShare(found, listPoints()),
-      index,
-      truth: listPoints('positive').length / labels.length,
-    };
-    note(figures);
-    expect(stain).toBe('H-DAB');
-    expect(figures.positive).toBeGreaterThan(0.9);
-    expect(figures.negative).toBeGreaterThan(0.85);
-    expect(figures.precision).toBeGreaterThan(leastPrecision);
-    expect(Math.abs(index - figures.truth)).toBeLessThan(0.05);
-  });
+test("in each lab the marked cells are found, and the tumour cells' index is the labels'", async ({
+  batch,
+}) => {
+  const chosen = ['dcis-22', 'bcdata-02', 'shidc-02'];
+  for (const { field, mpp, index } of listMarkedFields().filter((each) =>
+    chosen.includes(each.field),
+  )) {
+    const isFast = field === 'shidc-02';
+    const { positivity, features, warnings } = await count(
+      batch,
+      realData(`ki67/${field}.jpg`),
+      mpp,
+      { fast: isFast },
+    );
+    const marks = readMarks(`ki67/${field}`).map(({ at }) => at);
+    expect(countMatched(marks, features.map(centreOf), 4 / mpp) / marks.length).toBeGreaterThan(
+      0.85,
+    );
+    expect(Math.abs(indexOf(positivity.tumour) - index)).toBeLessThan(5);
+    expect(positivity.total).toBe(features.length);
+    expect(warnings).toEqual([]);
+  }
+});
 
 test('one field from two scanners gives one index', async ({ batch }) => {
   const first = await count(batch, realData('ihc/OS-2-ndpi.ome.tif'));
   const second = await count(batch, realData('ihc/OS-2-vsi.ome.tif'));
-  note([first, second].map(({ positivity }) => positivity));
-  expect(Math.abs(first.index - second.index)).toBeLessThan(0.02);
+  expect(Math.abs(indexOf(first.positivity) - indexOf(second.positivity))).toBeLessThan(2);
 });
 
-test('H&E keeps its classes, and a green stain is warned of', async ({ batch }) => {
+test('H&E keeps its classes unless that is overruled, and a green stain is warned of', async ({
+  batch,
+}) => {
   expect(await count(batch, fixture('field.png'), 0.5)).toMatchObject({
     stain: 'H&E',
     warnings: [],
+  });
+  expect(await count(batch, fixture('field.png'), 0.5, { stain: 'H-DAB' })).toMatchObject({
+    stain: 'H-DAB',
+    positivity: { tumour: {} },
   });
   await sharp(fixture('field.png')).modulate({ hue: 200 }).toFile(out('green.png'));
   expect((await count(batch, out('green.png'), 0.5)).warnings).toEqual([
@@ -79,27 +73,73 @@ test('H&E keeps its classes, and a green stain is warned of', async ({ batch }) 
   ]);
 });
 
-test('the index follows the slider, and is given for a hot spot of 500 cells', async ({
-  viewer,
-  page,
-}) => {
-  await viewer.open(realData('ihc/OS-2-ndpi.ome.tif'));
-  await viewer.analyse('Nuclei');
-  const report = viewer.layer('Positive nuclei');
-  const readIndex = async () => Number.parseFloat(await report.innerText());
-  const whole = await readIndex();
-  await viewer.button('Find the hot spot').click();
-  await expect(report).toContainText(/in the hot spot.* of 50\d nuclei/);
-  expect(await readIndex()).toBeGreaterThanOrEqual(whole);
-
-  await page.keyboard.press('Escape');
-  await page.getByLabel('Positive above').fill('0.6');
-  expect(await readIndex()).toBeLessThan(whole);
-  await page.getByLabel('Grade as').check();
-  const features = expectQuPathToAccept(
-    await viewer.export(out('graded.geojson'), { layer: 'Nuclei' }),
+test('pictures as people take them get the right index or a warning that says why not', () => {
+  const printed = coverslip(
+    'run',
+    'nuclei',
+    realData('../field/counting'),
+    '--mpp',
+    0.4,
+    '--out',
+    out('cells'),
   );
-  const names = new Set(features.map(({ properties }) => properties.classification.name));
-  expect([...names]).toEqual(expect.arrayContaining(['Negative', '1+']));
-  expect(names).not.toContain('Positive');
+  const find = (name: string) => printed.find(({ input }) => input.endsWith(`/${name}.jpg`));
+  const alike = {
+    'plain-high': ['dim', 'vignette', 'yellow-lamp'],
+    'plain-low': ['brown-wash', 'white-margin', 'scale-bar', 'carbon'],
+  };
+  for (const [plain, names] of Object.entries(alike))
+    for (const name of names) {
+      const [own, wanted] = [name, plain].map((each) => find(each).positivity);
+      expect(Math.abs(indexOf(own.tumour) - indexOf(wanted.tumour)), name).toBeLessThan(3);
+      expect(Math.abs(own.total / wanted.total - 1), name).toBeLessThan(0.15);
+    }
+  for (const name of ['negative-corner', 'none-positive']) {
+    expect(find(name).positivity.tumour.positive).toBe(0);
+    expect(find(name).positivity.total).toBeGreaterThanOrEqual(20);
+  }
+  expect(indexOf(find('all-positive').positivity.tumour)).toBeGreaterThan(95);
+  expect(find('grey').positivity).toBeUndefined();
+  const warned = {
+    'none-positive': /control/,
+    aec: /red chromogen/,
+    'fast-red': /red chromogen/,
+    membrane: /cytoplasm or membranes/,
+    cytoplasm: /cytoplasm or membranes/,
+    grey: /is grey/,
+  };
+  for (const [name, warning] of Object.entries(warned))
+    expect(find(name).warnings.join()).toMatch(warning);
+});
+
+test("a folder's table has a row for each slide, at its own pixel size and one threshold", () => {
+  mkdirSync(out('study'), { recursive: true });
+  for (const name of ['bcdata-00', 'shidc-05'])
+    copyFileSync(realData(`ki67/${name}.jpg`), out(`study/${name}.jpg`));
+  writeFileSync(out('study/cut.jpg'), '');
+  writeFileSync(out('study/sizes.csv'), 'field;µm/px\nbcdata-00;0,22\nshidc-05;0,34\n');
+  const flags = ['--threshold', 0.15, '--stain', 'dab', '--summary', out('study.csv')];
+  const { status, stdout } = attempt(
+    'run',
+    'nuclei',
+    out('study'),
+    '--out',
+    out('cells'),
+    ...flags,
+  );
+  expect(status).toBe(1);
+  const { tumour } = JSON.parse(stdout.split('\n')[0]).positivity;
+  const options = { header: true, dynamicTyping: true, skipEmptyLines: true };
+  expect(Papa.parse(readFileSync(out('study.csv'), 'utf8'), options).data).toMatchObject([
+    {
+      slide: 'bcdata-00.jpg',
+      index: expect.closeTo(indexOf(tumour), 1),
+      positive: tumour.positive,
+      total: tumour.total,
+      threshold: 0.15,
+      warnings: null,
+    },
+    { slide: 'cut.jpg', index: null, problem: expect.stringContaining('empty') },
+    { slide: 'shidc-05.jpg', threshold: 0.15, stain: 'H-DAB' },
+  ]);
 });

@@ -51,7 +51,7 @@ for (const engine of ['Firefox', 'WebKit'] as const) {
       await viewer.settled();
       await viewer.screenshot(out('tablet.png'));
       await viewer.click('Case report');
-      await expect.poll(() => viewer.text('article')).toMatch(/% positive in the hot spot/);
+      await expect.poll(() => viewer.text('article')).toMatch(/% Ki-67 positive in the hot spot/);
       expect(await viewer.text('article')).toMatch(/Coverslip \S+, \d{4}-\d\d-\d\d/);
       await expect
         .poll(async () => mean((await viewer.pixels('article img')).data), 'the slide is pictured')

@@ -80,8 +80,15 @@ test('clicks teach the classes of cells, which outlast a reload and run from the
   await viewer.saved();
   await page.reload();
   await viewer.open(slide);
+  const [x, y] = project(lessons.Small[1]);
+  await viewer.stage.click({ position: { x, y } });
+  await viewer.layer('Selection').getByRole('button', { name: '<b>Large' }).click();
+  const countLarge = () =>
+    viewer.layer('Taught cells').getByRole('row', { name: '<b>Large' }).innerText();
+  const corrected = await countLarge();
   await viewer.button('Go on teaching').click();
   await expect(viewer.layer('Lesson')).toContainText('Right on');
+  expect(await countLarge()).toBe(corrected);
   const original = readFeatures(await viewer.export(out('original.geojson'), { layer: 'Nuclei' }));
   expect(original.map(nameClass)).toContain('Inflammatory');
 });

@@ -1,5 +1,5 @@
-/** What format version 1 stored opens whole. Commit 8520de2 wrote these files, so they are never written again. */
-import { readFileSync, writeFileSync } from 'node:fs';
+/** What format version 1 stored opens whole. Commit 8520de2 wrote these files, and 2b36207 those in `immunostain`, so they are never written again. */
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { unzipSync } from 'fflate';
@@ -22,14 +22,18 @@ async function expectAllWork(viewer: Viewer) {
   await expect(viewer.page.getByText('out of date')).toHaveCount(0);
 }
 
-test("the browser's database, whose stopped run resumes", async ({ viewer, page, origin }) => {
+async function restore({ page }: Viewer, origin: string, databases: string) {
   await page.route('**/blank', (route) => route.fulfill({ contentType: 'text/html', body: '' }));
   await page.goto(new URL('blank', origin).href);
   await page.evaluate(async () => {
     for (const { name } of await indexedDB.databases()) indexedDB.deleteDatabase(name);
   });
-  await restoreDatabases(page, stored('databases.json.gz'));
+  await restoreDatabases(page, databases);
   await page.goto(origin);
+}
+
+test("the browser's database, whose stopped run resumes", async ({ viewer, page, origin }) => {
+  await restore(viewer, origin, stored('databases.json.gz'));
   await viewer.open(stored('slide.tiff'));
   await expectAllWork(viewer);
   await expect(page.getByLabel('Heatmap model')).toContainText('mine');
@@ -62,4 +66,31 @@ test('a map, on which a slide is placed by the encoder that made it', async ({ v
     unzipSync(readFileSync(path)),
   );
   expect(after).toEqual(before);
+});
+
+for (const place of ['databases.json.gz', 'work.coverslip'])
+  test(`a corrected and taught immunostain in ${place}`, async ({ viewer, page, origin }) => {
+    const [field, work, objects] = ['field.tiff', place, 'objects.geojson.gz'].map((name) =>
+      stored(`immunostain/${name}`),
+    );
+    if (place === 'work.coverslip') await viewer.open(field, work);
+    else await restore(viewer, origin, work).then(() => viewer.open(field));
+    await expect(viewer.layer('Positive nuclei')).toContainText('20 of 43 nuclei');
+    const { features } = JSON.parse(gunzipSync(readFileSync(objects)).toString());
+    expect(readFeatures(await viewer.export(out('objects.geojson')))).toEqual(features);
+    const slider = page.getByLabel('Positive above');
+    for (const threshold of ['0.001', await slider.inputValue()]) await slider.fill(threshold);
+    await expect(viewer.layer('Positive nuclei')).toContainText(/20 of 43 nuclei.*Corrected1 cell/);
+  });
+
+test('a model that was taught on an immunostain', () => {
+  copyFileSync(stored('immunostain/taught-card.json'), out('card.json'));
+  for (const name of ['network.onnx', 'network.int8.onnx'])
+    copyFileSync(join(ROOT, 'models/nuclei', name), out(name));
+  const flags = ['--backend', 'wasm', '--out', out('cells.csv')];
+  coverslip('run', out('card.json'), stored('immunostain/field.tiff'), ...flags);
+  const withoutIds = (table: Buffer) => table.toString().replace(/^[\da-f-]{36},/gm, '');
+  expect(withoutIds(readFileSync(out('cells.csv')))).toBe(
+    withoutIds(gunzipSync(readFileSync(stored('immunostain/taught-answers.csv.gz')))),
+  );
 });

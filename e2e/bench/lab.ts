@@ -17,14 +17,14 @@ import { gradientShap } from '../../src/mil/shap/by-gradients';
 import { BUNDLED_MODELS } from '../../src/nn/bundled-models';
 import { readStateDict } from '../../src/nn/checkpoints/state-dict';
 import { Runner } from '../../src/nn/graph/runner';
-import { pixelNetworkOf } from '../../src/nn/model';
+import { pixelNetworkOf, readModel } from '../../src/nn/model';
 import { rowsOf, stackRows } from '../../src/nn/network';
 import { makePublishedModel, readPublished } from '../../src/nn/published/published-model';
 import { openGraph } from '../../src/nn/runtime';
 import { planTiles } from '../../src/nuclei/tiling';
 import { rectangle } from '../../src/objects/geometry';
 import { query } from '../../src/objects/query';
-import { countObjects, countSelected } from '../../src/objects/table';
+import { countObjects, countSelected, objectsOf } from '../../src/objects/table';
 import { boxAt, boxOfSize, cellsCovering, meets } from '../../src/slide/box';
 import { readBytes } from '../../src/slide/byte-source';
 import { openSlide } from '../../src/slide/open-slide';
@@ -132,6 +132,31 @@ const lab = {
   teachCells: async (mpp) => teachCells(await analysePicture('nuclei', mpp), labelFile()),
   teachTissue: async (mpp) => teachTissue(await analysePicture('tissue-map', mpp), labelFile()),
   timeClick: async ([mpp, count]) => timeClick(await analysePicture('nuclei', mpp), count),
+
+  /** With the model whose card and weights were given after the slide. */
+  async countField(mpp) {
+    const [, ...files] = document.querySelector('input').files;
+    const model = await readModel(
+      files.find(({ name }) => name === 'card.json'),
+      files,
+    );
+    const { table, run } = await finishJob(prepare(model, { ...(await openSlide(file())), mpp }));
+    const cells = [...objectsOf(table)].map((cell) => ({ ...cell, features: [...cell.features] }));
+    return { cells, cutoff: run.cutoff };
+  },
+
+  async timeImmunostain(mpp) {
+    const [slide, model] = [{ ...(await openSlide(file())), mpp }, bundled('nuclei')];
+    const without = { ...model, card: { ...model.card, immunostain: undefined } };
+    const time = (each, isFast = false) =>
+      medianSeconds(() => finishJob(prepare(each, slide, { isFast })));
+    return {
+      own: await time(model),
+      recoloured: await time(without),
+      'own, fast': await time(model, true),
+      'recoloured, fast': await time(without, true),
+    };
+  },
 
   async epoch() {
     const ends = [];
