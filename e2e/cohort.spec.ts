@@ -97,6 +97,23 @@ test('a folder and a table become a validated model, which explains itself and r
   await viewer.button('Confidence').click();
   await expect(figure(viewer, 'Kept')).toHaveText(/%/);
 
+  // After another training, it still has its own report, and a fold's answer has stuck to no slide.
+  const chosen = page.getByLabel('Model', { exact: true });
+  const name = await chosen.locator(':checked').innerText();
+  await viewer.button('Run on all slides').click();
+  await expect(page.getByRole('row', { name: 's23.npy' })).toContainText('Done');
+  await page.getByLabel('Folds').fill('2');
+  await page.getByLabel('Confidence', { exact: true }).selectOption({ index: 0 });
+  await page.getByText('More settings').click();
+  await page.getByLabel('Epochs').fill('1');
+  await viewer.button('Train').click();
+  await expect(chosen.locator(':checked')).toHaveText(`${name} 2`);
+  await chosen.selectOption({ label: name });
+  await expect(page.getByRole('main').getByRole('heading', { level: 2 })).toHaveText([name]);
+  await viewer.button('Slides').click();
+  await viewer.button('s0.npy').click();
+  await expect(page.getByLabel('Attention of').locator(':checked')).not.toHaveText(/fold/);
+
   const [result] = coverslip(
     'run',
     model,

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { resolution } from './phantom/draw';
 import { fixture } from './phantom/fixtures';
 import { CLI } from './support/cli';
-import { readFeatures } from './support/features';
+import { feature, readFeatures, writeFeatures } from './support/features';
 import { SAMPLE } from './support/files';
 import { expect, test, type Viewer } from './support/viewer';
 
@@ -30,6 +30,32 @@ async function runQueue(viewer: Viewer, model: string) {
   const [names, values] = table.split('\r\n').map((line) => line.split(','));
   return Number(values[names.indexOf('objects')]);
 }
+
+test('an imported heatmap is clipped to the tissue', async ({ viewer }) => {
+  const tiles = [0, 300].map((x) => {
+    const ring = [
+      [x, 0],
+      [x + 300, 0],
+      [x + 300, 300],
+      [x, 300],
+      [x, 0],
+    ];
+    return feature('Polygon', [ring], { objectType: 'tile', measurements: { score: x } });
+  });
+  await viewer.open(
+    await writeCrop('half.tiff', { left: 1100, top: 520, width: 400, height: 300 }, 500),
+    writeFeatures(out('heat.geojson'), tiles),
+  );
+  await expect(viewer.layer('heat')).toBeVisible();
+  await viewer.settled();
+  const { data, width, height } = await viewer.pixels();
+  const findDarkestAt = (x: number) => {
+    const pixel = Math.round(height / 2) * width + Math.round((x * width) / 900);
+    return Math.min(...data.subarray(3 * pixel, 3 * pixel + 3));
+  };
+  expect(findDarkestAt(350)).toBeLessThan(200);
+  expect(findDarkestAt(520)).toBeGreaterThan(245);
+});
 
 test('cells per mm² are per mm² of the tissue that was analysed', async ({ viewer, page }) => {
   // 400 × 300 px of tissue are 0.03 mm². Glass, and the space around the slide, are in view too.

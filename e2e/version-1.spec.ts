@@ -32,20 +32,26 @@ async function restore({ page }: Viewer, origin: string, databases: string) {
   await page.goto(origin);
 }
 
-test("the browser's database, whose stopped run resumes", async ({ viewer, page, origin }) => {
+test("the browser's database, whose stopped run stays whole and begins again with today's weights", async ({
+  viewer,
+  page,
+  origin,
+}) => {
   await restore(viewer, origin, stored('databases.json.gz'));
   await viewer.open(stored('slide.tiff'));
   await expectAllWork(viewer);
   await expect(page.getByLabel('Heatmap model')).toContainText('mine');
-  await viewer.button('Resume').click();
-  await viewer.finished('Nuclei');
-  expect(await viewer.objectsIn('Nuclei')).toBe(621);
+  const stopped = await viewer.objectsIn('Nuclei');
+  await viewer.button('Start again').click();
+  await viewer.finished('Nuclei 2');
+  expect(await viewer.objectsIn('Nuclei 2')).toBe(621);
+  expect(await viewer.objectsIn('Nuclei')).toBe(stopped);
 });
 
 test('a project', async ({ viewer }) => {
   await viewer.open(stored('slide.tiff'), stored('work.coverslip'));
   await expectAllWork(viewer);
-  await expect(viewer.button('Resume')).toBeVisible();
+  await expect(viewer.button('Start again')).toBeVisible();
 });
 
 test('a trained model', async () => {

@@ -38,7 +38,9 @@ test('whatever changes a result changes its key', () => {
     { settings: { isFast: true } },
     { subject: { slide, frame: { z: 1, t: 0 } } },
     { subject: { features: { fileName: 'a.h5' } } },
+    { subject: { features: { fileName: 'a.h5', fingerprint: 'another file' } } },
     { card: findCard('encoder') },
+    { weights: 'of another release' },
   ];
   expect(new Set(wishes.map((wish) => getPlanKey(plan('breast-idc', wish)))).size).toBe(
     wishes.length,
@@ -65,6 +67,18 @@ test('an edit of the mask outdates a result, and no other layer or setting does'
   expect(isOutOfDate(made, { ...now, settings: { ...settings, isFast: true } })).toBe(false);
   expect(isOutOfDate(made, { ...now, layers: [edited, made] })).toBe(true);
   expect(isOutOfDate(made, { ...now, mpp: 0.25 })).toBe(true);
+});
+
+test('another file of features under the same name outdates a result', () => {
+  const features = { fileName: 'x.h5', fingerprint: 'first' };
+  const made = finish('breast-idc', { subject: { features } });
+  const now = { mpp: 0.5, settings: DEFAULT_SETTINGS, layers: [made] };
+  const opened = [undefined, features, { ...features, fingerprint: 'second' }];
+  expect(opened.map((each) => isOutOfDate(made, { ...now, features: each }))).toEqual([
+    false,
+    false,
+    true,
+  ]);
 });
 
 test('a model of cells depends on corrected nuclei, but not on those it would find itself', () => {

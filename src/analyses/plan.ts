@@ -1,6 +1,6 @@
 /** What is asked of a model, before any worker starts. The panel, the queue, training and the command line all ask here. */
 
-import { identifyCard, isBundledCard } from '../nn/bundled-models';
+import { identifyCard } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
 import { cellModelOf, cellsOfCard, checkModality, isBagCard, needsPixelSize } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
@@ -79,7 +79,7 @@ function describeGround(plan: Plan): unknown[] {
   return [
     isStack ? 'slices' : [mpp, frame?.z ?? 0],
     frame?.t ?? 0,
-    features && [features.fileName, features.footprintPx],
+    features && [features.fileName, features.fingerprint, features.footprintPx],
     // A step's fields may have been stored in any order.
     steps.map((step) =>
       Object.entries(step)
@@ -109,9 +109,8 @@ function describeConditions(plan: Plan): unknown[] {
 /** On one slide, plans with equal keys give equal results. */
 export function getPlanKey(plan: Plan): string {
   const { card, weights } = plan;
-  // A user's model can be replaced by one with the same card. A bundled one only gains files.
-  const model = [identifyCard(card), isBundledCard(card) || weights];
-  return JSON.stringify([model, describeConditions(plan)]);
+  // The user, or a release, can give a model other weights under the same card.
+  return JSON.stringify([identifyCard(card), weights, describeConditions(plan)]);
 }
 
 /** As `getPlanKey` with the head left out: models whose features come from the same weights share their bags. */
@@ -134,14 +133,31 @@ export function pickPlan(run: Plan): Plan {
 /** The state of a slide's work that can change under a result. */
 export interface Circumstances extends Pick<Plan, 'mpp' | 'settings'> {
   layers: Layer[];
+  /** The file of features that lies on the slide now. */
+  features?: Plan['features'];
 }
 
-/** The same request, made today: with the present pixel size, mask and corrections. */
-export function renewPlan(run: Plan, { mpp, settings, layers }: Circumstances): Plan {
+/** Another file under the same name takes its place. A run that knows no fingerprint cannot tell. */
+function renewFeatures(own: Plan['features'], open: Plan['features']): Plan['features'] {
+  const isReplaced =
+    own?.fingerprint && open?.fileName === own.fileName && open.fingerprint !== own.fingerprint;
+  return isReplaced ? open : own;
+}
+
+/** The same request, made today: with the present pixel size, mask, features and corrections. */
+export function renewPlan(run: Plan, { mpp, settings, layers, features }: Circumstances): Plan {
   const renewed = { ...run.settings, mask: settings.mask, maskSteps: settings.maskSteps };
   // What was made with no pixel size had no need of one.
   const scale = run.mpp && (mpp ?? run.mpp);
-  return linkLayers({ ...pickPlan(run), mpp: scale, settings: renewed }, layers);
+  return linkLayers(
+    {
+      ...pickPlan(run),
+      mpp: scale,
+      settings: renewed,
+      features: renewFeatures(run.features, features),
+    },
+    layers,
+  );
 }
 
 export function isOutOfDate({ id, run }: Layer, now: Circumstances): boolean {

@@ -74,7 +74,8 @@ export function createCompanionLayer(
   { role, table, style, outlining }: Companion,
   layers: Layer[],
 ): Layer {
-  const layer = createLayer(nameLayer(`${source.name} ${role}`, layers), table, style);
+  const name = nameLayer(`${source.name} ${role}`, layers);
+  const layer = { ...createLayer(name, table, style), isTransient: source.isTransient };
   if (role === 'graph') return { ...layer, graphOf: source.id };
   if (role === 'regions') return { ...layer, regionsOf: source.id, outlining };
   // Beneath the layer that it belongs to.

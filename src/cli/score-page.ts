@@ -2,7 +2,7 @@
 
 import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
 import { requireLabels } from '../cohort/checks';
-import { type SlideAnswer, scoreAnswers } from '../cohort/external-test';
+import { listTrainingSlides, type SlideAnswer, scoreAnswers } from '../cohort/external-test';
 import type { Report } from '../cohort/report';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import type { Model } from '../nn/model';
@@ -63,6 +63,9 @@ export async function scoreOnFolder(
     ...cautions,
     ...problems.map((problem) => `Left out ${problem}`),
   );
+  const seen = listTrainingSlides(model.card, inputs).filter((name) => answers.has(name));
+  if (seen.length > 0)
+    report.warnings.push(`This is no external test: the model was trained on ${listed(seen)}.`);
   if (unfamiliar.length > 0)
     report.warnings.push(`Unlike what the model was trained on: ${listed(unfamiliar)}.`);
   return { report, named };

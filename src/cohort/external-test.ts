@@ -89,3 +89,17 @@ export function scoreAnswers(
     ],
   };
 }
+
+/** Enough to tell slides apart, and it names no patient. */
+export const shortenFingerprint = (fingerprint: string): string => fingerprint.slice(0, 12);
+
+/** The names of those slides that a model was trained on, as far as its card says. */
+export function listTrainingSlides(
+  card: ModelCard,
+  slides: { name: string; fingerprint?: string }[],
+): string[] {
+  const known = new Set(card.kind === 'mil' ? card.trainedOn : []);
+  return slides
+    .filter(({ fingerprint = '' }) => known.has(shortenFingerprint(fingerprint)))
+    .map(({ name }) => name);
+}

@@ -240,6 +240,8 @@ const milCard = z
     /** A file that describes the training data's features, to warn of a slide that is unlike them. */
     familiarity: z.string().optional(),
     finding: finding.optional(),
+    /** The beginnings of its training slides' fingerprints, so that it is never tested on those. */
+    trainedOn: z.array(z.string()).optional(),
     head,
     /** A head with one logit has two classes, the negative one first. */
     classes: classNames.optional(),

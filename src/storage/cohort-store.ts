@@ -65,8 +65,16 @@ export interface CohortSettings {
   model?: string;
   /** Set while that model has slides to go. */
   isQueued?: boolean;
+  /** Of the latest training, and of those before it. */
   report?: TrainingReport;
+  earlierReports?: TrainingReport[];
 }
+
+export const findReport = (
+  { report, earlierReports = [] }: CohortSettings,
+  model?: string,
+): TrainingReport | undefined =>
+  [...earlierReports, report].findLast((each) => each?.model === model);
 
 export type BagKey = [fingerprint: string, recipe: string];
 

@@ -107,7 +107,13 @@ const run = z.looseObject({
   cellChunks: z.array(z.string()).optional(),
   areasUm2: z.record(z.string(), z.number()).optional(),
   normalisation: z.enum(NORMALISATION_NAMES).optional(),
-  features: z.object({ fileName: z.string(), footprintPx: z.number().optional() }).optional(),
+  features: z
+    .object({
+      fileName: z.string(),
+      fingerprint: z.string().optional(),
+      footprintPx: z.number().optional(),
+    })
+    .optional(),
 });
 const maskSide = z.int().min(1).max(4096);
 const packedMask = z.object({

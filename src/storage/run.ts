@@ -47,7 +47,7 @@ export interface Plan {
   /** Null for the whole slide. */
   scope: Geometry | null;
   /** Set if a file of features stands in for the encoder. */
-  features?: { fileName: string; footprintPx?: number };
+  features?: { fileName: string; fingerprint?: string; footprintPx?: number };
   /** The frame to analyse, of a slide that has several. */
   frame?: Frame;
   /** Set if the instances are the slices of a stack. */

@@ -1,6 +1,7 @@
 import type { Chunk } from '../objects/chunk';
 import { countObjects } from '../objects/table';
 import { database, keysUnder, type LayerRecord } from './database';
+import { mergeLayers } from './merge';
 import { assertReadable, type Layer, type SlideRecord } from './work';
 
 /** What this tab last read or wrote of a layer, and under which id. */
@@ -9,6 +10,8 @@ interface Saved {
   storedId: string;
   revision: string;
 }
+
+const describe = ({ table: _, ...described }: Layer): Omit<Layer, 'table'> => described;
 
 /**
  * One tab's link to the stored work on one slide. Each layer is saved in a transaction of its own,
@@ -87,12 +90,15 @@ export class SlideStore {
       const current = await layers.get([this.fingerprint, before?.storedId ?? layer.id]);
       const isStale = current !== undefined && current.revision !== before?.revision;
       const objectsChanged = before?.layer.table !== layer.table;
+      const { table, ...own } = layer;
+      const isCopy = isStale && objectsChanged;
+      const rest =
+        before && current && !isCopy ? mergeLayers(describe(before.layer), own, current) : own;
       if (before && isStale && !objectsChanged) {
-        await layers.put({ ...current, style: layer.style }, [this.fingerprint, current.id]);
+        await layers.put({ ...current, ...rest }, [this.fingerprint, current.id]);
         return { ...before, layer, isCopy: false };
       }
       const storedId = isStale ? crypto.randomUUID() : (before?.storedId ?? layer.id);
-      const { table, ...rest } = layer;
       const record: LayerRecord = {
         ...rest,
         id: storedId,
@@ -109,7 +115,7 @@ export class SlideStore {
       }
       await Promise.all([...obsolete].map((id) => chunks.delete([this.fingerprint, storedId, id])));
       await layers.put(record, [this.fingerprint, storedId]);
-      return { layer, storedId, revision: record.revision, isCopy: isStale };
+      return { layer, storedId, revision: record.revision, isCopy };
     };
     const [saved] = await Promise.all([write(), transaction.done]);
     this.saved.set(layer.id, saved);

@@ -81,7 +81,7 @@ export interface Layer {
   url?: string;
   /** Set once its objects differ from what its model or its address gave. */
   isEdited?: boolean;
-  /** Set on a highlight, which is not saved, and is exported only on request. */
+  /** Set on a highlight or a fold's view, which is not saved, and is exported only on request. */
   isTransient?: boolean;
 }
 

@@ -4,6 +4,7 @@ import { proxy } from 'comlink';
 import { group } from 'd3-array';
 import type { Trained, TrainingRequest } from '../analyses/training/train';
 import { checkCohort, cohortCautions, cohortWarnings, listUsable } from '../cohort/checks';
+import { shortenFingerprint } from '../cohort/external-test';
 import { countPatients } from '../cohort/folds';
 import type { Labelled, Matching } from '../cohort/labels';
 import { warnOfSite } from '../cohort/site-check';
@@ -65,7 +66,7 @@ export async function trainOnCohort(
   );
   const ofSite = settings.isBySite || matching.split ? [] : warnOfSite(matching, classes);
   const { task, target } = matching;
-  return inLearner(
+  const trained = await inLearner(
     (api) =>
       api.train(
         {
@@ -81,4 +82,10 @@ export async function trainOnCohort(
       ),
     watcher.signal,
   );
+  const seen = new Set(bags.filter(({ part }) => part !== 'test').map(({ name }) => name));
+  const trainedOn = wanted
+    .filter(({ name }) => seen.has(name))
+    .map(({ fingerprint }) => shortenFingerprint(fingerprint));
+  const card = { ...trained.model.card, trainedOn };
+  return { ...trained, model: { ...trained.model, card } };
 }

@@ -27,11 +27,11 @@ export async function readSubject(
   file: FileRef,
   kind: Member['kind'],
 ): Promise<{ subject: Subject; fingerprint: string }> {
-  if (kind === 'features')
-    return {
-      subject: { features: { fileName: file.name }, isStack: await isScanFeatures(file) },
-      fingerprint: await fingerprintOf(await openSource(file)),
-    };
+  if (kind === 'features') {
+    const fingerprint = await fingerprintOf(await openSource(file));
+    const features = { fileName: file.name, fingerprint };
+    return { subject: { features, isStack: await isScanFeatures(file) }, fingerprint };
+  }
   const { info, fingerprint, close } = await openSlideClient(file, 1);
   close();
   return { subject: { slide: info, isStack: info.modality === 'radiology' }, fingerprint };

@@ -26,20 +26,15 @@ export async function findStain(
   { model: { card }, plan, findings, finished }: JobContext<NucleiCard>,
   terrain: OpenTerrain,
 ): Promise<FoundStain> {
-  // A run ends as it began, even if the release that began it had no stains or fewer networks.
-  const isBegun = finished.length > 0;
+  // The first release looked at no stain, and what it began must end alike.
+  const isBegunWithout = finished.length > 0 && !findings.stain;
   const isForCellModel = plan.card.name !== card.name && !card.taught;
-  if ((card.stain !== 'H&E' && !card.immunostain) || isForCellModel || (isBegun && !findings.stain))
-    return {};
-  const { stain: known, stainDoubt, tellsTumour } = findings;
-  if (isBegun && (tellsTumour || known !== 'H-DAB'))
-    return { stain: known, stainDoubt, tellsTumour };
-
+  if ((card.stain !== 'H&E' && !card.immunostain) || isForCellModel || isBegunWithout) return {};
   const sample =
     (await readStainSample(terrain, SAMPLE)) ??
     (await readStainSample(await withPaleTissue(terrain), SAMPLE));
   const chosen = plan.settings.stain;
-  if (card.immunostain && !isBegun) {
+  if (card.immunostain) {
     const { name, doubt } = sample ? judgeStain(sample) : { name: undefined, doubt: undefined };
     const stain = chosen ?? name;
     return {

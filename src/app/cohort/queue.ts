@@ -9,7 +9,7 @@ import {
   prepareJob,
 } from '../../analyses/plan';
 import { createCompanionLayer, createResultLayer } from '../../analyses/result';
-import { immunostainOf, type Model } from '../../nn/model';
+import type { Model } from '../../nn/model';
 import { moveCutoff } from '../../nuclei/positivity';
 import { FileError, messageOf } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
@@ -71,11 +71,10 @@ function createRecord({ name, fingerprint }: BagInput, file: FileRef): SlideReco
   };
 }
 
-/** Not cells with classes of the user's own, nor an immunostain that was counted without its network. */
+/** Cells that have classes of the user's own are no longer the model's result. */
 function serves(run: Run, plan: Plan): boolean {
   const isTaught = run.card.kind === 'nuclei' && run.lesson && !run.cutoff;
-  const isSuperseded = immunostainOf(plan.card) && run.stain === 'H-DAB' && !run.tellsTumour;
-  return getPlanKey(run) === getPlanKey(plan) && !isTaught && !isSuperseded;
+  return getPlanKey(run) === getPlanKey(plan) && !isTaught;
 }
 
 /** Takes up a layer that the same plan has begun or finished. */

@@ -12,7 +12,7 @@ import { nameEstimate } from '../../mil/estimate';
 import { topClassOf } from '../../mil/prediction';
 import { describeCondition } from '../../nn/model';
 import { counted } from '../../slide/names';
-import type { Member } from '../../storage/cohort-store';
+import { findReport, type Member } from '../../storage/cohort-store';
 import { chooseFiles } from '../browser-files';
 import { formatCount, formatNumber, formatPercent } from '../format';
 import { useModels } from '../models/store';
@@ -115,7 +115,7 @@ function ResultCells({
 export function SlideTable(): ReactNode {
   const members = useCohort((state) => state.members);
   const settings = useCohort((state) => state.settings);
-  const { model = '', isQueued, report, mpp, table, columns } = settings;
+  const { model = '', isQueued, mpp, table, columns } = settings;
   const hasMembers = members.length > 0;
   useEffect(
     () => void refreshResults().catch(reportError),
@@ -183,7 +183,7 @@ export function SlideTable(): ReactNode {
               onChange={setSource}
             />
           )}
-          {report?.model === model && (
+          {findReport(settings, model) && (
             <span className="muted small">
               It was trained on these slides. Its honest scores are under Validation.
             </span>

@@ -1,13 +1,10 @@
-import { getPlanKey } from '../../analyses/plan';
 import type { HeldOut } from '../../cohort/training/cross-validate';
 import type { Model } from '../../nn/model';
-import { modelFingerprint } from '../../storage/fingerprint';
 import type { CohortTraining } from '../../workers/cohort-training';
 import { trainOnCohort } from '../../workers/cohort-training';
 import { showAttentionFrom } from '../heatmap/attention';
-import { getLayers } from '../layers/store';
 import { getModels, importModel } from '../models/store';
-import { planHere, startAnalysis } from '../runs/actions';
+import { startAnalysis } from '../runs/actions';
 import { reportBags, runTask } from '../runs/task';
 import { openMember } from './members';
 import {
@@ -46,18 +43,20 @@ export function startTraining(
       },
     ).finally(clearCurves);
     await importModel(trained.model, request.about.name);
-    updateSettings({ report: trained.report, model: request.about.name, isQueued: false });
+    const earlierReports = [settings.earlierReports ?? [], settings.report ?? []].flat();
+    updateSettings({
+      report: trained.report,
+      earlierReports,
+      model: request.about.name,
+      isQueued: false,
+    });
   });
 }
 
-/** Opens a slide under the attention of the fold that had not seen it. */
+/** Opens a slide under the attention of the fold that had not seen it. That is not the model's answer, so it is not kept. */
 export async function showHeldOut(model: Model, { name, slides, fold }: HeldOut): Promise<void> {
   if (!(await openMember(slides?.[0] ?? name))) return;
-  const plan = { ...planHere(model, 'slide'), weights: await modelFingerprint(model) };
-  const made = getLayers().find(
-    ({ run }) => run?.isComplete && getPlanKey(run) === getPlanKey(plan),
-  );
-  const layer = made ?? (await startAnalysis(model, 'slide'));
+  const layer = await startAnalysis(model, 'slide', { isTransient: true });
   const source = layer?.run?.sources?.find((each) => each.name === `fold ${fold}`);
   if (layer?.run && source) showAttentionFrom(layer, layer.run, source);
 }

@@ -1,7 +1,7 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useMemo } from 'react';
-import { scoreAnswers } from '../../cohort/external-test';
+import { listTrainingSlides, scoreAnswers } from '../../cohort/external-test';
 import { countPatients } from '../../cohort/folds';
 import type { Matching } from '../../cohort/labels';
 import { countSlides, heldOutRows, type Report } from '../../cohort/report';
@@ -9,7 +9,7 @@ import { warnOfChance } from '../../cohort/scores';
 import type { Model } from '../../nn/model';
 import { csvOf } from '../../objects/formats/csv';
 import { messageOf } from '../../slide/file-error';
-import type { Cohort } from '../../storage/cohort-store';
+import { type Cohort, findReport } from '../../storage/cohort-store';
 import { download } from '../browser-files';
 import { downloadModel } from '../models/download-model';
 import { useModels } from '../models/store';
@@ -83,8 +83,13 @@ function scoreResults(
   matching: Matching,
   { card }: Model,
 ): Report | string | undefined {
-  const trained = settings.report?.model === card.name ? settings.report : undefined;
-  const seen = new Set(trained?.patients ?? trained?.outcomes.map(({ patient }) => patient));
+  const trained = findReport(settings, card.name);
+  const slides = new Set(listTrainingSlides(card, members));
+  const ofSlides = matching.labelled.filter(({ name }) => slides.has(name));
+  const seen = new Set([
+    ...(trained?.patients ?? []),
+    ...[...(trained?.outcomes ?? []), ...ofSlides].map(({ patient }) => patient),
+  ]);
   const labelled = matching.labelled.filter(({ patient }) => !seen.has(patient));
   const names = new Set(labelled.filter(({ label }) => label).map(({ name }) => name));
   const answers = new Map(
@@ -111,13 +116,14 @@ export function ValidationReport(): ReactNode {
     () => matching && chosen && scoreResults({ members, settings }, matching, chosen),
     [members, settings, matching, chosen],
   );
+  const report = findReport(settings, settings.model) ?? settings.report;
   if (curves.length > 0)
     return (
       <div className="charts">
         <LossCurves curves={curves} />
       </div>
     );
-  if (!settings.report && !external)
+  if (!report && !external)
     return (
       <p className="muted empty">
         Train a model, or run one on labelled slides, and its scores on patients that it has not
@@ -128,7 +134,7 @@ export function ValidationReport(): ReactNode {
     <>
       {typeof external === 'string' && <Warnings texts={[external]} />}
       {typeof external === 'object' && <ReportView report={external} />}
-      {settings.report && <ReportView report={settings.report} />}
+      {report && <ReportView report={report} />}
     </>
   );
 }

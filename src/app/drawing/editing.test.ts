@@ -1,12 +1,15 @@
 import { beforeEach, expect, test } from 'vitest';
 import { openBareSlide } from '../../../e2e/support/session';
+import { buildChunks } from '../../objects/chunk-builder';
 import { rectangle } from '../../objects/geometry';
+import { query } from '../../objects/query';
 import { classNamed } from '../../objects/slide-object';
 import { objectsOf } from '../../objects/table';
-import { getLayers, restyle, travel } from '../layers/store';
+import { createLayer } from '../../storage/work';
+import { addLayer, getLayers, restyle, travel } from '../layers/store';
 import { useNotices } from '../notices/store';
 import { setJob } from '../runs/jobs';
-import { useSelection } from '../selection/store';
+import { select, useSelection } from '../selection/store';
 import {
   addDrawing,
   classifySelection,
@@ -66,4 +69,45 @@ test('the next slide inherits no layer, selection or history', () => {
   travel('undo');
   expect(getLayers()).toEqual([]);
   expect(useSelection.getState().selection).toBeNull();
+});
+
+test("imported sizes follow the shape and the pixel size, under QuPath's names too", async () => {
+  const measurements = {
+    'Area µm^2': 2500,
+    'Perimeter px': 400,
+    area_mm2: 0.0025,
+    'Nucleus: Area': 7,
+    score: 3,
+  };
+  const layer = createLayer(
+    'QuPath',
+    buildChunks([{ type: 'annotation', geometry: square(100), measurements }]),
+  );
+  addLayer(layer);
+  await select(layer, query(layer.table));
+  await reshapeSelection(square(200));
+  expect(listDrawings()[1].measurements).toEqual({
+    ...measurements,
+    'Area µm^2': 10_000,
+    'Perimeter px': 800,
+    area_mm2: 0.01,
+  });
+  setPixelSize(1);
+  expect(listDrawings()[1].measurements).toMatchObject({
+    'Area µm^2': 40_000,
+    'Perimeter px': 800,
+    score: 3,
+  });
+});
+
+test("a new pixel size renews a project's drawings, and leaves a number that only shares a size's name", () => {
+  const measurements = { area: 2500, length: 12 };
+  addLayer(
+    createLayer(
+      'Theirs',
+      buildChunks([{ type: 'annotation', geometry: square(100), measurements }]),
+    ),
+  );
+  setPixelSize(1);
+  expect(listDrawings()[1].measurements).toEqual({ area: 10_000, length: 12 });
 });

@@ -6,43 +6,49 @@ import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
 import type { Chunk } from '../../objects/chunk';
 import { append, patch, reclassify, remove } from '../../objects/edit';
-import { areaOf, type Geometry, isRing, lengthOf } from '../../objects/geometry';
+import type { Filter } from '../../objects/filter';
+import type { Geometry } from '../../objects/geometry';
 import { makeValid } from '../../objects/make-valid';
 import { query } from '../../objects/query';
-import type { ObjectClass, SlideObject } from '../../objects/slide-object';
+import { measureSize, renewSizes, rescaleSizes } from '../../objects/sizes';
+import { OBJECT_TYPES, type ObjectClass, type SlideObject } from '../../objects/slide-object';
 import type { ObjectTable, Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
 import { commitLayer, findLayer, getLayers, rewriteHistory, updateLayer } from '../layers/store';
 import { notify } from '../notices/store';
-import { remeasureRegion } from '../regions/actions';
+import { carryTicks, remeasureRegion } from '../regions/actions';
 import { useJobs } from '../runs/jobs';
 import { select, useSelection } from '../selection/store';
 import { getFrame, getMpp, updateRecord } from '../session/store';
 
-function measureSize(geometry: Geometry, mpp: number | null): Record<string, number> {
-  if (mpp === null || geometry[0].role === 'points') return {};
-  const length = lengthOf(geometry) * mpp;
-  return isRing(geometry[0])
-    ? { area: areaOf(geometry) * mpp ** 2, perimeter: length }
-    : { length };
+/** Drawings and regions get their sizes, and imported annotations renew those that they have. */
+export function remeasureAnnotations(
+  { id, table, isDrawing, regionsOf }: Layer,
+  from: number | null,
+  to: number,
+): void {
+  const measure = isDrawing ? measureSize : regionsOf ? measureRegion : undefined;
+  const isAnnotation: Filter = (chunk) => (row) => OBJECT_TYPES[chunk.types[row]] === 'annotation';
+  const remeasure = (objects: ObjectTable): ObjectTable =>
+    patch(objects, query(objects, { filter: isAnnotation }), (object) => ({
+      ...object,
+      measurements: {
+        ...rescaleSizes(object.measurements ?? {}, object.geometry, { from, to }),
+        ...measure?.(object.geometry, to),
+      },
+    }));
+  rewriteHistory(id, remeasure);
+  const measured = remeasure(table);
+  if (measured.some((chunk, at) => chunk !== table[at])) updateLayer(id, { table: measured });
 }
 
-/** Drawings and regions are measured again. A model's results cannot be: its layer says that they are off. */
+/** A model's results cannot be measured again: their layer says that they are off. */
 export function setPixelSize(mpp: number): void {
-  if (mpp === getMpp()) return;
+  const before = getMpp();
+  if (mpp === before) return;
   updateRecord({ mpp });
-  for (const { id, table, isDrawing, regionsOf } of getLayers()) {
-    if (!isDrawing && !regionsOf) continue;
-    const measure = isDrawing ? measureSize : measureRegion;
-    const remeasure = (objects: ObjectTable): ObjectTable =>
-      patch(objects, query(objects), (object) => ({
-        ...object,
-        measurements: { ...object.measurements, ...measure(object.geometry, mpp) },
-      }));
-    rewriteHistory(id, remeasure);
-    updateLayer(id, { table: remeasure(table) });
-  }
+  for (const layer of getLayers()) if (!layer.run) remeasureAnnotations(layer, before, mpp);
 }
 
 export async function addDrawing(
@@ -97,7 +103,7 @@ function editSelection(change: (layer: Layer, objects: Selection) => Partial<Lay
     return;
   }
   const edited = { ...layer, ...change(layer, selection.objects) };
-  commitLayer(layer.id, edited);
+  commitLayer(layer.id, { ...edited, reviewed: carryTicks(layer, edited.table) });
   const kept = useSelection.getState().selection;
   if (kept) select(edited, kept.objects);
 
@@ -141,13 +147,12 @@ export async function reshapeSelection(shape: Geometry): Promise<void> {
     const isPolygon = mpp !== null && geometry[0].role === 'outline';
     const fresh = {
       ...(isPolygon && measureShape(geometry[0].points, mpp)),
-      ...measureSize(geometry, mpp),
       ...(layer && remeasureRegion(layer, geometry)),
     };
     const updated = Object.entries(fresh).filter(([name]) => name in measurements);
     return {
       geometry,
-      measurements: { ...measurements, ...Object.fromEntries(updated) },
+      measurements: { ...renewSizes(measurements, geometry, mpp), ...Object.fromEntries(updated) },
       extras: extras && { ...extras, isEllipse: undefined },
     };
   });

@@ -9,7 +9,7 @@ import { TOOLS } from '../../viewer/drawing/tools';
 import { formatArea, formatCount, formatLength } from '../format';
 import { getAppearance } from '../layers/appearance';
 import { useLayers } from '../layers/store';
-import { findCurrent, listRegions, useRegions } from '../regions/actions';
+import { findCurrent, listRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { selectMpp, useSession } from '../session/store';
 import { editableGeometry } from '../stage/hit-test';
@@ -79,10 +79,13 @@ function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
 
 /** The region that is under review stands out from its neighbours. */
 function CurrentRegion({ camera }: { camera: Camera }): ReactNode {
-  const current = useRegions((state) => state.current);
+  const current = useSelection((state) => state.selection);
   const layer = useLayers(({ layers }) => layers.find(({ id }) => id === current?.layerId));
   const region = useMemo(() => {
-    const place = layer?.style.visible && listRegions(layer.table)[findCurrent(layer, current)];
+    const place =
+      layer?.regionsOf &&
+      layer.style.visible &&
+      listRegions(layer.table)[findCurrent(layer, current)];
     return place && objectAt(place.chunk, place.row);
   }, [layer, current]);
   return (

@@ -3,6 +3,7 @@ import type { Doubt } from '../../analyses/heatmap/verdict';
 import { DOUBTS, findDoubt, writeHeadline } from '../../analyses/heatmap/verdict';
 import { OWN_SOURCE } from '../../mil/attention-sources';
 import { type Estimate, nameEstimate } from '../../mil/estimate';
+import { topClassOf } from '../../mil/prediction';
 import { isBundledName } from '../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../nn/model';
 import type { Finding } from '../../nn/model-card';
@@ -15,11 +16,20 @@ import { findRegions, useLayers } from '../layers/store';
 import { teachTissue } from '../teaching/actions';
 import { shownSource } from './attention';
 
-/** It belongs to the final model, and not to a fold. */
+/** It belongs to the final model. A fold's answer is set beside that model's instead. */
 function Confidence({ run }: { run: Run }): ReactNode {
   const { confidence } = run;
-  if (!confidence || (run.source !== OWN_SOURCE && shownSource(run)?.prediction && run.source))
-    return null;
+  const final = run.sources?.[0].prediction;
+  if (final && run.source && run.source !== OWN_SOURCE && shownSource(run)?.prediction) {
+    const [name, probability] = topClassOf(final);
+    return (
+      <p className="caution">
+        That is the answer of {run.source}. The final model says {name},{' '}
+        {formatPercent(probability)}.
+      </p>
+    );
+  }
+  if (!confidence) return null;
   return (
     <p className="small">
       {confidence.isHigh === false && <span className="badge">Low confidence</span>}

@@ -49,7 +49,7 @@ function isUsual(run: Run): boolean {
   const { card } = run;
   if (!slide || slide.frames || run.features || !isBundledName(card.name)) return false;
   const usual = makePlan({ card, subject: { slide }, mpp: slide.mpp, settings: DEFAULT_SETTINGS });
-  return getPlanKey(run) === getPlanKey(usual);
+  return getPlanKey(run) === getPlanKey({ ...usual, weights: run.weights });
 }
 
 /** A layer goes by its address, by the bundled model that made it, or if it is small as its objects. */

@@ -1,5 +1,6 @@
 import { HEATMAP_STYLE, PROBABILITY_STYLE } from '../../analyses/bags/style';
 import { ATTENTION_RAW, PROBABILITY } from '../../mil/attention';
+import { boundsAt } from '../../objects/chunk';
 import { CLASS_PROBABILITY, SCORE, stemOf } from '../../objects/formats/extensions';
 import type { Placement } from '../../objects/formats/overlay-format';
 import { query } from '../../objects/query';
@@ -11,12 +12,18 @@ import type { FileRef } from '../../slide/file-ref';
 import type { SlideInfo } from '../../slide/slide';
 import type { Layer, LayerStyle } from '../../storage/work';
 import { createLayer } from '../../storage/work';
+import { unpackMask } from '../../tissue/packed-mask';
+import { hasTissue } from '../../tissue/tissue-mask';
 import { inWorker } from '../../workers/tasks';
 import { showDialog } from '../dialogs/store';
 import { formatCount } from '../format';
-import { commitLayer } from '../layers/store';
+import { commitLayer, updateLayer } from '../layers/store';
+import { getModels } from '../models/store';
 import { notify } from '../notices/store';
+import { planHere, prepareHere } from '../runs/actions';
 import { getMpp, onThisSlide, useSession } from '../session/store';
+
+const LEAST_ON_TISSUE = 0.95;
 
 function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): void {
   const total = countObjects(table);
@@ -50,6 +57,19 @@ function choosePatchStyle(patches: ObjectTable): Partial<LayerStyle> {
   return colorBy || isColoured
     ? { ...HEATMAP_STYLE, colorBy: colorBy ?? null, isFilled: isColoured }
     : {};
+}
+
+/** As our own heatmaps are, unless its maker saw tissue where our mask sees none. */
+async function clipToTissue({ id, table }: Layer): Promise<void> {
+  const model = getModels().find(({ card }) => card.kind === 'segmenter');
+  if (!model || !useSession.getState().slide?.inspector) return;
+  const request = prepareHere(planHere(model, 'slide'), model);
+  const tissue = await onThisSlide(inWorker((api) => api.findUsualMask(request)));
+  const mask = unpackMask(tissue);
+  const onTissue = query(table, {
+    filter: (chunk) => (row) => hasTissue(mask, boundsAt(chunk, row)),
+  });
+  if (countSelected(onTissue) >= LEAST_ON_TISSUE * countObjects(table)) updateLayer(id, { tissue });
 }
 
 export async function importOverlay(
@@ -87,4 +107,6 @@ export async function importOverlay(
   if (given.inPlaceOf) commitLayer(given.inPlaceOf, null);
   for (const layer of layers) if (layer.table.length > 0) commitLayer(layer.id, { ...layer, url });
   warnIfOutside(file, [...patches, ...others], slide);
+  // Without a mask it is only shown as it came.
+  if (patches.length > 0) await clipToTissue(layers[0]).catch(() => {});
 }

@@ -4,10 +4,10 @@ import type { FileRef } from '../../slide/file-ref';
 import type { RunSettings } from '../../storage/run';
 import { DEFAULT_SETTINGS } from '../../storage/run';
 import { inWorker } from '../../workers/tasks';
-import { setPixelSize } from '../drawing/editing';
+import { remeasureAnnotations, setPixelSize } from '../drawing/editing';
 import { commitLayer, findLayer, getLayers } from '../layers/store';
 import { notify } from '../notices/store';
-import { getSettings, updateRecord, useSession } from '../session/store';
+import { getMpp, getSettings, updateRecord, useSession } from '../session/store';
 import { useView } from '../stage/view';
 
 /** Whatever the order of their fields. */
@@ -55,9 +55,15 @@ export async function importProject(file: FileRef): Promise<void> {
     view: record.view,
     display: record.display,
   });
-  const ownMpp = useSession.getState().record?.mpp;
+  const { slide, record: ownRecord } = useSession.getState();
+  const ownMpp = ownRecord?.mpp;
   if (record.mpp && !ownMpp) setPixelSize(record.mpp);
   else if (record.mpp && record.mpp !== ownMpp)
     notify('warning', `${file.name} was made at ${record.mpp} µm/px. Your ${ownMpp} is kept.`);
+  const [madeAt, mpp] = [record.mpp ?? slide?.info.mpp ?? null, getMpp()];
+  for (const { id, run } of layers) {
+    const layer = findLayer(renewId(id));
+    if (layer && !run && mpp && mpp !== madeAt) remeasureAnnotations(layer, madeAt, mpp);
+  }
   if (record.view) useView.getState().viewer?.setView(record.view, true);
 }

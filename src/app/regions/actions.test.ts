@@ -7,7 +7,15 @@ import { createLayer } from '../../storage/work';
 import { deleteSelection, reshapeSelection } from '../drawing/editing';
 import { addLayer, findRegions, getLayers, removeLayer, travel } from '../layers/store';
 import { select } from '../selection/store';
-import { addRegions, discardEdits, findCurrent, renewRegions, stepToNextRegion } from './actions';
+import {
+  addRegions,
+  discardEdits,
+  findCurrent,
+  keyRegion,
+  renewRegions,
+  stepToNextRegion,
+  tickRegion,
+} from './actions';
 
 const VALUES = [0, 0.7, 0.7, 0, 0, 1, 1, 1, 0, 0, 0.3, 0.3, 0];
 const heatmap = createLayer(
@@ -100,4 +108,17 @@ test('regions follow the patches that are deleted, and brought back', async () =
   await vi.waitFor(() => expect(listPeaks()).toEqual([0.7]));
   travel('undo');
   await vi.waitFor(() => expect(listPeaks()).toEqual([1, 0.7]));
+});
+
+test('Delete takes the region that a step has gone to, and a reshaped one keeps its tick', async () => {
+  const isTicked = (row: number) => {
+    const { table, reviewed } = findRegions(heatmap);
+    return reviewed.includes(keyRegion({ chunk: table[0], row }));
+  };
+  tickRegion(findRegions(heatmap), { chunk: findRegions(heatmap).table[0], row: 0 }, true);
+  await reshapeFirst();
+  expect(isTicked(0)).toBe(true);
+  stepToNextRegion();
+  deleteSelection();
+  expect(listPeaks()).toEqual([0.3]);
 });

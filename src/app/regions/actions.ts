@@ -1,12 +1,12 @@
 import { findPeak, measureRegion, outlineRegions, PEAK } from '../../analyses/regions/outline';
 import { createCompanionLayer } from '../../analyses/result';
 import { isProbability } from '../../mil/attention';
-import { boundsAt, centreAt, objectAt } from '../../objects/chunk';
+import { boundsAt, centreAt, idAt } from '../../objects/chunk';
 import { withPlanes } from '../../objects/columns';
 import type { Geometry } from '../../objects/geometry';
 import { rangeOf } from '../../objects/statistics';
 import type { ObjectRef, ObjectTable } from '../../objects/table';
-import { allRows, countObjects } from '../../objects/table';
+import { allRows, countObjects, listRows } from '../../objects/table';
 import { grow } from '../../slide/box';
 import type { Layer, Outlining } from '../../storage/work';
 import { getGround } from '../layers/appearance';
@@ -20,7 +20,7 @@ import {
   useLayers,
 } from '../layers/store';
 import { notify, reportError } from '../notices/store';
-import { createSlideStore, readOnly } from '../owned-store';
+import { clearSelection, onlyObject, select, useSelection } from '../selection/store';
 import { getMpp, onThisSlide } from '../session/store';
 import { useView } from '../stage/view';
 
@@ -29,23 +29,14 @@ const FIRST_SHARE = 0.1;
 /** A small region is shown with at least this much around it. */
 const SURROUNDINGS_UM = 150;
 
-const store = createSlideStore({
-  /** The region that was last gone to. */
-  current: null as { layerId: string; id: string } | null,
-});
-
-export const useRegions = readOnly(store);
-
 export const listRegions = (table: ObjectTable): ObjectRef[] =>
   table.flatMap((chunk) => allRows(chunk).map((row) => ({ chunk, row })));
 
-const getId = ({ chunk, row }: ObjectRef): string => objectAt(chunk, row).id;
-
-/** The place in its layer of the region that was last gone to; -1 if that is gone, or in another layer. */
-export const findCurrent = (layer: Layer, current = store.getState().current): number =>
-  current?.layerId === layer.id
-    ? listRegions(layer.table).findIndex((region) => getId(region) === current.id)
-    : -1;
+/** The place in its layer of the one selected region; -1 if there is none. */
+export function findCurrent(layer: Layer, selection = useSelection.getState().selection): number {
+  const isOwn = selection?.layerId === layer.id && onlyObject(selection.objects) !== null;
+  return isOwn ? (listRows(layer.table, selection.objects)[0] ?? -1) : -1;
+}
 
 /** The same outline has the same key, so a tick comes back with its threshold. */
 export const keyRegion = ({ chunk, row }: ObjectRef): string =>
@@ -92,7 +83,6 @@ export async function renewRegions(heatmapId: string, threshold?: number): Promi
   // The slider may have moved on meanwhile.
   if (now?.outlining !== outlining || now.isEdited) return;
   updateLayer(regions.id, { table });
-  store.setState({ current: null });
 }
 
 /** For a heatmap whose attention has been put on another scale. */
@@ -130,6 +120,21 @@ export function remeasureRegion(
   return { ...measureRegion(geometry, getMpp()), ...(peak !== undefined && { [PEAK]: peak }) };
 }
 
+/** A region that is reshaped keeps its tick. The old key stays too, for Undo. */
+export function carryTicks({ table, reviewed }: Layer, edited: ObjectTable): string[] | undefined {
+  if (!reviewed) return undefined;
+  const getId = ({ chunk, row }: ObjectRef): string => idAt(chunk, row);
+  const ticked = new Set(
+    listRegions(table)
+      .filter((each) => reviewed.includes(keyRegion(each)))
+      .map(getId),
+  );
+  const keys = listRegions(edited)
+    .filter((each) => ticked.has(getId(each)))
+    .map(keyRegion);
+  return [...new Set([...reviewed, ...keys])];
+}
+
 export function tickRegion(
   { id, reviewed = [] }: Layer,
   region: ObjectRef,
@@ -144,16 +149,16 @@ export function visitRegion(layer: Layer, index: number): void {
   const box = boundsAt(chunk, row);
   const margin = Math.max(Math.max(box.width, box.height) / 10, SURROUNDINGS_UM / (getMpp() ?? 1));
   useView.getState().viewer?.flyTo(grow(box, margin));
-  store.setState({ current: { layerId: layer.id, id: getId({ chunk, row }) } });
+  void select(layer, new Map([[chunk, [row]]]));
 }
 
-/** Ticks off the region that was last gone to, and goes to the next that has no tick. */
+/** Ticks off the selected region, and goes to the next that has no tick. */
 export function stepToNextRegion(layerId?: string): void {
-  const { current } = store.getState();
+  const { selection } = useSelection.getState();
   const shown = getLayers().filter(
     ({ regionsOf, style, table }) => regionsOf && style.visible && table.length > 0,
   );
-  const layer = shown.find(({ id }) => id === (layerId ?? current?.layerId)) ?? shown.at(-1);
+  const layer = shown.find(({ id }) => id === (layerId ?? selection?.layerId)) ?? shown.at(-1);
   if (!layer) return;
   const regions = listRegions(layer.table);
   const from = findCurrent(layer);
@@ -161,7 +166,7 @@ export function stepToNextRegion(layerId?: string): void {
   const ticked = new Set(findLayer(layer.id)?.reviewed);
   const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));
   const next = waiting.find((index) => index > from) ?? waiting.at(0);
-  store.setState({ current: null });
+  clearSelection();
   if (next === undefined) notify('info', 'Every region is ticked off.');
   else visitRegion(layer, next);
 }

@@ -12,15 +12,9 @@ import type { Layer } from '../../storage/work';
 import { measureTissue } from '../../tissue/tissue-area';
 import { formatCount, formatMeasurement, formatNumber, formatPercent } from '../format';
 import { getGround } from '../layers/appearance';
+import { useSelection } from '../selection/store';
 import { selectMpp, useSession } from '../session/store';
-import {
-  findCurrent,
-  keyRegion,
-  listRegions,
-  tickRegion,
-  useRegions,
-  visitRegion,
-} from './actions';
+import { findCurrent, keyRegion, listRegions, tickRegion, visitRegion } from './actions';
 
 const MOST_LISTED = 100;
 
@@ -61,7 +55,7 @@ export function RegionList({
 }): ReactNode {
   const { table, reviewed, outlining } = regions;
   const mpp = useSession(selectMpp);
-  const visited = useRegions((state) => state.current);
+  const visited = useSelection((state) => state.selection);
   const current = useMemo(() => findCurrent(regions, visited), [regions, visited]);
   const list = useRef<HTMLDivElement>(null);
   const all = useMemo(() => listRegions(table), [table]);

@@ -18,9 +18,11 @@ import { joinsByDistance } from '../../nn/model';
 import type { Geometry } from '../../objects/geometry';
 import { polygon } from '../../objects/geometry';
 import type { Box } from '../../slide/box';
+import { modelFingerprint } from '../../storage/fingerprint';
 import type { Plan, Progress, Run, RunSettings } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { viewBounds, viewCorners } from '../../viewer/camera';
+import type { FeatureSummary } from '../../workers/inspect';
 import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import {
@@ -54,10 +56,20 @@ export function scopeGeometry(scope: ScopeName): Geometry | null {
   return scope === 'selection' ? useSelection.getState().region : null;
 }
 
+export const describeFeatures = (features: FeatureSummary | null): Plan['features'] =>
+  features
+    ? {
+        fileName: features.file.name,
+        fingerprint: features.fingerprint,
+        footprintPx: features.footprintPx,
+      }
+    : undefined;
+
 const getCircumstances = (): Circumstances => ({
   mpp: getMpp(),
   settings: getSettings(),
   layers: getLayers(),
+  features: describeFeatures(useSession.getState().features),
 });
 
 /** A stain that the user has chosen holds for the rest of the slide, and a kept threshold for all slides. */
@@ -71,15 +83,11 @@ export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true)
   const { slide, features } = useSession.getState();
   if (!slide) throw new Error('No slide is open.');
   const frame = getFrame();
+  const { features: described, ...now } = getCircumstances();
   const subject =
-    features && usesFeatures && findAnalysis(card).takesFeatures
-      ? {
-          features: { fileName: features.file.name, footprintPx: features.footprintPx },
-          frame,
-          isStack: features.isStack,
-        }
+    described && usesFeatures && findAnalysis(card).takesFeatures
+      ? { features: described, frame, isStack: features?.isStack }
       : { slide: slide.info, frame, isStack: scope === 'slices' };
-  const now = getCircumstances();
   const settings = card.kind === 'nuclei' ? withHabits(now) : now.settings;
   return makePlan({ card, subject, scope: scopeGeometry(scope), ...now, settings });
 }
@@ -92,7 +100,8 @@ function getView(): Box | undefined {
 export function prepareHere(plan: Plan, model: Model): JobRequest {
   const { slide, features } = useSession.getState();
   const input = (plan.features ? features : slide)?.file;
-  if (!input || (plan.features && plan.features.fileName !== input.name))
+  const { fileName = input?.name, fingerprint = features?.fingerprint } = plan.features ?? {};
+  if (!input || fileName !== input.name || fingerprint !== features?.fingerprint)
     throw new Error(`${plan.features?.fileName} is no longer open. Drop it again.`);
   const request = prepareJob(plan, { input, model, library: getModels(), layers: getLayers() });
   return { ...request, focus: useView.getState().camera?.centre ?? request.focus };
@@ -108,7 +117,7 @@ function mustAskPixelSize(plan: Plan): boolean {
 export async function startAnalysis(
   model: Model,
   scope: ScopeName,
-  given: Partial<Pick<Layer, 'name' | 'style'>> = {},
+  given: Partial<Pick<Layer, 'name' | 'style' | 'isTransient'>> = {},
 ): Promise<Layer | undefined> {
   try {
     if (mustAskPixelSize(planHere(model, scope))) await new Promise(withMpp);
@@ -129,12 +138,20 @@ function startPlan(
   return follow(layer, plan, model);
 }
 
+/** Whether its model has changed since it was begun, as a bundled one may with a release. */
+export async function hasOtherWeights({ card, weights }: Run): Promise<boolean> {
+  const model = getModels().find((each) => isSameModel(each.card, card));
+  return (
+    model !== undefined && weights !== undefined && weights !== (await modelFingerprint(model))
+  );
+}
+
 /** What is out of date is begun again in a new layer, so that none holds the work of two plans. */
 export async function resumeAnalysis(layer: Layer, run: Run): Promise<void> {
   try {
     const model = findModelOfRun(layer, run);
     const now = getCircumstances();
-    if (isOutOfDate(layer, now))
+    if (isOutOfDate(layer, now) || (await onThisSlide(hasOtherWeights(run))))
       await startPlan({ ...renewPlan(run, now), card: model.card }, model);
     else await follow(layer, { ...pickPlan(run), card: model.card }, model);
   } catch (error) {

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useCallback } from 'react';
 import { isOutOfDate } from '../../analyses/plan';
 import { titleOfRun } from '../../analyses/provenance';
 import { cellsOfCard } from '../../nn/model';
@@ -10,7 +10,8 @@ import { formatDuration, formatPercent } from '../format';
 import { useLayers } from '../layers/store';
 import { selectMpp, selectSettings, useSession } from '../session/store';
 import { useView } from '../stage/view';
-import { resumeAnalysis } from './actions';
+import { useLoaded } from '../widgets/use-loaded';
+import { describeFeatures, hasOtherWeights, resumeAnalysis } from './actions';
 import { BACKEND_NAMES } from './expert-settings';
 import { useJobs } from './jobs';
 
@@ -18,12 +19,16 @@ function useIsOutOfDate(layer: Layer): boolean {
   const mpp = useSession(selectMpp);
   const settings = useSession(selectSettings);
   const layers = useLayers((state) => state.layers);
-  return isOutOfDate(layer, { mpp, settings, layers });
+  const features = describeFeatures(useSession((state) => state.features));
+  return isOutOfDate(layer, { mpp, settings, layers, features });
 }
 
 export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNode {
   const job = useJobs((state) => state.jobs[layer.id]);
-  const isStale = useIsOutOfDate(layer);
+  const isSuperseded = useLoaded(
+    useCallback(() => (job ? undefined : hasOtherWeights(run)), [job, run]),
+  );
+  const isStale = useIsOutOfDate(layer) || isSuperseded;
   // A finished layer is at work again while its features are fetched.
   const { done, total } = run.isComplete ? { done: 0, total: 0 } : run.progress;
   const share = total > 0 ? done / total : 0;
@@ -39,6 +44,7 @@ export function RunProgress({ layer, run }: { layer: Layer; run: Run }): ReactNo
       <button type="button" onClick={job ? job.cancel : () => resumeAnalysis(layer, run)}>
         {job ? 'Cancel' : isStale ? 'Start again' : 'Resume'}
       </button>
+      {isSuperseded && !job && <span className="muted small">Its model has changed since.</span>}
     </div>
   );
 }
@@ -53,7 +59,9 @@ export function OutOfDateNote({ layer, subject }: { layer: Layer; subject: strin
   const cause =
     madeAt && mpp && madeAt !== mpp
       ? `at ${madeAt} µm/px, but the pixel size is now ${mpp}`
-      : `before ${changed} changed, so it is out of date`;
+      : layer.run?.features
+        ? `from another ${layer.run.features.fileName}, so it is out of date`
+        : `before ${changed} changed, so it is out of date`;
   return (
     <p className="problem">
       {subject} {cause}. Run it again.
