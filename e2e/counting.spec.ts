@@ -39,7 +39,7 @@ test('regions add up to one count, which the panel, the report and the export sh
     await page.keyboard.press('r');
     await viewer.drag([left, 200], [left + 250, 450]);
     await viewer.verb('Nuclei').click();
-    await expect(viewer.layer('Positive nuclei')).toContainText('positive in the selection');
+    await expect(viewer.layer('Positive nuclei').last()).toContainText('positive in the selection');
     await expect(viewer.verb('Nuclei')).toBeEnabled();
     await expect(viewer.layer('Nuclei 2')).toHaveCount(0);
     counts.push(await readCount(viewer));

@@ -83,7 +83,10 @@ for (const place of ['databases.json.gz', 'work.coverslip'])
     else await restore(viewer, origin, work).then(() => viewer.open(field));
     await expect(viewer.layer('Positive nuclei')).toContainText('20 of 43 nuclei');
     const { features } = JSON.parse(gunzipSync(readFileSync(objects)).toString());
-    expect(readFeatures(await viewer.export(out('objects.geojson')))).toEqual(features);
+    // Both layers hold the same nuclei, so an export gives half of them new ids.
+    expect(readFeatures(await viewer.export(out('objects.geojson')))).toMatchObject(
+      features.map(({ id: _, ...feature }) => feature),
+    );
     const slider = page.getByLabel('Positive above');
     for (const threshold of ['0.001', await slider.inputValue()]) await slider.fill(threshold);
     await expect(viewer.layer('Positive nuclei')).toContainText(/20 of 43 nuclei.*Corrected1 cell/);

@@ -20,8 +20,8 @@ from export import write_onnx
 from feature_maps import MAP_FEATURES, fit_projection
 from immuno_crops import Crop, random_crop
 from immuno_net import ImmunoNet
-from nuclei_net import OFFSET_UNIT_PX
 from int8_twin import write_twin
+from nuclei_net import OFFSET_UNIT_PX
 from sources import MODELS
 from train_immuno import is_left_out, load_net, read_immunostains
 

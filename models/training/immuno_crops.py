@@ -59,6 +59,13 @@ def restain_immunostain(
         stains.blue += 0.5 * np.tanh(stains.brown.clip(0))
         stains.brown, stains.rest = 0 * stains.brown, 0 * stains.rest
         positive[1:] = 0
+    elif twist < 0.29:  # No nucleus is left blue, as with a strong receptor.
+        stains.brown += stains.blue.clip(0) * rng.uniform(0.5, 1.6)
+        stains.brown += paint.blur(instances > 0, 0.7) * rng.uniform(0.08, 0.3)
+        stains.blue *= rng.uniform(0, 0.15)
+        positive[1:] = 1
+    elif twist < 0.41:  # Overstained, so that negative nuclei turn grey.
+        stains.brown = 2 * stains.brown + stains.blue.clip(0) * rng.uniform(0.15, 0.7)
     return np.asarray(stains.blue[..., None] * blue + stains.brown[..., None] * brown + stains.rest)
 
 

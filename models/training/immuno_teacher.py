@@ -37,7 +37,7 @@ def add_lessons(fields: list[Field]) -> None:
     unscored = [
         own.reshape(-1, own.shape[-1])
         for own, field in zip(tokens, fields, strict=True)
-        if field.source in ("atlas", "camera")
+        if field.source in ("atlas", "lymph", "camera")
     ]
     weights, biases = fit_projection(np.concatenate(unscored))
     for own, field in zip(tokens, fields, strict=True):

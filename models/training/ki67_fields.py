@@ -21,12 +21,14 @@ from nuclei_data import shape_targets
 from sources import DATA
 
 LABS = ("dcis", "bcdata", "shidc")
-# Their points leave out many faint nuclei, and do not tell tumour from other cells.
+# Their points do not tell tumour from other cells, so the first stage's network does.
 CAMERA_FIELDS, CAMERA_MPP = ("ki67-high", "ki67-low"), 0.4
+# The places that are read of this cytokeratin slide miss its few tumour cells.
+LYMPH_NODE = "OSKARCK.dzi"
 # None of these stains a nucleus.
-ATLAS_STAINS = ("OSKARCK.dzi", "CHR.dzi", "SYN.dzi", "IHC.dzi", "trypsin.dzi")
+ATLAS_STAINS = (LYMPH_NODE, "CHR.dzi", "SYN.dzi", "IHC.dzi", "trypsin.dzi")
 ATLAS_FIELDS, ATLAS_FIELD_UM, OVERVIEW_MPP = 8, 192, 16
-DARK = 2.2
+DARK, PLAINLY_STROMA = 2.2, 0.2
 CLAIM_PX, LARGEST_RADIUS_PX = 4.5 / MPP, 10 / MPP
 
 
@@ -110,10 +112,8 @@ def make_field(marked: Marked, instances: Array, is_doubtful: Array) -> Field:
     own = slice(1, len(marked.points) + 1)
     tumour[own] = marked.classes != "lymphocyte"
     positive[own] = marked.classes == "positive"
-    if marked.lab == "camera":
-        tumour[own.stop :] = UNKNOWN
-    if marked.lab == "atlas":
-        tumour[:], positive[1:] = UNKNOWN, 0
+    if marked.lab in ("atlas", "lymph"):
+        tumour[:], positive[1:] = (UNKNOWN if marked.lab == "atlas" else 0), 0
     tumour[0] = UNKNOWN
     density = to_density(marked.rgb)
     hue = find_counterstain(density, instances)
@@ -123,7 +123,7 @@ def make_field(marked: Marked, instances: Array, is_doubtful: Array) -> Field:
 
 
 def label_field(net: ImmunoNet, marked: Marked) -> Field:
-    (foreground, core), (_, positive) = predict(net, marked.rgb)
+    (foreground, core), (tumour, positive) = predict(net, marked.rgb)
     instances = split_nuclei(foreground, core)
     is_disc = np.zeros(instances.shape, bool)
     if len(marked.points) > 0:
@@ -138,6 +138,9 @@ def label_field(net: ImmunoNet, marked: Marked) -> Field:
     is_plain = (field.positive == UNKNOWN) & (np.abs(chances - 0.5) > 0.47)
     is_plain[0] = False
     field.positive[is_plain] = chances[is_plain].round()
+    if marked.lab == "camera":
+        is_stroma = ndimage.mean(tumour, instances, np.arange(len(field.tumour))) < PLAINLY_STROMA
+        field.tumour[1:] = ~(is_stroma & (field.positive != 1))[1:]
     return field
 
 
@@ -155,5 +158,6 @@ def read_atlas_pictures() -> list[Marked]:
         for row, column in ranked[ranks.astype(int)]:
             box = (column * ATLAS_FIELD_UM, row * ATLAS_FIELD_UM, ATLAS_FIELD_UM, ATLAS_FIELD_UM)
             rgb = even_light(read_slide(slide, MPP, box))
-            pictures.append(Marked(slide.name, "atlas", rgb, np.zeros((0, 2)), np.zeros(0, str)))
+            lab = "lymph" if slide.dzi == LYMPH_NODE else "atlas"
+            pictures.append(Marked(slide.name, lab, rgb, np.zeros((0, 2)), np.zeros(0, str)))
     return pictures

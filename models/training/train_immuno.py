@@ -32,7 +32,7 @@ from ki67_fields import (
 
 STEPS = 700
 KI67_CROPS = {"dcis": 4, "bcdata": 4, "shidc": 2}
-OTHER_CROPS = {"camera": 1, "atlas": 1, "consep": 1, "nuinsseg": 1, "brca-m2c": 2}
+OTHER_CROPS = {"camera": 1, "atlas": 1, "lymph": 1, "consep": 1, "nuinsseg": 1, "brca-m2c": 2}
 # The sets name no patients. Neighbouring fields look alike, and shidc-04 and shidc-14 overlap.
 LAST_OF_FIRST_HALF = {"dcis": "dcis-14", "bcdata": "bcdata-12", "shidc": "shidc-07"}
 
@@ -84,6 +84,9 @@ def train(name: str, fields: list[Field], validate: Callable[[ImmunoNet], str]) 
     net = load_net(base.NAME)
     for stem in (net.encoder.conv1, net.encoder.bn1):
         stem.requires_grad_(False)
+    for module in net.modules():
+        if isinstance(module, torch.nn.BatchNorm2d):
+            module.momentum = 0.02  # The last few batches' stains must not set the calls.
     loss = partial(base.batch_loss, net, fields, counts)
     fit(f"immuno-{name}", net, loss, partial(validate, net), STEPS, rate=1.5e-3, decay=0.05)
 

@@ -138,6 +138,8 @@ export function measureMeanDab(
 const DAB_OF_GLASS = dabOf(Uint8ClampedArray.of(GLASS, GLASS, GLASS), 0);
 /** Cytoplasm and membranes lie about so far out, in pixels of 0.5 µm. */
 const AROUND_PX = [2.5, 5];
+/** Its rim is left out, since a dark neighbour spills into that. */
+const CORE_SCALE = 0.85;
 
 /** The DAB in and around a nucleus, in evenly lit pixels. */
 export function measureEvenDab(
@@ -155,7 +157,9 @@ export function measureEvenDab(
     });
   }
   return {
-    inside: Math.fround(mean(pixelsInside(outline, width, height), dabAt) ?? 0),
+    inside: Math.fround(
+      mean(pixelsInside(scalePoints(outline, CORE_SCALE, centre), width, height), dabAt) ?? 0,
+    ),
     // Most sides must be brown, since a positive neighbour makes one so.
     around: median(outline, findDarkestBeyond) ?? 0,
   };

@@ -7,7 +7,7 @@ import { distance } from '../objects/geometry';
 import { indexPositions } from '../objects/positions';
 import type { ObjectClass } from '../objects/slide-object';
 import type { ObjectTable, Selection } from '../objects/table';
-import type { Point } from '../slide/box';
+import { type Box, boxAt, encloses, grow, type Point } from '../slide/box';
 import { histogramOf, otsuThreshold } from '../tissue/otsu';
 import { isCounted, type Kind, type Naming, nameCall, readCall } from './calls';
 import { listCorrections, withCorrections } from './corrections';
@@ -116,11 +116,12 @@ export function measurePositivity(
   return { positive, total, hScore: (100 * grades) / total };
 }
 
-/** Of the circles around `centres`, or else around positive nuclei, that just hold 500 cells: the one with most positive. */
+/** Of the circles around `centres`, or else around positive nuclei, that just hold 500 cells: the one with most positive. If any lies `within` that box, it does too. */
 export function findHotSpot(
   nuclei: Selection,
   centres?: Point[],
   naming: Naming = {},
+  within?: Box,
 ): { centre: Point; radius: number } | null {
   const cells = [...nuclei]
     .flatMap(([chunk, rows]) =>
@@ -146,10 +147,15 @@ export function findHotSpot(
   });
   // A circle at the tissue's edge is half empty, and so no spot.
   const widest = MOST_WIDENING * (median(circles, ({ radius }) => radius) ?? 0);
-  return (
-    greatest(
-      circles.filter(({ radius }) => radius <= widest),
-      ({ count }) => count,
-    ) ?? null
+  const inside = circles.filter(
+    ({ centre, radius }) => within && encloses(within, grow(boxAt(centre), radius)),
   );
+  const [best] = [inside, circles].flatMap(
+    (some) =>
+      greatest(
+        some.filter(({ radius }) => radius <= widest),
+        ({ count }) => count,
+      ) ?? [],
+  );
+  return best ?? null;
 }

@@ -16,6 +16,7 @@ import {
   moveCutoff,
   TUMOUR_COLUMN,
 } from '../nuclei/positivity';
+import { preferClear } from '../nuclei/shades';
 import { columnOf, listClasses, withClasses } from '../objects/columns';
 import type { ObjectClass } from '../objects/slide-object';
 import type { Example, Lesson, Material } from './lesson';
@@ -141,7 +142,10 @@ export function learnCount(material: Material, lesson: Lesson, before: Cutoff): 
   );
 
   const doubts = [
-    { rows: counted, away: (row: number) => Math.abs(toShade(dabs[row]) - toShade(threshold)) },
+    {
+      rows: preferClear(table, counted, OFFERED),
+      away: (row: number) => Math.abs(toShade(dabs[row]) - toShade(threshold)),
+    },
     { rows: open, away: (row: number) => Math.abs(logits[row]) },
   ];
   const offered: number[] = [];

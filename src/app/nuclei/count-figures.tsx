@@ -82,11 +82,11 @@ export function PositivityIndex({
           ['Corrected', (isInFull || shown.corrected > 0) && counted(shown.corrected, 'cell')],
         ]}
       />
-      {!tellsTumour && (
-        <p className="muted small">
-          Every nucleus counts, of tumour or not, and brown outside nuclei can mislead it.
-        </p>
-      )}
+      <p className="muted small">
+        Taken for haematoxylin with DAB.{' '}
+        {!tellsTumour &&
+          'Every nucleus counts, of tumour or not, and brown outside nuclei can mislead it.'}
+      </p>
     </section>
   );
 }

@@ -43,8 +43,8 @@ export async function drawHotSpot(
   cutoff?: Cutoff,
   centres?: Point[],
 ): Promise<void> {
-  const found = findHotSpot(nuclei, centres, cutoff);
   const slide = useSession.getState().slide?.info;
+  const found = slide && findHotSpot(nuclei, centres, cutoff, boxOfSize(slide));
   if (!found || !slide) {
     notify('info', `A hot spot needs ${HOT_SPOT_CELLS} cells, and a positive one among them.`);
     return;

@@ -30,7 +30,7 @@ function NextSteps({ layer }: { layer: CountLayer }): ReactNode {
         Correct cells
       </button>
       <button type="button" onClick={() => findOrMove().catch(reportError)}>
-        {isOnHotSpot ? 'Move it to the view' : 'Find the hot spot'}
+        {isOnHotSpot ? 'Move to this view' : 'Find the hot spot'}
       </button>
     </div>
   );
