@@ -9,7 +9,7 @@ import { recogniseAll } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
 import { placedFiles } from './given-files';
 
-/** By the file's name, from any table that has a column of them. */
+/** By the file's place, from any table that has a column of them. */
 async function readPixelSizes(tables: FileRef[], names: string[]): Promise<Map<string, number>> {
   const sizes = new Map<string, number>();
   for (const file of tables) {
@@ -25,7 +25,7 @@ async function readPixelSizes(tables: FileRef[], names: string[]): Promise<Map<s
   return sizes;
 }
 
-/** Each by its place in the folder. A damaged slide is among them, so that it is reported. */
+/** Each by its place in the folder. A damaged slide is among them, so that it is reported. None if the folder is one slide itself. */
 export async function listFolder(): Promise<{ place: string; mpp?: number }[]> {
   const [placed] = placedFiles();
   const files = await inWorker((api) => api.bundleFiles(placed));
@@ -38,12 +38,12 @@ export async function listFolder(): Promise<{ place: string; mpp?: number }[]> {
         : kinds[at] === 'slide' || kinds[at] === 'features';
     }),
   );
+  const isOneSlide = inputs.length === 1 && (files.length === 1 || 'members' in inputs[0]);
+  if (isOneSlide) return [];
+  const places = inputs.map((file) => findPlace(file, placed));
   const tables = files.filter((_, at) => kinds[at] === 'table');
-  const sizes = await readPixelSizes(
-    tables,
-    inputs.map(({ name }) => name),
-  );
-  return inputs.map((file) => ({ place: findPlace(file, placed), mpp: sizes.get(file.name) }));
+  const sizes = await readPixelSizes(tables, places);
+  return places.map((place) => ({ place, mpp: sizes.get(place) }));
 }
 
 /** Of its main file or, if it is named for a folder, of that. A worker returns copies, which are known by name, size and date. */

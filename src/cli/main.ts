@@ -169,6 +169,7 @@ program
     'the DAB from which a nucleus is positive, for all inputs',
     numberIn(0, THRESHOLD_RANGE.max, 'number'),
   )
+  .option('--marker <name>', 'what to call an immunostain, in place of Ki-67')
   .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
   .addOption(

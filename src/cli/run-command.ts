@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { StudyRow } from '../analyses/study/result-table';
 import {
   featureExtensionOf,
@@ -19,10 +19,10 @@ import { useModel } from './use-model';
 const findExtension = (path: string): RunOptions['extension'] | undefined =>
   featureExtensionOf(path) ?? overlayExtensionOf(path);
 
-function outputPaths(inputs: string[], out: string, extension: string): string[] {
+function outputPaths(inputs: Input[], out: string, extension: string): string[] {
   const isFile = findExtension(out) !== undefined;
-  const paths = inputs.map((input) =>
-    isFile ? out : join(out, `${stemOf(basename(input))}${extension}`),
+  const paths = inputs.map(({ name }) =>
+    isFile ? out : join(out, dirname(name), `${stemOf(basename(name))}${extension}`),
   );
   const clash = paths.find((path, index) => paths.indexOf(path) !== index);
   if (!clash) return paths;
@@ -34,20 +34,23 @@ function outputPaths(inputs: string[], out: string, extension: string): string[]
 
 interface Input {
   path: string;
+  /** With its subfolder, where that tells it from another. */
+  name: string;
   /** From a table in its folder. */
   mpp?: number;
 }
 
 /** A folder stands for the slides in it, unless it is one slide itself. Whatever is wrong with it shows when it is run. */
-async function listInputs(page: BatchPage, paths: string[]): Promise<Input[]> {
-  const inputs: Input[] = [];
-  for (const path of paths) {
-    const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
-    const found = isFolder ? await page.call('listFolder', [path]).catch(() => []) : [];
-    const inside = found.map(({ place, mpp }) => ({ path: join(path, place), mpp }));
-    inputs.push(...(inside.length > 1 ? inside : [{ path, mpp: inside[0]?.mpp }]));
-  }
-  return inputs;
+async function listInputs(page: BatchPage, path: string): Promise<Input[]> {
+  const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  const found = isFolder ? await page.call('listFolder', [path]).catch(() => []) : [];
+  if (found.length === 0) return [{ path, name: basename(path) }];
+  const areDistinct = new Set(found.map(({ place }) => basename(place))).size === found.length;
+  return found.map(({ place, mpp }) => ({
+    path: join(path, place),
+    name: areDistinct ? basename(place) : place,
+    mpp,
+  }));
 }
 
 /** A bad input or a crashed tab is reported, and the others still run. */
@@ -70,12 +73,13 @@ export async function runCommand(
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
   const flags = { arch, task, modelMpp, classes, stages };
   await withBatchPage(async (page) => {
-    const inputs = await listInputs(page, paths);
-    const outputs = outputPaths(
-      inputs.map(({ path }) => path),
-      out,
-      extension,
-    );
+    const inputs: Input[] = [];
+    // One file of output is of one slide, even from a folder that holds other pictures.
+    for (const path of paths)
+      inputs.push(
+        ...(findExtension(out) ? [{ path, name: basename(path) }] : await listInputs(page, path)),
+      );
+    const outputs = outputPaths(inputs, out, extension);
     const journal = new Journal(model, { ...options, ...flags }, outputs);
     const load = (): Promise<string[]> =>
       useModel(page, model, flags, isFeatureExtension(extension));
@@ -119,7 +123,7 @@ export async function runCommand(
         printFailure(error);
         return { problem: messageOf(error) };
       });
-      rows.push({ name: basename(input.path), result });
+      rows.push({ name: input.name, result });
     }
     if (summary) {
       await page.recover();

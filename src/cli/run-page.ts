@@ -77,7 +77,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
   const { table, run } = attention ? withAttentionFrom(result, attention) : result;
   const regions = result.companions?.find(({ role }) => role === 'regions')?.table ?? [];
   const objects = [...table, ...regions];
-  const layer = { ...createLayer(input.name, table), run };
+  const layer = { ...createLayer(input.name, table), run: { ...run, marker: options.marker } };
   const row = describeResult(layer, regions);
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
   const file = wantsBag
@@ -85,7 +85,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
         api.writeFeatureFile({ ...(result.bag as FeatureFile), ...encoder }, extension, plan.mpp),
       )
     : await exportObjects(objects, extension, {
-        provenance: describeProvenance(input.name, [run], [layer]),
+        provenance: describeProvenance(input.name, [layer.run], [layer]),
         bounds: info?.bounds,
         hasFreshIds: true,
       });
@@ -133,6 +133,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
 export interface RunOptions
   extends Pick<RunSettings, 'backend' | 'mask' | 'stain' | 'threshold'>,
     Partial<Frame> {
+  marker?: string;
   slices?: boolean;
   fast?: boolean;
   mpp?: number;

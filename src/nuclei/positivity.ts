@@ -23,6 +23,8 @@ export interface Cutoff extends Naming {
   threshold: number;
   /** Set if the user chose the threshold, so that nothing else moves it. */
   isFixed?: boolean;
+  /** What it was before a study fixed it. */
+  ownThreshold?: number;
 }
 
 export const THRESHOLD_RANGE = { min: 0.001, max: 2 };

@@ -22,6 +22,7 @@ export interface SlideResult
   summary?: Summary;
   weights?: string;
   isOutOfDate?: boolean;
+  damagedTiles?: number;
   /** The layer that it was read from, when, and under which pixel size. */
   source?: { layerId: string; readAt: number; mpp: number | null };
 }
@@ -59,8 +60,9 @@ export interface CohortSettings {
   areColumnsChosen?: boolean;
   /** For the slides whose files give none. */
   mpp?: number;
-  /** Of DAB, for every slide's count of cells. */
+  /** For every slide's count of cells. */
   threshold?: number;
+  marker?: string;
   /** The model whose results are shown. */
   model?: string;
   /** Set while that model has slides to go. */

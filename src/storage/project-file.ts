@@ -95,6 +95,7 @@ const run = z.looseObject({
       threshold: z.number(),
       isGraded: z.boolean().optional(),
       isFixed: z.boolean().optional(),
+      ownThreshold: z.number().optional(),
       countsAll: z.boolean().optional(),
     })
     .optional(),

@@ -14,6 +14,7 @@ import { createLayer } from '../../storage/work';
 import { describeMethods, listCountedFields, poolFields } from '../study/pooled-count';
 import { tabulateResults } from '../study/result-table';
 import { describeResult } from '../study/slide-result';
+import { followStudy } from '../study/study-settings';
 import { countCells } from './count';
 import { canJoin, joinCounts } from './join';
 
@@ -103,6 +104,7 @@ test('a count names its scope: a filter, and a selection that is only partly cou
   const layer = makeLayer(MIXED, { scope: around(0, 7) });
   const countIn = (region) => countCells(layer, { region, name: 'the selection' });
   expect(countIn(around(0, 7))).toMatchObject({ scope: 'the selection', warnings: [] });
+  expect(countIn([...around(0, 1), ...around(3000, 3001)]).scope).toMatch('counted part');
   expect(countIn(around(0, 12))).toMatchObject({
     scope: 'the counted part of the selection',
     warnings: [expect.stringContaining('only partly counted')],
@@ -134,6 +136,23 @@ test('regions that overlap become one count, with each cell once and one thresho
     total: 30,
     scope: 'both',
   });
+});
+
+test("a study's threshold gives way to the slide's own again, and a filter changes no row", () => {
+  const layer = makeLayer(MIXED, { cutoff: { threshold: 0.3, isFixed: true } });
+  const fixed = [0.9, 0.8].reduce(
+    (each, threshold) => followStudy(each, { threshold, marker: 'ER' }),
+    layer,
+  );
+  const filtered = { ...fixed, style: { ...fixed.style, filter: 'dab > 0.1' } };
+  expect(describeResult(filtered).summary.values).toMatchObject({
+    index: 0,
+    total: 4,
+    threshold: 0.8,
+    marker: 'ER',
+  });
+  expect(followStudy(fixed, {}).run.cutoff).toEqual(layer.run.cutoff);
+  expect(countCells(followStudy(fixed, {})).positive).toBe(1);
 });
 
 test('a study pools cells and not indices, and leaves out what failed or is out of date', () => {

@@ -12,7 +12,7 @@ import type { Selection } from '../../objects/table';
 import type { Point } from '../../slide/box';
 import type { Summary } from '../../storage/cohort-store';
 import type { Run } from '../../storage/run';
-import type { Layer } from '../../storage/work';
+import { DEFAULT_STYLE, type Layer } from '../../storage/work';
 import { warnOfCount, warnOfStain } from './warnings';
 
 export const USUAL_MARKER = 'Ki-67';
@@ -60,12 +60,13 @@ const PROBES = range(0.5, 24).map((at) => at / 24);
 
 /** By a grid of points, since a region often shares its very edge with a scope. */
 function reachesBeyond(region: Geometry, scope: Geometry): boolean {
-  const { x, y, width, height } = boundsOf(region);
-  return cross(
-    PROBES,
-    PROBES,
-    (across, down): Point => [x + across * width, y + down * height],
-  ).some((point) => locate(point, region) === 'inside' && locate(point, scope) === 'outside');
+  const probes = region.flatMap((ring) => {
+    const { x, y, width, height } = boundsOf([ring]);
+    return cross(PROBES, PROBES, (across, down): Point => [x + across * width, y + down * height]);
+  });
+  return probes.some(
+    (point) => locate(point, scope) === 'outside' && locate(point, region) === 'inside',
+  );
 }
 
 /** In `place`, or else in all that was analysed. It follows the layer's filter, as the table of classes does. */
@@ -100,9 +101,10 @@ export function countCells(layer: CountLayer, place?: Place): Count {
 const roundOrNull = (value: number, digits: number): number | null =>
   Number.isFinite(value) ? Number(value.toFixed(digits)) : null;
 
+/** Of all its cells: a filter is a way to look, and must not change a study. */
 export function summariseNuclei(layer: Layer & { run: Run }): Summary {
   const { run } = layer;
-  const count = isCountLayer(layer) ? countCells(layer) : undefined;
+  const count = isCountLayer(layer) ? countCells({ ...layer, style: DEFAULT_STYLE }) : undefined;
   return {
     values: {
       index: count ? roundOrNull((100 * count.positive) / count.total, 2) : null,

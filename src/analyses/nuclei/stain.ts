@@ -37,9 +37,10 @@ export async function findStain(
   if (card.immunostain) {
     const { name, doubt } = sample ? judgeStain(sample) : { name: undefined, doubt: undefined };
     const stain = chosen ?? name;
+    const isSettled = (doubt === 'pale' && chosen) || (doubt === 'red' && chosen === 'H&E');
     return {
       stain,
-      stainDoubt: chosen && doubt === 'pale' ? undefined : doubt,
+      stainDoubt: isSettled ? undefined : doubt,
       tellsTumour: stain === 'H-DAB' || undefined,
     };
   }

@@ -29,6 +29,9 @@ export function estimateIn(result: SlideResult | undefined, source: string): Est
 
 export const listWarnings = (result: SlideResult | undefined): string[] => [
   ...(result?.isOutOfDate ? [OUT_OF_DATE] : []),
+  ...(result?.damagedTiles
+    ? [`damaged tiles were read as blank glass (${result.damagedTiles}).`]
+    : []),
   ...(result?.summary?.warnings ?? []),
 ];
 

@@ -24,5 +24,6 @@ export function describeResult(layer: Layer & { run: Run }, regions?: ObjectTabl
     objects: countObjects(layer.table),
     summary: findAnalysis(run.card).summarise?.(layer, regions),
     weights: run.weights,
+    damagedTiles: run.damaged.length,
   };
 }

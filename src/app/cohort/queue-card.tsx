@@ -11,16 +11,22 @@ import { useHabits } from '../nuclei/habits';
 import { useTask } from '../runs/task';
 import { NumberInput } from '../widgets/number-input';
 import { Select } from '../widgets/select';
+import { TextInput } from '../widgets/text-input';
 import { startQueue } from './queue';
 import { StepCard } from './step-card';
 import { updateSettings, useCohort } from './store';
 
-/** It takes effect with the next run, which counts no slide again for it. */
-function StudyThreshold(): ReactNode {
-  const threshold = useCohort(({ settings }) => settings.threshold);
+/** They take effect with the next run, which counts no slide again for them. */
+function StudySettings(): ReactNode {
+  const { threshold, marker = USUAL_MARKER } = useCohort(({ settings }) => settings);
   const kept = useHabits((habits) => habits.threshold);
   return (
     <>
+      <TextInput
+        label="Marker"
+        value={marker}
+        onChange={(text) => updateSettings({ marker: text })}
+      />
       <NumberInput
         label="One threshold"
         value={threshold}
@@ -57,7 +63,7 @@ export function QueueCard({ isFirst }: { isFirst?: boolean }): ReactNode {
         options={models.map(({ card }) => [card.name, nameChoice(card), task !== null])}
         onChange={(name) => updateSettings({ model: name, isQueued: false })}
       />
-      {model.card.kind === 'nuclei' && !isTaught(model.card) && <StudyThreshold />}
+      {model.card.kind === 'nuclei' && !isTaught(model.card) && <StudySettings />}
       <button
         type="button"
         className={isFirst ? 'primary' : undefined}

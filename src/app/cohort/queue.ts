@@ -1,6 +1,7 @@
 /** Runs one model over all slides. Each result is a layer in its slide's own stored work. */
 
 import { isCountLayer } from '../../analyses/nuclei/count';
+import { canJoin, joinCounts } from '../../analyses/nuclei/join';
 import {
   findChosenStain,
   getPlanKey,
@@ -9,8 +10,8 @@ import {
   prepareJob,
 } from '../../analyses/plan';
 import { createCompanionLayer, createResultLayer } from '../../analyses/result';
+import { followStudy } from '../../analyses/study/study-settings';
 import type { Model } from '../../nn/model';
-import { moveCutoff } from '../../nuclei/positivity';
 import { FileError, messageOf } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
 import type { Member, SlideResult } from '../../storage/cohort-store';
@@ -24,10 +25,9 @@ import type { BagInput } from '../../workers/extract-bags';
 import { missingPixelSize, requireFile } from '../../workers/extract-bags';
 import { fillLayer } from '../../workers/run-job';
 import { readSubject } from '../../workers/survey';
-import { addLayer, findLayer, nameNewLayer, putLayer } from '../layers/store';
+import { addLayer, commitStep, findLayer, nameNewLayer, putLayer } from '../layers/store';
 import { getModels } from '../models/store';
 import { useHabits } from '../nuclei/habits';
-import { setCutoff } from '../nuclei/immunostain';
 import { useJobs } from '../runs/jobs';
 import { runTask } from '../runs/task';
 import { useSession } from '../session/store';
@@ -92,10 +92,9 @@ async function analyseMember(
   const store = new SlideStore(fingerprint);
   const { layers, record = createRecord(input, file) } = await store.load();
   const weights = await modelFingerprint(model);
-  const { threshold } = useCohort.getState().settings;
   const ofNuclei = model.card.kind === 'nuclei' && {
     stain: findChosenStain(layers),
-    threshold: threshold ?? useHabits.getState().threshold,
+    threshold: useHabits.getState().threshold,
   };
   const settings = { ...(input.settings ?? DEFAULT_SETTINGS), ...ofNuclei };
   const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
@@ -122,18 +121,16 @@ async function analyseMember(
       savedAt = performance.now();
     }
   }
-  if (isCountLayer(layer) && threshold !== undefined && threshold !== layer.run.cutoff.threshold) {
-    const cutoff = { ...layer.run.cutoff, threshold, isFixed: true };
-    const table = moveCutoff(layer.table, layer.run.cutoff, cutoff);
-    layer = { ...layer, table, run: { ...layer.run, cutoff } };
-    if (isOpen()) setCutoff(findLayer(layer.id) ?? layer, cutoff);
-    else await store.save(record, [...others, layer]);
-  }
-  const result = readResult(
-    { ...layer, run: layer.run as Run },
-    [...others, layer, ...regions],
-    input,
-  );
+  const finished = { ...layer, run: layer.run as Run };
+  const earlier =
+    isOpen() || begun ? undefined : others.findLast((other) => canJoin(other, finished));
+  let settled = earlier ? await joinCounts(earlier, finished) : finished;
+  if (isCountLayer(settled)) settled = followStudy(settled, useCohort.getState().settings);
+  const all = [...others.filter((other) => other !== earlier), settled, ...regions];
+  if (settled !== finished && !isOpen()) await store.save(record, all);
+  else if (settled !== finished && findLayer(settled.id)?.table === finished.table)
+    commitStep(settled.id, { table: settled.table, run: settled.run });
+  const result = readResult(settled, all, input);
   // What is open may change yet, so it is read again.
   return isOpen() ? { ...result, source: undefined } : result;
 }

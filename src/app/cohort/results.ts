@@ -1,6 +1,6 @@
 /** The cohort's rows, which follow the work on each slide, and what can be saved of them. */
 
-import { type Zippable, zipSync } from 'fflate';
+import { Zip, ZipDeflate } from 'fflate';
 import { isOutOfDate } from '../../analyses/plan';
 import { describeProvenance } from '../../analyses/provenance';
 import { type StudyRow, tabulateResults } from '../../analyses/study/result-table';
@@ -17,6 +17,7 @@ import type { Layer } from '../../storage/work';
 import type { BagInput } from '../../workers/extract-bags';
 import { inWorker } from '../../workers/tasks';
 import { download } from '../browser-files';
+import { listParts } from '../export/actions';
 import { findRegions } from '../layers/store';
 import { whileBusy } from '../notices/store';
 import { changeMembers, listCohortInputs, matchMembers, useCohort } from './store';
@@ -62,8 +63,14 @@ const findResult = (name: string, model: string): SlideResult | undefined =>
     .members.find((member) => member.name === name)
     ?.results.get(model);
 
-/** The row's own layer or, if the user has counted that slide again, the latest. */
-function findLayerOf(result: SlideResult, model: string, layers: Layer[]): Finished | undefined {
+/** The row's own layer or, if the user has counted that slide again, the latest that is up to date. */
+function findLayerOf(
+  result: SlideResult,
+  model: string,
+  layers: Layer[],
+  input: BagInput,
+): Finished | undefined {
+  const { mpp, settings = DEFAULT_SETTINGS } = input;
   const alike = layers.filter((layer): layer is Finished => {
     const { run } = layer;
     return (
@@ -74,7 +81,10 @@ function findLayerOf(result: SlideResult, model: string, layers: Layer[]): Finis
     );
   });
   const own = alike.find(({ id }) => id === result.source?.layerId);
-  return own && own.run.card.kind !== 'nuclei' ? own : alike.at(-1);
+  if (own && own.run.card.kind !== 'nuclei') return own;
+  return (
+    alike.findLast((layer) => !isOutOfDate(layer, { mpp, settings, layers })) ?? own ?? alike.at(-1)
+  );
 }
 
 /** Reads again the rows whose slide has been opened since, or whose pixel size has changed. */
@@ -88,7 +98,7 @@ export async function refreshResults(): Promise<void> {
     if (!record || (source && source.readAt > record.openedAt && source.mpp === input.mpp))
       continue;
     const { layers } = await new SlideStore(input.fingerprint).load();
-    const layer = findLayerOf(result, model, layers);
+    const layer = findLayerOf(result, model, layers, input);
     if (findResult(input.name, model) === result)
       putResult(input.name, model, layer && readResult(layer, layers, input));
   }
@@ -100,28 +110,45 @@ export function exportPredictions(source: string): void {
   download(csvOf(table), `${cohort.settings.model}-predictions.csv`);
 }
 
-/** One zip, with a GeoJSON file for each slide that has a result. */
+const SLICE_BYTES = 2 ** 20;
+
+async function addToZip(zip: Zip, name: string, file: Blob): Promise<void> {
+  const entry = new ZipDeflate(name, { level: 1 });
+  zip.add(entry);
+  for (let at = 0; at < file.size; at += SLICE_BYTES) {
+    const slice = await file.slice(at, at + SLICE_BYTES).arrayBuffer();
+    entry.push(new Uint8Array(slice), at + SLICE_BYTES >= file.size);
+  }
+}
+
+/** One zip, with GeoJSON for each slide that has a result. Only what is compressed stays in memory. */
 export function exportOverlays(): Promise<void> {
   return whileBusy('Saving the overlays', async () => {
     const { members, settings } = useCohort.getState();
     const { model = '' } = settings;
-    const entries: Zippable = {};
+    const pieces: Blob[] = [];
+    const zip = new Zip((_, piece) => pieces.push(new Blob([piece as Bytes])));
     const stems: string[] = [];
-    for (const { name, fingerprint, bounds, results } of members) {
-      const result = results.get(model);
-      if (!result || !fingerprint) continue;
+    for (const input of await listCohortInputs()) {
+      const { name, fingerprint } = input;
+      const result = findResult(name, model);
+      if (!result) continue;
       const { layers } = await new SlideStore(fingerprint).load();
-      const layer = findLayerOf(result, model, layers);
+      const layer = findLayerOf(result, model, layers, input);
       if (!layer) continue;
       const objects = [...layer.table, ...(findRegions(layer, layers)?.table ?? [])];
       const provenance = describeProvenance(name, [layer.run], [layer]);
-      const file = await inWorker((api) =>
-        api.writeOverlay(objects, '.geojson', provenance, bounds),
-      );
+      const { bounds } = members.find((member) => member.name === name) ?? {};
       const stem = unusedName(stemOf(name), stems);
       stems.push(stem);
-      entries[`${stem}.geojson`] = new Uint8Array(await file.arrayBuffer());
+      for (const [suffix, part] of listParts(objects)) {
+        const file = await inWorker((api) =>
+          api.writeOverlay(part, '.geojson', provenance, bounds),
+        );
+        await addToZip(zip, `${stem}${suffix}.geojson`, file);
+      }
     }
-    download(new Blob([zipSync(entries, { level: 1 }) as Bytes]), `${model}-overlays.zip`);
+    zip.end();
+    download(new Blob(pieces), `${model}-overlays.zip`);
   });
 }

@@ -1,6 +1,7 @@
 import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useEffect, useMemo, useState } from 'react';
+import { ENOUGH_CELLS } from '../../analyses/nuclei/count';
 import {
   estimateIn,
   listSummaryColumns,
@@ -61,7 +62,7 @@ function ResultCells({
   const estimate = estimateIn(result, source);
   const [name, probability] = prediction ? topClassOf(prediction) : [];
   const problem = member.problem ?? result?.problem;
-  const { index, marker } = result?.summary?.values ?? {};
+  const { index, marker, total } = result?.summary?.values ?? {};
   const warnings = listWarnings(result);
   const status = result
     ? 'Done'
@@ -80,7 +81,10 @@ function ResultCells({
         {result?.headline}
         {typeof index === 'number' && (
           <>
-            <strong>{formatIndex(index / 100)}</strong> {marker}
+            <strong>{formatIndex(index / 100)}</strong> {marker}{' '}
+            {Number(total) < ENOUGH_CELLS && (
+              <span className="muted small">under {ENOUGH_CELLS} cells</span>
+            )}
           </>
         )}
         {name !== undefined && !result?.headline && (

@@ -16,6 +16,15 @@ import { useSession } from '../session/store';
 /** QuPath parses a file whole, and this many objects are about as much as it takes comfortably. */
 export const OBJECTS_PER_PART = 200_000;
 
+/** Each with what its file's name ends in. */
+export function listParts(table: ObjectTable, limit = OBJECTS_PER_PART): [string, ObjectTable][] {
+  const parts = splitTable(table, limit);
+  return parts.map((part, at) => [
+    parts.length > 1 ? `-part-${at + 1}-of-${parts.length}` : '',
+    part,
+  ]);
+}
+
 export interface ExportOptions {
   extension: OverlayExtension;
   /** Leave out what filters and hidden classes hide. */
@@ -45,9 +54,10 @@ export function exportLayers(
       ],
       layers,
     );
-    const parts = splitTable(layers.flatMap(takeObjects), inParts ? OBJECTS_PER_PART : Infinity);
-    for (const [index, part] of parts.entries()) {
-      const suffix = parts.length > 1 ? `-part-${index + 1}-of-${parts.length}` : '';
+    for (const [suffix, part] of listParts(
+      layers.flatMap(takeObjects),
+      inParts ? OBJECTS_PER_PART : Infinity,
+    )) {
       download(
         await inWorker((api) => api.writeOverlay(part, extension, provenance, slide?.info.bounds)),
         stemOf(slideName) + suffix + extension,

@@ -85,11 +85,15 @@ export function commitLayer(id: string, layer: Layer | null, isJoined = false): 
 }
 
 /** `updateLayer`, as a step that can be undone and is no edit of its objects: a mark, or a threshold. */
-export function commitStep(id: string, change: Partial<Layer>, gesture?: string): void {
+export function commitStep(
+  id: string,
+  change: Partial<Layer>,
+  { gesture, isJoined }: Pick<Change, 'gesture' | 'isJoined'> = {},
+): void {
   const { undo, redo } = store.getState();
   const last = redo.length === 0 ? undo.at(-1) : undefined;
   if (!gesture || last?.gesture !== gesture || last.layerId !== id)
-    remember({ ...snapshot(id), gesture });
+    remember({ ...snapshot(id), gesture, isJoined });
   updateLayer(id, change);
 }
 

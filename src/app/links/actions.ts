@@ -62,7 +62,9 @@ async function linkLayer({
   isEdited,
 }: Layer): Promise<Link['layers'][number] | null> {
   if (url && !isEdited) return { name, style: { ...style }, url };
-  if (run?.isComplete && !isEdited && isUsual(run))
+  const { isFixed, countsAll } = run?.cutoff ?? {};
+  const isUsers = isEdited || run?.lesson?.marks.length || isFixed || countsAll;
+  if (run?.isComplete && !isUsers && isUsual(run))
     return { name, style: { ...style }, model: run.card.name };
   if (countObjects(table) > MOST_PACKED_OBJECTS) return null;
   const bounds = useSession.getState().slide?.info.bounds;

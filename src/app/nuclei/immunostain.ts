@@ -23,7 +23,11 @@ export function setCutoff({ id, run, table }: Layer, cutoff: Cutoff): void {
   const before = run?.cutoff;
   if (!before) return;
   const gesture = before.threshold === cutoff.threshold ? undefined : 'threshold';
-  commitStep(id, { table: moveCutoff(table, before, cutoff), run: { ...run, cutoff } }, gesture);
+  commitStep(
+    id,
+    { table: moveCutoff(table, before, cutoff), run: { ...run, cutoff } },
+    { gesture },
+  );
 }
 
 const selectHotSpots = ({ table }: Layer): Selection =>

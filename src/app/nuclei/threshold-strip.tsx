@@ -15,7 +15,7 @@ export function ThresholdStrip({ layer }: { layer: CountLayer }): ReactNode {
   const kept = useHabits((habits) => habits.threshold);
   const shades = useMemo(() => listShades(table), [table]);
   const choose = (threshold: number): void =>
-    setCutoff(layer, { ...cutoff, threshold, isFixed: true });
+    setCutoff(layer, { ...cutoff, threshold, isFixed: true, ownThreshold: undefined });
   return (
     <section className="stack" aria-label="Threshold">
       <h3>Click the faintest nucleus that counts</h3>

@@ -15,6 +15,7 @@ import { createCompanionLayer, createResultLayer } from '../../analyses/result';
 import { isSameModel } from '../../nn/bundled-models';
 import type { Model } from '../../nn/model';
 import { joinsByDistance } from '../../nn/model';
+import { hasCorrections } from '../../nuclei/corrections';
 import type { Geometry } from '../../objects/geometry';
 import { polygon } from '../../objects/geometry';
 import type { Box } from '../../slide/box';
@@ -27,12 +28,12 @@ import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import {
   addLayer,
+  commitLayer,
   commitStep,
   findLayer,
   forgetHistory,
   getLayers,
   putLayer,
-  removeLayer,
   toggleOverlays,
   updateLayer,
 } from '../layers/store';
@@ -177,8 +178,13 @@ async function joinEarlierCount(id: string): Promise<Layer | undefined> {
   const { table, run, tissue } = await joinCounts(earlier, { ...fresh, run: fresh.run });
   // The user may have gone on working meanwhile.
   if (findLayer(earlier.id)?.table !== earlier.table) return joinEarlierCount(id);
-  putLayer(id, null);
-  commitStep(earlier.id, { table, run, tissue, style: { ...earlier.style, visible: true } });
+  // Undo parts the two again.
+  commitLayer(id, null);
+  commitStep(
+    earlier.id,
+    { table, run, tissue, style: { ...earlier.style, visible: true } },
+    { isJoined: true },
+  );
   return findLayer(earlier.id);
 }
 
@@ -188,14 +194,20 @@ export async function recountAs(
   run: Run,
   stain: RunSettings['stain'],
 ): Promise<void> {
+  if (
+    hasCorrections(layer.table) &&
+    !confirm(`Count ${layer.name} again, without your corrections?`)
+  )
+    return;
   try {
     const model = findModelOfRun(layer, run);
     const plan = renewPlan({ ...run, card: model.card }, getCircumstances());
     useJobs.getState().jobs[layer.id]?.cancel();
     const counted = await startPlan({ ...plan, settings: { ...plan.settings, stain } }, model);
     if (!counted) return;
-    removeLayer(layer);
-    updateLayer(counted.id, { name: layer.name });
+    putLayer(counted.id, null);
+    commitLayer(layer.id, null);
+    commitLayer(counted.id, { ...counted, name: layer.name }, true);
   } catch (error) {
     reportError(error);
   }

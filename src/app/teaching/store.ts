@@ -45,15 +45,17 @@ function catchUp(teaching: Teaching, layer: Layer | undefined): Teaching | null 
   const lesson = layer?.run?.lesson ?? (layer?.run?.cutoff && COUNT_LESSON);
   if (!layer || !lesson) return null;
   const { table } = layer;
-  const isOfTissue = holdsOnly(teaching.material.table, 'tile');
-  if (isOfTissue && !haveSameRows(teaching.material.table, table)) return null;
-  const material = isOfTissue ? teaching.material : prepareCells(table);
+  const isSame = haveSameRows(teaching.material.table, table);
+  if (!isSame && holdsOnly(teaching.material.table, 'tile')) return null;
+  const isUntouched = isSame && ![table, teaching.material.table].some(hasCorrections);
+  const material = isUntouched ? teaching.material : prepareCells(table);
   const classIndex = Math.min(teaching.classIndex, lesson.classes.length - 1);
   const pupil = { ...teach(layer, material, lesson), table };
   return { ...teaching, material, lesson, classIndex, pupil };
 }
 
-useLayers.subscribe(() => {
+useLayers.subscribe(({ layers }, before) => {
+  if (layers === before.layers) return;
   const { teaching } = store.getState();
   const layer = teaching ? findLayer(teaching.layerId) : undefined;
   const marks = layer?.run?.lesson?.marks ?? COUNT_LESSON.marks;
