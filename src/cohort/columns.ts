@@ -168,7 +168,14 @@ export function guessColumns(table: TableFile, fileNames: string[]): LabelColumn
     const parts = new Set(listFilled(table, column).map(parsePart));
     return parts.has('train') && (parts.has('test') || parts.has('val'));
   });
-  const label = guessLabel(table, listCandidates(table, { slide, patient, site }));
+  // A table of pixel sizes may be there for nothing else, so its labels must look like labels.
+  const isLikeLabels = (column: number): boolean =>
+    findMppColumn(table) < 0 ||
+    HEADERS.label.test(names[column]) ||
+    guessEvent(table, column) >= 0 ||
+    (countValues(table, column) > 1 && holdsGrades(table, column));
+  const candidates = listCandidates(table, { slide, patient, site }).filter(isLikeLabels);
+  const label = guessLabel(table, candidates);
   return { slide, patient, label, event: guessEvent(table, label), site, split: split ?? -1 };
 }
 

@@ -200,3 +200,15 @@ test("an external set's labels are paired with the model's classes by name, and 
     ),
   ).toThrow('the model predicts classes');
 });
+
+test.each(['mpp', 'µm/px', 'Pixel size (µm)'])(
+  'a column %s gives pixel sizes, and is no label',
+  (header) => {
+    const found = match(`field;${header};positive\na;0,25;12\nb;wide;40`, ['a.jpg', 'b.jpg']);
+    expect([found.target, [...found.pixelSizes]]).toEqual([undefined, [['a.jpg', 0.25]]]);
+    expect(found.notes).toEqual([expect.stringContaining('Line 3 has “wide”')]);
+    expect(matchRows(`${header},outcome`, (at) => [0.25 * (1 + (at % 2)), at % 3]).target).toBe(
+      'outcome',
+    );
+  },
+);
