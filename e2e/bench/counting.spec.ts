@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { groups, mean } from 'd3-array';
 import { realData } from '../support/files';
@@ -20,7 +20,6 @@ test('ten answers on the fields of a lab that the network has not seen', async (
     const misses = [];
     for (const { field, mpp, index } of fields) {
       const count = await inLab(page, 'countField', [realData(`ki67/${field}.jpg`), ...model], mpp);
-      writeFileSync(`/tmp/w/counts/${field}.json`, JSON.stringify(count)); // TEMP
       const indices = simulateUser(count, readMarks(`ki67/${field}`), mpp, ANSWERS);
       misses.push(indices.map((own) => Math.abs(own - index)));
     }

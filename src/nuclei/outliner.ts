@@ -20,6 +20,7 @@ import type { Detection, NetworkOutput } from './decoders/decoder';
 import { decodeHoverNet } from './decoders/hovernet';
 import { decodeOffsets } from './decoders/offsets';
 import { decodeStarDist } from './decoders/stardist';
+import { isLookalike } from './lookalikes';
 import { measureEvenDab, measureMeanDab, measureShape, measureStain } from './measurements';
 import {
   classifyDab,
@@ -180,7 +181,7 @@ function readNuclei(
   const nuclei: SlideObject[] = [];
   for (const detection of decode(tensors, patch, wanted, card)) {
     const ring = placeOnSlide(setting, detection.outline, patch, own);
-    if (!ring) continue;
+    if (!ring || (setting.tellsTumour && isLookalike(detection.outline, pixels))) continue;
     const { class: found, measurements } = describe(setting, detection, ring, pixels);
     const features =
       featureMaps && readFeatures(featureMaps, centroidOf(polygon(detection.outline)), patch);
