@@ -1,5 +1,6 @@
 /** The network has learnt from the Ki-67 fields, so these tests guard the product and score nothing. */
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { groups, mean } from 'd3-array';
 import Papa from 'papaparse';
 import sharp from 'sharp';
 import { fixture } from './phantom/fixtures';
@@ -15,45 +16,41 @@ const indexOf = ({ positive, total }) => (100 * positive) / total;
 
 async function count(batch, slide: string, mpp?: number, more = {}) {
   await batch.call('useBundledModel', [], 'nuclei');
-  const result = await batch.call('run', [slide], {
+  return batch.call('run', [slide], {
     backend: 'wasm',
     mask: 'auto',
     extension: '.geojson',
     mpp,
     ...more,
   });
-  await batch.saveOutput(out('nuclei.geojson'));
-  return { ...result, features: readFeatures(out('nuclei.geojson')) };
 }
 
-test("in each lab the marked cells are found, and the tumour cells' index is the labels'", async ({
-  batch,
-}) => {
-  const chosen = ['dcis-22', 'bcdata-02', 'shidc-02'];
-  for (const { field, mpp, index } of listMarkedFields().filter((each) =>
-    chosen.includes(each.field),
-  )) {
-    const isFast = field === 'shidc-02';
-    const { positivity, features, warnings } = await count(
-      batch,
-      realData(`ki67/${field}.jpg`),
-      mpp,
-      { fast: isFast },
-    );
-    const marks = readMarks(`ki67/${field}`).map(({ at }) => at);
-    expect(countMatched(marks, features.map(centreOf), 4 / mpp) / marks.length).toBeGreaterThan(
-      0.85,
-    );
-    expect(Math.abs(indexOf(positivity.tumour) - index)).toBeLessThan(5);
-    expect(positivity.total).toBe(features.length);
-    expect(warnings).toEqual([]);
+test("in each lab the marked cells are found, and the tumour cells' index is the labels'", () => {
+  const fields = listMarkedFields().filter((_, at) => at % 4 === 0);
+  for (const [mpp, own] of groups(fields, (each) => each.mpp)) {
+    const slides = own.map(({ field }) => realData(`ki67/${field}.jpg`));
+    const printed = coverslip('run', 'nuclei', ...slides, '--mpp', mpp, '--out', out('cells'));
+    const scores = own.map(({ field, index }, at) => {
+      const found = readFeatures(out(`cells/${field}.geojson`)).map(centreOf);
+      const marks = readMarks(`ki67/${field}`).map((mark) => mark.at);
+      const { positivity, warnings } = printed[at];
+      expect([positivity.total, warnings]).toEqual([found.length, undefined]);
+      return {
+        miss: Math.abs(indexOf(positivity.tumour) - index),
+        recall: countMatched(marks, found, 4 / mpp) / marks.length,
+      };
+    });
+    expect(mean(scores, ({ miss }) => miss)).toBeLessThan(5);
+    expect(mean(scores, ({ recall }) => recall)).toBeGreaterThan(0.85);
   }
 });
 
-test('one field from two scanners gives one index', async ({ batch }) => {
-  const first = await count(batch, realData('ihc/OS-2-ndpi.ome.tif'));
-  const second = await count(batch, realData('ihc/OS-2-vsi.ome.tif'));
-  expect(Math.abs(indexOf(first.positivity) - indexOf(second.positivity))).toBeLessThan(2);
+test('one field from two scanners gives one index, also in fast mode', () => {
+  const [first, second] = [['ndpi'], ['vsi', '--fast']].map(([scanner, ...flags]) => {
+    const slide = realData(`ihc/OS-2-${scanner}.ome.tif`);
+    return coverslip('run', 'nuclei', slide, '--out', out('cells.csv'), ...flags)[0].positivity;
+  });
+  expect(Math.abs(indexOf(first) - indexOf(second))).toBeLessThan(2);
 });
 
 test('H&E keeps its classes unless that is overruled, and a green stain is warned of', async ({

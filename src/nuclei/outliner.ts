@@ -20,7 +20,7 @@ import type { Detection, NetworkOutput } from './decoders/decoder';
 import { decodeHoverNet } from './decoders/hovernet';
 import { decodeOffsets } from './decoders/offsets';
 import { decodeStarDist } from './decoders/stardist';
-import { isLookalike } from './lookalikes';
+import { CONTRAST_COLUMN, isPigment, measureContrast } from './lookalikes';
 import { measureEvenDab, measureMeanDab, measureShape, measureStain } from './measurements';
 import {
   classifyDab,
@@ -128,6 +128,7 @@ function describeImmunostained(
     measurements: {
       [DAB_COLUMN]: inside,
       [DAB_AROUND_COLUMN]: around,
+      [CONTRAST_COLUMN]: measureContrast(outline, pixels),
       [POSITIVE_COLUMN]: positive,
       [TUMOUR_COLUMN]: tumour,
     },
@@ -181,7 +182,7 @@ function readNuclei(
   const nuclei: SlideObject[] = [];
   for (const detection of decode(tensors, patch, wanted, card)) {
     const ring = placeOnSlide(setting, detection.outline, patch, own);
-    if (!ring || (setting.tellsTumour && isLookalike(detection.outline, pixels))) continue;
+    if (!ring || (setting.tellsTumour && isPigment(detection.outline, pixels))) continue;
     const { class: found, measurements } = describe(setting, detection, ring, pixels);
     const features =
       featureMaps && readFeatures(featureMaps, centroidOf(polygon(detection.outline)), patch);

@@ -1,6 +1,6 @@
 /** Which nuclei of an immunostain are positive, and what follows from that. */
 
-import { greatest, median, range, sum } from 'd3-array';
+import { greatest, median, quantile, range, sum } from 'd3-array';
 import { centreAt, valueAt } from '../objects/chunk';
 import { columnOf, listClasses, withClasses } from '../objects/columns';
 import { distance } from '../objects/geometry';
@@ -32,6 +32,8 @@ export const THRESHOLD_RANGE = { min: 0.001, max: 2 };
 const OTSU_RANGE = { least: 0.1, most: 0.3 };
 /** Less than this is the counterstain's own, whatever a network says. */
 const FAINTEST_DAB = 0.005;
+/** Where the positive nuclei are nearly black, a grey one has only the stain's background. */
+const BACKGROUND = { shareOfStrong: 0.18, strongQuantile: 0.75 };
 export const FIRST_CUTOFF: Cutoff = { threshold: 0.2 };
 /** From the threshold to 2+, and from there to 3+. */
 const GRADE_STEP = 0.2;
@@ -53,7 +55,7 @@ function splitByOtsu(dabs: Float32Array): number {
   return Math.round(100 * Math.min(Math.max(found, OTSU_RANGE.least), OTSU_RANGE.most)) / 100;
 }
 
-/** The threshold that leaves as many tumour cells positive as the network calls so. */
+/** The threshold that leaves as many tumour cells positive as the network calls so, less those that have only background. */
 export function chooseThreshold(table: ObjectTable): number {
   const [dabs, positives, tumours] = [DAB_COLUMN, POSITIVE_COLUMN, TUMOUR_COLUMN].map((name) =>
     columnOf(table, name),
@@ -66,7 +68,9 @@ export function chooseThreshold(table: ObjectTable): number {
   const negatives = sum(rows, (row) => Number(positives[row] < 0.5));
   const darkestNegative = rising[negatives - 1] ?? 0;
   const faintestPositive = rising[negatives] ?? darkestNegative + GRADE_STEP;
-  const between = Math.max((darkestNegative + faintestPositive) / 2, FAINTEST_DAB);
+  const strong = quantile(rising.subarray(negatives), BACKGROUND.strongQuantile) ?? 0;
+  const floor = Math.max(BACKGROUND.shareOfStrong * strong, FAINTEST_DAB);
+  const between = Math.max((darkestNegative + faintestPositive) / 2, floor);
   return Math.min(Math.round(1000 * between) / 1000, THRESHOLD_RANGE.max);
 }
 

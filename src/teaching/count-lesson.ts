@@ -34,7 +34,7 @@ export const COUNT_LESSON: Lesson = {
 /** How far the network's threshold may be off, in log odds of the index; how blurred it is, in log DAB; and how often a mark has another reason. */
 const THRESHOLD = { doubt: 0.5, blur: 0.2, lapse: 0.1, tried: 200 };
 /** The same for the log odds of "tumour": what all cells may share, and what features may add. */
-const TUMOUR = { sharedDoubt: 0.5, doubt: 1.5, steps: 100, surest: 0.98 };
+const TUMOUR = { sharedDoubt: 0.5, doubt: 3, steps: 100, surest: 0.98 };
 const OFFERED = 3;
 
 const sigmoid = (logit: number): number => 1 / (1 + Math.exp(-logit));

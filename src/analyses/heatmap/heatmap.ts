@@ -34,7 +34,7 @@ export const heatmap: Analysis<MilCard> = {
     const areaPx = regions && sum(objectsOf(regions), ({ geometry }) => areaOf(geometry));
     const isMeasured = areaPx !== undefined && run.mpp !== null && run.regionCount !== undefined;
     const values: Summary['values'] = isMeasured
-      ? { area_mm2: Number(((areaPx * (run.mpp ?? 0) ** 2) / 1e6).toFixed(4)) }
+      ? { area_mm2: doubt ? null : Number(((areaPx * (run.mpp ?? 0) ** 2) / 1e6).toFixed(4)) }
       : {};
     return { values, warnings: doubt ? [DOUBTS[doubt]] : [] };
   },

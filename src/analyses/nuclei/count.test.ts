@@ -90,7 +90,7 @@ test('corrections outlast a threshold that passes them and comes back, and a pro
 });
 
 test('the first threshold leaves as many positive as the network calls so, even all or none', () => {
-  const dabs = [0.02, 0.04, 0.08, 0.3];
+  const dabs = [0.04, 0.06, 0.08, 0.3];
   const choose = (from: number) =>
     chooseThreshold(
       makeImmunostain(dabs.map((dab, at) => ({ dab, positive: Number(at >= from) }))),
@@ -98,6 +98,11 @@ test('the first threshold leaves as many positive as the network calls so, even 
   expect([0, 2, 4].map((from) => dabs.filter((dab) => dab >= choose(from)).length)).toEqual([
     4, 2, 0,
   ]);
+});
+
+test('beside nearly black nuclei, a grey one is negative', () => {
+  const nuclei = [0.15, 1.2, 1.3, 1.4].map((dab) => ({ dab, positive: 1 }));
+  expect(chooseThreshold(makeImmunostain(nuclei))).toBeCloseTo(0.18 * 1.325, 2);
 });
 
 test('a count names its scope: a filter, and a selection that is only partly counted', () => {

@@ -1,4 +1,5 @@
 import type { NucleiCard } from '../../nn/model-card';
+import { withoutGrain } from '../../nuclei/lookalikes';
 import { withNeighbourhood } from '../../nuclei/neighbourhood';
 import { chooseThreshold, FIRST_CUTOFF, moveCutoff } from '../../nuclei/positivity';
 import { withoutDoubles } from '../../nuclei/seams';
@@ -50,11 +51,10 @@ export const nuclei: Analysis<NucleiCard> = {
     }
     if (stain !== 'H-DAB') return {};
     const { threshold } = settings;
+    const kept = withoutGrain(table);
     const cutoff =
-      threshold === undefined
-        ? { threshold: chooseThreshold(table) }
-        : { threshold, isFixed: true };
-    return { replace: moveCutoff(table, FIRST_CUTOFF, cutoff), findings: { cutoff } };
+      threshold === undefined ? { threshold: chooseThreshold(kept) } : { threshold, isFixed: true };
+    return { replace: moveCutoff(kept, FIRST_CUTOFF, cutoff), findings: { cutoff } };
   },
 
   async remeasure(table, { card, mpp, cutoff, lesson }, isStale) {

@@ -65,7 +65,9 @@ function ResultCells({
   const { index, marker, total } = result?.summary?.values ?? {};
   const warnings = listWarnings(result);
   const status = result
-    ? 'Done'
+    ? warnings.length > 0
+      ? 'Done, with a warning'
+      : 'Done'
     : isRunning
       ? 'Running…'
       : !hasFile
@@ -109,8 +111,8 @@ function ResultCells({
         </td>
       ))}
       <td className={problem ? 'problem' : 'muted'}>
-        {problem?.replace(`${member.name}: `, '') ??
-          (warnings.length > 0 ? <Cautions texts={warnings} /> : status)}
+        {problem?.replace(`${member.name}: `, '') ?? status}
+        <Cautions texts={warnings} />
       </td>
     </>
   );
