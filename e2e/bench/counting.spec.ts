@@ -31,6 +31,6 @@ test('ten answers on the fields of a lab that the network has not seen', async (
 });
 
 test("an immunostain by its own network, and recoloured for H&E's", async ({ page }) => {
-  const field = realData('ki67/dcis-10.jpg');
+  const field = realData('ki67/dcis-06.jpg');
   report('Seconds', await inLab(page, 'timeImmunostain', field, 0.49));
 });

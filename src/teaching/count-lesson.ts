@@ -4,8 +4,8 @@
  */
 
 import { bisectLeft, greatest, least, range, sum } from 'd3-array';
-import { standardise } from '../mil/features/scaler';
 import { addScaled, dot } from '../nn/linear-algebra';
+import type { Tensor } from '../nn/network';
 import { isCounted, type Kind, NOT_TUMOUR, nameCall, readCall } from '../nuclei/calls';
 import { listCorrections, withCorrections } from '../nuclei/corrections';
 import type { Cutoff } from '../nuclei/positivity';
@@ -14,6 +14,7 @@ import {
   classifyDab,
   DAB_COLUMN,
   moveCutoff,
+  POSITIVE_COLUMN,
   TUMOUR_COLUMN,
 } from '../nuclei/positivity';
 import { preferClear } from '../nuclei/shades';
@@ -34,7 +35,7 @@ export const COUNT_LESSON: Lesson = {
 /** How far the network's threshold may be off, in log odds of the index; how blurred it is, in log DAB; and how often a mark has another reason. */
 const THRESHOLD = { doubt: 0.5, blur: 0.2, lapse: 0.1, tried: 200 };
 /** The same for the log odds of "tumour": what all cells may share, and what features may add. */
-const TUMOUR = { sharedDoubt: 0.5, doubt: 3, steps: 100, surest: 0.98 };
+const TUMOUR = { sharedDoubt: 0.5, doubt: 2.5, steps: 100, surest: 0.98 };
 const OFFERED = 3;
 
 const sigmoid = (logit: number): number => 1 / (1 + Math.exp(-logit));
@@ -48,7 +49,20 @@ export function answerOf(own: ObjectClass | undefined, cutoff: Cutoff): number {
   return call?.isPositive ? ANSWERS.positive : ANSWERS.negative;
 }
 
-/** The network's log odds, plus a ridge logistic regression on what the marks say against them. */
+/** The mean features of the negative cells and of the positive ones. */
+function findGroupMeans(features: Tensor, groups: Uint8Array): Float64Array[] {
+  const means = range(2).map(() => new Float64Array(features.dims[1]));
+  const positives = sum(groups);
+  const counts = [groups.length - positives, positives];
+  for (const [row, group] of groups.entries())
+    addScaled(means[group], getRow(features, row), 1 / counts[group]);
+  return means;
+}
+
+/**
+ * The network's log odds, plus a ridge logistic regression on what the marks say against them. A cell
+ * is described by how it differs from others of its colour, or one brown lymphocyte would take all that is brown.
+ */
 function findTumourLogits(
   { table, features, scaler }: Material,
   examples: Example[],
@@ -56,10 +70,12 @@ function findTumourLogits(
   const logits = columnOf(table, TUMOUR_COLUMN).map((share) =>
     toLogit(Math.min(Math.max(Number.isNaN(share) ? 1 : share, 1 - TUMOUR.surest), TUMOUR.surest)),
   );
+  const groups = Uint8Array.from(columnOf(table, POSITIVE_COLUMN), (share) => Number(share >= 0.5));
+  const means = findGroupMeans(features, groups);
   const width = features.dims[1];
-  const scale = TUMOUR.doubt / Math.sqrt(width);
+  const scales = scaler.scale.map((scale) => TUMOUR.doubt / Math.sqrt(width) / scale);
   const rows = examples.map(({ row }) => [
-    ...standardise(getRow(features, row), scaler).map((value) => scale * value),
+    ...getRow(features, row).map((value, at) => scales[at] * (value - means[groups[row]][at])),
     TUMOUR.sharedDoubt,
   ]);
   const weights = new Float64Array(width + 1);
@@ -72,9 +88,11 @@ function findTumourLogits(
     }
     addScaled(weights, slope, rate);
   }
-  const plain = weights.subarray(0, width).map((weight, at) => (scale * weight) / scaler.scale[at]);
-  const bias = TUMOUR.sharedDoubt * weights[width] - dot(plain, scaler.mean);
-  return logits.map((logit, row) => logit + bias + dot(plain, getRow(features, row)));
+  const plain = scales.map((scale, at) => scale * weights[at]);
+  const biases = means.map((mean) => TUMOUR.sharedDoubt * weights[width] - dot(plain, mean));
+  return logits.map(
+    (logit, row) => logit + biases[groups[row]] + dot(plain, getRow(features, row)),
+  );
 }
 
 /** The likeliest threshold, given the network's and the marks. `rising` holds the counted cells' DAB. */

@@ -1,5 +1,5 @@
 import './nuclei.css';
-import { type ReactNode, useEffect, useRef } from 'react';
+import type { ReactNode } from 'react';
 import { type CountLayer, isCountLayer, USUAL_MARKER } from '../../analyses/nuclei/count';
 import { warnOfStain } from '../../analyses/nuclei/warnings';
 import { isTaught } from '../../nn/model';
@@ -11,6 +11,7 @@ import { recountAs } from '../runs/actions';
 import { teachLayer } from '../teaching/actions';
 import { CountTeacher } from '../teaching/count-teacher';
 import { useTeaching } from '../teaching/store';
+import { bringIntoView } from '../widgets/bring-into-view';
 import { Checkbox } from '../widgets/checkbox';
 import { Select } from '../widgets/select';
 import { TextInput } from '../widgets/text-input';
@@ -40,11 +41,9 @@ function ImmunostainReport({ layer }: { layer: CountLayer }): ReactNode {
   const { run } = layer;
   const { cutoff } = run;
   const teaching = useTeaching((state) => state.teaching);
-  const index = useRef<HTMLDivElement>(null);
-  useEffect(() => void index.current?.scrollIntoView({ block: 'nearest' }), []);
   return (
     <>
-      <div ref={index}>
+      <div ref={bringIntoView}>
         <PositivityIndex layer={layer} />
       </div>
       {teaching?.layerId === layer.id ? (

@@ -6,6 +6,7 @@ import { ANSWERS } from '../../teaching/count-lesson';
 import { chooseTool, useDrawing } from '../drawing/gestures';
 import { CellButton } from '../nuclei/cell-button';
 import { useView } from '../stage/view';
+import { bringIntoView } from '../widgets/bring-into-view';
 import { IconButton } from '../widgets/icon-button';
 import { teachOwnClasses } from './actions';
 import { answer } from './correcting';
@@ -23,7 +24,7 @@ export function CountTeacher({
 }): ReactNode {
   const isPainting = useDrawing(({ tool }) => tool === 'stroke');
   return (
-    <section className="stack" aria-label="Lesson">
+    <section className="stack" aria-label="Lesson" ref={bringIntoView}>
       <div className="row">
         <p className="small">
           A click turns a cell negative, not tumour, then positive, or adds a missed one. A stroke
