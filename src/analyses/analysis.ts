@@ -9,8 +9,8 @@ import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
 import type { FileRef } from '../slide/file-ref';
 import type { Summary } from '../storage/cohort-store';
-import type { Findings, Plan, Progress, Run, RunSettings } from '../storage/run';
-import type { Layer, LayerStyle, Outlining } from '../storage/work';
+import type { Findings, Plan, Progress, RunSettings } from '../storage/run';
+import type { LayerStyle, Outlining, ResultLayer } from '../storage/work';
 import type { MaskStep, MaskTables } from '../tissue/mask-steps';
 import type { PackedMask } from '../tissue/packed-mask';
 
@@ -46,7 +46,7 @@ export interface Analysis<Card extends ModelCard = ModelCard> {
     isStale: (chunk: Chunk) => boolean,
   ): Promise<ObjectTable>;
   /** Its finished result in a few figures, as the user has left it. */
-  summarise?(layer: Layer & { run: Run }, regions?: ObjectTable): Summary | undefined;
+  summarise?(layer: ResultLayer, regions?: ObjectTable): Summary | undefined;
 }
 
 /** Plain data, since it goes to a worker. `prepareJob` makes it. */

@@ -1,7 +1,8 @@
 /** The inputs in a folder that `run` is given. */
 
 import { findMppColumn, guessColumns } from '../cohort/columns';
-import { COHORT_EXTENSIONS, matchLabels } from '../cohort/labels';
+import { isNamedAsSlide } from '../cohort/file-names';
+import { matchLabels } from '../cohort/labels';
 import { mainOf } from '../slide/byte-source';
 import type { FileRef } from '../slide/file-ref';
 import { byName } from '../slide/names';
@@ -31,12 +32,11 @@ export async function listFolder(): Promise<{ place: string; mpp?: number }[]> {
   const files = await inWorker((api) => api.bundleFiles(placed));
   const kinds = await recogniseAll(files);
   const inputs = byName(
-    files.filter(({ name }, at) => {
-      const mayBeSlide = COHORT_EXTENSIONS.test(name.toLowerCase()) && !name.endsWith('.json');
-      return kinds[at] instanceof Error
-        ? mayBeSlide
-        : kinds[at] === 'slide' || kinds[at] === 'features';
-    }),
+    files.filter(({ name }, at) =>
+      kinds[at] instanceof Error
+        ? isNamedAsSlide(name)
+        : kinds[at] === 'slide' || kinds[at] === 'features',
+    ),
   );
   const isOneSlide = inputs.length === 1 && (files.length === 1 || 'members' in inputs[0]);
   if (isOneSlide) return [];

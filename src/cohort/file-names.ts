@@ -7,6 +7,10 @@ const BARCODE = /^(TCGA-\w{2}-\w{4}|C3[LN]-\d{5})/i;
 /** As in CAMELYON17's `patient_004_node_2`, but not `case_2021_001`. */
 const NUMBERED_PATIENT = /^(patient|case|subject)[ _-]?\d+(?=[ _.-](?!\d{3}))/i;
 
+/** For a file whose content tells nothing, since it is damaged. */
+export const isNamedAsSlide = (name: string): boolean =>
+  COHORT_EXTENSIONS.test(name.toLowerCase()) && !name.endsWith('.json');
+
 export const keyOfName = (name: string): string =>
   (name.split(/[\\/]/).at(-1) ?? '')
     .normalize()

@@ -3,7 +3,7 @@
 import { sum } from 'd3-array';
 import { type Chunk, valueAt } from '../objects/chunk';
 import { encode } from '../objects/chunk-builder';
-import { listClasses, withClasses } from '../objects/columns';
+import { listClasses, mapChunks, withClasses } from '../objects/columns';
 import { reclassify, withColumns } from '../objects/edit';
 import type { ObjectClass } from '../objects/slide-object';
 import { allRows, type ObjectTable, type Selection } from '../objects/table';
@@ -32,10 +32,7 @@ export function withCorrections(
   table: ObjectTable,
   change: (row: number, before: Correction | undefined) => Correction | undefined,
 ): ObjectTable {
-  let end = 0;
-  return table.map((chunk) => {
-    const first = end;
-    end += chunk.count;
+  return mapChunks(table, (chunk, first) => {
     const column = allRows(chunk).map((row) => change(first + row, correctionAt(chunk, row)));
     if (column.every((value, row) => value === correctionAt(chunk, row))) return chunk;
     const texts = new Map(chunk.texts).set(CORRECTION, encode(column));

@@ -122,7 +122,10 @@ export function measurePositivity(
   return { positive, total, hScore: (100 * grades) / total };
 }
 
-/** Of the circles around `centres`, or else around positive nuclei, that just hold 500 cells: the one with most positive. If any lies `within` that box, it does too. */
+/**
+ * Of the circles around `centres`, or else around positive nuclei, that just hold 500 cells: the one
+ * with most positive. If any lies `within` that box, it does too.
+ */
 export function findHotSpot(
   nuclei: Selection,
   centres?: Point[],
@@ -153,15 +156,9 @@ export function findHotSpot(
   });
   // A circle at the tissue's edge is half empty, and so no spot.
   const widest = MOST_WIDENING * (median(circles, ({ radius }) => radius) ?? 0);
-  const inside = circles.filter(
+  const compact = circles.filter(({ radius }) => radius <= widest);
+  const inside = compact.filter(
     ({ centre, radius }) => within && encloses(within, grow(boxAt(centre), radius)),
   );
-  const [best] = [inside, circles].flatMap(
-    (some) =>
-      greatest(
-        some.filter(({ radius }) => radius <= widest),
-        ({ count }) => count,
-      ) ?? [],
-  );
-  return best ?? null;
+  return greatest(inside.length > 0 ? inside : compact, ({ count }) => count) ?? null;
 }

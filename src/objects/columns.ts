@@ -12,7 +12,7 @@ import { allRows, countObjects } from './table';
 export type Columns = Record<string, Float32Array>;
 
 /** Calls `change` with each chunk and the place of its first row in the table. */
-function mapChunks(
+export function mapChunks(
   table: ObjectTable,
   change: (chunk: Chunk, first: number) => Chunk,
 ): ObjectTable {

@@ -78,6 +78,10 @@ export const findReport = (
 ): TrainingReport | undefined =>
   [...earlierReports, report].findLast((each) => each?.model === model);
 
+/** The chosen model's or, if that was not trained here, the latest. */
+export const findShownReport = (settings: CohortSettings): TrainingReport | undefined =>
+  findReport(settings, settings.model) ?? settings.report;
+
 export type BagKey = [fingerprint: string, recipe: string];
 
 interface Schema extends DBSchema {

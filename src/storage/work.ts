@@ -85,6 +85,9 @@ export interface Layer {
   isTransient?: boolean;
 }
 
+/** One that a model made. */
+export type ResultLayer = Layer & { run: Run };
+
 export interface View {
   centre: Point;
   /** Screen pixels per level-0 pixel. */

@@ -4,6 +4,7 @@
  */
 
 import { bisectLeft, greatest, least, range, sum } from 'd3-array';
+import { sigmoid } from '../mil/prediction';
 import { addScaled, dot } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { isCounted, type Kind, NOT_TUMOUR, nameCall, readCall } from '../nuclei/calls';
@@ -38,7 +39,6 @@ const THRESHOLD = { doubt: 0.5, blur: 0.2, lapse: 0.1, tried: 200 };
 const TUMOUR = { sharedDoubt: 0.5, doubt: 2.5, steps: 100, surest: 0.98 };
 const OFFERED = 3;
 
-const sigmoid = (logit: number): number => 1 / (1 + Math.exp(-logit));
 const toLogit = (share: number): number => Math.log(share / (1 - share));
 /** The eye tells faint browns apart as well as dark ones. */
 const toShade = (dab: number): number => Math.log(Math.max(dab, 0) + 0.02);

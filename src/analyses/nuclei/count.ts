@@ -3,16 +3,15 @@
 import { cross, range } from 'd3-array';
 import { countCorrected } from '../../nuclei/corrections';
 import { type Cutoff, measurePositivity, type Positivity } from '../../nuclei/positivity';
-import { compileFilter, type Filter, FilterError } from '../../objects/filter';
 import { boundsOf, type Geometry } from '../../objects/geometry';
 import { locate } from '../../objects/predicates';
-import { propertiesOf } from '../../objects/properties';
 import { query } from '../../objects/query';
 import type { Selection } from '../../objects/table';
+import { parseFilter } from '../../objects/typed-filter';
 import type { Point } from '../../slide/box';
 import type { Summary } from '../../storage/cohort-store';
 import type { Run } from '../../storage/run';
-import { DEFAULT_STYLE, type Layer } from '../../storage/work';
+import { DEFAULT_STYLE, type Layer, type ResultLayer } from '../../storage/work';
 import { warnOfCount, warnOfStain } from './warnings';
 
 export const USUAL_MARKER = 'Ki-67';
@@ -45,17 +44,6 @@ export interface Count extends Positivity {
   warnings: string[];
 }
 
-/** One that cannot be understood hides nothing, and its field says why. */
-function readFilter({ table, style, run }: CountLayer): Filter | undefined {
-  try {
-    return style.filter.trim()
-      ? compileFilter(style.filter, propertiesOf(table, run.mpp))
-      : undefined;
-  } catch (error) {
-    if (!(error instanceof FilterError)) throw error;
-  }
-}
-
 const PROBES = range(0.5, 24).map((at) => at / 24);
 
 /** By a grid of points, since a region often shares its very edge with a scope. */
@@ -73,7 +61,7 @@ function reachesBeyond(region: Geometry, scope: Geometry): boolean {
 export function countCells(layer: CountLayer, place?: Place): Count {
   const { table, style, run } = layer;
   const { cutoff, scope } = run;
-  const filter = readFilter(layer);
+  const filter = parseFilter(table, style.filter, run.mpp).typedFilter;
   const nuclei = query(table, {
     place: place && { predicate: 'centre-inside', region: place.region },
     filter,
@@ -102,7 +90,7 @@ const roundOrNull = (value: number, digits: number): number | null =>
   Number.isFinite(value) ? Number(value.toFixed(digits)) : null;
 
 /** Of all its cells: a filter is a way to look, and must not change a study. */
-export function summariseNuclei(layer: Layer & { run: Run }): Summary {
+export function summariseNuclei(layer: ResultLayer): Summary {
   const { run } = layer;
   const count = isCountLayer(layer) ? countCells({ ...layer, style: DEFAULT_STYLE }) : undefined;
   return {

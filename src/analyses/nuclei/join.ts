@@ -7,15 +7,13 @@ import { makeValid } from '../../objects/make-valid';
 import { query } from '../../objects/query';
 import type { ObjectTable } from '../../objects/table';
 import type { Run } from '../../storage/run';
-import type { Layer } from '../../storage/work';
+import type { Layer, ResultLayer } from '../../storage/work';
 import { learnCount } from '../../teaching/count-lesson';
 import { prepareCells } from '../../teaching/material';
 import { packMask, unpackMask } from '../../tissue/packed-mask';
 import { uniteMasks } from '../../tissue/tissue-mask';
 import { getPlanKey } from '../plan';
 import { nuclei } from './nuclei';
-
-type Finished = Layer & { run: Run };
 
 /** The stain that was used tells more than whether it was chosen. */
 const keyOf = (run: Run): string =>
@@ -26,7 +24,7 @@ const keyOf = (run: Run): string =>
   ]);
 
 /** H&E that is outlined again over the same ground is a second result, to compare or to edit apart. */
-export function canJoin(earlier: Layer, fresh: Layer): earlier is Finished {
+export function canJoin(earlier: Layer, fresh: Layer): earlier is ResultLayer {
   const [first, second] = [earlier.run, fresh.run];
   if (earlier.id === fresh.id || !first?.isComplete || second?.card.kind !== 'nuclei') return false;
   if (!first.cutoff && (first.lesson || !(first.scope || second.scope))) return false;
@@ -34,7 +32,7 @@ export function canJoin(earlier: Layer, fresh: Layer): earlier is Finished {
 }
 
 /** Where both have looked, the earlier one stands, with its corrections. */
-export async function joinCounts(earlier: Finished, fresh: Finished): Promise<Finished> {
+export async function joinCounts(earlier: ResultLayer, fresh: ResultLayer): Promise<ResultLayer> {
   const { scope, cutoff, lesson } = earlier.run;
   if (!scope) return earlier;
   const known = query(fresh.table, { place: { predicate: 'centre-inside', region: scope } });

@@ -1,12 +1,11 @@
 import { countObjects, type ObjectTable } from '../../objects/table';
 import type { SlideResult } from '../../storage/cohort-store';
-import type { Run } from '../../storage/run';
-import type { Layer } from '../../storage/work';
+import type { ResultLayer } from '../../storage/work';
 import { writeHeadline } from '../heatmap/verdict';
 import { findAnalysis } from '../registry';
 
 /** A finished layer and its regions as a row of a study, for the page and the command line alike. */
-export function describeResult(layer: Layer & { run: Run }, regions?: ObjectTable): SlideResult {
+export function describeResult(layer: ResultLayer, regions?: ObjectTable): SlideResult {
   const { run } = layer;
   const { prediction, estimate, caution, sources, confidence, novelty, regionCount } = run;
   return {

@@ -4,7 +4,7 @@ import { useMemo, useState } from 'react';
 import type { BiscuitReport, Grouping } from '../../cohort/biscuit';
 import { biscuitMetrics, biscuitOfFolds } from '../../cohort/biscuit';
 import { csvOf } from '../../objects/formats/csv';
-import { findReport } from '../../storage/cohort-store';
+import { findShownReport } from '../../storage/cohort-store';
 import { download } from '../browser-files';
 import { formatNumber, formatPercent } from '../format';
 import { Facts } from '../widgets/facts';
@@ -43,9 +43,7 @@ function exportJudged({ judged, by }: BiscuitReport): void {
 
 export function ConfidenceReport(): ReactNode {
   const predictions = useCohort((state) => state.predictions);
-  const trained = useCohort(
-    ({ settings }) => findReport(settings, settings.model) ?? settings.report,
-  );
+  const trained = useCohort(({ settings }) => findShownReport(settings));
   const [by, setBy] = useState<Grouping>('slide');
   const report = useMemo(
     () => (predictions ? biscuitOfFolds(predictions.folds, by) : trained?.biscuit),

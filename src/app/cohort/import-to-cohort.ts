@@ -1,5 +1,6 @@
 import { greatest } from 'd3-array';
-import { COHORT_EXTENSIONS, guessColumns, matchLabels } from '../../cohort/labels';
+import { isNamedAsSlide } from '../../cohort/file-names';
+import { guessColumns, matchLabels } from '../../cohort/labels';
 import { foldsOfTables, holdsPredictions } from '../../cohort/prediction-tables';
 import { readSplitFile } from '../../cohort/split-files';
 import { blaming, FileError } from '../../slide/file-error';
@@ -25,9 +26,7 @@ export async function addToCohort(ofKind: SortedFiles): Promise<void> {
   // A slide that is damaged keeps its row, to say so.
   const slides = [
     ...ofKind('slide'),
-    ...ofKind('unreadable').filter(
-      ({ name }) => COHORT_EXTENSIONS.test(name.toLowerCase()) && !name.endsWith('.json'),
-    ),
+    ...ofKind('unreadable').filter(({ name }) => isNamedAsSlide(name)),
   ];
   const features = ofKind('features');
   // Labels may well have columns x and y.

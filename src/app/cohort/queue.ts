@@ -2,13 +2,7 @@
 
 import { isCountLayer } from '../../analyses/nuclei/count';
 import { canJoin, joinCounts } from '../../analyses/nuclei/join';
-import {
-  findChosenStain,
-  getPlanKey,
-  lacksPixelSize,
-  makePlan,
-  prepareJob,
-} from '../../analyses/plan';
+import { getPlanKey, lacksPixelSize, makePlan, prepareJob } from '../../analyses/plan';
 import { createCompanionLayer, createResultLayer } from '../../analyses/result';
 import { followStudy } from '../../analyses/study/study-settings';
 import type { Model } from '../../nn/model';
@@ -27,7 +21,7 @@ import { fillLayer } from '../../workers/run-job';
 import { readSubject } from '../../workers/survey';
 import { addLayer, commitStep, findLayer, nameNewLayer, putLayer } from '../layers/store';
 import { getModels } from '../models/store';
-import { useHabits } from '../nuclei/habits';
+import { withHabits } from '../nuclei/habits';
 import { useJobs } from '../runs/jobs';
 import { runTask } from '../runs/task';
 import { useSession } from '../session/store';
@@ -92,11 +86,7 @@ async function analyseMember(
   const store = new SlideStore(fingerprint);
   const { layers, record = createRecord(input, file) } = await store.load();
   const weights = await modelFingerprint(model);
-  const ofNuclei = model.card.kind === 'nuclei' && {
-    stain: findChosenStain(layers),
-    threshold: useHabits.getState().threshold,
-  };
-  const settings = { ...(input.settings ?? DEFAULT_SETTINGS), ...ofNuclei };
+  const settings = withHabits(input.settings ?? DEFAULT_SETTINGS, model.card, layers);
   const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
   if (lacksPixelSize(plan)) throw missingPixelSize(name);
   const begun = layers.findLast(({ run }) => run && serves(run, plan));

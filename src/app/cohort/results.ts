@@ -5,15 +5,16 @@ import { isOutOfDate } from '../../analyses/plan';
 import { describeProvenance } from '../../analyses/provenance';
 import { type StudyRow, tabulateResults } from '../../analyses/study/result-table';
 import { describeResult } from '../../analyses/study/slide-result';
+import type { Matching } from '../../cohort/labels';
 import { csvOf } from '../../objects/formats/csv';
 import { stemOf } from '../../objects/formats/extensions';
 import type { Bytes } from '../../slide/file-ref';
 import { unusedName } from '../../slide/names';
 import type { Cohort, SlideResult } from '../../storage/cohort-store';
 import { database } from '../../storage/database';
-import { DEFAULT_SETTINGS, type Run } from '../../storage/run';
+import { DEFAULT_SETTINGS } from '../../storage/run';
 import { SlideStore } from '../../storage/slide-store';
-import type { Layer } from '../../storage/work';
+import type { Layer, ResultLayer } from '../../storage/work';
 import type { BagInput } from '../../workers/extract-bags';
 import { inWorker } from '../../workers/tasks';
 import { download } from '../browser-files';
@@ -22,12 +23,11 @@ import { findRegions } from '../layers/store';
 import { whileBusy } from '../notices/store';
 import { changeMembers, listCohortInputs, matchMembers, useCohort } from './store';
 
-type Finished = Layer & { run: Run };
-
-export function listRows({ members, settings }: Cohort): StudyRow[] {
-  const labels = new Map(
-    matchMembers(settings, members)?.labelled.map((each) => [each.name, each]),
-  );
+export function listRows(
+  { members, settings }: Cohort,
+  matching: Matching | undefined,
+): StudyRow[] {
+  const labels = new Map(matching?.labelled.map((each) => [each.name, each]));
   return members.map(({ name, results, problem }) => ({
     name,
     patient: labels.get(name)?.patient,
@@ -36,7 +36,7 @@ export function listRows({ members, settings }: Cohort): StudyRow[] {
   }));
 }
 
-export function readResult(layer: Finished, layers: Layer[], input: BagInput): SlideResult {
+export function readResult(layer: ResultLayer, layers: Layer[], input: BagInput): SlideResult {
   const { mpp, settings = DEFAULT_SETTINGS } = input;
   return {
     ...describeResult(layer, findRegions(layer, layers)?.table),
@@ -69,9 +69,9 @@ function findLayerOf(
   model: string,
   layers: Layer[],
   input: BagInput,
-): Finished | undefined {
+): ResultLayer | undefined {
   const { mpp, settings = DEFAULT_SETTINGS } = input;
-  const alike = layers.filter((layer): layer is Finished => {
+  const alike = layers.filter((layer): layer is ResultLayer => {
     const { run } = layer;
     return (
       run?.isComplete === true &&
@@ -106,7 +106,10 @@ export async function refreshResults(): Promise<void> {
 
 export function exportPredictions(source: string): void {
   const cohort = useCohort.getState();
-  const table = tabulateResults(listRows(cohort), source);
+  const table = tabulateResults(
+    listRows(cohort, matchMembers(cohort.settings, cohort.members)),
+    source,
+  );
   download(csvOf(table), `${cohort.settings.model}-predictions.csv`);
 }
 

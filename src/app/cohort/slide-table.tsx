@@ -1,6 +1,6 @@
 import { Download, FolderOpen, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useEffect, useMemo, useState } from 'react';
+import { useEffect, useState } from 'react';
 import { ENOUGH_CELLS } from '../../analyses/nuclei/count';
 import {
   estimateIn,
@@ -127,9 +127,10 @@ export function SlideTable(): ReactNode {
     () => void refreshResults().catch(reportError),
     [hasMembers, model, mpp, table, columns],
   );
-  const rows = useMemo(() => listRows({ members, settings }), [members, settings]);
+  const matching = useMatching();
+  const rows = listRows({ members, settings }, matching);
   const missing = useCohort(({ files }) => members.filter(({ name }) => !files.has(name)).length);
-  const labels = new Map(useMatching()?.labelled.map((entry) => [entry.name, entry]));
+  const labels = new Map(matching?.labelled.map((entry) => [entry.name, entry]));
   // A slide that only counts as its own patient has that in brackets.
   const findPatient = ({ name }: { name: string }): string | undefined =>
     labels.get(name)?.patient.replace(/^\(.*\)$/, '');

@@ -9,7 +9,7 @@ import { warnOfChance } from '../../cohort/scores';
 import type { Model } from '../../nn/model';
 import { csvOf } from '../../objects/formats/csv';
 import { messageOf } from '../../slide/file-error';
-import { type Cohort, findReport } from '../../storage/cohort-store';
+import { type Cohort, findReport, findShownReport } from '../../storage/cohort-store';
 import { download } from '../browser-files';
 import { downloadModel } from '../models/download-model';
 import { useModels } from '../models/store';
@@ -116,7 +116,7 @@ export function ValidationReport(): ReactNode {
     () => matching && chosen && scoreResults({ members, settings }, matching, chosen),
     [members, settings, matching, chosen],
   );
-  const report = findReport(settings, settings.model) ?? settings.report;
+  const report = findShownReport(settings);
   if (curves.length > 0)
     return (
       <div className="charts">

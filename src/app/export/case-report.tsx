@@ -11,7 +11,7 @@ import { Printer } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useCallback, useMemo } from 'react';
 import { version } from '../../../package.json';
-import { isCountLayer } from '../../analyses/nuclei/count';
+import { type CountLayer, isCountLayer } from '../../analyses/nuclei/count';
 import { titleOfRun } from '../../analyses/provenance';
 import { OWN_SOURCE } from '../../mil/attention-sources';
 import { query } from '../../objects/query';
@@ -24,6 +24,7 @@ import { formatCount, formatNumber, formatPercent } from '../format';
 import { PredictionReport } from '../heatmap/prediction-report';
 import { TopPatches } from '../layers/top-patches';
 import { PositivityIndex } from '../nuclei/count-figures';
+import { useCounts } from '../nuclei/counts';
 import { qualityRows } from '../quality/quality-report';
 import { BACKEND_NAMES } from '../runs/expert-settings';
 import { BlobImage } from '../widgets/blob-image';
@@ -39,6 +40,16 @@ const OVERVIEW_PX = [1400, 950];
 const REGIONS_LISTED = 4;
 const SCORES =
   'After the International Ki67 in Breast Cancer Working Group, the global score is the positive share of the tumour cells over all that was analysed, and the hot spot that of the 500 neighbouring ones that stain most.';
+
+function Scores({ layer }: { layer: CountLayer }): ReactNode {
+  const counts = useCounts(layer);
+  return (
+    <>
+      <PositivityIndex layer={layer} counts={counts} isInFull />
+      <p className="muted small">{SCORES}</p>
+    </>
+  );
+}
 
 function CellCounts({ layer: { table, name, run } }: { layer: Layer }): ReactNode {
   const total = countObjects(table);
@@ -156,10 +167,7 @@ export default function CaseReport({ slide }: { slide: SlideClient }): ReactNode
           </div>
           <div className="stack">
             {isCountLayer(nuclei) ? (
-              <>
-                <PositivityIndex layer={nuclei} isInFull />
-                <p className="muted small">{SCORES}</p>
-              </>
+              <Scores layer={nuclei} />
             ) : nuclei ? (
               <CellCounts layer={nuclei} />
             ) : (

@@ -1,10 +1,10 @@
 import { findGround } from '../../analyses/regions/outline';
 import { EVIDENCE, isProbability } from '../../mil/attention';
 import { valueAt } from '../../objects/chunk';
-import { compileFilter, type Filter, FilterError } from '../../objects/filter';
-import { propertiesOf } from '../../objects/properties';
+import type { Filter, FilterError } from '../../objects/filter';
 import { type Range, rangeOf, valueAtShare } from '../../objects/statistics';
 import { holdsOnly, type ObjectTable } from '../../objects/table';
+import { parseFilter } from '../../objects/typed-filter';
 import type { Rgb } from '../../slide/raster';
 import type { Frame } from '../../slide/slide';
 import type { Layer, LayerStyle } from '../../storage/work';
@@ -25,19 +25,6 @@ export interface Appearance {
 }
 
 export const EDGE_COLOR: Rgb = [24, 24, 32];
-
-function parseFilter(
-  { table, style }: Layer,
-  mpp: number | null,
-): Pick<Appearance, 'typedFilter' | 'filterError'> {
-  if (!style.filter.trim() || table.length === 0) return {};
-  try {
-    return { typedFilter: compileFilter(style.filter, propertiesOf(table, mpp)) };
-  } catch (error) {
-    if (error instanceof FilterError) return { filterError: error };
-    throw error;
-  }
-}
 
 function hidingClasses(hidden: string[], filter: Filter | undefined): Filter | undefined {
   if (hidden.length === 0) return filter;
@@ -127,7 +114,7 @@ export function getAppearance(layer: Layer): Appearance {
       ? before.appearance
       : undefined;
 
-  const { typedFilter, filterError } = holds('filter') ?? parseFilter(layer, mpp);
+  const { typedFilter, filterError } = holds('filter') ?? parseFilter(table, style.filter, mpp);
   const counted = holds('filter')?.counted ?? onFrame(table, frame, typedFilter);
   const range = holds('colorBy', 'colorMap', 'gradient')?.range ?? colorRange(table, style);
   const filter =

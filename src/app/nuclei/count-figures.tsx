@@ -9,7 +9,7 @@ import { shareInterval } from '../../cohort/metrics';
 import { counted } from '../../slide/names';
 import { formatCount } from '../format';
 import { Facts } from '../widgets/facts';
-import { useCounts } from './counts';
+import type { Counts } from './counts';
 
 export const formatIndex = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
@@ -56,12 +56,13 @@ function Headline({ count, marker }: { count: Count; marker: string }): ReactNod
 /** The index of the selection or else of all, and the other scores beside it. `isInFull` lists even those that add nothing. */
 export function PositivityIndex({
   layer,
+  counts: { whole, hotSpot, selected },
   isInFull,
 }: {
   layer: CountLayer;
+  counts: Counts;
   isInFull?: boolean;
 }): ReactNode {
-  const { whole, hotSpot, selected } = useCounts(layer);
   const shown = selected ?? whole;
   const { marker = USUAL_MARKER, tellsTumour } = layer.run;
   const scores = [

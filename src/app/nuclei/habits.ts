@@ -1,6 +1,10 @@
 /** What a lab keeps from one slide to the next. */
 
 import { create } from 'zustand';
+import { findChosenStain } from '../../analyses/plan';
+import type { ModelCard } from '../../nn/model-card';
+import type { RunSettings } from '../../storage/run';
+import type { Layer } from '../../storage/work';
 import { readOnly } from '../owned-store';
 import { readPreference, writePreference } from '../preferences';
 
@@ -14,4 +18,10 @@ export const useHabits = readOnly(store);
 export function keepThreshold(threshold: number | undefined): void {
   store.setState({ threshold });
   writePreference(THRESHOLD, String(threshold ?? ''));
+}
+
+/** For a count of nuclei: a stain that the user has chosen holds for the rest of the slide, and a kept threshold for all slides. */
+export function withHabits(settings: RunSettings, card: ModelCard, layers: Layer[]): RunSettings {
+  if (card.kind !== 'nuclei') return settings;
+  return { ...settings, threshold: store.getState().threshold, stain: findChosenStain(layers) };
 }

@@ -4,7 +4,7 @@ import { findHotSpot, HOT_SPOT_CELLS, moveCutoff } from '../../nuclei/positivity
 import { geometryAt, valueAt } from '../../objects/chunk';
 import { remove } from '../../objects/edit';
 import { clipRing, ellipse, polygon } from '../../objects/geometry';
-import { narrow, query } from '../../objects/query';
+import { query } from '../../objects/query';
 import type { Selection } from '../../objects/table';
 import { boxAt, boxOfSize, encloses, grow, type Point } from '../../slide/box';
 import type { Layer } from '../../storage/work';
@@ -31,7 +31,7 @@ export function setCutoff({ id, run, table }: Layer, cutoff: Cutoff): void {
 }
 
 const selectHotSpots = ({ table }: Layer): Selection =>
-  narrow(query(table), (chunk) => (row) => valueAt(chunk.texts.get('name'), row) === HOT_SPOT);
+  query(table, { filter: (chunk) => (row) => valueAt(chunk.texts.get('name'), row) === HOT_SPOT });
 
 /** It is a drawing, so it is stored and exported like any other. */
 export function findDrawnHotSpot(drawings: Layer | undefined): Place | undefined {

@@ -16,12 +16,12 @@ import { Checkbox } from '../widgets/checkbox';
 import { Select } from '../widgets/select';
 import { TextInput } from '../widgets/text-input';
 import { Cautions, PositivityIndex } from './count-figures';
-import { useCounts } from './counts';
+import { type Counts, useCounts } from './counts';
 import { drawHotSpot, moveHotSpot, setCutoff } from './immunostain';
 import { ThresholdStrip } from './threshold-strip';
 
-function NextSteps({ layer }: { layer: CountLayer }): ReactNode {
-  const { whole, hotSpot, selected } = useCounts(layer);
+function NextSteps({ layer, counts }: { layer: CountLayer; counts: Counts }): ReactNode {
+  const { whole, hotSpot, selected } = counts;
   const isOnHotSpot = hotSpot !== undefined && selected === hotSpot;
   const findOrMove = (): Promise<void> =>
     isOnHotSpot ? moveHotSpot(layer) : drawHotSpot((selected ?? whole).nuclei, layer.run.cutoff);
@@ -40,16 +40,17 @@ function NextSteps({ layer }: { layer: CountLayer }): ReactNode {
 function ImmunostainReport({ layer }: { layer: CountLayer }): ReactNode {
   const { run } = layer;
   const { cutoff } = run;
+  const counts = useCounts(layer);
   const teaching = useTeaching((state) => state.teaching);
   return (
     <>
       <div ref={bringIntoView}>
-        <PositivityIndex layer={layer} />
+        <PositivityIndex layer={layer} counts={counts} />
       </div>
       {teaching?.layerId === layer.id ? (
         <CountTeacher teaching={teaching} layer={layer} />
       ) : (
-        <NextSteps layer={layer} />
+        <NextSteps layer={layer} counts={counts} />
       )}
       <ThresholdStrip layer={layer} />
       {run.tellsTumour && (

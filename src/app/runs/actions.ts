@@ -2,7 +2,6 @@ import type { JobRequest } from '../../analyses/analysis';
 import { canJoin, joinCounts } from '../../analyses/nuclei/join';
 import type { Circumstances } from '../../analyses/plan';
 import {
-  findChosenStain,
   isOutOfDate,
   lacksPixelSize,
   makePlan,
@@ -39,7 +38,7 @@ import {
 } from '../layers/store';
 import { findModelOfRun, getModels } from '../models/store';
 import { reportError } from '../notices/store';
-import { useHabits } from '../nuclei/habits';
+import { withHabits } from '../nuclei/habits';
 import { renewRegions } from '../regions/actions';
 import { useSelection } from '../selection/store';
 import { withMpp } from '../session/pixel-size';
@@ -73,12 +72,6 @@ const getCircumstances = (): Circumstances => ({
   features: describeFeatures(useSession.getState().features),
 });
 
-/** A stain that the user has chosen holds for the rest of the slide, and a kept threshold for all slides. */
-function withHabits({ settings, layers }: Circumstances): RunSettings {
-  const { threshold } = useHabits.getState();
-  return { ...settings, threshold, stain: findChosenStain(layers) };
-}
-
 /** A plan for the open slide, or for the features that lie on it. */
 export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true): Plan {
   const { slide, features } = useSession.getState();
@@ -89,7 +82,7 @@ export function planHere({ card }: Model, scope: ScopeName, usesFeatures = true)
     described && usesFeatures && findAnalysis(card).takesFeatures
       ? { features: described, frame, isStack: features?.isStack }
       : { slide: slide.info, frame, isStack: scope === 'slices' };
-  const settings = card.kind === 'nuclei' ? withHabits(now) : now.settings;
+  const settings = withHabits(now.settings, card, now.layers);
   return makePlan({ card, subject, scope: scopeGeometry(scope), ...now, settings });
 }
 

@@ -1,14 +1,12 @@
-import { Brush } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { CountLayer } from '../../analyses/nuclei/count';
 import { findRow } from '../../objects/table';
 import { ANSWERS } from '../../teaching/count-lesson';
-import { chooseTool, useDrawing } from '../drawing/gestures';
 import { CellButton } from '../nuclei/cell-button';
 import { useView } from '../stage/view';
 import { bringIntoView } from '../widgets/bring-into-view';
-import { IconButton } from '../widgets/icon-button';
 import { teachOwnClasses } from './actions';
+import { BrushButton } from './brush-button';
 import { answer } from './correcting';
 import { endTeaching, type Teaching } from './store';
 
@@ -22,7 +20,6 @@ export function CountTeacher({
   teaching: Teaching;
   layer: CountLayer;
 }): ReactNode {
-  const isPainting = useDrawing(({ tool }) => tool === 'stroke');
   return (
     <section className="stack" aria-label="Lesson" ref={bringIntoView}>
       <div className="row">
@@ -30,12 +27,7 @@ export function CountTeacher({
           A click turns a cell negative, not tumour, then positive, or adds a missed one. A stroke
           of the brush takes stroma out. Like cells follow.
         </p>
-        <IconButton
-          icon={Brush}
-          label="Paint or circle by dragging"
-          isPressed={isPainting}
-          onClick={() => chooseTool(isPainting ? null : 'stroke')}
-        />
+        <BrushButton />
       </div>
       <ul className="places questions" aria-label="Least sure">
         {teaching.pupil.offered?.map((row, at) => (

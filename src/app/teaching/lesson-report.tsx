@@ -1,6 +1,6 @@
 import type { Box } from '../../slide/box';
 import './teaching.css';
-import { Brush, Check, Undo2 } from 'lucide-react';
+import { Check, Undo2 } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import { findBestPlaces } from '../../atlas/search';
 import { boundsAt, centreAt } from '../../objects/chunk';
@@ -8,7 +8,6 @@ import { findRow, holdsOnly } from '../../objects/table';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import { chooseCellRecipe } from '../../teaching/material';
-import { chooseTool, useDrawing } from '../drawing/gestures';
 import { formatCount, formatPercent } from '../format';
 import { PatchButton } from '../layers/top-patches';
 import { reportError } from '../notices/store';
@@ -16,6 +15,7 @@ import { IconButton } from '../widgets/icon-button';
 import { Swatch } from '../widgets/swatch';
 import { useWorkspace } from '../workspace/store';
 import { finishTeaching, keepAsModel, teachLayer } from './actions';
+import { BrushButton } from './brush-button';
 import { SearchCohortLink } from './cohort-matches';
 import type { Teaching } from './store';
 import { addClass, addMark, chooseClass, renameClass, takeBackMark, useTeaching } from './store';
@@ -114,7 +114,6 @@ function PlacesToCheck({ material: { table }, lesson, pupil, classIndex }: Teach
 
 function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode {
   const { material, lesson, pupil } = teaching;
-  const isPainting = useDrawing(({ tool }) => tool === 'stroke');
   const isCohortOpen = useWorkspace((state) => state.isCohortOpen);
   const lacksFeatures =
     !isOfTissue(teaching) && chooseCellRecipe(material.table).networkFeatures === 0;
@@ -126,12 +125,7 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
           Add a class
         </button>
         <span className="push" />
-        <IconButton
-          icon={Brush}
-          label="Paint or circle by dragging"
-          isPressed={isPainting}
-          onClick={() => chooseTool(isPainting ? null : 'stroke')}
-        />
+        <BrushButton />
         <IconButton
           icon={Undo2}
           label="Take back the last mark"
