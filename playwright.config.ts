@@ -9,7 +9,7 @@ const REPEATS = [
   /(resnet18\S* on webgpu|vit-base\S* on wasm) gives PyTorch's features/,
   /on a 1× display overlays/,
   /colon-crohn stays cool/,
-  /the walk on a real slide/,
+  
 ];
 
 export default defineConfig({

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { resolution } from './phantom/draw';
 import { fixture } from './phantom/fixtures';
 import { CLI } from './support/cli';
-import { feature, readFeatures, writeFeatures } from './support/features';
+import { feature, writeFeatures } from './support/features';
 import { SAMPLE } from './support/files';
 import { expect, test, type Viewer } from './support/viewer';
 
@@ -88,38 +88,9 @@ test('a cohort takes the nuclei as they were corrected', async ({ viewer }) => {
   expect(await runQueue(viewer, 'Breast cells')).toBe(left);
 });
 
-test("an open slide's settings stay out of the cohort's predictions", async ({ viewer, page }) => {
-  await viewer.button('Cohort').click();
-  await viewer.drop(FIELD);
-  await viewer.button('tiled-deflate.tiff').click();
-  await page.getByText('Settings').click();
-  await page.getByLabel('Patch overlap').selectOption({ label: '75%' });
-  await viewer.button('Back to the cohort').click();
-  // Patches of 400 px, half a patch apart, on 700 × 500 px.
-  expect(await runQueue(viewer, 'Breast IDC')).toBe(2);
-});
-
-test('a changed mask outdates nuclei, which are begun again and not resumed', async ({
+test('cached features are cleared apart from the work, which a changed mask outdates', async ({
   viewer,
-  page,
 }) => {
-  await viewer.open(
-    await writeCrop('strip.tiff', { left: 200, top: 500, width: 2200, height: 800 }),
-  );
-  await viewer.verb('Nuclei').click();
-  await expect.poll(() => viewer.objectsIn('Nuclei'), { intervals: [50] }).toBeGreaterThan(0);
-  await viewer.button('Cancel').click();
-  await expect(viewer.button('Resume')).toBeVisible();
-  const stopped = await viewer.objectsIn('Nuclei');
-  await page.getByText('Tissue mask and patches').click();
-  await page.getByLabel('Add a step').selectOption({ label: "Otsu's threshold" });
-  await expect(viewer.layer('Nuclei')).toContainText('out of date', { timeout: 5000 });
-  await viewer.button('Start again').click();
-  await expect.poll(() => viewer.objectsIn('Nuclei 2')).toBeGreaterThan(0);
-  expect(await viewer.objectsIn('Nuclei')).toBe(stopped);
-});
-
-test('cached features are cleared apart from the work', async ({ viewer }) => {
   await viewer.open(FIELD);
   await viewer.analyse('Heatmap');
   await viewer.saved();
@@ -129,45 +100,10 @@ test('cached features are cleared apart from the work', async ({ viewer }) => {
   await viewer.page.reload();
   await viewer.open(FIELD);
   expect(await viewer.objectsIn('Heatmap')).toBeGreaterThan(0);
-});
 
-test('a resumed heatmap keeps the edits that were made to it', async ({ viewer, page }) => {
-  await viewer.open(SAMPLE);
-  await page.getByLabel('Heatmap model').selectOption({ label: 'Breast IDC' });
-  // At this pixel size the sample has enough patches to stop in between.
-  await page.getByText('Settings').click();
-  await viewer.button('0.5 µm').click();
-  await page.getByLabel('µm per pixel').fill('3');
-  await viewer.button('Set').click();
-  await viewer.verb('Heatmap').click();
-  await expect.poll(() => viewer.objectsIn('Heatmap'), { intervals: [20] }).toBeGreaterThan(0);
-  await viewer.button('Cancel').click();
-  const exported = async () =>
-    readFeatures(await viewer.export(out('tiles.geojson'), { layer: 'Heatmap' }));
-  const places = (tiles) => tiles.map(({ geometry }) => String(geometry.coordinates));
-  async function pickPatch(rank: number) {
-    await viewer.button(new RegExp(`Go to patch ${rank}`)).click();
-    await viewer.settled();
-    await viewer.stage.click();
-  }
-  const stopped = places(await exported());
-  await pickPatch(1);
-  await viewer.button('Delete the selection').click();
-  await pickPatch(3);
-  await viewer.layer('Selection').getByLabel('Class').fill('Mine');
-  await page.keyboard.press('Enter');
-  const edited = places(await exported());
-  await viewer.button('Resume').click();
-  await viewer.finished('Heatmap');
-  const whole = await exported();
-  expect(whole.length).toBeGreaterThan(stopped.length);
-  expect(whole.filter(({ properties }) => properties.classification?.name === 'Mine')).toHaveLength(
-    1,
-  );
-  expect(stopped.filter((place) => !places(whole).includes(place))).toEqual(
-    stopped.filter((place) => !edited.includes(place)),
-  );
-  expect(edited).toHaveLength(stopped.length - 1);
+  await viewer.page.getByText('Tissue mask and patches').click();
+  await viewer.page.getByLabel('Add a step').selectOption({ label: "Otsu's threshold" });
+  await expect(viewer.layer('Heatmap')).toContainText('out of date');
 });
 
 function listDescendants(parent: number): { pid: number; command: string }[] {

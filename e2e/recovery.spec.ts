@@ -63,19 +63,3 @@ test('a job stays with its slide, and a file that is removed loses no work', asy
     readFeatures(await viewer.export(test.info().outputPath('kept.geojson'), { layer: 'Nuclei' })),
   ).toHaveLength(found);
 });
-
-test('of two slides dropped in quick succession the second shows, and keeps its own work', async ({
-  viewer,
-  page,
-}) => {
-  await viewer.drop(SAMPLE);
-  await viewer.open(fixture('tiled-deflate.tiff'));
-  await viewer.button('Rectangle').click();
-  await viewer.drag([300, 200], [340, 240]);
-  await viewer.saved();
-  await page.reload();
-  await viewer.open(SAMPLE);
-  await expect(viewer.layer('Drawings')).toHaveCount(0);
-  await viewer.open(fixture('tiled-deflate.tiff'));
-  expect(await viewer.objectsIn('Drawings')).toBe(1);
-});

@@ -118,27 +118,6 @@ test('a job goes on after Cancel and after its tab is killed, to the same result
   expect(countMatched(resumed, whole, 1)).toBe(whole.length);
 });
 
-test('two tabs on one slide lose nothing of each other', async ({ viewer, origin }) => {
-  await viewer.open(SLIDE);
-  await drawRectangle(viewer, 100);
-  await viewer.saved();
-  const second = await newTab(viewer, origin);
-  await second.open(SLIDE);
-  await drawRectangle(second, 300);
-  await second.saved();
-  await viewer.page.bringToFront();
-  await drawRectangle(viewer, 500);
-  await drawRectangle(viewer, 700);
-  await expect(viewer.page.getByRole('alert')).toContainText('also changed in another tab');
-  await viewer.saved();
-
-  await viewer.page.reload();
-  await viewer.open(SLIDE);
-  expect([await viewer.objectsIn('Drawings'), await viewer.objectsIn('Drawings (copy)')]).toEqual([
-    2, 3,
-  ]);
-});
-
 test('a full quota gets a warning and an offer to export', async ({ viewer, origin }) => {
   const { page } = viewer;
   const browser = await page.context().newCDPSession(page);

@@ -5,12 +5,15 @@ import type { Model } from '../nn/model';
 import type { ModelCard } from '../nn/model-card';
 import type { Backend, LoadNetwork, Network } from '../nn/network';
 import type { Chunk } from '../objects/chunk';
+import type { reclassify } from '../objects/edit';
+import type { Provenance } from '../objects/formats/overlay-format';
 import type { ObjectTable } from '../objects/table';
 import type { Box, Point } from '../slide/box';
 import type { FileRef } from '../slide/file-ref';
-import type { Summary } from '../storage/cohort-store';
-import type { Findings, Plan, Progress, RunSettings } from '../storage/run';
-import type { LayerStyle, Outlining, ResultLayer } from '../storage/work';
+import type { z } from '../slide/zod';
+import type { SlideResult } from '../storage/cohort-store';
+import type { Plan, Progress, Run, RunSettings } from '../storage/run';
+import type { Layer, LayerStyle, Outlining, ResultLayer } from '../storage/work';
 import type { MaskStep, MaskTables } from '../tissue/mask-steps';
 import type { PackedMask } from '../tissue/packed-mask';
 
@@ -19,35 +22,61 @@ import type { PackedMask } from '../tissue/packed-mask';
  *
  * @example
  * export const folds: Analysis<FoldCard> = {
+ *   id: 'folds',
  *   name: 'Folds',
+ *   takes: (card) => card.kind === 'folds',
  *   loadJob: async () => (await import('./job')).foldsJob,
  * };
  */
 export interface Analysis<Card extends ModelCard = ModelCard> {
-  /** Of its layers, and of the button that lists its models. */
+  id: string;
+  /** Of its layers, and of its list of models. Several may have one name. */
   name: string;
+  /** Whether it runs this model. */
+  takes(card: ModelCard): boolean;
+  /** Set if its models are chosen, and its results reported, with another's. */
+  listedUnder?: Listing;
+  /** The shape of what its job finds beside objects. The findings become fields of the run. */
+  findings?: z.ZodType;
+  /** Those findings that the user can change, and undo brings back. */
+  editableFindings?: string[];
   /** Only a worker loads it. */
   loadJob(): Promise<Job<Card>>;
   /** Set if its job hands its items to a pool of workers, each of which loads this. */
   loadStep?(): Promise<PrepareStep<Card, never, never, unknown>>;
   /** Set if a file of features can stand in for the slide. */
   takesFeatures?: boolean;
+  /** Set if it heeds `stain` and `threshold` in the settings. */
+  takesStain?: boolean;
   /** Where it looks, unless that is the user's mask. */
   chooseMask?(settings: RunSettings): MaskStep[];
   chooseStyle?(card: Card): Partial<LayerStyle>;
   /** Those of the newly found objects that are to join the table. Unless given, all. */
   admit?(found: ObjectTable, table: ObjectTable): ObjectTable;
   /** What can be told only once all objects are found. */
-  conclude?(table: ObjectTable, run: Plan & Findings): Promise<JobUpdate>;
+  conclude?(table: ObjectTable, run: Run): Promise<JobUpdate>;
   /** Renews, in the chunks that `isStale` picks, whatever depends on other objects. */
   remeasure?(
     table: ObjectTable,
-    run: Plan & Findings,
+    run: Run,
     isStale: (chunk: Chunk) => boolean,
   ): Promise<ObjectTable>;
-  /** Its finished result in a few figures, as the user has left it. */
-  summarise?(layer: ResultLayer, regions?: ObjectTable): Summary | undefined;
+  /** How the user's choice of a class is written down, if there is more to it than the class. */
+  reclassify?: typeof reclassify;
+  /** Whether the user has changed a finding, so that running the model again would not give this result. */
+  isAdjusted?(run: Run): boolean;
+  /** What its result goes by, unless that is the model's title. */
+  nameResult?(run: Run): string | undefined;
+  /** Its finished result as a row of a study, as the user has left it. */
+  summarise?(layer: ResultLayer, regions?: ObjectTable): SlideResult;
+  /** Its part of an exported file's header. `layer` is given if all its objects are at hand. */
+  describeForFile?(run: Run, layer?: Layer): Provenance;
+  /** Its part of the line that `coverslip run` prints. */
+  describeForBatch?(layer: ResultLayer): object;
 }
+
+/** An analysis, as the heading of a list of models. */
+export type Listing = Pick<Analysis, 'id' | 'name'>;
 
 /** Plain data, since it goes to a worker. `prepareJob` makes it. */
 export interface JobRequest<Card extends ModelCard = ModelCard> {
@@ -68,10 +97,8 @@ export interface JobRequest<Card extends ModelCard = ModelCard> {
 }
 
 export interface JobContext<Card extends ModelCard = ModelCard> extends JobRequest<Card> {
-  /** The keys of the tiles that an earlier attempt has done. */
-  finished: string[];
-  /** And what it has found. */
-  findings: Findings;
+  /** What an earlier attempt has done and found. */
+  begun: Run;
   loadNetwork: LoadNetwork;
   /** What the user is looking at now. */
   getView(): Box;
@@ -125,7 +152,7 @@ export interface JobUpdate
   replace?: ObjectTable;
   /** The keys of tiles that a resumed job can skip. */
   finished?: string | string[];
-  findings?: Findings;
+  findings?: Record<string, unknown>;
 }
 
 /** A job is cancelled by ending its worker, so it needs no cleaning up and no signal. */

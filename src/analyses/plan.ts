@@ -1,24 +1,28 @@
 /** What is asked of a model, before any worker starts. The panel, the queue, training and the command line all ask here. */
 
 import { identifyCard } from '../nn/bundled-models';
-import type { Model } from '../nn/model';
-import { cellModelOf, cellsOfCard, checkModality, isBagCard, needsPixelSize } from '../nn/model';
+import {
+  cellModelOf,
+  cellsOfCard,
+  checkModality,
+  isBagCard,
+  type Model,
+  needsPixelSize,
+} from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { extract } from '../objects/edit';
-import type { Geometry } from '../objects/geometry';
-import { rectangle } from '../objects/geometry';
+import { type Geometry, rectangle } from '../objects/geometry';
 import { covers, intersects } from '../objects/predicates';
 import { query } from '../objects/query';
 import { listChunkIds } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import type { Frame, SlideInfo } from '../slide/slide';
-import { firstFrame } from '../slide/slide';
+import { type Frame, firstFrame, type SlideInfo } from '../slide/slide';
 import type { Plan, RunSettings } from '../storage/run';
 import type { Layer } from '../storage/work';
-import type { MaskStep } from '../tissue/mask-steps';
-import { DEFAULT_MASK, pickMaskTables } from '../tissue/mask-steps';
+import { DEFAULT_MASK, type MaskStep, pickMaskTables } from '../tissue/mask-steps';
 import type { JobRequest } from './analysis';
+import type { NucleiLayer } from './nuclei/findings';
 import { findAnalysis } from './registry';
 
 /** What a model is to look at: a slide, or a file of features in its place. */
@@ -179,7 +183,7 @@ function findCellLayer(plan: Plan, layers: Layer[]): Layer | undefined {
   const finder = plan.features ? undefined : cellsOfCard(plan.card)?.model;
   if (!finder) return undefined;
   const ground = JSON.stringify(describeGround(plan));
-  const usable = layers.filter(({ run, isEdited }) => {
+  const usable = layers.filter(({ run, isEdited }: NucleiLayer) => {
     if (!run?.isComplete || run.card.name !== finder || run.cutoff || run.lesson) return false;
     const coversScope = !run.scope || (plan.scope && covers(run.scope, plan.scope));
     const isAsExact = isEdited || run.settings.isFast === plan.settings.isFast;
@@ -224,4 +228,4 @@ export function prepareJob(
 
 /** What the user has said of this slide's stain. */
 export const findChosenStain = (layers: Layer[]): RunSettings['stain'] =>
-  layers.findLast(({ run }) => run?.card.kind === 'nuclei')?.run?.settings.stain;
+  layers.findLast(({ run }) => run && findAnalysis(run.card).takesStain)?.run?.settings.stain;

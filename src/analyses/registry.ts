@@ -1,5 +1,6 @@
 import type { ModelCard } from '../nn/model-card';
-import type { Analysis } from './analysis';
+import { FileError } from '../slide/file-error';
+import type { Analysis, Listing } from './analysis';
 import { classifier } from './classifier/classifier';
 import { heatmap } from './heatmap/heatmap';
 import { nuclei } from './nuclei/nuclei';
@@ -7,15 +8,14 @@ import { quality } from './quality/quality';
 import { search } from './search/search';
 import { tissue } from './tissue/tissue';
 
-/** By the kind that a model's card names. */
-const ANALYSES: { [Kind in ModelCard['kind']]: Analysis<Extract<ModelCard, { kind: Kind }>> } = {
-  mil: heatmap,
-  classifier,
-  encoder: search,
-  nuclei,
-  quality,
-  segmenter: tissue,
-};
+/** The first that takes a model runs it. */
+const ANALYSES = [heatmap, classifier, search, nuclei, quality, tissue] as Analysis[];
 
-export const findAnalysis = ({ kind }: Pick<ModelCard, 'kind'>): Analysis =>
-  ANALYSES[kind] as Analysis;
+export function findAnalysis(card: ModelCard): Analysis {
+  const found = ANALYSES.find(({ takes }) => takes(card));
+  if (!found) throw new FileError(card.name, `no analysis runs a model of the kind ${card.kind}.`);
+  return found;
+}
+
+export const findListing = (card: ModelCard): Listing =>
+  findAnalysis(card).listedUnder ?? findAnalysis(card);

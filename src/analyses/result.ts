@@ -3,10 +3,8 @@
 import { withPlanes } from '../objects/columns';
 import type { ObjectTable } from '../objects/table';
 import { unusedName } from '../slide/names';
-import type { Plan, Run } from '../storage/run';
-import { NOT_BEGUN } from '../storage/run';
-import type { Layer } from '../storage/work';
-import { createLayer } from '../storage/work';
+import { NOT_BEGUN, type Plan, type Run } from '../storage/run';
+import { createLayer, type Layer, type ResultLayer } from '../storage/work';
 import type { Byproducts, Companion, JobUpdate } from './analysis';
 import { findAnalysis } from './registry';
 
@@ -80,4 +78,20 @@ export function createCompanionLayer(
   if (role === 'regions') return { ...layer, regionsOf: source.id, outlining };
   // Beneath the layer that it belongs to.
   return { ...layer, createdAt: (source.createdAt ?? layer.createdAt) - 1 };
+}
+
+/**
+ * `layer` as a result leaves it and, once that is whole, the layers that come with it. The page, the queue and the command line all ask here.
+ * They are named apart from `others`.
+ */
+export function makeLayers(
+  layer: Layer,
+  { table, run, tissue, companions = [] }: Result,
+  others: Layer[],
+): [ResultLayer, ...Layer[]] {
+  const finished = run.isComplete ? companions : [];
+  return [
+    { ...layer, table, run, tissue },
+    ...finished.map((each) => createCompanionLayer(layer, each, others)),
+  ];
 }

@@ -1,32 +1,30 @@
 /** The page half of `coverslip run`. */
 
-import { measureClasses } from '../analyses/classifier/class-areas';
-import { DOUBTS, findDoubt, findVerdict } from '../analyses/heatmap/verdict';
-import type { Subject } from '../analyses/plan';
-import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
+import { switchSource } from '../analyses/heatmap/attention';
+import type { HeatmapRun } from '../analyses/heatmap/findings';
+import type { NucleiRun } from '../analyses/nuclei/findings';
+import { lacksPixelSize, makePlan, prepareJob, type Subject } from '../analyses/plan';
 import { describeProvenance } from '../analyses/provenance';
-import type { Result } from '../analyses/result';
+import { findAnalysis } from '../analyses/registry';
+import { createResultLayer, makeLayers, type Result } from '../analyses/result';
 import { describeResult } from '../analyses/study/slide-result';
 import { withSource } from '../mil/attention-sources';
 import type { FeatureFile } from '../mil/bag';
-import { reportEstimate } from '../mil/estimate';
 import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
-import type { Model } from '../nn/model';
-import { describeCondition, isBagCard, pixelNetworkOf } from '../nn/model';
+import { describeCondition, isBagCard, type Model, pixelNetworkOf } from '../nn/model';
 import { gpuAdapter } from '../nn/network';
-import { measurePositivity } from '../nuclei/positivity';
-import type { FeatureExtension, OverlayExtension } from '../objects/formats/extensions';
-import { isFeatureExtension } from '../objects/formats/extensions';
-import { query } from '../objects/query';
+import {
+  type FeatureExtension,
+  isFeatureExtension,
+  type OverlayExtension,
+} from '../objects/formats/extensions';
 import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import type { Frame } from '../slide/slide';
-import { firstFrame } from '../slide/slide';
-import type { RunSettings } from '../storage/run';
-import { DEFAULT_SETTINGS } from '../storage/run';
-import { createLayer } from '../storage/work';
+import { type Frame, firstFrame } from '../slide/slide';
+import { DEFAULT_SETTINGS, type RunSettings } from '../storage/run';
+import { findRegions } from '../storage/work';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
@@ -49,7 +47,7 @@ async function nameAdapter(): Promise<string | undefined> {
 
 export async function runOnInput(input: FileRef, model: Model, options: RunOptions) {
   const { backend, mask, attention, fast, stain, threshold } = options;
-  if (model.card.kind !== 'nuclei' && (stain ?? threshold) !== undefined)
+  if (!findAnalysis(model.card).takesStain && (stain ?? threshold) !== undefined)
     throw new FileError(model.card.name, '--stain and --threshold are only for a model of nuclei.');
   const isWsinfers = pixelNetworkOf(model.card)?.followsWsinfer && 'network' in model.card;
   const extension = isWsinfers && options.extension === '.csv' ? '.wsinfer.csv' : options.extension;
@@ -74,10 +72,11 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
 
   const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
   const result = await finishJob({ ...request, wantsBag }, window.reportProgress);
-  const { table, run } = attention ? withAttentionFrom(result, attention) : result;
-  const regions = result.companions?.find(({ role }) => role === 'regions')?.table ?? [];
-  const objects = [...table, ...regions];
-  const layer = { ...createLayer(input.name, table), run: { ...run, marker: options.marker } };
+  const shown = attention ? withAttentionFrom(result, attention) : result;
+  const run: NucleiRun = { ...shown.run, marker: options.marker };
+  const [layer, ...companions] = makeLayers(createResultLayer(plan, []), { ...shown, run }, []);
+  const regions = findRegions(layer, companions)?.table ?? [];
+  const objects = [...layer.table, ...regions];
   const row = describeResult(layer, regions);
   const encoder = info && { encoder: sourceNameOf(model.card, BUNDLED_MODELS) };
   const file = wantsBag
@@ -89,38 +88,17 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
         bounds: info?.bounds,
         hasFreshIds: true,
       });
-  const doubt = findDoubt(run);
-  const doubts = [
-    ...new Set([...(doubt ? [DOUBTS[doubt]] : []), ...(row.summary?.warnings ?? [])]),
-  ].map((text) => `${input.name}: ${text.replace('the model', model.card.name)}`);
+  const doubts = (row.summary?.warnings ?? []).map(
+    (text) => `${input.name}: ${text.replace('the model', model.card.name)}`,
+  );
   return {
     file,
     row,
     objects: countObjects(objects),
     backend: run.backend ?? 'none',
     adapter: run.backend === 'webgpu' ? await nameAdapter() : undefined,
-    prediction: run.prediction,
-    ...reportEstimate(run.estimate),
     condition: describeCondition(run.card),
-    verdict: findVerdict(run),
-    regions: run.regionCount,
-    stain: run.stain,
-    positivity: run.cutoff && {
-      threshold: run.cutoff.threshold,
-      ...measurePositivity(query(table), run.cutoff),
-      tumour: run.tellsTumour ? measurePositivity(query(table), run.cutoff, false) : undefined,
-    },
-    classes:
-      'outlinesClasses' in run.card
-        ? Object.fromEntries(
-            measureClasses(table, run.mpp).map(({ name, share, areaUm2 }) => [
-              name,
-              { share, area_mm2: areaUm2 && areaUm2 / 1e6 },
-            ]),
-          )
-        : undefined,
-    confidence: run.confidence,
-    unfamiliar: run.novelty === undefined ? undefined : run.novelty > 1,
+    ...findAnalysis(run.card).describeForBatch?.(layer),
     warnings: [
       ...doubts,
       ...(run.caution ? [`${input.name}: ${run.caution}`] : []),
@@ -143,20 +121,16 @@ export interface RunOptions
   attention?: string;
 }
 
-function withAttentionFrom({ table, run }: Result, name: string): Result {
+function withAttentionFrom(result: Result, name: string): Result {
+  const run: HeatmapRun = result.run;
   const source = run.sources?.find((known) => known.name === name);
   const names = run.sources?.map((known) => known.name).join(', ') ?? 'nothing';
   if (!source)
     throw new FileError(run.card.name, `it has no attention of "${name}", only of ${names}.`);
-  const normalisation = source.isWeights ? 'none' : 'softmax';
+  const switched = switchSource(run, source);
   return {
-    table: withSource(table, name, normalisation),
-    run: {
-      ...run,
-      source: name,
-      normalisation,
-      prediction: source.prediction ?? run.prediction,
-      estimate: source.estimate ?? run.estimate,
-    },
+    ...result,
+    table: withSource(result.table, name, switched.normalisation),
+    run: switched,
   };
 }

@@ -1,5 +1,6 @@
 /** The page half of `coverslip score`. */
 
+import type { HeatmapRun } from '../analyses/heatmap/findings';
 import { lacksPixelSize, makePlan, prepareJob } from '../analyses/plan';
 import { requireLabels } from '../cohort/checks';
 import { listTrainingSlides, type SlideAnswer, scoreAnswers } from '../cohort/external-test';
@@ -48,7 +49,7 @@ export async function scoreOnFolder(
   for (const [done, input] of inputs.filter(({ name }) => wanted.has(name)).entries()) {
     window.reportProgress({ done, total: wanted.size });
     try {
-      const run = await runOnMember(input, model);
+      const run: HeatmapRun = await runOnMember(input, model);
       answers.set(input.name, { prediction: run.prediction, estimate: run.estimate });
       if (run.caution) cautions.add(run.caution);
       if ((run.novelty ?? 0) > 1) unfamiliar.push(input.name);

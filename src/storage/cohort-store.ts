@@ -1,20 +1,25 @@
 /** The cohort, in a database of its own, so that releases which know no cohorts still open the other. */
 
 import type { DBSchema } from 'idb';
-import type { LabelColumns } from '../cohort/labels';
+import type { LabelColumns } from '../cohort/columns';
 import type { TrainingReport } from '../cohort/report';
+import type { AttentionSource } from '../mil/attention-sources';
 import type { FeatureFile } from '../mil/bag';
+import type { Estimate } from '../mil/estimate';
+import type { Prediction } from '../mil/prediction';
 import type { TableFile } from '../objects/tables/table-file';
 import type { Box } from '../slide/box';
-import type { Run } from '../storage/run';
 import { keysUnder, lazyDatabase } from './database';
 
 /** What one model made of one slide. Its layer is in that slide's own stored work. */
-export interface SlideResult
-  extends Pick<
-    Run,
-    'prediction' | 'estimate' | 'caution' | 'sources' | 'confidence' | 'novelty' | 'regionCount'
-  > {
+export interface SlideResult {
+  prediction?: Prediction;
+  estimate?: Estimate;
+  caution?: string;
+  sources?: AttentionSource[];
+  confidence?: { deviation: number; isHigh?: boolean };
+  novelty?: number;
+  regionCount?: number;
   /** From a model that outlines regions. It stands in place of the prediction's class. */
   headline?: string;
   objects?: number;

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { objectsOf } from '../objects/table';
+import { z } from '../slide/zod';
 import { readProject } from './project-file';
 
 /** Saved from the page in format 1. It must open in every later release, so it is never written again. */
@@ -27,6 +28,13 @@ test('a project of format 1 opens whole', async () => {
     ['tile', 'tile'],
     ['annotation'],
   ]);
+});
+
+test("a run's findings are held to the schema that is given for it", async () => {
+  const reading = readProject(new File([FORMAT_1], 'work.coverslip'), () =>
+    z.object({ prediction: z.string() }),
+  );
+  await expect(reading).rejects.toThrow('damaged (at layers.0.run.prediction)');
 });
 
 test('a project that is newer or cut off says so', async () => {

@@ -1,7 +1,6 @@
 /** A project file is a zip of `project.json` and for each layer one gzipped GeoJSON file, and any features as signed bytes. */
 
 import { strToU8, type Zippable, zipSync } from 'fflate';
-import { NORMALISATION_NAMES } from '../mil/normalisations';
 import { parseCard } from '../nn/model-card';
 import { joinFeatures, withFeatures } from '../objects/columns';
 import { writeGeoJson } from '../objects/formats/geojson';
@@ -14,9 +13,8 @@ import type { Bytes, FileRef } from '../slide/file-ref';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
-import { STAINING_NAMES } from '../tissue/immunostain';
 import { maskStep, pickMaskTables } from '../tissue/mask-steps';
-import { STAIN_DOUBTS } from '../tissue/stain-hues';
+import type { Run } from './run';
 import {
   displaySchema,
   frameSchema,
@@ -48,15 +46,6 @@ const settings = z.looseObject({
   stain: z.enum(['H&E', 'H-DAB']).optional(),
   threshold: z.number().optional(),
 });
-const prediction = z.record(z.string(), z.number());
-const estimate = z.object({
-  task: z.enum(['survival', 'regression']),
-  value: z.number(),
-  target: z.string().optional(),
-  hazards: z.array(z.number()).optional(),
-  survival: z.array(z.number()).optional(),
-});
-
 const run = z.looseObject({
   card: z.unknown().transform(parseCard),
   settings,
@@ -71,43 +60,12 @@ const run = z.looseObject({
     z.object({ x: z.number(), y: z.number(), width: z.number(), height: z.number() }),
   ),
   backend: z.enum(['webgpu', 'wasm']).optional(),
-  prediction: prediction.optional(),
-  estimate: estimate.optional(),
   caution: z.string().optional(),
-  sources: z
-    .array(
-      z.object({
-        name: z.string(),
-        isWeights: z.boolean().optional(),
-        prediction: prediction.optional(),
-        estimate: estimate.optional(),
-      }),
-    )
-    .optional(),
-  source: z.string().optional(),
   frame: frameSchema.optional(),
-  confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }).optional(),
-  novelty: z.number().optional(),
-  regionCount: z.int().min(0).optional(),
-  stain: z.enum(STAINING_NAMES).optional(),
-  cutoff: z
-    .object({
-      threshold: z.number(),
-      isGraded: z.boolean().optional(),
-      isFixed: z.boolean().optional(),
-      ownThreshold: z.number().optional(),
-      countsAll: z.boolean().optional(),
-    })
-    .optional(),
-  stainDoubt: z.enum(STAIN_DOUBTS).optional(),
-  tellsTumour: z.boolean().optional(),
-  marker: z.string().optional(),
   lesson: lessonSchema.optional(),
   weights: z.string().optional(),
   maskChunks: z.array(z.string()).optional(),
   cellChunks: z.array(z.string()).optional(),
-  areasUm2: z.record(z.string(), z.number()).optional(),
-  normalisation: z.enum(NORMALISATION_NAMES).optional(),
   features: z
     .object({
       fileName: z.string(),
@@ -193,7 +151,14 @@ function renewChunkIds(layer: Layer, layers: Layer[], oldIds: (string[] | undefi
   return { ...layer, run: { ...run, maskChunks, cellChunks: renew(run.cellChunks) } };
 }
 
-export function readProject(file: FileRef): Promise<Project> {
+const describeDamage = ({ issues }: z.ZodError, ...place: (string | number)[]): Error =>
+  new Error(`the project is damaged (at ${[...place, ...issues[0].path].join('.')}).`);
+
+/** `findSchema` gives the shape of a run's findings, which only its analysis knows. */
+export function readProject(
+  file: FileRef,
+  findSchema?: (run: Run) => z.ZodType | undefined,
+): Promise<Project> {
   return blaming(file.name, async () => {
     const bytes = await readBytes(file);
     const unzip = (path: string): Bytes | undefined =>
@@ -206,11 +171,13 @@ export function readProject(file: FileRef): Promise<Project> {
     const json = await readJson(entry(MANIFEST));
     assertReadable(Number((json as { formatVersion?: number } | null)?.formatVersion ?? 0));
     const parsed = manifest.safeParse(json);
-    if (!parsed.success)
-      throw new Error(`the project is damaged (at ${parsed.error.issues[0].path.join('.')}).`);
+    if (!parsed.success) throw describeDamage(parsed.error);
     const { layers: described, ...record } = parsed.data;
     const layers: Layer[] = [];
     for (const [index, { chunkIds: _, ...description }] of described.entries()) {
+      const damage =
+        description.run && findSchema?.(description.run)?.safeParse(description.run).error;
+      if (damage) throw describeDamage(damage, 'layers', index, 'run');
       const { table } = await readOverlay(entry(layerPath(index)));
       const features = unzip(featuresPath(index));
       layers.push({

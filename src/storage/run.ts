@@ -1,19 +1,12 @@
-/** A model's run over a slide: what was asked, how far it has come, and what it found. */
+/** A model's run over a slide: what was asked, and how far it has come. */
 
-import type { AttentionSource } from '../mil/attention-sources';
-import type { Estimate } from '../mil/estimate';
-import type { Normalisation } from '../mil/normalisations';
-import type { Prediction } from '../mil/prediction';
 import type { ModelCard } from '../nn/model-card';
 import type { Backend, BackendChoice } from '../nn/network';
-import type { Cutoff } from '../nuclei/positivity';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { Frame } from '../slide/slide';
 import type { Lesson } from '../teaching/lesson';
-import type { Staining } from '../tissue/immunostain';
 import type { MaskStep } from '../tissue/mask-steps';
-import type { StainDoubt } from '../tissue/stain-hues';
 
 export interface RunSettings {
   backend: BackendChoice;
@@ -75,39 +68,10 @@ export const NOT_BEGUN: Progress = {
   damaged: [],
 };
 
-/** What a run found, beside its objects. */
-export interface Findings {
-  prediction?: Prediction;
-  /** In place of a prediction, from a model of survival or of a value. */
-  estimate?: Estimate;
+/** Format 1 stores all in one record, beside the findings, whose fields the run's analysis declares. */
+export interface Run extends Plan, Progress {
   /** What could not be checked of a feature file. */
   caution?: string;
-  /** How `attention_weight` was made from the raw scores. */
-  normalisation?: Normalisation;
-  /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */
-  sources?: AttentionSource[];
-  source?: string;
-  /** Set if the model has no attention, and gradient times input stands in for it. */
-  isAttribution?: boolean;
-  /** The probability's deviation under dropout and, if the model has thresholds, BISCUIT's verdict. */
-  confidence?: { deviation: number; isHigh?: boolean };
-  /** Above 1, the features are unlike the model's training data. */
-  novelty?: number;
-  /** How many regions reach the threshold on the model's card. */
-  regionCount?: number;
-  /** What a model of nuclei took the stain for and, with DAB, what parts positive from negative. */
-  stain?: Staining['name'];
-  cutoff?: Cutoff;
-  stainDoubt?: StainDoubt;
-  /** Set if a network for immunostains found the nuclei, and told tumour cells from others. */
-  tellsTumour?: boolean;
-  /** What the user calls the immunostain. */
-  marker?: string;
   /** Set if the classes come from the user's examples, and not from the model. */
   lesson?: Lesson;
-  /** Of each class that a quality model has found. */
-  areasUm2?: Record<string, number>;
 }
-
-/** The three lie side by side in one record, which is how format 1 stores them. */
-export type Run = Plan & Progress & Findings;

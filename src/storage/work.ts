@@ -4,10 +4,9 @@ import type { EdgeRule } from '../nn/model-card';
 import type { ObjectTable } from '../objects/table';
 import type { Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
-import type { Run } from '../storage/run';
 import type { Display } from '../tissue/display';
 import type { PackedMask } from '../tissue/packed-mask';
-import type { RunSettings } from './run';
+import type { Run, RunSettings } from './run';
 
 export const FORMAT_VERSION = 1;
 
@@ -131,3 +130,6 @@ export function assertReadable(formatVersion: number): void {
     `its work was saved by a newer Coverslip (format ${formatVersion}). Update to open it.`,
   );
 }
+
+export const findRegions = ({ id }: Pick<Layer, 'id'>, layers: Layer[]): Layer | undefined =>
+  layers.find(({ regionsOf }) => regionsOf === id);

@@ -22,8 +22,7 @@ const api = {
     view = boxAt(request.focus);
     updates = job({
       ...request,
-      finished: run.finished,
-      findings: run,
+      begun: run,
       loadNetwork,
       pool,
       startReaders: (network) => startReaders(request, network, address),

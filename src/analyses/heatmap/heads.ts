@@ -3,19 +3,22 @@
 import { sum } from 'd3-array';
 import { edgeTable, nodeTable, positionsOf } from '../../graphs/edge-table';
 import { listSurroundings } from '../../graphs/lattice';
-import type { Explanation } from '../../mil/attention';
 import {
   ATTENTION_RAW,
   ATTENTION_WEIGHT,
   EVIDENCE,
+  type Explanation,
   evidenceColumn,
   explain,
   sourceColumn,
 } from '../../mil/attention';
-import type { AttentionSource } from '../../mil/attention-sources';
-import { ensembleOf, OWN_SOURCE, sourcesOf } from '../../mil/attention-sources';
-import type { Bag } from '../../mil/bag';
-import { edgesFor, graphRuleOf, positionsFor, withGraph } from '../../mil/bag';
+import {
+  type AttentionSource,
+  ensembleOf,
+  OWN_SOURCE,
+  sourcesOf,
+} from '../../mil/attention-sources';
+import { type Bag, edgesFor, graphRuleOf, positionsFor, withGraph } from '../../mil/bag';
 import { compareEncoders } from '../../mil/encoder-names';
 import { isNumericTask } from '../../mil/estimate';
 import { findEncoderName } from '../../mil/feature-sources';
@@ -23,8 +26,7 @@ import { footprintOf } from '../../mil/features/layout';
 import { graphMaps } from '../../mil/graph-attention-maps';
 import { Head } from '../../mil/head';
 import { UNCERTAINTY } from '../../mil/uncertainty';
-import type { Model } from '../../nn/model';
-import { isOnnx } from '../../nn/model';
+import { isOnnx, type Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import type { Backend, Feed, Tensors } from '../../nn/network';
 import { withMeasurements } from '../../objects/columns';
@@ -34,6 +36,7 @@ import { openSource, readBytes } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { JobContext, JobUpdate } from '../analysis';
 import type { Attender, Instances } from '../bags/attender';
+import type { HeatmapRun } from './findings';
 import { describeGraph } from './graph-layer';
 import { judgeTrust } from './trust';
 
@@ -182,7 +185,7 @@ export async function loadHeads({
         confidence: trust.confidence,
         novelty: outputs.get('novelty')?.data[0] ?? trust.novelty,
         isAttribution: checked[0]?.hasAttention === false,
-      },
+      } satisfies Partial<HeatmapRun>,
     };
   }
 

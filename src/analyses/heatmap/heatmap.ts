@@ -1,12 +1,9 @@
-import { sum } from 'd3-array';
 import { ATTENTION_RAW, EVIDENCE } from '../../mil/attention';
 import type { MilCard } from '../../nn/model-card';
-import { areaOf } from '../../objects/geometry';
-import { objectsOf } from '../../objects/table';
-import type { Summary } from '../../storage/cohort-store';
 import type { Analysis } from '../analysis';
 import { ATTENTION_STYLE, HEATMAP_STYLE, PROBABILITY_STYLE } from '../bags/style';
-import { DOUBTS, findDoubt } from './verdict';
+import { type HeatmapRun, heatmapFindings } from './findings';
+import { describeAnswer, summariseHeatmap } from './summary';
 
 /** Their result is a sum over patches, so a map can show where a risk comes from. */
 const WITH_EVIDENCE = [
@@ -20,7 +17,10 @@ const WITH_EVIDENCE = [
 
 /** A multiple-instance model: one prediction for the slide, and where it looked. */
 export const heatmap: Analysis<MilCard> = {
+  id: 'heatmap',
   name: 'Heatmap',
+  takes: ({ kind }) => kind === 'mil',
+  findings: heatmapFindings,
   loadJob: async () => (await import('./job')).heatmapJob,
   takesFeatures: true,
   chooseStyle({ cells, finding, medianRisk, head }) {
@@ -29,13 +29,16 @@ export const heatmap: Analysis<MilCard> = {
     if (cells && !cells.patchSizeUm) return { colorBy: ATTENTION_RAW };
     return finding ? PROBABILITY_STYLE : ATTENTION_STYLE;
   },
-  summarise({ run }, regions) {
-    const doubt = findDoubt(run);
-    const areaPx = regions && sum(objectsOf(regions), ({ geometry }) => areaOf(geometry));
-    const isMeasured = areaPx !== undefined && run.mpp !== null && run.regionCount !== undefined;
-    const values: Summary['values'] = isMeasured
-      ? { area_mm2: doubt ? null : Number(((areaPx * (run.mpp ?? 0) ** 2) / 1e6).toFixed(4)) }
-      : {};
-    return { values, warnings: doubt ? [DOUBTS[doubt]] : [] };
-  },
+  summarise: ({ run }, regions) => summariseHeatmap(run, regions),
+  describeForFile: (run: HeatmapRun) => ({
+    ...describeAnswer(run),
+    normalisation: run.normalisation,
+    attention: run.isAttribution ? 'gradient attribution' : run.source,
+    novelty: run.novelty,
+  }),
+  describeForBatch: ({ run }: { run: HeatmapRun }) => ({
+    ...describeAnswer(run),
+    regions: run.regionCount,
+    unfamiliar: run.novelty === undefined ? undefined : run.novelty > 1,
+  }),
 };

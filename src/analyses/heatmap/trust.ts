@@ -9,14 +9,14 @@ import type { Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import { readBytes } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
-import type { Run } from '../../storage/run';
+import type { HeatmapFindings } from './findings';
 
 /** How far a prediction can be trusted, for a model whose card gives the means to tell. */
 export async function judgeTrust(
   { card, files }: Model<MilCard>,
   head: Head | null,
   bag: Bag,
-): Promise<Pick<Run, 'confidence' | 'novelty'> & { instances?: Float32Array }> {
+): Promise<Pick<HeatmapFindings, 'confidence' | 'novelty'> & { instances?: Float32Array }> {
   const { familiarity, uncertainty } = card;
   const novelty = familiarity
     ? await blaming(familiarity, async () =>

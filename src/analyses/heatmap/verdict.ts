@@ -2,7 +2,7 @@
 
 import { findingOfCard, pixelNetworkOf } from '../../nn/model';
 import { counted } from '../../slide/names';
-import type { Run } from '../../storage/run';
+import type { HeatmapRun } from './findings';
 
 /** Enlarged more than this, a scan lacks the detail that a model was trained on. */
 const MAX_ENLARGEMENT = 1.6;
@@ -19,7 +19,7 @@ export function findDoubt({
   regionCount,
   damaged,
   features,
-}: Run): Doubt | undefined {
+}: HeatmapRun): Doubt | undefined {
   const finest = findingOfCard(card) && !features && pixelNetworkOf(card)?.mpp;
   if (finest && mpp && mpp > MAX_ENLARGEMENT * finest) return 'coarse';
   if (novelty > 1) return 'unfamiliar';
@@ -27,7 +27,7 @@ export function findDoubt({
 }
 
 /** Any model may decline. Only one whose card says so gives the other two. */
-export function findVerdict(run: Run): Verdict | undefined {
+export function findVerdict(run: HeatmapRun): Verdict | undefined {
   if (run.regionCount === undefined) return undefined;
   if (findDoubt(run)) return 'cannot tell';
   if (!findingOfCard(run.card)?.givesVerdict) return undefined;
@@ -41,7 +41,7 @@ const HEADLINES: Record<Verdict, string> = {
 };
 
 /** `shownCount` is that of the regions as the user has left them. */
-export function writeHeadline(run: Run, shownCount = run.regionCount): string | undefined {
+export function writeHeadline(run: HeatmapRun, shownCount = run.regionCount): string | undefined {
   const verdict = findVerdict(run);
   if (verdict) return HEADLINES[verdict];
   if (shownCount === undefined) return undefined;

@@ -10,17 +10,17 @@ import type { Selection } from '../../objects/table';
 import { parseFilter } from '../../objects/typed-filter';
 import type { Point } from '../../slide/box';
 import type { Summary } from '../../storage/cohort-store';
-import type { Run } from '../../storage/run';
 import { DEFAULT_STYLE, type Layer, type ResultLayer } from '../../storage/work';
+import type { NucleiLayer, NucleiRun } from './findings';
 import { warnOfCount, warnOfStain } from './warnings';
 
 export const USUAL_MARKER = 'Ki-67';
 /** The least that the International Ki67 in Breast Cancer Working Group would count. */
 export const ENOUGH_CELLS = 500;
 
-export type CountLayer = Layer & { run: Run & { cutoff: Cutoff } };
+export type CountLayer = Layer & { run: NucleiRun & { cutoff: Cutoff } };
 
-export const isCountLayer = (layer: Layer | undefined): layer is CountLayer =>
+export const isCountLayer = (layer: NucleiLayer | undefined): layer is CountLayer =>
   layer?.run?.cutoff !== undefined;
 
 export interface Place {
@@ -91,7 +91,7 @@ const roundOrNull = (value: number, digits: number): number | null =>
 
 /** Of all its cells: a filter is a way to look, and must not change a study. */
 export function summariseNuclei(layer: ResultLayer): Summary {
-  const { run } = layer;
+  const run: NucleiRun = layer.run;
   const count = isCountLayer(layer) ? countCells({ ...layer, style: DEFAULT_STYLE }) : undefined;
   return {
     values: {

@@ -46,7 +46,7 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const finder = tellsTumour ? forImmunostain(card) : card;
   const tiles = planTiles(terrain, finder);
   if (tiles.length === 0) throw noTissue(terrain);
-  const finished = new Set(context.finished);
+  const finished = new Set(context.begun.finished);
   const left = tiles.filter(({ key }) => !finished.has(key));
 
   const pool = context.pool as Pool;

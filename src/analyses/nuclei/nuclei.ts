@@ -1,9 +1,17 @@
+import { isTaught } from '../../nn/model';
 import type { NucleiCard } from '../../nn/model-card';
+import { correct } from '../../nuclei/corrections';
 import { withoutGrain } from '../../nuclei/lookalikes';
 import { withNeighbourhood } from '../../nuclei/neighbourhood';
-import { chooseThreshold, FIRST_CUTOFF, moveCutoff } from '../../nuclei/positivity';
+import {
+  chooseThreshold,
+  FIRST_CUTOFF,
+  measurePositivity,
+  moveCutoff,
+} from '../../nuclei/positivity';
 import { withoutDoubles } from '../../nuclei/seams';
 import type { Chunk } from '../../objects/chunk';
+import { query } from '../../objects/query';
 import { classNamed } from '../../objects/slide-object';
 import type { ObjectTable } from '../../objects/table';
 import { withCellClasses } from '../../teaching/classify';
@@ -11,7 +19,8 @@ import { classifyRows } from '../../teaching/discriminant';
 import { describeNuclei } from '../../teaching/material';
 import type { Analysis } from '../analysis';
 import { yieldToPage } from '../scheduling';
-import { summariseNuclei } from './count';
+import { isCountLayer, summariseNuclei, USUAL_MARKER } from './count';
+import { type NucleiRun, nucleiFindings } from './findings';
 
 export { UNKNOWN_STAIN } from './warnings';
 
@@ -31,7 +40,12 @@ async function measureNeighbours(
 }
 
 export const nuclei: Analysis<NucleiCard> = {
+  id: 'nuclei',
   name: 'Nuclei',
+  takes: ({ kind }) => kind === 'nuclei',
+  findings: nucleiFindings,
+  editableFindings: ['cutoff'],
+  takesStain: true,
   loadJob: async () => (await import('./job')).nucleiJob,
   loadStep: async () => (await import('./step')).prepareOutlining,
 
@@ -41,7 +55,7 @@ export const nuclei: Analysis<NucleiCard> = {
     return known.slice(table.length);
   },
 
-  async conclude(table, { card, mpp, stain, settings }) {
+  async conclude(table, { card, mpp, stain, settings }: NucleiRun) {
     const { taught, classes } = card as NucleiCard;
     if (taught && mpp !== null) {
       const measured = await measureNeighbours(table, [], mpp);
@@ -57,12 +71,36 @@ export const nuclei: Analysis<NucleiCard> = {
     return { replace: moveCutoff(kept, FIRST_CUTOFF, cutoff), findings: { cutoff } };
   },
 
-  async remeasure(table, { card, mpp, cutoff, lesson }, isStale) {
+  async remeasure(table, { card, mpp, cutoff, lesson }: NucleiRun, isStale) {
     if (mpp === null) return table;
     // Classes that move with a threshold or a lesson have no stored shares.
     const classNames = cutoff || lesson ? [] : (card as NucleiCard).classes.map(({ name }) => name);
     return measureNeighbours(table, classNames, mpp, isStale);
   },
 
-  summarise: summariseNuclei,
+  reclassify: correct,
+  isAdjusted: ({ cutoff }: NucleiRun) => Boolean(cutoff?.isFixed || cutoff?.countsAll),
+  nameResult({ card, cutoff, marker = USUAL_MARKER, tellsTumour }: NucleiRun) {
+    if (cutoff) return `${marker} count`;
+    return tellsTumour && !isTaught(card) ? 'Immunostained nuclei' : undefined;
+  },
+  summarise: (layer) => ({ summary: summariseNuclei(layer) }),
+  describeForFile({ stain, cutoff }: NucleiRun, layer) {
+    const summary = isCountLayer(layer) ? summariseNuclei(layer) : undefined;
+    return {
+      stain,
+      dabThreshold: cutoff?.threshold,
+      count: summary?.values,
+      warnings: summary?.warnings,
+    };
+  },
+  describeForBatch({ table, run }: { table: ObjectTable; run: NucleiRun }) {
+    const { stain, cutoff, tellsTumour } = run;
+    const positivity = cutoff && {
+      threshold: cutoff.threshold,
+      ...measurePositivity(query(table), cutoff),
+      tumour: tellsTumour ? measurePositivity(query(table), cutoff, false) : undefined,
+    };
+    return { stain, positivity };
+  },
 };

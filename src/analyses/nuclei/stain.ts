@@ -1,7 +1,6 @@
 /** What a slide's stain is taken for, and so how its nuclei are found. */
 
 import type { NucleiCard } from '../../nn/model-card';
-import type { Findings } from '../../storage/run';
 import { findTissue } from '../../tissue/find-tissue';
 import { recogniseStaining, type Staining } from '../../tissue/immunostain';
 import { maskOfPaleTissue } from '../../tissue/pale-tissue';
@@ -9,6 +8,7 @@ import { judgeStain } from '../../tissue/stain-hues';
 import { readStainSample } from '../../tissue/stain-sample';
 import type { JobContext } from '../analysis';
 import type { OpenTerrain } from '../terrain';
+import type { NucleiFindings, NucleiRun } from './findings';
 
 const SAMPLE = { count: 64, minTissueShare: 0 };
 
@@ -16,18 +16,19 @@ export async function withPaleTissue(terrain: OpenTerrain): Promise<OpenTerrain>
   return { ...terrain, mask: await findTissue(terrain.slide, terrain.scope, maskOfPaleTissue) };
 }
 
-export interface FoundStain extends Pick<Findings, 'stain' | 'stainDoubt' | 'tellsTumour'> {
+export interface FoundStain extends Pick<NucleiFindings, 'stain' | 'stainDoubt' | 'tellsTumour'> {
   /** Set if the slide is to be recoloured as H&E. */
   immunostain?: Staining;
 }
 
 /** Only for a model of H&E. A model of cells takes that model's own classes, whatever the stain. */
 export async function findStain(
-  { model: { card }, plan, findings, finished }: JobContext<NucleiCard>,
+  { model: { card }, plan, begun }: JobContext<NucleiCard>,
   terrain: OpenTerrain,
 ): Promise<FoundStain> {
   // The first release looked at no stain, and what it began must end alike.
-  const isBegunWithout = finished.length > 0 && !findings.stain;
+  const { finished, stain: stainBefore }: NucleiRun = begun;
+  const isBegunWithout = finished.length > 0 && !stainBefore;
   const isForCellModel = plan.card.name !== card.name && !card.taught;
   if ((card.stain !== 'H&E' && !card.immunostain) || isForCellModel || isBegunWithout) return {};
   const sample =

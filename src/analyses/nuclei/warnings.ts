@@ -3,8 +3,8 @@
 import { sum } from 'd3-array';
 import { DAB_AROUND_COLUMN, DAB_COLUMN, type Positivity } from '../../nuclei/positivity';
 import { countSelected, type Selection } from '../../objects/table';
-import type { Findings } from '../../storage/run';
 import type { StainDoubt } from '../../tissue/stain-hues';
+import type { NucleiFindings } from './findings';
 
 export const UNKNOWN_STAIN =
   'its colours are plainly those of neither H&E nor haematoxylin with DAB, so nuclei may be missed or misnamed.';
@@ -25,7 +25,7 @@ const FEW_TUMOUR_CELLS =
 const HALO = { leastDab: 0.1, leastCount: 10, shareOfAll: 0.2, shareOfPositive: 1 };
 const LEAST_TUMOUR_SHARE = 0.15;
 
-export function warnOfStain({ stain, stainDoubt }: Findings): string[] {
+export function warnOfStain({ stain, stainDoubt }: NucleiFindings): string[] {
   if (stainDoubt) return [STAIN_DOUBTS[stainDoubt]];
   return stain === 'unknown' ? [UNKNOWN_STAIN] : [];
 }

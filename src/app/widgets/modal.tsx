@@ -1,6 +1,6 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { showDialog } from '../dialogs/store';
+import { showDialog } from '../page/dialog';
 import { IconButton } from './icon-button';
 
 interface Props {

@@ -1,5 +1,4 @@
-import type { ReactNode } from 'react';
-import { useCallback } from 'react';
+import { type ReactNode, useCallback } from 'react';
 import type { Raster } from '../../slide/raster';
 
 export function RasterImage({

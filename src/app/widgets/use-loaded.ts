@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { reportError } from '../notices/store';
+import { reportError } from '../page/notices';
 
 /** What `load` gives, once it has. It runs again whenever it is a new function. */
 export function useLoaded<Result>(load: () => Promise<Result> | undefined): Result | undefined {

@@ -1,0 +1,47 @@
+import { NORMALISATION_NAMES } from '../../mil/normalisations';
+import { z } from '../../slide/zod';
+import type { Run } from '../../storage/run';
+import type { Layer } from '../../storage/work';
+
+const prediction = z.record(z.string(), z.number());
+const estimate = z.object({
+  task: z.enum(['survival', 'regression']),
+  value: z.number(),
+  target: z.string().optional(),
+  hazards: z.array(z.number()).optional(),
+  survival: z.array(z.number()).optional(),
+});
+const source = z.object({
+  name: z.string(),
+  isWeights: z.boolean().optional(),
+  prediction: prediction.optional(),
+  estimate: estimate.optional(),
+});
+
+export const heatmapFindings = z
+  .object({
+    prediction,
+    /** In place of a prediction, from a model of survival or of a value. */
+    estimate,
+    /** How `attention_weight` was made from the raw scores. */
+    normalisation: z.enum(NORMALISATION_NAMES),
+    /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */
+    sources: z.array(source),
+    source: z.string(),
+    /** Set if the model has no attention, and gradient times input stands in for it. */
+    isAttribution: z.boolean(),
+    /** The probability's deviation under dropout and, if the model has thresholds, BISCUIT's verdict. */
+    confidence: z.object({ deviation: z.number(), isHigh: z.boolean().optional() }),
+    /** Above 1, the features are unlike the model's training data. */
+    novelty: z.number(),
+    /** How many regions reach the threshold on the model's card. */
+    regionCount: z.int().min(0),
+  })
+  .partial();
+
+export type HeatmapFindings = z.infer<typeof heatmapFindings>;
+export type HeatmapRun = Run & HeatmapFindings;
+export type HeatmapLayer = Layer & { run?: HeatmapRun };
+
+export const hasAnswer = (run: HeatmapRun | undefined): boolean =>
+  Boolean(run?.prediction ?? run?.estimate);

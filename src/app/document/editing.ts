@@ -1,0 +1,140 @@
+import { listDeletedPatches } from '../../analyses/bags/kept-edits';
+import { findAnalysis } from '../../analyses/registry';
+import { measureShape } from '../../nuclei/measurements';
+import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
+import type { Chunk } from '../../objects/chunk';
+import { append, patch, reclassify, remove } from '../../objects/edit';
+import type { Geometry } from '../../objects/geometry';
+import { makeValid } from '../../objects/make-valid';
+import { measureSize, renewSizes } from '../../objects/sizes';
+import type { ObjectClass, SlideObject } from '../../objects/slide-object';
+import type { Selection } from '../../objects/table';
+import { grow, meets } from '../../slide/box';
+import { createLayer, type Layer } from '../../storage/work';
+import { notify } from '../page/notices';
+import { commitLayer } from './history';
+import { updateLayer } from './layers';
+import { carryTicks, remeasureRegion } from './regions';
+import { select } from './selection';
+import type { SlideDocument } from './slide-document';
+
+export async function addDrawing(
+  doc: SlideDocument,
+  shape: Geometry,
+  { name, isEllipse, isJoined }: { name?: string; isEllipse?: boolean; isJoined?: boolean } = {},
+): Promise<void> {
+  const geometry = await makeValid(shape);
+
+  const layer = doc.layers.find(({ isDrawing }) => isDrawing) ?? {
+    ...createLayer('Drawings', []),
+    isDrawing: true,
+  };
+  const measurements = measureSize(geometry, doc.mpp);
+  const { frame } = doc;
+  const extras = { ...(isEllipse && { isEllipse }), ...(frame && { plane: { c: -1, ...frame } }) };
+  const table = append(layer.table, [
+    {
+      type: 'annotation',
+      geometry,
+      measurements,
+      texts: name ? { name } : undefined,
+      extras: isEllipse || frame ? extras : undefined,
+    },
+  ]);
+  commitLayer(
+    doc,
+    layer.id,
+    { ...layer, table, style: { ...layer.style, visible: true } },
+    isJoined,
+  );
+  const chunk = table[table.length - 1];
+  select(doc, layer, new Map([[chunk, [chunk.count - 1]]]));
+}
+
+/** The neighbourhoods around an edit catch up afterwards, in whichever chunks are still there. */
+async function remeasureAround(
+  doc: SlideDocument,
+  { id, table, run }: Layer,
+  touched: Chunk[],
+): Promise<void> {
+  const mpp = run?.isComplete ? run.mpp : null;
+  const remeasure = run && findAnalysis(run.card).remeasure;
+  if (!remeasure || mpp === null) return;
+  const reach = touched.map(({ bounds }) => grow(bounds, NEIGHBOURHOOD_UM / mpp));
+  const measured = await remeasure(table, run, ({ bounds }) =>
+    reach.some((box) => meets(box, bounds)),
+  );
+  const current = doc.findLayer(id);
+  if (current?.table === table) updateLayer(doc, id, { table: measured });
+  else if (current) await remeasureAround(doc, current, touched);
+}
+
+function editSelection(
+  doc: SlideDocument,
+  change: (layer: Layer, objects: Selection) => Partial<Layer>,
+): void {
+  const { selection, jobs } = doc;
+  const layer = doc.findLayer(selection?.layerId);
+  if (!selection || !layer) return;
+  if (jobs[layer.id]) {
+    notify('info', `${layer.name} can be edited once its analysis has ended.`);
+    return;
+  }
+  const edited = { ...layer, ...change(layer, selection.objects) };
+  commitLayer(doc, layer.id, { ...edited, reviewed: carryTicks(layer, edited.table) });
+  const kept = doc.selection;
+  if (kept) select(doc, edited, kept.objects);
+
+  void remeasureAround(doc, edited, [...selection.objects.keys()]);
+}
+
+export function deleteSelection(doc: SlideDocument): void {
+  editSelection(doc, (layer, objects) => ({
+    table: remove(layer.table, objects),
+    deletedPatches: listDeletedPatches(layer, objects),
+  }));
+}
+
+export function classifySelection(doc: SlideDocument, to: ObjectClass | undefined): void {
+  editSelection(doc, ({ table, run }, objects) => ({
+    table: ((run && findAnalysis(run.card).reclassify) ?? reclassify)(table, objects, to),
+  }));
+}
+
+function patchSelection(
+  doc: SlideDocument,
+  change: (object: SlideObject) => Partial<SlideObject>,
+): void {
+  editSelection(doc, ({ table }, objects) => ({
+    table: patch(table, objects, (object) => ({ ...object, ...change(object) })),
+  }));
+}
+
+export function nameSelection(doc: SlideDocument, name: string): void {
+  patchSelection(doc, ({ texts }) => {
+    const { name: _, ...others } = texts ?? {};
+    return { texts: name ? { ...others, name } : others };
+  });
+}
+
+export async function reshapeSelection(doc: SlideDocument, shape: Geometry): Promise<void> {
+  const { selection } = doc;
+  const geometry = await makeValid(shape);
+
+  if (doc.selection !== selection) return;
+  const mpp = doc.mpp;
+  const layer = selection && doc.findLayer(selection.layerId);
+  patchSelection(doc, ({ measurements = {}, extras }) => {
+    const isPolygon = mpp !== null && geometry[0].role === 'outline';
+    const fresh = {
+      ...(isPolygon && measureShape(geometry[0].points, mpp)),
+      ...(layer && remeasureRegion(doc, layer, geometry)),
+    };
+    const updated = Object.entries(fresh).filter(([name]) => name in measurements);
+    return {
+      geometry,
+      measurements: { ...renewSizes(measurements, geometry, mpp), ...Object.fromEntries(updated) },
+      extras: extras && { ...extras, isEllipse: undefined },
+    };
+  });
+}

@@ -1,0 +1,64 @@
+import { describeProvenance } from '../../analyses/provenance';
+import { extract } from '../../objects/edit';
+import { type OverlayExtension, stemOf } from '../../objects/formats/extensions';
+import { query } from '../../objects/query';
+import { type ObjectTable, splitTable } from '../../objects/table';
+import type { Layer } from '../../storage/work';
+import { inWorker } from '../../workers/tasks';
+import { download } from '../page/browser-files';
+import { whileBusy } from '../page/notices';
+import { getAppearance } from './appearance';
+import type { SlideDocument } from './slide-document';
+
+/** QuPath parses a file whole, and this many objects are about as much as it takes comfortably. */
+export const OBJECTS_PER_PART = 200_000;
+
+/** Each with what its file's name ends in. */
+export function listParts(table: ObjectTable, limit = OBJECTS_PER_PART): [string, ObjectTable][] {
+  const parts = splitTable(table, limit);
+  return parts.map((part, at) => [
+    parts.length > 1 ? `-part-${at + 1}-of-${parts.length}` : '',
+    part,
+  ]);
+}
+
+export interface ExportOptions {
+  extension: OverlayExtension;
+  /** Leave out what filters and hidden classes hide. */
+  onlyShown: boolean;
+  withEdges: boolean;
+  inParts: boolean;
+}
+
+export function exportLayers(
+  doc: SlideDocument,
+  layers: Layer[],
+  { extension, onlyShown, withEdges, inParts }: ExportOptions,
+): Promise<void> {
+  return whileBusy('Exporting', async () => {
+    const { slide, edges } = doc;
+    const slideName = slide.info.name;
+    const takeObjects = (layer: Layer): ObjectTable => [
+      ...(onlyShown ? extract(query(layer.table, getAppearance(doc, layer))) : layer.table),
+      ...((withEdges && layer.style.showEdges && edges[layer.id]?.table) || []),
+    ];
+    const provenance = describeProvenance(
+      slideName,
+      [
+        ...new Set(
+          layers.flatMap(({ run, regionsOf }) => run ?? doc.findLayer(regionsOf)?.run ?? []),
+        ),
+      ],
+      layers,
+    );
+    for (const [suffix, part] of listParts(
+      layers.flatMap(takeObjects),
+      inParts ? OBJECTS_PER_PART : Infinity,
+    )) {
+      download(
+        await inWorker((api) => api.writeOverlay(part, extension, provenance, slide.info.bounds)),
+        stemOf(slideName) + suffix + extension,
+      );
+    }
+  });
+}

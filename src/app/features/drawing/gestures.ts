@@ -1,0 +1,81 @@
+import type { Point } from '../../../slide/box';
+import { type Camera, toSlide } from '../../../viewer/camera';
+import { advanceDraft, CLICK_SLOP_PX, type PointerPhase } from '../../../viewer/drawing/tools';
+import { grabVertex, moveVertex, removeVertex } from '../../../viewer/drawing/vertices';
+import { reshapeSelection } from '../../document/editing';
+import { editableGeometry, objectUnder } from '../../document/hit-test';
+import { chooseTool, clearSelection, select, toggleSelected } from '../../document/selection';
+import type { SlideDocument, Tool } from '../../document/slide-document';
+import { reportError } from '../../page/notices';
+
+/** How near a vertex must be to be grabbed, and how far a click may slip. A finger is blunter. */
+export const REACH = {
+  mouse: { grabPx: 8, slopPx: CLICK_SLOP_PX },
+  touch: { grabPx: 20, slopPx: 10 },
+};
+
+export const dropVertex = (doc: SlideDocument): void => doc.view.setState({ reshaping: null });
+
+export function finishPolygon(doc: SlideDocument): void {
+  const { draft, camera } = doc.view.getState();
+  if (doc.tool && camera && draft && draft.points.length > 3)
+    finishDrawing(doc, doc.tool, draft.points.slice(0, -1), camera);
+}
+
+export function takeBackCorner(doc: SlideDocument): void {
+  doc.view.setState(({ draft }) => ({
+    draft:
+      draft && draft.points.length > 2 ? { ...draft, points: draft.points.toSpliced(-2, 1) } : null,
+  }));
+}
+
+function finishDrawing(doc: SlideDocument, tool: Tool, points: Point[], camera: Camera): void {
+  doc.view.setState({ draft: null });
+  if (!tool.isRepeated) chooseTool(doc, null);
+  tool.finish(doc, tool.shape(points, 1 / camera.zoom));
+}
+
+export function draw(
+  doc: SlideDocument,
+  tool: Tool,
+  phase: PointerPhase,
+  at: Point,
+  camera: Camera,
+): void {
+  const draft = advanceDraft(tool, doc.view.getState().draft ?? null, phase, at, 1 / camera.zoom);
+  if (draft?.isFinished) finishDrawing(doc, tool, draft.points, camera);
+  else doc.view.setState({ draft });
+}
+
+/** Returns whether a vertex is in hand, or has been removed. */
+export function reshape(
+  doc: SlideDocument,
+  phase: PointerPhase,
+  at: Point,
+  camera: Camera,
+  isRemoving: boolean,
+  grabPx = REACH.mouse.grabPx,
+): boolean {
+  const { reshaping } = doc.view.getState();
+  if (phase === 'down') {
+    const geometry = editableGeometry(doc, camera);
+    const grabbed = geometry && grabVertex(geometry, at, grabPx / camera.zoom);
+    if (grabbed && isRemoving)
+      reshapeSelection(doc, removeVertex(grabbed.geometry, grabbed.vertex)).catch(reportError);
+    else doc.view.setState({ reshaping: grabbed });
+    return Boolean(grabbed);
+  }
+  if (!reshaping) return false;
+  const moved = { ...reshaping, geometry: moveVertex(reshaping.geometry, reshaping.vertex, at) };
+  doc.view.setState({ reshaping: phase === 'move' ? moved : null });
+  if (phase === 'up') reshapeSelection(doc, moved.geometry).catch(reportError);
+  return true;
+}
+
+export function click(doc: SlideDocument, camera: Camera, screen: Point, isAdding: boolean): void {
+  if (doc.lesson?.takeShape([{ role: 'points', points: [toSlide(camera, screen)] }])) return;
+  const hit = objectUnder(doc, camera, screen);
+  if (hit && isAdding) toggleSelected(doc, hit.layer, hit);
+  else if (hit) select(doc, hit.layer, new Map([[hit.chunk, [hit.row]]]));
+  else clearSelection(doc);
+}

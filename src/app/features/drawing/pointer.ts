@@ -1,0 +1,61 @@
+import { distance } from '../../../objects/geometry';
+import type { Point } from '../../../slide/box';
+import { toSlide } from '../../../viewer/camera';
+import type { PointerPhase } from '../../../viewer/drawing/tools';
+import type { SlideDocument } from '../../document/slide-document';
+import { click, draw, dropVertex, REACH, reshape, takeBackCorner } from './gestures';
+
+/** Gives drawing and vertex handles the pointer first; what they leave pans the slide or selects. */
+export function followPointer(doc: SlideDocument, element: HTMLElement, signal: AbortSignal): void {
+  const options = { capture: true, signal };
+  let pressedAt: Point | null = null;
+  let isInterrupted = false;
+
+  /** A second finger, or the browser taking the touch away, is no part of a drawing or a click. */
+  function interrupt(): void {
+    if (!pressedAt) return;
+    pressedAt = null;
+    isInterrupted = true;
+    dropVertex(doc);
+    if (doc.tool?.gesture === 'clicks') takeBackCorner(doc);
+    else doc.view.setState({ draft: null });
+  }
+
+  const handle =
+    (phase: PointerPhase) =>
+    (event: PointerEvent): void => {
+      const { camera } = doc;
+      if (phase === 'down' && event.isPrimary) isInterrupted = false;
+      else if (phase === 'down') interrupt();
+      if (!camera || !event.isPrimary || isInterrupted || event.button > 0) return;
+      const { left, top } = element.getBoundingClientRect();
+      const screen: Point = [event.clientX - left, event.clientY - top];
+      const at = toSlide(camera, screen);
+      const { tool, clickMode } = doc;
+      const { grabPx, slopPx } = REACH[event.pointerType === 'touch' ? 'touch' : 'mouse'];
+      const isClick = phase === 'up' && pressedAt !== null && distance(pressedAt, screen) < slopPx;
+      const isRemoving = event.altKey || clickMode === 'remove-corner';
+      doc.view.setState({ pointer: screen });
+      // A name that is being typed must go to its own object before another is selected.
+      if (phase === 'down') (document.activeElement as HTMLElement | null)?.blur();
+      if (phase !== 'move') pressedAt = phase === 'down' ? screen : null;
+
+      if (tool) draw(doc, tool, phase, at, camera);
+      else if (isClick && doc.view.getState().reshaping) dropVertex(doc);
+      else if (!reshape(doc, phase, at, camera, isRemoving, grabPx)) {
+        if (isClick && !isRemoving)
+          click(doc, camera, screen, event.shiftKey || clickMode === 'add');
+        return;
+      }
+      event.stopPropagation();
+      if (phase === 'down') element.setPointerCapture(event.pointerId);
+    };
+  element.addEventListener('pointerdown', handle('down'), options);
+  element.addEventListener('pointermove', handle('move'), options);
+  element.addEventListener('pointerup', handle('up'), options);
+  element.addEventListener('pointerleave', () => doc.view.setState({ pointer: undefined }), {
+    signal,
+  });
+
+  element.addEventListener('pointercancel', interrupt, options);
+}

@@ -1,0 +1,70 @@
+import { Circle, CircleDot, Lasso, Pentagon, Ruler, Square } from 'lucide-react';
+import { ellipse, type Geometry, polygon, rectangle, simplify } from '../../../objects/geometry';
+import { boxAround } from '../../../slide/box';
+import { addDrawing } from '../../document/editing';
+import type { SlideDocument } from '../../document/slide-document';
+import { reportError } from '../../page/notices';
+import type { ToolbarTool } from '../feature';
+
+/** Unless a lesson takes it for a mark. */
+function annotate(doc: SlideDocument, shape: Geometry, isEllipse = false): void {
+  if (!doc.lesson?.takeShape(shape)) addDrawing(doc, shape, { isEllipse }).catch(reportError);
+}
+
+export const ANNOTATION_TOOLS: ToolbarTool[] = [
+  {
+    label: 'Rectangle',
+    icon: Square,
+    key: 'r',
+    gesture: 'span',
+    hint: 'Drag from corner to corner.',
+    shape: (points) => rectangle(boxAround(points)),
+    finish: annotate,
+  },
+  {
+    label: 'Ellipse',
+    icon: Circle,
+    key: 'e',
+    gesture: 'span',
+    hint: 'Drag from corner to corner.',
+    shape: (points) => ellipse(boxAround(points)),
+    finish: (doc, shape) => annotate(doc, shape, true),
+  },
+  {
+    label: 'Polygon',
+    icon: Pentagon,
+    key: 'p',
+    gesture: 'clicks',
+    hint: 'Click each corner, and the last one twice.',
+    shape: polygon,
+    finish: annotate,
+  },
+  {
+    label: 'Freehand',
+    icon: Lasso,
+    key: 'f',
+    gesture: 'trace',
+    hint: 'Drag around the area.',
+    shape: (points, pixel) => polygon(simplify(points, pixel)),
+    finish: annotate,
+  },
+  {
+    label: 'Point',
+    icon: CircleDot,
+    key: 'o',
+    gesture: 'click',
+    hint: 'Click to place a point.',
+    shape: (points) => [{ role: 'points', points: points.slice(-1) }],
+    finish: annotate,
+    isRepeated: true,
+  },
+  {
+    label: 'Ruler',
+    icon: Ruler,
+    key: 'm',
+    gesture: 'span',
+    hint: 'Drag from end to end.',
+    shape: (points) => [{ role: 'line', points }],
+    finish: (doc, shape) => addDrawing(doc, shape).catch(reportError),
+  },
+];

@@ -1,0 +1,81 @@
+import { Crop, Download, FileText } from 'lucide-react';
+import { lazy, type ReactNode } from 'react';
+import { showDialog } from '../../page/dialog';
+import { IconButton } from '../../widgets/icon-button';
+import { useDocument } from '../../widgets/use-document';
+import type { Feature } from '../feature';
+import { exportProject } from './actions';
+import { ExportDialog } from './export-dialog';
+import { RegionDialog } from './region-dialog';
+import { StorageDialog } from './storage-dialog';
+
+const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
+
+function RegionButton(): ReactNode {
+  const { inspector } = useDocument().slide;
+  return (
+    inspector && (
+      <IconButton
+        icon={Crop}
+        label="Save a region as a picture"
+        onClick={() => showDialog({ name: 'region' })}
+      />
+    )
+  );
+}
+
+function ExportButtons(): ReactNode {
+  const { layers } = useDocument();
+  return (
+    <>
+      <IconButton
+        icon={FileText}
+        label="Case report"
+        onClick={() => showDialog({ name: 'report' })}
+      />
+      <button
+        type="button"
+        className="primary"
+        disabled={layers.length === 0}
+        onClick={() => showDialog({ name: 'export' })}
+      >
+        <Download size={16} /> Export
+      </button>
+    </>
+  );
+}
+
+function SavingFooter(): ReactNode {
+  const doc = useDocument();
+  const { layers, saving, mayBeCleared } = doc;
+  return (
+    <footer>
+      <span className={saving === 'failed' ? 'problem' : 'muted'}>{SAVING_TEXT[saving]}</span>
+      <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
+        Stored work
+      </button>
+      {mayBeCleared && layers.length > 0 && (
+        <p
+          className="muted unkept"
+          title="Safari does so after seven days without a visit, and others when the disk is full."
+        >
+          The browser may clear it.{' '}
+          <button type="button" className="link" onClick={() => void exportProject(doc)}>
+            Keep it as a project file
+          </button>
+        </p>
+      )}
+    </footer>
+  );
+}
+
+/** Where work goes: files, figures, the case report, and this browser's storage. */
+export const exportFeature: Feature = {
+  slots: { fileButtons: RegionButton, resultButtons: ExportButtons, panelEnd: SavingFooter },
+  dialogs: {
+    export: ExportDialog,
+    region: RegionDialog,
+    storage: StorageDialog,
+    report: lazy(() => import('./case-report')),
+  },
+};

@@ -1,0 +1,66 @@
+import { type ReactNode, useMemo } from 'react';
+import { measureClasses } from '../../../analyses/classifier/class-areas';
+import { probabilityColumn } from '../../../mil/attention';
+import { describeCondition } from '../../../nn/model';
+import type { Run } from '../../../storage/run';
+import type { Layer } from '../../../storage/work';
+import { restyle } from '../../document/layers';
+import { formatArea, formatPercent } from '../../page/format';
+import { Swatch } from '../../widgets/swatch';
+import { useDocument } from '../../widgets/use-document';
+
+/** How much of the tissue each class takes. A class's name shows its own map. */
+export function ClassAreas({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const doc = useDocument();
+  const areas = useMemo(() => measureClasses(layer.table, run.mpp), [layer.table, run.mpp]);
+  const show = (colorBy: string | null): void => restyle(doc, layer, { colorBy });
+  if (areas.length === 0) return null;
+  return (
+    <>
+      <table className="counts">
+        <tbody>
+          {areas.map((area) => (
+            <tr key={area.name}>
+              <th scope="row">
+                <div className="row">
+                  <Swatch of={area} />
+                  <button
+                    type="button"
+                    className="link clipped"
+                    title={`Show the map of ${area.name}`}
+                    onClick={() => show(probabilityColumn(area.name))}
+                  >
+                    {area.name}
+                  </button>
+                </div>
+              </th>
+              <td>{area.areaUm2 && formatArea(area.areaUm2)}</td>
+              <td>{formatPercent(area.share)}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {layer.style.colorBy !== null && (
+        <p className="small">
+          <button type="button" className="link" onClick={() => show(null)}>
+            Show the winning class
+          </button>
+        </p>
+      )}
+    </>
+  );
+}
+
+export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
+  const condition = describeCondition(run.card);
+  return (
+    <section className="prediction" aria-label="Classes">
+      {!run.isComplete && <p className="caution">Partial: these are of the part that is done.</p>}
+      {condition && <p>If this is {condition}:</p>}
+      <ClassAreas layer={layer} run={run} />
+      <p className="small">
+        <span className="badge">Research use only</span> {run.card.limits}
+      </p>
+    </section>
+  );
+}

@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+import type { FileRef } from '../../../slide/file-ref';
+import { openSlideClient } from '../../../workers/slide-client';
+import { importOverlay } from '../../document/importing/overlay';
+import { showSlide } from '../../document/shown';
+import { showDialog } from '../../page/dialog';
+import { whileBusy } from '../../page/notices';
+import { Modal } from '../../widgets/modal';
+import { useDocument } from '../../widgets/use-document';
+
+export function PictureDialog({ file }: { file: FileRef }): ReactNode {
+  const doc = useDocument();
+  const slideName = doc.slide.info.name;
+  function openAsSlide(): void {
+    showDialog(null);
+    void whileBusy(
+      `Opening ${file.name}`,
+      async () => void (await showSlide(await openSlideClient(file))),
+    );
+  }
+  return (
+    <Modal
+      title={file.name}
+      submit={{
+        label: 'Lay it over the slide',
+        run: () =>
+          whileBusy(`Opening ${file.name}`, async () => void (await importOverlay(doc, file))),
+      }}
+    >
+      <p>
+        This picture has the shape of {slideName}, and may be a mask or a heatmap of it.{' '}
+        <button type="button" className="link" onClick={openAsSlide}>
+          Open it as a slide instead
+        </button>
+      </p>
+    </Modal>
+  );
+}

@@ -1,0 +1,70 @@
+/** What a click or a stroke means while a count is being corrected. */
+
+import { median } from 'd3-array';
+import { type CountLayer, isCountLayer } from '../../../analyses/nuclei/count';
+import { nameCall } from '../../../nuclei/calls';
+import { CORRECTION, type Correction } from '../../../nuclei/corrections';
+import { measureShape } from '../../../nuclei/measurements';
+import { centreAt, valueAt } from '../../../objects/chunk';
+import { columnOf } from '../../../objects/columns';
+import { append } from '../../../objects/edit';
+import { ellipse, type Geometry } from '../../../objects/geometry';
+import { locate } from '../../../objects/predicates';
+import { findRow } from '../../../objects/table';
+import { boxAt, boxOfSize, grow, meets, type Point } from '../../../slide/box';
+import { ANSWERS, answerOf } from '../../../teaching/count-lesson';
+import { findRowsUnder } from '../../../teaching/lesson';
+import { chooseCellRecipe } from '../../../teaching/material';
+import { commitLayer } from '../../document/history';
+import type { SlideDocument } from '../../document/slide-document';
+import { notify } from '../../page/notices';
+import { addMark } from './lesson';
+
+const USUAL_AREA_UM2 = 40;
+
+/** A disc of the usual size. It is negative, since the nuclei that get missed are pale. */
+function addCell(doc: SlideDocument, layer: CountLayer, at: Point): void {
+  const { table, run } = layer;
+  const isOnSlide = meets(boxOfSize(doc.slide.info), boxAt(at));
+  if (!isOnSlide || !run.mpp || (run.scope && locate(at, run.scope) === 'outside')) {
+    notify('info', 'That lies outside what was counted.');
+    return;
+  }
+  const radiusUm = Math.sqrt((median(columnOf(table, 'area')) ?? USUAL_AREA_UM2) / Math.PI);
+  const geometry = ellipse(grow(boxAt(at), radiusUm / run.mpp));
+  const cell = {
+    type: 'detection' as const,
+    geometry,
+    class: nameCall(run.tellsTumour ? 'Tumor' : undefined, 0, run.cutoff),
+    measurements: measureShape(geometry[0].points, run.mpp),
+    texts: { [CORRECTION]: 'added' satisfies Correction },
+    features: new Int8Array(chooseCellRecipe(table).networkFeatures),
+  };
+  commitLayer(doc, layer.id, { ...layer, table: append(table, [cell]) });
+}
+
+/** `row` is counted through the whole table. */
+export function answer(
+  doc: SlideDocument,
+  { table }: CountLayer,
+  row: number,
+  classIndex: number,
+): void {
+  const found = findRow(table, row);
+  addMark(doc, [{ role: 'points', points: [centreAt(found.chunk, found.row)] }], classIndex);
+}
+
+/** Returns whether a lesson has taken the shape. */
+export function markOrCorrect(doc: SlideDocument, shape: Geometry): boolean {
+  const layer = doc.findLayer(doc.lesson?.layerId);
+  if (!isCountLayer(layer) || !layer.style.visible) return addMark(doc, shape);
+  if (shape[0].role !== 'points') return addMark(doc, shape, ANSWERS.notTumour);
+  const [row] = findRowsUnder(layer.table, shape);
+  if (row === undefined) addCell(doc, layer, shape[0].points[0]);
+  else {
+    const found = findRow(layer.table, row);
+    const now = answerOf(valueAt(found.chunk.classes, found.row), layer.run.cutoff);
+    answer(doc, layer, row, (now + 1) % Object.keys(ANSWERS).length);
+  }
+  return true;
+}

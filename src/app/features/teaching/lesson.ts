@@ -1,0 +1,183 @@
+/** The lesson that is under way. Its marks are kept in its layer, so it can be undone and taken up again. */
+
+import { useStore } from 'zustand';
+import { createStore } from 'zustand/vanilla';
+import { CLASS_STYLE } from '../../../analyses/bags/style';
+import type { NucleiLayer } from '../../../analyses/nuclei/findings';
+import { SIMILARITY_STYLE } from '../../../analyses/search/search';
+import { hasCorrections, withCorrections } from '../../../nuclei/corrections';
+import type { Geometry } from '../../../objects/geometry';
+import { classesNamed } from '../../../objects/slide-object';
+import { holdsOnly, type ObjectTable } from '../../../objects/table';
+import { unusedName } from '../../../slide/names';
+import type { LayerStyle } from '../../../storage/work';
+import { COUNT_LESSON, learnCount } from '../../../teaching/count-lesson';
+import { findRowsUnder, type Lesson, type Material } from '../../../teaching/lesson';
+import { prepareCells } from '../../../teaching/material';
+import { learn, type Pupil } from '../../../teaching/pupil';
+import { commitStep } from '../../document/history';
+import { updateLayer } from '../../document/layers';
+import { chooseTool } from '../../document/selection';
+import { perDocument, type SlideDocument } from '../../document/slide-document';
+import { notify } from '../../page/notices';
+import { useDocument } from '../../widgets/use-document';
+import { brush } from './brush';
+
+export interface Teaching {
+  layerId: string;
+  material: Material;
+  lesson: Lesson;
+  pupil: Pupil;
+  /** The class that the next mark gets. */
+  classIndex: number;
+}
+
+const getStore = perDocument(() => createStore<Teaching | null>(() => null));
+
+export const getTeaching = (doc: SlideDocument): Teaching | null => getStore(doc).getState();
+export const useTeaching = (): Teaching | null => useStore(getStore(useDocument()));
+
+export const endTeaching = (doc: SlideDocument): void => doc.update({ lesson: null });
+
+const teach = ({ run }: NucleiLayer, material: Material, lesson: Lesson): Pupil =>
+  run?.cutoff ? learnCount(material, lesson, run.cutoff) : learn(material, lesson);
+
+const haveSameRows = (first: ObjectTable, second: ObjectTable): boolean =>
+  first.length === second.length &&
+  first.every(({ objectIds }, at) => objectIds === second[at].objectIds);
+
+/** After an undo, or any other change of the layer. The features of tissue hold only as long as its rows do. */
+function catchUp(teaching: Teaching, layer: NucleiLayer | undefined): Teaching | null {
+  const lesson = layer?.run?.lesson ?? (layer?.run?.cutoff && COUNT_LESSON);
+  if (!layer || !lesson) return null;
+  const { table } = layer;
+  const isSame = haveSameRows(teaching.material.table, table);
+  if (!isSame && holdsOnly(teaching.material.table, 'tile')) return null;
+  const isUntouched = isSame && ![table, teaching.material.table].some(hasCorrections);
+  const material = isUntouched ? teaching.material : prepareCells(table);
+  const classIndex = Math.min(teaching.classIndex, lesson.classes.length - 1);
+  const pupil = { ...teach(layer, material, lesson), table };
+  return { ...teaching, material, lesson, classIndex, pupil };
+}
+
+/** The lesson follows its layer until it ends, and its brush is put down then. */
+function followLayer(doc: SlideDocument): void {
+  const own = doc.lesson;
+  const stop = doc.watch(({ layers }) => {
+    const teaching = getTeaching(doc);
+    if (doc.lesson !== own) {
+      stop();
+      getStore(doc).setState(null);
+      if (doc.tool === brush) chooseTool(doc, null);
+    } else if (teaching && layers !== doc.layers) {
+      const layer = doc.findLayer(teaching.layerId);
+      const marks = layer?.run?.lesson?.marks ?? COUNT_LESSON.marks;
+      if (layer?.table === teaching.pupil.table && marks === teaching.lesson.marks) return;
+      const renewed = catchUp(teaching, layer);
+      if (renewed) getStore(doc).setState(renewed);
+      else endTeaching(doc);
+    }
+  });
+}
+
+/** Tissue that has not been taught yet has no class, and is not painted. */
+function chooseStyle({ table, query, classifier }: Pupil): Partial<LayerStyle> {
+  if (!holdsOnly(table, 'tile')) return { colorBy: null };
+  if (query)
+    return { ...SIMILARITY_STYLE, isSmooth: true, isClearWhenLow: true, hiddenClasses: [] };
+  return { ...CLASS_STYLE, hiddenClasses: classifier ? [] : [''] };
+}
+
+/** With a pupil from `before`, it is a step that can be undone. */
+function relearn(doc: SlideDocument, teaching: Omit<Teaching, 'pupil'>, before?: Pupil): void {
+  const { layerId, material, lesson } = teaching;
+  const layer = doc.findLayer(layerId);
+  if (!layer?.run) return;
+  const pupil = teach(layer, material, lesson);
+  const isAlike =
+    before && !before.query === !pupil.query && !before.classifier === !pupil.classifier;
+  getStore(doc).setState({ ...teaching, pupil });
+  const change = {
+    table: pupil.table,
+    run: {
+      ...layer.run,
+      cutoff: pupil.cutoff,
+      lesson: { ...lesson, heldOutAccuracy: pupil.classifier?.heldOutAccuracy },
+    },
+    style: { ...layer.style, ...(!isAlike && chooseStyle(pupil)), visible: true },
+  };
+  if (before) commitStep(doc, layerId, change);
+  else updateLayer(doc, layerId, change);
+}
+
+export function beginTeaching(
+  doc: SlideDocument,
+  begun: Pick<Teaching, 'layerId' | 'material' | 'lesson'>,
+  takeShape: (shape: Geometry) => boolean,
+): void {
+  doc.update({ lesson: { layerId: begun.layerId, takeShape } });
+  followLayer(doc);
+  relearn(doc, { ...begun, classIndex: 0 });
+}
+
+function amend(doc: SlideDocument, change: (teaching: Teaching) => Partial<Lesson>): void {
+  const teaching = getTeaching(doc);
+  if (teaching)
+    relearn(
+      doc,
+      { ...teaching, lesson: { ...teaching.lesson, ...change(teaching) } },
+      teaching.pupil,
+    );
+}
+
+export function chooseClass(doc: SlideDocument, classIndex: number): void {
+  getStore(doc).setState((teaching) => teaching && { ...teaching, classIndex });
+}
+
+export function addClass(doc: SlideDocument): void {
+  amend(doc, ({ lesson: { classes } }) => {
+    const names = classes.map(({ name }) => name);
+    const added = classesNamed([...names, unusedName('Other', names)]).slice(-1);
+    return { classes: [...classes, ...added] };
+  });
+  chooseClass(doc, (getTeaching(doc)?.lesson.classes.length ?? 1) - 1);
+}
+
+/** A blank name, or another class's, is not taken. */
+export function renameClass(doc: SlideDocument, index: number, text: string): void {
+  const name = text.trim();
+  const classes = getTeaching(doc)?.lesson.classes ?? [];
+  if (name && !classes.some((each) => each.name === name))
+    amend(doc, () => ({ classes: classes.with(index, { ...classes[index], name }) }));
+}
+
+/** Returns whether a lesson has taken the shape. It gets the chosen class unless another is given. */
+export function addMark(doc: SlideDocument, shape: Geometry, classIndex?: number): boolean {
+  const teaching = getTeaching(doc);
+  if (!teaching || !doc.findLayer(teaching.layerId)?.style.visible) return false;
+  const { material, lesson, pupil } = teaching;
+  const rows = new Set(findRowsUnder(material.table, shape));
+  if (rows.size === 0) {
+    const isOfTissue = holdsOnly(material.table, 'tile');
+    notify(
+      'info',
+      isOfTissue ? 'No analysed tissue lies there.' : 'No outlined nucleus lies there.',
+    );
+    return true;
+  }
+  // The user's last word on a cell holds.
+  const table = hasCorrections(material.table)
+    ? withCorrections(material.table, (row, own) => (rows.has(row) ? undefined : own))
+    : material.table;
+  const marks = [...lesson.marks, { shape, classIndex: classIndex ?? teaching.classIndex }];
+  relearn(
+    doc,
+    { ...teaching, material: { ...material, table }, lesson: { ...lesson, marks } },
+    pupil,
+  );
+  return true;
+}
+
+export function takeBackMark(doc: SlideDocument): void {
+  amend(doc, ({ lesson }) => ({ marks: lesson.marks.slice(0, -1) }));
+}

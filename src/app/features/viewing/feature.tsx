@@ -1,0 +1,49 @@
+import { Info } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { showDialog } from '../../page/dialog';
+import { IconButton } from '../../widgets/icon-button';
+import { useDocument } from '../../widgets/use-document';
+import type { Feature } from '../feature';
+import { DetailsDialog } from './details-dialog';
+import { DisplayCard } from './display-card';
+import { FrameBar } from './frame-bar';
+import { HoverCard } from './hover-card';
+import { OverviewMap } from './overview-map';
+import { PixelSizeDialog } from './pixel-size-dialog';
+import { ScaleBar } from './scale-bar';
+import { VIEW_SHORTCUTS } from './view';
+import { ZoomBar } from './zoom-bar';
+
+function DetailsButton(): ReactNode {
+  const { inspector } = useDocument().slide;
+  return (
+    inspector && (
+      <IconButton
+        icon={Info}
+        label="Slide details"
+        onClick={() => showDialog({ name: 'details' })}
+      />
+    )
+  );
+}
+
+/** Finding one's way on the slide, and how its pixels are shown. */
+export const viewingFeature: Feature = {
+  slots: {
+    fileButtons: DetailsButton,
+    stage: () => (
+      <>
+        <OverviewMap />
+        <ScaleBar />
+        <ZoomBar />
+        <FrameBar />
+        <HoverCard />
+      </>
+    ),
+    // Channels must be chosen before there is anything to see.
+    inputs: () => <DisplayCard hasStains={false} />,
+    display: () => <DisplayCard hasStains />,
+  },
+  dialogs: { details: DetailsDialog, 'pixel-size': PixelSizeDialog },
+  shortcuts: VIEW_SHORTCUTS,
+};

@@ -1,0 +1,52 @@
+import { create } from 'zustand';
+import { messageOf } from '../../slide/file-error';
+import { readOnly } from './owned-store';
+
+export interface Notice {
+  kind: 'error' | 'warning' | 'info';
+  text: string;
+  action?: { label: string; run(): void };
+}
+
+const MOST_SHOWN = 5;
+const INFO_MS = 6000;
+
+const store = create(() => ({
+  notices: [] as Notice[],
+  /** What the page is waiting for, in words. */
+  busy: null as string | null,
+}));
+
+export const useNotices = readOnly(store);
+
+/** For when the slide closes, since their buttons would act on the next one. */
+export function dismissOffers(): void {
+  store.setState(({ notices }) => ({ notices: notices.filter(({ action }) => !action) }));
+}
+
+export function dismiss(notice: Notice): void {
+  store.setState(({ notices }) => ({ notices: notices.filter((other) => other !== notice) }));
+}
+
+/** Errors and warnings stay until they are dismissed. */
+export function notify(kind: Notice['kind'], text: string, action?: Notice['action']): void {
+  const notice = { kind, text, action };
+  store.setState(({ notices }) => ({
+    notices: [...notices.filter((other) => other.text !== text), notice].slice(-MOST_SHOWN),
+  }));
+  if (kind === 'info') setTimeout(() => dismiss(notice), INFO_MS);
+}
+
+export function reportError(error: unknown): void {
+  if (!(error instanceof Error && error.name === 'AbortError')) notify('error', messageOf(error));
+}
+
+/** Shows what the page is doing for as long as it takes, and any failure after that. */
+export async function whileBusy(activity: string, work: () => Promise<void>): Promise<void> {
+  store.setState({ busy: activity });
+  await work().catch(reportError);
+  store.setState(({ busy }) => ({ busy: busy === activity ? null : busy }));
+}
+
+/** `share` runs from 0 to 1. */
+export type ReportProgress = (activity: string, share?: number) => void;

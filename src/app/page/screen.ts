@@ -1,0 +1,26 @@
+import { create } from 'zustand';
+import type { FileRef } from '../../slide/file-ref';
+import { readOnly } from './owned-store';
+
+/** In the address, so that a reload comes back to the cohort. */
+export const COHORT_HASH = '#cohort';
+
+const store = create(() => ({
+  isPanelOpen: true,
+
+  /** The cohort shows whenever no slide is open. */
+  isCohortOpen: false,
+  /** Slides to choose from: those of a dropped folder, or those that the server offers. */
+  offered: [] as FileRef[],
+}));
+
+export const useWorkspace = readOnly(store);
+
+export const showPanel = (isPanelOpen: boolean): void => store.setState({ isPanelOpen });
+
+export const offerFiles = (offered: FileRef[]): void => store.setState({ offered });
+
+export function showCohort(isCohortOpen: boolean): void {
+  store.setState({ isCohortOpen });
+  history.replaceState(null, '', isCohortOpen ? COHORT_HASH : location.pathname + location.search);
+}

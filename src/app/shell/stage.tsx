@@ -1,0 +1,67 @@
+import { type ReactNode, useEffect, useRef } from 'react';
+import { blaming } from '../../slide/file-error';
+import type { Camera } from '../../viewer/camera';
+import { SlideViewer } from '../../viewer/slide-viewer';
+import { showLayersIn } from '../document/comparison';
+import type { SlideDocument } from '../document/slide-document';
+import { features, Slot } from '../features/registry';
+import { notify, reportError } from '../page/notices';
+import { useDocument, useView } from '../widgets/use-document';
+import './stage.css';
+
+const REST_MS = 200;
+
+/** Creates the viewer and ties it to the document, in both directions. Returns how to undo that. */
+function mountViewer(doc: SlideDocument, element: HTMLElement): () => void {
+  const { slide, view } = doc;
+  let restTimer: number | undefined;
+  let hasWarnedOfDamage = false;
+  function noteRest(camera: Camera): void {
+    const { centre, zoom, rotationDeg } = camera;
+    view.setState({ restingCamera: camera });
+    doc.updateRecord({ view: { centre, zoom, rotationDeg } });
+  }
+  const viewer = new SlideViewer(element, slide, doc.record.view, {
+    onCamera(camera) {
+      if (JSON.stringify(camera) === JSON.stringify(doc.camera)) return;
+      view.setState({ camera });
+      clearTimeout(restTimer);
+      restTimer = window.setTimeout(noteRest, REST_MS, camera);
+    },
+    onSettled: (isSettled) => view.setState({ isSettled }),
+    onDamage() {
+      if (!hasWarnedOfDamage)
+        notify('warning', `${slide.info.name}: some tiles are damaged. They are hatched in red.`);
+      hasWarnedOfDamage = true;
+    },
+    onError: (error) =>
+      void blaming(slide.info.name, () => Promise.reject(error)).catch(reportError),
+  });
+  view.setState({ viewer });
+
+  const unsubscribe = showLayersIn(doc, viewer, false);
+  const listening = new AbortController();
+  for (const { watchStage } of features) watchStage?.(doc, element, listening.signal);
+
+  return () => {
+    listening.abort();
+    unsubscribe();
+    clearTimeout(restTimer);
+    viewer.destroy();
+    view.setState({}, true);
+  };
+}
+
+export function Stage(): ReactNode {
+  const doc = useDocument();
+  const host = useRef<HTMLDivElement>(null);
+  const isSettled = useView((state) => state.isSettled);
+
+  useEffect(() => (host.current ? mountViewer(doc, host.current) : undefined), [doc]);
+  return (
+    <main className="stage" aria-label="Slide" aria-busy={!isSettled}>
+      <div ref={host} className={doc.tool ? 'slide drawing' : 'slide'} />
+      <Slot name="stage" />
+    </main>
+  );
+}

@@ -1,0 +1,88 @@
+import { type ReactNode, useMemo } from 'react';
+import { artefactsAt } from '../../analyses/quality/artefacts';
+import { probabilityColumn } from '../../mil/attention';
+import { boundsAt } from '../../objects/chunk';
+import { OBJECT_TYPES } from '../../objects/slide-object';
+import { rankBy } from '../../objects/statistics';
+import { holdsOnly, type ObjectTable } from '../../objects/table';
+import { type Box, boxAt, centreOf, grow, intersect } from '../../slide/box';
+import { formatMeasurement, measurementLabel } from '../page/format';
+import { SlidePicture } from './slide-picture';
+import { useDocument } from './use-document';
+
+const PATCHES = 5;
+
+export function PatchButton({
+  box,
+  rank,
+  label,
+}: {
+  box: Box;
+  rank: number;
+  label: string;
+}): ReactNode {
+  const doc = useDocument();
+
+  return (
+    <button
+      type="button"
+      className="patch"
+      aria-label={label}
+      title={label}
+      onClick={() => doc.viewer?.flyTo(grow(box, box.width / 2))}
+    >
+      <SlidePicture box={box} />
+      <span className="rank">{rank}</span>
+    </button>
+  );
+}
+
+/** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
+function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+  const places: { box: Box; value: number }[] = [];
+  for (const { chunk, row, value } of rankBy(table, measurement)) {
+    const own = boundsAt(chunk, row);
+    // A cell is shown with its surroundings.
+    const box =
+      OBJECT_TYPES[chunk.types[row]] === 'tile'
+        ? own
+        : grow(boxAt(centreOf(own)), Math.max(own.width, own.height, 16) * 1.5);
+    if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ box, value });
+    if (places.length === PATCHES) break;
+  }
+  return places;
+}
+
+export function TopPatches({
+  table,
+  measurement,
+}: {
+  table: ObjectTable;
+  measurement: string;
+}): ReactNode {
+  const doc = useDocument();
+  const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
+  const artefacts = artefactsAt(
+    doc.layers,
+    places.map(({ box }) => centreOf(box)),
+  );
+  return (
+    <section className="top-patches" aria-label="Top patches">
+      <h3>Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}</h3>
+      {places.map(({ box, value }, rank) => (
+        <PatchButton
+          key={`${box.x},${box.y}`}
+          box={box}
+          rank={rank + 1}
+          label={`Go to patch ${rank + 1}: ${measurementLabel(measurement)} ${formatMeasurement(measurement, value)}`}
+        />
+      ))}
+      {artefacts.length > 0 && !measurement.startsWith(probabilityColumn('')) && (
+        <p className="caution">
+          {artefacts.length} of these lie on an artefact:{' '}
+          {[...new Set(artefacts)].join(', ').toLowerCase()}.
+        </p>
+      )}
+    </section>
+  );
+}
