@@ -2,20 +2,23 @@
 
 import { mean, sum } from 'd3-array';
 import type { Task } from '../nn/model-card';
+import { z } from '../slide/zod';
 import { sigmoid } from './prediction';
 
 export type NumericTask = Extract<Task, 'survival' | 'regression'>;
 
-export interface Estimate {
-  task: NumericTask;
+export const estimateSchema = z.object({
+  task: z.enum(['survival', 'regression']),
   /** A risk only ranks: the higher, the sooner the event. */
-  value: number;
+  value: z.number(),
   /** The name of what is estimated. */
-  target?: string;
+  target: z.string().optional(),
   /** Of a model with time bins: the chance of the event in each, and of none until its end. */
-  hazards?: number[];
-  survival?: number[];
-}
+  hazards: z.array(z.number()).optional(),
+  survival: z.array(z.number()).optional(),
+});
+
+export type Estimate = z.infer<typeof estimateSchema>;
 
 export const isNumericTask = (task: Task | undefined): task is NumericTask =>
   task === 'survival' || task === 'regression';

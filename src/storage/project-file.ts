@@ -13,8 +13,8 @@ import type { Bytes, FileRef } from '../slide/file-ref';
 import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
-import { maskStep, pickMaskTables } from '../tissue/mask-steps';
-import type { Run } from './run';
+import { pickMaskTables } from '../tissue/mask-steps';
+import { type Run, settingsSchema } from './run';
 import {
   displaySchema,
   frameSchema,
@@ -23,7 +23,7 @@ import {
   styleSchema,
   viewSchema,
 } from './schemas';
-import { assertReadable, type Layer, type SlideRecord } from './work';
+import { assertReadable, type Layer, outliningSchema, type SlideRecord } from './work';
 
 export interface Project {
   record: Omit<SlideRecord, 'thumbnail' | 'url' | 'openedAt'>;
@@ -36,16 +36,9 @@ const layerPath = (index: number): string => `layer-${index + 1}.geojson.gz`;
 const featuresPath = (index: number): string => `layer-${index + 1}.features`;
 
 const mpp = z.number().min(MPP_RANGE.min);
-const settings = z.looseObject({
-  backend: z.enum(['auto', 'webgpu', 'wasm']),
-  mask: z.enum(['auto', 'none']),
-  maskSteps: z.array(maskStep).optional(),
-  overlap: z.number().min(0).max(0.9).nullable(),
-  minTissueShare: z.number().nullable(),
-  isFast: z.boolean().optional(),
-  stain: z.enum(['H&E', 'H-DAB']).optional(),
-  threshold: z.number().optional(),
-});
+// A page has no native back end.
+const settings = settingsSchema.extend({ backend: z.enum(['auto', 'webgpu', 'wasm']) }).loose();
+
 const run = z.looseObject({
   card: z.unknown().transform(parseCard),
   settings,
@@ -93,14 +86,7 @@ const layer = z.object({
   isEdited: z.boolean().optional(),
   graphOf: z.string().optional(),
   regionsOf: z.string().optional(),
-  outlining: z
-    .object({
-      measurement: z.string(),
-      threshold: z.number(),
-      minAreaPx: z.number().min(0),
-      className: z.string(),
-    })
-    .optional(),
+  outlining: outliningSchema.optional(),
   reviewed: z.array(z.string()).optional(),
   tissue: packedMask.optional(),
   deletedPatches: z.array(pointSchema).optional(),

@@ -1,27 +1,30 @@
 /** A model's run over a slide: what was asked, and how far it has come. */
 
 import type { ModelCard } from '../nn/model-card';
-import type { Backend, BackendChoice } from '../nn/network';
+import type { Backend } from '../nn/network';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { Frame } from '../slide/slide';
+import { z } from '../slide/zod';
 import type { Lesson } from '../teaching/lesson';
-import type { MaskStep } from '../tissue/mask-steps';
+import { maskStep } from '../tissue/mask-steps';
 
-export interface RunSettings {
-  backend: BackendChoice;
-  mask: 'auto' | 'none';
+export const settingsSchema = z.object({
+  backend: z.enum(['auto', 'webgpu', 'wasm', 'native']),
+  mask: z.enum(['auto', 'none']),
   /** What `auto` is made of. Unless given, the default mask alone. */
-  maskSteps?: MaskStep[];
+  maskSteps: z.array(maskStep).optional(),
   /** Null takes the value on the model's card. */
-  overlap: number | null;
-  minTissueShare: number | null;
+  overlap: z.number().min(0).max(0.9).nullable(),
+  minTissueShare: z.number().nullable(),
   /** Set to allow 8 bits on the processor and 16 on a GPU, where a network has them. */
-  isFast?: boolean;
+  isFast: z.boolean().optional(),
   /** For a model of nuclei, in place of the stain that it would recognise and the threshold that it would choose. */
-  stain?: 'H&E' | 'H-DAB';
-  threshold?: number;
-}
+  stain: z.enum(['H&E', 'H-DAB']).optional(),
+  threshold: z.number().optional(),
+});
+
+export type RunSettings = z.infer<typeof settingsSchema>;
 
 export const DEFAULT_SETTINGS: RunSettings = {
   backend: 'auto',

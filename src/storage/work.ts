@@ -4,6 +4,7 @@ import type { EdgeRule } from '../nn/model-card';
 import type { ObjectTable } from '../objects/table';
 import type { Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
+import { z } from '../slide/zod';
 import type { Display } from '../tissue/display';
 import type { PackedMask } from '../tissue/packed-mask';
 import type { Run, RunSettings } from './run';
@@ -47,13 +48,15 @@ export const DEFAULT_STYLE: LayerStyle = {
 };
 
 /** How a heatmap becomes regions. */
-export interface Outlining {
-  measurement: string;
-  threshold: number;
+export const outliningSchema = z.object({
+  measurement: z.string(),
+  threshold: z.number(),
   /** In level-0 pixels. Smaller regions are left out, and smaller holes filled. */
-  minAreaPx: number;
-  className: string;
-}
+  minAreaPx: z.number().min(0),
+  className: z.string(),
+});
+
+export type Outlining = z.infer<typeof outliningSchema>;
 
 export interface Layer {
   id: string;

@@ -1,28 +1,22 @@
+import { estimateSchema } from '../../mil/estimate';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
 import { z } from '../../slide/zod';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 
 const prediction = z.record(z.string(), z.number());
-const estimate = z.object({
-  task: z.enum(['survival', 'regression']),
-  value: z.number(),
-  target: z.string().optional(),
-  hazards: z.array(z.number()).optional(),
-  survival: z.array(z.number()).optional(),
-});
 const source = z.object({
   name: z.string(),
   isWeights: z.boolean().optional(),
   prediction: prediction.optional(),
-  estimate: estimate.optional(),
+  estimate: estimateSchema.optional(),
 });
 
 export const heatmapFindings = z
   .object({
     prediction,
     /** In place of a prediction, from a model of survival or of a value. */
-    estimate,
+    estimate: estimateSchema,
     /** How `attention_weight` was made from the raw scores. */
     normalisation: z.enum(NORMALISATION_NAMES),
     /** The classes, heads, folds and graph modes whose attention was kept, and the one that is shown. */

@@ -8,7 +8,7 @@ import { SlideViewer } from '../../viewer/slide-viewer';
 import { compareLayer, showLayersIn } from '../document/comparison';
 import type { SlideDocument } from '../document/slide-document';
 import { reportError } from '../page/notices';
-import { IconButton } from '../widgets/icon-button';
+import { IconButton } from '../widgets/buttons';
 import { useDocument } from '../widgets/use-document';
 
 const isSameView = (a: Camera, b: Camera): boolean =>

@@ -1,7 +1,7 @@
 import { CircleAlert, Info, LoaderCircle, TriangleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { dismiss, useNotices } from '../page/notices';
-import { IconButton } from '../widgets/icon-button';
+import { IconButton } from '../widgets/buttons';
 
 const ICONS = { error: CircleAlert, warning: TriangleAlert, info: Info };
 

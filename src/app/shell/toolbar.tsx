@@ -16,8 +16,8 @@ import { closeSlide } from '../document/shown';
 import { features, Slot } from '../features/registry';
 import { showDialog } from '../page/dialog';
 import { showPanel, useWorkspace } from '../page/screen';
-import { IconButton } from '../widgets/icon-button';
-import { Logo } from '../widgets/logo';
+import { IconButton } from '../widgets/buttons';
+import { Logo } from '../widgets/images';
 import { useDocument } from '../widgets/use-document';
 
 function DrawingTools(): ReactNode {

@@ -11,11 +11,10 @@ import { getScope } from '../document/selection';
 import type { ScopeName } from '../document/slide-document';
 import { showDialog } from '../page/dialog';
 import { useChosenModel } from '../page/library';
-import { IconButton } from './icon-button';
+import { IconButton, Verb } from './buttons';
 import { ModelSelect } from './model-select';
 import { ScopeSelect } from './scope-select';
 import { useDocument, useView } from './use-document';
-import { Verb } from './verb';
 
 const PLACES: Record<ScopeName, string> = {
   slide: 'on the whole slide',

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import type { EdgeRule } from '../../nn/model-card';
-import { NumberInput } from './number-input';
-import { Select } from './select';
+import { NumberInput, Select } from './fields';
 
 interface Props {
   rule: EdgeRule | undefined;

@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { showDialog } from '../page/dialog';
-import { IconButton } from './icon-button';
+import { IconButton } from './buttons';
 
 interface Props {
   title: string;

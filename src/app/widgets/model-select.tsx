@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Listing } from '../../analyses/analysis';
 import { titleOf } from '../../nn/model';
 import { chooseModel, listModelsFor, useChosenModel, useModels } from '../page/library';
-import { Select } from './select';
+import { Select } from './fields';
 
 export function ModelSelect({ analysis }: { analysis: Listing }): ReactNode {
   const models = listModelsFor(

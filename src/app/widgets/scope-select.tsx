@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ScopeName } from '../document/slide-document';
-import { Select } from './select';
+import { Select } from './fields';
 import { useDocument } from './use-document';
 
 interface Props {

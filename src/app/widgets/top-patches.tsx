@@ -12,15 +12,13 @@ import { useDocument } from './use-document';
 
 const PATCHES = 5;
 
-export function PatchButton({
-  box,
-  rank,
-  label,
-}: {
+interface PatchButtonProps {
   box: Box;
   rank: number;
   label: string;
-}): ReactNode {
+}
+
+export function PatchButton({ box, rank, label }: PatchButtonProps): ReactNode {
   const doc = useDocument();
 
   return (
@@ -53,13 +51,12 @@ function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: 
   return places;
 }
 
-export function TopPatches({
-  table,
-  measurement,
-}: {
+interface TopPatchesProps {
   table: ObjectTable;
   measurement: string;
-}): ReactNode {
+}
+
+export function TopPatches({ table, measurement }: TopPatchesProps): ReactNode {
   const doc = useDocument();
   const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
   const artefacts = artefactsAt(

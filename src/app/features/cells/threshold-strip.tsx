@@ -4,8 +4,7 @@ import { DAB_COLUMN, THRESHOLD_RANGE } from '../../../nuclei/positivity';
 import { listShades } from '../../../nuclei/shades';
 import { keepThreshold, useHabits } from '../../page/habits';
 import { CellButton } from '../../widgets/cell-button';
-import { Checkbox } from '../../widgets/checkbox';
-import { Slider } from '../../widgets/slider';
+import { Checkbox, Slider } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { setCutoff } from './immunostain';
 

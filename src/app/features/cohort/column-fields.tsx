@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { guessEvent, holdsNumbers, type LabelColumns, type Role } from '../../../cohort/columns';
 import type { Matching } from '../../../cohort/labels';
 import type { TableFile } from '../../../objects/tables/table-file';
-import { Select } from '../../widgets/select';
+import { Select } from '../../widgets/fields';
 import { updateSettings } from './store';
 
 const NONE: Partial<Record<Role, string>> = {
@@ -11,16 +11,14 @@ const NONE: Partial<Record<Role, string>> = {
 };
 const FROM_FILE = -2;
 
-/** What the labels are follows from their column. Only numbers leave a choice. */
-export function ColumnFields({
-  table,
-  columns,
-  matching,
-}: {
+interface ColumnFieldsProps {
   table: TableFile;
   columns: LabelColumns;
   matching: Matching;
-}): ReactNode {
+}
+
+/** What the labels are follows from their column. Only numbers leave a choice. */
+export function ColumnFields({ table, columns, matching }: ColumnFieldsProps): ReactNode {
   const change = (part: Partial<LabelColumns>): void =>
     updateSettings({ columns: { ...columns, ...part }, areColumnsChosen: true });
   const headers = table.columns.map((name, at) => [at, name] as const);

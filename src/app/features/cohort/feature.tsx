@@ -4,6 +4,7 @@ import { getShown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { reportError, whileBusy } from '../../page/notices';
 import { COHORT_HASH, showCohort, useWorkspace } from '../../page/screen';
+import { LinkButton } from '../../widgets/buttons';
 import type { Feature } from '../feature';
 import { showAtlasPane, useAtlas } from './atlas/store';
 import { CohortMatches, SearchCohortLink } from './matches';
@@ -47,9 +48,9 @@ export const cohortFeature: Feature = {
   slots: {
     cohort: lazy(() => import('./cohort-workspace')),
     offered: () => (
-      <button type="button" className="link push" onClick={openCohort}>
+      <LinkButton className="push" onClick={openCohort}>
         Take them all as a cohort
-      </button>
+      </LinkButton>
     ),
     explore: AtlasButton,
     pane: AtlasPane,

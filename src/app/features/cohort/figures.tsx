@@ -3,6 +3,7 @@ import type { Interval } from '../../../cohort/metrics';
 import type { Report } from '../../../cohort/report';
 import type { HeldOut } from '../../../cohort/training/cross-validate';
 import type { Model } from '../../../nn/model';
+import { LinkButton } from '../../widgets/buttons';
 import { showHeldOut } from './training';
 
 export interface ScoresProps {
@@ -13,15 +14,13 @@ export interface ScoresProps {
 export const formatScore = (score: number): string =>
   Number.isNaN(score) ? 'none' : score.toFixed(2);
 
-export function Figure({
-  name,
-  value,
-  note,
-}: {
+interface FigureProps {
   name: string;
   value: string;
   note?: string;
-}): ReactNode {
+}
+
+export function Figure({ name, value, note }: FigureProps): ReactNode {
   return (
     <div>
       <dt>{name}</dt>
@@ -38,13 +37,8 @@ export const formatInterval = (interval: Interval): string =>
 /** Opens the slide under the model that had not seen it. */
 export function OutcomeLink({ outcome, model }: { outcome: HeldOut; model?: Model }): ReactNode {
   return (
-    <button
-      type="button"
-      className="link"
-      disabled={!model}
-      onClick={() => model && showHeldOut(model, outcome)}
-    >
+    <LinkButton disabled={!model} onClick={() => model && showHeldOut(model, outcome)}>
       {outcome.name}
-    </button>
+    </LinkButton>
   );
 }

@@ -5,7 +5,7 @@ import type { CohortMatch } from '../../../analyses/search/search-bags';
 import { inLearner } from '../../../workers/tasks';
 import { formatNumber } from '../../page/format';
 import { useWorkspace } from '../../page/screen';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton, LinkButton } from '../../widgets/buttons';
 import { TaskProgress } from '../../widgets/task-progress';
 import type { Slots } from '../feature';
 import { runTask, useTask } from './task';
@@ -29,13 +29,12 @@ export function CohortMatches(): ReactNode {
       <ul className="stack pieces">
         {matches.map(({ name, box, similarity }) => (
           <li key={`${name} ${box.x},${box.y}`} className="row">
-            <button
-              type="button"
-              className="link clipped"
+            <LinkButton
+              className="clipped"
               onClick={async () => (await import('./atlas/slides')).visit({ name }, box)}
             >
               {name}
-            </button>
+            </LinkButton>
             <span className="push muted">{formatNumber(similarity)}</span>
           </li>
         ))}
@@ -57,9 +56,5 @@ export function SearchCohortLink({ className, makeModel }: Slots['search']): Rea
       });
     });
   if (task) return <TaskProgress {...task} />;
-  return (
-    <button type="button" className="link" onClick={search}>
-      Search the cohort for {className}
-    </button>
-  );
+  return <LinkButton onClick={search}>Search the cohort for {className}</LinkButton>;
 }

@@ -10,9 +10,8 @@ import { THRESHOLD_RANGE } from '../../../nuclei/positivity';
 import { showDialog } from '../../page/dialog';
 import { useHabits } from '../../page/habits';
 import { listModelsFor, pickUsualModel, useModels } from '../../page/library';
-import { NumberInput } from '../../widgets/number-input';
-import { Select } from '../../widgets/select';
-import { TextInput } from '../../widgets/text-input';
+import { LinkButton } from '../../widgets/buttons';
+import { NumberInput, Select, TextInput } from '../../widgets/fields';
 import { extractCohortBags } from './bags';
 import { startQueue } from './queue';
 import { StepCard } from './step-card';
@@ -76,17 +75,11 @@ export function QueueCard({ isFirst }: { isFirst?: boolean }): ReactNode {
         <Play size={16} /> Run on all slides
       </button>
       <div className="row actions">
-        <button
-          type="button"
-          className="link"
-          onClick={() => showDialog({ name: 'model', card: model.card })}
-        >
+        <LinkButton onClick={() => showDialog({ name: 'model', card: model.card })}>
           About this model
-        </button>
+        </LinkButton>
         {canRun && isExplainable(model) && (
-          <button
-            type="button"
-            className="link"
+          <LinkButton
             onClick={() =>
               showDialog({
                 name: 'shap',
@@ -96,7 +89,7 @@ export function QueueCard({ isFirst }: { isFirst?: boolean }): ReactNode {
             }
           >
             Explain its attention
-          </button>
+          </LinkButton>
         )}
       </div>
     </StepCard>

@@ -17,10 +17,10 @@ import { chooseFiles } from '../../page/browser-files';
 import { formatCount, formatIndex, formatNumber, formatPercent } from '../../page/format';
 import { useModels } from '../../page/library';
 import { reportError } from '../../page/notices';
-import { BlobImage } from '../../widgets/blob-image';
+import { IconButton, LinkButton } from '../../widgets/buttons';
 import { Cautions } from '../../widgets/cautions';
-import { IconButton } from '../../widgets/icon-button';
-import { Select } from '../../widgets/select';
+import { Select } from '../../widgets/fields';
+import { BlobImage } from '../../widgets/images';
 import { openFiles } from '../open-files';
 import { openMember } from './members';
 import { exportOverlays, exportPredictions, listRows, refreshResults } from './results';
@@ -42,17 +42,14 @@ const FIGURES: Record<string, string> = {
   usable_percent: 'Usable, %',
 };
 
-function ResultCells({
-  member,
-  model,
-  source,
-  figures,
-}: {
+interface ResultCellsProps {
   figures: string[];
   member: Member;
   model: string;
   source: string;
-}): ReactNode {
+}
+
+function ResultCells({ member, model, source, figures }: ResultCellsProps): ReactNode {
   const isRunning = useCohort(({ running }) => running === member.name);
   const isQueued = useCohort(({ settings }) => settings.isQueued);
   const hasFile = useCohort(({ files }) => files.has(member.name));
@@ -224,14 +221,10 @@ export function SlideTable(): ReactNode {
           {members.slice(0, shown).map((member) => (
             <tr key={member.name}>
               <th>
-                <button
-                  type="button"
-                  className="link member"
-                  onClick={() => openMember(member.name)}
-                >
+                <LinkButton className="member" onClick={() => openMember(member.name)}>
                   {member.kind === 'slide' && <BlobImage blob={member.thumbnail} />}
                   {member.name}
-                </button>
+                </LinkButton>
               </th>
               {hasPatients && <td className="muted">{findPatient(member)}</td>}
               {hasLabels && <td>{labels.get(member.name)?.label}</td>}

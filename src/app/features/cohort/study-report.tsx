@@ -8,6 +8,7 @@ import {
 import type { StudyRow } from '../../../analyses/study/result-table';
 import { describeCount } from '../../page/format';
 import { notify, reportError } from '../../page/notices';
+import { LinkButton } from '../../widgets/buttons';
 
 /** What the counted fields say together. */
 export function StudyReport({ rows, model }: { rows: StudyRow[]; model: string }): ReactNode {
@@ -55,10 +56,7 @@ export function StudyReport({ rows, model }: { rows: StudyRow[]; model: string }
       <details>
         <summary>Methods, for a paper</summary>
         <p>
-          {methods}{' '}
-          <button type="button" className="link" onClick={copy}>
-            Copy
-          </button>
+          {methods} <LinkButton onClick={copy}>Copy</LinkButton>
         </p>
       </details>
     </>

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { featureSourceOptions, GENERAL_ENCODER } from '../../../mil/feature-sources';
 import { useModels } from '../../page/library';
-import { Select } from '../../widgets/select';
+import { Select } from '../../widgets/fields';
 
 /** Where features are to come from. Undefined leaves that to the files, which slides cannot. */
 export function useSourceChoice(

@@ -98,13 +98,12 @@ export function ClassCharts({ outcomes, classes }: Report): ReactNode {
   );
 }
 
-export function Confusion({
-  confusion,
-  classes,
-}: {
+interface ConfusionProps {
   confusion: number[][];
   classes: string[];
-}): ReactNode {
+}
+
+export function Confusion({ confusion, classes }: ConfusionProps): ReactNode {
   return (
     <figure className="chart">
       <figcaption>Confusion</figcaption>

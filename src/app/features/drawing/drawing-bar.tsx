@@ -1,7 +1,7 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { chooseTool } from '../../document/selection';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { useDocument, useView } from '../../widgets/use-document';
 import { finishPolygon, takeBackCorner } from './gestures';
 

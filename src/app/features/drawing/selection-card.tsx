@@ -7,22 +7,20 @@ import { classesOf, countSelected, type Selection } from '../../../objects/table
 import { classifySelection, deleteSelection, nameSelection } from '../../document/editing';
 import { clearSelection, onlyObject } from '../../document/selection';
 import { formatCount, formatMeasurement, measurementLabel } from '../../page/format';
+import { IconButton } from '../../widgets/buttons';
 import { Facts } from '../../widgets/facts';
-import { IconButton } from '../../widgets/icon-button';
 import { Swatch } from '../../widgets/swatch';
 import { useDocument } from '../../widgets/use-document';
 import { Slot } from '../registry';
 
-/** Text that takes effect on Enter or when the field is left, as one step of undo. */
-function TextField({
-  label,
-  value,
-  onCommit,
-}: {
+interface TextFieldProps {
   label: string;
   value: string;
   onCommit(text: string): void;
-}): ReactNode {
+}
+
+/** Text that takes effect on Enter or when the field is left, as one step of undo. */
+function TextField({ label, value, onCommit }: TextFieldProps): ReactNode {
   const id = useId();
   return (
     <div className="field">

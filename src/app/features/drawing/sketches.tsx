@@ -23,15 +23,13 @@ function sizeText(geometry: Geometry, mpp: number | null): string {
   return mpp ? formatLength(lengthOf(geometry) * mpp) : `${formatCount(lengthOf(geometry))} px`;
 }
 
-function Caption({
-  camera,
-  geometry,
-  text,
-}: {
+interface CaptionProps {
   camera: Camera;
   geometry: Geometry;
   text: string;
-}): ReactNode {
+}
+
+function Caption({ camera, geometry, text }: CaptionProps): ReactNode {
   const corners = geometry[0].points.map((point) => toScreen(camera, point));
   const [x, y] = corners.reduce((top, corner) => (corner[1] < top[1] ? corner : top));
   return (

@@ -16,8 +16,8 @@ import {
   formatPercent,
   STAIN_NAMES,
 } from '../../page/format';
-import { BlobImage } from '../../widgets/blob-image';
 import { Facts } from '../../widgets/facts';
+import { BlobImage } from '../../widgets/images';
 import { Modal } from '../../widgets/modal';
 import { OutOfDateNote } from '../../widgets/out-of-date-note';
 import { useDocument } from '../../widgets/use-document';

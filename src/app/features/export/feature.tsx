@@ -1,7 +1,7 @@
 import { Crop, Download, FileText } from 'lucide-react';
 import { lazy, type ReactNode } from 'react';
 import { showDialog } from '../../page/dialog';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton, LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { exportProject } from './actions';
@@ -51,18 +51,14 @@ function SavingFooter(): ReactNode {
   return (
     <footer>
       <span className={saving === 'failed' ? 'problem' : 'muted'}>{SAVING_TEXT[saving]}</span>
-      <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
-        Stored work
-      </button>
+      <LinkButton onClick={() => showDialog({ name: 'storage' })}>Stored work</LinkButton>
       {mayBeCleared && layers.length > 0 && (
         <p
           className="muted unkept"
           title="Safari does so after seven days without a visit, and others when the disk is full."
         >
           The browser may clear it.{' '}
-          <button type="button" className="link" onClick={() => void exportProject(doc)}>
-            Keep it as a project file
-          </button>
+          <LinkButton onClick={() => void exportProject(doc)}>Keep it as a project file</LinkButton>
         </p>
       )}
     </footer>

@@ -7,10 +7,8 @@ import { pixelsPer, type RegionUnit, type TileGrid, UNITS_OF_REGION } from '../.
 import { scopeGeometry } from '../../document/planning';
 import type { SlideDocument } from '../../document/slide-document';
 import { formatCount, formatNumber } from '../../page/format';
-import { Checkbox } from '../../widgets/checkbox';
+import { Checkbox, NumberInput, Select } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { NumberInput } from '../../widgets/number-input';
-import { Select } from '../../widgets/select';
 import { useDocument } from '../../widgets/use-document';
 import { exportRegion, pictureProblem } from './region-pictures';
 

@@ -8,18 +8,16 @@ import { closeSlide, getShown } from '../../document/shown';
 import { formatBytes, formatCount } from '../../page/format';
 import { removeModel, useModels } from '../../page/library';
 import { reportError } from '../../page/notices';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { Modal } from '../../widgets/modal';
 
-function StoredItem({
-  name,
-  detail,
-  onClear,
-}: {
+interface StoredItemProps {
   name: string;
   detail: string;
   onClear(): void;
-}): ReactNode {
+}
+
+function StoredItem({ name, detail, onClear }: StoredItemProps): ReactNode {
   return (
     <li className="row">
       <div className="clipped">

@@ -7,7 +7,7 @@ import type { Layer } from '../../../storage/work';
 import { normaliseAttention, showAttentionFrom } from '../../document/attention';
 import { formatNumber, formatPercent } from '../../page/format';
 import { Facts } from '../../widgets/facts';
-import { Select } from '../../widgets/select';
+import { Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 
 type Props = { layer: HeatmapLayer };

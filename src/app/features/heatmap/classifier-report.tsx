@@ -6,6 +6,7 @@ import type { Run } from '../../../storage/run';
 import type { Layer } from '../../../storage/work';
 import { restyle } from '../../document/layers';
 import { formatArea, formatPercent } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { Swatch } from '../../widgets/swatch';
 import { useDocument } from '../../widgets/use-document';
 
@@ -24,14 +25,13 @@ export function ClassAreas({ layer, run }: { layer: Layer; run: Run }): ReactNod
               <th scope="row">
                 <div className="row">
                   <Swatch of={area} />
-                  <button
-                    type="button"
-                    className="link clipped"
+                  <LinkButton
+                    className="clipped"
                     title={`Show the map of ${area.name}`}
                     onClick={() => show(probabilityColumn(area.name))}
                   >
                     {area.name}
-                  </button>
+                  </LinkButton>
                 </div>
               </th>
               <td>{area.areaUm2 && formatArea(area.areaUm2)}</td>
@@ -42,9 +42,7 @@ export function ClassAreas({ layer, run }: { layer: Layer; run: Run }): ReactNod
       </table>
       {layer.style.colorBy !== null && (
         <p className="small">
-          <button type="button" className="link" onClick={() => show(null)}>
-            Show the winning class
-          </button>
+          <LinkButton onClick={() => show(null)}>Show the winning class</LinkButton>
         </p>
       )}
     </>

@@ -6,16 +6,16 @@ import { countObjects, holdsOnly, type ObjectRef } from '../../../objects/table'
 import { readLayerInstances } from '../../document/instances';
 import { showDialog } from '../../page/dialog';
 import { findModel, useModels } from '../../page/library';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 
-/** Opens SHAP for a layer's attention, or for one object's. */
-export function ExplainLink({
-  layer,
-  object,
-}: {
+interface ExplainLinkProps {
   layer: HeatmapLayer;
   object?: ObjectRef;
-}): ReactNode {
+}
+
+/** Opens SHAP for a layer's attention, or for one object's. */
+export function ExplainLink({ layer, object }: ExplainLinkProps): ReactNode {
   const doc = useDocument();
   const { run, table } = layer;
   const model = useModels(() => run && findModel(run.card));
@@ -29,12 +29,8 @@ export function ExplainLink({
     return [{ name: doc.slide.info.name, mpp: run?.mpp ?? null, from: { bag } }];
   }
   return (
-    <button
-      type="button"
-      className="link"
-      onClick={() => showDialog({ name: 'shap', model, row, loadBags })}
-    >
+    <LinkButton onClick={() => showDialog({ name: 'shap', model, row, loadBags })}>
       {object ? 'Why this attention?' : 'Explain attention'}
-    </button>
+    </LinkButton>
   );
 }

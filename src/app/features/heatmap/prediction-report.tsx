@@ -47,16 +47,14 @@ function DoubtNote({ doubt }: { doubt: Doubt }): ReactNode {
   );
 }
 
-/** In words, and beside how often the model has been wrong. */
-function FindingReport({
-  layer,
-  run,
-  finding,
-}: {
+interface FindingReportProps {
   layer: Layer;
   run: HeatmapRun;
   finding: Finding;
-}): ReactNode {
+}
+
+/** In words, and beside how often the model has been wrong. */
+function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
   const doc = useDocument();
   const regions = findRegions(layer, doc.layers);
   const count = regions && countObjects(regions.table);

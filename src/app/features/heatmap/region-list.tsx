@@ -19,6 +19,7 @@ import {
   visitRegion,
 } from '../../document/regions';
 import { formatCount, formatMeasurement, formatNumber, formatPercent } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 
 const MOST_LISTED = 100;
@@ -52,13 +53,12 @@ export function RegionTotals({ heatmap, regions }: { heatmap: Layer; regions: La
   return <p>{parts.filter(Boolean).join(' · ')}</p>;
 }
 
-export function RegionList({
-  regions,
-  most = MOST_LISTED,
-}: {
+interface RegionListProps {
   regions: Layer;
   most?: number;
-}): ReactNode {
+}
+
+export function RegionList({ regions, most = MOST_LISTED }: RegionListProps): ReactNode {
   const doc = useDocument();
   const { table, reviewed, outlining } = regions;
   const { mpp, selection: visited } = doc;
@@ -107,13 +107,9 @@ export function RegionList({
                     checked={reviewed?.includes(keyRegion(region)) ?? false}
                     onChange={({ target }) => tickRegion(doc, regions, region, target.checked)}
                   />
-                  <button
-                    type="button"
-                    className="link clipped"
-                    onClick={() => visitRegion(doc, regions, index)}
-                  >
+                  <LinkButton className="clipped" onClick={() => visitRegion(doc, regions, index)}>
                     {name}
-                  </button>
+                  </LinkButton>
                 </div>
               </th>
               <td>{format(areaPx, 2)}</td>

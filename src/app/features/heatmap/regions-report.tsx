@@ -16,7 +16,8 @@ import type { SlideDocument } from '../../document/slide-document';
 import { formatMeasurement } from '../../page/format';
 import { getChosenModel } from '../../page/library';
 import { reportError } from '../../page/notices';
-import { Slider } from '../../widgets/slider';
+import { LinkButton } from '../../widgets/buttons';
+import { Slider } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { RegionList, RegionTotals } from './region-list';
 import './regions.css';
@@ -46,13 +47,9 @@ function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlini
     return (
       <p className="muted small">
         You have edited these outlines.{' '}
-        <button
-          type="button"
-          className="link"
-          onClick={() => discardEdits(doc, heatmap, regions).catch(reportError)}
-        >
+        <LinkButton onClick={() => discardEdits(doc, heatmap, regions).catch(reportError)}>
           Outline again
-        </button>
+        </LinkButton>
       </p>
     );
   return (
@@ -69,9 +66,7 @@ function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlini
       {usual !== undefined && usual !== threshold && (
         <p className="muted small">
           The model was tested at {formatMeasurement(measurement, usual)}.{' '}
-          <button type="button" className="link" onClick={() => move(usual)}>
-            Go back to that
-          </button>
+          <LinkButton onClick={() => move(usual)}>Go back to that</LinkButton>
         </p>
       )}
     </>
@@ -111,18 +106,12 @@ export function RegionsReport({ layer: heatmap }: { layer: HeatmapLayer }): Reac
       {outlining && <Threshold heatmap={heatmap} regions={regions} outlining={outlining} />}
       <div className="row actions">
         {outlining && table.length > 0 && (
-          <button
-            type="button"
-            className="link"
-            onClick={() => countCellsIn(doc, regions).catch(reportError)}
-          >
+          <LinkButton onClick={() => countCellsIn(doc, regions).catch(reportError)}>
             Count cells in the regions
-          </button>
+          </LinkButton>
         )}
         {!isOwn && (
-          <button type="button" className="link" onClick={() => removeLayer(doc, regions)}>
-            Remove the regions
-          </button>
+          <LinkButton onClick={() => removeLayer(doc, regions)}>Remove the regions</LinkButton>
         )}
       </div>
     </section>

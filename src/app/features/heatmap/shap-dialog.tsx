@@ -18,8 +18,8 @@ import { type DialogOf, showDialog } from '../../page/dialog';
 import { formatCount } from '../../page/format';
 import { getModels } from '../../page/library';
 import type { ReportProgress } from '../../page/notices';
+import { Select } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { Select } from '../../widgets/select';
 import { TaskProgress } from '../../widgets/task-progress';
 import { SHAP_PLOTS, ShapChart } from './shap-charts';
 

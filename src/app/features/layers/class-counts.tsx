@@ -16,15 +16,15 @@ import { measureTissue } from '../../../tissue/tissue-area';
 import { fullMask } from '../../../tissue/tissue-mask';
 import { viewCorners } from '../../../viewer/camera';
 import { colorScaleOf } from '../../../viewer/color-maps';
-import type { Appearance } from '../../document/appearance';
+import { getAppearance } from '../../document/appearance';
 import { restyle } from '../../document/layers';
 import { recoverTissue } from '../../document/runs';
 import { getScope, select } from '../../document/selection';
 import type { ScopeName } from '../../document/slide-document';
 import { formatArea, formatCount, formatPercent } from '../../page/format';
-import { Checkbox } from '../../widgets/checkbox';
+import { LinkButton } from '../../widgets/buttons';
+import { Checkbox, Select } from '../../widgets/fields';
 import { ScopeSelect } from '../../widgets/scope-select';
-import { Select } from '../../widgets/select';
 import { Swatch } from '../../widgets/swatch';
 import { useDocument, useView } from '../../widgets/use-document';
 import { Histogram } from './histogram';
@@ -68,16 +68,10 @@ const RULES = [
 type Rule = (typeof RULES)[number][0];
 
 /** Counts, shares and densities by class, and a histogram, for the slide, the view or the selection. */
-export function ClassCounts({
-  layer,
-  appearance,
-}: {
-  layer: NucleiLayer;
-  appearance: Appearance;
-}): ReactNode {
+export function ClassCounts({ layer }: { layer: NucleiLayer }): ReactNode {
   const doc = useDocument();
   const { table, style, run, tissue } = layer;
-  const { counted, filter, range } = appearance;
+  const { counted, typedFilter, filter, range } = getAppearance(doc, layer);
   const { mpp } = doc;
   const scope = getScope(doc, layer.id);
   const region = useRegion(scope);
@@ -87,9 +81,9 @@ export function ClassCounts({
     () =>
       query(table, {
         place: region ? { predicate, region } : undefined,
-        filter: run?.isStack ? appearance.typedFilter : counted,
+        filter: run?.isStack ? typedFilter : counted,
       }),
-    [table, region, predicate, counted, appearance.typedFilter, run?.isStack],
+    [table, region, predicate, counted, typedFilter, run?.isStack],
   );
   const shown = useMemo(() => (filter ? narrow(inScope, filter) : inScope), [inScope, filter]);
   const counts = useMemo(() => countByClass(inScope), [inScope]);
@@ -129,14 +123,13 @@ export function ClassCounts({
       <div className="row">
         <ScopeSelect label={`Count ${layer.name} in`} value={scope} id={layer.id} />
         {areaUm2 ? <span className="muted">{formatArea(areaUm2)}</span> : null}
-        <button
-          type="button"
-          className="link push"
+        <LinkButton
+          className="push"
           disabled={shown.size === 0}
           onClick={() => select(doc, layer, shown)}
         >
           Select these
-        </button>
+        </LinkButton>
       </div>
       {scope === 'selection' && (
         <Select<Rule>

@@ -1,11 +1,9 @@
 import type { ReactNode } from 'react';
 import { COLOR_MAPS, type ColorMapName, type Layer, type LayerStyle } from '../../../storage/work';
 import { isSmooth } from '../../../viewer/overlay/rasterise-heatmap';
-import type { Appearance } from '../../document/appearance';
+import { getAppearance } from '../../document/appearance';
 import { restyle } from '../../document/layers';
-import { Checkbox } from '../../widgets/checkbox';
-import { ColorInput } from '../../widgets/color-input';
-import { Select } from '../../widgets/select';
+import { Checkbox, ColorInput, Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 
 const FIRST_GRADIENT: LayerStyle['gradient'] = [
@@ -14,14 +12,9 @@ const FIRST_GRADIENT: LayerStyle['gradient'] = [
 ];
 
 /** For a layer that is coloured by a measurement. */
-export function ColorControls({
-  layer,
-  appearance: { drawn },
-}: {
-  layer: Layer;
-  appearance: Appearance;
-}): ReactNode {
+export function ColorControls({ layer }: { layer: Layer }): ReactNode {
   const doc = useDocument();
+  const { drawn } = getAppearance(doc, layer);
   const { colorMap, gradient } = layer.style;
   return (
     <>

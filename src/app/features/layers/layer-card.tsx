@@ -13,8 +13,8 @@ import { addRegions } from '../../document/regions';
 import { showDialog } from '../../page/dialog';
 import { formatCount } from '../../page/format';
 import { reportError } from '../../page/notices';
-import { IconButton } from '../../widgets/icon-button';
-import { Slider } from '../../widgets/slider';
+import { IconButton } from '../../widgets/buttons';
+import { Slider } from '../../widgets/fields';
 import { TopPatches } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
 import type { Report } from '../feature';
@@ -40,7 +40,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const regions = findRegions(layer, doc.layers);
   const isSettled = isMap && !isRunning && !isInLesson && !layer.graphOf && !layer.run?.isStack;
   const canOutline = isSettled && appearance.drawn.isHeatmap && layer.run?.isComplete !== false;
-  const controls = <LayerControls layer={layer} appearance={appearance} />;
+  const controls = <LayerControls layer={layer} />;
   const topPatches = isSettled && <TopPatches table={layer.table} measurement={colorBy} />;
   // A finding is read by its regions, so all else waits until it is asked for.
   const isFinding = layer.run && findingOfCard(layer.run.card);
@@ -49,16 +49,14 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
       <Slot name="lesson" layer={layer} />
       {layer.run && Summary && <Summary layer={layer} run={layer.run} />}
       <Slot name="regions" layer={layer} />
-      {isMap && <Legend layer={layer} appearance={appearance} />}
+      {isMap && <Legend layer={layer} />}
       {!isFinding && topPatches}
       {canOutline && !regions && (
         <button type="button" onClick={() => addRegions(doc, layer).catch(reportError)}>
           Outline regions
         </button>
       )}
-      {!isMap && !layer.graphOf && !hidesCounts && (
-        <ClassCounts layer={layer} appearance={appearance} />
-      )}
+      {!isMap && !layer.graphOf && !hidesCounts && <ClassCounts layer={layer} />}
       {colorBy === null &&
         !isInLesson &&
         columnNames(layer.table, 'measurements').includes('component 1') && (

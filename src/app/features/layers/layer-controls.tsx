@@ -3,15 +3,14 @@ import { boundsAt } from '../../../objects/chunk';
 import { valueAtShare } from '../../../objects/statistics';
 import { columnNames, holdsOnly } from '../../../objects/table';
 import type { Layer } from '../../../storage/work';
-import type { Appearance } from '../../document/appearance';
+import { getAppearance } from '../../document/appearance';
 import { compareLayer } from '../../document/comparison';
 import { hasFeatures } from '../../document/instances';
 import { colorBy, restyle } from '../../document/layers';
 import { formatMeasurement, legendLabel } from '../../page/format';
-import { Checkbox } from '../../widgets/checkbox';
+import { LinkButton } from '../../widgets/buttons';
 import { EdgeRuleFields } from '../../widgets/edge-rule-fields';
-import { Select } from '../../widgets/select';
-import { Slider } from '../../widgets/slider';
+import { Checkbox, Select, Slider } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { Slot } from '../registry';
 import { ColorControls } from './color-controls';
@@ -20,17 +19,11 @@ import { FilterField } from './filter-field';
 
 const FIRST_RADIUS_UM = 25;
 
-export function LayerControls({
-  layer,
-  appearance,
-}: {
-  layer: Layer;
-  appearance: Appearance;
-}): ReactNode {
+export function LayerControls({ layer }: { layer: Layer }): ReactNode {
   const doc = useDocument();
   const { table, style, run } = layer;
   const measurements = useMemo(() => columnNames(table, 'measurements'), [table]);
-  const { range } = appearance;
+  const { range, drawn, typedFilter, filterError } = getAppearance(doc, layer);
   const { mpp } = doc;
   const isCompared = doc.comparedLayerId === layer.id;
   const holdsRegions = run !== undefined && holdsOnly(table, 'annotation');
@@ -92,28 +85,24 @@ export function LayerControls({
             />
           )}
           <div className="row actions">
-            {!appearance.drawn.isHeatmap && !holdsRegions && (
-              <button type="button" className="link" onClick={() => addDensityMap(doc, layer)}>
-                Density map
-              </button>
+            {!drawn.isHeatmap && !holdsRegions && (
+              <LinkButton onClick={() => addDensityMap(doc, layer)}>Density map</LinkButton>
             )}
             <Slot name="layerLinks" layer={layer} />
             {hasFeatures(layer) && (
-              <button type="button" className="link" onClick={() => addSlideGraph(doc, layer)}>
-                Build SlideGraph
-              </button>
+              <LinkButton onClick={() => addSlideGraph(doc, layer)}>Build SlideGraph</LinkButton>
             )}
           </div>
         </>
       )}
       <details open={hadFilter}>
         <summary>
-          Filter and colours {appearance.typedFilter && <span className="badge">Filtered</span>}
+          Filter and colours {typedFilter && <span className="badge">Filtered</span>}
         </summary>
         <div className="stack">
-          <FilterField layer={layer} error={appearance.filterError} />
+          <FilterField layer={layer} error={filterError} />
           <Slot name="layerColours" layer={layer} />
-          {style.colorBy !== null && <ColorControls layer={layer} appearance={appearance} />}
+          {style.colorBy !== null && <ColorControls layer={layer} />}
         </div>
       </details>
     </>

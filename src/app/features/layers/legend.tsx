@@ -6,9 +6,10 @@ import { query } from '../../../objects/query';
 import { columnNames } from '../../../objects/table';
 import type { Layer } from '../../../storage/work';
 import { veilScaleOf } from '../../../viewer/color-maps';
-import type { Appearance } from '../../document/appearance';
+import { getAppearance } from '../../document/appearance';
 import { colorBy } from '../../document/layers';
 import { legendLabel } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import { Histogram, Ramp } from './histogram';
 
@@ -20,13 +21,9 @@ function CalibratedLegend({ layer }: { layer: Layer }): ReactNode {
     <figure className="histogram" aria-label={`Legend of ${PROBABILITY}`}>
       <div className="row small">
         <span className="muted">{name}</span>
-        <button
-          type="button"
-          className="link push"
-          onClick={() => colorBy(doc, layer, ATTENTION_RAW)}
-        >
+        <LinkButton className="push" onClick={() => colorBy(doc, layer, ATTENTION_RAW)}>
           Show raw attention
-        </button>
+        </LinkButton>
       </div>
       <Ramp colorAt={veilScaleOf(layer.style)} />
       <figcaption>
@@ -39,15 +36,10 @@ function CalibratedLegend({ layer }: { layer: Layer }): ReactNode {
 }
 
 /** A heatmap's colours, and how to read them. */
-export function Legend({
-  layer,
-  appearance: { range },
-}: {
-  layer: HeatmapLayer;
-  appearance: Appearance;
-}): ReactNode {
+export function Legend({ layer }: { layer: HeatmapLayer }): ReactNode {
   const doc = useDocument();
   const { table, style, run } = layer;
+  const { range } = getAppearance(doc, layer);
   const objects = useMemo(() => query(table), [table]);
   if (!range || style.colorBy === null) return null;
   const measured = columnNames(table, 'measurements');
@@ -76,23 +68,21 @@ export function Legend({
         <p className="muted small">
           Attention is relative: a negative slide has hot spots too.{' '}
           {isCalibrated && (
-            <button type="button" className="link" onClick={() => colorBy(doc, layer, PROBABILITY)}>
+            <LinkButton onClick={() => colorBy(doc, layer, PROBABILITY)}>
               Show probability
-            </button>
+            </LinkButton>
           )}
           {measured.includes(EVIDENCE) && (
-            <button type="button" className="link" onClick={() => colorBy(doc, layer, EVIDENCE)}>
+            <LinkButton onClick={() => colorBy(doc, layer, EVIDENCE)}>
               Show signed evidence
-            </button>
+            </LinkButton>
           )}
         </p>
       )}
       {style.colorBy === EVIDENCE && (
         <p className="muted small">
           Above zero speaks for {direction}, below zero against it.{' '}
-          <button type="button" className="link" onClick={() => colorBy(doc, layer, ATTENTION_RAW)}>
-            Show attention
-          </button>
+          <LinkButton onClick={() => colorBy(doc, layer, ATTENTION_RAW)}>Show attention</LinkButton>
         </p>
       )}
     </>

@@ -8,6 +8,7 @@ import { getCircumstances, hasOtherWeights } from '../../document/planning';
 import { resumeAnalysis } from '../../document/runs';
 import { showDialog } from '../../page/dialog';
 import { BACKEND_NAMES, formatDuration, formatPercent } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { OutOfDateNote } from '../../widgets/out-of-date-note';
 import { useDocument } from '../../widgets/use-document';
 import { useLoaded } from '../../widgets/use-loaded';
@@ -49,19 +50,15 @@ export function RunFootnote({ layer, run }: { layer: Layer; run: Run }): ReactNo
       {damaged.length > 0 && (
         <p className="problem">
           Damaged tiles were read as blank glass ({damaged.length}).{' '}
-          <button
-            type="button"
-            className="link"
-            onClick={() => doc.viewer?.flyTo(grow(damaged[0], damaged[0].width))}
-          >
+          <LinkButton onClick={() => doc.viewer?.flyTo(grow(damaged[0], damaged[0].width))}>
             Show
-          </button>
+          </LinkButton>
         </p>
       )}
       <p className="muted small" title={backend && `Run on ${BACKEND_NAMES[backend]}`}>
-        <button type="button" className="link" onClick={() => showDialog({ name: 'model', card })}>
+        <LinkButton onClick={() => showDialog({ name: 'model', card })}>
           {titleOfRun(run)}
-        </button>
+        </LinkButton>
         {scope ? ' · part of the slide' : ''}
         {settings.isFast ? ' · fast mode' : ''} · Research use only
       </p>

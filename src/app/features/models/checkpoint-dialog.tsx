@@ -11,9 +11,8 @@ import type { DialogOf } from '../../page/dialog';
 import { useModels } from '../../page/library';
 import { reportError } from '../../page/notices';
 import { EdgeRuleFields } from '../../widgets/edge-rule-fields';
+import { Select, TextInput } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { Select } from '../../widgets/select';
-import { TextInput } from '../../widgets/text-input';
 import { addCheckpoint } from './importing';
 import {
   attemptModel,
@@ -33,13 +32,12 @@ const kept: { source: string | typeof DROPPED | null; values: PixelAnswers['valu
 
 type OptionTexts = Record<string, string>;
 
-function OptionFields({
-  texts,
-  onChange,
-}: {
+interface OptionFieldsProps {
   texts: OptionTexts;
   onChange(texts: OptionTexts): void;
-}): ReactNode {
+}
+
+function OptionFields({ texts, onChange }: OptionFieldsProps): ReactNode {
   return Object.entries(texts).map(([name, text]) => {
     const schema = headOptions.shape[name as keyof HeadOptions];
     const set = (value: string): void => onChange({ ...texts, [name]: value });

@@ -3,7 +3,8 @@ import { type Backend, chooseBackend, wasmPlan } from '../../../nn/network';
 import type { RunSettings } from '../../../storage/run';
 import { showDialog } from '../../page/dialog';
 import { BACKEND_NAMES, formatNumber, formatPercent } from '../../page/format';
-import { Select } from '../../widgets/select';
+import { LinkButton } from '../../widgets/buttons';
+import { Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 
 const shares = (values: number[]): [number | null, string][] => [
@@ -89,9 +90,9 @@ export function ExpertSettings(): ReactNode {
             [true, 'Fast: slightly less exact'],
           ]}
         />
-        <button type="button" className="link" onClick={() => showDialog({ name: 'benchmark' })}>
+        <LinkButton onClick={() => showDialog({ name: 'benchmark' })}>
           Measure this computer's speed
-        </button>
+        </LinkButton>
       </div>
     </details>
   );

@@ -4,8 +4,7 @@ import type { Model } from '../../../nn/model';
 import { messageOf } from '../../../slide/file-error';
 import type { FileRef } from '../../../slide/file-ref';
 import { parseNumber } from '../../../slide/numbers';
-import { Select } from '../../widgets/select';
-import { TextInput } from '../../widgets/text-input';
+import { Select, TextInput } from '../../widgets/fields';
 
 const INPUT_VALUES = {
   ImageNet: { mean: [0.485, 0.456, 0.406], std: [0.229, 0.224, 0.225] },
@@ -33,13 +32,12 @@ export function pixelNetworkFrom(
   };
 }
 
-export function PixelFields({
-  answers,
-  onChange,
-}: {
+interface PixelFieldsProps {
   answers: PixelAnswers;
   onChange(answers: PixelAnswers): void;
-}): ReactNode {
+}
+
+export function PixelFields({ answers, onChange }: PixelFieldsProps): ReactNode {
   const names = Object.keys(INPUT_VALUES) as PixelAnswers['values'][];
   return (
     <>

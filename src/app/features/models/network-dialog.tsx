@@ -10,10 +10,8 @@ import { unusedName } from '../../../slide/names';
 import type { NetworkSummary } from '../../../workers/inspect';
 import { importModel, useModels } from '../../page/library';
 import { reportError } from '../../page/notices';
-import { Checkbox } from '../../widgets/checkbox';
+import { Checkbox, Select, TextInput } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { Select } from '../../widgets/select';
-import { TextInput } from '../../widgets/text-input';
 import {
   attemptModel,
   classesFrom,

@@ -6,9 +6,8 @@ import type { FeatureSummary } from '../../../workers/inspect';
 import { showSlide } from '../../document/shown';
 import { formatCount } from '../../page/format';
 import { reportError } from '../../page/notices';
-import { Checkbox } from '../../widgets/checkbox';
-import { IconButton } from '../../widgets/icon-button';
-import { TextInput } from '../../widgets/text-input';
+import { IconButton } from '../../widgets/buttons';
+import { Checkbox, TextInput } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 
 /** Features that have no slide lie on a blank one. */

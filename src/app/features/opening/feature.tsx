@@ -4,7 +4,7 @@ import type { RemoteFile } from '../../../slide/file-ref';
 import { chooseFiles } from '../../page/browser-files';
 import { showDialog } from '../../page/dialog';
 import { offerFiles } from '../../page/screen';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { bundle, openFiles } from '../open-files';

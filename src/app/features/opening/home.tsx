@@ -6,7 +6,8 @@ import { chooseFiles, getPath } from '../../page/browser-files';
 import { showDialog } from '../../page/dialog';
 import { whileBusy } from '../../page/notices';
 import { showCohort, useWorkspace } from '../../page/screen';
-import { Logo } from '../../widgets/logo';
+import { LinkButton } from '../../widgets/buttons';
+import { Logo } from '../../widgets/images';
 import { openFiles } from '../open-files';
 import { Slot } from '../registry';
 import { ATLAS_CREDIT, openPublicCase, PUBLIC_CASES, SAMPLE } from './examples';
@@ -55,9 +56,7 @@ function Examples(): ReactNode {
       <p className="muted small">
         Streamed when you click, from the {ATLAS_CREDIT}. The tumour model was trained on these
         cases.{' '}
-        <button type="button" className="link" onClick={() => openFiles([SAMPLE])}>
-          Try the sample (synthetic)
-        </button>
+        <LinkButton onClick={() => openFiles([SAMPLE])}>Try the sample (synthetic)</LinkButton>
       </p>
     </section>
   );
@@ -105,9 +104,7 @@ export function Home(): ReactNode {
       <RecentWork />
       <footer>
         <span>Research use only. Not for diagnosis.</span>
-        <button type="button" className="link" onClick={() => showDialog({ name: 'storage' })}>
-          Stored work
-        </button>
+        <LinkButton onClick={() => showDialog({ name: 'storage' })}>Stored work</LinkButton>
       </footer>
     </main>
   );

@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import type { FileRef } from '../../../slide/file-ref';
 import { importOverlay } from '../../document/importing/overlay';
 import { reportError } from '../../page/notices';
+import { NumberInput } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { NumberInput } from '../../widgets/number-input';
 import { useDocument } from '../../widgets/use-document';
 
 /** Reads a file of corners again, in place of its layer. */

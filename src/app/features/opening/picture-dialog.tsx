@@ -5,6 +5,7 @@ import { importOverlay } from '../../document/importing/overlay';
 import { showSlide } from '../../document/shown';
 import { showDialog } from '../../page/dialog';
 import { whileBusy } from '../../page/notices';
+import { LinkButton } from '../../widgets/buttons';
 import { Modal } from '../../widgets/modal';
 import { useDocument } from '../../widgets/use-document';
 
@@ -29,9 +30,7 @@ export function PictureDialog({ file }: { file: FileRef }): ReactNode {
     >
       <p>
         This picture has the shape of {slideName}, and may be a mask or a heatmap of it.{' '}
-        <button type="button" className="link" onClick={openAsSlide}>
-          Open it as a slide instead
-        </button>
+        <LinkButton onClick={openAsSlide}>Open it as a slide instead</LinkButton>
       </p>
     </Modal>
   );

@@ -2,7 +2,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { listSavedSlides, type SavedSlide } from '../../../storage/saved-slides';
 import { chooseFiles } from '../../page/browser-files';
 import { useDialog } from '../../page/dialog';
-import { Thumbnail } from '../../widgets/thumbnail';
+import { Thumbnail } from '../../widgets/images';
 import { openFiles } from '../open-files';
 
 const MOST_SHOWN = 8;

@@ -5,7 +5,7 @@ import type { Point } from '../../../slide/box';
 import { CLICK_SLOP_PX } from '../../../viewer/drawing/tools';
 import { chooseTool } from '../../document/selection';
 import type { Tool } from '../../document/slide-document';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 
 /** A stroke that ends this near its start, as a share of its length, has circled something. */

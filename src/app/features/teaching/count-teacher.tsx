@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { findRow } from '../../../objects/table';
 import { ANSWERS } from '../../../teaching/count-lesson';
 import { bringIntoView } from '../../widgets/bring-into-view';
+import { LinkButton } from '../../widgets/buttons';
 import { CellButton } from '../../widgets/cell-button';
 import { useDocument } from '../../widgets/use-document';
 import type { Slots } from '../feature';
@@ -61,9 +62,9 @@ export function CountTeacher({ layer, children }: Slots['correction']): ReactNod
         <button type="button" className="primary" onClick={() => endTeaching(doc)}>
           Done
         </button>
-        <button type="button" className="link push" onClick={() => teachOwnClasses(doc, layer)}>
+        <LinkButton className="push" onClick={() => teachOwnClasses(doc, layer)}>
           Teach classes of your own
-        </button>
+        </LinkButton>
       </div>
     </section>
   );

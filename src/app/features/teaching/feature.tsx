@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Layer } from '../../../storage/work';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { isTeachable, teachLayer, teachTissue } from './actions';
@@ -11,20 +12,12 @@ import { TeachButton } from './teach-choice';
 function TeachLink({ layer }: { layer: Layer }): ReactNode {
   const doc = useDocument();
   if (!isTeachable(layer) || layer.run?.lesson) return null;
-  return (
-    <button type="button" className="link" onClick={() => teachLayer(doc, layer)}>
-      Teach classes
-    </button>
-  );
+  return <LinkButton onClick={() => teachLayer(doc, layer)}>Teach classes</LinkButton>;
 }
 
 function TeachInstead(): ReactNode {
   const doc = useDocument();
-  return (
-    <button type="button" className="link" onClick={() => teachTissue(doc)}>
-      Teach it by example instead
-    </button>
-  );
+  return <LinkButton onClick={() => teachTissue(doc)}>Teach it by example instead</LinkButton>;
 }
 
 /** Teach: classes of cells or tissue from a few marks, and corrections of a count. */

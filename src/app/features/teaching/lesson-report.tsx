@@ -11,7 +11,7 @@ import { chooseCellRecipe } from '../../../teaching/material';
 import { makeQuery } from '../../../teaching/pupil';
 import { formatCount, formatPercent } from '../../page/format';
 import { reportError } from '../../page/notices';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton, LinkButton } from '../../widgets/buttons';
 import { Swatch } from '../../widgets/swatch';
 import { PatchButton } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
@@ -138,9 +138,7 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
     <section className="stack" aria-label="Lesson">
       <ClassList {...teaching} />
       <div className="row">
-        <button type="button" className="link" onClick={() => addClass(doc)}>
-          Add a class
-        </button>
+        <LinkButton onClick={() => addClass(doc)}>Add a class</LinkButton>
         <span className="push" />
         <BrushButton />
         <IconButton
@@ -190,9 +188,7 @@ export function LessonReport({ layer }: { layer: NucleiLayer }): ReactNode {
       <p className="small">
         Taught by your marks ({formatCount(run.lesson.marks.length)}).{' '}
         {run.lesson.heldOutAccuracy !== undefined && describeAccuracy(run.lesson.heldOutAccuracy)}{' '}
-        <button type="button" className="link" onClick={() => teachLayer(doc, layer)}>
-          Go on teaching
-        </button>
+        <LinkButton onClick={() => teachLayer(doc, layer)}>Go on teaching</LinkButton>
       </p>
     )
   );

@@ -2,8 +2,8 @@ import { GraduationCap } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { isCountLayer } from '../../../analyses/nuclei/count';
 import type { SlideDocument } from '../../document/slide-document';
+import { Verb } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
-import { Verb } from '../../widgets/verb';
 import { holdsNuclei, teachCells, teachTissue } from './actions';
 import './teaching.css';
 

@@ -16,10 +16,8 @@ import { startAnalysis } from '../../document/runs';
 import { chooseFiles } from '../../page/browser-files';
 import { useChosenModel } from '../../page/library';
 import { whileBusy } from '../../page/notices';
-import { Checkbox } from '../../widgets/checkbox';
-import { IconButton } from '../../widgets/icon-button';
-import { NumberInput } from '../../widgets/number-input';
-import { Select } from '../../widgets/select';
+import { IconButton, LinkButton } from '../../widgets/buttons';
+import { Checkbox, NumberInput, Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { exportMask, exportPatches, previewPatches } from './patches';
 
@@ -38,15 +36,13 @@ const PLAIN_STEPS: Exclude<MaskStep, LayerStep>[] = [
   { kind: 'pen' },
 ];
 
-function LayerStepFields({
-  step,
-  table,
-  onChange,
-}: {
+interface LayerStepFieldsProps {
   step: LayerStep;
   table: ObjectTable;
   onChange(step: MaskStep): void;
-}): ReactNode {
+}
+
+function LayerStepFields({ step, table, onChange }: LayerStepFieldsProps): ReactNode {
   const names = classesOf(table).map(({ name }) => name);
   const { above, classes = [...names, ''] } = step;
   return (
@@ -97,13 +93,12 @@ function LayerStepFields({
   );
 }
 
-function StepRow({
-  step,
-  onChange,
-}: {
+interface StepRowProps {
   step: MaskStep;
   onChange(...steps: MaskStep[]): void;
-}): ReactNode {
+}
+
+function StepRow({ step, onChange }: StepRowProps): ReactNode {
   const doc = useDocument();
   const layer = step.kind === 'layer' ? doc.findLayer(step.layerId) : undefined;
   const name =
@@ -203,23 +198,12 @@ export function MaskCard(): ReactNode {
           </button>
         </div>
         <div className="row actions">
-          <button type="button" className="link" onClick={load}>
-            Load a mask
-          </button>
-          <button type="button" className="link" onClick={() => exportMask(doc, segmenter, '.png')}>
-            Save as PNG
-          </button>
-          <button type="button" className="link" onClick={() => exportMask(doc, segmenter, '.npy')}>
-            Save as .npy
-          </button>
-          <button
-            type="button"
-            className="link"
-            disabled={!hasPatches}
-            onClick={() => exportPatches(doc, model)}
-          >
+          <LinkButton onClick={load}>Load a mask</LinkButton>
+          <LinkButton onClick={() => exportMask(doc, segmenter, '.png')}>Save as PNG</LinkButton>
+          <LinkButton onClick={() => exportMask(doc, segmenter, '.npy')}>Save as .npy</LinkButton>
+          <LinkButton disabled={!hasPatches} onClick={() => exportPatches(doc, model)}>
             Save the patches as a zip
-          </button>
+          </LinkButton>
         </div>
       </div>
     </details>

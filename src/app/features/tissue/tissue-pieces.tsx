@@ -6,6 +6,7 @@ import { grow, snapOutwards } from '../../../slide/box';
 import type { Layer } from '../../../storage/work';
 import { select } from '../../document/selection';
 import { formatArea } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 
 const MOST_LISTED = 200;
@@ -41,9 +42,7 @@ export function TissuePieces({ layer }: { layer: Layer }): ReactNode {
       <ul className="pieces">
         {pieces.map((piece, at) => (
           <li key={`${piece.box.x},${piece.box.y},${piece.area}`} className="row">
-            <button type="button" className="link" onClick={() => visit(piece)}>
-              Piece {at + 1}
-            </button>
+            <LinkButton onClick={() => visit(piece)}>Piece {at + 1}</LinkButton>
             {mpp && formatArea(piece.area * mpp ** 2)}
             <span className="push muted small">
               {piece.box.x}, {piece.box.y} · {piece.box.width} × {piece.box.height}

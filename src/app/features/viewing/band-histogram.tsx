@@ -9,14 +9,13 @@ export function useBandHistogram(slide: SlideClient, band: number): BandHistogra
   return useLoaded(useCallback(() => slide.inspector?.histogram(band), [slide, band]));
 }
 
-/** On a scale of logarithms, or the background's bar would be the only one. */
-export function BandBars({
-  histogram: { counts, limits },
-  name,
-}: {
+interface BandBarsProps {
   histogram: BandHistogram;
   name: string;
-}): ReactNode {
+}
+
+/** On a scale of logarithms, or the background's bar would be the only one. */
+export function BandBars({ histogram: { counts, limits }, name }: BandBarsProps): ReactNode {
   return (
     <figure className="histogram" aria-label={`Histogram of ${name}`}>
       <Bars counts={counts.map(Math.log1p)} />

@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
 import { isBrightfield } from '../../../slide/slide';
-import { Checkbox } from '../../widgets/checkbox';
-import { Select } from '../../widgets/select';
-import { Slider } from '../../widgets/slider';
+import { LinkButton } from '../../widgets/buttons';
+import { Checkbox, Select, Slider } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { ChannelControls } from './channel-controls';
 import { NormaliseControls } from './normalise-controls';
@@ -53,13 +52,12 @@ function BrightfieldControls(): ReactNode {
       )}
       <div className="row">
         <span className="muted small">This changes nothing that models see.</span>
-        <button
-          type="button"
-          className="link push"
+        <LinkButton
+          className="push"
           onClick={() => doc.updateRecord({ display: { frame: display.frame } })}
         >
           Reset
-        </button>
+        </LinkButton>
       </div>
     </>
   );

@@ -1,7 +1,7 @@
 import { Info } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { showDialog } from '../../page/dialog';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { DetailsDialog } from './details-dialog';

@@ -2,7 +2,8 @@ import { type ReactNode, useState } from 'react';
 import { methodOf, STAIN_METHODS, type StainMethod, stainTarget } from '../../../nn/stain-target';
 import * as z from '../../../slide/zod';
 import { whileBusy } from '../../page/notices';
-import { Select } from '../../widgets/select';
+import { LinkButton } from '../../widgets/buttons';
+import { Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
 import { updateDisplay } from './view';
 
@@ -73,9 +74,9 @@ export function NormaliseControls(): ReactNode {
             ]}
             onChange={(isKept) => show(method, isKept ? kept : undefined)}
           />
-          <button type="button" className="link" disabled={!region} onClick={takeRegion}>
+          <LinkButton disabled={!region} onClick={takeRegion}>
             Take the selected region as the target
-          </button>
+          </LinkButton>
         </>
       )}
     </>

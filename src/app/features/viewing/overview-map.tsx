@@ -1,6 +1,6 @@
 import type { PointerEvent, ReactNode } from 'react';
 import { viewCorners } from '../../../viewer/camera';
-import { Thumbnail } from '../../widgets/thumbnail';
+import { Thumbnail } from '../../widgets/images';
 import { useDocument, useView } from '../../widgets/use-document';
 
 const SIDE_PX = 150;

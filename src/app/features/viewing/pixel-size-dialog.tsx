@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import { parseNumber } from '../../../slide/numbers';
 import { believableMpp, MPP_RANGE } from '../../../slide/slide';
 import { setPixelSize } from '../../document/pixel-size';
+import { TextInput } from '../../widgets/fields';
 import { Modal } from '../../widgets/modal';
-import { TextInput } from '../../widgets/text-input';
 import { useDocument } from '../../widgets/use-document';
 
 const USUAL = [

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { toSlide } from '../../../viewer/camera';
 import { showDialog } from '../../page/dialog';
 import { formatCount, formatLength, roundLength } from '../../page/format';
+import { LinkButton } from '../../widgets/buttons';
 import { useDocument, useView } from '../../widgets/use-document';
 import { PixelValue } from './pixel-value';
 
@@ -21,9 +22,7 @@ export function ScaleBar(): ReactNode {
         {mpp ? formatLength(length) : `${formatCount(length)} px`}
       </span>
       {mpp === null && (
-        <button type="button" className="link" onClick={() => showDialog({ name: 'pixel-size' })}>
-          Set pixel size
-        </button>
+        <LinkButton onClick={() => showDialog({ name: 'pixel-size' })}>Set pixel size</LinkButton>
       )}
       {position && (
         <span className="muted">

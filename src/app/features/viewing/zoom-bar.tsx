@@ -1,6 +1,6 @@
 import { Maximize, RotateCcw, RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { IconButton } from '../../widgets/icon-button';
+import { IconButton } from '../../widgets/buttons';
 import { useDocument, useView } from '../../widgets/use-document';
 import { getMagnification, MAGNIFICATIONS, showWholeSlide, zoomToMagnification } from './view';
 

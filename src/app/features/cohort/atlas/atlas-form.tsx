@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import { DEFAULT_UMAP, type UmapSettings } from '../../../../atlas/umap';
 import { chooseFiles } from '../../../page/browser-files';
-import { NumberInput } from '../../../widgets/number-input';
-import { Select } from '../../../widgets/select';
+import { LinkButton } from '../../../widgets/buttons';
+import { NumberInput, Select } from '../../../widgets/fields';
 import { useDocumentIfAny } from '../../../widgets/use-document';
 import { useCohort } from '../store';
 import { useTask } from '../task';
@@ -79,14 +79,12 @@ export function AtlasForm(): ReactNode {
       >
         Make the map
       </button>
-      <button
-        type="button"
-        className="link"
+      <LinkButton
         disabled={isBusy}
         onClick={() => chooseFiles('files').then(([file]) => file && loadAtlasFile(file))}
       >
         Open a saved map, or coordinates
-      </button>
+      </LinkButton>
     </div>
   );
 }

@@ -8,10 +8,9 @@ import { locate } from '../../../../objects/predicates';
 import { centreOf } from '../../../../slide/box';
 import { parseColor } from '../../../../viewer/color-maps';
 import { formatCount } from '../../../page/format';
-import { IconButton } from '../../../widgets/icon-button';
+import { IconButton, LinkButton } from '../../../widgets/buttons';
+import { NumberInput, Select } from '../../../widgets/fields';
 import { Key, SERIES_COLORS } from '../../../widgets/key';
-import { NumberInput } from '../../../widgets/number-input';
-import { Select } from '../../../widgets/select';
 import { TaskProgress } from '../../../widgets/task-progress';
 import { useDocumentIfAny } from '../../../widgets/use-document';
 import { useTask } from '../task';
@@ -108,9 +107,9 @@ function AtlasMap({ atlas }: { atlas: Atlas }): ReactNode {
             onClick={() => paintSlide(doc, atlas, colorBy, column, SERIES_COLORS.map(parseColor))}
           />
         )}
-        <button type="button" className="link push" onClick={closeAtlas}>
+        <LinkButton className="push" onClick={closeAtlas}>
           New map
-        </button>
+        </LinkButton>
       </div>
       {mosaicSettings && (
         <div className="pair">

@@ -26,7 +26,7 @@ import {
 import { CLICK_SLOP_PX } from '../../../../viewer/drawing/tools';
 import { formatCount } from '../../../page/format';
 import { reportError } from '../../../page/notices';
-import { IconButton } from '../../../widgets/icon-button';
+import { IconButton } from '../../../widgets/buttons';
 import { choosePoints } from './actions';
 import {
   type Colouring,

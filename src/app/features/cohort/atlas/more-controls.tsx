@@ -2,8 +2,8 @@ import { range } from 'd3-array';
 import { type ReactNode, useState } from 'react';
 import type { Atlas } from '../../../../atlas/atlas';
 import { SPACES, type Space } from '../../../../atlas/statistics';
-import { NumberInput } from '../../../widgets/number-input';
-import { Select } from '../../../widgets/select';
+import { LinkButton } from '../../../widgets/buttons';
+import { NumberInput, Select } from '../../../widgets/fields';
 import { useDocumentIfAny } from '../../../widgets/use-document';
 import { makeAtlas, measureNeighbours, recluster } from './actions';
 import { exportCoordinates, exportMap } from './atlas-export';
@@ -12,13 +12,12 @@ import { showOnlySlide, useAtlas } from './store';
 
 const CLUSTER_COUNTS = [2, 3, 4, 5, 6, 8, 10];
 
-export function MoreControls({
-  atlas,
-  onSavePicture,
-}: {
+interface MoreControlsProps {
   atlas: Atlas;
   onSavePicture(): void;
-}): ReactNode {
+}
+
+export function MoreControls({ atlas, onSavePicture }: MoreControlsProps): ReactNode {
   const { onlySlide, columns } = useAtlas();
   const [space, setSpace] = useState<Space>('map');
   const [count, setCount] = useState(20);
@@ -63,24 +62,12 @@ export function MoreControls({
         </div>
       </div>
       <div className="row actions">
-        <button type="button" className="link" onClick={onSavePicture}>
-          Save picture
-        </button>
-        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.csv')}>
-          CSV
-        </button>
-        <button type="button" className="link" onClick={() => exportCoordinates(atlas, '.parquet')}>
-          Parquet
-        </button>
-        {map && (
-          <button type="button" className="link" onClick={() => exportMap(map)}>
-            Save the map
-          </button>
-        )}
+        <LinkButton onClick={onSavePicture}>Save picture</LinkButton>
+        <LinkButton onClick={() => exportCoordinates(atlas, '.csv')}>CSV</LinkButton>
+        <LinkButton onClick={() => exportCoordinates(atlas, '.parquet')}>Parquet</LinkButton>
+        {map && <LinkButton onClick={() => exportMap(map)}>Save the map</LinkButton>}
         {map && isNewSlide && (
-          <button type="button" className="link" onClick={() => makeAtlas(map.source, map)}>
-            Place this slide on it
-          </button>
+          <LinkButton onClick={() => makeAtlas(map.source, map)}>Place this slide on it</LinkButton>
         )}
       </div>
     </details>

@@ -5,8 +5,8 @@ import { startAnalysis } from '../../../document/runs';
 import { showDialog } from '../../../page/dialog';
 import { formatBytes, formatDuration } from '../../../page/format';
 import { chooseModel, useModels } from '../../../page/library';
+import { TextInput } from '../../../widgets/fields';
 import { Modal } from '../../../widgets/modal';
-import { TextInput } from '../../../widgets/text-input';
 import { useDocument } from '../../../widgets/use-document';
 import { downloadPublished, lookUpModel, resetTransfer, useTransfer } from './actions';
 import { makeEstimator } from './estimate';
@@ -27,13 +27,12 @@ function useEstimator(): ((entry: Entry) => number) | undefined {
   return found.estimate;
 }
 
-function TokenField({
-  value,
-  onChange,
-}: {
+interface TokenFieldProps {
   value: string;
   onChange(token: string): void;
-}): ReactNode {
+}
+
+function TokenField({ value, onChange }: TokenFieldProps): ReactNode {
   const id = useId();
   return (
     <div className="field">

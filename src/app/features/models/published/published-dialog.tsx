@@ -3,9 +3,8 @@ import { listQuestions } from '../../../../nn/published/published-model';
 import { parseNumber } from '../../../../slide/numbers';
 import { MPP_RANGE } from '../../../../slide/slide';
 import type { DialogOf } from '../../../page/dialog';
-import { Checkbox } from '../../../widgets/checkbox';
+import { Checkbox, TextInput } from '../../../widgets/fields';
 import { Modal } from '../../../widgets/modal';
-import { TextInput } from '../../../widgets/text-input';
 import { addPublished } from './actions';
 
 const CLAM_STAGES = 3;
