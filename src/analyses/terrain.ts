@@ -7,14 +7,12 @@ import { viewOf } from '../slide/channels/view';
 import { blaming, FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
-import type { Slide } from '../slide/slide';
-import { isBrightfield } from '../slide/slide';
+import { isBrightfield, type Slide } from '../slide/slide';
 import { chainedMask } from '../tissue/mask-steps';
 import { normalisedSlide } from '../tissue/normalise/normalise';
 import { packMask } from '../tissue/packed-mask';
 import type { Terrain } from '../tissue/tiler';
-import type { TissueMask } from '../tissue/tissue-mask';
-import { fullMask } from '../tissue/tissue-mask';
+import { fullMask, type TissueMask } from '../tissue/tissue-mask';
 import { findWsinferTissue } from '../tissue/wsinfer-mask';
 import type { JobContext, JobRequest, JobUpdate } from './analysis';
 

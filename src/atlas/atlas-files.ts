@@ -6,23 +6,22 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { readSafetensors, writeSafetensors } from '../nn/checkpoints/safetensors';
 import { outputNamed, rowsOf, stackRows } from '../nn/network';
 import { csvOf } from '../objects/formats/csv';
-import type { TableFile } from '../objects/tables/table-file';
 import {
   findColumn,
   isMissing,
   numberInCell,
   readTable,
   requireNumbers,
+  type TableFile,
 } from '../objects/tables/table-file';
-import type { Box } from '../slide/box';
-import { boxAt, grow } from '../slide/box';
-import { readBytes, startsWith } from '../slide/byte-source';
+import { type Box, boxAt, grow } from '../slide/box';
+import { readBytes } from '../slide/byte-source';
 import { blaming, messageOf } from '../slide/file-error';
 import type { Bytes, FileRef } from '../slide/file-ref';
 import { bytesOf } from '../slide/http';
+import { startsWith } from '../slide/magic';
 import { readZip } from '../slide/zip';
-import type { Atlas, AtlasColumn } from './atlas';
-import { categories } from './atlas';
+import { type Atlas, type AtlasColumn, categories } from './atlas';
 import { umapSettings } from './umap';
 
 const AXES = ['x', 'y', 'z'];

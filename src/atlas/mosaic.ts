@@ -2,8 +2,7 @@ import { group, minIndex } from 'd3-array';
 import { addScaled, dot } from '../nn/linear-algebra';
 import { rowsOf } from '../nn/network';
 import { distance } from '../objects/geometry';
-import type { Box, Point } from '../slide/box';
-import { boxAround, centreOf } from '../slide/box';
+import { type Box, boxAround, centreOf, type Point } from '../slide/box';
 import type { Atlas } from './atlas';
 
 export const MOSAIC_CHOICES = ['nearest', 'first', 'centroid'] as const;

@@ -2,8 +2,7 @@ import { cross, range } from 'd3-array';
 import { Graph } from '../nn/graph/graph';
 import type { Runner } from '../nn/graph/runner';
 import { dot } from '../nn/linear-algebra';
-import type { Tensor } from '../nn/network';
-import { outputNamed, rowsOf } from '../nn/network';
+import { outputNamed, rowsOf, type Tensor } from '../nn/network';
 
 /** Row after row, `k` of each, the nearest first. */
 export interface NearestRows {

@@ -2,11 +2,9 @@
 
 import { sum } from 'd3-array';
 import { evenSample } from '../mil/features/sample';
-import type { Scaler } from '../mil/features/scaler';
-import { scalerOf } from '../mil/features/scaler';
+import { type Scaler, scalerOf } from '../mil/features/scaler';
 import { addScaled, dot, invert } from '../nn/linear-algebra';
-import type { Tensor } from '../nn/network';
-import { rowsOf } from '../nn/network';
+import { rowsOf, type Tensor } from '../nn/network';
 import { type Box, boxAt, centreOf, grow, intersect } from '../slide/box';
 
 export const SIMILARITY = 'similarity';

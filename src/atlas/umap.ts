@@ -2,17 +2,14 @@ import { extent, range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
 import { principalComponents } from '../mil/features/components';
 import { evenSample } from '../mil/features/sample';
-import type { Scaler } from '../mil/features/scaler';
-import { scalerOf, standardise } from '../mil/features/scaler';
+import { type Scaler, scalerOf, standardise } from '../mil/features/scaler';
 import type { Runner } from '../nn/graph/runner';
 import { addScaled } from '../nn/linear-algebra';
-import type { Tensor } from '../nn/network';
-import { rowsOf, stackColumns, stackRows } from '../nn/network';
+import { rowsOf, stackColumns, stackRows, type Tensor } from '../nn/network';
 import * as z from '../slide/zod';
 import { nearestRows } from './nearest-rows';
 import { unitRows } from './search';
-import type { FuzzyEdges } from './umap-layout';
-import { fuzzyEdges, layOut, symmetrised } from './umap-layout';
+import { type FuzzyEdges, fuzzyEdges, layOut, symmetrised } from './umap-layout';
 
 export const umapSettings = z.object({
   neighbours: z.int().min(2).max(200),

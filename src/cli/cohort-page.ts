@@ -11,8 +11,7 @@ import {
 } from '../cohort/columns';
 import { type Matching, matchLabels } from '../cohort/labels';
 import { readSplitFile, type SplitFile } from '../cohort/split-files';
-import type { TableFile } from '../objects/tables/table-file';
-import { findColumn } from '../objects/tables/table-file';
+import { findColumn, type TableFile } from '../objects/tables/table-file';
 import { FileError, messageOf } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import { byName, listed } from '../slide/names';

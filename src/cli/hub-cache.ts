@@ -4,8 +4,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { Source } from '../nn/published/hub';
-import { AccessError, download, lookUp, parseHubName } from '../nn/published/hub';
+import { AccessError, download, lookUp, parseHubName, type Source } from '../nn/published/hub';
 import { blaming, FileError } from '../slide/file-error';
 
 const SOURCE_FILE = 'source.json';

@@ -3,15 +3,11 @@
 import { writeNpy } from '../mil/features/npy';
 import type { Box } from '../slide/box';
 import { styleOfBand } from '../slide/channels/styles';
-import type { PictureExtension } from '../slide/codecs/picture-files';
-import { writePicture } from '../slide/codecs/picture-files';
+import { type PictureExtension, writePicture } from '../slide/codecs/picture-files';
 import { FileError } from '../slide/file-error';
-import type { Rgb } from '../slide/raster';
-import { MAX_PICTURE_PX } from '../slide/raster';
-import type { Frame } from '../slide/slide';
-import { firstFrame } from '../slide/slide';
-import type { RegionUnit } from '../slide/tiles';
-import { regionInPixels } from '../slide/tiles';
+import { MAX_PICTURE_PX, type Rgb } from '../slide/raster';
+import { type Frame, firstFrame } from '../slide/slide';
+import { type RegionUnit, regionInPixels } from '../slide/tiles';
 import type { SlideClient } from '../workers/slide-client';
 
 export interface RegionOptions extends Box, Partial<Frame> {

@@ -13,8 +13,7 @@ import { type BatchPage, withBatchPage } from './batch-page';
 import { Journal } from './journal';
 import { printFailure, printResult, printWarnings } from './report';
 import type { RunOptions } from './run-page';
-import type { ModelFlags } from './use-model';
-import { useModel } from './use-model';
+import { type ModelFlags, useModel } from './use-model';
 
 const findExtension = (path: string): RunOptions['extension'] | undefined =>
   featureExtensionOf(path) ?? overlayExtensionOf(path);

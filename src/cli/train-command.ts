@@ -2,8 +2,7 @@ import { existsSync } from 'node:fs';
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { basename, extname, join } from 'node:path';
 import type { Grouping } from '../cohort/biscuit';
-import type { TrainingSettings } from '../cohort/training/settings';
-import { DEFAULT_TRAINING } from '../cohort/training/settings';
+import { DEFAULT_TRAINING, type TrainingSettings } from '../cohort/training/settings';
 import { stemOf } from '../objects/formats/extensions';
 import { blaming } from '../slide/file-error';
 import { readZip } from '../slide/zip';
@@ -12,8 +11,7 @@ import { type CohortFlags, takeCohortFlags } from './cohort-flags';
 import { statInput } from './paths';
 import { printResult, printWarnings } from './report';
 import type { TrainOptions } from './train-page';
-import type { ModelFlags } from './use-model';
-import { isBundled, useModel } from './use-model';
+import { isBundled, type ModelFlags, useModel } from './use-model';
 
 interface Flags
   extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit' | 'isBalanced'>>,

@@ -2,8 +2,7 @@
 
 import { greatest, maxIndex } from 'd3-array';
 import type { NumericTask } from '../mil/estimate';
-import type { TableFile } from '../objects/tables/table-file';
-import { isMissing, plainName } from '../objects/tables/table-file';
+import { isMissing, plainName, type TableFile } from '../objects/tables/table-file';
 import { parseEvent, parsePart } from './cells';
 import { keyOfName, keysOfFile } from './file-names';
 import type { SplitFile } from './split-files';

@@ -2,8 +2,12 @@
 
 import { group } from 'd3-array';
 import type { NumericTask } from '../mil/estimate';
-import type { TableFile } from '../objects/tables/table-file';
-import { isMarkedMissing, isMissing, numberInCell } from '../objects/tables/table-file';
+import {
+  isMarkedMissing,
+  isMissing,
+  numberInCell,
+  type TableFile,
+} from '../objects/tables/table-file';
 import { messageOf } from '../slide/file-error';
 import { MPP_RANGE } from '../slide/slide';
 import { countsCensored, type Part, parseEvent, parsePart } from './cells';

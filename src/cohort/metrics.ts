@@ -1,6 +1,5 @@
 import { greatest, group, maxIndex, mean, range, sum } from 'd3-array';
-import type { Case } from './folds';
-import { countPatients } from './folds';
+import { type Case, countPatients } from './folds';
 
 /** Two classes, or one against the rest. */
 export interface Scored {

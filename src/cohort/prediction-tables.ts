@@ -1,8 +1,12 @@
 /** Tables of tile predictions with uncertainty, as BISCUIT and Slideflow write them. */
 
 import { group } from 'd3-array';
-import type { TableFile } from '../objects/tables/table-file';
-import { findColumn, plainName, requireNumbers } from '../objects/tables/table-file';
+import {
+  findColumn,
+  plainName,
+  requireNumbers,
+  type TableFile,
+} from '../objects/tables/table-file';
 import type { TiledSlide } from './biscuit';
 import { splitsOf } from './folds';
 

@@ -3,8 +3,7 @@ import { probabilityColumn } from '../mil/attention';
 import type { ModelCard } from '../nn/model-card';
 import type { BiscuitReport } from './biscuit';
 import { countPatients } from './folds';
-import type { Interval } from './metrics';
-import { metricsOf } from './metrics';
+import { type Interval, metricsOf } from './metrics';
 import {
   findMainScore,
   listPatientRisks,

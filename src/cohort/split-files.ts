@@ -1,7 +1,6 @@
 /** CLAM's splits: columns train, val and test that list slides, or that hold True or False beside each slide's name. */
 
-import type { TableFile } from '../objects/tables/table-file';
-import { isMissing } from '../objects/tables/table-file';
+import { isMissing, type TableFile } from '../objects/tables/table-file';
 import { type Part, parsePart } from './cells';
 
 export interface SplitFile {

@@ -1,5 +1,4 @@
-import type { Positions } from '../objects/positions';
-import { indexPositions, pointAt, spacingOf } from '../objects/positions';
+import { indexPositions, type Positions, pointAt, spacingOf } from '../objects/positions';
 import type { Edges } from './graph';
 import { radiusEdges } from './radius';
 

@@ -1,7 +1,5 @@
-import type { Positions } from '../objects/positions';
-import { indexPositions, pointAt } from '../objects/positions';
-import type { Edges } from './graph';
-import { undirected } from './graph';
+import { indexPositions, type Positions, pointAt } from '../objects/positions';
+import { type Edges, undirected } from './graph';
 
 /** Joins each node to its `k` nearest. A node that many others choose has more than `k` edges. */
 export function nearestEdges(positions: Positions, k: number): Edges {

@@ -2,10 +2,8 @@
 
 import type { Tensor } from '../nn/network';
 import { distance } from '../objects/geometry';
-import type { Positions } from '../objects/positions';
-import { pointAt } from '../objects/positions';
-import type { Dissimilarities } from './average-linkage';
-import { averageLinkage } from './average-linkage';
+import { type Positions, pointAt } from '../objects/positions';
+import { averageLinkage, type Dissimilarities } from './average-linkage';
 import { delaunayEdges } from './delaunay';
 import type { Edges } from './graph';
 import { radiusEdges } from './radius';

@@ -1,13 +1,16 @@
 import { maxIndex, mean } from 'd3-array';
-import type { Columns } from '../objects/columns';
-import { columnOf, withMeasurements } from '../objects/columns';
-import type { ObjectTable } from '../objects/table';
-import { columnNames } from '../objects/table';
-import type { Explanation } from './attention';
-import { ATTENTION_RAW, EVIDENCE, evidenceColumn, renormalise, sourceColumn } from './attention';
+import { type Columns, columnOf, withMeasurements } from '../objects/columns';
+import { columnNames, type ObjectTable } from '../objects/table';
+import {
+  ATTENTION_RAW,
+  EVIDENCE,
+  type Explanation,
+  evidenceColumn,
+  renormalise,
+  sourceColumn,
+} from './attention';
 import { averageEstimates, type Estimate } from './estimate';
-import type { Normalisation } from './normalisations';
-import { softmax } from './normalisations';
+import { type Normalisation, softmax } from './normalisations';
 import type { Prediction } from './prediction';
 
 /** A class, head, fold or graph mode whose attention can be shown in place of the model's own. */

@@ -1,14 +1,12 @@
 import { maxIndex } from 'd3-array';
 import type { MilCard } from '../nn/model-card';
 import type { Tensor, Tensors } from '../nn/network';
-import type { Columns } from '../objects/columns';
-import { columnOf, withMeasurements } from '../objects/columns';
+import { type Columns, columnOf, withMeasurements } from '../objects/columns';
 import { CLASS_PROBABILITY } from '../objects/formats/extensions';
 import type { ObjectTable } from '../objects/table';
 import { type Estimate, estimateOf, isNumericTask } from './estimate';
 import { NORMALISATIONS, type Normalisation } from './normalisations';
-import type { Prediction } from './prediction';
-import { defaultClasses, predictionOf } from './prediction';
+import { defaultClasses, type Prediction, predictionOf } from './prediction';
 
 export const ATTENTION_RAW = 'attention_raw';
 export const ATTENTION_WEIGHT = 'attention_weight';

@@ -5,8 +5,7 @@
 
 import { mean, median, quantile, sum } from 'd3-array';
 import { dot } from '../nn/linear-algebra';
-import type { Tensor } from '../nn/network';
-import { outputNamed, rowsOf, stackRows, vectorOf } from '../nn/network';
+import { outputNamed, rowsOf, stackRows, type Tensor, vectorOf } from '../nn/network';
 import { principalAxes } from './features/components';
 import { evenSample } from './features/sample';
 import { scalerOf, standardise } from './features/scaler';

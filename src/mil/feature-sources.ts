@@ -1,9 +1,20 @@
 import { range } from 'd3-array';
 import { BUNDLED_MODELS, isBundledName } from '../nn/bundled-models';
-import type { Model } from '../nn/model';
-import { cellModelOf, cellsOfCard, pixelNetworkOf, sideFileOf, titleOf } from '../nn/model';
-import type { CellFeatures, Encoder, MilCard, ModelCard } from '../nn/model-card';
-import { parseCard } from '../nn/model-card';
+import {
+  cellModelOf,
+  cellsOfCard,
+  type Model,
+  pixelNetworkOf,
+  sideFileOf,
+  titleOf,
+} from '../nn/model';
+import {
+  type CellFeatures,
+  type Encoder,
+  type MilCard,
+  type ModelCard,
+  parseCard,
+} from '../nn/model-card';
 import type { FileRef } from '../slide/file-ref';
 import { COMPOSITION_PATCH_UM, cellFeatureNames } from './cells';
 

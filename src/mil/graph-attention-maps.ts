@@ -2,8 +2,7 @@
 
 import type { Edges } from '../graphs/graph';
 import { neighboursOf } from '../graphs/neighbours';
-import type { Tensor } from '../nn/network';
-import { rowsOf } from '../nn/network';
+import { rowsOf, type Tensor } from '../nn/network';
 import type { Columns } from '../objects/columns';
 
 export interface GraphMaps {

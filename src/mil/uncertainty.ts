@@ -3,8 +3,7 @@
 import { deviation, maxIndex, mean, range } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import type { Runner } from '../nn/graph/runner';
-import type { Tensors } from '../nn/network';
-import { outputNamed, rowsOf } from '../nn/network';
+import { outputNamed, rowsOf, type Tensors } from '../nn/network';
 import type { Bag } from './bag';
 import { Dropout } from './dropout';
 import { evenSample } from './features/sample';

@@ -1,7 +1,13 @@
 /** Runs a network the quickest way that can be trusted: GPU kernels have returned wrong values, float16 overflows, and devices get lost. */
 
-import type { Backend, Feed, Network, Precision, Tensors } from './network';
-import { outputNamed } from './network';
+import {
+  type Backend,
+  type Feed,
+  type Network,
+  outputNamed,
+  type Precision,
+  type Tensors,
+} from './network';
 
 export interface Session {
   run(inputs: Feed[]): Promise<Tensors>;

@@ -6,8 +6,7 @@ import { readBytes } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { Bytes, FileRef } from '../slide/file-ref';
 import { readZip } from '../slide/zip';
-import type { Model } from './model';
-import { assembleModel } from './model';
+import { assembleModel, type Model } from './model';
 
 export const MODEL_EXTENSION = '.coverslip-model';
 const CARD = 'card.json';

@@ -2,18 +2,19 @@ import { readJson } from '../objects/formats/text-stream';
 import { readWhole } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import type { SlideInfo } from '../slide/slide';
-import { isBrightfield } from '../slide/slide';
-import type {
-  BagCard,
-  CellFeatures,
-  Encoder,
-  Finding,
-  MilCard,
-  NucleiCard,
-  PixelNetwork,
+import { isBrightfield, type SlideInfo } from '../slide/slide';
+import {
+  type BagCard,
+  type CellFeatures,
+  type Encoder,
+  type Finding,
+  type MilCard,
+  type ModelCard,
+  NOT_STATED,
+  type NucleiCard,
+  type PixelNetwork,
+  parseCard,
 } from './model-card';
-import { type ModelCard, NOT_STATED, parseCard } from './model-card';
 
 export interface Model<Card extends ModelCard = ModelCard> {
   card: Card;

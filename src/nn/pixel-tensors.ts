@@ -1,6 +1,5 @@
 import type { Box } from '../slide/box';
-import type { Raster } from '../slide/raster';
-import { wordsOf } from '../slide/raster';
+import { type Raster, wordsOf } from '../slide/raster';
 import { takeBuffer } from '../slide/spare-memory';
 import type { PixelNetwork } from './model-card';
 import type { Tensor } from './network';

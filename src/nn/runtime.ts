@@ -5,20 +5,26 @@ import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
 import { readBytes } from '../slide/byte-source';
 import type { Bytes, FileRef } from '../slide/file-ref';
 import { readStateDict } from './checkpoints/state-dict';
-import type { Session, Way } from './fallback';
-import { openWithFallback } from './fallback';
+import { openWithFallback, type Session, type Way } from './fallback';
 import { nameFeeds, takesOnePatch } from './feeds';
 import { inHalfPrecision } from './half-precision';
-import type { Model } from './model';
-import { immunostainOf, inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from './model';
-import type { Feed, Precision } from './network';
+import {
+  immunostainOf,
+  inputSideOf,
+  int8FileOf,
+  type Model,
+  pixelNetworkOf,
+  sideFileOf,
+} from './model';
 import {
   type Backend,
   type BackendChoice,
   chooseBackend,
   countAllThreads,
+  type Feed,
   gpuAdapter,
   type Network,
+  type Precision,
   type Tensors,
   wasmPlan,
 } from './network';

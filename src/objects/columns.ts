@@ -1,12 +1,10 @@
 import type { Rgb } from '../slide/raster';
 import type { Frame } from '../slide/slide';
-import type { Chunk } from './chunk';
-import { valueAt } from './chunk';
+import { type Chunk, valueAt } from './chunk';
 import { encode } from './chunk-builder';
 import { withColumns } from './edit';
 import type { ObjectClass } from './slide-object';
-import type { ObjectTable } from './table';
-import { allRows, countObjects } from './table';
+import { allRows, countObjects, type ObjectTable } from './table';
 
 /** A number for every object of a table, in its order, by name. */
 export type Columns = Record<string, Float32Array>;

@@ -1,6 +1,5 @@
 import type { Point } from '../slide/box';
-import type { Geometry } from './geometry';
-import { cross, distance } from './geometry';
+import { cross, distance, type Geometry } from './geometry';
 
 const fromLeft = (a: Point, b: Point): number => a[0] - b[0] || a[1] - b[1];
 

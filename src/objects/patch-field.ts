@@ -1,9 +1,7 @@
 /** Patches' values as one continuous picture. A heatmap's colours and its regions both come from it, and so agree. */
 
-import type { Box } from '../slide/box';
-import { edgesOf, grow, scaleBox } from '../slide/box';
-import type { Chunk } from './chunk';
-import { boundsAt } from './chunk';
+import { type Box, edgesOf, grow, scaleBox } from '../slide/box';
+import { boundsAt, type Chunk } from './chunk';
 import { UNITS_PER_PX } from './geometry';
 import { spacingOf } from './positions';
 import type { ObjectTable } from './table';

@@ -1,7 +1,6 @@
 import type { Box } from '../slide/box';
 import { buildChunks } from './chunk-builder';
-import type { Columns } from './columns';
-import { withMeasurements } from './columns';
+import { type Columns, withMeasurements } from './columns';
 import { rectangle } from './geometry';
 import type { ObjectTable } from './table';
 

@@ -2,12 +2,10 @@
 
 import Flatbush from 'flatbush';
 import { LRUCache } from 'lru-cache';
-import type { Box, Point } from './box';
-import { edgesOf, intersect, scaleBox, snapOutwards } from './box';
+import { type Box, edgesOf, intersect, type Point, scaleBox, snapOutwards } from './box';
 import { FileError } from './file-error';
 import { tileBox } from './pyramid';
-import type { Raster } from './raster';
-import { createRaster } from './raster';
+import { createRaster, type Raster } from './raster';
 import type { Level, Plane, Samples } from './slide';
 
 const TILE_PX = 512;

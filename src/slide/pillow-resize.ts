@@ -1,7 +1,6 @@
 /** Pillow's `Image.resize`, to the last bit. A published model's outputs move visibly under any other filter. */
 
-import type { Raster } from './raster';
-import { createRaster, wordsOf } from './raster';
+import { createRaster, type Raster, wordsOf } from './raster';
 
 export type FilterName = 'bilinear' | 'bicubic';
 

@@ -3,12 +3,16 @@
 import { group, max } from 'd3-array';
 import type { Box } from './box';
 import { numberedChannels } from './channels/styles';
-import type { PixelType } from './codecs/samples';
-import { interleavedToRaster, sampleReader } from './codecs/samples';
-import type { Piece } from './mosaic';
-import { cacheImages, drawMosaic, drawMosaicPlane, indexPieces } from './mosaic';
-import type { Frame, Level, Plane, StoredSlide } from './slide';
-import { framesOf, RGB_CHANNELS } from './slide';
+import { interleavedToRaster, type PixelType, sampleReader } from './codecs/samples';
+import { cacheImages, drawMosaic, drawMosaicPlane, indexPieces, type Piece } from './mosaic';
+import {
+  type Frame,
+  framesOf,
+  type Level,
+  type Plane,
+  RGB_CHANNELS,
+  type StoredSlide,
+} from './slide';
 
 export interface PlacedImage extends Box, Frame {
   level: number;

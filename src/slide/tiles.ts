@@ -1,7 +1,5 @@
-import type { Box } from './box';
-import { scaleBox } from './box';
-import type { RegionRequest, Scale } from './region';
-import { downsampleOf, requireMpp } from './region';
+import { type Box, scaleBox } from './box';
+import { downsampleOf, type RegionRequest, requireMpp, type Scale } from './region';
 import type { SlideInfo } from './slide';
 
 export const UNITS_OF_REGION = ['px', 'µm', 'mm', 'fraction'] as const;

@@ -1,5 +1,4 @@
-import type { Model } from '../nn/model';
-import { int8FileOf, pixelNetworkOf, sideFileOf } from '../nn/model';
+import { int8FileOf, type Model, pixelNetworkOf, sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { openSource, readWhole } from '../slide/byte-source';
 import type { ByteSource, FileRef } from '../slide/file-ref';

@@ -4,8 +4,7 @@ import { probabilityColumn } from '../mil/attention';
 import { withClasses, withMeasurements } from '../objects/columns';
 import type { ObjectClass } from '../objects/slide-object';
 import type { ObjectTable } from '../objects/table';
-import type { Classified } from './discriminant';
-import { measureConfidence } from './discriminant';
+import { type Classified, measureConfidence } from './discriminant';
 
 export function withCellClasses(
   table: ObjectTable,

@@ -9,8 +9,8 @@ import { addScaled, dot } from '../nn/linear-algebra';
 import type { Tensor } from '../nn/network';
 import { isCounted, type Kind, NOT_TUMOUR, nameCall, readCall } from '../nuclei/calls';
 import { listCorrections, withCorrections } from '../nuclei/corrections';
-import type { Cutoff } from '../nuclei/positivity';
 import {
+  type Cutoff,
   chooseThreshold,
   classifyDab,
   DAB_COLUMN,
@@ -21,8 +21,7 @@ import {
 import { preferClear } from '../nuclei/shades';
 import { columnOf, listClasses, withClasses } from '../objects/columns';
 import type { ObjectClass } from '../objects/slide-object';
-import type { Example, Lesson, Material } from './lesson';
-import { getRow, listExamples, thinOut } from './lesson';
+import { type Example, getRow, type Lesson, listExamples, type Material, thinOut } from './lesson';
 import type { Pupil } from './pupil';
 
 /** A mark's class, in the order in which clicks go round. */

@@ -2,15 +2,12 @@
 
 import { group, mean, range } from 'd3-array';
 import { evenSample } from '../mil/features/sample';
-import type { Scaler } from '../mil/features/scaler';
-import { standardise } from '../mil/features/scaler';
+import { type Scaler, standardise } from '../mil/features/scaler';
 import { dot } from '../nn/linear-algebra';
 import type { LinearHead } from '../nn/model-card';
-import type { Tensor } from '../nn/network';
-import { stackRows } from '../nn/network';
+import { stackRows, type Tensor } from '../nn/network';
 import { geometryAt, rowsNear } from '../objects/chunk';
-import type { Geometry } from '../objects/geometry';
-import { boundsOf, centroidOf, isRing } from '../objects/geometry';
+import { boundsOf, centroidOf, type Geometry, isRing } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
 import { pick, query } from '../objects/query';
 import type { ObjectClass } from '../objects/slide-object';

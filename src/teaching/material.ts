@@ -6,8 +6,7 @@ import type { Scaler } from '../mil/features/scaler';
 import type { Tensor } from '../nn/network';
 import { NEIGHBOURHOOD_UM } from '../nuclei/neighbourhood';
 import { FEATURE_UNIT } from '../objects/chunk';
-import type { ObjectTable } from '../objects/table';
-import { columnNames, countObjects } from '../objects/table';
+import { columnNames, countObjects, type ObjectTable } from '../objects/table';
 import type { Material } from './lesson';
 
 const asIs = (value: number): number => value || 0;

@@ -1,7 +1,6 @@
 /** What a lesson makes of all objects: their classes or, with one class of tissue, their likeness to it. */
 
-import type { SearchQuery } from '../atlas/search';
-import { directionOf, SIMILARITY, similarityTo, unitRows } from '../atlas/search';
+import { directionOf, type SearchQuery, SIMILARITY, similarityTo, unitRows } from '../atlas/search';
 import { evenSample } from '../mil/features/sample';
 import type { LinearHead } from '../nn/model-card';
 import { rowsOf, stackRows } from '../nn/network';
@@ -9,12 +8,19 @@ import { keepCorrected } from '../nuclei/corrections';
 import type { Cutoff } from '../nuclei/positivity';
 import { withMeasurements } from '../objects/columns';
 import type { ObjectClass } from '../objects/slide-object';
-import type { ObjectTable } from '../objects/table';
-import { holdsOnly } from '../objects/table';
+import { holdsOnly, type ObjectTable } from '../objects/table';
 import { withCellClasses, withPatchClasses } from './classify';
 import { classifyRows, measureConfidence } from './discriminant';
-import type { Example, Lesson, Material } from './lesson';
-import { fitHead, getRow, listExamples, listShownClasses, scoreHeldOut } from './lesson';
+import {
+  type Example,
+  fitHead,
+  getRow,
+  type Lesson,
+  listExamples,
+  listShownClasses,
+  type Material,
+  scoreHeldOut,
+} from './lesson';
 
 const MOST_SEARCH_EXAMPLES = 100;
 

@@ -2,8 +2,7 @@ import type { StainTarget } from '../nn/stain-target';
 import type { ChannelStyle } from '../slide/channels/styles';
 import type { Raster } from '../slide/raster';
 import type { Frame } from '../slide/slide';
-import type { StainName } from './stains';
-import { isolateStain } from './stains';
+import { isolateStain, type StainName } from './stains';
 
 /** How a slide is shown. Models never see any of this but the frame. */
 export interface Display {

@@ -1,13 +1,11 @@
 import { maxIndex, median, range } from 'd3-array';
 import { boundsOf, type Geometry } from '../objects/geometry';
 import { boxOfSize, grow, intersect, scaleBox, snapOutwards } from '../slide/box';
-import type { Raster } from '../slide/raster';
-import { wordsOf } from '../slide/raster';
+import { type Raster, wordsOf } from '../slide/raster';
 import { readMirrored } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { labelComponents } from './components';
-import type { Mask } from './filters';
-import { boxMean, erode, maskWhere, planeOf } from './filters';
+import { boxMean, erode, type Mask, maskWhere, planeOf } from './filters';
 import { inkOf } from './ink';
 import { histogramOf, medianFilter, otsuThreshold, saturationOf } from './otsu';
 import type { TissueMask } from './tissue-mask';

@@ -6,8 +6,7 @@
 import { quantile, range } from 'd3-array';
 import { dot } from '../nn/linear-algebra';
 import type { Raster } from '../slide/raster';
-import type { Vector } from './stains';
-import { DAB, EOSIN, HAEMATOXYLIN, mixed, OPTICAL_DENSITY, unmixing } from './stains';
+import { DAB, EOSIN, HAEMATOXYLIN, mixed, OPTICAL_DENSITY, unmixing, type Vector } from './stains';
 
 export const STAINING_NAMES = ['H&E', 'H-DAB', 'unknown'] as const;
 

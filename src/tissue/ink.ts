@@ -2,10 +2,8 @@
 
 import { median, range } from 'd3-array';
 import type { Raster } from '../slide/raster';
-import type { Labels } from './components';
-import { forNeighbours, labelComponents } from './components';
-import type { Mask } from './filters';
-import { boxMean, dilate, maskWhere } from './filters';
+import { forNeighbours, type Labels, labelComponents } from './components';
+import { boxMean, dilate, type Mask, maskWhere } from './filters';
 
 /** Colours are averaged over this, so that no single nucleus counts as dark. */
 const SMOOTHING_UM = 12;

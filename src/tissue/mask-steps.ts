@@ -1,14 +1,11 @@
 /** Masks that chain: a place is analysed if every step keeps it. */
 
-import type { Geometry } from '../objects/geometry';
-import { isRing } from '../objects/geometry';
-import type { ObjectTable } from '../objects/table';
-import { objectsOf } from '../objects/table';
+import { type Geometry, isRing } from '../objects/geometry';
+import { type ObjectTable, objectsOf } from '../objects/table';
 import { memoryCanvas } from '../slide/raster';
 import type { Slide } from '../slide/slide';
 import * as z from '../slide/zod';
-import type { Mask } from './filters';
-import { maskWhere } from './filters';
+import { type Mask, maskWhere } from './filters';
 import { findTissue, maskOfOverview } from './find-tissue';
 import { inkOf } from './ink';
 import { otsuMask, sharpMask } from './slideflow-masks';

@@ -1,7 +1,6 @@
 import { quantile } from 'd3-array';
 import type { Raster } from '../slide/raster';
-import type { Mask } from './filters';
-import { boxMean, dilate, maskWhere, planeOf } from './filters';
+import { boxMean, dilate, type Mask, maskWhere, planeOf } from './filters';
 
 const RADIUS_UM = 30;
 /** In levels of 255. */

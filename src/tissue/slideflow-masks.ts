@@ -2,8 +2,7 @@
 
 import type { Raster } from '../slide/raster';
 import { forNeighbours } from './components';
-import type { Mask } from './filters';
-import { gaussianBlur, maskWhere, planeOf } from './filters';
+import { gaussianBlur, type Mask, maskWhere, planeOf } from './filters';
 import { histogramOf, medianFilter, otsuThreshold, saturationOf } from './otsu';
 
 export function otsuMask(overview: Raster): Mask {

@@ -1,11 +1,9 @@
 import { shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
-import type { Raster } from '../slide/raster';
-import { createRaster, paste } from '../slide/raster';
+import { createRaster, paste, type Raster } from '../slide/raster';
 import { readRegion } from '../slide/region';
 import type { Slide } from '../slide/slide';
-import type { Terrain } from './tiler';
-import { gridTiler } from './tiler';
+import { gridTiler, type Terrain } from './tiler';
 
 const SIDE_PX = 48;
 const MPP = 1;

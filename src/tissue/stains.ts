@@ -1,6 +1,5 @@
 import { dot } from '../nn/linear-algebra';
-import type { Raster } from '../slide/raster';
-import { packRgb, wordsOf } from '../slide/raster';
+import { packRgb, type Raster, wordsOf } from '../slide/raster';
 
 /** Colour deconvolution with the H&E stain vectors of Ruifrok and Johnston (2001). */
 export type Vector = [number, number, number];

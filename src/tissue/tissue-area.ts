@@ -1,10 +1,7 @@
 import { range } from 'd3-array';
-import type { Geometry } from '../objects/geometry';
-import { boundsOf, segmentsOf } from '../objects/geometry';
-import type { Box, Point } from '../slide/box';
-import { boxOfSize, intersect } from '../slide/box';
-import type { TissueMask } from './tissue-mask';
-import { tissueShare } from './tissue-mask';
+import { boundsOf, type Geometry, segmentsOf } from '../objects/geometry';
+import { type Box, boxOfSize, intersect, type Point } from '../slide/box';
+import { type TissueMask, tissueShare } from './tissue-mask';
 
 const LEAST_LINES = 512;
 

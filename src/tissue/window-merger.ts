@@ -2,8 +2,7 @@
 
 import { range } from 'd3-array';
 import type { Maps } from '../nn/pixel-tensors';
-import type { Box } from '../slide/box';
-import { scaleBox, snapOutwards } from '../slide/box';
+import { type Box, scaleBox, snapOutwards } from '../slide/box';
 import type { TissueMask } from './tissue-mask';
 
 const MOST_CELLS_ACROSS = 1536;

@@ -3,8 +3,7 @@
 import { readRegion, requireMpp } from '../slide/region';
 import type { Slide } from '../slide/slide';
 import { labelComponents } from './components';
-import type { Mask } from './filters';
-import { maskWhere } from './filters';
+import { type Mask, maskWhere } from './filters';
 import { medianFilter, saturationOf } from './otsu';
 import type { TissueMask } from './tissue-mask';
 

@@ -2,8 +2,7 @@
 
 import { yieldToPage } from '../analyses/scheduling';
 import type { ObjectClass } from '../objects/slide-object';
-import type { Box } from '../slide/box';
-import { boxOfSize, cellsCovering, grow, meets } from '../slide/box';
+import { type Box, boxOfSize, cellsCovering, grow, meets } from '../slide/box';
 import { createRaster, memoryCanvas, toCanvas } from '../slide/raster';
 import type { SlideClient } from '../workers/slide-client';
 import { toHex } from './color-maps';

@@ -2,11 +2,9 @@
 
 import { expose } from 'comlink';
 import { range } from 'd3-array';
-import type { Model } from '../nn/model';
-import { pixelNetworkOf } from '../nn/model';
+import { type Model, pixelNetworkOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
-import type { Backend, Precision } from '../nn/network';
-import { countAllThreads } from '../nn/network';
+import { type Backend, countAllThreads, type Precision } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
 import { openNetwork, readNetworkOf } from '../nn/runtime';
 import { boxOfSize } from '../slide/box';

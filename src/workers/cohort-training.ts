@@ -12,8 +12,7 @@ import type { TrainingProgress } from '../cohort/training/cross-validate';
 import { borrow, extractorOf } from '../mil/feature-sources';
 import { blaming, messageOf } from '../slide/file-error';
 import { listed } from '../slide/names';
-import type { BagInput, BagWatcher } from './extract-bags';
-import { ensureBags } from './extract-bags';
+import { type BagInput, type BagWatcher, ensureBags } from './extract-bags';
 import { inLearner } from './tasks';
 
 export interface CohortTraining

@@ -4,16 +4,19 @@ import type { BagRef } from '../analyses/bags/stored-bags';
 import { getBagKey, makePlan, prepareJob, renewPlan } from '../analyses/plan';
 import type { FeatureFile } from '../mil/bag';
 import { sourceNameOf } from '../mil/feature-sources';
-import type { Model } from '../nn/model';
-import { cellModelOf, cellsOfCard, isBagCard, pixelNetworkOf } from '../nn/model';
+import { cellModelOf, cellsOfCard, isBagCard, type Model, pixelNetworkOf } from '../nn/model';
 import type { BagCard, Encoder } from '../nn/model-card';
 import { blaming, FileError, messageOf } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import type { BagKey } from '../storage/cohort-store';
-import { hasBag, putBag } from '../storage/cohort-store';
+import { type BagKey, hasBag, putBag } from '../storage/cohort-store';
 import { sha256, weightsFingerprint } from '../storage/fingerprint';
-import type { Plan, Progress, Run, RunSettings } from '../storage/run';
-import { DEFAULT_SETTINGS } from '../storage/run';
+import {
+  DEFAULT_SETTINGS,
+  type Plan,
+  type Progress,
+  type Run,
+  type RunSettings,
+} from '../storage/run';
 import type { Layer } from '../storage/work';
 import { finishJob } from './run-job';
 import { readSubject } from './survey';

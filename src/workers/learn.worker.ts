@@ -2,17 +2,13 @@
 
 import { expose } from 'comlink';
 import { buildAtlas } from '../analyses/atlas/build-atlas';
-import type { BagRef } from '../analyses/bags/stored-bags';
-import { loadBag } from '../analyses/bags/stored-bags';
-import type { ShapRequest } from '../analyses/heatmap/shap';
-import { shap } from '../analyses/heatmap/shap';
+import { type BagRef, loadBag } from '../analyses/bags/stored-bags';
+import { type ShapRequest, shap } from '../analyses/heatmap/shap';
 import { searchBags } from '../analyses/search/search-bags';
-import type { TrainingRequest } from '../analyses/training/train';
-import { train } from '../analyses/training/train';
+import { type TrainingRequest, train } from '../analyses/training/train';
 import type { Atlas } from '../atlas/atlas';
 import { readAtlasFile, writeCoordinates, writeMap } from '../atlas/atlas-files';
-import type { Space } from '../atlas/statistics';
-import { clustersOf, neighbourStatistics, pointsIn } from '../atlas/statistics';
+import { clustersOf, neighbourStatistics, pointsIn, type Space } from '../atlas/statistics';
 import type { FittedMap, UmapSettings } from '../atlas/umap';
 import type { TrainingProgress } from '../cohort/training/cross-validate';
 import { Runner } from '../nn/graph/runner';

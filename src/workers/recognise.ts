@@ -5,11 +5,11 @@ import { isTorchFile } from '../nn/checkpoints/torch-file';
 import { isOnnx } from '../nn/model';
 import { detectOverlayReader } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
-import type { TableFile } from '../objects/tables/table-file';
-import { isExcel, readTable } from '../objects/tables/table-file';
-import { openSource, readBytes, readWhole, startsWith } from '../slide/byte-source';
+import { isExcel, readTable, type TableFile } from '../objects/tables/table-file';
+import { openSource, readBytes, readWhole } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { Bytes, FileRef } from '../slide/file-ref';
+import { startsWith } from '../slide/magic';
 import { detectSlideFormat } from '../slide/open-slide';
 
 export type FileKind =

@@ -2,8 +2,7 @@ import type { FileRef } from '../slide/file-ref';
 import type { SlideInfo } from '../slide/slide';
 import type { SlideApi } from './slide.worker';
 import { takeWorker } from './spare-workers';
-import type { WorkerLink } from './worker-link';
-import { linkWorker, WorkerCrash } from './worker-link';
+import { linkWorker, WorkerCrash, type WorkerLink } from './worker-link';
 
 /** A worker with one slide open. If it crashes, another opens the slide, and each call is tried once more. */
 export function slideLane(file: FileRef): WorkerLink<SlideApi> & { opened: Promise<SlideInfo> } {

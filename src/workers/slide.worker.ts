@@ -1,6 +1,11 @@
 import { expose, transfer } from 'comlink';
-import type { StainFit, StainMethod, StainTarget } from '../nn/stain-target';
-import { methodOf, STAIN_METHODS } from '../nn/stain-target';
+import {
+  methodOf,
+  STAIN_METHODS,
+  type StainFit,
+  type StainMethod,
+  type StainTarget,
+} from '../nn/stain-target';
 import type { Geometry } from '../objects/geometry';
 import type { Box } from '../slide/box';
 import type { BandHistogram } from '../slide/channels/histogram';
@@ -11,12 +16,10 @@ import { once } from '../slide/once';
 import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
 import type { Raster } from '../slide/raster';
-import type { RegionRequest } from '../slide/region';
-import { readLevelRegion, readRegion } from '../slide/region';
+import { type RegionRequest, readLevelRegion, readRegion } from '../slide/region';
 import type { Frame, Slide, SlideInfo } from '../slide/slide';
 import { slideFingerprint } from '../storage/fingerprint';
-import type { Display } from '../tissue/display';
-import { adjust } from '../tissue/display';
+import { adjust, type Display } from '../tissue/display';
 
 let stored: Slide;
 let shown: { key: string; slide: Slide } | undefined;

@@ -1,5 +1,6 @@
 import type { Subject } from '../analyses/plan';
-import { isScanFeatures, labelBeside } from '../mil/features/feature-file';
+import { isScanFeatures } from '../mil/features/feature-file';
+import { labelBeside } from '../mil/features/partners';
 import type { TableFile } from '../objects/tables/table-file';
 import { boxOfSize, scaleBox, snapOutwards } from '../slide/box';
 import { openSource } from '../slide/byte-source';
@@ -9,8 +10,7 @@ import { toCanvas } from '../slide/raster';
 import type { CohortSettings, Member } from '../storage/cohort-store';
 import { fingerprintOf } from '../storage/fingerprint';
 import type { FileKind } from './recognise';
-import type { SlideClient } from './slide-client';
-import { openSlideClient } from './slide-client';
+import { openSlideClient, type SlideClient } from './slide-client';
 import { inWorker } from './tasks';
 
 const THUMBNAIL_PX = 400;

@@ -1,15 +1,13 @@
 import { range } from 'd3-array';
 import type { Atlas } from '../../atlas/atlas';
-import type { FittedMap, UmapSettings } from '../../atlas/umap';
-import { project, umap } from '../../atlas/umap';
+import { type FittedMap, project, type UmapSettings, umap } from '../../atlas/umap';
 import { boxesOf } from '../../mil/features/layout';
 import { evenSample } from '../../mil/features/sample';
 import type { Runner } from '../../nn/graph/runner';
 import { rowsOf, stackRows } from '../../nn/network';
 import type { Box } from '../../slide/box';
 import { blaming, FileError } from '../../slide/file-error';
-import type { BagRef } from '../bags/stored-bags';
-import { loadBag, sameEncoderCheck } from '../bags/stored-bags';
+import { type BagRef, loadBag, sameEncoderCheck } from '../bags/stored-bags';
 
 const MOST_POINTS = 100_000;
 const MOST_NUMBERS = 2 ** 26;

@@ -1,5 +1,4 @@
-import type { Block, Encoded } from '../../mil/encode';
-import { blocksOf, countAcross, encodeBlock } from '../../mil/encode';
+import { type Block, blocksOf, countAcross, type Encoded, encodeBlock } from '../../mil/encode';
 import { cornersOfPatches } from '../../mil/features/layout';
 import { pixelNetworkOf } from '../../nn/model';
 import type { BagCard } from '../../nn/model-card';
@@ -12,8 +11,7 @@ import type { JobContext, JobUpdate } from '../analysis';
 import { Gatherer } from '../gatherer';
 import { justInTime, nearestFirst } from '../scheduling';
 import { noTissue, openTerrain } from '../terrain';
-import type { Attender } from './attender';
-import { describePatches } from './attender';
+import { type Attender, describePatches } from './attender';
 import { chooseGrid } from './grid';
 import { drawSketches } from './sketch';
 

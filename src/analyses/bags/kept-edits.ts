@@ -1,12 +1,10 @@
 /** A resumed heatmap scores all its patches anew. What the user did to them meanwhile is kept. */
 
-import type { Chunk } from '../../objects/chunk';
-import { centreAt } from '../../objects/chunk';
+import { type Chunk, centreAt } from '../../objects/chunk';
 import { extract, patch, remove } from '../../objects/edit';
 import { centroidOf } from '../../objects/geometry';
 import { query } from '../../objects/query';
-import type { ObjectTable, Selection } from '../../objects/table';
-import { holdsOnly, objectsOf } from '../../objects/table';
+import { holdsOnly, type ObjectTable, objectsOf, type Selection } from '../../objects/table';
 import type { Point } from '../../slide/box';
 import type { Layer } from '../../storage/work';
 

@@ -1,15 +1,13 @@
 /** Coarse maps of the whole slide, from one patch in each square of many. */
 
 import { least } from 'd3-array';
-import type { Block, Encoded } from '../../mil/encode';
-import { blocksOf } from '../../mil/encode';
+import { type Block, blocksOf, type Encoded } from '../../mil/encode';
 import { stackRows } from '../../nn/network';
 import { distance } from '../../objects/geometry';
 import { type Box, centreOf } from '../../slide/box';
 import type { JobUpdate } from '../analysis';
 import { pipelined } from '../scheduling';
-import type { Attender } from './attender';
-import { describePatches } from './attender';
+import { type Attender, describePatches } from './attender';
 
 /** The sides of the squares, in patches. Together they add a twentieth to a run. */
 const SQUARES = [20, 5];

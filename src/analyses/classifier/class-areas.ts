@@ -9,8 +9,13 @@ import { columnOf, withMeasurements } from '../../objects/columns';
 import { query } from '../../objects/query';
 import type { ObjectClass, SlideObject } from '../../objects/slide-object';
 import { countByClass } from '../../objects/statistics';
-import type { ObjectTable } from '../../objects/table';
-import { classesOf, columnNames, countObjects, objectsOf } from '../../objects/table';
+import {
+  classesOf,
+  columnNames,
+  countObjects,
+  type ObjectTable,
+  objectsOf,
+} from '../../objects/table';
 import type { Ground } from '../../tissue/tissue-cover';
 import { findPeak, measurePatches, outlineRegions, PEAK } from '../regions/outline';
 

@@ -1,6 +1,5 @@
 import { ATTENTION_RAW, sourceColumn } from '../../mil/attention';
-import type { ObjectTable } from '../../objects/table';
-import { columnNames } from '../../objects/table';
+import { columnNames, type ObjectTable } from '../../objects/table';
 import type { Companion } from '../analysis';
 
 /** Edges, and any nodes of their own, coloured by the attention that they carry. */

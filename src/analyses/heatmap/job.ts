@@ -4,8 +4,7 @@ import { columnNames, countObjects } from '../../objects/table';
 import { FileError } from '../../slide/file-error';
 import { createBagJob } from '../bags/bag-job';
 import { measurePatches, outlineRegions } from '../regions/outline';
-import type { FindRegions } from '../regions/with-regions';
-import { withRegions } from '../regions/with-regions';
+import { type FindRegions, withRegions } from '../regions/with-regions';
 import { loadHeads } from './heads';
 
 /** In a small field, a region may be as small as this share of it. */

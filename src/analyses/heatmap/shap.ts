@@ -1,12 +1,14 @@
 import { graphRuleOf } from '../../mil/bag';
-import type { ShapResult, ShapSettings } from '../../mil/shap/explain-attention';
-import { explainAttention } from '../../mil/shap/explain-attention';
+import {
+  explainAttention,
+  type ShapResult,
+  type ShapSettings,
+} from '../../mil/shap/explain-attention';
 import type { Runner } from '../../nn/graph/runner';
 import type { Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import { blaming, FileError } from '../../slide/file-error';
-import type { BagRef } from '../bags/stored-bags';
-import { loadBagFor } from '../bags/stored-bags';
+import { type BagRef, loadBagFor } from '../bags/stored-bags';
 import { readHead } from './heads';
 
 export interface ShapRequest {

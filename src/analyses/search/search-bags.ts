@@ -3,8 +3,7 @@ import { boxesOf } from '../../mil/features/layout';
 import type { Model } from '../../nn/model';
 import type { Box } from '../../slide/box';
 import { blaming } from '../../slide/file-error';
-import type { BagRef } from '../bags/stored-bags';
-import { loadBag } from '../bags/stored-bags';
+import { type BagRef, loadBag } from '../bags/stored-bags';
 
 const MATCHES = { ofSlide: 3, inAll: 24 };
 

@@ -4,8 +4,7 @@ import type { SlideObject } from '../../objects/slide-object';
 import { chainedMask } from '../../tissue/mask-steps';
 import { cutToScope, tissuePolygons } from '../../tissue/tissue-mask';
 import type { Job } from '../analysis';
-import type { FindMask } from '../terrain';
-import { noTissue, openTerrain } from '../terrain';
+import { type FindMask, noTissue, openTerrain } from '../terrain';
 
 export const findWholeMask: FindMask = (slide, { plan, maskSteps, maskTables }) =>
   chainedMask(slide, plan.scope, maskSteps, maskTables);

@@ -1,12 +1,12 @@
 import { encode } from 'fast-png';
 import { isNpy, readNpy, writeNpy } from '../../mil/features/npy';
 import { hasShapeOf } from '../../slide/box';
-import { readBytes, startsWith } from '../../slide/byte-source';
+import { readBytes } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { Bytes, FileRef } from '../../slide/file-ref';
+import { startsWith } from '../../slide/magic';
 import type { SlideInfo } from '../../slide/slide';
-import type { Mask } from '../../tissue/filters';
-import { maskWhere } from '../../tissue/filters';
+import { type Mask, maskWhere } from '../../tissue/filters';
 
 export function writeMask({ width, height, values }: Mask, extension: '.png' | '.npy'): Blob {
   if (extension === '.npy') return writeNpy({ data: values, dims: [height, width] });

@@ -3,15 +3,14 @@
 import { group, max, sum } from 'd3-array';
 import { numberLabels } from '../../cohort/cases';
 import type { Labelled } from '../../cohort/labels';
-import type { Sample } from '../../cohort/training/fit';
+import type { Sample } from '../../cohort/training/trainer';
 import type { Bag } from '../../mil/bag';
 import { evenSample } from '../../mil/features/sample';
 import { joinBags } from '../../mil/join-bags';
 import { addScaled } from '../../nn/linear-algebra';
 import type { GraphRule } from '../../nn/model-card';
 import { rowsOf } from '../../nn/network';
-import type { BagRef } from '../bags/stored-bags';
-import { loadBag, loadBagFor, sameEncoderCheck } from '../bags/stored-bags';
+import { type BagRef, loadBag, loadBagFor, sameEncoderCheck } from '../bags/stored-bags';
 
 export type LabelledRef = BagRef & Omit<Labelled, 'name'>;
 

@@ -1,9 +1,12 @@
 import { extent } from 'd3-array';
 import { countPatients } from '../../cohort/folds';
-import type { TrainingReport } from '../../cohort/report';
-import { scoresForCard } from '../../cohort/report';
-import type { TrainingProgress, Validated } from '../../cohort/training/cross-validate';
-import { crossValidate, trainOnSplit } from '../../cohort/training/cross-validate';
+import { scoresForCard, type TrainingReport } from '../../cohort/report';
+import {
+  crossValidate,
+  type TrainingProgress,
+  trainOnSplit,
+  type Validated,
+} from '../../cohort/training/cross-validate';
 import type { TrainingSettings } from '../../cohort/training/settings';
 import { architectureNamed } from '../../mil/architectures/list';
 import { graphRuleOf } from '../../mil/bag';
@@ -20,8 +23,7 @@ import {
 } from '../../mil/feature-sources';
 import { writeSafetensors } from '../../nn/checkpoints/safetensors';
 import type { Runner } from '../../nn/graph/runner';
-import type { Model } from '../../nn/model';
-import { assembleModel } from '../../nn/model';
+import { assembleModel, type Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import type { Tensor } from '../../nn/network';
 import { blaming, FileError } from '../../slide/file-error';

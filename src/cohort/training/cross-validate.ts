@@ -1,13 +1,17 @@
 import type { Head } from '../../mil/head';
 import { probabilitiesOf } from '../../mil/prediction';
 import { sampleUncertainty } from '../../mil/uncertainty';
-import type { BiscuitReport, Judged, TiledSlide } from '../biscuit';
-import { findThresholds, judge } from '../biscuit';
+import {
+  type BiscuitReport,
+  findThresholds,
+  type Judged,
+  judge,
+  type TiledSlide,
+} from '../biscuit';
 import { splitBySite, splitsOf } from '../folds';
 import type { Outcome } from '../metrics';
-import type { Epoch, Sample, Trainer } from './fit';
-import { fit, stopsEarly } from './fit';
-import { listLogits } from './trainer';
+import { type Epoch, fit, stopsEarly } from './fit';
+import { listLogits, type Sample, type Trainer } from './trainer';
 
 export interface HeldOut extends Outcome {
   name: string;

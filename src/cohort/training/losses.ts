@@ -3,8 +3,7 @@ import type { Forward } from '../../mil/head';
 import { linear } from '../../mil/layers/basic';
 import type { HeadOutputs } from '../../mil/layers/head-outputs';
 import { sizeOf, type Value } from '../../nn/graph/graph';
-import type { Tensor } from '../../nn/network';
-import { rowsOf } from '../../nn/network';
+import { rowsOf, type Tensor } from '../../nn/network';
 import type { Truth } from '../folds';
 
 /** The share of CLAM's loss that is the bag's, and how many instances it takes from each end. */

@@ -5,8 +5,7 @@ import { branchPool, isBranched } from '../layers/branch-attention';
 import { CLAM_TRAINING_ONLY, clamPool } from '../layers/clam-attention';
 import { graphAttention } from '../layers/graph-attention';
 import type { Architecture } from './architecture';
-import type { Blueprint } from './blueprint';
-import { branchBlueprint, dense, within } from './blueprint';
+import { type Blueprint, branchBlueprint, dense, within } from './blueprint';
 
 const POOL = 'pooling_classifier.net';
 

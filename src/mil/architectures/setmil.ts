@@ -2,17 +2,14 @@
 
 import { range } from 'd3-array';
 import { concat, type Value } from '../../nn/graph/graph';
-import type { Tensor } from '../../nn/network';
-import { stackRows } from '../../nn/network';
+import { stackRows, type Tensor } from '../../nn/network';
 import type { Point } from '../../slide/box';
 import { linear, optionalLinear } from '../layers/basic';
 import { type IrpeOptions, irpeAttention } from '../layers/irpe';
-import type { PmfOptions } from '../layers/tokens-to-token';
-import { pyramidFusion, windowWidth } from '../layers/tokens-to-token';
+import { type PmfOptions, pyramidFusion, windowWidth } from '../layers/tokens-to-token';
 import { type AttentionModule, transformerEncoder } from '../layers/transformer';
 import type { Architecture } from './architecture';
-import type { Blueprint } from './blueprint';
-import { dense, norm, transformerBlueprint, within } from './blueprint';
+import { type Blueprint, dense, norm, transformerBlueprint, within } from './blueprint';
 
 const MAX_GRID_SIDE = 140;
 /** With PMF, all windows of one size are in memory at once, several times over. */

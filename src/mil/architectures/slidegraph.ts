@@ -7,8 +7,7 @@ import { batchNorm, linear } from '../layers/basic';
 import { edgeConv } from '../layers/edge-conv';
 import { gin } from '../layers/gin';
 import type { Architecture } from './architecture';
-import type { Blueprint } from './blueprint';
-import { dense, norm, within } from './blueprint';
+import { type Blueprint, dense, norm, within } from './blueprint';
 
 const usesGin = (weights: Weights): boolean => weights.has('convs.0.eps');
 

@@ -2,8 +2,7 @@
 
 import { randomLcg } from 'd3-random';
 import { addScaled, dot } from '../../nn/linear-algebra';
-import type { Tensor } from '../../nn/network';
-import { rowsOf } from '../../nn/network';
+import { rowsOf, type Tensor } from '../../nn/network';
 import { withColors, withMeasurements } from '../../objects/columns';
 import type { ObjectTable } from '../../objects/table';
 import { NORMALISATIONS } from '../normalisations';

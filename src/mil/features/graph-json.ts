@@ -2,8 +2,7 @@
 
 import { undirected } from '../../graphs/graph';
 import { neighboursOf } from '../../graphs/neighbours';
-import type { SlideGraph } from '../../graphs/slide-graph';
-import { SLIDE_GRAPH_MPP } from '../../graphs/slide-graph';
+import { SLIDE_GRAPH_MPP, type SlideGraph } from '../../graphs/slide-graph';
 import { rowsOf, stackRows } from '../../nn/network';
 import { readJson } from '../../objects/formats/text-stream';
 import * as z from '../../slide/zod';

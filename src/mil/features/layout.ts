@@ -1,8 +1,6 @@
 import { range } from 'd3-array';
-import type { Positions } from '../../objects/positions';
-import { pointAt, spacingOf } from '../../objects/positions';
-import type { Box } from '../../slide/box';
-import { boxAt, grow } from '../../slide/box';
+import { type Positions, pointAt, spacingOf } from '../../objects/positions';
+import { type Box, boxAt, grow } from '../../slide/box';
 import type { FeatureFile } from '../bag';
 
 /** For patches whose size nothing tells. Only the picture depends on it. */

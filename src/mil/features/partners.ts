@@ -1,7 +1,6 @@
 /** What the files beside a matrix of features say of it. `slide/feature-partners.ts` finds them. */
 
-import type { Tensor } from '../../nn/network';
-import { rowsOf } from '../../nn/network';
+import { rowsOf, type Tensor } from '../../nn/network';
 import { readJson } from '../../objects/formats/text-stream';
 import { readBytes, readWhole } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';

@@ -1,5 +1,4 @@
-import type { Value } from '../../nn/graph/graph';
-import { NORM_EPSILON } from '../../nn/graph/graph';
+import { NORM_EPSILON, type Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 
 export type Activation = 'tanh' | 'relu' | 'gelu';

@@ -4,8 +4,7 @@ import type { Neighbours } from '../../graphs/neighbours';
 import type { Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';
 import { linear, MASKED } from './basic';
-import type { NodeBlock } from './message-passing';
-import { overNeighbours } from './message-passing';
+import { type NodeBlock, overNeighbours } from './message-passing';
 
 const SLOPE = 0.2;
 

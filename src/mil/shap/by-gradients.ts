@@ -2,12 +2,10 @@
 
 import { range } from 'd3-array';
 import { randomLcg } from 'd3-random';
-import type { Rule } from '../../nn/graph/gradients';
-import { gradientsOf, RULES } from '../../nn/graph/gradients';
+import { gradientsOf, RULES, type Rule } from '../../nn/graph/gradients';
 import { concat, type Value } from '../../nn/graph/graph';
 import type { Runner } from '../../nn/graph/runner';
-import type { Tensor } from '../../nn/network';
-import { stackRows } from '../../nn/network';
+import { stackRows, type Tensor } from '../../nn/network';
 import type { Bag } from '../bag';
 import type { Head } from '../head';
 import type { HeadOutputs } from '../layers/head-outputs';

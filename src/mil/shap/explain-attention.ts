@@ -1,14 +1,11 @@
 import { mean, range, shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import type { Runner } from '../../nn/graph/runner';
-import type { Tensor } from '../../nn/network';
-import { outputNamed, rowsOf, stackRows } from '../../nn/network';
-import type { Bag } from '../bag';
-import { rowsAround, takeInstances } from '../bag';
+import { outputNamed, rowsOf, stackRows, type Tensor } from '../../nn/network';
+import { type Bag, rowsAround, takeInstances } from '../bag';
 import { evenSample } from '../features/sample';
 import type { Head } from '../head';
-import type { HeadValues, ShapInput } from './by-gradients';
-import { deepShap, gradientShap } from './by-gradients';
+import { deepShap, gradientShap, type HeadValues, type ShapInput } from './by-gradients';
 import { kernelShap } from './kernel';
 
 export const EXPLAINERS = ['gradient', 'deep', 'kernel'] as const;

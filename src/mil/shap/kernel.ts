@@ -8,8 +8,7 @@ import { randomLcg } from 'd3-random';
 import { addScaled, dot, invert } from '../../nn/linear-algebra';
 import { outputNamed, rowsOf, stackRows } from '../../nn/network';
 import type { Bag } from '../bag';
-import type { HeadValues, ShapInput } from './by-gradients';
-import { scoresOf } from './by-gradients';
+import { type HeadValues, type ShapInput, scoresOf } from './by-gradients';
 
 const MOST_KERNEL_FEATURES = 300;
 

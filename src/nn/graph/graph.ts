@@ -9,8 +9,7 @@ import {
   type StoreApart,
   writeOnnx,
 } from './onnx-writer';
-import type { OriginFrom, Outputs } from './parts';
-import { partsOf } from './parts';
+import { type OriginFrom, type Outputs, partsOf } from './parts';
 
 export const NORM_EPSILON = 1e-5;
 

@@ -2,10 +2,8 @@ import { LRUCache } from 'lru-cache';
 import type { Bytes } from '../../slide/file-ref';
 import type { Network, Tensors } from '../network';
 import type { Graph, Value } from './graph';
-import type { Numbers } from './onnx-writer';
-import { writeOnnx } from './onnx-writer';
-import type { Outputs } from './parts';
-import { partsOf } from './parts';
+import { type Numbers, writeOnnx } from './onnx-writer';
+import { type Outputs, partsOf } from './parts';
 
 const KEPT_NETWORKS = 24;
 

@@ -3,8 +3,7 @@
 import { readWhole } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import { recycle } from '../../slide/spare-memory';
-import type { Model } from '../model';
-import { inputSideOf, int8FileOf, pixelNetworkOf, sideFileOf } from '../model';
+import { inputSideOf, int8FileOf, type Model, pixelNetworkOf, sideFileOf } from '../model';
 import type { Recipe } from '../model-card';
 import type { LoadNetwork, Network, Tensors } from '../network';
 import { oneByOne } from '../one-by-one';

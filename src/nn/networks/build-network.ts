@@ -1,8 +1,7 @@
 import type { Bytes } from '../../slide/file-ref';
 import { listed } from '../../slide/names';
 import type { StateDict } from '../checkpoints/state-dict';
-import type { Value } from '../graph/graph';
-import { Graph } from '../graph/graph';
+import { Graph, type Value } from '../graph/graph';
 import type { StoreApart } from '../graph/onnx-writer';
 import { Weights } from '../graph/weights';
 import type { Recipe } from '../model-card';

@@ -1,7 +1,6 @@
 /** Inception-v4, of Szegedy et al. 2017: blocks that join parallel branches. WSInfer's has biases in place of batch norms. */
 
-import type { Value } from '../graph/graph';
-import { concat } from '../graph/graph';
+import { concat, type Value } from '../graph/graph';
 import type { Weights } from '../graph/weights';
 import type { Family } from './family';
 import { averageMap, batchNorm, conv, pool } from './layers';

@@ -1,7 +1,6 @@
 /** What the image networks share. They take one picture, [1, C, H, W], and are never trained here. */
 
-import type { Value } from '../graph/graph';
-import { NORM_EPSILON } from '../graph/graph';
+import { NORM_EPSILON, type Value } from '../graph/graph';
 import type { Weights } from '../graph/weights';
 
 /** `same` pads by half the window. */

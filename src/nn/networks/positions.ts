@@ -1,5 +1,4 @@
-import type { Taps } from '../../slide/pillow-resize';
-import { cubic, listTaps } from '../../slide/pillow-resize';
+import { cubic, listTaps, type Taps } from '../../slide/pillow-resize';
 import { addScaled } from '../linear-algebra';
 
 /** PyTorch's bicubic without antialiasing is sharper than Pillow's, and repeats the edge. */

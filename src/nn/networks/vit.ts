@@ -3,8 +3,7 @@
  * both terms and may gate the MLP, and Darcet et al. 2024 add register tokens.
  */
 
-import type { Value } from '../graph/graph';
-import { concat } from '../graph/graph';
+import { concat, type Value } from '../graph/graph';
 import type { Weights } from '../graph/weights';
 import { rowsOf, stackRows } from '../network';
 import type { Family } from './family';

@@ -4,12 +4,10 @@ import { readJson } from '../../objects/formats/text-stream';
 import { blaming } from '../../slide/file-error';
 import { isSafetensors } from '../checkpoints/safetensors';
 import { readStateDict } from '../checkpoints/state-dict';
-import type { Model } from '../model';
-import { assembleModel, inputSideOf, pixelNetworkOf, sideFileOf } from '../model';
+import { assembleModel, inputSideOf, type Model, pixelNetworkOf, sideFileOf } from '../model';
 import { layOutNetwork } from '../networks/build-network';
 import { findEntry, UNVERIFIED } from './catalogue';
-import type { Description } from './configs';
-import { describeConfig, IMAGENET } from './configs';
+import { type Description, describeConfig, IMAGENET } from './configs';
 import type { Source } from './hub';
 import {
   CONFIG,

@@ -2,8 +2,7 @@
 
 import { max, min } from 'd3-array';
 import * as z from '../../slide/zod';
-import type { Geometry } from '../geometry';
-import { mapPoints } from '../geometry';
+import { type Geometry, mapPoints } from '../geometry';
 import { outlinePixels } from './pixel-outlines';
 
 const MAX_PIXELS = 2 ** 26;

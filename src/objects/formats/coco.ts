@@ -1,13 +1,10 @@
 /** COCO JSON: a data set, or a model's list of results. */
 
 import { range } from 'd3-array';
-import type { Point } from '../../slide/box';
-import { hasShapeOf } from '../../slide/box';
+import { hasShapeOf, type Point } from '../../slide/box';
 import * as z from '../../slide/zod';
-import type { Geometry } from '../geometry';
-import { mapPoints, polygon, rectangle } from '../geometry';
-import type { SlideObject } from '../slide-object';
-import { classesNamed, classNamed } from '../slide-object';
+import { type Geometry, mapPoints, polygon, rectangle } from '../geometry';
+import { classesNamed, classNamed, type SlideObject } from '../slide-object';
 import { outlineRuns, runLengths } from './coco-runs';
 import { findOnSlide } from './image-names';
 import type { ReadContext } from './overlay-format';

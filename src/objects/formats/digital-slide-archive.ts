@@ -2,12 +2,10 @@
 
 import type { Point } from '../../slide/box';
 import * as z from '../../slide/zod';
-import type { Path } from '../geometry';
-import { mapPoints, rectangle } from '../geometry';
+import { mapPoints, type Path, rectangle } from '../geometry';
 import type { SlideObject } from '../slide-object';
 import { colorOf, isRecord } from './feature-properties';
-import type { Shape } from './shapes';
-import { annotation, ellipseIn, shapeThrough } from './shapes';
+import { annotation, ellipseIn, type Shape, shapeThrough } from './shapes';
 import { readJson } from './text-stream';
 
 const point = z

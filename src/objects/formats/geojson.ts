@@ -1,8 +1,7 @@
 import type { Box, Point } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
 import { translate } from '../edit';
-import type { Geometry } from '../geometry';
-import { areaOf } from '../geometry';
+import { areaOf, type Geometry } from '../geometry';
 import type { ObjectClass, SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isRecord, readProperties } from './feature-properties';

@@ -3,8 +3,7 @@
 import { baseMagnification } from '../../slide/slide';
 import * as z from '../../slide/zod';
 import { mapPoints } from '../geometry';
-import type { SlideObject } from '../slide-object';
-import { classNamed } from '../slide-object';
+import { classNamed, type SlideObject } from '../slide-object';
 import type { ReadContext } from './overlay-format';
 import { shapeThrough } from './shapes';
 import { readJson } from './text-stream';

@@ -2,15 +2,13 @@
 
 import { boxAround } from '../../slide/box';
 import type { Rgb } from '../../slide/raster';
-import type { XmlElement } from '../../slide/xml';
-import { childrenNamed, findAll, parseXml } from '../../slide/xml';
+import { childrenNamed, findAll, parseXml, type XmlElement } from '../../slide/xml';
 import { areaOf, rectangle } from '../geometry';
 import { covers, intersects } from '../predicates';
 import type { ObjectClass, SlideObject } from '../slide-object';
 import { readWholeText } from '../tables/decode';
 import type { ReadContext } from './overlay-format';
-import type { Shape } from './shapes';
-import { annotation, ellipseIn, pointOfXml, shapeThrough } from './shapes';
+import { annotation, ellipseIn, pointOfXml, type Shape, shapeThrough } from './shapes';
 
 /** QuPath's class for what is to be left out. */
 const IGNORE: ObjectClass = { name: 'Ignore*', color: [180, 180, 180] };

@@ -1,14 +1,19 @@
 /** A PNG or TIFF that covers the whole slide. One of few values, or of 16 bits, is a mask; any other is a heatmap. */
 
 import { mean, range, sum } from 'd3-array';
-import type { Box, Point } from '../../slide/box';
-import { boxOfSize, cellsCovering, hasShapeOf, intersect, scaleBox } from '../../slide/box';
-import { startsWith } from '../../slide/byte-source';
+import {
+  type Box,
+  boxOfSize,
+  cellsCovering,
+  hasShapeOf,
+  intersect,
+  type Point,
+  scaleBox,
+} from '../../slide/box';
 import { bytesOf } from '../../slide/http';
-import { isTiff } from '../../slide/signatures';
+import { isTiff, startsWith } from '../../slide/magic';
 import { mapPoints, rectangle } from '../geometry';
-import type { SlideObject } from '../slide-object';
-import { classNamed } from '../slide-object';
+import { classNamed, type SlideObject } from '../slide-object';
 import type { ReadContext } from './overlay-format';
 import { decodePng, type Picture } from './picture-values';
 import { outlinePixels } from './pixel-outlines';

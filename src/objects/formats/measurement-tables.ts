@@ -1,9 +1,7 @@
 /** What is particular to the tables of QuPath and HALO. */
 
-import type { ObjectClass } from '../slide-object';
-import { classNamed } from '../slide-object';
-import type { TableFile } from '../tables/table-file';
-import { findColumn, numberInCell } from '../tables/table-file';
+import { classNamed, type ObjectClass } from '../slide-object';
+import { findColumn, numberInCell, type TableFile } from '../tables/table-file';
 import { findOnSlide, namesSlide } from './image-names';
 import type { ReadContext } from './overlay-format';
 

@@ -1,16 +1,13 @@
 /** Hamamatsu's annotations, which are in nanometres from the centre of the glass. */
 
-import type { Point } from '../../slide/box';
-import { boxAt, grow } from '../../slide/box';
+import { boxAt, grow, type Point } from '../../slide/box';
 import { parseNumber } from '../../slide/numbers';
-import type { XmlElement } from '../../slide/xml';
-import { childrenNamed, findAll, parseXml, textOf } from '../../slide/xml';
+import { childrenNamed, findAll, parseXml, textOf, type XmlElement } from '../../slide/xml';
 import type { SlideObject } from '../slide-object';
 import { readWholeText } from '../tables/decode';
 import { colorOf } from './feature-properties';
 import type { ReadContext } from './overlay-format';
-import type { Shape } from './shapes';
-import { annotation, ellipseIn, shapeThrough } from './shapes';
+import { annotation, ellipseIn, type Shape, shapeThrough } from './shapes';
 
 export async function* read(
   file: Blob,

@@ -1,6 +1,5 @@
 import { contours } from 'd3-contour';
-import type { Geometry } from '../geometry';
-import { simplify } from '../geometry';
+import { type Geometry, simplify } from '../geometry';
 import { fromGeoJson } from './geojson-geometry';
 
 /** One shape, with its holes, for each connected part of the pixels that are set. */

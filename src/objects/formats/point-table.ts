@@ -5,15 +5,14 @@ import type { Point } from '../../slide/box';
 import { isUuid } from '../chunk-builder';
 import { polygon, rectangle } from '../geometry';
 import { spacingOf } from '../positions';
-import type { ObjectClass, SlideObject } from '../slide-object';
-import { classesNamed, classNamed } from '../slide-object';
-import type { TableFile } from '../tables/table-file';
+import { classesNamed, classNamed, type ObjectClass, type SlideObject } from '../slide-object';
 import {
   findColumn,
   isMissing,
   numberInCell,
   readTable,
   requireNumbers,
+  type TableFile,
 } from '../tables/table-file';
 import { CLASS_PROBABILITY, SCORE } from './extensions';
 import { classifyByMarkers, isFromHalo, isFromQuPath, keepRowsOfSlide } from './measurement-tables';

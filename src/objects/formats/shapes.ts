@@ -4,10 +4,8 @@ import type { Box, Point } from '../../slide/box';
 import { parseNumber } from '../../slide/numbers';
 import type { Rgb } from '../../slide/raster';
 import type { XmlElement } from '../../slide/xml';
-import type { Path } from '../geometry';
-import { ellipse } from '../geometry';
-import type { SlideObject } from '../slide-object';
-import { classNamed } from '../slide-object';
+import { ellipse, type Path } from '../geometry';
+import { classNamed, type SlideObject } from '../slide-object';
 
 export type Shape = Pick<SlideObject, 'geometry' | 'extras'>;
 

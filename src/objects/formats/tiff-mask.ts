@@ -1,14 +1,12 @@
 /** Label masks as ASAP, libvips and tifffile write them: a TIFF, often a tiled pyramid. */
 
-import type { Box } from '../../slide/box';
-import { boxOfSize, cellsCovering, hasShapeOf } from '../../slide/box';
+import { type Box, boxOfSize, cellsCovering, hasShapeOf } from '../../slide/box';
 import { channelsOf } from '../../slide/channels/view';
 import { messageOf } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
 import { openSlide } from '../../slide/open-slide';
 import type { Slide } from '../../slide/slide';
-import type { Picture } from './picture-values';
-import { fromColours, MAX_PIXELS } from './picture-values';
+import { fromColours, MAX_PIXELS, type Picture } from './picture-values';
 
 /** Smaller levels may have averaged their labels, so the largest that can be read in a moment is sampled. */
 const MOST_READ_PIXELS = 2 ** 31;

@@ -1,7 +1,6 @@
 import Papa from 'papaparse';
 import { boundsOf } from '../geometry';
-import type { ObjectTable } from '../table';
-import { columnNames, objectsOf } from '../table';
+import { columnNames, type ObjectTable, objectsOf } from '../table';
 import { CLASS_PROBABILITY } from './extensions';
 
 /** Patches as WSInfer writes them: down each column in turn, with no byte order mark. */

@@ -1,6 +1,5 @@
 import type { Box } from '../box';
-import type { Raster, Rgb } from '../raster';
-import { createRaster } from '../raster';
+import { createRaster, type Raster, type Rgb } from '../raster';
 import type { Plane } from '../slide';
 import type { ChannelStyle, ValueWindow } from './styles';
 

@@ -1,5 +1,4 @@
-import type { Slide, SlideInfo } from '../slide';
-import { firstFrame } from '../slide';
+import { firstFrame, type Slide, type SlideInfo } from '../slide';
 import type { ValueWindow } from './styles';
 
 export interface BandHistogram {

@@ -1,6 +1,5 @@
 import type { Rgb } from '../raster';
-import type { SlideInfo } from '../slide';
-import { RGB_CHANNELS } from '../slide';
+import { RGB_CHANNELS, type SlideInfo } from '../slide';
 
 export type ValueWindow = readonly [low: number, high: number];
 

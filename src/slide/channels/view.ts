@@ -1,17 +1,23 @@
 import { LRUCache } from 'lru-cache';
-import type { Box } from '../box';
-import { boxOfSize, cellsCovering, intersect } from '../box';
+import { type Box, boxOfSize, cellsCovering, intersect } from '../box';
 import { planeOfRaster } from '../codecs/samples';
 import { FileError } from '../file-error';
 import { once } from '../once';
 import { damagedTile, tileBox } from '../pyramid';
-import type { Frame, Level, Plane, Slide, SlideInfo, StoredSlide, TileAddress } from '../slide';
-import { firstFrame, isBrightfield } from '../slide';
+import {
+  type Frame,
+  firstFrame,
+  isBrightfield,
+  type Level,
+  type Plane,
+  type Slide,
+  type SlideInfo,
+  type StoredSlide,
+  type TileAddress,
+} from '../slide';
 import { composite } from './composite';
-import type { BandHistogram } from './histogram';
-import { sampleHistogram } from './histogram';
-import type { ChannelStyle, ValueWindow } from './styles';
-import { defaultStyles } from './styles';
+import { type BandHistogram, sampleHistogram } from './histogram';
+import { type ChannelStyle, defaultStyles, type ValueWindow } from './styles';
 
 export type BandReader = NonNullable<Slide['readBand']>;
 

@@ -1,5 +1,4 @@
-import type { Box } from '../box';
-import { boxOfSize } from '../box';
+import { type Box, boxOfSize } from '../box';
 import { memoryCanvas, type Raster } from '../raster';
 
 /** Decodes with the browser's own codecs. No colour profile is applied: models need stored values. */

@@ -1,9 +1,7 @@
 import loadJpegXr from 'jpegxr';
 import { once } from '../once';
-import type { Raster } from '../raster';
-import { checkTileSize } from '../raster';
-import type { Decoded } from './samples';
-import { interleavedToRaster, swapRedAndBlue } from './samples';
+import { checkTileSize, type Raster } from '../raster';
+import { type Decoded, interleavedToRaster, swapRedAndBlue } from './samples';
 
 const [WIDTH_TAG, HEIGHT_TAG] = [0xbc80, 0xbc81];
 

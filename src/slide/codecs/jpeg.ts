@@ -1,7 +1,6 @@
-import { startsWith } from '../byte-source';
 import type { Bytes } from '../file-ref';
-import type { Raster } from '../raster';
-import { checkTileSize } from '../raster';
+import { startsWith } from '../magic';
+import { checkTileSize, type Raster } from '../raster';
 import { takeBuffer } from '../spare-memory';
 import { decodePicture } from './browser-image';
 

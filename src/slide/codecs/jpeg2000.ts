@@ -1,12 +1,10 @@
 import wasmUrl from '@cornerstonejs/codec-openjpeg/decodewasm?url';
 import loadOpenJpeg from '@cornerstonejs/codec-openjpeg/decodewasmjs';
-import { startsWith } from '../byte-source';
+import { startsWith } from '../magic';
 import { once } from '../once';
-import type { Raster } from '../raster';
-import { checkTileSize } from '../raster';
+import { checkTileSize, type Raster } from '../raster';
 import { recycle } from '../spare-memory';
-import type { Decoded } from './samples';
-import { interleavedToRaster, ycbcrToRgb } from './samples';
+import { type Decoded, interleavedToRaster, ycbcrToRgb } from './samples';
 import { decodeWith } from './wasm-decoder';
 
 const silent = (): void => {};

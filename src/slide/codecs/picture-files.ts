@@ -1,5 +1,4 @@
-import type { Raster } from '../raster';
-import { toCanvas } from '../raster';
+import { type Raster, toCanvas } from '../raster';
 
 export const PICTURE_EXTENSIONS = ['.png', '.jpg', '.tif'] as const;
 

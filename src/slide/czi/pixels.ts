@@ -1,7 +1,6 @@
 import { decodePicture } from '../codecs/browser-image';
 import { unzstd } from '../codecs/lossless';
-import type { PixelType } from '../codecs/samples';
-import { sampleReader, swapRedAndBlue } from '../codecs/samples';
+import { type PixelType, sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { Bytes } from '../file-ref';
 import { checkTileSize } from '../raster';
 import type { Plane } from '../slide';

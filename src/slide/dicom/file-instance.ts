@@ -1,11 +1,11 @@
 import { inBlocks } from '../block-cache';
-import { openSource, startsWith } from '../byte-source';
+import { openSource } from '../byte-source';
 import { blaming, FileError } from '../file-error';
 import type { ByteSource, Bytes, FileRef } from '../file-ref';
 import { bytesOf } from '../http';
+import { startsWith } from '../magic';
 import { once } from '../once';
-import type { Bulk, Instance } from './dataset';
-import { type Dataset, TAGS } from './dataset';
+import { type Bulk, type Dataset, type Instance, TAGS } from './dataset';
 import { rawFrameBytes } from './frames';
 import { readDataset } from './parser';
 

@@ -1,12 +1,10 @@
 /** From a frame's stream to its pixels. The codec is known by the stream itself. */
 
-import { startsWith } from '../byte-source';
 import { decodeJpeg, segmentsOf, spliceJpeg } from '../codecs/jpeg';
 import { interleavedToRaster, planeOfRaster, sampleReader, ycbcrToRgb } from '../codecs/samples';
-import type { Raster } from '../raster';
-import { checkTileSize } from '../raster';
-import type { Plane } from '../slide';
-import { MPP_RANGE } from '../slide';
+import { startsWith } from '../magic';
+import { checkTileSize, type Raster } from '../raster';
+import { MPP_RANGE, type Plane } from '../slide';
 import type { Dataset, Instance } from './dataset';
 
 type Stream = Awaited<ReturnType<Instance['readFrame']>>;

@@ -4,8 +4,7 @@
  */
 
 import type { ByteSource } from '../file-ref';
-import type { DicomValue, TagName } from './dataset';
-import { Dataset, TAGS } from './dataset';
+import { Dataset, type DicomValue, TAGS, type TagName } from './dataset';
 
 const [ITEM, ITEM_END, SEQUENCE_END] = [0xfffee000, 0xfffee00d, 0xfffee0dd];
 const UNDEFINED_LENGTH = 0xffffffff;

@@ -2,8 +2,7 @@
 
 import { greatest, group } from 'd3-array';
 import { decodedPlane, decodedTile } from '../pyramid';
-import type { StoredSlide } from '../slide';
-import { RGB_CHANNELS } from '../slide';
+import { RGB_CHANNELS, type StoredSlide } from '../slide';
 import type { Instance } from './dataset';
 import { checkFrames, decodeColourFrame, decodeGreyFrame, mppOfDataset } from './frames';
 

@@ -6,8 +6,14 @@ import { FileError } from '../file-error';
 import { once } from '../once';
 import { damagedTile, decodedPlane, decodedTile, readWholeLevel, tileBox } from '../pyramid';
 import { createRaster } from '../raster';
-import type { Level, StoredSlide, TileAddress } from '../slide';
-import { framesOf, levelScale, RGB_CHANNELS } from '../slide';
+import {
+  framesOf,
+  type Level,
+  levelScale,
+  RGB_CHANNELS,
+  type StoredSlide,
+  type TileAddress,
+} from '../slide';
 import type { Dataset, Instance } from './dataset';
 import { checkFrames, decodeColourFrame, decodeGreyFrame, mppOfDataset } from './frames';
 

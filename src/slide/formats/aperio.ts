@@ -1,7 +1,6 @@
 import type { ByteSource } from '../file-ref';
 import { parseNumber } from '../numbers';
-import type { StoredSlide } from '../slide';
-import { believableMpp } from '../slide';
+import { believableMpp, type StoredSlide } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
 import {
   associatedImages,

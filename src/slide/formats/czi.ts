@@ -1,23 +1,25 @@
 /** Zeiss CZI: overlapping blocks at the stage's coordinates. All scenes lie on one picture, as they do on the glass. */
 
 import { group, min } from 'd3-array';
-import type { Box } from '../box';
-import { boxAround, cornersOf } from '../box';
+import { type Box, boxAround, cornersOf } from '../box';
 import { withBands } from '../channels/view';
 import { decodePicture } from '../codecs/browser-image';
 import { decodeBlock, findPixelType } from '../czi/pixels';
-import type { Attachment, Block } from '../czi/segments';
-import { openAttachment, readContents, readStream } from '../czi/segments';
+import {
+  type Attachment,
+  type Block,
+  openAttachment,
+  readContents,
+  readStream,
+} from '../czi/segments';
 import type { ByteSource } from '../file-ref';
 import { createMosaicLevel } from '../mosaic';
 import { parseNumber } from '../numbers';
 import { openPlaneMosaic } from '../plane-mosaic';
 import { readWholeLevel } from '../pyramid';
 import type { Raster } from '../raster';
-import type { StoredSlide } from '../slide';
-import { believableMpp } from '../slide';
-import type { XmlElement } from '../xml';
-import { childrenNamed, findAll, parseXml, textOf } from '../xml';
+import { believableMpp, type StoredSlide } from '../slide';
+import { childrenNamed, findAll, parseXml, textOf, type XmlElement } from '../xml';
 
 const PICTURES: Record<string, string | undefined> = {
   Label: 'label',

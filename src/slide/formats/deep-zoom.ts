@@ -1,16 +1,14 @@
 /** A descriptor, and beside it a folder `NAME_files` with a folder of tiles for each halving. */
 
 import { range } from 'd3-array';
-import type { Point } from '../box';
-import { boxOfSize, cellsCovering } from '../box';
+import { boxOfSize, cellsCovering, type Point } from '../box';
 import { findOwnName, readBeside } from '../byte-source';
 import { decodeTileFile } from '../codecs/jpeg';
 import type { ByteSource, Bytes } from '../file-ref';
 import { parseNumber } from '../numbers';
 import { decodedTile, tileBox } from '../pyramid';
 import { checkTileSize, createRaster, crop } from '../raster';
-import type { Level, StoredSlide } from '../slide';
-import { believableMpp, RGB_CHANNELS } from '../slide';
+import { believableMpp, type Level, RGB_CHANNELS, type StoredSlide } from '../slide';
 import { recycle } from '../spare-memory';
 import { childrenNamed, findAll, parseXml, textOf } from '../xml';
 

@@ -1,8 +1,7 @@
 /** A series on a DICOMweb server. The source holds its metadata, and frames are fetched one by one. */
 
 import { fromBase64 } from '../byte-source';
-import type { Instance } from '../dicom/dataset';
-import { Dataset, TAGS } from '../dicom/dataset';
+import { Dataset, type Instance, TAGS } from '../dicom/dataset';
 import { rawFrameBytes } from '../dicom/frames';
 import { openSeries } from '../dicom/series';
 import { listPositions } from '../dicom/whole-slide';

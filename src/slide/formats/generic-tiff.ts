@@ -1,7 +1,6 @@
 import type { ByteSource } from '../file-ref';
 import { resample } from '../resample';
-import type { StoredSlide } from '../slide';
-import { framesOf } from '../slide';
+import { framesOf, type StoredSlide } from '../slide';
 import { type Directory, readAllDirectories } from '../tiff/directories';
 import { findStoredBounds } from '../tiff/empty-tiles';
 import { openImage, samplesOf } from '../tiff/tiff-image';

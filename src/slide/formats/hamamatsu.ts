@@ -3,8 +3,7 @@ import { readNdpiDirectories } from '../ndpi/directories';
 import { openJpegLevel } from '../ndpi/restart-tiles';
 import { once } from '../once';
 import { readWholeLevel } from '../pyramid';
-import type { StoredSlide } from '../slide';
-import { believableMpp, RGB_CHANNELS } from '../slide';
+import { believableMpp, RGB_CHANNELS, type StoredSlide } from '../slide';
 
 const TAGS = {
   width: 256,

@@ -1,17 +1,14 @@
 /** Leica SCN: scanned areas, each a pyramid of its own, placed in nanometres on the whole glass. */
 
-import type { Box } from '../box';
-import { boxAround, boxOfSize, cornersOf, encloses, intersect, scaleBox } from '../box';
+import { type Box, boxAround, boxOfSize, cornersOf, encloses, intersect, scaleBox } from '../box';
 import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import { createRaster, paste } from '../raster';
 import { readInside } from '../region';
-import type { Slide, StoredSlide } from '../slide';
-import { believableMpp, RGB_CHANNELS } from '../slide';
+import { believableMpp, RGB_CHANNELS, type Slide, type StoredSlide } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
 import { associatedImages, mppOf, nameImages, openTiffLevels } from '../tiff/tiff-level';
-import type { XmlElement } from '../xml';
-import { childrenNamed, findAll, parseXml, textOf } from '../xml';
+import { childrenNamed, findAll, parseXml, textOf, type XmlElement } from '../xml';
 
 const TILE_PX = 512;
 /** An image whose pixels are so many times those of the finest is an overview. */

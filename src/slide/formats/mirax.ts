@@ -6,22 +6,27 @@
 
 import { range } from 'd3-array';
 import { inBlocks } from '../block-cache';
-import type { Box, Point } from '../box';
-import { boxAround, boxOfSize, cornersOf, encloses, intersect, snapOutwards } from '../box';
+import {
+  type Box,
+  boxAround,
+  boxOfSize,
+  cornersOf,
+  encloses,
+  intersect,
+  type Point,
+  snapOutwards,
+} from '../box';
 import { findOwnName, openBeside, readBeside } from '../byte-source';
 import { decodePicture } from '../codecs/browser-image';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
 import { inflate } from '../codecs/lossless';
 import { blaming } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';
-import type { Stored, StoredImage } from '../mirax/slidedat';
-import { MiraxIndex, Slidedat } from '../mirax/slidedat';
-import type { Piece } from '../mosaic';
-import { cacheImages, createMosaicLevel, drawMosaic, indexPieces } from '../mosaic';
+import { MiraxIndex, Slidedat, type Stored, type StoredImage } from '../mirax/slidedat';
+import { cacheImages, createMosaicLevel, drawMosaic, indexPieces, type Piece } from '../mosaic';
 import { once } from '../once';
 import type { Raster } from '../raster';
-import type { StoredSlide } from '../slide';
-import { believableMpp, RGB_CHANNELS } from '../slide';
+import { believableMpp, RGB_CHANNELS, type StoredSlide } from '../slide';
 
 const SLIDEDAT = 'Slidedat.ini';
 const PICTURES = {

@@ -3,18 +3,15 @@ import { inBlocks } from '../block-cache';
 import { fileBeside, openBeside } from '../byte-source';
 import { looksLikePhotograph, middleTile } from '../channels/view';
 import type { ByteSource } from '../file-ref';
+import { isTiff } from '../magic';
 import { inMicrometres, parseNumber } from '../numbers';
 import { once } from '../once';
 import type { Rgb } from '../raster';
-import { isTiff } from '../signatures';
-import type { StoredSlide } from '../slide';
-import { believableMpp, framesOf, RGB_CHANNELS } from '../slide';
-import type { Directory } from '../tiff/directories';
-import { readAllDirectories } from '../tiff/directories';
+import { believableMpp, framesOf, RGB_CHANNELS, type StoredSlide } from '../slide';
+import { type Directory, readAllDirectories } from '../tiff/directories';
 import { samplesOf } from '../tiff/tiff-image';
 import { associatedImages, openTiffLayout, tiffMetadata } from '../tiff/tiff-level';
-import type { XmlElement } from '../xml';
-import { childrenNamed, findAll, parseXml, textOf } from '../xml';
+import { childrenNamed, findAll, parseXml, textOf, type XmlElement } from '../xml';
 
 const MAX_PLANES = 2 ** 20;
 /** Of each further file, of which there may be hundreds. */

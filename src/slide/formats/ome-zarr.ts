@@ -8,8 +8,18 @@ import { blaming, FileError, messageOf } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';
 import { inMicrometres } from '../numbers';
 import { readWholeLevel, tileBox } from '../pyramid';
-import type { Band, Level, Plane, Samples, StoredSlide, TileAddress } from '../slide';
-import { believableMpp, framesOf, levelScale, RGB_CHANNELS } from '../slide';
+import {
+  type Band,
+  believableMpp,
+  framesOf,
+  type Level,
+  levelScale,
+  type Plane,
+  RGB_CHANNELS,
+  type Samples,
+  type StoredSlide,
+  type TileAddress,
+} from '../slide';
 import * as z from '../zod';
 
 const MAX_CHUNK_VALUES = 2 ** 27;

@@ -6,12 +6,10 @@ import { decodePicture } from '../codecs/browser-image';
 import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import { crop } from '../raster';
-import type { Slide, StoredSlide } from '../slide';
-import { believableMpp } from '../slide';
+import { believableMpp, type Slide, type StoredSlide } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
 import { associatedImages, openTiffLevels, tiffMetadata } from '../tiff/tiff-level';
-import type { XmlElement } from '../xml';
-import { findAll, parseXml } from '../xml';
+import { findAll, parseXml, type XmlElement } from '../xml';
 
 const PICTURES: Record<string, string> = { LABELIMAGE: 'label', MACROIMAGE: 'macro' };
 

@@ -1,9 +1,8 @@
-import { startsWith } from '../byte-source';
 import { decodeBitmap, readBitmap } from '../codecs/browser-image';
 import type { ByteSource, Bytes } from '../file-ref';
+import { startsWith } from '../magic';
 import { tileBox } from '../pyramid';
-import type { StoredSlide } from '../slide';
-import { RGB_CHANNELS } from '../slide';
+import { RGB_CHANNELS, type StoredSlide } from '../slide';
 
 const TILE_PX = 512;
 

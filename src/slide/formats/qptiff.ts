@@ -5,8 +5,7 @@ import type { Band, StoredSlide } from '../slide';
 import { readAllDirectories } from '../tiff/directories';
 import { samplesOf } from '../tiff/tiff-image';
 import { associatedImages, mppOf, openTiffLayout } from '../tiff/tiff-level';
-import type { XmlElement } from '../xml';
-import { childrenNamed, parseXml, textOf } from '../xml';
+import { childrenNamed, parseXml, textOf, type XmlElement } from '../xml';
 
 const ASSOCIATED: Record<string, string> = {
   Thumbnail: 'thumbnail',

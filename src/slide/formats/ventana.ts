@@ -4,20 +4,15 @@
  */
 
 import { max, range, sum } from 'd3-array';
-import type { Box, Point } from '../box';
-import { scaleBox } from '../box';
+import { type Box, type Point, scaleBox } from '../box';
 import type { ByteSource } from '../file-ref';
-import type { Piece } from '../mosaic';
-import { cacheImages, createMosaicLevel, drawMosaic, indexPieces } from '../mosaic';
+import { cacheImages, createMosaicLevel, drawMosaic, indexPieces, type Piece } from '../mosaic';
 import { parseNumber } from '../numbers';
 import { once } from '../once';
-import type { Level, Slide, StoredSlide } from '../slide';
-import { believableMpp } from '../slide';
-import type { Directory } from '../tiff/directories';
-import { readAllDirectories } from '../tiff/directories';
+import { believableMpp, type Level, type Slide, type StoredSlide } from '../slide';
+import { type Directory, readAllDirectories } from '../tiff/directories';
 import { associatedImages, nameImages, openTiffLevels } from '../tiff/tiff-level';
-import type { XmlElement } from '../xml';
-import { childrenNamed, findAll, parseXml } from '../xml';
+import { childrenNamed, findAll, parseXml, type XmlElement } from '../xml';
 
 const XML_PACKET = 700;
 

@@ -9,12 +9,9 @@ import { createMosaicLevel } from '../mosaic';
 import { openPlaneMosaic } from '../plane-mosaic';
 import { readWholeLevel } from '../pyramid';
 import type { Raster } from '../raster';
-import type { StoredSlide } from '../slide';
-import { believableMpp } from '../slide';
-import type { Ets } from '../vsi/ets';
-import { openEts } from '../vsi/ets';
-import type { Volume } from '../vsi/volumes';
-import { readVolumes } from '../vsi/volumes';
+import { believableMpp, type StoredSlide } from '../slide';
+import { type Ets, openEts } from '../vsi/ets';
+import { readVolumes, type Volume } from '../vsi/volumes';
 
 const STACK_TYPE = { scan: 0, overview: 1, macro: 256 };
 /** A server lists no folder, so the two usual names are tried. */

@@ -1,15 +1,13 @@
 /** A level of an NDPI is one vast JPEG. Its restart intervals decode alone, and a stack of them makes a tile. */
 
-import { startsWith } from '../byte-source';
 import { decodeJpeg, isFrameHeader, segmentsOf, spliceJpeg } from '../codecs/jpeg';
 import { FileError } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';
+import { startsWith } from '../magic';
 import { once } from '../once';
 import { decodedTile, tileBox } from '../pyramid';
-import type { Raster } from '../raster';
-import { checkTileSize } from '../raster';
-import type { Level } from '../slide';
-import { levelScale } from '../slide';
+import { checkTileSize, type Raster } from '../raster';
+import { type Level, levelScale } from '../slide';
 import type { NdpiDirectory } from './directories';
 
 const [WIDTH, HEIGHT, STRIP_OFFSET, STRIP_LENGTH] = [256, 257, 273, 279];

@@ -1,8 +1,8 @@
 /** Tiles of length zero. */
 
 import { range } from 'd3-array';
-import type { Box } from '../box';
 import {
+  type Box,
   boxAround,
   boxOfSize,
   cellsCovering,
@@ -16,8 +16,7 @@ import { tileBox } from '../pyramid';
 import type { Raster } from '../raster';
 import { readInside } from '../region';
 import { resample } from '../resample';
-import type { Directory } from './directories';
-import { readNumbers } from './directories';
+import { type Directory, readNumbers } from './directories';
 import type { TiffImage } from './tiff-image';
 
 const TILE_LENGTHS = 325;

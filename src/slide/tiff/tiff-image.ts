@@ -2,12 +2,9 @@ import { channelOf } from '../codecs/samples';
 import type { Bytes } from '../file-ref';
 import { once } from '../once';
 import { decodedPlane, decodedTile, tileBox } from '../pyramid';
-import type { Raster } from '../raster';
-import { checkTileSize, createRaster } from '../raster';
-import type { Level, Plane, TileAddress } from '../slide';
-import { levelScale } from '../slide';
-import type { Directory } from './directories';
-import { cutOff } from './directories';
+import { checkTileSize, createRaster, type Raster } from '../raster';
+import { type Level, levelScale, type Plane, type TileAddress } from '../slide';
+import { cutOff, type Directory } from './directories';
 import { numberTable } from './number-table';
 import {
   createSampleDecoder,

@@ -5,12 +5,19 @@ import type { ByteSource } from '../file-ref';
 import { inMicrometres } from '../numbers';
 import { once } from '../once';
 import { readWholeLevel } from '../pyramid';
-import type { Frame, Slide, SlideInfo, StoredSlide } from '../slide';
-import { believableMpp, firstFrame, framesOf, RGB_CHANNELS } from '../slide';
+import {
+  believableMpp,
+  type Frame,
+  firstFrame,
+  framesOf,
+  RGB_CHANNELS,
+  type Slide,
+  type SlideInfo,
+  type StoredSlide,
+} from '../slide';
 import type { Directory } from './directories';
 import { readFilledTile } from './empty-tiles';
-import type { TiffImage } from './tiff-image';
-import { isPlainPicture, openImage, samplesOf } from './tiff-image';
+import { isPlainPicture, openImage, samplesOf, type TiffImage } from './tiff-image';
 import { isColour } from './tile-decoder';
 
 type Pixels = Pick<

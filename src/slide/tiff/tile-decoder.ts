@@ -1,11 +1,9 @@
 import { decodePicture } from '../codecs/browser-image';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
 import { LOSSLESS } from '../codecs/lossless';
-import type { Alpha, SampleKind } from '../codecs/samples';
-import { interleavedToRaster, sampleReader } from '../codecs/samples';
+import { type Alpha, interleavedToRaster, type SampleKind, sampleReader } from '../codecs/samples';
 import type { Bytes } from '../file-ref';
-import type { Raster } from '../raster';
-import { createRaster } from '../raster';
+import { createRaster, type Raster } from '../raster';
 import type { Samples } from '../slide';
 import type { Directory } from './directories';
 

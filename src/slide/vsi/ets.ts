@@ -1,12 +1,12 @@
 /** An `.ets` file holds the tiles of one image, each with its column, row, further axes and level. */
 
 import { range } from 'd3-array';
-import { readOffset, readView, startsWith } from '../byte-source';
+import { readOffset, readView } from '../byte-source';
 import { decodePicture } from '../codecs/browser-image';
 import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
-import type { PixelType, SampleKind } from '../codecs/samples';
-import { sampleReader, swapRedAndBlue } from '../codecs/samples';
+import { type PixelType, type SampleKind, sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { ByteSource, Bytes } from '../file-ref';
+import { startsWith } from '../magic';
 import { checkTileSize } from '../raster';
 import type { Plane } from '../slide';
 

@@ -1,10 +1,8 @@
-import type { StainFit, StainMethod, StainTarget } from '../../nn/stain-target';
-import { methodOf } from '../../nn/stain-target';
+import { methodOf, type StainFit, type StainMethod, type StainTarget } from '../../nn/stain-target';
 import type { Geometry } from '../../objects/geometry';
 import { blaming, FileError } from '../../slide/file-error';
 import { completePyramid } from '../../slide/pyramid';
 import type { Raster } from '../../slide/raster';
-
 import type { Slide } from '../../slide/slide';
 import { findTissue } from '../find-tissue';
 import { readStainSample } from '../stain-sample';

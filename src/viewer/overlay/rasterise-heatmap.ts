@@ -1,9 +1,6 @@
-import type { Chunk } from '../../objects/chunk';
-import { boundsAt, rowsNear } from '../../objects/chunk';
-import type { Blending } from '../../objects/patch-field';
-import { findReach, measureStep, PatchField } from '../../objects/patch-field';
-import type { Box } from '../../slide/box';
-import { grow } from '../../slide/box';
+import { boundsAt, type Chunk, rowsNear } from '../../objects/chunk';
+import { type Blending, findReach, measureStep, PatchField } from '../../objects/patch-field';
+import { type Box, grow } from '../../slide/box';
 import { sampleTissue } from '../../tissue/tissue-cover';
 import type { DrawnLayer } from './paint';
 import { PixelCanvas, RASTER_TILE_PX } from './pixel-canvas';
