@@ -21,10 +21,10 @@ import type { PackedMask } from '../tissue/packed-mask';
  * One kind of work. It is a folder that exports one of these, and a line in `registry.ts`.
  *
  * @example
- * export const folds: Analysis<FoldCard> = {
+ * export const folds: Analysis = {
  *   id: 'folds',
  *   name: 'Folds',
- *   takes: (card) => card.kind === 'folds',
+ *   takes: ({ name }) => name === 'folds',
  *   loadJob: async () => (await import('./job')).foldsJob,
  * };
  */
