@@ -184,7 +184,10 @@ export function stepToNextRegion(doc: SlideDocument, layerId?: string): void {
   const ticked = new Set(doc.findLayer(layer.id)?.reviewed);
   const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));
   const next = waiting.find((index) => index > from) ?? waiting.at(0);
+  if (next !== undefined) {
+    visitRegion(doc, layer, next);
+    return;
+  }
   clearSelection(doc);
-  if (next === undefined) notify('info', 'Every region is ticked off.');
-  else visitRegion(doc, layer, next);
+  notify('info', 'Every region is ticked off.');
 }

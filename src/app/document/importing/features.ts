@@ -9,7 +9,7 @@ import { inWorker } from '../../../workers/tasks';
 import { notify } from '../../page/notices';
 import { addGraphLayer } from '../edges';
 import { importMask } from '../mask';
-import { showSlide } from '../shown';
+import { getShown, showSlide } from '../shown';
 import type { SlideDocument } from '../slide-document';
 
 function checkFit({ file, isInUm, extent, footprintPx }: FeatureSummary, slide: SlideInfo): void {
@@ -31,7 +31,8 @@ export async function importFeatures(
   file: FileRef,
 ): Promise<void> {
   const features = { ...(await inWorker((api) => api.inspectFeatures(file, open?.mpp))), file };
-  open?.signal.throwIfAborted();
+  // Another slide may have been opened meanwhile.
+  if (getShown() !== open) return;
   const hasPixels = open !== undefined && open.slide.info.format !== 'features';
   const doc = hasPixels ? open : await showSlide(blankSlide(features));
   if (!doc) return;

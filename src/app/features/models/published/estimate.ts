@@ -12,7 +12,7 @@ import type { SlideDocument } from '../../../document/slide-document';
 const YARDSTICK = { name: 'tumour', gigaMacsPerMm2: 14.6 };
 const yardstick = BUNDLED_MODELS.find(({ card }) => card.name === YARDSTICK.name) as Model;
 
-let gigaMacsPerSecond: number | undefined;
+let gigaMacsPerSecond: Promise<number> | undefined;
 
 async function measureSpeed(choice: BackendChoice): Promise<number> {
   const backend = await chooseBackend(choice);
@@ -29,7 +29,7 @@ export async function makeEstimator(
   const request = prepareHere(doc, planHere(doc, yardstick, 'slide', false), yardstick);
   const mask = unpackMask(await inWorker((api) => api.findUsualMask(request)));
   const tissueUm2 = measureTissue(mask, slide.info) * mpp ** 2;
-  gigaMacsPerSecond ??= await measureSpeed(record.settings.backend);
-  const speed = gigaMacsPerSecond;
+  gigaMacsPerSecond ??= measureSpeed(record.settings.backend);
+  const speed = await gigaMacsPerSecond;
   return ({ patchUm, gigaMacs }) => ((tissueUm2 / patchUm ** 2) * gigaMacs) / speed;
 }
