@@ -1,16 +1,14 @@
-import { sum } from 'd3-array';
 import { aurocOf, rocOf } from '../src/cohort/metrics';
 import { evenSample } from '../src/mil/features/sample';
-import { fromGeoJson } from '../src/objects/formats/geojson-geometry';
-import { locate } from '../src/objects/predicates';
 import { FIELD, fixture } from './phantom/fixtures';
 import { layOut, PHANTOM, roughRadiusIn, TUMOUR } from './phantom/layout';
 import { coverslip } from './support/cli';
 import { centreOf, countMatched, readFeatures } from './support/features';
 import { SAMPLE } from './support/files';
 import { largestGap } from './support/onnx';
+import { scoreTumour } from './support/phantom-tumour';
 import { expectQuPathToAccept } from './support/qupath';
-import { expect, test, type Viewer } from './support/viewer';
+import { expect, findProjection, test, type Viewer } from './support/viewer';
 
 const out = (name: string) => test.info().outputPath(name);
 const nameClass = ({ properties }) => properties.classification.name;
@@ -20,16 +18,6 @@ async function begin(viewer: Viewer, subject: 'Cells' | 'Tissue') {
   await viewer.button(subject).click();
   await expect(viewer.layer('Lesson')).toBeVisible({ timeout: 200_000 });
   await viewer.settled();
-}
-
-/** Where a point of the slide lies on the stage, while all of the slide is shown. */
-async function findProjection(viewer: Viewer, { width, height }) {
-  const stage = await viewer.stage.boundingBox();
-  const zoom = Math.min(stage.width / width, stage.height / height);
-  return ([x, y]: readonly number[]): [number, number] => [
-    stage.width / 2 + zoom * (x - width / 2),
-    stage.height / 2 + zoom * (y - height / 2),
-  ];
 }
 
 async function saveModel(viewer: Viewer, name: string) {
@@ -134,23 +122,13 @@ test('one class of tissue finds its like, and two become regions and a model', a
   await viewer.button('Done').click();
   const regions = await viewer.save('For QuPath', out('regions.geojson'));
   const tumours = expectQuPathToAccept(regions).filter((region) => nameClass(region) === 'Tumor');
-  const shapes = tumours.flatMap(({ geometry }) => fromGeoJson(geometry));
-  const probes = searched
-    .map(centreOf)
-    .map((at) =>
-      [isTumour(at), shapes.some((shape) => locate(at, shape) !== 'outside')].map(Number),
-    );
-  expect((2 * sum(probes, ([truth, found]) => truth * found)) / sum(probes.flat())).toBeGreaterThan(
-    0.85,
-  );
 
+  expect(scoreTumour(tumours)).toBeGreaterThan(0.85);
+
+  // A kept model goes by likeness alone, since nearness to a mark means nothing on another slide.
   coverslip('run', await saveModel(viewer, 'Tumor, Stroma'), SAMPLE, '--out', out('run.geojson'));
-  const measureArea = (features) =>
-    sum(
-      features.filter(
-        (each) => each.properties.objectType === 'annotation' && nameClass(each) === 'Tumor',
-      ),
-      ({ properties }) => properties.measurements.area,
-    );
-  expect(measureArea(readFeatures(out('run.geojson'))) / measureArea(tumours)).toBeCloseTo(1, 2);
+  const kept = readFeatures(out('run.geojson')).filter(
+    (each) => each.properties.objectType === 'annotation' && nameClass(each) === 'Tumor',
+  );
+  expect(scoreTumour(kept)).toBeGreaterThan(0.85);
 });

@@ -1,16 +1,14 @@
 /** Lessons as a user would give them, with the labels of public data in place of the user's eye. */
 
-import { group, range, shuffler, sum } from 'd3-array';
+import { group, range, shuffler } from 'd3-array';
 import { randomLcg } from 'd3-random';
 import { decode } from 'fast-png';
 import { buildChunks } from '../../src/objects/chunk-builder';
 import { centroidOf } from '../../src/objects/geometry';
-import { locate } from '../../src/objects/predicates';
 import { classesNamed } from '../../src/objects/slide-object';
 import { objectsOf } from '../../src/objects/table';
-import { prepareCells, prepareTissue } from '../../src/teaching/material';
+import { prepareCells } from '../../src/teaching/material';
 import { learn } from '../../src/teaching/pupil';
-import { inWorker } from '../../src/workers/tasks';
 
 const CONSEP_TYPES = [
   '',
@@ -23,9 +21,6 @@ const CONSEP_TYPES = [
 const CLICKS = 20;
 const FEWEST_LEFT_TO_SCORE = 5;
 const DRAWS = 5;
-const STROKES = 5;
-const STROKE_PX = 24;
-
 async function readLabels(file: File) {
   const { data, width, height, channels } = decode(await file.arrayBuffer());
   return { width, height, at: (x, y) => data[channels * (Math.floor(y) * width + Math.floor(x))] };
@@ -83,45 +78,4 @@ export function timeClick({ table }, count: number) {
   const start = performance.now();
   learn(material, { classes: classesNamed(['a', 'b', 'c', 'd']), marks });
   return (performance.now() - start) / 1000;
-}
-
-/** The Dice of the outlined epithelium, and of calling everything epithelium. Null if a class has no room for strokes. */
-export async function teachTissue({ table, bag, run }, mask: File) {
-  const labels = await readLabels(mask);
-  const isEpithelium = ([x, y]) => labels.at(x, y) > 127;
-  const random = randomLcg(1);
-  const strokes = range(2000).flatMap(() => {
-    const x = STROKE_PX + random() * (labels.width - 2 * STROKE_PX);
-    const y = STROKE_PX + random() * (labels.height - 2 * STROKE_PX);
-    const angle = random() * 2 * Math.PI;
-    const points = range(0, STROKE_PX + 1, 4).map((far) => [
-      x + far * Math.cos(angle),
-      y + far * Math.sin(angle),
-    ]);
-    const kinds = new Set(points.map(isEpithelium));
-    return kinds.size > 1
-      ? []
-      : { shape: [{ role: 'line', points }], classIndex: Number(kinds.has(false)) };
-  });
-  const marks = [0, 1].flatMap((index) =>
-    strokes.filter(({ classIndex }) => classIndex === index).slice(0, STROKES),
-  );
-  if (marks.length < 2 * STROKES) return null;
-  const classes = classesNamed(['Epithelium', 'Other']);
-  const pupil = learn(prepareTissue(table, bag.features), { classes, marks });
-  const outlines = await inWorker((api) =>
-    api.outlineClasses(pupil.table, undefined, run.mpp, run.card),
-  );
-  const shapes = [...objectsOf(outlines)].filter((region) => region.class.name === 'Epithelium');
-  const probes = range(1, labels.height, 3).flatMap((y) =>
-    range(1, labels.width, 3).map((x) => [x, y]),
-  );
-  const truth = probes.map(isEpithelium).map(Number);
-  const found = probes.map((at) =>
-    Number(shapes.some(({ geometry }) => locate(at, geometry) !== 'outside')),
-  );
-  return {
-    dice: (2 * sum(truth, (value, at) => value * found[at])) / (sum(truth) + sum(found)),
-    ofEverything: (2 * sum(truth)) / (sum(truth) + truth.length),
-  };
 }

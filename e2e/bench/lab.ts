@@ -37,7 +37,8 @@ import { startPool } from '../../src/workers/pool';
 import { remoteNetworks } from '../../src/workers/remote-networks';
 import { finishJob, runJob } from '../../src/workers/run-job';
 import { inWorker } from '../../src/workers/tasks';
-import { teachCells, teachTissue, timeClick } from './lab-lessons';
+import { clickTumour, timeTumourClicks } from './lab-clicks';
+import { teachCells, timeClick } from './lab-lessons';
 
 const file = () => document.querySelector('input').files[0];
 
@@ -59,6 +60,12 @@ async function analysePicture(name: string, mpp: number) {
   const slide = { ...(await openSlide(file())), mpp };
   const request = prepare(bundled(name), slide, { mask: 'none' });
   return finishJob({ ...request, wantsBag: name !== 'nuclei' });
+}
+
+async function correct(slide) {
+  const found = await finishJob(prepare(bundled('tumour'), slide));
+  const described = await finishJob({ ...prepare(bundled('likeness'), slide), wantsBag: true });
+  return { slide, found, described };
 }
 
 const labelFile = () => document.querySelector('input').files[1];
@@ -130,7 +137,11 @@ async function trained(samples, epochs: number, onEpoch = () => {}) {
 
 const lab = {
   teachCells: async (mpp) => teachCells(await analysePicture('nuclei', mpp), labelFile()),
-  teachTissue: async (mpp) => teachTissue(await analysePicture('tissue-map', mpp), labelFile()),
+  async clickTumour({ mpp, colour }) {
+    const slide = { ...(await openSlide(file())), mpp };
+    return clickTumour(await correct(slide), labelFile(), colour);
+  },
+  timeTumourClicks: async () => timeTumourClicks(await correct(await openSlide(file()))),
   timeClick: async ([mpp, count]) => timeClick(await analysePicture('nuclei', mpp), count),
 
   /** With the model whose card and weights were given after the slide. */

@@ -192,3 +192,13 @@ export const test = base.extend<
     await use(new Viewer(page));
   },
 });
+
+/** Where a point of the slide lies on the stage, while all of the slide is shown. */
+export async function findProjection(viewer: Viewer, { width, height }) {
+  const stage = await viewer.stage.boundingBox();
+  const zoom = Math.min(stage.width / width, stage.height / height);
+  return ([x, y]: readonly number[]): [number, number] => [
+    stage.width / 2 + zoom * (x - width / 2),
+    stage.height / 2 + zoom * (y - height / 2),
+  ];
+}

@@ -1,6 +1,5 @@
 /** The page half of the command line. It starts the same jobs as the app, and shows nothing. */
 
-import { describeProvenance } from '../analyses/provenance';
 import { type StudyRow, tabulateResults } from '../analyses/study/result-table';
 import { biscuitMetrics } from '../cohort/biscuit';
 import { heldOutRows, type Report, summariseReport } from '../cohort/report';
@@ -15,13 +14,12 @@ import { allowLargeWeights } from '../nn/published/model-files';
 import { type Answers, listQuestions, readPublished } from '../nn/published/published-model';
 import { csvOf } from '../objects/formats/csv';
 import { type OverlayExtension, stemOf } from '../objects/formats/extensions';
-import { countObjects } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import { setNativeAddress } from '../workers/run-job';
 import { inWorker } from '../workers/tasks';
 import { checkOnPurple } from './check-page';
 import type { CohortOptions, NamedColumns } from './cohort-page';
-import { exportObjects } from './export-objects';
+import { type ConvertOptions, convertFiles } from './convert-page';
 import { listFolder } from './folder-page';
 import { givenFiles } from './given-files';
 import { cutIntoParts, type Output } from './output-parts';
@@ -156,9 +154,10 @@ const commands = {
     offer(csvOf(tabulateResults(rows)));
   },
 
+  /** A second file holds marks. */
   async run(options: RunOptions) {
-    const [input] = await givenFiles();
-    const { file, ...result } = await runOnInput(input, model, options);
+    const [input, marks] = await givenFiles();
+    const { file, ...result } = await runOnInput(input, model, options, marks);
     offer(file);
     return result;
   },
@@ -182,18 +181,12 @@ const commands = {
     offer(csvOf(heldOutRows(report)));
   },
 
-  /** A second file is the slide that the overlay lies on. */
-  async convert(options: OverlayExtension | { extension: OverlayExtension; patchSize?: number }) {
-    const { extension, patchSize = undefined } =
-      typeof options === 'string' ? { extension: options } : options;
-    const [file, slideFile] = await givenFiles();
-    const slide = slideFile && (await withSlide(async ({ info }) => info, slideFile));
-    const { table, warnings } = await inWorker((api) =>
-      api.readOverlay(file, { slide, patchSizePx: patchSize }),
+  async convert(options: OverlayExtension | ConvertOptions) {
+    const { file, ...result } = await convertFiles(
+      typeof options === 'string' ? { extension: options } : options,
     );
-    const provenance = describeProvenance(slide?.name, []);
-    offer(await exportObjects(table, extension, { provenance, bounds: slide?.bounds }));
-    return { objects: countObjects(table), warnings };
+    offer(file);
+    return result;
   },
 
   /** Hands the next part of the last command's file to the browser, and says whether it is the last. */

@@ -169,6 +169,10 @@ program
     'the DAB from which a nucleus is positive, for all inputs',
     numberIn(0, THRESHOLD_RANGE.max, 'number'),
   )
+  .option(
+    '--marks <file>',
+    'points or shapes that correct the regions: the class Tumor or Tumour is tumour, and any other is not',
+  )
   .option('--marker <name>', 'what to call an immunostain, in place of Ki-67')
   .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
@@ -252,27 +256,31 @@ addCohortFlags(program.command('score'))
 
 program
   .command('convert')
-  .description('convert an overlay to the format that the extension of --out names')
-  .argument('<file>')
+  .description(
+    'convert overlays to the format that the extension of --out names. Annotations that come with cells get their measurements',
+  )
+  .argument('<files...>')
   .requiredOption('--out <file>', `ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
   .option('--slide <slide>', 'the slide that it lies on, for NDPA, masks, µm and cropped slides')
   .addOption(patchSizeOption)
+  .addOption(mppOption)
   .action(
     (
-      input: string,
-      { out, slide, patchSize }: { out: string; slide?: string; patchSize?: number },
+      inputs: string[],
+      { out, slide, ...options }: { out: string; slide?: string; patchSize?: number; mpp?: number },
     ) => {
       const extension = overlayExtensionOf(out);
       if (!extension)
         throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
       return withBatchPage(async (page) => {
-        const { objects, warnings } = await page.call('convert', slide ? [input, slide] : [input], {
-          extension,
-          patchSize,
-        });
+        const { objects, warnings } = await page.call(
+          'convert',
+          slide ? [...inputs, slide] : inputs,
+          { ...options, extension, overlays: inputs.length },
+        );
         await page.saveOutput(out);
         printWarnings(warnings);
-        printResult({ input, objects });
+        printResult({ input: inputs[0], objects });
       });
     },
   );

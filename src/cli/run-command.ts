@@ -65,9 +65,10 @@ export async function runCommand(
     stages,
     format,
     summary,
+    marks,
     ...options
   }: Omit<RunOptions, 'extension'> &
-    ModelFlags & { out: string; format?: string; summary?: string },
+    ModelFlags & { out: string; format?: string; summary?: string; marks?: string },
 ): Promise<void> {
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
   const flags = { arch, task, modelMpp, classes, stages };
@@ -78,6 +79,8 @@ export async function runCommand(
       inputs.push(
         ...(findExtension(out) ? [{ path, name: basename(path) }] : await listInputs(page, path)),
       );
+    if (marks && inputs.length > 1)
+      throw new FileError(marks, 'marks belong to one slide. Run the others apart.');
     const outputs = outputPaths(inputs, out, extension);
     const journal = new Journal(model, { ...options, ...flags }, outputs);
     const load = (): Promise<string[]> =>
@@ -94,11 +97,15 @@ export async function runCommand(
       }
       if (await page.recover()) await load();
       const started = performance.now();
-      const { warnings, objects, backend, row, ...findings } = await page.call('run', [input], {
-        mpp,
-        ...options,
-        extension,
-      });
+      const { warnings, objects, backend, row, ...findings } = await page.call(
+        'run',
+        marks ? [input, marks] : [input],
+        {
+          mpp,
+          ...options,
+          extension,
+        },
+      );
       await page.saveOutput(output);
       printWarnings(warnings);
       const result = {

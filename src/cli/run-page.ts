@@ -29,6 +29,7 @@ import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { inWorker } from '../workers/tasks';
 import { exportObjects } from './export-objects';
+import { applyMarks, openMarks } from './marks-page';
 import { damageWarnings, listNotes } from './page-slides';
 
 function applyOptions(subject: Subject, { patchSize, slices, z, t }: RunOptions): Subject {
@@ -45,7 +46,12 @@ async function nameAdapter(): Promise<string | undefined> {
   return info && (info.description || [info.vendor, info.architecture].filter(Boolean).join(' '));
 }
 
-export async function runOnInput(input: FileRef, model: Model, options: RunOptions) {
+export async function runOnInput(
+  input: FileRef,
+  model: Model,
+  options: RunOptions,
+  marksFile?: FileRef,
+) {
   const { backend, mask, attention, fast, stain, threshold } = options;
   if (!findAnalysis(model.card).takesStain && (stain ?? threshold) !== undefined)
     throw new FileError(model.card.name, '--stain and --threshold are only for a model of nuclei.');
@@ -70,8 +76,10 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
   if (wantsBag && !isBagCard(model.card))
     throw new FileError(model.card.name, `it makes no features to write as ${extension}.`);
 
+  const given = marksFile && (await openMarks(marksFile, wantsBag ? undefined : info, model));
   const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
-  const result = await finishJob({ ...request, wantsBag }, window.reportProgress);
+  const found = await finishJob({ ...request, wantsBag }, window.reportProgress);
+  const result = given && info ? await applyMarks(found, request, info, given.marks) : found;
   const shown = attention ? withAttentionFrom(result, attention) : result;
   const run: NucleiRun = { ...shown.run, marker: options.marker };
   const [layer, ...companions] = makeLayers(createResultLayer(plan, []), { ...shown, run }, []);
@@ -101,6 +109,7 @@ export async function runOnInput(input: FileRef, model: Model, options: RunOptio
     ...findAnalysis(run.card).describeForBatch?.(layer),
     warnings: [
       ...doubts,
+      ...(given?.warnings ?? []),
       ...(run.caution ? [`${input.name}: ${run.caution}`] : []),
       ...listNotes(info),
       ...damageWarnings(input.name, run.damaged),

@@ -30,8 +30,11 @@ export const evidenceColumn = (source: string): string => `evidence: ${source}`;
 export const probabilityColumn = (className: string): string => `probability: ${className}`;
 
 /** Such a measurement has one scale on every slide. */
+/** A model's map as marks have corrected it. It runs from 0 to 1, but is not calibrated. */
+export const CORRECTED = 'corrected';
+
 export const isProbability = (name: string): boolean =>
-  name === PROBABILITY || CLASS_PROBABILITY.test(name);
+  name === PROBABILITY || name === CORRECTED || CLASS_PROBABILITY.test(name);
 
 /**
  * Reads a head's outputs: `logits` and `attention`, or else its first two. With a branch for each

@@ -122,4 +122,4 @@ export function featureNamesOf(card: ModelCard, models: Model[], width: number):
 export const GENERAL_ENCODER = 'encoder';
 
 /** The bundled encoder that tissue is taught by. */
-export const TISSUE_MAP = 'tissue-map';
+export const LIKENESS = 'likeness';

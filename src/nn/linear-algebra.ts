@@ -24,3 +24,27 @@ export function invert(matrix: Float64Array[]): Float64Array[] {
   }
   return rows.map((row) => row.subarray(matrix.length));
 }
+
+const SOLVED = 1e-6;
+
+/** Conjugate gradients, which never builds the matrix. */
+export function solveSymmetric(
+  multiply: (vector: Float64Array) => Float64Array,
+  goal: Float64Array,
+  iterations: number,
+): Float64Array {
+  const solution = new Float64Array(goal.length);
+  const residual = goal.slice();
+  let direction = goal.slice();
+  let error = dot(residual, residual);
+  for (let iteration = 0; iteration < iterations && error > SOLVED; iteration++) {
+    const product = multiply(direction);
+    const step = error / dot(direction, product);
+    addScaled(solution, direction, step);
+    addScaled(residual, product, -step);
+    const kept = dot(residual, residual) / error;
+    direction = direction.map((value, at) => residual[at] + kept * value);
+    error *= kept;
+  }
+  return solution;
+}

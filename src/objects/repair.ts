@@ -1,30 +1,17 @@
 import ConvexHull from 'jsts/org/locationtech/jts/algorithm/ConvexHull.js';
 import InteriorPointArea from 'jsts/org/locationtech/jts/algorithm/InteriorPointArea.js';
-import GeometryFactory from 'jsts/org/locationtech/jts/geom/GeometryFactory.js';
-import PrecisionModel from 'jsts/org/locationtech/jts/geom/PrecisionModel.js';
-import GeoJSONReader from 'jsts/org/locationtech/jts/io/GeoJSONReader.js';
-import GeoJSONWriter from 'jsts/org/locationtech/jts/io/GeoJSONWriter.js';
 import BufferOp from 'jsts/org/locationtech/jts/operation/buffer/BufferOp.js';
 import OverlayOp from 'jsts/org/locationtech/jts/operation/overlay/OverlayOp.js';
 import Polygonizer from 'jsts/org/locationtech/jts/operation/polygonize/Polygonizer.js';
 import UnaryUnionOp from 'jsts/org/locationtech/jts/operation/union/UnaryUnionOp.js';
 import IsValidOp from 'jsts/org/locationtech/jts/operation/valid/IsValidOp.js';
 import type { Point } from '../slide/box';
-import { fromGeoJson, toGeoJson } from './formats/geojson-geometry';
 import { type Geometry, isRing, mapPoints, type Path, polygon, UNITS_PER_PX } from './geometry';
+import { fromShape, type Shape, toShape, uniteShapes } from './jts';
 import { locate } from './predicates';
 import { inUnits } from './validity';
 
-type Shape = ReturnType<GeoJSONReader['read']>;
-
-const factory = new GeometryFactory(new PrecisionModel());
-const reader = new GeoJSONReader(factory);
-const toShape = (geometry: Geometry): Shape => reader.read(toGeoJson(geometry));
 const toPixels = ([x, y]: Point): Point => [x / UNITS_PER_PX, y / UNITS_PER_PX];
-
-function fromShape(shape: Shape): Geometry {
-  return shape.isEmpty() ? [] : fromGeoJson(new GeoJSONWriter().write(shape)).flat();
-}
 
 /** Judged on the numbers that will be written: a touch in whole units may cross in decimals. */
 function isValid(units: Geometry): boolean {
@@ -41,7 +28,7 @@ function enclosedBy({ points }: Path): Shape {
   const polygonizer = new Polygonizer();
   polygonizer.add(UnaryUnionOp.union(line));
   const faces: Shape[] = polygonizer.getPolygons().toArray();
-  return unite(
+  return uniteShapes(
     faces.filter((face) => {
       const { x, y } = new InteriorPointArea(face).getInteriorPoint();
       return faces.length === 1 || locate([x, y], polygon(points)) === 'inside';
@@ -49,20 +36,14 @@ function enclosedBy({ points }: Path): Shape {
   );
 }
 
-function unite(shapes: Shape[]): Shape {
-  const parts = shapes.filter((shape) => !shape.isEmpty());
-  if (parts.length === 0) return factory.createPolygon();
-  return UnaryUnionOp.union(factory.createGeometryCollection(parts));
-}
-
 function untangle(units: Geometry): Shape {
   const polygons: Shape[] = [];
   for (const path of units) {
-    const area = path.points.length < 3 ? unite([]) : enclosedBy(path);
+    const area = path.points.length < 3 ? uniteShapes([]) : enclosedBy(path);
     if (path.role === 'outline') polygons.push(area);
     else polygons.push(OverlayOp.difference(polygons.pop(), area));
   }
-  return unite(polygons);
+  return uniteShapes(polygons);
 }
 
 /**

@@ -62,6 +62,10 @@ export function measureSize(geometry: Geometry, mpp: number | null): Record<stri
   if (mpp === null || geometry[0].role === 'points') return {};
   const length = lengthOf(geometry) * mpp;
   return isRing(geometry[0])
-    ? { area: areaOf(geometry) * mpp ** 2, perimeter: length }
+    ? {
+        area: areaOf(geometry) * mpp ** 2,
+        perimeter: length,
+        diameter_mm: (measureDiameter(geometry) * mpp) / 1000,
+      }
     : { length };
 }

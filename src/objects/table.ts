@@ -108,3 +108,7 @@ export function listRows(table: ObjectTable, selection: Selection): number[] {
     return (selection.get(chunk) ?? []).map((row) => first + row).sort((a, b) => a - b);
   });
 }
+
+/** In the order in which they were selected, chunk by chunk. */
+export const listSelected = (selection: Selection | undefined): ObjectRef[] =>
+  [...(selection ?? [])].flatMap(([chunk, rows]) => rows.map((row) => ({ chunk, row })));

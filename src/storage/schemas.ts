@@ -53,7 +53,7 @@ export const displaySchema = z.object({
   gamma: factor,
 });
 
-const path = z.object({
+export const pathSchema = z.object({
   role: z.enum(['outline', 'hole', 'line', 'points']),
   points: z.array(pointSchema).min(1),
 });
@@ -61,7 +61,8 @@ const path = z.object({
 export const lessonSchema = z
   .object({
     classes: z.array(z.object({ name: z.string().min(1), color: rgb })).min(1),
-    marks: z.array(z.object({ shape: z.array(path).min(1), classIndex: z.int().min(0) })),
+    marks: z.array(z.object({ shape: z.array(pathSchema).min(1), classIndex: z.int().min(0) })),
     heldOutAccuracy: z.number().optional(),
+    encoder: z.string().optional(),
   })
   .refine(({ classes, marks }) => marks.every(({ classIndex }) => classIndex < classes.length));

@@ -54,6 +54,8 @@ export const outliningSchema = z.object({
   /** In level-0 pixels. Smaller regions are left out, and smaller holes filled. */
   minAreaPx: z.number().min(0),
   className: z.string(),
+  /** A region that reaches the threshold takes in all around it down to this share of it. */
+  growth: z.number().min(0).max(1).optional(),
 });
 
 export type Outlining = z.infer<typeof outliningSchema>;

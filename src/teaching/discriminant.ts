@@ -4,33 +4,13 @@
  */
 
 import { range, sum } from 'd3-array';
-import { addScaled, dot } from '../nn/linear-algebra';
+import { addScaled, dot, solveSymmetric } from '../nn/linear-algebra';
 import type { LinearHead } from '../nn/model-card';
 import type { Tensor } from '../nn/network';
 
 /** For features whose variance is about one. Chosen on CoNSeP's training fields and BRCA-M2C's validation ones. */
 const RIDGE = { least: 0.25, overExamples: 50 };
 const ITERATIONS = 25;
-const SOLVED = 1e-6;
-
-/** Conjugate gradients, which never builds the matrix: an encoder may have thousands of features. */
-function solve(multiply: (vector: Float64Array) => Float64Array, goal: Float64Array): Float64Array {
-  const solution = new Float64Array(goal.length);
-  const residual = goal.slice();
-  let direction = goal.slice();
-  let error = dot(residual, residual);
-  for (let iteration = 0; iteration < ITERATIONS && error > SOLVED; iteration++) {
-    const product = multiply(direction);
-    const step = error / dot(direction, product);
-    addScaled(solution, direction, step);
-    addScaled(residual, product, -step);
-    const kept = dot(residual, residual) / error;
-    direction = direction.map((value, at) => residual[at] + kept * value);
-    error *= kept;
-  }
-  return solution;
-}
-
 function findMean(rows: ArrayLike<number>[]): Float64Array {
   const mean = new Float64Array(rows[0].length);
   for (const row of rows) addScaled(mean, row, 1 / rows.length);
@@ -52,9 +32,10 @@ export function fitDiscriminant(examples: Float32Array[][]): LinearHead {
     return product;
   }
   const weights = means.map((mean) => [
-    ...solve(
+    ...solveSymmetric(
       multiplyByScatter,
       mean.map((value, at) => value - centre[at]),
+      ITERATIONS,
     ),
   ]);
   return {

@@ -13,6 +13,7 @@ import { pick, query } from '../objects/query';
 import type { ObjectClass } from '../objects/slide-object';
 import { listRows, type ObjectTable, type Selection } from '../objects/table';
 import { classifyRows, fitDiscriminant } from './discriminant';
+import type { Places } from './places';
 
 const MOST_ROWS_OF_MARK = 100;
 const MOST_ROWS_OF_CLASS = 500;
@@ -31,6 +32,8 @@ export interface Lesson {
   marks: Mark[];
   /** As last measured, to be shown beside the result. */
   heldOutAccuracy?: number;
+  /** Set if it corrects a model's regions: the encoder that describes the tissue. Its second class is then all that is not outlined. */
+  encoder?: string;
 }
 
 /** Objects with a row of features each, and how to bring those to a variance of about one. */
@@ -38,6 +41,8 @@ export interface Material {
   table: ObjectTable;
   features: Tensor;
   scaler: Scaler;
+  /** For tissue, whose rows of features are these. `table` only shows the result, and may be a model's coarser map. */
+  places?: Places;
 }
 
 export interface Example {

@@ -8,6 +8,7 @@ import { NEIGHBOURHOOD_UM } from '../nuclei/neighbourhood';
 import { FEATURE_UNIT } from '../objects/chunk';
 import { columnNames, countObjects, type ObjectTable } from '../objects/table';
 import type { Material } from './lesson';
+import { arrangePlaces } from './places';
 
 const asIs = (value: number): number => value || 0;
 const asSize = (value: number): number => Math.log1p(value || 0);
@@ -85,5 +86,10 @@ export function prepareCells(table: ObjectTable): Material {
 }
 
 export function prepareTissue(table: ObjectTable, features: Tensor): Material {
-  return { table, features, scaler: fitScaler(features, features.dims[1]) };
+  return {
+    table,
+    features,
+    scaler: fitScaler(features, features.dims[1]),
+    places: arrangePlaces(table, features),
+  };
 }

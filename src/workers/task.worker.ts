@@ -1,10 +1,22 @@
 import { expose } from 'comlink';
 import { fileTasks } from './calls/files';
-import { maskTasks } from './calls/masks';
-import { modelTasks } from './calls/models';
-import { objectTasks } from './calls/objects';
 
-const api = { ...fileTasks, ...maskTasks, ...modelTasks, ...objectTasks };
+/** Every drop needs the calls for files. The others would delay its first picture. */
+async function loadOtherTasks() {
+  const [{ maskTasks }, { modelTasks }, { objectTasks }] = await Promise.all([
+    import('./calls/masks'),
+    import('./calls/models'),
+    import('./calls/objects'),
+  ]);
+  return { ...maskTasks, ...modelTasks, ...objectTasks };
+}
 
-export type TaskApi = typeof api;
-expose(api);
+export type TaskApi = typeof fileTasks & Awaited<ReturnType<typeof loadOtherTasks>>;
+
+expose(
+  new Proxy(fileTasks, {
+    get: (own, name) =>
+      Reflect.get(own, name) ??
+      (async (...given: unknown[]) => Reflect.get(await loadOtherTasks(), name)(...given)),
+  }),
+);

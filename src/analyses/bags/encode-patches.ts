@@ -63,8 +63,8 @@ export async function* encodePatches(
       () => encodeElsewhere?.(block) ?? encodeBlock(slide, encoder, network, block),
     );
   // The places of a map are cheap only side by side.
-  if (attender.hasPreview && encoder.contextPx === undefined)
-    yield* drawSketches(patches, grid.overlap, encode, attender);
+  const hasSketches = attender.hasPreview && encoder.contextPx === undefined;
+  const sketched = hasSketches ? yield* drawSketches(patches, grid.overlap, encode, attender) : 0;
 
   let bag = new Float32Array();
   // The first block tells the width of the features.
@@ -98,7 +98,8 @@ export async function* encodePatches(
   const gatherer = new Gatherer();
   for await (const [block, update] of results) {
     done += block.rows.length;
-    yield* gatherer.add({ ...update, progress: { done, total } });
+    const shown = Math.round(sketched + done * (1 - sketched / total));
+    yield* gatherer.add({ ...update, progress: { done: shown, total } });
   }
   yield* gatherer.flush();
   yield { ...(await attender.attend(describePatches(bag, patches))), backend: network.backend() };

@@ -22,12 +22,14 @@ function sampleBlock(block: Block): Block {
   return { ...block, rows: [0], patches: [patch], bounds: patch };
 }
 
+/** Returns how many patches it has encoded. */
 export async function* drawSketches(
   patches: Box[],
   overlap: number,
   encode: (block: Block) => Promise<Encoded>,
   attender: Attender,
-): AsyncGenerator<JobUpdate> {
+): AsyncGenerator<JobUpdate, number> {
+  let done = 0;
   for (const across of SQUARES) {
     const squares = blocksOf(patches, across, overlap);
     if (squares.length < LEAST.squares || patches.length < LEAST.patchesEach * squares.length)
@@ -37,12 +39,15 @@ export async function* drawSketches(
       squares.map(sampleBlock),
       PATCHES_IN_FLIGHT,
       encode,
-    ))
+    )) {
       rows.push(features);
+      if (++done % PATCHES_IN_FLIGHT === 1) yield { progress: { done, total: patches.length } };
+    }
     const coarse = describePatches(
       stackRows(rows).data,
       squares.map(({ cell }) => cell),
     );
     yield { sketch: (await attender.attend(coarse, true)).replace };
   }
+  return done;
 }

@@ -1,5 +1,6 @@
 import { estimateSchema } from '../../mil/estimate';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
+import type { ObjectClass } from '../../objects/slide-object';
 import { z } from '../../slide/zod';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
@@ -39,3 +40,7 @@ export type HeatmapLayer = Layer & { run?: HeatmapRun };
 
 export const hasAnswer = (run: HeatmapRun | undefined): boolean =>
   Boolean(run?.prediction ?? run?.estimate);
+
+/** The further classes of a correction have regions too, which are no part of the finding. */
+export const isOfFinding = (run: Run | undefined, own: ObjectClass | undefined): boolean =>
+  !run?.lesson?.classes.slice(2).some(({ name }) => name === own?.name);

@@ -10,6 +10,9 @@ import { loadHeads } from './heads';
 /** In a small field, a region may be as small as this share of it. */
 const LEAST_SHARE_OF_FIELD = 0.1;
 
+/** Of 0.7 that leaves 0.4, at which the outlines fit people's best. */
+const GROWTH = 0.57;
+
 const outlineFinding: FindRegions<MilCard> = async ({ model, plan }, patches, ground) => {
   const { name, finding, encoder } = model.card;
   if (!finding) return null;
@@ -24,6 +27,7 @@ const outlineFinding: FindRegions<MilCard> = async ({ model, plan }, patches, gr
     threshold: finding.threshold,
     minAreaPx: Math.min((finding.minAreaMm2 * 1e6) / mpp ** 2, LEAST_SHARE_OF_FIELD * fieldPx),
     className: finding.name,
+    growth: GROWTH,
   };
   const table = await outlineRegions(patches, outlining, ground, plan.mpp);
   return {

@@ -4,7 +4,7 @@ import type { Provenance } from '../../objects/formats/overlay-format';
 import { areaOf } from '../../objects/geometry';
 import { countObjects, type ObjectTable, objectsOf } from '../../objects/table';
 import type { SlideResult, Summary } from '../../storage/cohort-store';
-import type { HeatmapRun } from './findings';
+import { type HeatmapRun, isOfFinding } from './findings';
 import { DOUBTS, findDoubt, findVerdict, writeHeadline } from './verdict';
 
 export const describeAnswer = (run: HeatmapRun): Provenance => ({
@@ -21,7 +21,9 @@ export function summariseHeatmap(run: HeatmapRun, regions?: ObjectTable): SlideR
   const outlined = regionCount === undefined ? undefined : regions;
   const values: Summary['values'] = {};
   if (outlined && mpp !== null) {
-    const areaPx = sum(objectsOf(outlined), ({ geometry }) => areaOf(geometry));
+    const areaPx = sum(objectsOf(outlined), (region) =>
+      isOfFinding(run, region.class) ? areaOf(region.geometry) : 0,
+    );
     values.area_mm2 = doubt ? null : Number(((areaPx * mpp ** 2) / 1e6).toFixed(4));
   }
   return {

@@ -11,7 +11,7 @@ export type Verdict = 'suspicious regions found' | 'none found' | 'cannot tell';
 
 export type Doubt = 'coarse' | 'unfamiliar' | 'damaged';
 
-/** Why a result is not to be believed. */
+/** Why a result is not to be believed. Once the user has marked the tumour, the outlines are theirs. */
 export function findDoubt({
   card,
   mpp,
@@ -19,7 +19,9 @@ export function findDoubt({
   regionCount,
   damaged,
   features,
+  lesson,
 }: HeatmapRun): Doubt | undefined {
+  if (lesson) return undefined;
   const finest = findingOfCard(card) && !features && pixelNetworkOf(card)?.mpp;
   if (finest && mpp && mpp > MAX_ENLARGEMENT * finest) return 'coarse';
   if (novelty > 1) return 'unfamiliar';
@@ -28,7 +30,7 @@ export function findDoubt({
 
 /** Any model may decline. Only one whose card says so gives the other two. */
 export function findVerdict(run: HeatmapRun): Verdict | undefined {
-  if (run.regionCount === undefined) return undefined;
+  if (run.regionCount === undefined || run.lesson) return undefined;
   if (findDoubt(run)) return 'cannot tell';
   if (!findingOfCard(run.card)?.givesVerdict) return undefined;
   return run.regionCount > 0 ? 'suspicious regions found' : 'none found';
@@ -45,6 +47,8 @@ export function writeHeadline(run: HeatmapRun, shownCount = run.regionCount): st
   const verdict = findVerdict(run);
   if (verdict) return HEADLINES[verdict];
   if (shownCount === undefined) return undefined;
+  if (run.lesson)
+    return `${counted(shownCount, 'region')}, corrected by ${counted(run.lesson.marks.length, 'mark')}`;
   return shownCount > 0 ? `${counted(shownCount, 'region')} to review` : 'No region is outlined';
 }
 

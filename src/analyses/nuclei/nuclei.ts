@@ -85,11 +85,13 @@ export const nuclei: Analysis<NucleiCard> = {
     return tellsTumour && !isTaught(card) ? 'Immunostained nuclei' : undefined;
   },
   summarise: (layer) => ({ summary: summariseNuclei(layer) }),
-  describeForFile({ stain, cutoff }: NucleiRun, layer) {
+  describeForFile({ stain, cutoff, scope }: NucleiRun, layer) {
     const summary = isCountLayer(layer) ? summariseNuclei(layer) : undefined;
     return {
       stain,
       dabThreshold: cutoff?.threshold,
+      countedIn: scope,
+      countsAll: cutoff?.countsAll,
       count: summary?.values,
       warnings: summary?.warnings,
     };

@@ -1,33 +1,25 @@
 /** Any heatmap as ranked outlines. */
 
 import { max } from 'd3-array';
-import { contours } from 'd3-contour';
 import { boundsAt } from '../../objects/chunk';
 import { buildChunks } from '../../objects/chunk-builder';
-import { fromGeoJson } from '../../objects/formats/geojson-geometry';
-import { areaOf, type Geometry, mapPoints, signedArea, simplify } from '../../objects/geometry';
+import { areaOf, type Geometry } from '../../objects/geometry';
 import { measureDiameter } from '../../objects/hull';
-import { makeValid } from '../../objects/make-valid';
 import { findReach, measureStep, PatchField } from '../../objects/patch-field';
 import { query } from '../../objects/query';
-import type { SlideObject } from '../../objects/slide-object';
 import { allRows, type ObjectTable } from '../../objects/table';
-import { type Box, boxAround, boxFromEdges, cornersOf, grow, snapOutwards } from '../../slide/box';
+import { boxAround, cornersOf, grow, snapOutwards } from '../../slide/box';
 import type { Rgb } from '../../slide/raster';
 import type { Outlining } from '../../storage/work';
-import { type Labels, labelComponents } from '../../tissue/components';
 import { type PackedMask, unpackMask } from '../../tissue/packed-mask';
 import { type Ground, sampleTissue } from '../../tissue/tissue-cover';
 import { cutToScope } from '../../tissue/tissue-mask';
+import { type Landscape, traceRegions } from './trace';
 
 const PIXELS_PER_STEP = 4;
 const MOST_PIXELS_ACROSS = 2048;
-const TOLERANCE_PX = 0.25;
-/** A ring of so few would be simplified to nothing. */
-const FEW_POINTS = 16;
-const OUTSIDE = -0.5;
 /** It shows on H&E and on the heatmap's warm end alike. */
-const REGION_COLOR: Rgb = [0, 84, 62];
+export const REGION_COLOR: Rgb = [0, 84, 62];
 
 export const PEAK = 'peak';
 
@@ -60,12 +52,6 @@ export function measureRegion(geometry: Geometry, mpp: number | null): Record<st
   return { area, area_mm2: area / 1e6, diameter_mm: (measureDiameter(geometry) * mpp) / 1000 };
 }
 
-interface Landscape {
-  field: PatchField;
-  /** Above a half where a region may lie. */
-  cover: ArrayLike<number>;
-}
-
 function sampleHeatmap(table: ObjectTable, measurement: string, ground?: Ground): Landscape {
   const { side, step } = measurePatches(table);
   const blending = { step, isSmooth: true, spreads: ground !== undefined };
@@ -92,13 +78,15 @@ function sampleHeatmap(table: ObjectTable, measurement: string, ground?: Ground)
       field.mark(covered, boundsAt(chunk, row));
     }
   }
-  return { field, cover: ground ? sampleTissue(ground, field) : covered };
+  const { width, height } = field;
+  const values = new Float32Array(covered.length).map((_, at) => field.valueAt(at));
+  return { area, width, height, values, cover: ground ? sampleTissue(ground, field) : covered };
 }
 
 /** A slider asks for many thresholds of one heatmap. */
 const landscapes = new WeakMap<ObjectTable, { measurement: string; ground?: Ground } & Landscape>();
 
-function findLandscape(table: ObjectTable, measurement: string, ground?: Ground): Landscape {
+export function findLandscape(table: ObjectTable, measurement: string, ground?: Ground): Landscape {
   const known = landscapes.get(table);
   if (known?.measurement === measurement && known.ground === ground) return known;
   const landscape = { measurement, ground, ...sampleHeatmap(table, measurement, ground) };
@@ -106,113 +94,34 @@ function findLandscape(table: ObjectTable, measurement: string, ground?: Ground)
   return landscape;
 }
 
-interface Spot {
-  label: number;
-  box: Box;
-  peak: number;
-  /** The sum of what its pixels have over the threshold. */
-  excess: number;
-}
-
-function measureSpots(
-  { values, width, count }: Labels,
-  field: PatchField,
-  threshold: number,
-): Spot[] {
-  const spots = Array.from({ length: count }, () => ({
-    left: Infinity,
-    top: Infinity,
-    right: 0,
-    bottom: 0,
-    peak: -Infinity,
-    excess: 0,
-  }));
-  for (let at = 0; at < values.length; at++) {
-    const spot = values[at] > 0 && spots[values[at] - 1];
-    if (!spot) continue;
-    const row = Math.floor(at / width);
-    spot.left = Math.min(spot.left, at % width);
-    spot.right = Math.max(spot.right, (at % width) + 1);
-    spot.top = Math.min(spot.top, row);
-    spot.bottom = row + 1;
-    spot.peak = Math.max(spot.peak, field.valueAt(at));
-    spot.excess += field.valueAt(at) - threshold;
-  }
-  return spots.map(({ left, top, right, bottom, ...sizes }, index) => ({
-    label: index + 1,
-    box: boxFromEdges(left, top, right, bottom),
-    ...sizes,
-  }));
-}
-
-/** In the field's pixels. */
-function traceSpot(
-  { label, box, peak }: Spot,
-  labels: Labels,
-  { field, cover }: Landscape,
-  threshold: number,
-): Geometry {
-  const window = grow(box, 1);
-  const heights = Float64Array.from({ length: window.width * window.height }, (_, place) => {
-    const x = window.x + (place % window.width);
-    const y = window.y + Math.floor(place / window.width);
-    if (x < 0 || y < 0 || x >= field.width || y >= field.height) return OUTSIDE;
-    const at = y * field.width + x;
-    const above = (field.valueAt(at) - threshold) / (peak - threshold || 1);
-    const height = cover[at] < 1 ? Math.min(above, cover[at] - 0.5) : above;
-    // At zero, two rings would touch.
-    if (labels.values[at] === label) return Math.max(height, 1e-3);
-    return height < 0 ? Math.min(height, -1e-3) : OUTSIDE;
-  });
-  const { coordinates } = contours()
-    .size([window.width, window.height])
-    .contour(heights as unknown as number[], 0);
-  const rings = fromGeoJson({ type: 'MultiPolygon', coordinates }).flat();
-  return mapPoints(rings, ([x, y]) => [x + window.x, y + window.y]);
-}
-
-/** The regions at or above a threshold. The one with most evidence, by area and height together, is first. */
+/** The regions that reach a threshold, as far as they may grow. The one with most evidence is first. */
 export async function outlineRegions(
   table: ObjectTable,
-  { measurement, threshold, minAreaPx, className }: Outlining,
+  { measurement, threshold, minAreaPx, className, growth = 1 }: Outlining,
   ground: Ground | undefined,
   mpp: number | null,
 ): Promise<ObjectTable> {
   if (table.length === 0) return [];
   const landscape = findLandscape(table, measurement, ground);
-  const { field, cover } = landscape;
-  const pixel = field.area.width / field.width;
-  const minArea = Math.max(minAreaPx / pixel ** 2, 1);
-  const isInside = (at: number): boolean => cover[at] > 0.5 && field.valueAt(at) >= threshold;
-  const labels = labelComponents(field.width, field.height, isInside, minArea);
-  const spots = measureSpots(labels, field, threshold).sort((a, b) => b.excess - a.excess);
-  const place = (at: number, start: 'x' | 'y', extent: 'width' | 'height'): number => {
-    const onSlide = field.area[start] + at * pixel;
-    return ground ? Math.min(Math.max(onSlide, 0), ground.slide[extent]) : onSlide;
-  };
-
-  async function describe(spot: Spot, rank: number): Promise<SlideObject> {
-    const rings = traceSpot(spot, labels, landscape, threshold)
-      .filter(({ role, points }) => role === 'outline' || Math.abs(signedArea(points)) >= minArea)
-      .map(({ role, points }) => ({
-        role,
-        points: points.length > FEW_POINTS ? simplify(points, TOLERANCE_PX) : points,
-      }));
-    const geometry = await makeValid(
-      mapPoints(rings, ([x, y]) => [place(x, 'x', 'width'), place(y, 'y', 'height')]),
-    );
-    return {
+  const minArea = Math.max(minAreaPx / (landscape.area.width / landscape.width) ** 2, 1);
+  const core = { threshold: Math.fround(threshold), minArea };
+  const traced = await traceRegions(
+    landscape,
+    { threshold: growth * core.threshold, core, minHoleArea: minArea },
+    ground?.slide,
+  );
+  return buildChunks(
+    traced.map(({ geometry, peak }, rank) => ({
       type: 'annotation',
       geometry,
       class: { name: className, color: REGION_COLOR },
       texts: { name: `Region ${rank + 1}` },
       measurements: {
         ...measureRegion(geometry, mpp),
-        [PEAK]: findPeak(table, measurement, geometry) ?? spot.peak,
+        [PEAK]: findPeak(table, measurement, geometry) ?? peak,
       },
-    };
-  }
-  return buildChunks(await Promise.all(spots.map(describe)));
+    })),
+  );
 }
 
 /** The highest value of the patches whose centres lie in a region. */

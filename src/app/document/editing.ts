@@ -1,14 +1,17 @@
 import { listDeletedPatches } from '../../analyses/bags/kept-edits';
+import { dependsOnOthers } from '../../analyses/regions/measurements';
 import { findAnalysis } from '../../analyses/registry';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
-import type { Chunk } from '../../objects/chunk';
+import { type Chunk, idAt, objectAt } from '../../objects/chunk';
+import { buildChunks } from '../../objects/chunk-builder';
 import { append, patch, reclassify, remove } from '../../objects/edit';
 import type { Geometry } from '../../objects/geometry';
 import { makeValid } from '../../objects/make-valid';
+import { query } from '../../objects/query';
 import { measureSize, renewSizes } from '../../objects/sizes';
 import type { ObjectClass, SlideObject } from '../../objects/slide-object';
-import type { Selection } from '../../objects/table';
+import { allRows, listSelected, type Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
 import { notify } from '../page/notices';
@@ -117,24 +120,75 @@ export function nameSelection(doc: SlideDocument, name: string): void {
   });
 }
 
+/** With the measurements that follow from its new shape. Those that an export took from other objects go. */
+function withShape(
+  doc: SlideDocument,
+  layer: Layer,
+  object: SlideObject,
+  geometry: Geometry,
+): SlideObject {
+  const { mpp } = doc;
+  const { extras } = object;
+  const own = Object.entries(object.measurements ?? {}).filter(
+    ([name]) => object.type !== 'annotation' || !dependsOnOthers(name),
+  );
+  const measurements = Object.fromEntries(own);
+  const isPolygon = mpp !== null && geometry.length === 1 && geometry[0].role === 'outline';
+  const fresh = {
+    ...(isPolygon && measureShape(geometry[0].points, mpp)),
+    ...remeasureRegion(doc, layer, geometry),
+  };
+  const updated = Object.entries(fresh).filter(([name]) => name in measurements);
+  return {
+    ...object,
+    geometry,
+    measurements: { ...renewSizes(measurements, geometry, mpp), ...Object.fromEntries(updated) },
+    extras: extras && { ...extras, isEllipse: undefined },
+  };
+}
+
 export async function reshapeSelection(doc: SlideDocument, shape: Geometry): Promise<void> {
   const { selection } = doc;
   const geometry = await makeValid(shape);
-
   if (doc.selection !== selection) return;
-  const mpp = doc.mpp;
-  const layer = selection && doc.findLayer(selection.layerId);
-  patchSelection(doc, ({ measurements = {}, extras }) => {
-    const isPolygon = mpp !== null && geometry[0].role === 'outline';
-    const fresh = {
-      ...(isPolygon && measureShape(geometry[0].points, mpp)),
-      ...(layer && remeasureRegion(doc, layer, geometry)),
-    };
-    const updated = Object.entries(fresh).filter(([name]) => name in measurements);
-    return {
-      geometry,
-      measurements: { ...renewSizes(measurements, geometry, mpp), ...Object.fromEntries(updated) },
-      extras: extras && { ...extras, isEllipse: undefined },
-    };
+  editSelection(doc, (layer, objects) => ({
+    table: patch(layer.table, objects, (object) => withShape(doc, layer, object, geometry)),
+  }));
+}
+
+/** Puts valid shapes in place of the selected objects, and selects them. They take after the first, and one of them stays that object. */
+export function replaceSelection(doc: SlideDocument, shapes: Geometry[]): void {
+  const [first] = listSelected(doc.selection?.objects);
+  if (!first) return;
+  const original = objectAt(first.chunk, first.row);
+  const ids = shapes.map((_, at) => (at === 0 ? original.id : crypto.randomUUID()));
+  const layerId = doc.selection?.layerId;
+  editSelection(doc, (layer, objects) => {
+    const made = shapes.map((shape, at) => {
+      const name = original.texts?.name;
+      const texts =
+        name && at > 0 ? { ...original.texts, name: `${name} (${at + 1})` } : original.texts;
+      return { ...withShape(doc, layer, original, shape), id: ids[at], texts };
+    });
+    const table = layer.table.flatMap((chunk) => {
+      const rows = objects.get(chunk);
+      if (!rows) return chunk;
+      const kept = allRows(chunk).flatMap((row) =>
+        chunk === first.chunk && row === first.row
+          ? made
+          : rows.includes(row)
+            ? []
+            : objectAt(chunk, row),
+      );
+      return buildChunks(kept, Float64Array);
+    });
+    return { table };
   });
+  const layer = doc.findLayer(layerId);
+  if (layer && ids.length > 0)
+    void select(
+      doc,
+      layer,
+      query(layer.table, { filter: (chunk) => (row) => ids.includes(idAt(chunk, row)) }),
+    );
 }

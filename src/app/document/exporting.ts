@@ -1,4 +1,5 @@
 import { describeProvenance } from '../../analyses/provenance';
+import { withMeasuredAnnotations } from '../../analyses/regions/measurements';
 import { extract } from '../../objects/edit';
 import { type OverlayExtension, stemOf } from '../../objects/formats/extensions';
 import { query } from '../../objects/query';
@@ -8,6 +9,7 @@ import { inWorker } from '../../workers/tasks';
 import { download } from '../page/browser-files';
 import { whileBusy } from '../page/notices';
 import { getAppearance } from './appearance';
+import { getSurroundings } from './measurements';
 import type { SlideDocument } from './slide-document';
 
 /** QuPath parses a file whole, and this many objects are about as much as it takes comfortably. */
@@ -51,8 +53,14 @@ export function exportLayers(
       ],
       layers,
     );
+    const around = getSurroundings(doc);
+    const measured = await Promise.all(
+      layers.map((layer) =>
+        layer.run ? takeObjects(layer) : withMeasuredAnnotations(takeObjects(layer), around),
+      ),
+    );
     for (const [suffix, part] of listParts(
-      layers.flatMap(takeObjects),
+      measured.flat(),
       inParts ? OBJECTS_PER_PART : Infinity,
     )) {
       download(

@@ -73,7 +73,7 @@ export async function addRegions(doc: SlideDocument, heatmap: Layer): Promise<vo
     );
 }
 
-/** Outlines a heatmap anew, unless that would lose the user's edits. */
+/** Outlines a heatmap anew, unless that would lose the user's edits or marks. */
 export async function renewRegions(
   doc: SlideDocument,
   heatmapId: string,
@@ -81,7 +81,7 @@ export async function renewRegions(
 ): Promise<void> {
   const heatmap = doc.findLayer(heatmapId);
   const regions = heatmap && findRegions(heatmap, doc.layers);
-  if (!heatmap || !regions?.outlining || regions.isEdited) return;
+  if (!heatmap || !regions?.outlining || regions.isEdited || heatmap.run?.lesson) return;
   const outlining = { ...regions.outlining, threshold: threshold ?? regions.outlining.threshold };
   updateLayer(doc, regions.id, { outlining });
   const table = await outline(doc, heatmap, outlining);
@@ -162,8 +162,7 @@ export function tickRegion(
   updateLayer(doc, id, { reviewed: isTicked ? [...others, keyRegion(region)] : others });
 }
 
-export function visitRegion(doc: SlideDocument, layer: Layer, index: number): void {
-  const { chunk, row } = listRegions(layer.table)[index];
+export function visitObject(doc: SlideDocument, layer: Layer, { chunk, row }: ObjectRef): void {
   const box = boundsAt(chunk, row);
   const margin = Math.max(Math.max(box.width, box.height) / 10, SURROUNDINGS_UM / (doc.mpp ?? 1));
   doc.viewer?.flyTo(grow(box, margin));
@@ -185,7 +184,7 @@ export function stepToNextRegion(doc: SlideDocument, layerId?: string): void {
   const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));
   const next = waiting.find((index) => index > from) ?? waiting.at(0);
   if (next !== undefined) {
-    visitRegion(doc, layer, next);
+    visitObject(doc, layer, regions[next]);
     return;
   }
   clearSelection(doc);

@@ -35,7 +35,10 @@ export interface Tool extends Gesture {
   hint: string;
   /** `pixel` is the size of a screen pixel on the slide. */
   shape(points: Point[], pixel: number): Geometry;
-  finish(doc: SlideDocument, shape: Geometry): void;
+  /** `isOpposite` is set if Alt was held. */
+  finish(doc: SlideDocument, shape: Geometry, isOpposite: boolean): void;
+  /** On screen, for one that paints. */
+  widthPx?: number;
   /** Set if it stays in hand for the next shape. */
   isRepeated?: boolean;
 }
@@ -67,7 +70,10 @@ export class SlideState {
   readonly clickMode: 'add' | 'remove-corner' | null = null;
   readonly tool: Tool | null = null;
   /** A lesson under way has the first claim on clicks and shapes, and says whether it took one. */
-  readonly lesson: { layerId: string; takeShape(shape: Geometry): boolean } | null = null;
+  readonly lesson: {
+    layerId: string;
+    takeShape(shape: Geometry, isOpposite?: boolean): boolean;
+  } | null = null;
   /** The layer that is shown in a second view, beside all the others. */
   readonly comparedLayerId: string | null = null;
   readonly overlaysHidden: boolean = false;

@@ -26,10 +26,11 @@ export interface Slots {
   /** The toolbar's two ends. */
   fileButtons: Bare;
   resultButtons: Bare;
-  /** Over the slide, in its SVG, and beside it. */
+  /** Over the slide, in its SVG, beside it and beneath it. */
   stage: Bare;
   sketches: { camera: Camera };
   pane: Bare;
+  drawer: Bare;
   /** The panel, from the top. `options`, `explore`, `settings` and `display` lie under More. */
   verbs: Bare;
   inputs: Bare;
@@ -48,9 +49,11 @@ export interface Slots {
   layerColours: OfLayer;
   /** The card of one selected object. */
   objectLinks: OfLayer & { object: ObjectRef };
-  /** Ways to put a result right: a count, whose other next step is `children`, and a map that cannot be trusted. */
+  /** The way to put a count right. Its other next step is `children`. */
   correction: { layer: CountLayer; children: ReactNode };
-  remedy: Bare;
+
+  /** In the case report, under its chapters. */
+  report: Bare;
   /** Under a lesson that can be searched for elsewhere. */
   search: { className: string; makeModel(): Model };
 }

@@ -1,8 +1,10 @@
 import type { HeatmapRun } from '../../analyses/heatmap/findings';
 import type { Count } from '../../analyses/nuclei/count';
+import { COLUMN_TITLES } from '../../analyses/regions/measurements';
 import {
   ATTENTION_RAW,
   ATTENTION_WEIGHT,
+  CORRECTED,
   EVIDENCE,
   isProbability,
   PROBABILITY,
@@ -52,8 +54,8 @@ const LABELS = new Map([
   [ATTENTION_WEIGHT, 'Attention weight'],
   [EVIDENCE, 'Signed evidence'],
   [PROBABILITY, 'Probability'],
-  ['area_mm2', 'Area, mm²'],
-  ['diameter_mm', 'Longest diameter, mm'],
+  [CORRECTED, 'As corrected by your marks'],
+  ...COLUMN_TITLES,
 ]);
 
 /** Other measurements go by the names that filters and exports use. */

@@ -30,6 +30,7 @@ function SlideWorkspace(): ReactNode {
         {compared && <ComparedView layer={compared} />}
         <Slot name="pane" />
       </div>
+      <Slot name="drawer" />
       {isPanelOpen && <Panel />}
     </div>
   );

@@ -5,6 +5,7 @@ import { exportFeature } from '../features/export/feature';
 import type { Feature } from '../features/feature';
 import { heatmapFeature } from '../features/heatmap/feature';
 import { layersFeature } from '../features/layers/feature';
+import { measuringFeature } from '../features/measuring/feature';
 import { modelsFeature } from '../features/models/feature';
 import { openingFeature } from '../features/opening/feature';
 import { teachingFeature } from '../features/teaching/feature';
@@ -23,5 +24,6 @@ export const FEATURES: Feature[] = [
   cohortFeature,
   drawingFeature,
   layersFeature,
+  measuringFeature,
   exportFeature,
 ];

@@ -80,7 +80,7 @@ export const geoJsonReader: OverlayReader = {
   isCropped: true,
   detect: async (file) => /^\s*[[{]/.test(await peekText(file)),
 
-  async *read(file, { countFrom }) {
+  async *read(file, { countFrom, noteHeader }) {
     const items = new JsonItems();
     let position = 0;
     for await (const text of readText(file)) {
@@ -89,6 +89,7 @@ export const geoJsonReader: OverlayReader = {
           position++;
           const origin = findOrigin(item);
           if (origin) countFrom?.(origin);
+          if (isRecord(item) && isRecord(item.coverslip)) noteHeader?.(item.coverslip);
           return objectsOfFeature(item).flatMap(asCells);
         } catch (error) {
           throw new Error(`object ${position} cannot be read: ${messageOf(error)}.`);

@@ -1,10 +1,10 @@
 import type { Box, Point } from '../../slide/box';
-import { readWhole, startsWith } from '../../slide/byte-source';
+import { readWhole } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
 import { bytesOf } from '../../slide/http';
+import { isTiff, startsWith } from '../../slide/magic';
 import { counted } from '../../slide/names';
-import { isTiff } from '../../slide/signatures';
 import type { Chunk } from '../chunk';
 import { buildChunks, CHUNK_OBJECTS } from '../chunk-builder';
 import { translate } from '../edit';
@@ -123,6 +123,8 @@ export interface Overlay {
   warnings: string[];
   /** The reasons of those warnings that have a remedy. */
   reasons: Map<string, WarningReason>;
+  /** Of a file that Coverslip wrote. */
+  header?: Provenance;
 }
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
@@ -148,10 +150,14 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
     const countFrom = (point: Point): void => {
       if (placement.slide) origin = point;
     };
+    let header: Provenance | undefined;
+    const noteHeader = (given: Provenance): void => {
+      header = given;
+    };
     const table: Chunk[] = [];
     const waiting: SlideObject[] = [];
     let [repaired, shapeless] = [0, 0];
-    for await (const batch of found.read(blob, { ...placement, warn, countFrom })) {
+    for await (const batch of found.read(blob, { ...placement, warn, countFrom, noteHeader })) {
       for (const object of batch) {
         if (!object) {
           shapeless++;
@@ -177,6 +183,7 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
       table: translate([...table, ...buildChunks(waiting, Float64Array)], ...origin),
       warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
       reasons,
+      header,
     };
   });
 }

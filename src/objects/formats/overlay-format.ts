@@ -22,6 +22,8 @@ export interface ReadContext extends Placement {
   warn(cause: string, reason?: WarningReason): void;
   /** For a file that turns out to count from this place on the slide. */
   countFrom?(origin: Point): void;
+  /** For a file that Coverslip wrote. */
+  noteHeader?(header: Provenance): void;
 }
 
 export interface OverlayReader {

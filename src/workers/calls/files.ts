@@ -1,4 +1,3 @@
-import { findAnalysis } from '../../analyses/registry';
 import { writeFeatureFile } from '../../mil/features/feature-file';
 import { extract, remove } from '../../objects/edit';
 import { type Overlay, readOverlay, writeOverlay } from '../../objects/formats/overlay-files';
@@ -11,8 +10,7 @@ import { bundleFiles } from '../../slide/bundles';
 import { readWhole } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
-import { readProject, writeProject } from '../../storage/project-file';
-import { inspectFeatures } from '../inspect';
+import { type Project, readProject, writeProject } from '../../storage/project-file';
 import { recognise } from '../recognise';
 import { moving } from './moving';
 
@@ -28,9 +26,11 @@ export const fileTasks = {
       );
       return { name: file.name, content, warnings };
     }),
-  inspectFeatures,
   writeFeatureFile,
-  readProject: (file: FileRef) => readProject(file, ({ card }) => findAnalysis(card).findings),
+  async readProject(file: FileRef): Promise<Project> {
+    const { findAnalysis } = await import('../../analyses/registry');
+    return readProject(file, ({ card }) => findAnalysis(card).findings);
+  },
   writeProject,
   writeOverlay,
   async readOverlay(file: FileRef, placement?: Placement): Promise<Overlay> {

@@ -1,6 +1,6 @@
 import { readModelFile, writeModelFile } from '../../nn/model-file';
 import type { Answers, Published } from '../../nn/published/published-model';
-import { inspectCheckpoint, inspectNetwork, verifyCheckpoint } from '../inspect';
+import { inspectCheckpoint, inspectFeatures, inspectNetwork, verifyCheckpoint } from '../inspect';
 
 export const modelTasks = {
   readModelFile,
@@ -8,6 +8,7 @@ export const modelTasks = {
   makePublishedModel: async (published: Published, answers: Answers) =>
     (await import('../../nn/published/published-model')).makePublishedModel(published, answers),
   inspectCheckpoint,
+  inspectFeatures,
   inspectNetwork,
   verifyCheckpoint,
 };

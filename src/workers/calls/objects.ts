@@ -1,5 +1,4 @@
 import { describeCells, readFileInstances } from '../../analyses/bags/instances';
-import { outlineClasses } from '../../analyses/classifier/class-areas';
 import { slideGraph } from '../../analyses/heatmap/slide-graph';
 import { connect } from '../../graphs/connect';
 import { edgeTable, naturalEdges } from '../../graphs/edge-table';
@@ -13,7 +12,6 @@ import { moving } from './moving';
 /** What is derived from a table of objects. */
 export const objectTasks = {
   densityTable,
-  outlineClasses,
   slideGraph,
   buildFileGraph: async (file: FileRef, mpp: number | null): Promise<ObjectTable> =>
     slideGraph(await readFileInstances(file, mpp), mpp),

@@ -11,6 +11,7 @@ import { changeFiles, changeMembers } from './store';
 
 vi.mock('../../../workers/run-job');
 vi.mock('../../../workers/survey', { spy: true });
+vi.mock('../../../storage/fingerprint');
 
 test("the queue stores every layer of a result, and takes none of the slide's own settings but its mask", async () => {
   const doc = await openBareSlide();

@@ -74,7 +74,12 @@ function findLayerOf(
   const { mpp, settings = DEFAULT_SETTINGS } = input;
   const alike = layers.filter((layer): layer is ResultLayer => {
     const { run } = layer;
-    return run?.isComplete === true && run.card.name === model && !run.scope && !hasOwnClasses(run);
+    return (
+      run?.isComplete === true &&
+      run.card.name === model &&
+      !run.scope &&
+      (run.lesson?.encoder !== undefined || !hasOwnClasses(run))
+    );
   });
   const own = alike.find(({ id }) => id === result.source?.layerId);
   if (own && !nuclei.takes(own.run.card)) return own;

@@ -1,25 +1,43 @@
 import type { Camera } from '../../../viewer/camera';
 import type { SlideDocument } from '../../document/slide-document';
 import { isTyping } from '../../widgets/is-typing';
-import { click, draw, dropVertex, finishPolygon, reshape, takeBackCorner } from './gestures';
+import {
+  draw,
+  dropVertex,
+  finishPolygon,
+  mark,
+  reshape,
+  selectAt,
+  takeBackCorner,
+} from './gestures';
 
 /** Space stands for the pointer's button, at the centre of the view. It takes up a vertex, and puts it down. */
-function pressAtCentre(doc: SlideDocument, camera: Camera, isAdding: boolean): void {
+function pressAtCentre(doc: SlideDocument, camera: Camera, isShifted: boolean): void {
   const { tool, clickMode } = doc;
   const { draft, reshaping } = doc.view.getState();
   // From here on the shape follows the keys, and not a mouse that lies on the slide.
   doc.view.setState({ pointer: undefined });
   if (!tool) {
-    if (
-      !reshape(doc, reshaping ? 'up' : 'down', camera.centre, camera, clickMode === 'remove-corner')
-    )
-      click(doc, camera, [camera.width / 2, camera.height / 2], isAdding || clickMode === 'add');
+    const isReshaping = reshape(
+      doc,
+      reshaping ? 'up' : 'down',
+      camera.centre,
+      camera,
+      clickMode === 'remove-corner',
+    );
+    if (!isReshaping && !mark(doc, camera.centre, isShifted))
+      selectAt(
+        doc,
+        camera,
+        [camera.width / 2, camera.height / 2],
+        isShifted || clickMode === 'add',
+      );
     return;
   }
   const { gesture } = tool;
-  const isSecondPress = draft !== null && gesture !== 'clicks';
+  const isSecondPress = Boolean(draft) && gesture !== 'clicks';
   if (!isSecondPress) draw(doc, tool, 'down', camera.centre, camera);
-  if (isSecondPress || gesture === 'click') draw(doc, tool, 'up', camera.centre, camera);
+  if (isSecondPress || gesture === 'click') draw(doc, tool, 'up', camera.centre, camera, isShifted);
 }
 
 /** While a shape is being drawn, Enter finishes it, and undo and delete take back a corner. */

@@ -1,12 +1,21 @@
 import { deleteSelection } from '../../document/editing';
 import { chooseTool, clearSelection } from '../../document/selection';
+import type { SlideDocument } from '../../document/slide-document';
 import type { Feature } from '../feature';
 import { DrawingBar } from './drawing-bar';
 import { followKeys } from './drawing-keys';
+import { eraser, paintBrush } from './painting';
 import { followPointer } from './pointer';
 import { SelectionCard } from './selection-card';
 import { Sketches } from './sketches';
 import { ANNOTATION_TOOLS } from './tools';
+import { wand } from './wand';
+
+function letGo(doc: SlideDocument): void {
+  if (doc.tool) chooseTool(doc, null);
+  else if (doc.selection || doc.region) clearSelection(doc);
+  else doc.update({ lesson: null });
+}
 
 /** Drawing shapes, selecting objects, and changing both. */
 export const drawingFeature: Feature = {
@@ -19,7 +28,7 @@ export const drawingFeature: Feature = {
     ),
     panelEnd: SelectionCard,
   },
-  tools: ANNOTATION_TOOLS,
+  tools: [...ANNOTATION_TOOLS, paintBrush, eraser, wand],
   watchStage(doc, element, signal) {
     followPointer(doc, element, signal);
     followKeys(doc, signal);
@@ -32,9 +41,9 @@ export const drawingFeature: Feature = {
       keys: {},
     },
     {
-      label: 'Stop drawing, or deselect',
+      label: 'Stop drawing, deselect, or stop marking',
       shown: 'Esc',
-      keys: { escape: (doc) => (doc.tool ? chooseTool(doc, null) : clearSelection(doc)) },
+      keys: { escape: letGo },
     },
     {
       label: 'Delete the selection',

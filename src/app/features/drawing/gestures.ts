@@ -1,5 +1,5 @@
 import type { Point } from '../../../slide/box';
-import { type Camera, toSlide } from '../../../viewer/camera';
+import type { Camera } from '../../../viewer/camera';
 import { advanceDraft, CLICK_SLOP_PX, type PointerPhase } from '../../../viewer/drawing/tools';
 import { grabVertex, moveVertex, removeVertex } from '../../../viewer/drawing/vertices';
 import { reshapeSelection } from '../../document/editing';
@@ -29,10 +29,16 @@ export function takeBackCorner(doc: SlideDocument): void {
   }));
 }
 
-function finishDrawing(doc: SlideDocument, tool: Tool, points: Point[], camera: Camera): void {
+function finishDrawing(
+  doc: SlideDocument,
+  tool: Tool,
+  points: Point[],
+  camera: Camera,
+  isOpposite = false,
+): void {
   doc.view.setState({ draft: null });
   if (!tool.isRepeated) chooseTool(doc, null);
-  tool.finish(doc, tool.shape(points, 1 / camera.zoom));
+  tool.finish(doc, tool.shape(points, 1 / camera.zoom), isOpposite);
 }
 
 export function draw(
@@ -41,9 +47,10 @@ export function draw(
   phase: PointerPhase,
   at: Point,
   camera: Camera,
+  isOpposite = false,
 ): void {
   const draft = advanceDraft(tool, doc.view.getState().draft ?? null, phase, at, 1 / camera.zoom);
-  if (draft?.isFinished) finishDrawing(doc, tool, draft.points, camera);
+  if (draft?.isFinished) finishDrawing(doc, tool, draft.points, camera, isOpposite);
   else doc.view.setState({ draft });
 }
 
@@ -72,8 +79,16 @@ export function reshape(
   return true;
 }
 
-export function click(doc: SlideDocument, camera: Camera, screen: Point, isAdding: boolean): void {
-  if (doc.lesson?.takeShape([{ role: 'points', points: [toSlide(camera, screen)] }])) return;
+/** Returns whether a lesson has taken it. */
+export const mark = ({ lesson }: SlideDocument, at: Point, isOpposite: boolean): boolean =>
+  lesson?.takeShape([{ role: 'points', points: [at] }], isOpposite) ?? false;
+
+export function selectAt(
+  doc: SlideDocument,
+  camera: Camera,
+  screen: Point,
+  isAdding: boolean,
+): void {
   const hit = objectUnder(doc, camera, screen);
   if (hit && isAdding) toggleSelected(doc, hit.layer, hit);
   else if (hit) select(doc, hit.layer, new Map([[hit.chunk, [hit.row]]]));

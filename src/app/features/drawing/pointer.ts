@@ -3,7 +3,7 @@ import type { Point } from '../../../slide/box';
 import { toSlide } from '../../../viewer/camera';
 import type { PointerPhase } from '../../../viewer/drawing/tools';
 import type { SlideDocument } from '../../document/slide-document';
-import { click, draw, dropVertex, REACH, reshape, takeBackCorner } from './gestures';
+import { draw, dropVertex, mark, REACH, reshape, selectAt, takeBackCorner } from './gestures';
 
 /** Gives drawing and vertex handles the pointer first; what they leave pans the slide or selects. */
 export function followPointer(doc: SlideDocument, element: HTMLElement, signal: AbortSignal): void {
@@ -21,6 +21,15 @@ export function followPointer(doc: SlideDocument, element: HTMLElement, signal: 
     else doc.view.setState({ draft: null });
   }
 
+  function placeOf({ clientX, clientY }: MouseEvent): Point {
+    const { left, top } = element.getBoundingClientRect();
+    return [clientX - left, clientY - top];
+  }
+
+  function markOpposite(event: MouseEvent): void {
+    if (doc.camera && mark(doc, toSlide(doc.camera, placeOf(event)), true)) event.preventDefault();
+  }
+
   const handle =
     (phase: PointerPhase) =>
     (event: PointerEvent): void => {
@@ -28,8 +37,7 @@ export function followPointer(doc: SlideDocument, element: HTMLElement, signal: 
       if (phase === 'down' && event.isPrimary) isInterrupted = false;
       else if (phase === 'down') interrupt();
       if (!camera || !event.isPrimary || isInterrupted || event.button > 0) return;
-      const { left, top } = element.getBoundingClientRect();
-      const screen: Point = [event.clientX - left, event.clientY - top];
+      const screen = placeOf(event);
       const at = toSlide(camera, screen);
       const { tool, clickMode } = doc;
       const { grabPx, slopPx } = REACH[event.pointerType === 'touch' ? 'touch' : 'mouse'];
@@ -40,11 +48,11 @@ export function followPointer(doc: SlideDocument, element: HTMLElement, signal: 
       if (phase === 'down') (document.activeElement as HTMLElement | null)?.blur();
       if (phase !== 'move') pressedAt = phase === 'down' ? screen : null;
 
-      if (tool) draw(doc, tool, phase, at, camera);
+      if (tool) draw(doc, tool, phase, at, camera, event.altKey);
       else if (isClick && doc.view.getState().reshaping) dropVertex(doc);
       else if (!reshape(doc, phase, at, camera, isRemoving, grabPx)) {
-        if (isClick && !isRemoving)
-          click(doc, camera, screen, event.shiftKey || clickMode === 'add');
+        if (isClick && !mark(doc, at, event.altKey || event.shiftKey) && !isRemoving)
+          selectAt(doc, camera, screen, event.shiftKey || clickMode === 'add');
         return;
       }
       event.stopPropagation();
@@ -57,5 +65,6 @@ export function followPointer(doc: SlideDocument, element: HTMLElement, signal: 
     signal,
   });
 
+  element.addEventListener('contextmenu', markOpposite, options);
   element.addEventListener('pointercancel', interrupt, options);
 }

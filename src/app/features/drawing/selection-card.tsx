@@ -4,6 +4,7 @@ import { objectAt } from '../../../objects/chunk';
 import { classNamed, type ObjectClass } from '../../../objects/slide-object';
 import { countByClass } from '../../../objects/statistics';
 import { classesOf, countSelected, type Selection } from '../../../objects/table';
+import type { Layer } from '../../../storage/work';
 import { classifySelection, deleteSelection, nameSelection } from '../../document/editing';
 import { clearSelection, onlyObject } from '../../document/selection';
 import { formatCount, formatMeasurement, measurementLabel } from '../../page/format';
@@ -12,6 +13,7 @@ import { Facts } from '../../widgets/facts';
 import { Swatch } from '../../widgets/swatch';
 import { useDocument } from '../../widgets/use-document';
 import { Slot } from '../registry';
+import { ShapeActions } from './shape-actions';
 
 interface TextFieldProps {
   label: string;
@@ -68,6 +70,17 @@ function ClassChoice({ objects, known }: { objects: Selection; known: ObjectClas
   );
 }
 
+/** These two mean something to the table of measurements. */
+const USUAL_CLASSES = ['Tumor', 'Margin'].map(classNamed);
+
+function listKnownClasses({ table, isDrawing }: Layer): ObjectClass[] {
+  const own = classesOf(table);
+  const lacking = USUAL_CLASSES.filter(
+    ({ name }) => isDrawing && !own.some((each) => each.name === name),
+  );
+  return [...own, ...lacking];
+}
+
 export function SelectionCard(): ReactNode {
   const doc = useDocument();
   const { selection, clickMode } = doc;
@@ -114,7 +127,8 @@ export function SelectionCard(): ReactNode {
             onCommit={(name) => nameSelection(doc, name)}
           />
         )}
-        <ClassChoice objects={selection.objects} known={classesOf(layer.table)} />
+        <ClassChoice objects={selection.objects} known={listKnownClasses(layer)} />
+        <ShapeActions objects={selection.objects} />
         {only && <Slot name="objectLinks" layer={layer} object={only} />}
         {values.length > 0 && (
           <details open={values.length <= 3}>

@@ -87,6 +87,26 @@ function CurrentRegion({ camera }: { camera: Camera }): ReactNode {
   );
 }
 
+/** The stroke so far, or the brush's size under the pointer. */
+function PaintedStroke({
+  camera,
+  line,
+  widthPx,
+}: {
+  camera: Camera;
+  line?: Geometry;
+  widthPx: number;
+}): ReactNode {
+  const pointer = useView((view) => view.pointer);
+  return (
+    <path
+      className="painted"
+      strokeWidth={widthPx}
+      d={line ? pathData(camera, line) : pointer && `M${pointer}h0`}
+    />
+  );
+}
+
 /** Whether the keyboard was used since the pointer last was. */
 function useIsByKeys(): boolean {
   const [isByKeys, setIsByKeys] = useState(false);
@@ -107,7 +127,7 @@ function useIsByKeys(): boolean {
 export function Sketches(): ReactNode {
   const doc = useDocument();
   const { camera, draft, reshaping } = useView((view) => view);
-  const { tool, region, overlaysHidden, mpp } = doc;
+  const { tool, lesson, region, overlaysHidden, mpp } = doc;
   const selected = doc.selection?.objects;
   const isByKeys = useIsByKeys();
   const highlighted = useMemo(() => {
@@ -117,7 +137,10 @@ export function Sketches(): ReactNode {
   if (!camera) return null;
 
   const inHand = tool && draft ? tool.shape(draft.points, 1 / camera.zoom) : reshaping?.geometry;
-  const outline = pathData(camera, inHand ?? (overlaysHidden ? [] : highlighted));
+  const outline = pathData(
+    camera,
+    (tool?.widthPx ? undefined : inHand) ?? (overlaysHidden ? [] : highlighted),
+  );
   const handles = dots(
     camera,
     reshaping?.geometry ?? (tool ? null : editableGeometry(doc, camera)) ?? [],
@@ -126,6 +149,7 @@ export function Sketches(): ReactNode {
     <svg className="sketches" aria-hidden="true">
       {region && !overlaysHidden && <path className="region" d={pathData(camera, region)} />}
       {!overlaysHidden && <Slot name="sketches" camera={camera} />}
+      {tool?.widthPx && <PaintedStroke camera={camera} line={inHand} widthPx={tool.widthPx} />}
       <path className="halo" d={outline} />
       <path className="outline" d={outline} />
       <path className="handle-rims" d={handles} />
@@ -135,7 +159,7 @@ export function Sketches(): ReactNode {
       {inHand && inHand[0].role !== 'points' && tool?.gesture !== 'stroke' && (
         <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
       )}
-      {isByKeys && (tool || selected) && (
+      {isByKeys && (tool || selected || lesson) && (
         <path
           className="crosshair"
           d={`M${camera.width / 2 - 9},${camera.height / 2}h18m-9,-9v18`}

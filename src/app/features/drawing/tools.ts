@@ -19,7 +19,7 @@ export const ANNOTATION_TOOLS: ToolbarTool[] = [
     gesture: 'span',
     hint: 'Drag from corner to corner.',
     shape: (points) => rectangle(boxAround(points)),
-    finish: annotate,
+    finish: (doc, shape) => annotate(doc, shape),
   },
   {
     label: 'Ellipse',
@@ -37,7 +37,7 @@ export const ANNOTATION_TOOLS: ToolbarTool[] = [
     gesture: 'clicks',
     hint: 'Click each corner, and the last one twice.',
     shape: polygon,
-    finish: annotate,
+    finish: (doc, shape) => annotate(doc, shape),
   },
   {
     label: 'Freehand',
@@ -46,7 +46,7 @@ export const ANNOTATION_TOOLS: ToolbarTool[] = [
     gesture: 'trace',
     hint: 'Drag around the area.',
     shape: (points, pixel) => polygon(simplify(points, pixel)),
-    finish: annotate,
+    finish: (doc, shape) => annotate(doc, shape),
   },
   {
     label: 'Point',
@@ -55,7 +55,7 @@ export const ANNOTATION_TOOLS: ToolbarTool[] = [
     gesture: 'click',
     hint: 'Click to place a point.',
     shape: (points) => [{ role: 'points', points: points.slice(-1) }],
-    finish: annotate,
+    finish: (doc, shape) => annotate(doc, shape),
     isRepeated: true,
   },
   {

@@ -54,6 +54,8 @@ function describeMethod({ run, isEdited }: Layer & { run?: HeatmapRun & NucleiRu
     run.cutoff && `positive above ${run.cutoff.threshold} of DAB`,
     damaged.length > 0 && counted(damaged.length, 'damaged tile'),
     isEdited && 'edited since',
+    run.lesson?.encoder &&
+      `corrected by ${counted(run.lesson.marks.length, 'mark')}, on the features of ${run.lesson.encoder}`,
     card.source && `revision ${card.source.revision.slice(0, 12)}`,
     run.weights && `weights ${run.weights.slice(0, 12)}`,
   ]
@@ -131,6 +133,7 @@ export default function CaseReport(): ReactNode {
           <div className="stack">{first}</div>
           <div className="stack">{others}</div>
         </div>
+        <Slot name="report" />
         <div className="prose small">
           <Facts
             rows={[

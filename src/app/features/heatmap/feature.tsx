@@ -18,10 +18,8 @@ import { AttentionControls, NormalisationSelect } from './attention-controls';
 import { ClassAreas, ClassifierReport } from './classifier-report';
 import { ExplainLink } from './explain-link';
 import { PredictionReport } from './prediction-report';
-import { RegionList, RegionTotals } from './region-list';
+import { RegionTotals } from './region-list';
 import { RegionsReport } from './regions-report';
-
-const REGIONS_PRINTED = 4;
 
 function describeVerb(card: ModelCard): { verb: string; work?: string } {
   const findsTumour = isBundledCard(card) && findingOfCard(card);
@@ -39,7 +37,7 @@ function HeatmapChapter({ layer, run }: { layer: Layer; run: Run }): ReactNode {
       {classifier.takes(run.card) && <ClassifierReport layer={layer} run={run} />}
       {search.takes(run.card) && <p className="muted">No prediction was made.</p>}
       {regions?.outlining && <RegionTotals heatmap={layer} regions={regions} />}
-      {regions && <RegionList regions={regions} most={REGIONS_PRINTED} />}
+
       {style.colorBy && !regions && <TopPatches table={table} measurement={style.colorBy} />}
     </>
   );

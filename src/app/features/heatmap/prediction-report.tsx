@@ -12,7 +12,6 @@ import { countObjects } from '../../../objects/table';
 import { findRegions, type Layer } from '../../../storage/work';
 import { formatNumber, formatPercent } from '../../page/format';
 import { useDocument } from '../../widgets/use-document';
-import { Slot } from '../registry';
 
 /** It belongs to the final model. A fold's answer is set beside that model's instead. */
 function Confidence({ run }: { run: HeatmapRun }): ReactNode {
@@ -39,10 +38,11 @@ function Confidence({ run }: { run: HeatmapRun }): ReactNode {
   );
 }
 
-function DoubtNote({ doubt }: { doubt: Doubt }): ReactNode {
+function DoubtNote({ doubt, isMarkable }: { doubt: Doubt; isMarkable?: boolean }): ReactNode {
   return (
     <p className="caution" role="status">
-      Do not rely on this map: {DOUBTS[doubt]} {doubt === 'unfamiliar' && <Slot name="remedy" />}
+      Do not rely on this map: {DOUBTS[doubt]}{' '}
+      {isMarkable && 'Click the tumour, and it is outlined by your marks alone.'}
     </p>
   );
 }
@@ -67,8 +67,12 @@ function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
         {writeHeadline(run, count)}
         {run.scope && ' in this part'}
       </strong>
-      {doubt ? (
-        <DoubtNote doubt={doubt} />
+      {run.lesson ? (
+        <p className="small">
+          The outlines follow your marks. Check them where you have not marked.
+        </p>
+      ) : doubt ? (
+        <DoubtNote doubt={doubt} isMarkable={!run.features} />
       ) : (
         <p className="small">
           {isEmpty ? 'That does not mean benign.' : 'These are places to look, not a diagnosis.'} In

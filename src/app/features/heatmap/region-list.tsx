@@ -1,5 +1,6 @@
 import { sum } from 'd3-array';
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
+import { isOfFinding } from '../../../analyses/heatmap/findings';
 import { PEAK } from '../../../analyses/regions/outline';
 import { PROBABILITY } from '../../../mil/attention';
 import { findingOfCard } from '../../../nn/model';
@@ -16,7 +17,7 @@ import {
   keyRegion,
   listRegions,
   tickRegion,
-  visitRegion,
+  visitObject,
 } from '../../document/regions';
 import { formatCount, formatMeasurement, formatNumber, formatPercent } from '../../page/format';
 import { LinkButton } from '../../widgets/buttons';
@@ -36,8 +37,16 @@ export function RegionTotals({ heatmap, regions }: { heatmap: Layer; regions: La
     () => ground && measureTissue(ground.mask, ground.slide, scope ? [scope] : []),
     [ground, scope],
   );
-  const areas = useMemo(() => listRegions(regions.table).map(measureArea), [regions.table]);
+  const { run } = heatmap;
+  const areas = useMemo(
+    () =>
+      listRegions(regions.table)
+        .filter(({ chunk, row }) => isOfFinding(run, valueAt(chunk.classes, row)))
+        .map(measureArea),
+    [regions.table, run],
+  );
   const leastMm2 = heatmap.run && findingOfCard(heatmap.run.card)?.minAreaMm2;
+  if (areas.length === 0 && heatmap.run?.lesson) return null;
   if (areas.length === 0)
     return (
       <p className="muted">
@@ -53,19 +62,14 @@ export function RegionTotals({ heatmap, regions }: { heatmap: Layer; regions: La
   return <p>{parts.filter(Boolean).join(' · ')}</p>;
 }
 
-interface RegionListProps {
-  regions: Layer;
-  most?: number;
-}
-
-export function RegionList({ regions, most = MOST_LISTED }: RegionListProps): ReactNode {
+export function RegionList({ regions }: { regions: Layer }): ReactNode {
   const doc = useDocument();
   const { table, reviewed, outlining } = regions;
   const { mpp, selection: visited } = doc;
   const current = useMemo(() => findCurrent(regions, visited), [regions, visited]);
   const list = useRef<HTMLDivElement>(null);
   const all = useMemo(() => listRegions(table), [table]);
-  const listed = Math.max(most, most < MOST_LISTED ? 0 : current + 1);
+  const listed = Math.max(MOST_LISTED, current + 1);
   const rows = useMemo(
     () =>
       all.slice(0, listed).map((region) => ({
@@ -81,6 +85,7 @@ export function RegionList({ regions, most = MOST_LISTED }: RegionListProps): Re
     list.current?.querySelectorAll('tbody tr')[current]?.scrollIntoView({ block: 'nearest' });
   }, [current]);
   if (rows.length === 0) return null;
+  const hasPeaks = rows.every(({ peak }) => !Number.isNaN(peak));
   const format = (pixels: number, power: number): string =>
     mpp
       ? formatNumber(Number((pixels * (mpp / 1000) ** power).toPrecision(2)))
@@ -93,7 +98,7 @@ export function RegionList({ regions, most = MOST_LISTED }: RegionListProps): Re
             <th>Seen</th>
             <th>{mpp ? 'mm²' : 'px²'}</th>
             <th title="The longest diameter">Length, {mpp ? 'mm' : 'px'}</th>
-            <th>Peak</th>
+            {hasPeaks && <th>Peak</th>}
           </tr>
         </thead>
         <tbody>
@@ -107,14 +112,16 @@ export function RegionList({ regions, most = MOST_LISTED }: RegionListProps): Re
                     checked={reviewed?.includes(keyRegion(region)) ?? false}
                     onChange={({ target }) => tickRegion(doc, regions, region, target.checked)}
                   />
-                  <LinkButton className="clipped" onClick={() => visitRegion(doc, regions, index)}>
+                  <LinkButton className="clipped" onClick={() => visitObject(doc, regions, region)}>
                     {name}
                   </LinkButton>
                 </div>
               </th>
               <td>{format(areaPx, 2)}</td>
               <td>{format(diameterPx, 1)}</td>
-              <td>{formatMeasurement(outlining?.measurement ?? PROBABILITY, peak)}</td>
+              {hasPeaks && (
+                <td>{formatMeasurement(outlining?.measurement ?? PROBABILITY, peak)}</td>
+              )}
             </tr>
           ))}
         </tbody>

@@ -36,7 +36,7 @@ interface Props {
 
 function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlining }): ReactNode {
   const doc = useDocument();
-  const { measurement, threshold } = outlining;
+  const { measurement, threshold, growth } = outlining;
   const [min, max] = useMemo(
     () => (isProbability(measurement) ? [0.05, 0.99] : rangeOf(heatmap.table, measurement, 0)),
     [heatmap.table, measurement],
@@ -63,6 +63,12 @@ function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlini
         text={formatMeasurement(measurement, threshold)}
         onChange={move}
       />
+      {growth && (
+        <p className="muted small">
+          Each takes in its surroundings down to{' '}
+          {formatMeasurement(measurement, growth * threshold)}.
+        </p>
+      )}
       {usual !== undefined && usual !== threshold && (
         <p className="muted small">
           The model was tested at {formatMeasurement(measurement, usual)}.{' '}
@@ -103,7 +109,9 @@ export function RegionsReport({ layer: heatmap }: { layer: HeatmapLayer }): Reac
           </button>
         </div>
       )}
-      {outlining && <Threshold heatmap={heatmap} regions={regions} outlining={outlining} />}
+      {outlining && !heatmap.run?.lesson && (
+        <Threshold heatmap={heatmap} regions={regions} outlining={outlining} />
+      )}
       <div className="row actions">
         {outlining && table.length > 0 && (
           <LinkButton onClick={() => countCellsIn(doc, regions).catch(reportError)}>

@@ -32,7 +32,9 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const appearance = getAppearance(doc, layer);
   const isRunning = layer.id in doc.jobs;
   const { colorBy } = layer.style;
-  const isInLesson = doc.lesson?.layerId === layer.id;
+  // A finding is read by its regions, so all else waits until it is asked for.
+  const isFinding = layer.run && findingOfCard(layer.run.card);
+  const isInLesson = doc.lesson?.layerId === layer.id && !isFinding;
   const { Summary, hidesCounts } = (layer.run && findReportOf(layer.run)) ?? {};
   const isMap =
     colorBy !== null &&
@@ -42,8 +44,7 @@ function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const canOutline = isSettled && appearance.drawn.isHeatmap && layer.run?.isComplete !== false;
   const controls = <LayerControls layer={layer} />;
   const topPatches = isSettled && <TopPatches table={layer.table} measurement={colorBy} />;
-  // A finding is read by its regions, so all else waits until it is asked for.
-  const isFinding = layer.run && findingOfCard(layer.run.card);
+
   return (
     <>
       <Slot name="lesson" layer={layer} />

@@ -3,37 +3,36 @@
 import { heatmap } from '../../../analyses/heatmap/heatmap';
 import type { NucleiLayer, NucleiRun } from '../../../analyses/nuclei/findings';
 import { nuclei } from '../../../analyses/nuclei/nuclei';
-import { createCompanionLayer, nameLayer } from '../../../analyses/result';
+import { nameLayer } from '../../../analyses/result';
 import { isEncoderCard } from '../../../analyses/search/search';
-import { TISSUE_MAP } from '../../../mil/feature-sources';
+import { LIKENESS } from '../../../mil/feature-sources';
 import { isTaught, type Model } from '../../../nn/model';
 import { hasCorrections, withCorrections } from '../../../nuclei/corrections';
 import { shareName } from '../../../nuclei/neighbourhood';
 import { moveCutoff } from '../../../nuclei/positivity';
-import { withoutMeasurements, withPlanes } from '../../../objects/columns';
+import { withoutMeasurements } from '../../../objects/columns';
 import { classesNamed } from '../../../objects/slide-object';
 import { holdsOnly } from '../../../objects/table';
 import { unusedName } from '../../../slide/names';
 import type { Run } from '../../../storage/run';
-import { createLayer, findRegions, type Layer } from '../../../storage/work';
+import { createLayer, type Layer } from '../../../storage/work';
 import { COUNT_LESSON } from '../../../teaching/count-lesson';
 import type { Lesson, Material } from '../../../teaching/lesson';
 import { prepareCells, prepareTissue } from '../../../teaching/material';
 import type { Pupil } from '../../../teaching/pupil';
 import { makeTaughtModel } from '../../../teaching/taught-model';
-import { inWorker } from '../../../workers/tasks';
-import { getGround } from '../../document/appearance';
-import { commitLayer } from '../../document/history';
 import { readLayerInstances } from '../../document/instances';
 import { addLayer, showLayer } from '../../document/layers';
 import { startAnalysis } from '../../document/runs';
 import { chooseTool, clearSelection } from '../../document/selection';
 import type { SlideDocument } from '../../document/slide-document';
 import { findModelOfRun, getChosenModel, getModels, importModel } from '../../page/library';
-import { reportError, whileBusy } from '../../page/notices';
+import { reportError } from '../../page/notices';
 import { brush } from './brush';
 import { markOrCorrect } from './correcting';
-import { beginTeaching, endTeaching, getTeaching, type Teaching } from './lesson';
+import { beginCorrecting, findCorrectable, findEncoder, isCorrectable } from './find-tumour';
+import { beginTeaching, endTeaching } from './lesson';
+import type { Teaching } from './teaching';
 
 const TAUGHT_CELLS = 'Taught cells';
 const TAUGHT_TISSUE = 'Taught tissue';
@@ -48,7 +47,7 @@ export const isTeachable = (layer: Layer): boolean =>
   holdsNuclei(layer) || (layer.run?.isComplete === true && isEncoderCard(layer.run.card));
 
 function begin(doc: SlideDocument, layerId: string, material: Material, lesson: Lesson): void {
-  beginTeaching(doc, { layerId, material, lesson }, (shape) => markOrCorrect(doc, shape));
+  beginTeaching(doc, { layerId, material, lesson }, (...mark) => markOrCorrect(doc, ...mark));
 }
 
 /** A lesson writes over its layer, so it gets one of its own, and the source steps aside. */
@@ -93,8 +92,7 @@ async function teachPatches(doc: SlideDocument, source: Layer, run: Run): Promis
   const { bag, table } = await readLayerInstances(doc, source);
   const isOwn = !source.isEdited && !isTaught(run.card);
   const layer = isOwn ? source : branchOff(doc, source, run, TAUGHT_TISSUE);
-  const regions = findRegions(layer, doc.layers);
-  if (regions && !regions.isEdited) commitLayer(doc, regions.id, null);
+
   const lesson = run.lesson ?? createLesson('Tumor', 'Stroma');
   begin(doc, layer.id, prepareTissue(table, bag.features), lesson);
   chooseTool(doc, brush);
@@ -102,6 +100,7 @@ async function teachPatches(doc: SlideDocument, source: Layer, run: Run): Promis
 
 /** Begins a lesson on a layer that `isTeachable`, or takes up the one that it has. */
 export async function teachLayer(doc: SlideDocument, layer: Layer | undefined): Promise<void> {
+  if (layer && isCorrectable(doc, layer)) return beginCorrecting(doc, layer);
   if (!layer?.run || !isTeachable(layer)) return;
   clearSelection(doc);
   try {
@@ -129,11 +128,13 @@ export async function teachCells(doc: SlideDocument): Promise<void> {
   );
 }
 
-/** With the chosen heatmap model if that is an encoder, and else the bundled map. */
+/** Tumour that has been found is corrected. Otherwise tissue is described by the chosen heatmap model if that is an encoder, and else by the bundled map. */
 export async function teachTissue(doc: SlideDocument): Promise<void> {
   const chosen = getChosenModel(heatmap);
-  const bundled = getModels().find(({ card }) => card.name === TISSUE_MAP) as Model;
-  const model = isEncoderCard(chosen.card) && !isTaught(chosen.card) ? chosen : bundled;
+  const isOwn = isEncoderCard(chosen.card) && !isTaught(chosen.card);
+  const found = findCorrectable(doc);
+  if (found && !isOwn) return beginCorrecting(doc, found);
+  const model = isOwn ? chosen : findEncoder(LIKENESS);
   endTeaching(doc);
   hideMaps(doc);
   const name = nameLayer(TAUGHT_TISSUE, doc.layers);
@@ -143,26 +144,9 @@ export async function teachTissue(doc: SlideDocument): Promise<void> {
   );
 }
 
-/** Classes of tissue become regions. */
-export async function finishTeaching(doc: SlideDocument): Promise<void> {
-  const teaching = getTeaching(doc);
-  const layer = teaching && doc.findLayer(teaching.layerId);
-  endTeaching(doc);
-  if (!layer?.run || !teaching?.pupil.classifier || holdsNuclei(layer)) return;
-  const { mpp, card, frame } = layer.run;
-  await whileBusy('Outlining the classes', async () => {
-    const outlines = await doc.whileOpen(
-      inWorker((api) => api.outlineClasses(layer.table, getGround(doc, layer), mpp, card)),
-    );
-    const table = frame ? withPlanes(outlines, () => frame) : outlines;
-    if (doc.findLayer(layer.id)?.table === layer.table)
-      addLayer(doc, createCompanionLayer(layer, { role: 'regions', table, style: {} }, doc.layers));
-  });
-}
-
 export function makeModel(
   doc: SlideDocument,
-  { layerId }: Teaching,
+  { layerId, encoder }: Teaching,
   pupil: Pupil,
   name: string,
 ): Model {
@@ -171,7 +155,7 @@ export function makeModel(
   return makeTaughtModel(pupil, {
     name,
     slideName: doc.slide.info.name,
-    base: findModelOfRun(layer, layer.run),
+    base: encoder ?? findModelOfRun(layer, layer.run),
     stain: layer.run.stain,
     tellsTumour: layer.run.tellsTumour,
   });

@@ -23,7 +23,7 @@ export const brush: Tool = {
   gesture: 'stroke',
   hint: 'Drag to paint or circle. Press Esc to pan.',
   shape: shapeStroke,
-  finish: ({ lesson }, shape) => lesson?.takeShape(shape),
+  finish: ({ lesson }, shape, isOpposite) => lesson?.takeShape(shape, isOpposite),
   isRepeated: true,
 };
 

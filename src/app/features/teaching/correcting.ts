@@ -1,7 +1,8 @@
-/** What a click or a stroke means while a count is being corrected. */
+/** What a click or a stroke means while a lesson is under way. */
 
 import { median } from 'd3-array';
 import { type CountLayer, isCountLayer } from '../../../analyses/nuclei/count';
+import { OUTSIDE_CLASS } from '../../../analyses/regions/taught';
 import { nameCall } from '../../../nuclei/calls';
 import { CORRECTION, type Correction } from '../../../nuclei/corrections';
 import { measureShape } from '../../../nuclei/measurements';
@@ -12,13 +13,15 @@ import { ellipse, type Geometry } from '../../../objects/geometry';
 import { locate } from '../../../objects/predicates';
 import { findRow } from '../../../objects/table';
 import { boxAt, boxOfSize, grow, meets, type Point } from '../../../slide/box';
+import { findRegions } from '../../../storage/work';
 import { ANSWERS, answerOf } from '../../../teaching/count-lesson';
 import { findRowsUnder } from '../../../teaching/lesson';
 import { chooseCellRecipe } from '../../../teaching/material';
 import { commitLayer } from '../../document/history';
 import type { SlideDocument } from '../../document/slide-document';
-import { notify } from '../../page/notices';
-import { addMark } from './lesson';
+import { notify, reportError } from '../../page/notices';
+import { addMark, amend, getTeaching } from './lesson';
+import { convertEdits } from './outlines';
 
 const USUAL_AREA_UM2 = 40;
 
@@ -54,9 +57,38 @@ export function answer(
   addMark(doc, [{ role: 'points', points: [centreAt(found.chunk, found.row)] }], classIndex);
 }
 
-/** Returns whether a lesson has taken the shape. */
-export function markOrCorrect(doc: SlideDocument, shape: Geometry): boolean {
+/** The opposite of any class is the second, and of that the first. */
+export const chooseMarkClass = (chosen: number, isOpposite = false): number =>
+  isOpposite ? Number(chosen !== OUTSIDE_CLASS) : chosen;
+
+/** Outlines that were edited by hand keep those edits, as marks before this one. */
+export async function markTissue(
+  doc: SlideDocument,
+  shape: Geometry,
+  classIndex: number,
+): Promise<void> {
+  const teaching = getTeaching(doc);
+  const regions = teaching && findRegions({ id: teaching.layerId }, doc.layers);
+  if (!teaching?.lesson.encoder || !regions?.isEdited) {
+    addMark(doc, shape, classIndex);
+    return;
+  }
+  const edits = await convertEdits(doc, teaching, regions);
+  const areConverted = getTeaching(doc)?.lesson !== teaching.lesson;
+  amend(doc, ({ lesson }) => ({
+    marks: [...lesson.marks, ...(areConverted ? [] : edits), { shape, classIndex }],
+  }));
+}
+
+/** Returns whether a lesson has taken the shape.  */
+export function markOrCorrect(doc: SlideDocument, shape: Geometry, isOpposite = false): boolean {
   const layer = doc.findLayer(doc.lesson?.layerId);
+  const teaching = getTeaching(doc);
+  if (teaching?.material.places && layer?.style.visible) {
+    markTissue(doc, shape, chooseMarkClass(teaching.classIndex, isOpposite)).catch(reportError);
+    return true;
+  }
+  if (isOpposite) return false;
   if (!isCountLayer(layer) || !layer.style.visible) return addMark(doc, shape);
   if (shape[0].role !== 'points') return addMark(doc, shape, ANSWERS.notTumour);
   const [row] = findRowsUnder(layer.table, shape);

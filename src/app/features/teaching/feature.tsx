@@ -3,9 +3,11 @@ import type { Layer } from '../../../storage/work';
 import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
-import { isTeachable, teachLayer, teachTissue } from './actions';
+import { isTeachable, teachLayer } from './actions';
 import { CountTeacher } from './count-teacher';
+import { forgetDoubleClick, markAfterFinding } from './find-tumour';
 import { LessonReport } from './lesson-report';
+import { CorrectionReport, MarkingBar } from './marking-bar';
 import { Marks } from './marks';
 import { TeachButton } from './teach-choice';
 
@@ -15,12 +17,7 @@ function TeachLink({ layer }: { layer: Layer }): ReactNode {
   return <LinkButton onClick={() => teachLayer(doc, layer)}>Teach classes</LinkButton>;
 }
 
-function TeachInstead(): ReactNode {
-  const doc = useDocument();
-  return <LinkButton onClick={() => teachTissue(doc)}>Teach it by example instead</LinkButton>;
-}
-
-/** Teach: classes of cells or tissue from a few marks, and corrections of a count. */
+/** Teach: classes of cells or tissue from a few marks, and corrections of a count or an outline. */
 export const teachingFeature: Feature = {
   slots: {
     verbs: TeachButton,
@@ -28,6 +25,11 @@ export const teachingFeature: Feature = {
     lesson: LessonReport,
     layerLinks: TeachLink,
     correction: CountTeacher,
-    remedy: TeachInstead,
+    regions: CorrectionReport,
+    stage: MarkingBar,
+  },
+  watchStage(doc, element, signal) {
+    markAfterFinding(doc, signal);
+    element.addEventListener('dblclick', () => forgetDoubleClick(doc), { capture: true, signal });
   },
 };

@@ -2,7 +2,7 @@ import { Check, Undo2 } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import type { NucleiLayer } from '../../../analyses/nuclei/findings';
 import { findBestPlaces } from '../../../atlas/search';
-import type { Model } from '../../../nn/model';
+import { findingOfCard, type Model } from '../../../nn/model';
 import { boundsAt, centreAt } from '../../../objects/chunk';
 import { findRow, holdsOnly } from '../../../objects/table';
 import type { Box } from '../../../slide/box';
@@ -16,17 +16,18 @@ import { Swatch } from '../../widgets/swatch';
 import { PatchButton } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
 import { Slot } from '../registry';
-import { finishTeaching, keepAsModel, makeModel, teachLayer } from './actions';
+import { keepAsModel, makeModel, teachLayer } from './actions';
 import { BrushButton } from './brush';
 import {
   addClass,
   addMark,
   chooseClass,
+  endTeaching,
   renameClass,
-  type Teaching,
   takeBackMark,
   useTeaching,
 } from './lesson';
+import type { Teaching } from './teaching';
 import './teaching.css';
 
 const PLACES = 4;
@@ -69,8 +70,8 @@ function ClassList({ lesson, classIndex }: Teaching): ReactNode {
   );
 }
 
-const describeAccuracy = (share: number): string =>
-  `Right on ${formatPercent(share)} of your marks when they were hidden from it. Elsewhere it may do worse.`;
+const describeAccuracy = (share: number, isTissue = false): string =>
+  `Right on ${formatPercent(share)} of your marks when they were hidden from it${isTissue ? ', by likeness alone' : ''}. Elsewhere it may do worse.`;
 
 function describeNextStep(teaching: Teaching): string {
   const { classifier, query } = teaching.pupil;
@@ -83,7 +84,7 @@ function describeNextStep(teaching: Teaching): string {
   const { heldOutAccuracy } = classifier;
   return heldOutAccuracy === undefined
     ? 'Mark each class in a second place, and it can be tested.'
-    : describeAccuracy(heldOutAccuracy);
+    : describeAccuracy(heldOutAccuracy, isOfTissue(teaching));
 }
 
 function PlacesToCheck({ material: { table }, lesson, pupil, classIndex }: Teaching): ReactNode {
@@ -123,7 +124,7 @@ function PlacesToCheck({ material: { table }, lesson, pupil, classIndex }: Teach
   );
 }
 
-function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode {
+export function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode {
   const doc = useDocument();
   const { material, lesson, pupil, classIndex } = teaching;
   const canSearch =
@@ -140,7 +141,7 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
       <div className="row">
         <LinkButton onClick={() => addClass(doc)}>Add a class</LinkButton>
         <span className="push" />
-        <BrushButton />
+        {!lesson.encoder && <BrushButton />}
         <IconButton
           icon={Undo2}
           label="Take back the last mark"
@@ -148,7 +149,7 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
           onClick={() => takeBackMark(doc)}
         />
       </div>
-      <p role="status">{describeNextStep(teaching)}</p>
+      {!lesson.encoder && <p role="status">{describeNextStep(teaching)}</p>}
       {lacksFeatures && (
         <p className="muted small">
           These nuclei have only their measurements to go by. Those that the bundled model finds now
@@ -157,12 +158,12 @@ function Teacher({ teaching, run }: { teaching: Teaching; run: Run }): ReactNode
       )}
       <PlacesToCheck {...teaching} />
       <div className="pair">
-        <button type="button" className="primary" onClick={() => finishTeaching(doc)}>
+        <button type="button" className="primary" onClick={() => endTeaching(doc)}>
           Done
         </button>
         <button
           type="button"
-          disabled={!pupil.interest || run.features !== undefined}
+          disabled={!(pupil.query ?? pupil.classifier) || run.features !== undefined}
           title={run.features && 'The encoder of a feature file is not at hand'}
           onClick={() => keepAsModel(doc, teaching).catch(reportError)}
         >
@@ -180,8 +181,8 @@ export function LessonReport({ layer }: { layer: NucleiLayer }): ReactNode {
   const doc = useDocument();
   const teaching = useTeaching();
   const { run } = layer;
-  // A count shows its lesson under its index.
-  if (!run || run.cutoff) return null;
+  // A count shows its lesson under its index, and a finding under its regions.
+  if (!run || run.cutoff || findingOfCard(run.card)) return null;
   if (teaching?.layerId === layer.id) return <Teacher teaching={teaching} run={run} />;
   return (
     run.lesson && (

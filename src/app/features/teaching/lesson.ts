@@ -2,16 +2,18 @@
 
 import { useStore } from 'zustand';
 import { createStore } from 'zustand/vanilla';
-import { CLASS_STYLE } from '../../../analyses/bags/style';
+import { CLASS_STYLE, PROBABILITY_STYLE } from '../../../analyses/bags/style';
 import type { NucleiLayer } from '../../../analyses/nuclei/findings';
 import { SIMILARITY_STYLE } from '../../../analyses/search/search';
+import { CORRECTED } from '../../../mil/attention';
 import { hasCorrections, withCorrections } from '../../../nuclei/corrections';
 import type { Geometry } from '../../../objects/geometry';
+import { listCellsUnder } from '../../../objects/grid-cells';
 import { classesNamed } from '../../../objects/slide-object';
 import { holdsOnly, type ObjectTable } from '../../../objects/table';
 import { unusedName } from '../../../slide/names';
 import type { LayerStyle } from '../../../storage/work';
-import { COUNT_LESSON, learnCount } from '../../../teaching/count-lesson';
+import { learnCount } from '../../../teaching/count-lesson';
 import { findRowsUnder, type Lesson, type Material } from '../../../teaching/lesson';
 import { prepareCells } from '../../../teaching/material';
 import { learn, type Pupil } from '../../../teaching/pupil';
@@ -19,18 +21,11 @@ import { commitStep } from '../../document/history';
 import { updateLayer } from '../../document/layers';
 import { chooseTool } from '../../document/selection';
 import { perDocument, type SlideDocument } from '../../document/slide-document';
-import { notify } from '../../page/notices';
+import { notify, reportError } from '../../page/notices';
 import { useDocument } from '../../widgets/use-document';
 import { brush } from './brush';
-
-export interface Teaching {
-  layerId: string;
-  material: Material;
-  lesson: Lesson;
-  pupil: Pupil;
-  /** The class that the next mark gets. */
-  classIndex: number;
-}
+import { outlineAnew } from './outlines';
+import type { Teaching } from './teaching';
 
 const getStore = perDocument(() => createStore<Teaching | null>(() => null));
 
@@ -48,8 +43,8 @@ const haveSameRows = (first: ObjectTable, second: ObjectTable): boolean =>
 
 /** After an undo, or any other change of the layer. The features of tissue hold only as long as its rows do. */
 function catchUp(teaching: Teaching, layer: NucleiLayer | undefined): Teaching | null {
-  const lesson = layer?.run?.lesson ?? (layer?.run?.cutoff && COUNT_LESSON);
-  if (!layer || !lesson) return null;
+  if (!layer?.run) return null;
+  const lesson = layer.run.lesson ?? { ...teaching.lesson, marks: [] };
   const { table } = layer;
   const isSame = haveSameRows(teaching.material.table, table);
   if (!isSame && holdsOnly(teaching.material.table, 'tile')) return null;
@@ -71,8 +66,10 @@ function followLayer(doc: SlideDocument): void {
       if (doc.tool === brush) chooseTool(doc, null);
     } else if (teaching && layers !== doc.layers) {
       const layer = doc.findLayer(teaching.layerId);
-      const marks = layer?.run?.lesson?.marks ?? COUNT_LESSON.marks;
-      if (layer?.table === teaching.pupil.table && marks === teaching.lesson.marks) return;
+      const { marks = [] } = layer?.run?.lesson ?? {};
+      const areSame =
+        marks === teaching.lesson.marks || marks.length + teaching.lesson.marks.length === 0;
+      if (layer?.table === teaching.pupil.table && areSame) return;
       const renewed = catchUp(teaching, layer);
       if (renewed) getStore(doc).setState(renewed);
       else endTeaching(doc);
@@ -80,8 +77,15 @@ function followLayer(doc: SlideDocument): void {
   });
 }
 
+/** Faint, since the user judges the tissue under it. */
+const CORRECTED_STYLE = { ...PROBABILITY_STYLE, colorBy: CORRECTED, opacity: 0.25 };
+
 /** Tissue that has not been taught yet has no class, and is not painted. */
-function chooseStyle({ table, query, classifier }: Pupil): Partial<LayerStyle> {
+function chooseStyle(
+  { table, query, classifier, verdicts }: Pupil,
+  { encoder }: Lesson,
+): Partial<LayerStyle> {
+  if (encoder) return verdicts ? CORRECTED_STYLE : PROBABILITY_STYLE;
   if (!holdsOnly(table, 'tile')) return { colorBy: null };
   if (query)
     return { ...SIMILARITY_STYLE, isSmooth: true, isClearWhenLow: true, hiddenClasses: [] };
@@ -95,32 +99,42 @@ function relearn(doc: SlideDocument, teaching: Omit<Teaching, 'pupil'>, before?:
   if (!layer?.run) return;
   const pupil = teach(layer, material, lesson);
   const isAlike =
-    before && !before.query === !pupil.query && !before.classifier === !pupil.classifier;
+    before &&
+    !before.query === !pupil.query &&
+    !before.classifier === !pupil.classifier &&
+    !before.verdicts === !pupil.verdicts;
   getStore(doc).setState({ ...teaching, pupil });
+  // Until its first mark a model's result is its own.
+  const isBlank = lesson.encoder !== undefined && lesson.marks.length === 0;
+  if (lesson.encoder && (!before || (isBlank && !layer.run.lesson))) return;
   const change = {
     table: pupil.table,
     run: {
       ...layer.run,
       cutoff: pupil.cutoff,
-      lesson: { ...lesson, heldOutAccuracy: pupil.classifier?.heldOutAccuracy },
+      lesson: isBlank
+        ? undefined
+        : { ...lesson, heldOutAccuracy: pupil.classifier?.heldOutAccuracy },
     },
-    style: { ...layer.style, ...(!isAlike && chooseStyle(pupil)), visible: true },
+    style: { ...layer.style, ...(!isAlike && chooseStyle(pupil, lesson)), visible: true },
   };
   if (before) commitStep(doc, layerId, change);
   else updateLayer(doc, layerId, change);
+  if (before && material.places)
+    outlineAnew(doc, { ...teaching, pupil }, layer.run.lesson ?? lesson).catch(reportError);
 }
 
 export function beginTeaching(
   doc: SlideDocument,
-  begun: Pick<Teaching, 'layerId' | 'material' | 'lesson'>,
-  takeShape: (shape: Geometry) => boolean,
+  begun: Pick<Teaching, 'layerId' | 'material' | 'lesson' | 'encoder'>,
+  takeShape: (shape: Geometry, isOpposite?: boolean) => boolean,
 ): void {
   doc.update({ lesson: { layerId: begun.layerId, takeShape } });
   followLayer(doc);
   relearn(doc, { ...begun, classIndex: 0 });
 }
 
-function amend(doc: SlideDocument, change: (teaching: Teaching) => Partial<Lesson>): void {
+export function amend(doc: SlideDocument, change: (teaching: Teaching) => Partial<Lesson>): void {
   const teaching = getTeaching(doc);
   if (teaching)
     relearn(
@@ -156,13 +170,10 @@ export function addMark(doc: SlideDocument, shape: Geometry, classIndex?: number
   const teaching = getTeaching(doc);
   if (!teaching || !doc.findLayer(teaching.layerId)?.style.visible) return false;
   const { material, lesson, pupil } = teaching;
-  const rows = new Set(findRowsUnder(material.table, shape));
-  if (rows.size === 0) {
-    const isOfTissue = holdsOnly(material.table, 'tile');
-    notify(
-      'info',
-      isOfTissue ? 'No analysed tissue lies there.' : 'No outlined nucleus lies there.',
-    );
+  const { places } = material;
+  const rows = new Set(places ? [] : findRowsUnder(material.table, shape));
+  if ((places ? listCellsUnder(places, shape).length : rows.size) === 0) {
+    notify('info', places ? 'No analysed tissue lies there.' : 'No outlined nucleus lies there.');
     return true;
   }
   // The user's last word on a cell holds.

@@ -5,6 +5,7 @@ import type { SlideDocument } from '../../document/slide-document';
 import { Verb } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import { holdsNuclei, teachCells, teachTissue } from './actions';
+import { findCorrectable } from './find-tumour';
 import './teaching.css';
 
 /** What is to be taught, each with what will run first. */
@@ -32,8 +33,9 @@ function TeachChoice({ onChosen }: { onChosen(): void }): ReactNode {
         Tissue
       </button>
       <span className="muted small">
-        Paint one kind to find all like it {hasRegion ? 'in the selection' : 'on the slide'}, or
-        several to measure each.
+        {findCorrectable(doc)
+          ? "Correct the tumour's outlines, or add classes such as necrosis."
+          : `Paint one kind to find all like it ${hasRegion ? 'in the selection' : 'on the slide'}, or several to measure each.`}
       </span>
     </div>
   );
