@@ -14,16 +14,16 @@ import { makeSmoother, type Places } from './places';
 /** `fit_click_rule.py` learns these from simulated clicks. */
 const RULE = {
   /** Of like tissue anywhere. */
-  like: { weight: 1, sharpness: 1 },
+  like: { weight: 1.64, sharpness: 1.11 },
   /** Of like tissue nearby. Its reach is a share of the side of all tissue. */
-  local: { weight: 0.5, sharpness: 0.5, reach: 0.25 },
+  local: { weight: 0.24, sharpness: 1.19, reach: 0.21 },
   /** Of any tissue at the mark. Its reach is in pens. */
-  spot: { weight: 0.2, reach: 1.5 },
-  everywhere: 0.05,
+  spot: { weight: 0.26, reach: 0.78 },
+  everywhere: 0.015,
   /** The guess is where the scores begin, and marks may also say how far to trust it. */
-  guess: { weight: 0.8, even: 0.4, trust: 0.2 },
-  ridge: 0.05,
-  smoothing: 0.7,
+  guess: { weight: 1.68, even: 0.4, trust: 0.1 },
+  ridge: 0.1,
+  smoothing: 0.17,
 };
 /** Each costs a pass over all places. */
 const MOST_ANCHORS = { inAll: 300, ofMark: 6 };

@@ -10,7 +10,7 @@ import { boxAround, grow } from '../slide/box';
 import { boxMean } from '../tissue/filters';
 
 /** How much of its surroundings goes into a place's looks. `fit_click_rule.py` learns these. */
-const MIX = { near: 0.5, wide: 0.3 };
+const MIX = { near: 0.83, wide: 0.95 };
 /** A larger specimen is outlined with a broader pen: one more for each so many places along its side. */
 const PLACES_PER_PEN = 100;
 
