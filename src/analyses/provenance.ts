@@ -38,7 +38,13 @@ export function describeProvenance(
       layers.find((each) => each.run === run),
     ),
   );
-  return { version, notice: 'Research use only', slide: slideName, runs: described };
+  const imported = layers.flatMap(({ countedIn }) => (countedIn ? { countedIn } : []));
+  return {
+    version,
+    notice: 'Research use only',
+    slide: slideName,
+    runs: [...described, ...imported],
+  };
 }
 
 export const titleOfRun = (run: Run): string =>

@@ -3,13 +3,10 @@
 import { describeProvenance } from '../analyses/provenance';
 import { selectOfType, withMeasuredAnnotations } from '../analyses/regions/measurements';
 import { extract } from '../objects/edit';
+import { combineCounts } from '../objects/formats/counts';
 import type { OverlayExtension } from '../objects/formats/extensions';
 import type { Overlay } from '../objects/formats/overlay-files';
-import { mapPoints } from '../objects/geometry';
 import { countObjects, type ObjectTable, objectsOf } from '../objects/table';
-import type { Point } from '../slide/box';
-import { z } from '../slide/zod';
-import { pathSchema } from '../storage/schemas';
 import { inWorker } from '../workers/tasks';
 import { exportObjects } from './export-objects';
 import { givenFiles } from './given-files';
@@ -22,18 +19,6 @@ export interface ConvertOptions {
   mpp?: number;
   /** How many of the given files are overlays. One more is the slide that they lie on. */
   overlays?: number;
-}
-
-const countSchema = z.object({
-  mpp: z.number().optional(),
-  countedIn: z.array(pathSchema).nullable(),
-  countsAll: z.boolean().optional(),
-});
-
-/** What a file of ours says of how its cells were counted. */
-function findCount({ header }: Overlay): z.infer<typeof countSchema> | undefined {
-  const runs = Array.isArray(header?.runs) ? header.runs : [];
-  return runs.flatMap((run) => countSchema.safeParse(run).data ?? []).at(-1);
 }
 
 /** Annotations that come with cells get their measurements. */
@@ -54,14 +39,12 @@ export async function convertFiles({
   let table: ObjectTable = read.flatMap((each) => each.table);
   const annotations = selectOfType(table, 'annotation');
   const cells = selectOfType(table, 'detection', 'cell');
+  const count = combineCounts(
+    read
+      .filter((each) => selectOfType(each.table, 'detection', 'cell').size > 0)
+      .map((each) => each.count ?? { countedIn: null }),
+  );
   if (annotations.size > 0 && cells.size > 0) {
-    const count = read.flatMap((each) => findCount(each) ?? []).at(-1);
-    const [x, y] = slide
-      ? [0, 0]
-      : ((read.find(findCount)?.header?.origin as Point | undefined) ?? [0, 0]);
-    const scope = count?.countedIn
-      ? mapPoints(count.countedIn, (point) => [point[0] - x, point[1] - y])
-      : null;
     const pixelSize = mpp ?? count?.mpp ?? slide?.mpp ?? null;
     if (pixelSize === null)
       warnings.push(
@@ -70,10 +53,13 @@ export async function convertFiles({
     table = await withMeasuredAnnotations(table, {
       mpp: pixelSize,
       annotations: [...objectsOf(extract(annotations))],
-      cells: { table: extract(cells), scope, naming: count },
+      cells: { table: extract(cells), scope: count?.countedIn ?? null, naming: count },
     });
   }
-  const provenance = describeProvenance(slide?.name, []);
+  const provenance = {
+    ...describeProvenance(slide?.name, []),
+    ...(count?.countedIn && { runs: [count] }),
+  };
   const file = await exportObjects(table, extension, { provenance, bounds: slide?.bounds });
   return { file, objects: countObjects(table), warnings };
 }

@@ -10,6 +10,7 @@ import { repair } from './repair';
 
 /** Smaller parts are slivers, left where two edges nearly coincide. */
 const LEAST_AREA_PX2 = 0.01;
+const HAIR_PX = 0.02;
 /** Half the gap that a cut leaves. */
 const KERF_PX = 0.05;
 
@@ -23,11 +24,20 @@ export function listPolygons(geometry: Geometry): Geometry[] {
   return parts;
 }
 
-function toArea(shape: Shape): Geometry {
-  const area = listPolygons(fromShape(shape))
+function keepParts(shape: Shape): Geometry {
+  return listPolygons(fromShape(shape))
     .filter((part) => areaOf(part) > LEAST_AREA_PX2)
     .flat();
-  return area.length > 0 ? repair(area).filter(isRing) : [];
+}
+
+function toArea(shape: Shape): Geometry {
+  const area = keepParts(shape);
+  if (area.length === 0) return [];
+  const repaired = repair(area).filter(isRing);
+  if (Math.abs(areaOf(repaired) - areaOf(area)) <= HAIR_PX * shape.getLength()) return repaired;
+  // Hairs that rounding flattens drive a repair to its last resort, their hull. So they are worn away first.
+  const worn = keepParts(BufferOp.bufferOp(shape, -HAIR_PX));
+  return worn.length > 0 ? repair(worn).filter(isRing) : [];
 }
 
 const toAreaShape = (geometry: Geometry): Shape =>

@@ -3,6 +3,7 @@
 import { strToU8, type Zippable, zipSync } from 'fflate';
 import { parseCard } from '../nn/model-card';
 import { joinFeatures, withFeatures } from '../objects/columns';
+import { scopeSchema } from '../objects/formats/counts';
 import { writeGeoJson } from '../objects/formats/geojson';
 import { readOverlay } from '../objects/formats/overlay-files';
 import { readJson } from '../objects/formats/text-stream';
@@ -43,9 +44,7 @@ const run = z.looseObject({
   card: z.unknown().transform(parseCard),
   settings,
   mpp: mpp.nullable(),
-  scope: z
-    .array(z.object({ role: z.enum(['outline', 'hole']), points: z.array(pointSchema) }))
-    .nullable(),
+  scope: scopeSchema.nullable(),
   finished: z.array(z.string()),
   progress: z.object({ done: z.number(), total: z.number() }),
   isComplete: z.boolean(),
@@ -90,6 +89,8 @@ const layer = z.object({
   reviewed: z.array(z.string()).optional(),
   tissue: packedMask.optional(),
   deletedPatches: z.array(pointSchema).optional(),
+  countedIn: scopeSchema.optional(),
+  waitingMarks: lessonSchema.shape.marks.optional(),
   chunkIds: z.array(z.string()).optional(),
 });
 const manifest = z.object({

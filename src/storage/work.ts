@@ -1,10 +1,12 @@
 /** What a user's work on a slide consists of. An optional field may be added; any other change needs a new format version. */
 
 import type { EdgeRule } from '../nn/model-card';
+import type { Geometry } from '../objects/geometry';
 import type { ObjectTable } from '../objects/table';
 import type { Point } from '../slide/box';
 import type { Rgb } from '../slide/raster';
 import { z } from '../slide/zod';
+import type { Mark } from '../teaching/lesson';
 import type { Display } from '../tissue/display';
 import type { PackedMask } from '../tissue/packed-mask';
 import type { Run, RunSettings } from './run';
@@ -72,6 +74,10 @@ export interface Layer {
   tissue?: PackedMask;
   /** The centres of the patches that were deleted while its run was stopped. */
   deletedPatches?: Point[];
+  /** For imported cells: where they were counted, if their file says that it was not everywhere. */
+  countedIn?: Geometry;
+  /** Clicks on its regions that came before the tissue had been read. */
+  waitingMarks?: Mark[];
   /** Set on the layer that the drawing tools add to. */
   isDrawing?: boolean;
   /** For a graph: the layer whose instances it joins. */

@@ -2,7 +2,9 @@
 
 import { least, sum } from 'd3-array';
 import { isCounted, type Naming, readCall } from '../../nuclei/calls';
+import { valueAt } from '../../objects/chunk';
 import { patch } from '../../objects/edit';
+import type { Filter } from '../../objects/filter';
 import { areaOf, boundsOf, distance, type Geometry, isRing } from '../../objects/geometry';
 import { measureDiameter } from '../../objects/hull';
 import { query } from '../../objects/query';
@@ -15,6 +17,7 @@ import {
 import { type ClassCount, countByClass } from '../../objects/statistics';
 import { classesOf, countSelected, type ObjectTable, type Selection } from '../../objects/table';
 import { meets, type Point } from '../../slide/box';
+import type { Frame } from '../../slide/slide';
 
 type SetOperations = typeof import('../../objects/set-operations');
 
@@ -41,15 +44,40 @@ export const COLUMN_TITLES = new Map([
   ['index_percent', 'Index, %'],
 ]);
 
-/** Whether a column depends on other objects, and so does not outlast a change of shape. */
-export const dependsOnOthers = (name: string): boolean =>
-  (COLUMN_TITLES.has(name) && !/^(area|diameter)_/.test(name)) || / (cells|per mm2)$/.test(name);
+/** Less the columns that an export took from other objects, which do not outlast a change of shape. */
+export function keepOwnColumns(measurements: Record<string, number> = {}): Record<string, number> {
+  const isOfClass = (name: string): boolean => {
+    const stem = / (cells|per mm2)$/.test(name) && name.replace(/ (cells|per mm2)$/, '');
+    return (
+      stem !== false &&
+      'cells' in measurements &&
+      `${stem} per mm2` in measurements === 'cells_per_mm2' in measurements
+    );
+  };
+  const isBorrowed = (name: string): boolean =>
+    (COLUMN_TITLES.has(name) && !/^(area|diameter)_/.test(name)) || isOfClass(name);
+  return Object.fromEntries(Object.entries(measurements).filter(([name]) => !isBorrowed(name)));
+}
+
+export interface CountedCells {
+  table: ObjectTable;
+  /** Its areas may overlap. Null for the whole slide. */
+  scope: Geometry | null;
+  naming?: Naming;
+  frame?: Frame;
+  /** Set if their model has no class for tumour, so that any such class is the user's correction. */
+  lacksTumourClass?: boolean;
+}
 
 export interface Surroundings {
   mpp: number | null;
   /** Those whose class says that they are tumour or margin matter. */
   annotations: SlideObject[];
-  cells?: { table: ObjectTable; scope: Geometry | null; naming?: Naming };
+  /** The ids of regions that a model has outlined and could not tell. They are not taken for tumour. */
+  doubted?: Set<string | undefined>;
+  /** Set if tumour was looked for only there. */
+  searched?: Geometry;
+  cells?: CountedCells;
 }
 
 export interface Measured {
@@ -70,38 +98,54 @@ const isTumour = ({ class: own, geometry }: SlideObject): boolean =>
 export const hasMoreThanSizes = ({ annotations, cells }: Surroundings): boolean =>
   cells !== undefined || annotations.some(isTumour);
 
-const countIn = (table: ObjectTable, region: Geometry): ClassCount[] =>
-  region.length > 0
-    ? countByClass(query(table, { place: { predicate: 'centre-inside', region } }))
-    : [];
+/** What names no plane lies on all. */
+const sharePlane = (first?: Partial<Frame>, second?: Partial<Frame>): boolean =>
+  !first || !second || (first.z === second.z && first.t === second.t);
+
+function countIn(table: ObjectTable, region: Geometry, plane?: Partial<Frame>): ClassCount[] {
+  if (region.length === 0) return [];
+  const filter: Filter =
+    ({ extras }) =>
+    (row) =>
+      sharePlane(plane, valueAt(extras, row)?.plane);
+  return countByClass(
+    query(table, { place: { predicate: 'centre-inside', region }, filter: plane && filter }),
+  );
+}
 
 const addUp = (counts: ClassCount[], passes: (own: ObjectClass) => unknown): number =>
   sum(counts, (each) => (each.class && passes(each.class) ? each.count : 0));
 
 /** Those that are classed so. H&E has no such class, and there they are the epithelial cells within the tumour's outlines. */
 function countTumourCells(
-  table: ObjectTable,
+  { table, lacksTumourClass }: CountedCells,
   counts: ClassCount[],
-  tumour: Geometry | undefined,
+  countsInTumour: () => ClassCount[] | undefined,
 ): number | undefined {
   const names = classesOf(table).map(({ name }) => name);
-  if (names.some((name) => TUMOUR_CELL.test(name)))
-    return addUp(counts, ({ name }) => TUMOUR_CELL.test(name));
-  if (!tumour || !names.includes('Epithelial')) return undefined;
-  return addUp(countIn(table, tumour), ({ name }) => name === 'Epithelial');
+  const classed = addUp(counts, ({ name }) => TUMOUR_CELL.test(name));
+  if (!lacksTumourClass && names.some((name) => TUMOUR_CELL.test(name))) return classed;
+  const within = names.includes('Epithelial') ? countsInTumour() : undefined;
+  return within && classed + addUp(within, ({ name }) => name === 'Epithelial');
 }
 
 function measureCells(
   sets: SetOperations,
-  area: Geometry,
+  { geometry: area, extras }: SlideObject,
   tumour: Geometry | undefined,
-  { cells, mpp }: Surroundings,
+  cells: CountedCells,
+  mpp: number | null,
 ): Measured {
-  if (!cells) return { values: {} };
+  const plane = extras?.plane;
   const { table, scope, naming = {} } = cells;
   const countedPx = areaOf(scope ? sets.intersectAreas(area, scope) : area);
-  if (countedPx === 0) return { values: {} };
-  const counts = countIn(table, area);
+  if (countedPx === 0 || !sharePlane(plane, cells.frame)) return { values: {} };
+  const counts = countIn(table, area, plane);
+  const tumourCells = countTumourCells(
+    cells,
+    counts,
+    () => tumour && countIn(table, tumour, plane),
+  );
   const total = sum(counts, ({ count }) => count);
   const perMm2 = mpp === null ? Number.NaN : 1e6 / (countedPx * mpp ** 2);
   const inIndex = (own: ObjectClass): boolean => isCounted(readCall(own), naming);
@@ -110,7 +154,7 @@ function measureCells(
     counted_percent: isPartial ? (100 * countedPx) / areaOf(area) : Number.NaN,
     cells: total,
     cells_per_mm2: total * perMm2,
-    tumour_cells_percent: (100 * (countTumourCells(table, counts, tumour) ?? Number.NaN)) / total,
+    tumour_cells_percent: (100 * (tumourCells ?? Number.NaN)) / total,
     index_percent:
       (100 * addUp(counts, (own) => inIndex(own) && readCall(own)?.isPositive)) /
       addUp(counts, inIndex),
@@ -123,33 +167,55 @@ function measureCells(
   return { values, isPartial };
 }
 
+/** An area that is classed as margin may be the specimen's outline, so its edge is what counts. */
+const traceEdges = (geometry: Geometry): Geometry[] =>
+  geometry.map((path) => [
+    isRing(path) ? { role: 'line', points: [...path.points, path.points[0]] } : path,
+  ]);
+
 /** Gives the function that measures one object. What cannot be known of it is left out. */
 export async function prepareMeasuring(
   around: Surroundings,
 ): Promise<(object: SlideObject) => Measured> {
   const sets = await import('../../objects/set-operations');
-  const mmPerPx = (around.mpp ?? Number.NaN) / 1000;
-  const tumours = around.annotations.filter(isTumour).map(({ geometry }) => geometry);
-  const margins = around.annotations
-    .filter((each) => isMargin(each.class))
-    .map(({ geometry }) => geometry);
+  const { annotations, doubted, searched, mpp } = around;
+  const mmPerPx = (mpp ?? Number.NaN) / 1000;
+  const isSureTumour = (object: SlideObject): boolean =>
+    isTumour(object) && !doubted?.has(object.id);
+  const tumours = annotations.filter(isSureTumour);
+  const margins = annotations.filter((each) => isMargin(each.class));
+  const counted = around.cells && {
+    ...around.cells,
+    scope: around.cells.scope && sets.unite([around.cells.scope]),
+  };
+  const listOnPlaneOf = ({ extras }: SlideObject, others: SlideObject[]): Geometry[] =>
+    others
+      .filter((other) => sharePlane(extras?.plane, other.extras?.plane))
+      .map(({ geometry }) => geometry);
 
   function findTumourIn(object: SlideObject): Geometry | undefined {
     const { geometry } = object;
-    if (isTumour(object)) return geometry;
-    const near = tumours.filter((tumour) => meets(boundsOf(tumour), boundsOf(geometry)));
-    return tumours.length > 0 ? sets.intersectAreas(geometry, sets.unite(near)) : undefined;
+    if (isSureTumour(object)) return geometry;
+    const known = listOnPlaneOf(object, tumours);
+    const wasSearched =
+      !searched ||
+      areaOf(sets.intersectAreas(geometry, sets.unite([searched]))) >=
+        WHOLLY_COUNTED * areaOf(geometry);
+    if (known.length === 0 || !wasSearched) return undefined;
+    const near = known.filter((tumour) => meets(boundsOf(tumour), boundsOf(geometry)));
+    return sets.intersectAreas(geometry, sets.unite(near));
   }
 
   return (object) => {
     const { geometry } = object;
     const isArea = isRing(geometry[0]);
     const tumour = isArea ? findTumourIn(object) : undefined;
-    const cells = isArea ? measureCells(sets, geometry, tumour, around) : undefined;
-    const gaps = isTumour(object)
-      ? margins.map((margin) => sets.findNearestPoints(geometry, margin))
-      : [];
-    const toMargin = least(gaps, (gap) => distance(...gap));
+    const cells = isArea && counted ? measureCells(sets, object, tumour, counted, mpp) : undefined;
+    const edges = isSureTumour(object) ? listOnPlaneOf(object, margins).flatMap(traceEdges) : [];
+    const toMargin = least(
+      edges.map((edge) => sets.findNearestPoints(geometry, edge)),
+      (gap) => distance(...gap),
+    );
     const values = Object.entries({
       area_mm2: isArea ? areaOf(geometry) * mmPerPx ** 2 : undefined,
       diameter_mm: measureDiameter(geometry) * mmPerPx || undefined,
@@ -182,13 +248,11 @@ export async function withMeasuredAnnotations(
   const measure = await prepareMeasuring(around);
   return patch(table, annotations, (object) => {
     const { values, isPartial } = measure(object);
-    const kept = Object.entries(object.measurements ?? {}).filter(
-      ([name]) => !dependsOnOthers(name),
-    );
+
     const { [COUNTED]: _, ...texts } = object.texts ?? {};
     return {
       ...object,
-      measurements: { ...Object.fromEntries(kept), ...values },
+      measurements: { ...keepOwnColumns(object.measurements), ...values },
       texts: isPartial ? { ...texts, [COUNTED]: 'in part' } : texts,
     };
   });

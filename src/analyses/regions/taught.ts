@@ -42,17 +42,14 @@ export const planPlaces = (run: Run, { card }: Model): Plan => ({
   settings: { ...run.settings, overlap: null, minTissueShare: null },
 });
 
-/** The material for correcting a map's regions. A map that is in doubt is no guess at all. */
-export async function prepareCorrection(
+/** A map that is in doubt is no guess at all. */
+export async function guessPlaces(
+  places: Places,
   { table, run }: Pick<ResultLayer, 'table' | 'run'>,
   outlining: Outlining,
   ground: Ground | undefined,
-  described: Instances,
-): Promise<Material> {
-  const material = prepareTissue(described.table, described.bag.features);
-  const places = material.places as Places;
-  if (findDoubt({ ...run, lesson: undefined }))
-    return { ...material, table, places: withGuess(places, () => 0, []) };
+): Promise<Places> {
+  if (findDoubt({ ...run, lesson: undefined })) return withGuess(places, () => 0, []);
   const map = findLandscape(table, outlining.measurement, ground);
   const side = places.area.width / places.width;
   const probabilityAt = (cell: number): number => {
@@ -61,15 +58,23 @@ export async function prepareCorrection(
     return map.values[findCell(map, [x, y])];
   };
   const regions = [...objectsOf(await outlineRegions(table, outlining, ground, run.mpp))];
-  return {
-    ...material,
-    table,
-    places: withGuess(
-      places,
-      probabilityAt,
-      regions.map(({ geometry }) => geometry),
-    ),
-  };
+  return withGuess(
+    places,
+    probabilityAt,
+    regions.map(({ geometry }) => geometry),
+  );
+}
+
+/** The material for correcting a map's regions. */
+export async function prepareCorrection(
+  map: Pick<ResultLayer, 'table' | 'run'>,
+  outlining: Outlining,
+  ground: Ground | undefined,
+  described: Instances,
+): Promise<Material> {
+  const material = prepareTissue(described.table, described.bag.features);
+  const places = await guessPlaces(material.places as Places, map, outlining, ground);
+  return { ...material, table: map.table, places };
 }
 
 const covers = new WeakMap<Places, Float32Array>();

@@ -1,5 +1,5 @@
 import { listDeletedPatches } from '../../analyses/bags/kept-edits';
-import { dependsOnOthers } from '../../analyses/regions/measurements';
+import { keepOwnColumns } from '../../analyses/regions/measurements';
 import { findAnalysis } from '../../analyses/registry';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
@@ -129,10 +129,10 @@ function withShape(
 ): SlideObject {
   const { mpp } = doc;
   const { extras } = object;
-  const own = Object.entries(object.measurements ?? {}).filter(
-    ([name]) => object.type !== 'annotation' || !dependsOnOthers(name),
-  );
-  const measurements = Object.fromEntries(own);
+  const measurements =
+    object.type === 'annotation'
+      ? keepOwnColumns(object.measurements)
+      : (object.measurements ?? {});
   const isPolygon = mpp !== null && geometry.length === 1 && geometry[0].role === 'outline';
   const fresh = {
     ...(isPolygon && measureShape(geometry[0].points, mpp)),

@@ -79,14 +79,19 @@ function restoreRun(now: Run, before: Run): Run {
 }
 
 /** How a layer looks is not part of its history, unless a lesson has chosen that. */
-function restore(now: Layer, { table, isEdited, outlining, tissue, run, style }: Layer): Layer {
+function restore(now: Layer, before: Layer): Layer {
+  const { table, isEdited, outlining, regionsOf, waitingMarks, tissue, run, style } = before;
+  const isLessonsStyle =
+    regionsOf !== now.regionsOf || (run?.lesson !== now.run?.lesson && holdsOnly(table, 'tile'));
   return {
     ...now,
     table,
     isEdited,
     outlining,
+    regionsOf,
+    waitingMarks,
     tissue: tissue ?? now.tissue,
-    style: run?.lesson !== now.run?.lesson && holdsOnly(table, 'tile') ? style : now.style,
+    style: isLessonsStyle ? style : now.style,
     run: now.run && run && restoreRun(now.run, run),
   };
 }
@@ -99,7 +104,7 @@ export function travel(doc: SlideDocument, direction: 'undo' | 'redo', isJoined 
   const now = snapshot(doc, layerId);
   doc.update({
     [direction]: doc[direction].slice(0, -1),
-    [opposite]: [...doc[opposite], { ...now, isJoined }],
+    [opposite]: [...doc[opposite], { ...now, isJoined, gesture: change.gesture }],
     region: null,
   });
   putLayer(doc, layerId, before && now.before ? restore(now.before, before) : before);

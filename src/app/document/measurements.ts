@@ -1,7 +1,9 @@
 import { sum } from 'd3-array';
+import { findDoubt } from '../../analyses/heatmap/verdict';
 import type { NucleiLayer } from '../../analyses/nuclei/findings';
 import { nuclei } from '../../analyses/nuclei/nuclei';
 import {
+  type CountedCells,
   type Measured,
   MOST_MEASURED,
   prepareMeasuring,
@@ -9,10 +11,13 @@ import {
   selectOfType,
 } from '../../analyses/regions/measurements';
 import { yieldToPage } from '../../analyses/scheduling';
+import { isTaught } from '../../nn/model';
 import { objectAt } from '../../objects/chunk';
 import { extract } from '../../objects/edit';
-import { OBJECT_TYPES, type ObjectClass } from '../../objects/slide-object';
+import { joinScopes } from '../../objects/formats/counts';
+import { OBJECT_TYPES, type ObjectClass, type SlideObject } from '../../objects/slide-object';
 import { listSelected, type ObjectRef, objectsOf } from '../../objects/table';
+import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
 import type { SlideDocument } from './slide-document';
 
@@ -27,15 +32,17 @@ export interface MeasuredRow extends Measured {
 const countAnnotations = ({ table }: Layer): number =>
   sum(table, ({ types }) => sum(types, (type) => Number(OBJECT_TYPES[type] === 'annotation')));
 
-/** The drawings, regions and imported annotations that are shown. */
-export const listAnnotatedLayers = ({ layers }: SlideDocument): Layer[] =>
-  layers.filter((layer) => {
+/** The drawings, the imported annotations that are shown, and the regions that are shown or else the last. */
+export function listAnnotatedLayers({ layers }: SlideDocument): Layer[] {
+  const outlines = layers.filter(({ regionsOf }) => regionsOf);
+  const hidden = outlines.some(({ style }) => style.visible) ? undefined : outlines.at(-1);
+  return layers.filter((layer) => {
+    const isWanted = layer.style.visible || layer.isDrawing || layer === hidden;
     const count =
-      layer.style.visible && !layer.run && !layer.graphOf && !layer.isTransient
-        ? countAnnotations(layer)
-        : 0;
+      isWanted && !layer.run && !layer.graphOf && !layer.isTransient ? countAnnotations(layer) : 0;
     return count > 0 && count <= MOST_MEASURED;
   });
+}
 
 /** The last that is shown, or else the last. A count that has stopped halfway says nothing of any region. */
 export function findCells({ layers }: SlideDocument): NucleiLayer | undefined {
@@ -50,17 +57,44 @@ export function findCells({ layers }: SlideDocument): NucleiLayer | undefined {
   return found.findLast(({ style }) => style.visible) ?? found.at(-1);
 }
 
-export function getSurroundings(doc: SlideDocument): Surroundings {
-  const layer = findCells(doc);
-  const cells = layer && {
-    table: layer.run ? layer.table : extract(selectOfType(layer.table, 'detection', 'cell')),
-    scope: layer.run?.scope ?? null,
-    naming: layer.run?.cutoff,
+function describeCells({ table, run, countedIn }: NucleiLayer): CountedCells {
+  if (!run)
+    return { table: extract(selectOfType(table, 'detection', 'cell')), scope: countedIn ?? null };
+  const { scope, cutoff, frame, lesson, tellsTumour, card } = run;
+  return {
+    table,
+    scope,
+    naming: cutoff,
+    frame,
+    lacksTumourClass: !lesson && !tellsTumour && !isTaught(card),
   };
-  const annotations = listAnnotatedLayers(doc).flatMap(({ table }) => [
-    ...objectsOf(extract(selectOfType(table, 'annotation'))),
-  ]);
-  return { mpp: doc.mpp, annotations, cells };
+}
+
+const listAnnotations = ({ table }: Layer): SlideObject[] => [
+  ...objectsOf(extract(selectOfType(table, 'annotation'))),
+];
+
+export function getSurroundings(doc: SlideDocument): Surroundings {
+  const cells = findCells(doc);
+  const layers = listAnnotatedLayers(doc);
+  const getRun = ({ regionsOf }: Layer): Run | undefined => doc.findLayer(regionsOf)?.run;
+  const isDoubted = (layer: Layer): boolean => {
+    const run = getRun(layer);
+    return run !== undefined && findDoubt(run) !== undefined;
+  };
+  const scopes = layers.flatMap((layer) => getRun(layer) ?? []).map(({ scope }) => scope);
+  return {
+    mpp: doc.mpp,
+    annotations: layers.flatMap(listAnnotations),
+    doubted: new Set(
+      layers
+        .filter(isDoubted)
+        .flatMap(listAnnotations)
+        .map(({ id }) => id),
+    ),
+    searched: joinScopes(scopes) ?? undefined,
+    cells: cells && describeCells(cells),
+  };
 }
 
 /** The page stays free between rows. */

@@ -12,6 +12,7 @@ import { makeValid } from '../make-valid';
 import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
+import { type Count, readCount } from './counts';
 import type { OverlayExtension } from './extensions';
 import { geoJsonReader, prepareForQuPath, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
@@ -123,8 +124,8 @@ export interface Overlay {
   warnings: string[];
   /** The reasons of those warnings that have a remedy. */
   reasons: Map<string, WarningReason>;
-  /** Of a file that Coverslip wrote. */
-  header?: Provenance;
+  /** Of cells that Coverslip counted. */
+  count?: Count;
 }
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
@@ -147,8 +148,10 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
     const bounds = found.isCropped ? placement.slide?.bounds : undefined;
     let origin: Point = [bounds?.x ?? 0, bounds?.y ?? 0];
     // With no slide the coordinates stay the file's, so that they go back to QuPath as they came.
-    const countFrom = (point: Point): void => {
-      if (placement.slide) origin = point;
+    let shift: Point = [0, 0];
+    const countFrom = ([x, y]: Point): void => {
+      if (placement.slide) origin = [x, y];
+      else shift = [-x, -y];
     };
     let header: Provenance | undefined;
     const noteHeader = (given: Provenance): void => {
@@ -183,7 +186,7 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
       table: translate([...table, ...buildChunks(waiting, Float64Array)], ...origin),
       warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
       reasons,
-      header,
+      count: readCount(header, shift),
     };
   });
 }

@@ -88,7 +88,7 @@ export async function importOverlay(
 ): Promise<Layer> {
   const slide = doc.slide.info;
   const placement = { slide: { ...slide, mpp: doc.mpp }, patchSizePx: given.patchSizePx };
-  const { patches, others, warnings, reasons } = await doc.whileOpen(
+  const { patches, others, warnings, reasons, count } = await doc.whileOpen(
     inWorker((api) => api.readOverlayLayers(file, placement)),
   );
   const setSize = {
@@ -105,7 +105,10 @@ export async function importOverlay(
       patches,
       (others.length === 0 && given.style) || choosePatchStyle(patches),
     ),
-    createLayer(name, others, given.style),
+    {
+      ...createLayer(name, others, given.style),
+      ...(count?.countedIn && { countedIn: count.countedIn }),
+    },
   ];
   const url = 'url' in file ? new URL(file.url, document.baseURI).href : undefined;
   if (given.inPlaceOf) commitLayer(doc, given.inPlaceOf, null);

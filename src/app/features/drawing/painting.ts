@@ -1,16 +1,17 @@
 /** Tools that add to an area or cut from it. Their size is fixed on screen, and so follows the zoom. */
 
 import { Eraser, Paintbrush } from 'lucide-react';
-import { geometryAt } from '../../../objects/chunk';
+import { geometryAt, valueAt } from '../../../objects/chunk';
 import { type Geometry, isRing, rectangle, simplify } from '../../../objects/geometry';
 import { intersects } from '../../../objects/predicates';
 import { query } from '../../../objects/query';
 import { OBJECT_TYPES } from '../../../objects/slide-object';
 import { listSelected, type ObjectRef } from '../../../objects/table';
 import { boxOfSize } from '../../../slide/box';
+import { getAppearance } from '../../document/appearance';
 import { getLayersOfView } from '../../document/comparison';
 import { addDrawing, replaceSelection } from '../../document/editing';
-import { onlyObject, select } from '../../document/selection';
+import { onlyObject, select, toggleSelected } from '../../document/selection';
 import type { SlideDocument, Tool } from '../../document/slide-document';
 import { reportError } from '../../page/notices';
 import type { ToolbarTool } from '../feature';
@@ -33,12 +34,32 @@ function selectTouched(doc: SlideDocument, paint: Geometry): void {
     .filter(({ run }) => !run)
     .toReversed()) {
     const touched = listSelected(
-      query(layer.table, { place: { predicate: 'intersects', region: paint } }),
+      query(layer.table, {
+        place: { predicate: 'intersects', region: paint },
+        filter: getAppearance(doc, layer).filter,
+      }),
     ).findLast(isArea);
     if (!touched) continue;
     void select(doc, layer, new Map([[touched.chunk, [touched.row]]]));
     return;
   }
+}
+
+/** Regions of one class never overlap, or their total would count twice. Those that a shape grows into join the selection. */
+export function takeInNeighbours(doc: SlideDocument, grown: Geometry): Geometry[] {
+  const layer = doc.findLayer(doc.selection?.layerId);
+  const only = onlyObject(doc.selection?.objects);
+  if (!layer?.regionsOf || !only) return [];
+  const nameClass = ({ chunk, row }: ObjectRef): string | undefined =>
+    valueAt(chunk.classes, row)?.name;
+  const neighbours = listSelected(
+    query(layer.table, { place: { predicate: 'intersects', region: grown } }),
+  ).filter(
+    (each) =>
+      nameClass(each) === nameClass(only) && (each.chunk !== only.chunk || each.row !== only.row),
+  );
+  for (const each of neighbours) toggleSelected(doc, layer, each);
+  return neighbours.map(({ chunk, row }) => geometryAt(chunk, row));
 }
 
 /** Paint that touches no selected area begins a new one. */
@@ -53,7 +74,9 @@ export async function applyPaint(
   if (isErasing && !findPaintedOn(doc, paint)) selectTouched(doc, paint);
   const before = findPaintedOn(doc, paint);
   if (before) {
-    const after = isErasing ? subtract(before, paint) : unite([before, paint]);
+    const after = isErasing
+      ? subtract(before, paint)
+      : unite([before, paint, ...takeInNeighbours(doc, paint)]);
     replaceSelection(doc, after.length > 0 ? [after] : []);
   } else if (!isErasing) await addDrawing(doc, paint);
 }

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { boundsAt, geometryAt, objectAt } from '../../../objects/chunk';
+import { boundsAt, geometryAt, idAt, objectAt } from '../../../objects/chunk';
+import { remove } from '../../../objects/edit';
 import { type Geometry, isRing, rectangle } from '../../../objects/geometry';
 import { intersects } from '../../../objects/predicates';
 import { query } from '../../../objects/query';
@@ -11,18 +12,23 @@ import {
   type Selection,
 } from '../../../objects/table';
 import { boxOfSize } from '../../../slide/box';
+import { getAppearance } from '../../document/appearance';
 import { addDrawing, replaceSelection } from '../../document/editing';
+import { commitLayer } from '../../document/history';
 import { listAnnotatedLayers } from '../../document/measurements';
 import { withMpp } from '../../document/pixel-size';
 import type { SlideDocument } from '../../document/slide-document';
 import { notify, reportError } from '../../page/notices';
 import { NumberInput, Select } from '../../widgets/fields';
 import { useDocument } from '../../widgets/use-document';
+import { takeInNeighbours } from './painting';
 
 type SetOperations = typeof import('../../../objects/set-operations');
 const MOST_COMBINED = 200;
 
 interface Other {
+  layerId: string;
+  id?: string;
   name: string;
   geometry: Geometry;
 }
@@ -31,19 +37,32 @@ interface Other {
 function listOthers(doc: SlideDocument, { chunk, row }: ObjectRef): Other[] {
   const place = { predicate: 'intersects', region: boundsAt(chunk, row) } as const;
   const own = geometryAt(chunk, row);
-  return listAnnotatedLayers(doc).flatMap((layer) =>
-    listSelected(query(layer.table, { place }))
-      .filter((other) => other.chunk !== chunk || other.row !== row)
-      .map((other) => objectAt(other.chunk, other.row))
-      .filter(
-        ({ type, geometry }) =>
-          type === 'annotation' && geometry[0].role !== 'points' && intersects(own, geometry),
-      )
-      .map(({ texts, geometry }, at) => ({
-        name: texts?.name ?? `${layer.name} ${at + 1}`,
-        geometry,
-      })),
-  );
+  return listAnnotatedLayers(doc)
+    .filter(({ style }) => style.visible)
+    .flatMap((layer) =>
+      listSelected(query(layer.table, { place, filter: getAppearance(doc, layer).filter }))
+        .filter((other) => other.chunk !== chunk || other.row !== row)
+        .map((other) => objectAt(other.chunk, other.row))
+        .filter(
+          ({ type, geometry }) =>
+            type === 'annotation' && geometry[0].role !== 'points' && intersects(own, geometry),
+        )
+        .map(({ id, texts, geometry }, at) => ({
+          layerId: layer.id,
+          id,
+          name: texts?.name ?? `${layer.name} ${at + 1}`,
+          geometry,
+        })),
+    );
+}
+
+/** In one step with the merge. */
+function removeMerged(doc: SlideDocument, { layerId, id }: Other): void {
+  const layer = doc.findLayer(layerId);
+  const merged =
+    layer && query(layer.table, { filter: (chunk) => (row) => idAt(chunk, row) === id });
+  if (merged?.size && layer)
+    commitLayer(doc, layerId, { ...layer, table: remove(layer.table, merged) }, true);
 }
 
 /** Merging, cutting and growing the selected annotations. The first that was selected is the one that is cut. */
@@ -78,7 +97,14 @@ export function ShapeActions({ objects }: { objects: Selection }): ReactNode {
       .filter((shape) => shape.length > 0);
     if (made.length === 0) notify('info', `${label} would leave nothing, so nothing was changed.`);
     else if (isNew) await addDrawing(doc, made[0], { name: `Band of ±${distanceUm} µm` });
-    else if (doc.selection?.objects === objects) replaceSelection(doc, made);
+    else if (doc.selection?.objects === objects) {
+      const isGrowing = ['Merge', 'Expand', 'Fill holes'].includes(label);
+      replaceSelection(
+        doc,
+        isGrowing ? [sets.unite([...made, ...takeInNeighbours(doc, made[0])])] : made,
+      );
+      if (label === 'Merge' && other) removeMerged(doc, other);
+    }
   }
 
   const button = (

@@ -1,3 +1,4 @@
+import { least } from 'd3-array';
 import { Download, X } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import { COLUMN_TITLES } from '../../../analyses/regions/measurements';
@@ -91,6 +92,7 @@ export function MeasurementTable(): ReactNode {
         <span className="muted small clipped">
           {doc.mpp === null && 'Sizes need a pixel size. '}
           {cells ? `The cells are those of ${cells.name}.` : 'Count cells to add their numbers.'}{' '}
+          {cells && !cells.run && !cells.countedIn && 'They are taken as counted everywhere. '}
           {!columns.includes('margin_mm') &&
             'Class a drawing as Margin for its distance from the tumour.'}
         </span>
@@ -127,18 +129,21 @@ export function MeasurementTable(): ReactNode {
   );
 }
 
-/** For the case report: the largest, without the columns of single classes. */
+/** For the case report: the largest and the nearest to a margin, without the columns of single classes. */
 export function PrintedTable(): ReactNode {
   const doc = useDocument();
   const measured = useLoaded(useCallback(() => measureRows(doc), [doc]));
   if (!measured) return <progress aria-label="Measuring" />;
-  const rows = sortRows(measured, 'area_mm2', true).slice(0, MOST_PRINTED);
+  const nearest = least(measured, ({ values }) => values.margin_mm);
+  const rows = sortRows(measured, 'area_mm2', true).filter(
+    (row, rank) => rank < MOST_PRINTED || row === nearest,
+  );
   const columns = listColumns(rows).filter((name) => COLUMN_TITLES.has(name));
   return (
     rows.length > 0 && (
       <table className="printed-measurements small" aria-label="Measurements">
         {measured.length > rows.length && (
-          <caption>And {formatCount(measured.length - rows.length)} smaller.</caption>
+          <caption>And {formatCount(measured.length - rows.length)} more.</caption>
         )}
         <thead>
           <tr>

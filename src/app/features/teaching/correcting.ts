@@ -13,15 +13,14 @@ import { ellipse, type Geometry } from '../../../objects/geometry';
 import { locate } from '../../../objects/predicates';
 import { findRow } from '../../../objects/table';
 import { boxAt, boxOfSize, grow, meets, type Point } from '../../../slide/box';
-import { findRegions } from '../../../storage/work';
+import type { Layer } from '../../../storage/work';
 import { ANSWERS, answerOf } from '../../../teaching/count-lesson';
 import { findRowsUnder } from '../../../teaching/lesson';
 import { chooseCellRecipe } from '../../../teaching/material';
 import { commitLayer } from '../../document/history';
 import type { SlideDocument } from '../../document/slide-document';
-import { notify, reportError } from '../../page/notices';
-import { addMark, amend, getTeaching } from './lesson';
-import { convertEdits } from './outlines';
+import { notify } from '../../page/notices';
+import { addMark, getTeaching } from './lesson';
 
 const USUAL_AREA_UM2 = 40;
 
@@ -61,33 +60,21 @@ export function answer(
 export const chooseMarkClass = (chosen: number, isOpposite = false): number =>
   isOpposite ? Number(chosen !== OUTSIDE_CLASS) : chosen;
 
-/** Outlines that were edited by hand keep those edits, as marks before this one. */
-export async function markTissue(
-  doc: SlideDocument,
-  shape: Geometry,
-  classIndex: number,
-): Promise<void> {
-  const teaching = getTeaching(doc);
-  const regions = teaching && findRegions({ id: teaching.layerId }, doc.layers);
-  if (!teaching?.lesson.encoder || !regions?.isEdited) {
-    addMark(doc, shape, classIndex);
-    return;
-  }
-  const edits = await convertEdits(doc, teaching, regions);
-  const areConverted = getTeaching(doc)?.lesson !== teaching.lesson;
-  amend(doc, ({ lesson }) => ({
-    marks: [...lesson.marks, ...(areConverted ? [] : edits), { shape, classIndex }],
-  }));
+/** A click on another slice says nothing of the one that was analysed. */
+export function isOnFrameOf({ frame }: SlideDocument, layer: Layer | undefined): boolean {
+  const own = layer?.run?.frame;
+  return !own || !frame || (own.z === frame.z && own.t === frame.t);
 }
 
-/** Returns whether a lesson has taken the shape.  */
+/** Returns whether a lesson has taken the shape. */
 export function markOrCorrect(doc: SlideDocument, shape: Geometry, isOpposite = false): boolean {
   const layer = doc.findLayer(doc.lesson?.layerId);
   const teaching = getTeaching(doc);
-  if (teaching?.material.places && layer?.style.visible) {
-    markTissue(doc, shape, chooseMarkClass(teaching.classIndex, isOpposite)).catch(reportError);
-    return true;
-  }
+  if (teaching?.material.places)
+    return (
+      isOnFrameOf(doc, layer) &&
+      addMark(doc, shape, chooseMarkClass(teaching.classIndex, isOpposite))
+    );
   if (isOpposite) return false;
   if (!isCountLayer(layer) || !layer.style.visible) return addMark(doc, shape);
   if (shape[0].role !== 'points') return addMark(doc, shape, ANSWERS.notTumour);

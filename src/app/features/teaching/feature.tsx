@@ -5,7 +5,7 @@ import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { isTeachable, teachLayer } from './actions';
 import { CountTeacher } from './count-teacher';
-import { forgetDoubleClick, markAfterFinding } from './find-tumour';
+import { forgetDoubleClicks, markAfterFinding } from './find-tumour';
 import { LessonReport } from './lesson-report';
 import { CorrectionReport, MarkingBar } from './marking-bar';
 import { Marks } from './marks';
@@ -30,6 +30,6 @@ export const teachingFeature: Feature = {
   },
   watchStage(doc, element, signal) {
     markAfterFinding(doc, signal);
-    element.addEventListener('dblclick', () => forgetDoubleClick(doc), { capture: true, signal });
+    forgetDoubleClicks(doc, element, signal);
   },
 };

@@ -9,24 +9,32 @@ import { rectangle } from '../../../objects/geometry';
 import { patchTable } from '../../../objects/patch-table';
 import { locate } from '../../../objects/predicates';
 import { query } from '../../../objects/query';
+import { classNamed } from '../../../objects/slide-object';
 import { objectsOf } from '../../../objects/table';
 import { boxAt } from '../../../slide/box';
 import { findRegions } from '../../../storage/work';
 import { fillLayer, finishJob } from '../../../workers/run-job';
-import { nameSelection, replaceSelection } from '../../document/editing';
+import {
+  classifySelection,
+  deleteSelection,
+  nameSelection,
+  replaceSelection,
+} from '../../document/editing';
 import { travel } from '../../document/history';
 import { closeDocument } from '../../document/opening';
+import { renewRegions } from '../../document/regions';
 import { startAnalysis } from '../../document/runs';
 import { chooseTool, select } from '../../document/selection';
 import type { SlideDocument } from '../../document/slide-document';
 import { getChosenModel } from '../../page/library';
 import { beginCorrecting, markAfterFinding } from './find-tumour';
-import { addClass, renameClass } from './lesson';
+import { addClass, getTeaching, renameClass } from './lesson';
 
 vi.mock('../../../workers/run-job');
 
 const { card } = getChosenModel(heatmap);
-const getRegions = () => findRegions(doc.layers[0], doc.layers);
+const getMap = () => doc.layers.find(({ run }) => run);
+const getRegions = () => findRegions(getMap(), doc.layers);
 const listStripes = (name = 'Tumor') =>
   range(6).filter((stripe) =>
     [...objectsOf(getRegions().table)].some(
@@ -75,17 +83,17 @@ test('clicks spread to like tissue, count from the start, and are undone one by 
   click(0);
   click(1, true);
   await expectStripes([0, 3]);
-  expect(writeHeadline(doc.layers[0].run, 2)).toBe('2 regions, corrected by 2 marks');
+  expect(writeHeadline(getMap().run, 2)).toBe('2 regions, corrected by 2 marks');
   travel(doc, 'undo');
   travel(doc, 'undo');
-  expect([listStripes(), doc.layers[0].run.lesson, doc.layers[0].style.colorBy]).toEqual([
+  expect([listStripes(), getMap().run.lesson, getMap().style.colorBy]).toEqual([
     [1],
     undefined,
     'probability',
   ]);
   click(0);
   await vi.waitFor(() => expect(listStripes()).toEqual(expect.arrayContaining([0, 3])));
-  expect(doc.layers[0].run.lesson.marks).toHaveLength(1);
+  expect(getMap().run.lesson.marks).toHaveLength(1);
 });
 
 test('a third class is another kind of click, and all marks outlast a reload', async () => {
@@ -98,10 +106,10 @@ test('a third class is another kind of click, and all marks outlast a reload', a
   await expectStripes([2, 5], 'Necrosis');
   await closeDocument(doc);
   doc = await openBareSlide({ fingerprint: doc.slide.fingerprint });
-  await beginCorrecting(doc, doc.layers[0]);
+  await beginCorrecting(doc, getMap());
   click(4);
   await vi.waitFor(() => expect(listStripes()).toEqual(expect.arrayContaining([0, 3])));
-  expect([listStripes('Necrosis'), doc.layers[0].run.lesson.marks.length]).toEqual([[2, 5], 4]);
+  expect([listStripes('Necrosis'), getMap().run.lesson.marks.length]).toEqual([[2, 5], 4]);
 });
 
 test('what was erased and named by hand outlasts the next click', async () => {
@@ -118,9 +126,66 @@ test('what was erased and named by hand outlasts the next click', async () => {
   nameSelection(doc, 'Nodule');
   replaceSelection(doc, [rectangle({ x: 600, y: 100, width: 200, height: 300 })]);
   const edited = getRegions().table;
-  await beginCorrecting(doc, doc.layers[0]);
+  await beginCorrecting(doc, getMap());
   click(3);
   await vi.waitFor(() => expect(getRegions().table).not.toBe(edited));
   expect(listStripes()).not.toContain(3);
   expect([...objectsOf(getRegions().table)].map(({ texts }) => texts.name)).toContain('Nodule');
+});
+
+async function selectStripe(stripe: number) {
+  const place = { predicate: 'intersects', region: boxAt([200 * stripe + 100, 50]) };
+  await select(doc, getRegions(), query(getRegions().table, { place }));
+}
+const waitForTissue = () => vi.waitFor(() => expect(getTeaching(doc)).not.toBeNull());
+
+test('a click that waits can be undone, outlasts a reload, and then gets its own outlines', async () => {
+  vi.mocked(finishJob).mockReturnValueOnce(new Promise(() => {}));
+  await closeDocument(doc);
+  doc = await openBareSlide({ fingerprint: doc.slide.fingerprint });
+  void beginCorrecting(doc, getMap());
+  for (const [stripe, isOpposite] of [
+    [0, false],
+    [1, true],
+    [2, false],
+  ])
+    click(stripe, isOpposite);
+  travel(doc, 'undo');
+  await closeDocument(doc);
+  doc = await openBareSlide({ fingerprint: doc.slide.fingerprint });
+  markAfterFinding(doc, doc.signal);
+  await expectStripes([0, 3]);
+  travel(doc, 'undo');
+  expect(listStripes()).toEqual(expect.arrayContaining([0, 1, 3]));
+  expect(doc.undo.map(({ isJoined }) => isJoined)).toEqual([undefined, true]);
+});
+
+test('the first click starts from the regions of the threshold as it is then', async () => {
+  await waitForTissue();
+  await renewRegions(doc, getMap().id, 0.95);
+  click(0, true);
+  await vi.waitFor(() => expect(getMap().run.lesson).toBeDefined());
+  expect(Math.max(...getTeaching(doc).material.places.guess)).toBeLessThan(0.4);
+});
+
+test('a deleted region stays deleted through a new class, and one of another class teaches nothing', async () => {
+  click(0);
+  click(1, true);
+  await expectStripes([0, 3]);
+  await selectStripe(0);
+  classifySelection(doc, classNamed('DCIS'));
+  const classed = getRegions().table;
+  click(4, true);
+  await vi.waitFor(() => expect(getRegions().table).not.toBe(classed));
+  expect([listStripes(), listStripes('DCIS'), getMap().run.lesson.marks.length]).toEqual([
+    [3],
+    [0],
+    3,
+  ]);
+  await selectStripe(3);
+  deleteSelection(doc);
+  const deleted = getRegions().table;
+  addClass(doc);
+  await vi.waitFor(() => expect(getRegions().table).not.toBe(deleted));
+  expect(listStripes()).toEqual([]);
 });

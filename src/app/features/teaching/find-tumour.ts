@@ -9,29 +9,31 @@ import { isEncoderCard } from '../../../analyses/search/search';
 import type { FeatureFile } from '../../../mil/bag';
 import { LIKENESS } from '../../../mil/feature-sources';
 import { findingOfCard, isTaught, type Model } from '../../../nn/model';
-import { distance, type Geometry } from '../../../objects/geometry';
+import type { Geometry } from '../../../objects/geometry';
 import { FileError } from '../../../slide/file-error';
 import type { Run } from '../../../storage/run';
 import { findRegions, type Layer, type ResultLayer } from '../../../storage/work';
 import type { Lesson } from '../../../teaching/lesson';
-import { CLICK_SLOP_PX } from '../../../viewer/drawing/tools';
 import { finishJob } from '../../../workers/run-job';
 import { getGround } from '../../document/appearance';
-import { travel } from '../../document/history';
+import { commitStep, travel } from '../../document/history';
+import { updateLayer } from '../../document/layers';
 import { prepareHere } from '../../document/planning';
-import { perDocument, type SlideDocument } from '../../document/slide-document';
+import { type Change, perDocument, type SlideDocument } from '../../document/slide-document';
 import { getModels } from '../../page/library';
 import { notify, reportError } from '../../page/notices';
 import { useDocument } from '../../widgets/use-document';
 import { brush } from './brush';
-import { chooseMarkClass, markOrCorrect, markTissue } from './correcting';
-import { amend, beginTeaching, chooseClass, endTeaching, getTeaching } from './lesson';
+import { chooseMarkClass, isOnFrameOf, markOrCorrect } from './correcting';
+import { amend, beginTeaching, chooseClass, endTeaching, markTissue } from './lesson';
+
+const WAITING = 'waiting mark';
 
 interface Preparation {
   layerId: string;
   /** From 0 to 1. */
   share: number;
-  /** With the marks that have come meanwhile. */
+
   lesson: Lesson;
   classIndex: number;
 }
@@ -93,6 +95,33 @@ async function describeTissue(
   return instances;
 }
 
+/** A click that waits is a step like any other, and is saved with its layer. */
+function keepForLater(
+  doc: SlideDocument,
+  layerId: string,
+  shape: Geometry,
+  isOpposite?: boolean,
+): boolean {
+  const layer = doc.findLayer(layerId);
+  if (!layer?.style.visible || !isOnFrameOf(doc, layer)) return false;
+  const classIndex = chooseMarkClass(getPreparation(doc).getState()?.classIndex ?? 0, isOpposite);
+  const waitingMarks = [...(layer.waitingMarks ?? []), { shape, classIndex }];
+  commitStep(doc, layerId, { waitingMarks }, { gesture: `${WAITING} ${waitingMarks.length}` });
+  return true;
+}
+
+/** Each becomes a step with its own outlines, in place of the step that it was. */
+async function followWaitingMarks(doc: SlideDocument, layerId: string): Promise<void> {
+  const marks = doc.findLayer(layerId)?.waitingMarks ?? [];
+  const isWaiting = ({ gesture }: Change): boolean => gesture?.startsWith(WAITING) ?? false;
+  doc.update({
+    undo: doc.undo.filter((step) => !isWaiting(step)),
+    redo: doc.redo.filter((step) => !isWaiting(step)),
+  });
+  updateLayer(doc, layerId, { waitingMarks: undefined });
+  for (const mark of marks) await markTissue(doc, mark);
+}
+
 /** Clicks count from the start, and are followed once the tissue has been described. `encoderName` changes what describes it. */
 export async function beginCorrecting(
   doc: SlideDocument,
@@ -103,39 +132,26 @@ export async function beginCorrecting(
   const stored = run.lesson ?? createCorrection(LIKENESS);
   const lesson = { ...stored, encoder: encoderName ?? stored.encoder ?? LIKENESS };
   const preparation = getPreparation(doc);
-  function keepForLater(shape: Geometry, isOpposite?: boolean): boolean {
-    preparation.setState(
-      (now) =>
-        now && {
-          ...now,
-          lesson: {
-            ...now.lesson,
-            marks: [
-              ...now.lesson.marks,
-              { shape, classIndex: chooseMarkClass(now.classIndex, isOpposite) },
-            ],
-          },
-        },
-    );
-    return true;
-  }
-  const waiting = { layerId, takeShape: keepForLater };
+  const waiting = {
+    layerId,
+    takeShape: (shape: Geometry, isOpposite?: boolean) =>
+      keepForLater(doc, layerId, shape, isOpposite),
+  };
   doc.update({ lesson: waiting });
   preparation.setState({ layerId, share: 0, lesson, classIndex: 0 });
   const job = new AbortController();
   const stop = doc.watch(() => {
-    if (doc.lesson === waiting && doc.findLayer(layerId)) return;
+    const layer = doc.findLayer(layerId);
+    if (doc.lesson === waiting && layer) return;
     stop();
     job.abort();
-    const isLost =
-      doc.lesson?.layerId !== layerId && preparation.getState()?.lesson.marks !== lesson.marks;
-    if (isLost)
-      notify(
-        'info',
-        'Marking stopped before the tissue was read, so your last clicks were not used.',
-      );
     preparation.setState(null);
     if (doc.lesson === waiting) endTeaching(doc);
+    else if (doc.lesson?.layerId !== layerId && layer?.waitingMarks?.length)
+      notify(
+        'info',
+        'The tissue was not read yet. Your clicks wait until you choose Correct by clicking.',
+      );
   });
   try {
     const encoder = findEncoder(lesson.encoder);
@@ -151,15 +167,14 @@ export async function beginCorrecting(
       outlining && (await prepareCorrection(layer, outlining, getGround(doc, layer), described));
     job.signal.throwIfAborted();
     if (!material) return endTeaching(doc);
-    const { lesson: begun, classIndex } = preparation.getState() as Preparation;
+    const { classIndex } = preparation.getState() as Preparation;
     const current = { ...(layer.run.lesson ?? lesson), encoder: lesson.encoder };
-    beginTeaching(doc, { layerId, material, lesson: current, encoder }, (...mark) =>
+    beginTeaching(doc, { layerId, material, lesson: current, encoder, outlining }, (...mark) =>
       markOrCorrect(doc, ...mark),
     );
     chooseClass(doc, classIndex);
-    if (layer.run.lesson && lesson.encoder !== stored.encoder) amend(doc, () => ({}));
-    for (const mark of begun.marks.slice(lesson.marks.length))
-      await markTissue(doc, mark.shape, mark.classIndex);
+    if (layer.run.lesson && lesson.encoder !== stored.encoder) await amend(doc, () => ({}));
+    await followWaitingMarks(doc, layerId);
   } catch (error) {
     if (doc.lesson === waiting) endTeaching(doc);
     reportError(error);
@@ -180,19 +195,28 @@ export function markAfterFinding(doc: SlideDocument, signal: AbortSignal): void 
       void beginCorrecting(doc, ended);
   });
   signal.addEventListener('abort', stop);
+  const interrupted = doc.layers.findLast(({ waitingMarks }) => waitingMarks?.length);
+  if (interrupted && isCorrectable(doc, interrupted)) void beginCorrecting(doc, interrupted);
 }
 
 /** A double click zooms, and says nothing of the tissue. */
-export function forgetDoubleClick(doc: SlideDocument): void {
-  const preparation = getPreparation(doc).getState();
-  const { lesson } = preparation ?? getTeaching(doc) ?? {};
-  if (!lesson?.encoder || doc.tool) return;
-  const [first, second] = lesson.marks.slice(-2).map(({ shape }) => shape[0].points[0]);
-  if (!second || distance(first, second) * (doc.camera?.zoom ?? 1) > CLICK_SLOP_PX) return;
-  if (preparation)
-    getPreparation(doc).setState({
-      ...preparation,
-      lesson: { ...lesson, marks: lesson.marks.slice(0, -2) },
-    });
-  else for (const _ of [first, second]) travel(doc, 'undo');
+export function forgetDoubleClicks(
+  doc: SlideDocument,
+  stage: HTMLElement,
+  signal: AbortSignal,
+): void {
+  function countMarks(): number {
+    const { run, waitingMarks = [] } = doc.findLayer(doc.lesson?.layerId) ?? {};
+    return waitingMarks.length + (run?.lesson?.encoder ? run.lesson.marks.length : 0);
+  }
+  let beforePresses = [0, 0];
+  function notePress(): void {
+    beforePresses = [beforePresses[1], countMarks()];
+  }
+  function forget(): void {
+    for (const _ of beforePresses)
+      if (!doc.tool && countMarks() > beforePresses[0]) travel(doc, 'undo');
+  }
+  stage.addEventListener('pointerdown', notePress, { capture: true, signal });
+  stage.addEventListener('dblclick', forget, { capture: true, signal });
 }

@@ -4,6 +4,7 @@ import { useStore } from 'zustand';
 import { createStore } from 'zustand/vanilla';
 import { CLASS_STYLE, PROBABILITY_STYLE } from '../../../analyses/bags/style';
 import type { NucleiLayer } from '../../../analyses/nuclei/findings';
+import { guessPlaces } from '../../../analyses/regions/taught';
 import { SIMILARITY_STYLE } from '../../../analyses/search/search';
 import { CORRECTED } from '../../../mil/attention';
 import { hasCorrections, withCorrections } from '../../../nuclei/corrections';
@@ -12,11 +13,12 @@ import { listCellsUnder } from '../../../objects/grid-cells';
 import { classesNamed } from '../../../objects/slide-object';
 import { holdsOnly, type ObjectTable } from '../../../objects/table';
 import { unusedName } from '../../../slide/names';
-import type { LayerStyle } from '../../../storage/work';
+import { findRegions, type Layer, type LayerStyle, type ResultLayer } from '../../../storage/work';
 import { learnCount } from '../../../teaching/count-lesson';
-import { findRowsUnder, type Lesson, type Material } from '../../../teaching/lesson';
+import { findRowsUnder, type Lesson, type Mark, type Material } from '../../../teaching/lesson';
 import { prepareCells } from '../../../teaching/material';
 import { learn, type Pupil } from '../../../teaching/pupil';
+import { getGround } from '../../document/appearance';
 import { commitStep } from '../../document/history';
 import { updateLayer } from '../../document/layers';
 import { chooseTool } from '../../document/selection';
@@ -24,7 +26,7 @@ import { perDocument, type SlideDocument } from '../../document/slide-document';
 import { notify, reportError } from '../../page/notices';
 import { useDocument } from '../../widgets/use-document';
 import { brush } from './brush';
-import { outlineAnew } from './outlines';
+import { convertEdits, type Edits, outlineAnew } from './outlines';
 import type { Teaching } from './teaching';
 
 const getStore = perDocument(() => createStore<Teaching | null>(() => null));
@@ -120,13 +122,11 @@ function relearn(doc: SlideDocument, teaching: Omit<Teaching, 'pupil'>, before?:
   };
   if (before) commitStep(doc, layerId, change);
   else updateLayer(doc, layerId, change);
-  if (before && material.places)
-    outlineAnew(doc, { ...teaching, pupil }, layer.run.lesson ?? lesson).catch(reportError);
 }
 
 export function beginTeaching(
   doc: SlideDocument,
-  begun: Pick<Teaching, 'layerId' | 'material' | 'lesson' | 'encoder'>,
+  begun: Pick<Teaching, 'layerId' | 'material' | 'lesson' | 'encoder' | 'outlining'>,
   takeShape: (shape: Geometry, isOpposite?: boolean) => boolean,
 ): void {
   doc.update({ lesson: { layerId: begun.layerId, takeShape } });
@@ -134,14 +134,49 @@ export function beginTeaching(
   relearn(doc, { ...begun, classIndex: 0 });
 }
 
-export function amend(doc: SlideDocument, change: (teaching: Teaching) => Partial<Lesson>): void {
-  const teaching = getTeaching(doc);
-  if (teaching)
-    relearn(
-      doc,
-      { ...teaching, lesson: { ...teaching.lesson, ...change(teaching) } },
-      teaching.pupil,
-    );
+/** Since the last mark, the user may have moved the threshold or edited the outlines by hand. */
+async function takeInChanges(
+  doc: SlideDocument,
+  teaching: Teaching,
+  regions: Layer,
+): Promise<[Teaching, Edits | undefined]> {
+  const { layerId, material, outlining } = teaching;
+  const layer = doc.findLayer(layerId) as ResultLayer;
+  const edits = regions.isEdited ? await convertEdits(doc, teaching, regions) : undefined;
+  const places =
+    material.places && regions.outlining && regions.outlining !== outlining
+      ? await guessPlaces(material.places, layer, regions.outlining, getGround(doc, layer))
+      : material.places;
+  const lesson = { ...teaching.lesson, marks: [...teaching.lesson.marks, ...(edits?.marks ?? [])] };
+  return [
+    { ...teaching, lesson, material: { ...material, places }, outlining: regions.outlining },
+    edits,
+  ];
+}
+
+/** One step that can be undone. It resolves when the outlines, if there are any, have followed. */
+export async function amend(
+  doc: SlideDocument,
+  change: (teaching: Teaching) => Partial<Lesson>,
+  classIndex?: number,
+): Promise<void> {
+  const before = getTeaching(doc);
+  if (!before) return;
+  const regions = before.material.places && findRegions({ id: before.layerId }, doc.layers);
+  const hasChanged = regions && (regions.isEdited || regions.outlining !== before.outlining);
+  const [teaching, edits] = hasChanged ? await takeInChanges(doc, before, regions) : [before];
+  // Another amendment may have taken them in meanwhile.
+  if (getTeaching(doc) !== before) return amend(doc, change, classIndex);
+  const kept = doc.findLayer(before.layerId)?.run?.lesson;
+  const lesson = { ...teaching.lesson, ...change(teaching) };
+  relearn(
+    doc,
+    { ...teaching, lesson, classIndex: classIndex ?? teaching.classIndex },
+    before.pupil,
+  );
+  const now = getTeaching(doc);
+  if (now?.material.places && doc.findLayer(now.layerId)?.run?.lesson !== kept)
+    await outlineAnew(doc, now, before.lesson, edits).catch(reportError);
 }
 
 export function chooseClass(doc: SlideDocument, classIndex: number): void {
@@ -149,12 +184,13 @@ export function chooseClass(doc: SlideDocument, classIndex: number): void {
 }
 
 export function addClass(doc: SlideDocument): void {
-  amend(doc, ({ lesson: { classes } }) => {
+  const withAnother = ({ lesson: { classes } }: Teaching): Partial<Lesson> => {
     const names = classes.map(({ name }) => name);
-    const added = classesNamed([...names, unusedName('Other', names)]).slice(-1);
-    return { classes: [...classes, ...added] };
-  });
-  chooseClass(doc, (getTeaching(doc)?.lesson.classes.length ?? 1) - 1);
+    return {
+      classes: [...classes, ...classesNamed([...names, unusedName('Other', names)]).slice(-1)],
+    };
+  };
+  void amend(doc, withAnother, getTeaching(doc)?.lesson.classes.length);
 }
 
 /** A blank name, or another class's, is not taken. */
@@ -162,7 +198,14 @@ export function renameClass(doc: SlideDocument, index: number, text: string): vo
   const name = text.trim();
   const classes = getTeaching(doc)?.lesson.classes ?? [];
   if (name && !classes.some((each) => each.name === name))
-    amend(doc, () => ({ classes: classes.with(index, { ...classes[index], name }) }));
+    void amend(doc, () => ({ classes: classes.with(index, { ...classes[index], name }) }));
+}
+
+export async function markTissue(doc: SlideDocument, mark: Mark): Promise<void> {
+  const places = getTeaching(doc)?.material.places;
+  if (places && listCellsUnder(places, mark.shape).length === 0)
+    notify('info', 'No analysed tissue lies there.');
+  else await amend(doc, ({ lesson }) => ({ marks: [...lesson.marks, mark] }));
 }
 
 /** Returns whether a lesson has taken the shape. It gets the chosen class unless another is given. */
@@ -170,17 +213,21 @@ export function addMark(doc: SlideDocument, shape: Geometry, classIndex?: number
   const teaching = getTeaching(doc);
   if (!teaching || !doc.findLayer(teaching.layerId)?.style.visible) return false;
   const { material, lesson, pupil } = teaching;
-  const { places } = material;
-  const rows = new Set(places ? [] : findRowsUnder(material.table, shape));
-  if ((places ? listCellsUnder(places, shape).length : rows.size) === 0) {
-    notify('info', places ? 'No analysed tissue lies there.' : 'No outlined nucleus lies there.');
+  const mark = { shape, classIndex: classIndex ?? teaching.classIndex };
+  if (material.places) {
+    markTissue(doc, mark).catch(reportError);
+    return true;
+  }
+  const rows = new Set(findRowsUnder(material.table, shape));
+  if (rows.size === 0) {
+    notify('info', 'No outlined nucleus lies there.');
     return true;
   }
   // The user's last word on a cell holds.
   const table = hasCorrections(material.table)
     ? withCorrections(material.table, (row, own) => (rows.has(row) ? undefined : own))
     : material.table;
-  const marks = [...lesson.marks, { shape, classIndex: classIndex ?? teaching.classIndex }];
+  const marks = [...lesson.marks, mark];
   relearn(
     doc,
     { ...teaching, material: { ...material, table }, lesson: { ...lesson, marks } },
@@ -190,5 +237,5 @@ export function addMark(doc: SlideDocument, shape: Geometry, classIndex?: number
 }
 
 export function takeBackMark(doc: SlideDocument): void {
-  amend(doc, ({ lesson }) => ({ marks: lesson.marks.slice(0, -1) }));
+  void amend(doc, ({ lesson }) => ({ marks: lesson.marks.slice(0, -1) }));
 }

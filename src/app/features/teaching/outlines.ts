@@ -1,13 +1,14 @@
 /** The regions that follow a lesson on tissue, mark by mark. */
 
-import { outlineRegions } from '../../../analyses/regions/outline';
+import { greatest } from 'd3-array';
+import { measureRegion, outlineRegions } from '../../../analyses/regions/outline';
 import { OUTSIDE_CLASS, outlineLesson } from '../../../analyses/regions/taught';
 import { createCompanionLayer } from '../../../analyses/result';
 import { buildChunks } from '../../../objects/chunk-builder';
 import { withPlanes } from '../../../objects/columns';
 import { areaOf, type Geometry } from '../../../objects/geometry';
 import { intersects } from '../../../objects/predicates';
-import type { ObjectClass, SlideObject } from '../../../objects/slide-object';
+import type { SlideObject } from '../../../objects/slide-object';
 import { objectsOf } from '../../../objects/table';
 import { findRegions, type Layer, type ResultLayer } from '../../../storage/work';
 import type { Lesson, Mark } from '../../../teaching/lesson';
@@ -15,10 +16,33 @@ import { getGround } from '../../document/appearance';
 import { commitLayer, commitStep } from '../../document/history';
 import { updateLayer } from '../../document/layers';
 import type { SlideDocument } from '../../document/slide-document';
+import { notify } from '../../page/notices';
 import type { Teaching } from './teaching';
 
 /** What the user did to the outlines must be at least this large to become a mark, in places. */
 const LEAST_EDIT = 1.5;
+
+export interface Edits {
+  marks: Mark[];
+  /** Set if something was erased that no class stands for. */
+  areIncomplete: boolean;
+}
+
+const loadSets = () => import('../../../objects/set-operations');
+const measurePlace = ({ material: { places } }: Teaching): number =>
+  places ? places.area.width / places.width : 0;
+
+/** Its place among the lesson's classes; -1 for a class that the user has given it. */
+function findClassOf(region: SlideObject, { classes }: Lesson, regions: Layer): number {
+  const name = region.class?.name;
+  return name === regions.outlining?.className
+    ? 0
+    : classes.findIndex((each) => each.name === name);
+}
+
+/** A region that the user has given another class is theirs: it stays, and teaches nothing. */
+const listTheirs = (regions: Layer, lesson: Lesson): SlideObject[] =>
+  [...objectsOf(regions.table)].filter((region) => findClassOf(region, lesson, regions) < 0);
 
 /** As the lesson has them or, before its first mark, as the model has. */
 async function outlineNow(
@@ -35,40 +59,64 @@ async function outlineNow(
     : [];
 }
 
-/** Its place among the lesson's classes; -1 for a class that the user has given it. */
-function findClassOf(region: SlideObject, { classes }: Lesson, regions: Layer): number {
-  const name = region.class?.name;
-  return name === regions.outlining?.className
-    ? 0
-    : classes.findIndex((each) => each.name === name);
+/** What is left along the edge of a region that was cut out is a sliver, and goes too. */
+async function cutOut(
+  found: SlideObject[],
+  theirs: SlideObject[],
+  placePx: number,
+  mpp: number | null,
+): Promise<SlideObject[]> {
+  if (theirs.length === 0) return found;
+  const { expand, listPolygons, subtract, unite } = await loadSets();
+  const taken = unite(theirs.map(({ geometry }) => geometry));
+  return found.flatMap((region) => {
+    if (!intersects(region.geometry, taken)) return region;
+    const geometry = listPolygons(subtract(region.geometry, taken))
+      .filter((part) => expand(part, -placePx).length > 0)
+      .flat();
+    return geometry.length > 0
+      ? { ...region, geometry, measurements: measureRegion(geometry, mpp) }
+      : [];
+  });
 }
 
-/** A name that the user gave goes to the region that takes its place. */
-function carryNames(before: SlideObject[], after: SlideObject[]): void {
-  for (const old of before.filter(({ texts, class: own }) => !isNumbered(texts?.name, own))) {
-    const heir = after.find(
-      ({ geometry, texts, class: own }) =>
-        isNumbered(texts?.name, own) && intersects(geometry, old.geometry),
-    );
-    if (heir) heir.texts = old.texts;
-  }
-}
+const isNumbered = ({ texts, class: own }: SlideObject): boolean =>
+  texts?.name === undefined ||
+  ['Region', own?.name].includes(texts.name.replace(/ \d+( \(\d+\))?$/, ''));
 
-const isNumbered = (name: string | undefined, own: ObjectClass | undefined): boolean =>
-  name === undefined || ['Region', own?.name].includes(name.replace(/ \d+( \(\d+\))?$/, ''));
+/** A name that the user gave goes to the one of `heirs` that takes most of its place. */
+async function carryName(named: SlideObject, heirs: SlideObject[]): Promise<void> {
+  const { intersectAreas } = await loadSets();
+  const touching = heirs.filter(
+    (each) => isNumbered(each) && intersects(each.geometry, named.geometry),
+  );
+  const heir = greatest(touching, ({ geometry }) =>
+    areaOf(intersectAreas(geometry, named.geometry)),
+  );
+  if (heir) heir.texts = named.texts;
+}
 
 /** It joins the step that a mark has just made, so that Undo takes back both. */
 export async function outlineAnew(
   doc: SlideDocument,
   teaching: Teaching,
   former: Lesson,
+  edits?: Edits,
 ): Promise<void> {
   const { layerId, lesson, pupil } = teaching;
   const layer = doc.findLayer(layerId) as ResultLayer;
   let before = findRegions(layer, doc.layers);
-  if (before?.isEdited && !lesson.encoder) {
-    // With no class for what lies outside, edits cannot become marks, so they stay as a layer of their own.
-    updateLayer(doc, before.id, { regionsOf: undefined });
+  if (before && edits?.areIncomplete) {
+    commitStep(
+      doc,
+      before.id,
+      { regionsOf: undefined, style: { ...before.style, visible: false } },
+      { isJoined: true },
+    );
+    notify(
+      'info',
+      'What you erased cannot be taught, so those outlines are kept as a hidden layer.',
+    );
     before = undefined;
   }
   if (!before && !pupil.verdicts) return;
@@ -77,16 +125,24 @@ export async function outlineAnew(
   if (before) commitStep(doc, regions.id, { isEdited: false }, { isJoined: true });
   else commitLayer(doc, regions.id, regions, true);
 
-  const found = await outlineNow(doc, teaching);
+  const theirs = listTheirs(regions, former);
+  const found = await cutOut(
+    await outlineNow(doc, teaching),
+    theirs,
+    measurePlace(teaching),
+    layer.run.mpp,
+  );
+  for (const old of objectsOf(regions.table)) {
+    const classIndex = findClassOf(old, former, regions);
+    if (classIndex >= 0 && !isNumbered(old))
+      await carryName(
+        old,
+        found.filter((each) => findClassOf(each, lesson, regions) === classIndex),
+      );
+  }
   // Another mark, or Undo, may have come meanwhile.
   if (doc.findLayer(layerId)?.run?.lesson !== layer.run.lesson) return;
-  const formerNames: unknown[] = former.classes.map(({ name }) => name);
-  const earlier = [...objectsOf(regions.table)];
-  // A region that the user has given another class is theirs, and stays.
-  const isOwn = (region: SlideObject): boolean =>
-    findClassOf(region, lesson, regions) >= 0 || formerNames.includes(region.class?.name);
-  carryNames(earlier.filter(isOwn), found);
-  const table = buildChunks([...found, ...earlier.filter((region) => !isOwn(region))]);
+  const table = buildChunks([...found, ...theirs]);
   const { frame } = layer.run;
   updateLayer(doc, regions.id, { table: frame ? withPlanes(table, () => frame) : table });
 }
@@ -96,30 +152,38 @@ export async function convertEdits(
   doc: SlideDocument,
   teaching: Teaching,
   regions: Layer,
-): Promise<Mark[]> {
-  const { listPolygons, subtract, unite } = await import('../../../objects/set-operations');
-  const {
-    lesson,
-    material: { places },
-  } = teaching;
-  const before = await outlineNow(doc, teaching);
+): Promise<Edits> {
+  const { listPolygons, subtract, unite } = await loadSets();
+  const { lesson } = teaching;
+  const placePx = measurePlace(teaching);
+  const before = await cutOut(
+    await outlineNow(doc, teaching),
+    listTheirs(regions, lesson),
+    placePx,
+    null,
+  );
   const after = [...objectsOf(regions.table)];
-  const gather = (objects: SlideObject[], isWanted: (index: number) => boolean): Geometry =>
-    unite(
-      objects
-        .filter((each) => isWanted(findClassOf(each, lesson, regions)))
-        .map(({ geometry }) => geometry),
+  function listGains(
+    from: SlideObject[],
+    to: SlideObject[],
+    isWanted: (classIndex: number) => boolean,
+  ): Geometry[] {
+    const gather = (objects: SlideObject[]): Geometry =>
+      unite(
+        objects
+          .filter((each) => isWanted(findClassOf(each, lesson, regions)))
+          .map(({ geometry }) => geometry),
+      );
+    return listPolygons(subtract(gather(to), gather(from))).filter(
+      (shape) => areaOf(shape) >= LEAST_EDIT * placePx ** 2,
     );
-  const leastPx = places ? LEAST_EDIT * (places.area.width / places.width) ** 2 : 0;
-  return lesson.classes.flatMap((_, classIndex) => {
-    const isOwn = (index: number): boolean => index === classIndex;
-    const isOutlined = (index: number): boolean => index >= 0 && index !== OUTSIDE_CLASS;
-    const changed =
-      classIndex === OUTSIDE_CLASS
-        ? subtract(gather(before, isOutlined), gather(after, isOutlined))
-        : subtract(gather(after, isOwn), gather(before, isOwn));
-    return listPolygons(changed)
-      .filter((shape) => areaOf(shape) >= leastPx)
-      .map((shape) => ({ shape, classIndex }));
+  }
+  const outside = lesson.encoder ? OUTSIDE_CLASS : undefined;
+  const erased = listGains(after, before, (index) => index !== outside);
+  const marks = lesson.classes.flatMap((_, classIndex) => {
+    const shapes =
+      classIndex === outside ? erased : listGains(before, after, (index) => index === classIndex);
+    return shapes.map((shape) => ({ shape, classIndex }));
   });
+  return { marks, areIncomplete: outside === undefined && erased.length > 0 };
 }
