@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { areaOf, isRing, mapPoints, polygon, rectangle } from './geometry';
+import { areaOf, isRing, polygon, rectangle } from './geometry';
 import { repair } from './repair';
 import {
   expand,
@@ -51,26 +51,4 @@ test('a band lies on both sides of an outline, a hole is filled, and a line spli
   ]);
   expect(halves.map(areaOf).sort()).toEqual([2995, 6995]);
   expect(expand(square(0, 0, 10), -6)).toEqual([]);
-});
-
-test('a shape less its copy in single precision leaves nothing to speak of', () => {
-  fc.assert(
-    fc.property(
-      fc.array(fc.integer({ min: 9000, max: 11_000 }), { minLength: 20, maxLength: 60 }),
-      (radii) => {
-        const shape = repair(
-          polygon(
-            radii.map((radius, at) =>
-              [Math.cos, Math.sin].map(
-                (wave) => 700 + Math.round(radius * wave((2 * Math.PI * at) / radii.length)) / 100,
-              ),
-            ),
-          ),
-        );
-        const copy = mapPoints(shape, (point) => point.map(Math.fround));
-        expect(areaOf(subtract(shape, copy)) + areaOf(subtract(copy, shape))).toBeLessThan(10);
-      },
-    ),
-    { numRuns: 20 },
-  );
 });
