@@ -3,11 +3,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { mean } from 'd3-array';
 import sharp from 'sharp';
-import { DATA, realData } from '../support/files';
+import { REPOSITORIES, realData } from '../support/files';
 import { test } from '../support/viewer';
 import { inLab, report } from './support';
 
-const REPOSITORIES = process.env.COVERSLIP_REPOSITORIES ?? join(DATA, 'repositories');
 /** Neither the features nor the rule have seen these. */
 const SETS = {
   CAMELYON: {

@@ -13,3 +13,5 @@ export function realData(path: string) {
   test.skip(isAbsent, `${path} is absent`);
   return join(DATA, path);
 }
+
+export const REPOSITORIES = process.env.COVERSLIP_REPOSITORIES ?? join(DATA, 'repositories');

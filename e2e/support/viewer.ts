@@ -23,7 +23,7 @@ export class Viewer {
 
   /** A drag from the desktop, made by the browser itself. */
   async drop(...files: string[]) {
-    await expect(this.page.locator('main')).toBeVisible();
+    await expect(this.page.locator('main, [role=main]')).toBeVisible();
     const browser = await this.page.context().newCDPSession(this.page);
     const data = { items: [], files, dragOperationsMask: 1 };
     for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {

@@ -4,7 +4,7 @@ import './shell/popups.css';
 import { createRoot } from 'react-dom/client';
 import { chooseBackend } from '../nn/network';
 import { hasUnsavedWork } from './document/autosave';
-import { getShown } from './document/shown';
+import { shown } from './document/shown';
 import { features } from './features/registry';
 import { reportError } from './page/notices';
 import { App } from './shell/app';
@@ -22,8 +22,7 @@ async function keepOfflineCopy(): Promise<void> {
 if (import.meta.env.PROD) setTimeout(keepOfflineCopy, OFFLINE_COPY_AFTER_MS);
 addEventListener('unhandledrejection', ({ reason }) => reportError(reason));
 addEventListener('beforeunload', (event) => {
-  const doc = getShown();
-  if (doc && hasUnsavedWork(doc)) event.preventDefault();
+  if (shown.getState().docs.some(hasUnsavedWork)) event.preventDefault();
 });
 features.push(...FEATURES);
 for (const { start } of features) start?.();

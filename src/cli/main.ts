@@ -262,25 +262,33 @@ program
   .argument('<files...>')
   .requiredOption('--out <file>', `ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
   .option('--slide <slide>', 'the slide that it lies on, for NDPA, masks, µm and cropped slides')
+  .option('--onto <slide>', 'another section of the same block, to move the objects onto')
   .addOption(patchSizeOption)
   .addOption(mppOption)
   .action(
     (
       inputs: string[],
-      { out, slide, ...options }: { out: string; slide?: string; patchSize?: number; mpp?: number },
+      {
+        out,
+        slide,
+        onto,
+        ...options
+      }: { out: string; slide?: string; onto?: string; patchSize?: number; mpp?: number },
     ) => {
       const extension = overlayExtensionOf(out);
       if (!extension)
         throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
+      if (onto && !slide)
+        throw new FileError(onto, '--onto needs --slide, the section that the objects lie on.');
       return withBatchPage(async (page) => {
-        const { objects, warnings } = await page.call(
+        const { objects, warnings, fit } = await page.call(
           'convert',
-          slide ? [...inputs, slide] : inputs,
+          [...inputs, ...[slide, onto].flatMap((path) => path ?? [])],
           { ...options, extension, overlays: inputs.length },
         );
         await page.saveOutput(out);
         printWarnings(warnings);
-        printResult({ input: inputs[0], objects });
+        printResult({ input: inputs[0], objects, fit });
       });
     },
   );

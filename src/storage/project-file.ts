@@ -15,6 +15,7 @@ import { MPP_RANGE } from '../slide/slide';
 import { readZip } from '../slide/zip';
 import * as z from '../slide/zod';
 import { pickMaskTables } from '../tissue/mask-steps';
+import { caseSchema } from './case';
 import { type Run, settingsSchema } from './run';
 import {
   displaySchema,
@@ -29,11 +30,14 @@ import { assertReadable, type Layer, outliningSchema, type SlideRecord } from '.
 export interface Project {
   record: Omit<SlideRecord, 'thumbnail' | 'url' | 'openedAt'>;
   layers: Layer[];
+  /** Those of the other slides of its case. */
+  others?: Project[];
 }
 
 const MANIFEST = 'project.json';
 const layerPath = (index: number): string => `layer-${index + 1}.geojson.gz`;
 
+const otherPath = (index: number): string => `slide-${index + 2}.coverslip`;
 const featuresPath = (index: number): string => `layer-${index + 1}.features`;
 
 const mpp = z.number().min(MPP_RANGE.min);
@@ -101,10 +105,11 @@ const manifest = z.object({
   view: viewSchema.optional(),
   display: displaySchema.optional(),
   settings,
+  case: caseSchema.optional(),
   layers: z.array(layer),
 });
 
-export async function writeProject({ record, layers }: Project): Promise<Blob> {
+export async function writeProject({ record, layers, others = [] }: Project): Promise<Blob> {
   const described = layers.map((layer) => ({ ...layer, chunkIds: listChunkIds(layer.table) }));
   // Parsing drops what must not travel: the objects, the thumbnail and the slide's address.
   const entries: Zippable = {
@@ -116,6 +121,11 @@ export async function writeProject({ record, layers }: Project): Promise<Blob> {
     const features = joinFeatures(table);
     if (features) entries[featuresPath(index)] = [new Uint8Array(features.buffer), { level: 0 }];
   }
+  for (const [index, other] of others.entries())
+    entries[otherPath(index)] = [
+      new Uint8Array(await (await writeProject(other)).arrayBuffer()),
+      { level: 0 },
+    ];
   return new Blob([zipSync(entries) as Uint8Array<ArrayBuffer>]);
 }
 
@@ -173,6 +183,13 @@ export function readProject(
       });
     }
     const oldIds = described.map(({ chunkIds }) => chunkIds);
-    return { record, layers: layers.map((layer) => renewChunkIds(layer, layers, oldIds)) };
+    const others: Project[] = [];
+    while (record.case && unzip(otherPath(others.length)))
+      others.push(await readProject(entry(otherPath(others.length)), findSchema));
+    return {
+      record,
+      layers: layers.map((layer) => renewChunkIds(layer, layers, oldIds)),
+      ...(others.length > 0 && { others }),
+    };
   });
 }

@@ -9,6 +9,7 @@ import { z } from '../slide/zod';
 import type { Mark } from '../teaching/lesson';
 import type { Display } from '../tissue/display';
 import type { PackedMask } from '../tissue/packed-mask';
+import type { CaseRecord } from './case';
 import type { Run, RunSettings } from './run';
 
 export const FORMAT_VERSION = 1;
@@ -119,6 +120,8 @@ export interface SlideRecord {
   view?: View;
   display?: Display;
   settings: RunSettings;
+  /** Set if it has been open with other slides. Each of them keeps the same. */
+  case?: CaseRecord;
 }
 
 export function createLayer(

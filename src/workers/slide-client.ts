@@ -22,6 +22,8 @@ export interface SlideClient {
   display?: Display;
   /** There for any slide that has pixels. */
   inspector?: Pick<SlideApi, 'fitStains' | 'readValues' | 'histogram' | 'readAssociated'>;
+  /** A slide that is not in view gives up its workers, with their caches, whenever it is not being read. */
+  rest?(isResting: boolean): void;
   close(): void;
 }
 
@@ -41,6 +43,9 @@ export async function openSlideClient(
       info,
       fingerprint: await links[0].call((api) => api.fingerprint(file)),
       close,
+      rest(isResting) {
+        for (const link of links) link.rest(isResting);
+      },
       readLevelRegion: (...region) => links[0].call((api) => api.readLevelRegion(...region)),
       inspector: {
         readValues: (...region) => links[0].call((api) => api.readValues(...region)),

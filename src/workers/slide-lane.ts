@@ -4,30 +4,60 @@ import type { SlideApi } from './slide.worker';
 import { takeWorker } from './spare-workers';
 import { linkWorker, WorkerCrash, type WorkerLink } from './worker-link';
 
-/** A worker with one slide open. If it crashes, another opens the slide, and each call is tried once more. */
-export function slideLane(file: FileRef): WorkerLink<SlideApi> & { opened: Promise<SlideInfo> } {
+/** A resting worker ends once it has had nothing to do for so long. */
+const IDLE_MS = 700;
+
+export interface SlideLane extends WorkerLink<SlideApi> {
+  opened: Promise<SlideInfo>;
+  rest(isResting: boolean): void;
+}
+
+/** A worker with one slide open. If it crashes or has rested, another opens the slide. After a crash, each call is tried once more. */
+export function slideLane(file: FileRef): SlideLane {
   function start(): { link: WorkerLink<SlideApi>; opened: Promise<SlideInfo> } {
     const link = linkWorker<SlideApi>(takeWorker('slide'));
     return { link, opened: link.call((api) => api.open(file)) };
   }
   let current = start();
-  let isClosed = false;
+  let state: 'awake' | 'resting' | 'closed' = 'awake';
+  let hasEnded = false;
+  let calls = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  function endIfIdle(): void {
+    clearTimeout(timer);
+    if (state !== 'resting' || calls > 0) return;
+    timer = setTimeout(() => {
+      hasEnded = true;
+      current.link.close();
+    }, IDLE_MS);
+  }
   return {
     opened: current.opened,
     async call(request) {
+      if (hasEnded && state !== 'closed') current = start();
+      hasEnded = false;
+      calls++;
+      endIfIdle();
       const tried = current;
       try {
         await tried.opened;
         return await tried.link.call(request);
       } catch (error) {
-        if (!(error instanceof WorkerCrash) || isClosed) throw error;
+        if (!(error instanceof WorkerCrash) || state === 'closed') throw error;
         if (current === tried) current = start();
         await current.opened;
-        return current.link.call(request);
+        return await current.link.call(request);
+      } finally {
+        calls--;
+        endIfIdle();
       }
     },
+    rest(isResting) {
+      if (state !== 'closed') state = isResting ? 'resting' : 'awake';
+      endIfIdle();
+    },
     close() {
-      isClosed = true;
+      state = 'closed';
       current.link.close();
     },
   };

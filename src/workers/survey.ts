@@ -6,20 +6,33 @@ import { boxOfSize, scaleBox, snapOutwards } from '../slide/box';
 import { openSource } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import { toCanvas } from '../slide/raster';
+import { type Raster, toCanvas } from '../slide/raster';
 import type { CohortSettings, Member } from '../storage/cohort-store';
 import { fingerprintOf } from '../storage/fingerprint';
+import type { Display } from '../tissue/display';
 import type { FileKind } from './recognise';
 import { openSlideClient, type SlideClient } from './slide-client';
 import { inWorker } from './tasks';
 
 const THUMBNAIL_PX = 400;
 
-export async function drawThumbnail(slide: SlideClient): Promise<Blob> {
-  const downsample = Math.max(slide.info.width, slide.info.height, THUMBNAIL_PX) / THUMBNAIL_PX;
+/** All of a slide, with at most `sidePx` along its longer side. */
+export async function drawWhole(
+  slide: SlideClient,
+  sidePx: number,
+  display?: Display,
+): Promise<{ picture: Raster; downsample: number }> {
+  const downsample = Math.max(slide.info.width, slide.info.height, sidePx) / sidePx;
   const box = snapOutwards(scaleBox(boxOfSize(slide.info), 1 / downsample));
-  const pixels = await slide.readRegion({ ...box, scale: { downsample } });
-  return toCanvas(pixels).convertToBlob({ type: 'image/jpeg' });
+  return {
+    picture: await slide.readRegion({ ...box, scale: { downsample }, display }),
+    downsample,
+  };
+}
+
+export async function drawThumbnail(slide: SlideClient): Promise<Blob> {
+  const { picture } = await drawWhole(slide, THUMBNAIL_PX);
+  return toCanvas(picture).convertToBlob({ type: 'image/jpeg' });
 }
 
 /** A whole file as a model's subject, where no one is asked about slices. */

@@ -1,7 +1,8 @@
-/** The one document that the window shows. */
+/** The case that the window shows: its slides, those of them that are in view, and the one that has the focus. */
 
 import { createStore } from 'zustand/vanilla';
 import { oneAtATime } from '../../analyses/scheduling';
+import type { Alignment, CaseRecord } from '../../storage/case';
 import type { SlideClient } from '../../workers/slide-client';
 import { showDialog, useDialog } from '../page/dialog';
 import { forgetOrganChoices } from '../page/library';
@@ -9,32 +10,159 @@ import { dismissOffers } from '../page/notices';
 import { closeDocument, openDocument } from './opening';
 import type { SlideDocument } from './slide-document';
 
-export const shown = createStore<{ doc?: SlideDocument }>(() => ({}));
+export const MOST_IN_VIEW = 4;
+
+export interface OpenCase extends CaseRecord {
+  /** The panel and the keys work on this one. */
+  doc?: SlideDocument;
+  /** Those of `slides` that are open. After a reload, a local file is not until it is dropped again. */
+  docs: SlideDocument[];
+  inView: SlideDocument[];
+}
+
+const NO_CASE: OpenCase = { doc: undefined, docs: [], inView: [], slides: [], alignments: [] };
+
+export const shown = createStore<OpenCase>(() => NO_CASE);
 export const getShown = (): SlideDocument | undefined => shown.getState().doc;
+export const findOpen = (fingerprint: string): SlideDocument | undefined =>
+  shown.getState().docs.find(({ slide }) => slide.fingerprint === fingerprint);
+
 /** Of two changes of slide at once, the first would never be closed. */
 const inTurn = oneAtATime();
 
-async function closeShown(): Promise<boolean> {
-  const doc = getShown();
-  if (doc && !(await closeDocument(doc))) return false;
-  shown.setState({ doc: undefined });
+function show(change: Partial<OpenCase>): void {
+  const before = shown.getState();
+  shown.setState(change);
+  const { doc, docs, inView, slides, alignments } = shown.getState();
+  for (const each of docs) {
+    each.slide.rest?.(!inView.includes(each));
+    const kept = slides.length > 1 ? { slides, alignments } : undefined;
+    const { case: stored } = each.record;
+    if (stored?.slides !== kept?.slides || stored?.alignments !== kept?.alignments)
+      each.updateRecord({ case: kept });
+  }
+  if (doc === before.doc || !before.doc) return;
   dismissOffers();
   if (useDialog.getState().dialog?.name !== 'storage') showDialog(null);
   forgetOrganChoices();
-  return true;
+}
+
+/** One that is not in view takes the place of the one that had the focus. */
+export function focusSlide(doc: SlideDocument): void {
+  const { doc: before, inView } = shown.getState();
+  if (doc === before) return;
+  const replaced = inView.length > 0 ? inView.map((each) => (each === before ? doc : each)) : [doc];
+  show({ doc, inView: inView.includes(doc) ? inView : replaced });
+}
+
+/** Puts a slide beside those in view, or takes it away from them. */
+export function toggleBeside(toggled: SlideDocument): void {
+  const { doc, inView } = shown.getState();
+  const others = inView.filter((each) => each !== toggled);
+  if (others.length === inView.length)
+    show({ inView: [...inView, toggled].slice(0, MOST_IN_VIEW) });
+  else if (others.length > 0) show({ inView: others, doc: doc === toggled ? others[0] : doc });
+}
+
+const joins = ({ from, onto }: Alignment, first: string, second: string): boolean =>
+  (from === first && onto === second) || (from === second && onto === first);
+
+/** In place of any between the same two slides. */
+export function keepAlignment(alignment: Alignment): void {
+  const { alignments } = shown.getState();
+  show({
+    alignments: [
+      ...alignments.filter((each) => !joins(each, alignment.from, alignment.onto)),
+      alignment,
+    ],
+  });
+}
+
+/** Takes in the slides and alignments that this case lacks. */
+export function joinCase(other: CaseRecord): void {
+  const { slides, alignments } = shown.getState();
+  show({
+    slides: [
+      ...slides,
+      ...other.slides.filter(
+        (slide) => !slides.some(({ fingerprint }) => fingerprint === slide.fingerprint),
+      ),
+    ],
+    alignments: [
+      ...alignments,
+      ...other.alignments.filter(
+        ({ from, onto }) => !alignments.some((each) => joins(each, from, onto)),
+      ),
+    ],
+  });
 }
 
 /** Returns false if the user kept it. */
-export const closeSlide = (): Promise<boolean> => inTurn(closeShown);
+async function closeOne(closed: SlideDocument): Promise<boolean> {
+  if (!(await closeDocument(closed))) return false;
+  const state = shown.getState();
+  const docs = state.docs.filter((each) => each !== closed);
+  const left = state.inView.filter((each) => each !== closed);
+  const inView = left.length > 0 ? left : docs.slice(0, 1);
+  show(
+    docs.length > 0 ? { docs, inView, doc: state.doc === closed ? inView[0] : state.doc } : NO_CASE,
+  );
+  return true;
+}
 
-/** Puts a slide that has been read in place of the open one. Resolves to nothing if the user kept that. */
+async function closeAll(): Promise<boolean> {
+  const { doc, docs } = shown.getState();
+  for (const each of [...docs.filter((other) => other !== doc), ...(doc ? [doc] : [])])
+    if (!(await closeOne(each))) return false;
+  return true;
+}
+
+/** With the rest of its case. Returns false if the user kept any. */
+export const closeSlide = (): Promise<boolean> => inTurn(closeAll);
+
+/** Its work stays stored, and it no longer belongs to the case. */
+export function removeSlide(removed: string): Promise<void> {
+  return inTurn(async () => {
+    const doc = findOpen(removed);
+    doc?.updateRecord({ case: undefined });
+    if (doc && !(await closeOne(doc))) return;
+    const { slides, alignments } = shown.getState();
+    show({
+      slides: slides.filter(({ fingerprint }) => fingerprint !== removed),
+      alignments: alignments.filter(({ from, onto }) => from !== removed && onto !== removed),
+    });
+  });
+}
+
+async function openInCase(slide: SlideClient, takesFocus: boolean): Promise<SlideDocument> {
+  const doc = await openDocument(slide);
+  const own = { fingerprint: slide.fingerprint, name: slide.info.name };
+  joinCase(doc.record.case ?? { slides: [own], alignments: [] });
+  const { docs, slides } = shown.getState();
+  show({
+    docs: [...docs, doc],
+    slides: slides.map((each) => (each.fingerprint === own.fingerprint ? own : each)),
+  });
+  if (takesFocus || !getShown()) focusSlide(doc);
+  return doc;
+}
+
+/** Adds a slide that has been read to the case. One that is open already is opened anew. Resolves to nothing if the user kept that. */
+export function addSlide(
+  slide: SlideClient,
+  takesFocus = true,
+): Promise<SlideDocument | undefined> {
+  return inTurn(async () => {
+    const same = findOpen(slide.fingerprint);
+    if (!same || (await closeOne(same))) return openInCase(slide, takesFocus);
+    slide.close();
+  });
+}
+
+/** Puts a slide that has been read in place of all that are open. Resolves to nothing if the user kept those. */
 export function showSlide(slide: SlideClient): Promise<SlideDocument | undefined> {
   return inTurn(async () => {
-    if (await closeShown()) {
-      const doc = await openDocument(slide);
-      shown.setState({ doc });
-      return doc;
-    }
+    if (await closeAll()) return openInCase(slide, true);
     slide.close();
   });
 }

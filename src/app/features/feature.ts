@@ -47,7 +47,8 @@ export interface Slots {
   layerControls: OfLayer;
   layerLinks: OfLayer;
   layerColours: OfLayer;
-  /** The card of one selected object. */
+  /** The card of the selection, and of one selected object. */
+  selectionLinks: Bare;
   objectLinks: OfLayer & { object: ObjectRef };
   /** The way to put a count right. Its other next step is `children`. */
   correction: { layer: CountLayer; children: ReactNode };

@@ -42,7 +42,7 @@ async function openSorted(given: FileRef[]): Promise<void> {
 /** Drops wait for each other, so that an overlay lands on the slide that was dropped before it. */
 const inTurn = oneAtATime();
 
-/** Takes whatever was dropped or chosen. Several slides are listed to choose from. */
+/** Takes whatever was dropped or chosen. Slides join the open case, and too many are listed to choose from. */
 export function openFiles(files: FileRef[]): Promise<void> {
   if (files.length === 0) return Promise.resolve();
   const activity = `Opening ${files.length === 1 ? files[0].name : `${files.length} files`}`;

@@ -1,6 +1,7 @@
-import { type ReactNode, Suspense, useEffect } from 'react';
+import { Fragment, type ReactNode, Suspense, useEffect } from 'react';
 import { useStore } from 'zustand';
 import { shown } from '../document/shown';
+import type { SlideDocument } from '../document/slide-document';
 import { Slot } from '../features/registry';
 import { useWorkspace } from '../page/screen';
 import { DocumentContext, useDocument } from '../widgets/use-document';
@@ -12,11 +13,16 @@ import { Panel } from './panel';
 import { handleShortcut } from './shortcuts';
 import { Stage } from './stage';
 import { Toolbar } from './toolbar';
+import { Tray } from './tray';
+
+const identify = ({ record }: SlideDocument): string => `${record.fingerprint} ${record.openedAt}`;
 
 function SlideWorkspace(): ReactNode {
   const doc = useDocument();
   const isPanelOpen = useWorkspace((state) => state.isPanelOpen);
   const compared = doc.findLayer(doc.comparedLayerId);
+  const { inView } = useStore(shown);
+  const key = identify(doc);
   useEffect(() => {
     const listening = new AbortController();
     addEventListener('keydown', (event) => handleShortcut(doc, event), listening);
@@ -25,13 +31,22 @@ function SlideWorkspace(): ReactNode {
   return (
     <div className="workspace">
       <Toolbar />
-      <div className="views">
-        <Stage />
-        {compared && <ComparedView layer={compared} />}
-        <Slot name="pane" />
+      <div className="case">
+        <Tray />
+        <div className={inView.length > 2 ? 'views two-by-two' : 'views'}>
+          {inView.map((each) => (
+            <DocumentContext key={identify(each)} value={each}>
+              <Stage key={String(inView.length > 1)} isShared={inView.length > 1} />
+            </DocumentContext>
+          ))}
+          <Fragment key={`beside ${key}`}>
+            {compared && <ComparedView layer={compared} />}
+            <Slot name="pane" />
+          </Fragment>
+        </div>
       </div>
-      <Slot name="drawer" />
-      {isPanelOpen && <Panel />}
+      <Slot key={`drawer ${key}`} name="drawer" />
+      {isPanelOpen && <Panel key={key} />}
     </div>
   );
 }
@@ -42,7 +57,7 @@ export function App(): ReactNode {
   return (
     <DocumentContext value={doc}>
       {doc ? (
-        <SlideWorkspace key={doc.record.openedAt} />
+        <SlideWorkspace />
       ) : (
         <Suspense>
           <Slot name={isCohortOpen ? 'cohort' : 'home'} />

@@ -1,20 +1,12 @@
 import { X } from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { titleOfRun } from '../../analyses/provenance';
-import { distance } from '../../objects/geometry';
 import type { Layer } from '../../storage/work';
-import type { Camera } from '../../viewer/camera';
-import { SlideViewer } from '../../viewer/slide-viewer';
 import { compareLayer, showLayersIn } from '../document/comparison';
+import { type Following, isSameView, mountFollower } from '../document/following';
 import type { SlideDocument } from '../document/slide-document';
-import { reportError } from '../page/notices';
 import { IconButton } from '../widgets/buttons';
 import { useDocument } from '../widgets/use-document';
-
-const isSameView = (a: Camera, b: Camera): boolean =>
-  distance(a.centre, b.centre) * a.zoom < 0.05 &&
-  Math.abs(a.zoom / b.zoom - 1) < 1e-4 &&
-  a.rotationDeg === b.rotationDeg;
 
 /** The view that was last dragged or scrolled leads, and the other follows. */
 function mountCompared(doc: SlideDocument, element: HTMLElement): () => void {
@@ -26,24 +18,22 @@ function mountCompared(doc: SlideDocument, element: HTMLElement): () => void {
     };
     addEventListener(type, note, { capture: true, signal: listening.signal });
   }
-  const viewer = new SlideViewer(element, doc.slide, doc.camera, {
+  const following: Following = {
+    slide: doc.slide,
+    carry: (view) => (lastTouched ? undefined : view),
     onCamera(camera) {
       const { viewer: main, camera: other } = doc;
       if (lastTouched && other && !isSameView(camera, other)) main?.setView(camera, true);
     },
-    onSettled: (isSettled) => element.setAttribute('aria-busy', String(!isSettled)),
-    onDamage() {},
-    onError: reportError,
-  });
-  const stopFollowing = doc.view.subscribe(({ camera }, before) => {
-    if (camera && camera !== before.camera && !lastTouched) viewer.setView(camera, true);
-  });
-  const stopShowing = showLayersIn(doc, viewer, true);
+  };
+  const stopShowing = showLayersIn(
+    doc,
+    mountFollower(doc, element, following, listening.signal),
+    true,
+  );
   return () => {
-    listening.abort();
-    stopFollowing();
     stopShowing();
-    viewer.destroy();
+    listening.abort();
   };
 }
 

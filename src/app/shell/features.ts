@@ -1,3 +1,4 @@
+import { aligningFeature } from '../features/aligning/feature';
 import { cellsFeature } from '../features/cells/feature';
 import { cohortFeature } from '../features/cohort/feature';
 import { drawingFeature } from '../features/drawing/feature';
@@ -25,5 +26,6 @@ export const FEATURES: Feature[] = [
   drawingFeature,
   layersFeature,
   measuringFeature,
+  aligningFeature,
   exportFeature,
 ];

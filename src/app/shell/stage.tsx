@@ -1,8 +1,10 @@
 import { type ReactNode, useEffect, useRef } from 'react';
+import { useStore } from 'zustand';
 import { blaming } from '../../slide/file-error';
 import type { Camera } from '../../viewer/camera';
 import { SlideViewer } from '../../viewer/slide-viewer';
 import { showLayersIn } from '../document/comparison';
+import { focusSlide, shown } from '../document/shown';
 import type { SlideDocument } from '../document/slide-document';
 import { features, Slot } from '../features/registry';
 import { notify, reportError } from '../page/notices';
@@ -52,16 +54,28 @@ function mountViewer(doc: SlideDocument, element: HTMLElement): () => void {
   };
 }
 
-export function Stage(): ReactNode {
+/** `isShared` is set if other slides are beside it, and must not change while it is mounted. */
+export function Stage({ isShared }: { isShared: boolean }): ReactNode {
   const doc = useDocument();
   const host = useRef<HTMLDivElement>(null);
   const isSettled = useView((state) => state.isSettled);
+  const hasFocus = useStore(shown).doc === doc;
+  const Frame = isShared ? 'section' : 'main';
+  const focus = (): void => focusSlide(doc);
 
   useEffect(() => (host.current ? mountViewer(doc, host.current) : undefined), [doc]);
   return (
-    <main className="stage" aria-label="Slide" aria-busy={!isSettled}>
+    <Frame
+      className="stage"
+      role={hasFocus && isShared ? 'main' : undefined}
+      aria-label={hasFocus ? 'Slide' : doc.slide.info.name}
+      aria-busy={!isSettled}
+      aria-current={hasFocus && isShared}
+      onPointerDownCapture={focus}
+      onWheelCapture={focus}
+    >
       <div ref={host} className={doc.tool ? 'slide drawing' : 'slide'} />
       <Slot name="stage" />
-    </main>
+    </Frame>
   );
 }

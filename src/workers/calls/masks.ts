@@ -1,3 +1,5 @@
+import type { Overview } from '../../alignment/section';
+import type { Click } from '../../alignment/slides';
 import type { JobRequest } from '../../analyses/analysis';
 import { previewGrid } from '../../analyses/bags/grid';
 import { findTerrain } from '../../analyses/terrain';
@@ -13,7 +15,7 @@ async function isTiffMask(file: FileRef, slide?: SlideInfo): Promise<boolean> {
   return masks.isTiffMask(file, slide).catch(() => false);
 }
 
-/** Tissue masks, and pictures that may be one. */
+/** Tissue masks, pictures that may be one, and how two sections lie on each other. */
 export const maskTasks = {
   previewGrid,
   findWholeMask: async (request: JobRequest) => (await findTerrain(request, findWholeMask)).mask,
@@ -22,6 +24,8 @@ export const maskTasks = {
     (await import('../../analyses/tissue/mask-files')).maskAsPicture(file, slide),
   writeMask: async (mask: Mask, extension: '.png' | '.npy') =>
     (await import('../../analyses/tissue/mask-files')).writeMask(mask, extension),
+  alignOverviews: async (first: Overview, second: Overview, clicks?: Click[]) =>
+    (await import('../../alignment/slides')).alignOverviews(first, second, clicks),
   isTiffMask,
   async mayLieOn(file: FileRef, slide: SlideInfo): Promise<boolean> {
     if (!/\.png$/i.test(file.name)) return isTiffMask(file, slide);

@@ -2,13 +2,13 @@ import { FileError } from '../../../slide/file-error';
 import type { FileRef } from '../../../slide/file-ref';
 import { listed } from '../../../slide/names';
 import type { FileKind } from '../../../workers/recognise';
-import { openSlideClient } from '../../../workers/slide-client';
 import { inWorker } from '../../../workers/tasks';
 import { showDialog } from '../../page/dialog';
 import { notify, reportError } from '../../page/notices';
 import { offerFiles } from '../../page/screen';
-import { closeSlide, getShown, showSlide } from '../shown';
+import { closeSlide, getShown } from '../shown';
 import type { SlideDocument } from '../slide-document';
+import { MOST_IN_CASE, openSlides } from './case';
 import { importFeatures } from './features';
 import { importOverlay } from './overlay';
 import { importProject } from './project';
@@ -71,7 +71,8 @@ export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
 
   // What could not be read may be the slide that the rest belongs on.
   const isUnclear =
-    slides.length > 1 ||
+    slides.length > MOST_IN_CASE ||
+    (slides.length > 1 && features.length > 0) ||
     features.length > 1 ||
     (slides.length === 0 && ofKind('unreadable').length > 0);
   if (isUnclear) {
@@ -83,14 +84,16 @@ export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
       ...(offered.length > 1 ? [] : features),
     ]);
   }
-  if (slides.length === 1) {
-    const opened = await showSlide(await openSlideClient(slides[0]));
+  if (slides.length > 1) offerFiles(slides);
+  if (slides.length > 0) {
+    const opened = await openSlides(slides);
     if (!opened) return;
     if (hasOtherSlide) await importPictures(opened, pictures);
   }
   if (features.length === 1) await importFeatures(getShown(), features[0]).catch(reportError);
   const doc = getShown();
-  for (const project of ofKind('project')) await importProject(doc, project).catch(reportError);
+  for (const project of ofKind('project')) await importProject(project).catch(reportError);
+  if (slides.length > 1) return warnOfStrays(ofKind('overlay'));
   for (const overlay of ofKind('overlay')) {
     if (doc) await importOverlay(doc, overlay).catch(reportError);
     else

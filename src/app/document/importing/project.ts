@@ -1,11 +1,14 @@
 import { stemOf } from '../../../objects/formats/extensions';
 import { FileError } from '../../../slide/file-error';
 import type { FileRef } from '../../../slide/file-ref';
+import { listed } from '../../../slide/names';
+import type { Project } from '../../../storage/project-file';
 import { DEFAULT_SETTINGS, type RunSettings } from '../../../storage/run';
 import { inWorker } from '../../../workers/tasks';
 import { notify } from '../../page/notices';
 import { commitLayer } from '../history';
 import { remeasureAnnotations, setPixelSize } from '../pixel-size';
+import { findOpen, joinCase } from '../shown';
 import type { SlideDocument } from '../slide-document';
 
 /** Whatever the order of their fields. */
@@ -14,15 +17,30 @@ function isSameSettings(a: RunSettings, b: RunSettings): boolean {
   return keys.every((key) => JSON.stringify(a[key]) === JSON.stringify(b[key]));
 }
 
-/** With no slide open, it only tells which the project belongs to. */
-export async function importProject(doc: SlideDocument | undefined, file: FileRef): Promise<void> {
-  const { record, layers } = await inWorker((api) => api.readProject(file));
-  if (doc?.slide.fingerprint !== record.fingerprint || doc.signal.aborted) {
+/** Each slide's work goes to that slide. With none of them open, it only tells which they are. */
+export async function importProject(file: FileRef): Promise<void> {
+  const project = await inWorker((api) => api.readProject(file));
+  const parts = [project, ...(project.others ?? [])];
+  const absent = parts.filter(({ record }) => !findOpen(record.fingerprint));
+  const names = listed(absent.map(({ record }) => record.name));
+  if (absent.length === parts.length)
     throw new FileError(
       file.name,
-      `this project belongs to ${record.name}. Open that slide first, or drop both together.`,
+      `this project belongs to ${names}. Open that slide first, or drop both together.`,
     );
+  for (const part of parts) {
+    const doc = findOpen(part.record.fingerprint);
+    if (doc) addWork(doc, part, file);
   }
+  if (project.record.case) joinCase(project.record.case);
+  if (absent.length > 0)
+    notify(
+      'warning',
+      `${file.name} also has work on ${names}. Drop it together with all its slides to see that.`,
+    );
+}
+
+function addWork(doc: SlideDocument, { record, layers }: Project, file: FileRef): void {
   // Layers that are here already may have been worked on since, so none is replaced.
   const newIds = new Map(
     layers.filter(({ id }) => doc.findLayer(id)).map(({ id }) => [id, crypto.randomUUID()]),

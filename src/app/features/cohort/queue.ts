@@ -20,7 +20,7 @@ import { fillLayer } from '../../../workers/run-job';
 import { readSubject } from '../../../workers/survey';
 import { commitStep } from '../../document/history';
 import { addLayer } from '../../document/layers';
-import { getShown } from '../../document/shown';
+import { findOpen } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { withHabits } from '../../page/habits';
 import { getModels } from '../../page/library';
@@ -86,8 +86,6 @@ async function analyseMember(
   const others = layers.filter((other) => other !== begun);
   let layer = begun ?? createResultLayer(plan, others);
   let companions: Layer[] = [];
-  const findOpen = (): SlideDocument | undefined =>
-    getShown()?.slide.fingerprint === fingerprint ? getShown() : undefined;
 
   if (!layer.run?.isComplete) {
     const request = prepareJob(plan, { input: file, model, library: getModels(), layers });
@@ -98,7 +96,7 @@ async function analyseMember(
       onShare(progress.done / (progress.total || 1));
       if (!isComplete && performance.now() - savedAt < SAVE_EVERY_MS) continue;
       // An open slide saves its own layers.
-      const doc = findOpen();
+      const doc = findOpen(fingerprint);
       if (!doc) await store.save(record, [...others, layer, ...companions]);
       else if (isComplete) putBesideEdits(doc, layer, result);
       savedAt = performance.now();
@@ -106,17 +104,19 @@ async function analyseMember(
   }
   const finished = { ...layer, run: layer.run as Run };
   const earlier =
-    findOpen() || begun ? undefined : others.findLast((other) => canJoin(other, finished));
+    findOpen(fingerprint) || begun
+      ? undefined
+      : others.findLast((other) => canJoin(other, finished));
   let settled = earlier ? await joinCounts(earlier, finished) : finished;
   if (isCountLayer(settled)) settled = followStudy(settled, useCohort.getState().settings);
   const all = [...others.filter((other) => other !== earlier), settled, ...companions];
-  const doc = findOpen();
+  const doc = findOpen(fingerprint);
   if (settled !== finished && !doc) await store.save(record, all);
   else if (settled !== finished && doc?.findLayer(settled.id)?.table === finished.table)
     commitStep(doc, settled.id, { table: settled.table, run: settled.run });
   const result = readResult(settled, all, input);
   // What is open may change yet, so it is read again.
-  return findOpen() ? { ...result, source: undefined } : result;
+  return findOpen(fingerprint) ? { ...result, source: undefined } : result;
 }
 
 /** Goes on with the slides that have no result yet, as far as their files are at hand. */

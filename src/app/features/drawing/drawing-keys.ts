@@ -1,4 +1,5 @@
 import type { Camera } from '../../../viewer/camera';
+import { getShown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { isTyping } from '../../widgets/is-typing';
 import {
@@ -44,7 +45,7 @@ function pressAtCentre(doc: SlideDocument, camera: Camera, isShifted: boolean): 
 function drawByKey(doc: SlideDocument, event: KeyboardEvent): void {
   const { tool, camera } = doc;
   const { draft, reshaping } = doc.view.getState();
-  if (!camera || isTyping(event)) return;
+  if (!camera || isTyping(event) || doc !== getShown()) return;
   const target = event.target as HTMLElement;
   const isOnStage = target.matches('body, .stage *:not(button)');
   const isDelete = ['Backspace', 'Delete'].includes(event.key);

@@ -129,6 +129,7 @@ export function SelectionCard(): ReactNode {
         )}
         <ClassChoice objects={selection.objects} known={listKnownClasses(layer)} />
         <ShapeActions objects={selection.objects} />
+        <Slot name="selectionLinks" />
         {only && <Slot name="objectLinks" layer={layer} object={only} />}
         {values.length > 0 && (
           <details open={values.length <= 3}>

@@ -1,9 +1,11 @@
 import { attentionJson } from '../../../analyses/heatmap/attention';
 import { sourceNameOf } from '../../../mil/feature-sources';
 import { type FeatureExtension, stemOf } from '../../../objects/formats/extensions';
+import type { Project } from '../../../storage/project-file';
 import type { Layer } from '../../../storage/work';
 import { inWorker } from '../../../workers/tasks';
 import { readLayerInstances } from '../../document/instances';
+import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { download } from '../../page/browser-files';
 import { getModels } from '../../page/library';
@@ -29,15 +31,22 @@ export function exportFeatures(
   });
 }
 
+const describeWork = ({ record, layers }: SlideDocument): Project => ({
+  record,
+  layers: layers.filter(({ isTransient }) => !isTransient),
+});
+
+/** With the other open slides of its case. */
 export function exportProject(doc: SlideDocument): Promise<void> {
   return whileBusy('Saving the project', async () => {
-    const { record, layers } = doc;
-
+    const others = shown
+      .getState()
+      .docs.filter((each) => each !== doc)
+      .map((each) => describeWork(each))
+      .map((work) => ({ ...work, record: { ...work.record, case: undefined } }));
     download(
-      await inWorker((api) =>
-        api.writeProject({ record, layers: layers.filter(({ isTransient }) => !isTransient) }),
-      ),
-      `${stemOf(record.name)}.coverslip`,
+      await inWorker((api) => api.writeProject({ ...describeWork(doc), others })),
+      `${stemOf(doc.record.name)}.coverslip`,
     );
   });
 }

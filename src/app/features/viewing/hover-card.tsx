@@ -14,7 +14,10 @@ export function HoverCard(): ReactNode {
   const pointer = useView((state) => state.pointer);
   const camera = useView((state) => (state.camera === state.restingCamera ? state.camera : null));
 
-  const hit = pointer && camera && !doc.tool ? objectUnder(doc, camera, pointer) : null;
+  // It would hide the outlines just where a click has changed them.
+  const isOutlining = doc.findLayer(doc.lesson?.layerId)?.run?.lesson?.encoder !== undefined;
+  const hit =
+    pointer && camera && !doc.tool && !isOutlining ? objectUnder(doc, camera, pointer) : null;
   if (!hit || !pointer || !camera) return null;
 
   const { class: objectClass, texts, measurements = {} } = objectAt(hit.chunk, hit.row);
