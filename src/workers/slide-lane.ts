@@ -5,7 +5,7 @@ import { takeWorker } from './spare-workers';
 import { linkWorker, WorkerCrash, type WorkerLink } from './worker-link';
 
 /** A resting worker ends once it has had nothing to do for so long. */
-const IDLE_MS = 700;
+const IDLE_MS = 250;
 
 export interface SlideLane extends WorkerLink<SlideApi> {
   opened: Promise<SlideInfo>;
