@@ -9,7 +9,6 @@ const REPEATS = [
   /(resnet18\S* on webgpu|vit-base\S* on wasm) gives PyTorch's features/,
   /on a 1× display overlays/,
   /colon-crohn stays cool/,
-  
 ];
 
 export default defineConfig({

@@ -34,7 +34,9 @@ def main() -> None:
         values = {
             "area_mm2": shape.area * MM_PER_PX**2,
             "diameter_mm": pdist(shapely.get_coordinates(shape)).max() * MM_PER_PX,
-            "tumour_percent": 100 * shape.intersection(shapely.union_all(tumours)).area / shape.area,
+            "tumour_percent": 100
+            * shape.intersection(shapely.union_all(tumours)).area
+            / shape.area,
             "cells": len(kinds),
             "cells_per_mm2": len(kinds) / counted / MM_PER_PX**2,
             "tumour_cells_percent": 100 * np.mean(kinds < 2),
