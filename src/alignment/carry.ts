@@ -70,7 +70,7 @@ function cutEdges(path: Path, longest: number): Path {
   return { ...path, points };
 }
 
-const carryShape = (shape: Geometry, { move, longestEdge }: Route): Promise<Geometry> =>
+export const carryShape = (shape: Geometry, { move, longestEdge }: Route): Promise<Geometry> =>
   makeValid(
     mapPoints(
       shape.map((path) => cutEdges(path, longestEdge)),

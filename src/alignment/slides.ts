@@ -3,7 +3,7 @@
 import { greatest, max } from 'd3-array';
 import { cross, distance } from '../objects/geometry';
 import { FileError } from '../slide/file-error';
-import type { Alignment } from '../storage/case';
+import type { SlideFit } from '../storage/case';
 import { alignSections, type Fit, isMatch, Pairing } from './align';
 import { type Overview, prepareSection, type Section } from './section';
 import {
@@ -22,9 +22,8 @@ const LEAST_SPREAD = 0.15;
 
 export type Click = Omit<Pair, 'weight'>;
 
-function prepare(overview: Overview): Section {
-  const section = prepareSection(overview);
-  if (!section) throw new FileError(overview.name, 'it shows no tissue to align by.');
+function requireTissue(section: Section | undefined, { name }: Overview): Section {
+  if (!section) throw new FileError(name, 'it shows no tissue to align by.');
   return section;
 }
 
@@ -54,11 +53,7 @@ function fitClicks(clicks: Click[]): Affine[] {
 }
 
 /** The pictures refine the clicks, unless they lead away from them. */
-function followClicks(
-  from: Section,
-  onto: Section,
-  clicks: Click[],
-): Omit<Alignment, 'from' | 'onto'> {
+function followClicks(from: Section, onto: Section, clicks: Click[]): SlideFit {
   const starts = fitClicks(clicks);
   const fit = new Pairing(from, onto).fitFrom(starts);
   const isNear = (found: Fit): boolean =>
@@ -72,15 +67,12 @@ function followClicks(
 }
 
 /** Without clicks, sections that do not match are refused. */
-export function alignOverviews(
-  first: Overview,
-  second: Overview,
-  clicks?: Click[],
-): Omit<Alignment, 'from' | 'onto'> {
-  const from = prepare(first);
-  const onto = prepare(second);
-  if (clicks) return followClicks(from, onto, clicks);
-  const fit = alignSections(from, onto);
+export function alignOverviews(first: Overview, second: Overview, clicks?: Click[]): SlideFit {
+  const from = prepareSection(first);
+  const onto = prepareSection(second);
+  if (clicks)
+    return from && onto ? followClicks(from, onto, clicks) : { affine: fitClicks(clicks)[0] };
+  const fit = alignSections(requireTissue(from, first), requireTissue(onto, second));
   if (fit && isMatch(fit)) return { affine: fit.affine, bend: fit.bend, agreement: fit.agreement };
   throw new FileError(
     second.name,

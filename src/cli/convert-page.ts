@@ -1,26 +1,16 @@
 /** The page half of `coverslip convert`. */
 
-import { carryObject, makeRoute } from '../alignment/carry';
-import { type Affine, isMirrored, measureScale, measureTurnDeg } from '../alignment/transform';
 import { describeProvenance } from '../analyses/provenance';
 import { selectOfType, withMeasuredAnnotations } from '../analyses/regions/measurements';
-import { buildChunks } from '../objects/chunk-builder';
 import { extract } from '../objects/edit';
 import { combineCounts } from '../objects/formats/counts';
 import type { OverlayExtension } from '../objects/formats/extensions';
 import type { Overlay } from '../objects/formats/overlay-files';
-import { boundsOf } from '../objects/geometry';
-import type { SlideObject } from '../objects/slide-object';
 import { countObjects, type ObjectTable, objectsOf } from '../objects/table';
-import { boxOfSize, meets } from '../slide/box';
-import type { FileRef } from '../slide/file-ref';
-import { counted } from '../slide/names';
-import type { SlideInfo } from '../slide/slide';
-import { alignSlides } from '../workers/aligning';
-import type { SlideClient } from '../workers/slide-client';
 import { inWorker } from '../workers/tasks';
 import { exportObjects } from './export-objects';
 import { givenFiles } from './given-files';
+import { moveOnto, type ReportedFit } from './move-page';
 import type { Output } from './output-parts';
 import { withSlide } from './page-slides';
 
@@ -30,42 +20,6 @@ export interface ConvertOptions {
   mpp?: number;
   /** How many of the given files are overlays. One more is the slide that they lie on, and another the one to move them onto. */
   overlays?: number;
-}
-
-interface ReportedFit {
-  agreement?: number;
-  scale: number;
-  rotationDeg: number;
-  mirrored: boolean;
-  bent: boolean;
-  affine: Affine;
-}
-
-function moveOnto(
-  table: ObjectTable,
-  slideFile: FileRef,
-  ontoFile: FileRef,
-): Promise<{ moved: ObjectTable; onto: SlideInfo; fit: ReportedFit }> {
-  async function move(from: SlideClient, onto: SlideClient) {
-    const alignment = await alignSlides(
-      { slide: from, mpp: from.info.mpp },
-      { slide: onto, mpp: onto.info.mpp },
-    );
-    const { affine, agreement, bend } = alignment;
-    const route = makeRoute(alignment);
-    const moved: SlideObject[] = [];
-    for (const object of objectsOf(table)) moved.push(await carryObject(object, route));
-    const fit = {
-      agreement,
-      scale: measureScale(affine),
-      rotationDeg: measureTurnDeg(affine),
-      mirrored: isMirrored(affine),
-      bent: bend !== undefined,
-      affine,
-    };
-    return { moved: buildChunks(moved, Float64Array), onto: onto.info, fit };
-  }
-  return withSlide((from) => withSlide((onto) => move(from, onto), ontoFile), slideFile);
 }
 
 /** Annotations that come with cells get their measurements. */
@@ -108,24 +62,20 @@ export async function convertFiles({
       cells: { table: extract(cells), scope: count?.countedIn ?? null, naming: count },
     });
   }
-  const ontoFile = files[overlays + 1];
-  if (ontoFile) {
-    const { moved, onto, fit } = await moveOnto(table, slideFile, ontoFile);
-    const file = await exportObjects(moved, extension, {
-      provenance: describeProvenance(onto.name, []),
-      bounds: onto.bounds,
-    });
-    const beyond = [...objectsOf(moved)].filter(
-      ({ geometry }) => !meets(boundsOf(geometry), boxOfSize(onto)),
-    ).length;
-    if (beyond > 0)
-      warnings.push(`${onto.name}: ${counted(beyond, 'object')} came to lie beyond its edge.`);
-    return { file, objects: countObjects(moved), warnings, fit };
-  }
+  const moved = files[overlays + 1] && (await moveOnto(table, count, files.slice(overlays), mpp));
+  const written = moved || { table, count, slide };
   const provenance = {
-    ...describeProvenance(slide?.name, []),
-    ...(count?.countedIn && { runs: [count] }),
+    ...describeProvenance(written.slide?.name, []),
+    ...(written.count?.countedIn && { runs: [written.count] }),
   };
-  const file = await exportObjects(table, extension, { provenance, bounds: slide?.bounds });
-  return { file, objects: countObjects(table), warnings };
+  const file = await exportObjects(written.table, extension, {
+    provenance,
+    bounds: written.slide?.bounds,
+  });
+  return {
+    file,
+    objects: countObjects(table),
+    warnings: [...warnings, ...(moved?.warnings ?? [])],
+    fit: moved?.fit,
+  };
 }

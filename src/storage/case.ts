@@ -24,6 +24,8 @@ const alignmentSchema = transformSchema.extend({
   /** The fingerprints of the two slides. */
   from: z.string(),
   onto: z.string(),
+  /** Of two for the same slides, the later holds. */
+  madeAt: number,
   /** From 0 to 1. Absent if only the user's clicks vouch for it. */
   agreement: number.optional(),
 });
@@ -36,3 +38,5 @@ export const caseSchema = z.object({
 export type Transform = z.infer<typeof transformSchema>;
 export type Alignment = z.infer<typeof alignmentSchema>;
 export type CaseRecord = z.infer<typeof caseSchema>;
+
+export type SlideFit = Omit<Alignment, 'from' | 'onto' | 'madeAt'>;

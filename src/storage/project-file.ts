@@ -88,6 +88,7 @@ const layer = z.object({
   isDrawing: z.boolean().optional(),
   isEdited: z.boolean().optional(),
   graphOf: z.string().optional(),
+  copyOf: z.string().optional(),
   regionsOf: z.string().optional(),
   outlining: outliningSchema.optional(),
   reviewed: z.array(z.string()).optional(),

@@ -1,7 +1,8 @@
+import type { CaseRecord } from './case';
 import { forgetBags } from './cohort-store';
 import { database, keysUnder } from './database';
 import { forgetFeatures } from './feature-cache';
-import type { SlideRecord } from './work';
+import { FORMAT_VERSION, type SlideRecord } from './work';
 
 export interface SavedSlide extends SlideRecord {
   layers: { name: string; objects: number }[];
@@ -29,4 +30,13 @@ export async function forgetSlide(fingerprint: string): Promise<void> {
     forgetBags(fingerprint),
     forgetFeatures(fingerprint),
   ]);
+}
+
+/** For a slide that is not open. */
+export async function saveCaseOf(fingerprint: string, kept: CaseRecord | undefined): Promise<void> {
+  const transaction = (await database()).transaction('slides', 'readwrite');
+  const record = await transaction.store.get(fingerprint);
+  if (record && record.formatVersion <= FORMAT_VERSION)
+    await transaction.store.put({ ...record, case: kept }, fingerprint);
+  await transaction.done;
 }

@@ -79,6 +79,8 @@ export interface Layer {
   countedIn?: Geometry;
   /** Clicks on its regions that came before the tissue had been read. */
   waitingMarks?: Mark[];
+  /** For copies from another slide: the id of their layer there. */
+  copyOf?: string;
   /** Set on the layer that the drawing tools add to. */
   isDrawing?: boolean;
   /** For a graph: the layer whose instances it joins. */

@@ -28,5 +28,5 @@ export async function alignSlides(
 ): Promise<Alignment> {
   const [first, second] = await Promise.all([from, onto].map(readOverview));
   const fit = await inWorker((api) => api.alignOverviews(first, second, clicks));
-  return { ...fit, from: from.slide.fingerprint, onto: onto.slide.fingerprint };
+  return { ...fit, from: from.slide.fingerprint, onto: onto.slide.fingerprint, madeAt: Date.now() };
 }

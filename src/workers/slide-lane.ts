@@ -23,13 +23,14 @@ export function slideLane(file: FileRef): SlideLane {
   let hasEnded = false;
   let calls = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
+  function end(): void {
+    hasEnded = true;
+    current.link.close();
+  }
   function endIfIdle(): void {
     clearTimeout(timer);
     if (state !== 'resting' || calls > 0) return;
-    timer = setTimeout(() => {
-      hasEnded = true;
-      current.link.close();
-    }, IDLE_MS);
+    timer = setTimeout(end, IDLE_MS);
   }
   return {
     opened: current.opened,
@@ -40,7 +41,11 @@ export function slideLane(file: FileRef): SlideLane {
       endIfIdle();
       const tried = current;
       try {
-        await tried.opened;
+        await tried.opened.catch((error) => {
+          // As after a moment without a network. The next call opens it anew.
+          if (current === tried && !(error instanceof WorkerCrash)) end();
+          throw error;
+        });
         return await tried.link.call(request);
       } catch (error) {
         if (!(error instanceof WorkerCrash) || state === 'closed') throw error;

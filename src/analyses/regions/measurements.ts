@@ -181,7 +181,7 @@ export async function prepareMeasuring(
   const { annotations, doubted, searched, mpp } = around;
   const mmPerPx = (mpp ?? Number.NaN) / 1000;
   const isSureTumour = (object: SlideObject): boolean =>
-    isTumour(object) && !doubted?.has(object.id);
+    isTumour(object) && !doubted?.has(object.id) && object.texts?.verdict !== 'cannot tell';
   const tumours = annotations.filter(isSureTumour);
   const margins = annotations.filter((each) => isMargin(each.class));
   const counted = around.cells && {

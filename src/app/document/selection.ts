@@ -45,8 +45,9 @@ export async function select(doc: SlideDocument, layer: Layer, objects: Selectio
   const layerId = layer.id;
   const selection = objects.size > 0 ? { layerId, objects } : null;
   doc.update({ selection });
-  if (countSelected(objects) > MOST_JOINED_REGIONS && !layer.regionsOf) return;
-  const minArea = layer.isDrawing || layer.regionsOf ? 0 : MIN_IMPORTED_REGION_PX2;
+  const holdsRegions = layer.regionsOf || layer.copyOf;
+  if (countSelected(objects) > MOST_JOINED_REGIONS && !holdsRegions) return;
+  const minArea = layer.isDrawing || holdsRegions ? 0 : MIN_IMPORTED_REGION_PX2;
   const areas = [...objects]
     .flatMap(([chunk, rows]) =>
       rows

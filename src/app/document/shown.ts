@@ -3,10 +3,11 @@
 import { createStore } from 'zustand/vanilla';
 import { oneAtATime } from '../../analyses/scheduling';
 import type { Alignment, CaseRecord } from '../../storage/case';
+import { saveCaseOf } from '../../storage/saved-slides';
 import type { SlideClient } from '../../workers/slide-client';
 import { showDialog, useDialog } from '../page/dialog';
 import { forgetOrganChoices } from '../page/library';
-import { dismissOffers } from '../page/notices';
+import { dismissOffers, reportError } from '../page/notices';
 import { closeDocument, openDocument } from './opening';
 import type { SlideDocument } from './slide-document';
 
@@ -24,27 +25,33 @@ const NO_CASE: OpenCase = { doc: undefined, docs: [], inView: [], slides: [], al
 
 export const shown = createStore<OpenCase>(() => NO_CASE);
 export const getShown = (): SlideDocument | undefined => shown.getState().doc;
-export const findOpen = (fingerprint: string): SlideDocument | undefined =>
+export const findOpenSlide = (fingerprint: string): SlideDocument | undefined =>
   shown.getState().docs.find(({ slide }) => slide.fingerprint === fingerprint);
 
 /** Of two changes of slide at once, the first would never be closed. */
 const inTurn = oneAtATime();
 
+/** In the record of each of its slides, open or not. */
+function saveCase(): void {
+  const { slides, alignments } = shown.getState();
+  const kept = slides.length > 1 ? { slides, alignments } : undefined;
+  for (const { fingerprint } of slides) {
+    const doc = findOpenSlide(fingerprint);
+    if (!doc) saveCaseOf(fingerprint, kept).catch(reportError);
+    else if (kept || doc.record.case) doc.updateRecord({ case: kept });
+  }
+}
+
 function show(change: Partial<OpenCase>): void {
   const before = shown.getState();
   shown.setState(change);
-  const { doc, docs, inView, slides, alignments } = shown.getState();
-  for (const each of docs) {
-    each.slide.rest?.(!inView.includes(each));
-    const kept = slides.length > 1 ? { slides, alignments } : undefined;
-    const { case: stored } = each.record;
-    if (stored?.slides !== kept?.slides || stored?.alignments !== kept?.alignments)
-      each.updateRecord({ case: kept });
-  }
+  const { doc, docs, inView } = shown.getState();
+  for (const each of docs) each.slide.rest?.(!inView.includes(each));
+  if (change.slides || change.alignments) saveCase();
+  if (docs !== before.docs && before.doc) forgetOrganChoices();
   if (doc === before.doc || !before.doc) return;
-  dismissOffers();
+  dismissOffers(docs.includes(before.doc));
   if (useDialog.getState().dialog?.name !== 'storage') showDialog(null);
-  forgetOrganChoices();
 }
 
 /** One that is not in view takes the place of the one that had the focus. */
@@ -67,20 +74,10 @@ export function toggleBeside(toggled: SlideDocument): void {
 const joins = ({ from, onto }: Alignment, first: string, second: string): boolean =>
   (from === first && onto === second) || (from === second && onto === first);
 
-/** In place of any between the same two slides. */
-export function keepAlignment(alignment: Alignment): void {
-  const { alignments } = shown.getState();
-  show({
-    alignments: [
-      ...alignments.filter((each) => !joins(each, alignment.from, alignment.onto)),
-      alignment,
-    ],
-  });
-}
-
-/** Takes in the slides and alignments that this case lacks. */
+/** Takes in the slides that this case lacks, and the later of two alignments. */
 export function joinCase(other: CaseRecord): void {
   const { slides, alignments } = shown.getState();
+  const all = [...other.alignments, ...alignments].sort((a, b) => b.madeAt - a.madeAt);
   show({
     slides: [
       ...slides,
@@ -88,12 +85,9 @@ export function joinCase(other: CaseRecord): void {
         (slide) => !slides.some(({ fingerprint }) => fingerprint === slide.fingerprint),
       ),
     ],
-    alignments: [
-      ...alignments,
-      ...other.alignments.filter(
-        ({ from, onto }) => !alignments.some((each) => joins(each, from, onto)),
-      ),
-    ],
+    alignments: all.filter(
+      ({ from, onto }, at) => all.findIndex((each) => joins(each, from, onto)) === at,
+    ),
   });
 }
 
@@ -123,14 +117,15 @@ export const closeSlide = (): Promise<boolean> => inTurn(closeAll);
 /** Its work stays stored, and it no longer belongs to the case. */
 export function removeSlide(removed: string): Promise<void> {
   return inTurn(async () => {
-    const doc = findOpen(removed);
-    doc?.updateRecord({ case: undefined });
+    const doc = findOpenSlide(removed);
+
     if (doc && !(await closeOne(doc))) return;
     const { slides, alignments } = shown.getState();
     show({
       slides: slides.filter(({ fingerprint }) => fingerprint !== removed),
       alignments: alignments.filter(({ from, onto }) => from !== removed && onto !== removed),
     });
+    await saveCaseOf(removed, undefined).catch(reportError);
   });
 }
 
@@ -153,7 +148,7 @@ export function addSlide(
   takesFocus = true,
 ): Promise<SlideDocument | undefined> {
   return inTurn(async () => {
-    const same = findOpen(slide.fingerprint);
+    const same = findOpenSlide(slide.fingerprint);
     if (!same || (await closeOne(same))) return openInCase(slide, takesFocus);
     slide.close();
   });

@@ -28,14 +28,14 @@ export async function bundle(files: FileRef[]): Promise<FileRef[]> {
   return [...bundles, ...(await inWorker((api) => api.bundleFiles(placed)))];
 }
 
-async function openSorted(given: FileRef[]): Promise<void> {
+async function openSorted(given: FileRef[], isAlone: boolean): Promise<void> {
   let files = given;
   for (const { claimFiles } of features) files = (await claimFiles?.(files)) ?? files;
   if (files.length === 0) return;
   const ofKind = await sortByKind(await bundle(files));
   let taken: Promise<void> | undefined;
   for (const { takeSlides } of features) taken ??= takeSlides?.(ofKind);
-  await (taken ?? importOnSlide(ofKind)).catch(reportError);
+  await (taken ?? importOnSlide(ofKind, isAlone)).catch(reportError);
   for (const { takeOthers } of features) await takeOthers?.(ofKind);
 }
 
@@ -43,8 +43,8 @@ async function openSorted(given: FileRef[]): Promise<void> {
 const inTurn = oneAtATime();
 
 /** Takes whatever was dropped or chosen. Slides join the open case, and too many are listed to choose from. */
-export function openFiles(files: FileRef[]): Promise<void> {
+export function openFiles(files: FileRef[], { isAlone = false } = {}): Promise<void> {
   if (files.length === 0) return Promise.resolve();
   const activity = `Opening ${files.length === 1 ? files[0].name : `${files.length} files`}`;
-  return inTurn(() => whileBusy(activity, () => openSorted(files)));
+  return inTurn(() => whileBusy(activity, () => openSorted(files, isAlone)));
 }

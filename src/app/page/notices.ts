@@ -19,9 +19,13 @@ const store = create(() => ({
 
 export const useNotices = readOnly(store);
 
-/** For when the slide closes, since their buttons would act on the next one. */
-export function dismissOffers(): void {
-  store.setState(({ notices }) => ({ notices: notices.filter(({ action }) => !action) }));
+/** For when another slide takes the focus, since their buttons would act on that. */
+export function dismissOffers(keepsTexts = false): void {
+  store.setState(({ notices }) => ({
+    notices: notices.flatMap((notice) =>
+      !notice.action ? notice : keepsTexts ? { ...notice, action: undefined } : [],
+    ),
+  }));
 }
 
 export function dismiss(notice: Notice): void {

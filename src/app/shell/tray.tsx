@@ -3,7 +3,7 @@ import { type ReactNode, useCallback } from 'react';
 import { useStore } from 'zustand';
 import type { CaseRecord } from '../../storage/case';
 import {
-  findOpen,
+  findOpenSlide,
   focusSlide,
   MOST_IN_VIEW,
   removeSlide,
@@ -68,7 +68,7 @@ export function Tray(): ReactNode {
       <nav className="tray small" aria-label="Slides of the case">
         <ul>
           {slides.map((slide) => (
-            <DocumentContext key={slide.fingerprint} value={findOpen(slide.fingerprint)}>
+            <DocumentContext key={slide.fingerprint} value={findOpenSlide(slide.fingerprint)}>
               <TraySlide {...slide} />
             </DocumentContext>
           ))}

@@ -18,7 +18,7 @@ const countSchema = z.object({
   countsAll: z.boolean().optional(),
 });
 
-export interface Count {
+export interface Counting {
   mpp?: number;
   /** Null for the whole slide. */
   countedIn: Geometry | null;
@@ -32,13 +32,13 @@ export function joinScopes(scopes: (Geometry | null)[]): Geometry | null {
     : scopes.flatMap((scope) => scope ?? []);
 }
 
-export function combineCounts(counts: Count[]): Count | undefined {
+export function combineCounts(counts: Counting[]): Counting | undefined {
   const last = counts.at(-1);
   return last && { ...last, countedIn: joinScopes(counts.map(({ countedIn }) => countedIn)) };
 }
 
 /** A header counts from the slide's corner, and `shift` brings it to where the objects were put. */
-export function readCount(header: Provenance | undefined, [x, y]: Point): Count | undefined {
+export function readCount(header: Provenance | undefined, [x, y]: Point): Counting | undefined {
   const runs = Array.isArray(header?.runs) ? header.runs : [];
   const count = combineCounts(runs.flatMap((run) => countSchema.safeParse(run).data ?? []));
   return count?.countedIn

@@ -12,7 +12,7 @@ import { makeValid } from '../make-valid';
 import type { SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
-import { type Count, readCount } from './counts';
+import { type Counting, readCount } from './counts';
 import type { OverlayExtension } from './extensions';
 import { geoJsonReader, prepareForQuPath, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
@@ -125,7 +125,7 @@ export interface Overlay {
   /** The reasons of those warnings that have a remedy. */
   reasons: Map<string, WarningReason>;
   /** Of cells that Coverslip counted. */
-  count?: Count;
+  count?: Counting;
 }
 
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */

@@ -3,7 +3,7 @@ import { listSavedSlides } from '../../../storage/saved-slides';
 import { openSlideClient } from '../../../workers/slide-client';
 import { reportError } from '../../page/notices';
 import { useWorkspace } from '../../page/screen';
-import { addSlide, findOpen, getShown, shown, showSlide } from '../shown';
+import { addSlide, findOpenSlide, getShown, shown, showSlide } from '../shown';
 import type { SlideDocument } from '../slide-document';
 
 /** More slides than this in one drop are a folder to choose from. */
@@ -16,7 +16,7 @@ const canJoin = (): boolean =>
 /** The slides of the case that need no asking for, since they have an address. */
 async function reopenAddresses(): Promise<void> {
   const isAwaited = (fingerprint: string): boolean =>
-    !findOpen(fingerprint) &&
+    !findOpenSlide(fingerprint) &&
     shown.getState().slides.some((each) => each.fingerprint === fingerprint);
   if (shown.getState().slides.length < 2) return;
   for (const { fingerprint, name, url } of await listSavedSlides())
@@ -24,13 +24,18 @@ async function reopenAddresses(): Promise<void> {
       await openSlideClient({ name, url }).then((slide) => addSlide(slide, false), reportError);
 }
 
-/** They join the slides that are open. Resolves to the first that opens, which gets the focus. */
-export async function openSlides(files: FileRef[]): Promise<SlideDocument | undefined> {
+/** They join the slides that are open, unless `isAlone`. Resolves to the first that opens, which gets the focus. */
+export async function openSlides(
+  files: FileRef[],
+  isAlone = false,
+): Promise<SlideDocument | undefined> {
   let first: SlideDocument | undefined;
   for (const file of files) {
     const slide = await openSlideClient(file).catch(reportError);
     if (!slide) continue;
-    const doc = await (first || canJoin() ? addSlide(slide, !first) : showSlide(slide));
+    const doc = await (first || (!isAlone && canJoin())
+      ? addSlide(slide, !first)
+      : showSlide(slide));
     if (!doc) break;
     first ??= doc;
   }

@@ -53,7 +53,8 @@ async function importPictures(doc: SlideDocument, pictures: FileRef[]): Promise<
   }
 }
 
-export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
+/** With `isAlone`, a slide takes the place of the open case. */
+export async function importOnSlide(ofKind: SortedFiles, isAlone = false): Promise<void> {
   const features = ofKind('features');
   const pictures = await findPictures(ofKind('slide'));
   const hasOtherSlide = ofKind('slide').length === pictures.length + 1;
@@ -85,13 +86,17 @@ export async function importOnSlide(ofKind: SortedFiles): Promise<void> {
     ]);
   }
   if (slides.length > 1) offerFiles(slides);
+  let doc = open;
   if (slides.length > 0) {
-    const opened = await openSlides(slides);
-    if (!opened) return;
-    if (hasOtherSlide) await importPictures(opened, pictures);
+    doc = await openSlides(slides, isAlone);
+    if (!doc) return;
+    if (hasOtherSlide) await importPictures(doc, pictures);
   }
-  if (features.length === 1) await importFeatures(getShown(), features[0]).catch(reportError);
-  const doc = getShown();
+  if (features.length === 1) {
+    await importFeatures(doc, features[0]).catch(reportError);
+    // They may have opened as a slide of their own.
+    if (!doc || doc.signal.aborted) doc = getShown();
+  }
   for (const project of ofKind('project')) await importProject(project).catch(reportError);
   if (slides.length > 1) return warnOfStrays(ofKind('overlay'));
   for (const overlay of ofKind('overlay')) {

@@ -8,7 +8,7 @@ import { inWorker } from '../../../workers/tasks';
 import { notify } from '../../page/notices';
 import { commitLayer } from '../history';
 import { remeasureAnnotations, setPixelSize } from '../pixel-size';
-import { findOpen, joinCase } from '../shown';
+import { findOpenSlide, joinCase } from '../shown';
 import type { SlideDocument } from '../slide-document';
 
 /** Whatever the order of their fields. */
@@ -21,7 +21,7 @@ function isSameSettings(a: RunSettings, b: RunSettings): boolean {
 export async function importProject(file: FileRef): Promise<void> {
   const project = await inWorker((api) => api.readProject(file));
   const parts = [project, ...(project.others ?? [])];
-  const absent = parts.filter(({ record }) => !findOpen(record.fingerprint));
+  const absent = parts.filter(({ record }) => !findOpenSlide(record.fingerprint));
   const names = listed(absent.map(({ record }) => record.name));
   if (absent.length === parts.length)
     throw new FileError(
@@ -29,7 +29,7 @@ export async function importProject(file: FileRef): Promise<void> {
       `this project belongs to ${names}. Open that slide first, or drop both together.`,
     );
   for (const part of parts) {
-    const doc = findOpen(part.record.fingerprint);
+    const doc = findOpenSlide(part.record.fingerprint);
     if (doc) addWork(doc, part, file);
   }
   if (project.record.case) joinCase(project.record.case);

@@ -1,34 +1,39 @@
 import { carryObject, type Route } from '../../../alignment/carry';
+import { nameLayer } from '../../../analyses/result';
 import { idAt } from '../../../objects/chunk';
 import { append, extract, remove } from '../../../objects/edit';
-import type { Filter } from '../../../objects/filter';
 import { stemOf } from '../../../objects/formats/extensions';
 import { boundsOf } from '../../../objects/geometry';
 import { query } from '../../../objects/query';
 import { measureSize } from '../../../objects/sizes';
 import type { SlideObject } from '../../../objects/slide-object';
-import { objectsOf, type Selection } from '../../../objects/table';
+import { type ObjectTable, objectsOf, type Selection } from '../../../objects/table';
 import { boxOfSize, meets } from '../../../slide/box';
 import { counted, listed } from '../../../slide/names';
-import { createLayer } from '../../../storage/work';
+import { createLayer, type Layer } from '../../../storage/work';
 import { commitLayer } from '../../document/history';
+import { getSurroundings, listAnnotatedLayers } from '../../document/measurements';
 import { select } from '../../document/selection';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { notify, whileBusy } from '../../page/notices';
 import { ensureRoute } from './routes';
 
-/** A copy keeps its id, by which the report knows it on each slide, and takes the place of an earlier one. It is selected, so that Count cells works on it. */
-async function paste(
-  from: SlideDocument,
-  onto: SlideDocument,
+const selectIds = (table: ObjectTable, isWanted: (id: string) => boolean): Selection =>
+  query(table, { filter: (chunk) => (row) => isWanted(idAt(chunk, row)) });
+
+const listIds = (table: ObjectTable): Set<string | undefined> =>
+  new Set([...objectsOf(table)].map(({ id }) => id));
+
+/** Less those that come to lie beyond the slide. */
+async function carryAll(
   objects: SlideObject[],
   route: Route,
-): Promise<number> {
-  const { frame, mpp } = onto;
+  { frame, mpp, slide }: SlideDocument,
+): Promise<SlideObject[]> {
   const moved = await Promise.all(objects.map((object) => carryObject(object, route)));
-  const copies = moved
-    .filter(({ geometry }) => meets(boundsOf(geometry), boxOfSize(onto.slide.info)))
+  return moved
+    .filter(({ geometry }) => meets(boundsOf(geometry), boxOfSize(slide.info)))
     .map(({ id, type, geometry, class: own, texts }) => ({
       id,
       type,
@@ -38,25 +43,63 @@ async function paste(
       measurements: measureSize(geometry, mpp),
       extras: frame && { plane: { c: -1, ...frame } },
     }));
-  if (copies.length === 0) return 0;
-  const name = `From ${stemOf(from.slide.info.name)}`;
-  const before =
-    onto.layers.find((layer) => layer.name === name && !layer.run) ?? createLayer(name, []);
-  const ids = new Set(copies.map(({ id }) => id));
-  const filter: Filter = (chunk) => (row) => ids.has(idAt(chunk, row));
-  const table = append(remove(before.table, query(before.table, { filter })), copies);
-  const layer = { ...before, table, style: { ...before.style, visible: true } };
-  commitLayer(onto, layer.id, layer);
-  await select(onto, layer, query(table, { filter }));
-  return copies.length;
 }
 
-export function copyToOthers(doc: SlideDocument, selection: Selection): Promise<void> {
+/** Earlier copies give way, and so do those whose original is gone. The new ones are selected, so that Count cells works on them. */
+async function paste(
+  onto: SlideDocument,
+  copies: SlideObject[],
+  source: Layer,
+  name: string,
+): Promise<void> {
+  const ids = new Set(copies.map(({ id }) => id));
+  const alive = listIds(source.table);
+  const before = onto.layers.find(({ copyOf }) => copyOf === source.id) ?? {
+    ...createLayer(nameLayer(name, onto.layers), []),
+    copyOf: source.id,
+  };
+  const table = append(
+    remove(
+      before.table,
+      selectIds(before.table, (id) => ids.has(id) || !alive.has(id)),
+    ),
+    copies,
+  );
+  const layer = { ...before, table, style: { ...before.style, visible: true } };
+  commitLayer(onto, layer.id, layer);
+  for (const other of onto.layers.filter(({ id, copyOf }) => copyOf && id !== layer.id)) {
+    const replaced = selectIds(other.table, (id) => ids.has(id));
+    if (replaced.size > 0)
+      commitLayer(onto, other.id, { ...other, table: remove(other.table, replaced) }, true);
+  }
+  await select(
+    onto,
+    layer,
+    selectIds(table, (id) => ids.has(id)),
+  );
+}
+
+/** A copy keeps its id, by which the report knows it on each slide. An original is never replaced by its copy. */
+export function copyToOthers(
+  doc: SlideDocument,
+  source: Layer,
+  selection: Selection,
+): Promise<void> {
   return whileBusy('Copying to the other slides', async () => {
-    const objects = [...objectsOf(extract(selection))];
+    const { doubted } = getSurroundings(doc);
+    const objects = [...objectsOf(extract(selection))].map((object) =>
+      doubted?.has(object.id)
+        ? { ...object, texts: { ...object.texts, verdict: 'cannot tell' } }
+        : object,
+    );
     const reached: string[] = [];
     for (const other of shown.getState().docs.filter((each) => each !== doc)) {
       const { name } = other.slide.info;
+      const originals = listIds(
+        listAnnotatedLayers(other).flatMap(({ copyOf, table }) => (copyOf ? [] : table)),
+      );
+      const wanted = objects.filter(({ id }) => !source.copyOf || !originals.has(id));
+      if (wanted.length === 0) continue;
       const route = await ensureRoute(doc, other);
       if (typeof route === 'string') {
         notify(
@@ -65,14 +108,18 @@ export function copyToOthers(doc: SlideDocument, selection: Selection): Promise<
         );
         continue;
       }
-      const count = await paste(doc, other, objects, route);
-      if (count > 0) reached.push(name);
-      if (count < objects.length)
+      const copies = await carryAll(wanted, route, other);
+      if (copies.length < wanted.length)
         notify(
           'warning',
-          `${name}: left out ${counted(objects.length - count, 'annotation')} beyond its edge.`,
+          `${name}: left out ${counted(wanted.length - copies.length, 'annotation')} beyond its edge.`,
         );
+      if (copies.length === 0) continue;
+      await paste(other, copies, source, `From ${stemOf(doc.slide.info.name)}`);
+      reached.push(name);
     }
-    if (reached.length > 0) notify('info', `Copied to ${listed(reached)}.`);
+    if (reached.length > 0)
+      notify('info', `Copied to ${listed(reached)}, in place of any earlier copies.`);
+    else if (source.copyOf) notify('info', 'A copy does not replace its original.');
   });
 }

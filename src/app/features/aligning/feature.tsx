@@ -61,13 +61,12 @@ function CopyButton({ layer }: { layer?: Layer }): ReactNode {
     doc.selection && countSelected(doc.selection.objects) <= MOST_COPIED
       ? extract(doc.selection.objects)
       : [];
-  const objects = selectOfType(
-    layer ? (findRegions(layer, doc.layers)?.table ?? []) : selected,
-    'annotation',
-  );
+  const source = layer ? findRegions(layer, doc.layers) : doc.findLayer(doc.selection?.layerId);
+  if (!source) return null;
+  const objects = selectOfType(layer ? source.table : selected, 'annotation');
   return (
     objects.size > 0 && (
-      <button type="button" onClick={() => copyToOthers(doc, objects)}>
+      <button type="button" onClick={() => copyToOthers(doc, source, objects)}>
         <Copy size={16} />{' '}
         {layer ? 'Copy the regions to the other slides' : 'Copy to the other slides'}
       </button>

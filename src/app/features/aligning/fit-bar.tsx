@@ -53,8 +53,7 @@ function FitWith({ first }: { first: SlideDocument }): ReactNode {
   const attempt = useStore(getAttemptsOnto(doc))[first.slide.fingerprint];
   const isPairing = useStore(pairing).has(doc);
   const route = findRoute(first, doc);
-  const status =
-    attempt && !attempt.cause ? 'Aligning…' : route ? describeFit(route) : attempt?.cause;
+  const status = attempt ? (attempt.cause ?? 'Aligning…') : route && describeFit(route);
   return (
     <>
       {route && fade > 0 && !isPairing && <FadedSection over={first} opacity={fade} />}
@@ -63,7 +62,7 @@ function FitWith({ first }: { first: SlideDocument }): ReactNode {
           <PairingSteps />
         ) : (
           <>
-            <span role="status" className={route || !attempt?.cause ? undefined : 'problem'}>
+            <span role="status" className={attempt?.cause && 'problem'}>
               {status}
             </span>
             <div className="row">

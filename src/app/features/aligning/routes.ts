@@ -6,7 +6,7 @@ import type { Click } from '../../../alignment/slides';
 import { messageOf } from '../../../slide/file-error';
 import type { Alignment } from '../../../storage/case';
 import { alignSlides } from '../../../workers/aligning';
-import { keepAlignment, shown } from '../../document/shown';
+import { joinCase, shown } from '../../document/shown';
 import { perDocument, type SlideDocument } from '../../document/slide-document';
 
 export interface Attempt {
@@ -49,7 +49,8 @@ export function align(from: SlideDocument, onto: SlideDocument, clicks?: Click[]
     getAttemptsOnto(onto).setState({ [from.slide.fingerprint]: attempt });
   const done: Promise<void> = alignSlides(from, onto, clicks).then(
     (alignment) => {
-      if (!from.signal.aborted && !onto.signal.aborted) keepAlignment(alignment);
+      if (!from.signal.aborted && !onto.signal.aborted)
+        joinCase({ slides: [], alignments: [alignment] });
       note(undefined);
     },
     (error) => note({ done, cause: messageOf(error) }),
@@ -58,13 +59,14 @@ export function align(from: SlideDocument, onto: SlideDocument, clicks?: Click[]
   return done;
 }
 
-/** Aligns them unless that has been tried. Resolves to the route, or else to the cause. */
+/** Aligns them if they are not. Resolves to the route, or else to the cause. */
 export async function ensureRoute(
   from: SlideDocument,
   onto: SlideDocument,
 ): Promise<Route | string> {
   const getAttempt = (): Attempt | undefined =>
     getAttemptsOnto(onto).getState()[from.slide.fingerprint];
-  if (!findRoute(from, onto)) await (getAttempt()?.done ?? align(from, onto));
+  const running = getAttempt()?.cause ? undefined : getAttempt()?.done;
+  if (!findRoute(from, onto)) await (running ?? align(from, onto));
   return findRoute(from, onto) ?? getAttempt()?.cause ?? `${onto.slide.info.name} was closed.`;
 }

@@ -20,7 +20,7 @@ import { fillLayer } from '../../../workers/run-job';
 import { readSubject } from '../../../workers/survey';
 import { commitStep } from '../../document/history';
 import { addLayer } from '../../document/layers';
-import { findOpen } from '../../document/shown';
+import { findOpenSlide } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { withHabits } from '../../page/habits';
 import { getModels } from '../../page/library';
@@ -96,7 +96,7 @@ async function analyseMember(
       onShare(progress.done / (progress.total || 1));
       if (!isComplete && performance.now() - savedAt < SAVE_EVERY_MS) continue;
       // An open slide saves its own layers.
-      const doc = findOpen(fingerprint);
+      const doc = findOpenSlide(fingerprint);
       if (!doc) await store.save(record, [...others, layer, ...companions]);
       else if (isComplete) putBesideEdits(doc, layer, result);
       savedAt = performance.now();
@@ -104,19 +104,19 @@ async function analyseMember(
   }
   const finished = { ...layer, run: layer.run as Run };
   const earlier =
-    findOpen(fingerprint) || begun
+    findOpenSlide(fingerprint) || begun
       ? undefined
       : others.findLast((other) => canJoin(other, finished));
   let settled = earlier ? await joinCounts(earlier, finished) : finished;
   if (isCountLayer(settled)) settled = followStudy(settled, useCohort.getState().settings);
   const all = [...others.filter((other) => other !== earlier), settled, ...companions];
-  const doc = findOpen(fingerprint);
+  const doc = findOpenSlide(fingerprint);
   if (settled !== finished && !doc) await store.save(record, all);
   else if (settled !== finished && doc?.findLayer(settled.id)?.table === finished.table)
     commitStep(doc, settled.id, { table: settled.table, run: settled.run });
   const result = readResult(settled, all, input);
   // What is open may change yet, so it is read again.
-  return findOpen(fingerprint) ? { ...result, source: undefined } : result;
+  return findOpenSlide(fingerprint) ? { ...result, source: undefined } : result;
 }
 
 /** Goes on with the slides that have no result yet, as far as their files are at hand. */

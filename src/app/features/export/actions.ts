@@ -2,10 +2,11 @@ import { attentionJson } from '../../../analyses/heatmap/attention';
 import { sourceNameOf } from '../../../mil/feature-sources';
 import { type FeatureExtension, stemOf } from '../../../objects/formats/extensions';
 import type { Project } from '../../../storage/project-file';
+import { SlideStore } from '../../../storage/slide-store';
 import type { Layer } from '../../../storage/work';
 import { inWorker } from '../../../workers/tasks';
 import { readLayerInstances } from '../../document/instances';
-import { shown } from '../../document/shown';
+import { findOpenSlide, shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { download } from '../../page/browser-files';
 import { getModels } from '../../page/library';
@@ -31,19 +32,25 @@ export function exportFeatures(
   });
 }
 
-const describeWork = ({ record, layers }: SlideDocument): Project => ({
+const describeWork = ({ record, layers }: Project): Project => ({
   record,
   layers: layers.filter(({ isTransient }) => !isTransient),
 });
 
-/** With the other open slides of its case. */
+/** From the browser's storage, if it is not open. */
+async function readWork(fingerprint: string): Promise<Project[]> {
+  const { record, layers } =
+    findOpenSlide(fingerprint) ?? (await new SlideStore(fingerprint).load());
+  return record ? [describeWork({ record: { ...record, case: undefined }, layers })] : [];
+}
+
+/** With the other slides of its case. */
 export function exportProject(doc: SlideDocument): Promise<void> {
   return whileBusy('Saving the project', async () => {
-    const others = shown
+    const rest = shown
       .getState()
-      .docs.filter((each) => each !== doc)
-      .map((each) => describeWork(each))
-      .map((work) => ({ ...work, record: { ...work.record, case: undefined } }));
+      .slides.filter(({ fingerprint }) => fingerprint !== doc.slide.fingerprint);
+    const others = (await Promise.all(rest.map(({ fingerprint }) => readWork(fingerprint)))).flat();
     download(
       await inWorker((api) => api.writeProject({ ...describeWork(doc), others })),
       `${stemOf(doc.record.name)}.coverslip`,

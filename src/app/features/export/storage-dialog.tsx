@@ -4,7 +4,7 @@ import { BUNDLED_MODELS } from '../../../nn/bundled-models';
 import { titleOf } from '../../../nn/model';
 import { countCachedBytes, forgetFeatures } from '../../../storage/feature-cache';
 import { forgetSlide, listSavedSlides, type SavedSlide } from '../../../storage/saved-slides';
-import { closeSlide, findOpen } from '../../document/shown';
+import { closeSlide, findOpenSlide } from '../../document/shown';
 import { formatBytes, formatCount } from '../../page/format';
 import { removeModel, useModels } from '../../page/library';
 import { reportError } from '../../page/notices';
@@ -54,7 +54,7 @@ export function StorageDialog(): ReactNode {
       return;
     for (const { fingerprint } of slides) {
       // An open slide would be saved again at once.
-      if (!findOpen(fingerprint) || (await closeSlide())) await forgetSlide(fingerprint);
+      if (!findOpenSlide(fingerprint) || (await closeSlide())) await forgetSlide(fingerprint);
     }
     await refresh();
   }

@@ -17,7 +17,7 @@ import type { Layer } from '../../../storage/work';
 import { inWorker } from '../../../workers/tasks';
 import { importOverlay } from '../../document/importing/overlay';
 import { startAnalysis } from '../../document/runs';
-import { closeSlide, getShown } from '../../document/shown';
+import { getShown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { showDialog } from '../../page/dialog';
 import { notify, reportError, whileBusy } from '../../page/notices';
@@ -119,8 +119,7 @@ const summariseContent = (table: ObjectTable): string =>
     .join();
 
 export async function followLink({ slide, view, display, layers }: Link): Promise<void> {
-  if (!(await closeSlide())) return;
-  await openFiles([fileAt(slide)]);
+  await openFiles([fileAt(slide)], { isAlone: true });
   const doc = getShown();
   if (doc?.record.url !== new URL(slide).href) return;
   doc.updateRecord({ ...(view && { view }), ...(display && { display }) });

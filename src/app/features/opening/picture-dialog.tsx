@@ -1,8 +1,7 @@
 import type { ReactNode } from 'react';
 import type { FileRef } from '../../../slide/file-ref';
-import { openSlideClient } from '../../../workers/slide-client';
+import { openSlides } from '../../document/importing/case';
 import { importOverlay } from '../../document/importing/overlay';
-import { showSlide } from '../../document/shown';
 import { showDialog } from '../../page/dialog';
 import { whileBusy } from '../../page/notices';
 import { LinkButton } from '../../widgets/buttons';
@@ -14,10 +13,7 @@ export function PictureDialog({ file }: { file: FileRef }): ReactNode {
   const slideName = doc.slide.info.name;
   function openAsSlide(): void {
     showDialog(null);
-    void whileBusy(
-      `Opening ${file.name}`,
-      async () => void (await showSlide(await openSlideClient(file))),
-    );
+    void whileBusy(`Opening ${file.name}`, async () => void (await openSlides([file])));
   }
   return (
     <Modal
