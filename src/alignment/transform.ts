@@ -121,3 +121,12 @@ export function describeFit({
   if (agreement === undefined) return `Aligned by your clicks${side}`;
   return `${agreement >= AGREEMENT.good ? 'Aligned well' : 'Roughly aligned'}${side}: agreement ${agreement.toFixed(2)}`;
 }
+
+export function warnIfRough(
+  { agreement }: Pick<Alignment, 'agreement'>,
+  slideName: string,
+): string[] {
+  return agreement !== undefined && agreement < AGREEMENT.good
+    ? [`${slideName}: it is only roughly aligned, so check where things have landed.`]
+    : [];
+}

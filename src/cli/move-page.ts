@@ -1,7 +1,13 @@
 /** The page half of `coverslip convert --onto`. */
 
 import { carryObject, carryShape, makeRoute } from '../alignment/carry';
-import { type Affine, isMirrored, measureScale, measureTurnDeg } from '../alignment/transform';
+import {
+  type Affine,
+  isMirrored,
+  measureScale,
+  measureTurnDeg,
+  warnIfRough,
+} from '../alignment/transform';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Counting } from '../objects/formats/counts';
 import { boundsOf } from '../objects/geometry';
@@ -70,10 +76,12 @@ export function moveOnto(
         bent: bend !== undefined,
         affine,
       },
-      warnings:
-        beyond > 0
+      warnings: [
+        ...warnIfRough(alignment, slide.name),
+        ...(beyond > 0
           ? [`${slide.name}: ${counted(beyond, 'object')} came to lie beyond its edge.`]
-          : [],
+          : []),
+      ],
     };
   }
   return withSlide((from) => withSlide((onto) => move(from, onto), ontoFile), slideFile);

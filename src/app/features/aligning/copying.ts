@@ -1,4 +1,5 @@
 import { carryObject, type Route } from '../../../alignment/carry';
+import { warnIfRough } from '../../../alignment/transform';
 import { nameLayer } from '../../../analyses/result';
 import { idAt } from '../../../objects/chunk';
 import { append, extract, remove } from '../../../objects/edit';
@@ -117,6 +118,7 @@ export function copyToOthers(
       if (copies.length === 0) continue;
       await paste(other, copies, source, `From ${stemOf(doc.slide.info.name)}`);
       reached.push(name);
+      for (const warning of warnIfRough(route, name)) notify('warning', warning);
     }
     if (reached.length > 0)
       notify('info', `Copied to ${listed(reached)}, in place of any earlier copies.`);

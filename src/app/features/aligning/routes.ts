@@ -20,6 +20,8 @@ export const getAttemptsOnto = perDocument(() =>
   createStore<Record<string, Attempt | undefined>>(() => ({})),
 );
 
+type JudgedRoute = Route & Pick<Alignment, 'agreement'>;
+
 function findDirect(from: string, onto: string): [Route, Alignment] | undefined {
   for (const each of shown.getState().alignments) {
     if (each.from === from && each.onto === onto) return [makeRoute(each), each];
@@ -31,7 +33,7 @@ function findDirect(from: string, onto: string): [Route, Alignment] | undefined 
 export function findRoute(
   { slide: from }: SlideDocument,
   { slide: onto }: SlideDocument,
-): (Route & Pick<Alignment, 'agreement'>) | undefined {
+): JudgedRoute | undefined {
   const direct = findDirect(from.fingerprint, onto.fingerprint);
   if (direct) return { ...direct[0], agreement: direct[1].agreement };
   for (const { fingerprint } of shown.getState().slides) {
@@ -63,7 +65,7 @@ export function align(from: SlideDocument, onto: SlideDocument, clicks?: Click[]
 export async function ensureRoute(
   from: SlideDocument,
   onto: SlideDocument,
-): Promise<Route | string> {
+): Promise<JudgedRoute | string> {
   const getAttempt = (): Attempt | undefined =>
     getAttemptsOnto(onto).getState()[from.slide.fingerprint];
   const running = getAttempt()?.cause ? undefined : getAttempt()?.done;
