@@ -11,6 +11,7 @@ import {
 } from '../../nuclei/positivity';
 import { withoutDoubles } from '../../nuclei/seams';
 import type { Chunk } from '../../objects/chunk';
+import { EVERYWHERE } from '../../objects/formats/counts';
 import { query } from '../../objects/query';
 import { classNamed } from '../../objects/slide-object';
 import type { ObjectTable } from '../../objects/table';
@@ -90,7 +91,7 @@ export const nuclei: Analysis<NucleiCard> = {
     return {
       stain,
       dabThreshold: cutoff?.threshold,
-      countedIn: scope,
+      countedIn: scope ?? EVERYWHERE,
       countsAll: cutoff?.countsAll,
       count: summary?.values,
       warnings: summary?.warnings,

@@ -12,9 +12,12 @@ export const scopeSchema = z.array(
   }),
 );
 
+/** A file for QuPath holds no null. */
+export const EVERYWHERE = 'the whole slide';
+
 const countSchema = z.object({
   mpp: z.number().optional(),
-  countedIn: scopeSchema.nullable(),
+  countedIn: z.union([scopeSchema, z.literal(EVERYWHERE).transform(() => null)]),
   countsAll: z.boolean().optional(),
 });
 
