@@ -27,7 +27,8 @@ test('where the model cannot tell, clicks outline the tumour, on the page and th
     [600, 800, { button: 'right' }],
     [1190, 520, { modifiers: ['Alt'] }],
     [900, 1100, { button: 'right' }],
-    [TUMOUR.x, TUMOUR.y + 200, {}],
+    // A click in the middle leaves out the rim, so this one goes there.
+    [TUMOUR.x, TUMOUR.y - 380, {}],
     [1400, 1500, { button: 'right' }],
   ];
   for (const [at, [x, y, how]] of [...clicks, [600, 1200, {}]].entries()) {

@@ -75,6 +75,7 @@ test("a project file carries the work to a colleague's browser", async ({
   await colleague.page.goto(origin);
   await colleague.open(fixture('field.png'), project);
   await expect(colleague.page.getByRole('alert')).toContainText('belongs to tiled-deflate.tiff');
+  await colleague.button('Close the slide').click();
   await colleague.open(SLIDE, project);
   await expectSameWork(colleague, before);
   await colleague.page.close();

@@ -8,9 +8,9 @@ import { findRegions, type Layer } from '../../../storage/work';
 import { type Camera, toScreen, toSlide } from '../../../viewer/camera';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
+import { reportError } from '../../page/notices';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
-import { copyToOthers } from './copying';
 import { FitBar } from './fit-bar';
 import { linkViews, watchCamera } from './linking';
 import { pairing } from './pairing';
@@ -66,7 +66,15 @@ function CopyButton({ layer }: { layer?: Layer }): ReactNode {
   const objects = selectOfType(layer ? source.table : selected, 'annotation');
   return (
     objects.size > 0 && (
-      <button type="button" onClick={() => copyToOthers(doc, source, objects)}>
+      <button
+        type="button"
+        onClick={() =>
+          import('./copying').then(
+            ({ copyToOthers }) => copyToOthers(doc, source, objects),
+            reportError,
+          )
+        }
+      >
         <Copy size={16} />{' '}
         {layer ? 'Copy the regions to the other slides' : 'Copy to the other slides'}
       </button>

@@ -6,8 +6,6 @@ import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { exportProject } from './actions';
 import { ExportDialog } from './export-dialog';
-import { RegionDialog } from './region-dialog';
-import { StorageDialog } from './storage-dialog';
 
 const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
 
@@ -70,8 +68,8 @@ export const exportFeature: Feature = {
   slots: { fileButtons: RegionButton, resultButtons: ExportButtons, panelEnd: SavingFooter },
   dialogs: {
     export: ExportDialog,
-    region: RegionDialog,
-    storage: StorageDialog,
+    region: lazy(() => import('./region-dialog')),
+    storage: lazy(() => import('./storage-dialog')),
     report: lazy(() => import('./case-report')),
   },
 };

@@ -28,7 +28,7 @@ function firstArea(doc: SlideDocument, slide: SlideInfo): Box {
 }
 
 /** Starts with the selection, or else the view. */
-export function RegionDialog(): ReactNode {
+export default function RegionDialog(): ReactNode {
   const doc = useDocument();
   const info = { ...doc.slide.info, mpp: doc.mpp };
   const { frame, channels } = doc.display;

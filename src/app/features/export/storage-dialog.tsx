@@ -30,7 +30,7 @@ function StoredItem({ name, detail, onClear }: StoredItemProps): ReactNode {
   );
 }
 
-export function StorageDialog(): ReactNode {
+export default function StorageDialog(): ReactNode {
   const models = useModels((state) => state.models).filter(
     (model) => !BUNDLED_MODELS.includes(model),
   );

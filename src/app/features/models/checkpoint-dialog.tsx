@@ -73,7 +73,7 @@ function parseOption([name, text]: [string, string]): [string, unknown] {
 }
 
 /** Asks only for what the weights cannot tell, and saves the answers as a card. */
-export function CheckpointDialog(form: DialogOf<'checkpoint'>): ReactNode {
+export default function CheckpointDialog(form: DialogOf<'checkpoint'>): ReactNode {
   const { checkpoint, encoderFiles, refused, folds = [] } = form;
   const { file, architecture, featureWidth, logitCount, purpose } = checkpoint;
   const before = refused?.card;

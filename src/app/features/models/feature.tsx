@@ -3,11 +3,8 @@ import { lazy, type ReactNode } from 'react';
 import { showDialog } from '../../page/dialog';
 import { loadModelLibrary } from '../../page/library';
 import type { Feature } from '../feature';
-import { CheckpointDialog } from './checkpoint-dialog';
 import { ExpertSettings } from './expert-settings';
 import { importModels } from './importing';
-import { ModelDialog } from './model-dialog';
-import { NetworkDialog } from './network-dialog';
 import { takeModelFolders } from './published/model-folders';
 
 const CatalogueButton = (): ReactNode => (
@@ -20,9 +17,9 @@ const CatalogueButton = (): ReactNode => (
 export const modelsFeature: Feature = {
   slots: { explore: CatalogueButton, settings: ExpertSettings },
   dialogs: {
-    model: ModelDialog,
-    checkpoint: CheckpointDialog,
-    network: NetworkDialog,
+    model: lazy(() => import('./model-dialog')),
+    checkpoint: lazy(() => import('./checkpoint-dialog')),
+    network: lazy(() => import('./network-dialog')),
     benchmark: lazy(() => import('./benchmark-dialog')),
     catalogue: lazy(() => import('./published/catalogue-dialog')),
     published: lazy(() => import('./published/published-dialog')),

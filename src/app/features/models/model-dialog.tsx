@@ -15,7 +15,7 @@ function describeScale(card: ModelCard): string | undefined {
   );
 }
 
-export function ModelDialog({ card }: { card: ModelCard }): ReactNode {
+export default function ModelDialog({ card }: { card: ModelCard }): ReactNode {
   const own = isBundledCard(card) ? undefined : findModel(card);
   return (
     <Modal title={titleOf(card)}>

@@ -29,7 +29,7 @@ const fixedSize = (size: number | string | undefined): number | undefined =>
   typeof size === 'number' ? size : undefined;
 
 /** Asks what an ONNX file is for, and saves the answers as a card. */
-export function NetworkDialog({ network }: { network: NetworkSummary }): ReactNode {
+export default function NetworkDialog({ network }: { network: NetworkSummary }): ReactNode {
   const {
     file,
     sideFile,

@@ -20,7 +20,7 @@ function ChannelHistogram({ slide, band }: { slide: SlideClient; band: number })
   return histogram && <BandBars histogram={histogram} name={slide.info.channels[band]} />;
 }
 
-export function DetailsDialog(): ReactNode {
+export default function DetailsDialog(): ReactNode {
   const { slide, mpp } = useDocument();
   const {
     name,

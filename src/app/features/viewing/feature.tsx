@@ -1,10 +1,9 @@
 import { Info } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { lazy, type ReactNode } from 'react';
 import { showDialog } from '../../page/dialog';
 import { IconButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
-import { DetailsDialog } from './details-dialog';
 import { DisplayCard } from './display-card';
 import { FrameBar } from './frame-bar';
 import { HoverCard } from './hover-card';
@@ -44,6 +43,6 @@ export const viewingFeature: Feature = {
     inputs: () => <DisplayCard hasStains={false} />,
     display: () => <DisplayCard hasStains />,
   },
-  dialogs: { details: DetailsDialog, 'pixel-size': PixelSizeDialog },
+  dialogs: { details: lazy(() => import('./details-dialog')), 'pixel-size': PixelSizeDialog },
   shortcuts: VIEW_SHORTCUTS,
 };
