@@ -173,6 +173,10 @@ const traceEdges = (geometry: Geometry): Geometry[] =>
     isRing(path) ? { role: 'line', points: [...path.points, path.points[0]] } : path,
   ]);
 
+/** So that it is written alike from a layer of single or of double precision. */
+const shorten = (value: number): number =>
+  Number.isInteger(value) ? value : Number(value.toPrecision(6));
+
 /** Gives the function that measures one object. What cannot be known of it is left out. */
 export async function prepareMeasuring(
   around: Surroundings,
@@ -223,7 +227,11 @@ export async function prepareMeasuring(
       margin_mm: toMargin && distance(...toMargin) * mmPerPx,
       ...cells?.values,
     }).filter((entry): entry is [string, number] => Number.isFinite(entry[1]));
-    return { values: Object.fromEntries(values), isPartial: cells?.isPartial, toMargin };
+    return {
+      values: Object.fromEntries(values.map(([name, value]) => [name, shorten(value)])),
+      isPartial: cells?.isPartial,
+      toMargin,
+    };
   };
 }
 
