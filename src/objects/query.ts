@@ -1,5 +1,5 @@
 import { type Box, boxAt, encloses, grow, meets, type Point } from '../slide/box';
-import { boundsAt, type Chunk, centreAt, geometryAt, rowsNear } from './chunk';
+import { boundsAt, type Chunk, centreAt, geometryAt, idAt, rowsNear } from './chunk';
 import type { Filter } from './filter';
 import {
   areaOf,
@@ -112,3 +112,6 @@ export function narrow(selection: Selection, filter: Filter): Selection {
   );
   return new Map(passing.filter(([, rows]) => rows.length > 0));
 }
+
+export const selectIds = (table: ObjectTable, isWanted: (id: string) => boolean): Selection =>
+  query(table, { filter: (chunk) => (row) => isWanted(idAt(chunk, row)) });

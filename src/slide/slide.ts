@@ -162,3 +162,7 @@ export function levelScale(
     Math.abs(base.height / whole - level.height) < 1;
   return fits ? { scaleX: whole, scaleY: whole } : { scaleX, scaleY };
 }
+
+/** What names no plane lies on all. */
+export const sharePlane = (first?: Partial<Frame>, second?: Partial<Frame>): boolean =>
+  !first || !second || (first.z === second.z && first.t === second.t);

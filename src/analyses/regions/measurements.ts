@@ -17,7 +17,7 @@ import {
 import { type ClassCount, countByClass } from '../../objects/statistics';
 import { classesOf, countSelected, type ObjectTable, type Selection } from '../../objects/table';
 import { meets, type Point } from '../../slide/box';
-import type { Frame } from '../../slide/slide';
+import { type Frame, sharePlane } from '../../slide/slide';
 
 type SetOperations = typeof import('../../objects/set-operations');
 
@@ -97,10 +97,6 @@ const isTumour = ({ class: own, geometry }: SlideObject): boolean =>
 /** Without any of these, an object has only its size. */
 export const hasMoreThanSizes = ({ annotations, cells }: Surroundings): boolean =>
   cells !== undefined || annotations.some(isTumour);
-
-/** What names no plane lies on all. */
-const sharePlane = (first?: Partial<Frame>, second?: Partial<Frame>): boolean =>
-  !first || !second || (first.z === second.z && first.t === second.t);
 
 function countIn(table: ObjectTable, region: Geometry, plane?: Partial<Frame>): ClassCount[] {
   if (region.length === 0) return [];

@@ -3,12 +3,12 @@ import { keepOwnColumns } from '../../analyses/regions/measurements';
 import { findAnalysis } from '../../analyses/registry';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
-import { type Chunk, idAt, objectAt } from '../../objects/chunk';
+import { type Chunk, objectAt } from '../../objects/chunk';
 import { buildChunks } from '../../objects/chunk-builder';
 import { append, patch, reclassify, remove } from '../../objects/edit';
 import type { Geometry } from '../../objects/geometry';
 import { makeValid } from '../../objects/make-valid';
-import { query } from '../../objects/query';
+import { selectIds } from '../../objects/query';
 import { measureSize, renewSizes } from '../../objects/sizes';
 import type { ObjectClass, SlideObject } from '../../objects/slide-object';
 import { allRows, listSelected, type Selection } from '../../objects/table';
@@ -189,6 +189,6 @@ export function replaceSelection(doc: SlideDocument, shapes: Geometry[]): void {
     void select(
       doc,
       layer,
-      query(layer.table, { filter: (chunk) => (row) => ids.includes(idAt(chunk, row)) }),
+      selectIds(layer.table, (id) => ids.includes(id)),
     );
 }

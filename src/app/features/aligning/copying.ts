@@ -1,11 +1,10 @@
 import { carryObject, type Route } from '../../../alignment/carry';
 import { warnIfRough } from '../../../alignment/transform';
 import { nameLayer } from '../../../analyses/result';
-import { idAt } from '../../../objects/chunk';
 import { append, extract, remove } from '../../../objects/edit';
 import { stemOf } from '../../../objects/formats/extensions';
 import { boundsOf } from '../../../objects/geometry';
-import { query } from '../../../objects/query';
+import { selectIds } from '../../../objects/query';
 import { measureSize } from '../../../objects/sizes';
 import type { SlideObject } from '../../../objects/slide-object';
 import { type ObjectTable, objectsOf, type Selection } from '../../../objects/table';
@@ -19,9 +18,6 @@ import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { notify, whileBusy } from '../../page/notices';
 import { ensureRoute } from './routes';
-
-const selectIds = (table: ObjectTable, isWanted: (id: string) => boolean): Selection =>
-  query(table, { filter: (chunk) => (row) => isWanted(idAt(chunk, row)) });
 
 const listIds = (table: ObjectTable): Set<string | undefined> =>
   new Set([...objectsOf(table)].map(({ id }) => id));

@@ -22,10 +22,12 @@ export const getAttemptsOnto = perDocument(() =>
 
 type JudgedRoute = Route & Pick<Alignment, 'agreement'>;
 
-function findDirect(from: string, onto: string): [Route, Alignment] | undefined {
+function findDirect(from: string, onto: string): JudgedRoute | undefined {
   for (const each of shown.getState().alignments) {
-    if (each.from === from && each.onto === onto) return [makeRoute(each), each];
-    if (each.from === onto && each.onto === from) return [makeRoute(each, true), each];
+    if (each.from === from && each.onto === onto)
+      return { ...makeRoute(each), agreement: each.agreement };
+    if (each.from === onto && each.onto === from)
+      return { ...makeRoute(each, true), agreement: each.agreement };
   }
 }
 
@@ -35,13 +37,13 @@ export function findRoute(
   { slide: onto }: SlideDocument,
 ): JudgedRoute | undefined {
   const direct = findDirect(from.fingerprint, onto.fingerprint);
-  if (direct) return { ...direct[0], agreement: direct[1].agreement };
+  if (direct) return direct;
   for (const { fingerprint } of shown.getState().slides) {
     const first = findDirect(from.fingerprint, fingerprint);
     const second = findDirect(fingerprint, onto.fingerprint);
     if (first && second) {
-      const agreement = Math.min(first[1].agreement ?? 0, second[1].agreement ?? 0) || undefined;
-      return { ...joinRoutes(first[0], second[0]), agreement };
+      const agreement = Math.min(first.agreement ?? 0, second.agreement ?? 0) || undefined;
+      return { ...joinRoutes(first, second), agreement };
     }
   }
 }

@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
-import { boundsAt, geometryAt, idAt, objectAt } from '../../../objects/chunk';
+import { boundsAt, geometryAt, objectAt } from '../../../objects/chunk';
 import { remove } from '../../../objects/edit';
 import { type Geometry, isRing, rectangle } from '../../../objects/geometry';
 import { intersects } from '../../../objects/predicates';
-import { query } from '../../../objects/query';
+import { query, selectIds } from '../../../objects/query';
 import { OBJECT_TYPES } from '../../../objects/slide-object';
 import {
   countSelected,
@@ -59,8 +59,7 @@ function listOthers(doc: SlideDocument, { chunk, row }: ObjectRef): Other[] {
 /** In one step with the merge. */
 function removeMerged(doc: SlideDocument, { layerId, id }: Other): void {
   const layer = doc.findLayer(layerId);
-  const merged =
-    layer && query(layer.table, { filter: (chunk) => (row) => idAt(chunk, row) === id });
+  const merged = layer && selectIds(layer.table, (each) => each === id);
   if (merged?.size && layer)
     commitLayer(doc, layerId, { ...layer, table: remove(layer.table, merged) }, true);
 }

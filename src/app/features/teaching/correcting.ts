@@ -13,6 +13,7 @@ import { ellipse, type Geometry } from '../../../objects/geometry';
 import { locate } from '../../../objects/predicates';
 import { findRow } from '../../../objects/table';
 import { boxAt, boxOfSize, grow, meets, type Point } from '../../../slide/box';
+import { sharePlane } from '../../../slide/slide';
 import type { Layer } from '../../../storage/work';
 import { ANSWERS, answerOf } from '../../../teaching/count-lesson';
 import { findRowsUnder } from '../../../teaching/lesson';
@@ -62,8 +63,7 @@ export const chooseMarkClass = (chosen: number, isOpposite = false): number =>
 
 /** A click on another slice says nothing of the one that was analysed. */
 export function isOnFrameOf({ frame }: SlideDocument, layer: Layer | undefined): boolean {
-  const own = layer?.run?.frame;
-  return !own || !frame || (own.z === frame.z && own.t === frame.t);
+  return sharePlane(layer?.run?.frame, frame);
 }
 
 /** Returns whether a lesson has taken the shape. */
