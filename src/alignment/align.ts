@@ -8,7 +8,8 @@ import { type Level, makeLevel, matchBlocks } from './blocks';
 import { refineAffine, refineBend } from './refine';
 import { searchRigidly } from './rigid-search';
 import type { Section } from './section';
-import { type Affine, AGREEMENT, measureScale, measureStretch, movePoint } from './transform';
+import { type Affine, measureScale, measureStretch, movePoint } from './transform';
+import { AGREEMENT } from './verdict';
 
 /** The points that the tissue has at each resolution. No fit learns from the finest, so it can judge them. */
 const POINTS = { coarse: 3000, middle: 12_000, fine: 48_000, finest: 160_000 };

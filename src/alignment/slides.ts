@@ -6,14 +6,8 @@ import { FileError } from '../slide/file-error';
 import type { SlideFit } from '../storage/case';
 import { alignSections, type Fit, isMatch, Pairing } from './align';
 import { type Overview, prepareSection, type Section } from './section';
-import {
-  type Affine,
-  AGREEMENT,
-  fitAffine,
-  makeSimilarity,
-  movePoint,
-  type Pair,
-} from './transform';
+import { type Affine, fitAffine, makeSimilarity, movePoint, type Pair } from './transform';
+import { AGREEMENT } from './verdict';
 
 /** A fit that misses a click by more than this share of the tissue's side has not understood it. */
 const MOST_MISS = 0.05;

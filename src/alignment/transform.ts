@@ -2,7 +2,7 @@
 
 import { addScaled, dot, invert } from '../nn/linear-algebra';
 import type { Point } from '../slide/box';
-import type { Alignment, Transform } from '../storage/case';
+import type { Transform } from '../storage/case';
 import type { Grid } from '../tissue/components';
 
 export type Affine = Transform['affine'];
@@ -108,25 +108,4 @@ export function moveBack(transform: Transform, point: Point): Point {
     found = [bent[0] - shift[0], bent[1] - shift[1]];
   }
   return found;
-}
-
-/** Unrelated slides reach half of `good`. */
-export const AGREEMENT = { least: 0.09, good: 0.2, sure: 0.33 };
-
-export function describeFit({
-  affine,
-  agreement,
-}: Pick<Alignment, 'affine' | 'agreement'>): string {
-  const side = isMirrored(affine) ? ', and mirrored' : '';
-  if (agreement === undefined) return `Aligned by your clicks${side}`;
-  return `${agreement >= AGREEMENT.good ? 'Aligned well' : 'Roughly aligned'}${side}: agreement ${agreement.toFixed(2)}`;
-}
-
-export function warnIfRough(
-  { agreement }: Pick<Alignment, 'agreement'>,
-  slideName: string,
-): string[] {
-  return agreement !== undefined && agreement < AGREEMENT.good
-    ? [`${slideName}: it is only roughly aligned, so check where things have landed.`]
-    : [];
 }

@@ -1,13 +1,8 @@
 /** The page half of `coverslip convert --onto`. */
 
 import { carryObject, carryShape, makeRoute } from '../alignment/carry';
-import {
-  type Affine,
-  isMirrored,
-  measureScale,
-  measureTurnDeg,
-  warnIfRough,
-} from '../alignment/transform';
+import { type Affine, isMirrored, measureScale, measureTurnDeg } from '../alignment/transform';
+import { warnIfRough } from '../alignment/verdict';
 import { buildChunks } from '../objects/chunk-builder';
 import type { Counting } from '../objects/formats/counts';
 import { boundsOf } from '../objects/geometry';

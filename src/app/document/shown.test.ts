@@ -37,6 +37,10 @@ test('a change of the case reaches its slides that are not open, and the later a
   ]);
   await openCase('d');
   expect(listSlides()).toEqual(['d']);
+  await openCase('c');
+  await removeSlide('c');
+  await openCase('a');
+  expect(listSlides()).toEqual(['a', 'b']);
 });
 
 test('only the slides in view keep their workers, and the focus stays among them', async () => {

@@ -32,8 +32,7 @@ export const findOpenSlide = (fingerprint: string): SlideDocument | undefined =>
 const inTurn = oneAtATime();
 
 /** In the record of each of its slides, open or not. */
-function saveCase(): void {
-  const { slides, alignments } = shown.getState();
+function saveCase({ slides, alignments }: CaseRecord): void {
   const kept = slides.length > 1 ? { slides, alignments } : undefined;
   for (const { fingerprint } of slides) {
     const doc = findOpenSlide(fingerprint);
@@ -47,7 +46,7 @@ function show(change: Partial<OpenCase>): void {
   shown.setState(change);
   const { doc, docs, inView } = shown.getState();
   for (const each of docs) each.slide.rest?.(!inView.includes(each));
-  if (change.slides || change.alignments) saveCase();
+  if (change.slides || change.alignments) saveCase(shown.getState());
   if (docs !== before.docs && before.doc) forgetOrganChoices();
   if (doc === before.doc || !before.doc) return;
   dismissOffers(docs.includes(before.doc));
@@ -75,10 +74,10 @@ const joins = ({ from, onto }: Alignment, first: string, second: string): boolea
   (from === first && onto === second) || (from === second && onto === first);
 
 /** Takes in the slides that this case lacks, and the later of two alignments. */
-export function joinCase(other: CaseRecord): void {
+function mergeCase(other: CaseRecord): CaseRecord {
   const { slides, alignments } = shown.getState();
   const all = [...other.alignments, ...alignments].sort((a, b) => b.madeAt - a.madeAt);
-  show({
+  return {
     slides: [
       ...slides,
       ...other.slides.filter(
@@ -88,8 +87,10 @@ export function joinCase(other: CaseRecord): void {
     alignments: all.filter(
       ({ from, onto }, at) => all.findIndex((each) => joins(each, from, onto)) === at,
     ),
-  });
+  };
 }
+
+export const joinCase = (other: CaseRecord): void => show(mergeCase(other));
 
 /** Returns false if the user kept it. */
 async function closeOne(closed: SlideDocument): Promise<boolean> {
@@ -119,12 +120,14 @@ export function removeSlide(removed: string): Promise<void> {
   return inTurn(async () => {
     const doc = findOpenSlide(removed);
 
-    if (doc && !(await closeOne(doc))) return;
     const { slides, alignments } = shown.getState();
-    show({
+    if (doc && !(await closeOne(doc))) return;
+    const rest = {
       slides: slides.filter(({ fingerprint }) => fingerprint !== removed),
       alignments: alignments.filter(({ from, onto }) => from !== removed && onto !== removed),
-    });
+    };
+    if (getShown()) show(rest);
+    else saveCase(rest);
     await saveCaseOf(removed, undefined).catch(reportError);
   });
 }
@@ -132,10 +135,10 @@ export function removeSlide(removed: string): Promise<void> {
 async function openInCase(slide: SlideClient, takesFocus: boolean): Promise<SlideDocument> {
   const doc = await openDocument(slide);
   const own = { fingerprint: slide.fingerprint, name: slide.info.name };
-  joinCase(doc.record.case ?? { slides: [own], alignments: [] });
-  const { docs, slides } = shown.getState();
+  const { slides, alignments } = mergeCase(doc.record.case ?? { slides: [own], alignments: [] });
   show({
-    docs: [...docs, doc],
+    docs: [...shown.getState().docs, doc],
+    alignments,
     slides: slides.map((each) => (each.fingerprint === own.fingerprint ? own : each)),
   });
   if (takesFocus || !getShown()) focusSlide(doc);

@@ -1,4 +1,4 @@
-import { Fragment, type ReactNode, Suspense, useEffect } from 'react';
+import { type ReactNode, Suspense, useEffect } from 'react';
 import { useStore } from 'zustand';
 import { shown } from '../document/shown';
 import type { SlideDocument } from '../document/slide-document';
@@ -20,8 +20,9 @@ const identify = ({ record }: SlideDocument): string => `${record.fingerprint} $
 function SlideWorkspace(): ReactNode {
   const doc = useDocument();
   const isPanelOpen = useWorkspace((state) => state.isPanelOpen);
-  const compared = doc.findLayer(doc.comparedLayerId);
+
   const { inView } = useStore(shown);
+  const viewCount = inView.length + inView.filter((each) => each.comparedLayerId).length;
   const key = identify(doc);
   useEffect(() => {
     const listening = new AbortController();
@@ -33,16 +34,14 @@ function SlideWorkspace(): ReactNode {
       <Toolbar />
       <div className="case">
         <Tray />
-        <div className={inView.length > 2 ? 'views two-by-two' : 'views'}>
+        <div className={viewCount > 2 ? 'views two-by-two' : 'views'}>
           {inView.map((each) => (
             <DocumentContext key={identify(each)} value={each}>
               <Stage key={String(inView.length > 1)} isShared={inView.length > 1} />
+              <ComparedView />
             </DocumentContext>
           ))}
-          <Fragment key={`beside ${key}`}>
-            {compared && <ComparedView layer={compared} />}
-            <Slot name="pane" />
-          </Fragment>
+          <Slot key={`beside ${key}`} name="pane" />
         </div>
       </div>
       <Slot key={`drawer ${key}`} name="drawer" />

@@ -3,46 +3,38 @@ import { type ReactNode, useEffect, useRef } from 'react';
 import { titleOfRun } from '../../analyses/provenance';
 import type { Layer } from '../../storage/work';
 import { compareLayer, showLayersIn } from '../document/comparison';
-import { type Following, isSameView, mountFollower } from '../document/following';
-import type { SlideDocument } from '../document/slide-document';
+import { mountView } from '../document/linked-views';
+import { focusSlide } from '../document/shown';
 import { IconButton } from '../widgets/buttons';
 import { useDocument } from '../widgets/use-document';
 
-/** The view that was last dragged or scrolled leads, and the other follows. */
-function mountCompared(doc: SlideDocument, element: HTMLElement): () => void {
-  let lastTouched = false;
-  const listening = new AbortController();
-  for (const type of ['pointerdown', 'wheel', 'keydown']) {
-    const note = ({ target }: Event): void => {
-      lastTouched = type !== 'keydown' && element.contains(target as Node);
-    };
-    addEventListener(type, note, { capture: true, signal: listening.signal });
-  }
-  const following: Following = {
-    slide: doc.slide,
-    carry: (view) => (lastTouched ? undefined : view),
-    onCamera(camera) {
-      const { viewer: main, camera: other } = doc;
-      if (lastTouched && other && !isSameView(camera, other)) main?.setView(camera, true);
-    },
-  };
-  const stopShowing = showLayersIn(
-    doc,
-    mountFollower(doc, element, following, listening.signal),
-    true,
-  );
-  return () => {
-    stopShowing();
-    listening.abort();
-  };
+/** A layer of the slide, if one has been set beside it, as one more view of the case. */
+export function ComparedView(): ReactNode {
+  const doc = useDocument();
+  const layer = doc.findLayer(doc.comparedLayerId);
+  return layer && <LayerView layer={layer} />;
 }
 
-export function ComparedView({ layer }: { layer: Layer }): ReactNode {
+function LayerView({ layer }: { layer: Layer }): ReactNode {
   const doc = useDocument();
   const host = useRef<HTMLDivElement>(null);
-  useEffect(() => (host.current ? mountCompared(doc, host.current) : undefined), [doc]);
+  useEffect(() => {
+    if (!host.current) return;
+    const mounted = new AbortController();
+    const stopShowing = showLayersIn(doc, mountView(doc, host.current, mounted.signal), true);
+    return () => {
+      stopShowing();
+      mounted.abort();
+    };
+  }, [doc]);
+  const focus = (): void => focusSlide(doc);
   return (
-    <section className="stage compared" aria-label={`${layer.name}, side by side`}>
+    <section
+      className="stage compared"
+      aria-label={`${layer.name}, side by side`}
+      onPointerDownCapture={focus}
+      onWheelCapture={focus}
+    >
       <div ref={host} className="slide" />
       <div className="hint floating row">
         <span className="clipped">

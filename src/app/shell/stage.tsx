@@ -2,8 +2,8 @@ import { type ReactNode, useEffect, useRef } from 'react';
 import { useStore } from 'zustand';
 import { blaming } from '../../slide/file-error';
 import type { Camera } from '../../viewer/camera';
-import { SlideViewer } from '../../viewer/slide-viewer';
 import { showLayersIn } from '../document/comparison';
+import { mountView } from '../document/linked-views';
 import { focusSlide, shown } from '../document/shown';
 import type { SlideDocument } from '../document/slide-document';
 import { features, Slot } from '../features/registry';
@@ -23,9 +23,9 @@ function mountViewer(doc: SlideDocument, element: HTMLElement): () => void {
     view.setState({ restingCamera: camera });
     doc.updateRecord({ view: { centre, zoom, rotationDeg } });
   }
-  const viewer = new SlideViewer(element, slide, doc.record.view, {
+  const listening = new AbortController();
+  const viewer = mountView(doc, element, listening.signal, {
     onCamera(camera) {
-      if (JSON.stringify(camera) === JSON.stringify(doc.camera)) return;
       view.setState({ camera });
       clearTimeout(restTimer);
       restTimer = window.setTimeout(noteRest, REST_MS, camera);
@@ -42,14 +42,13 @@ function mountViewer(doc: SlideDocument, element: HTMLElement): () => void {
   view.setState({ viewer });
 
   const unsubscribe = showLayersIn(doc, viewer, false);
-  const listening = new AbortController();
   for (const { watchStage } of features) watchStage?.(doc, element, listening.signal);
 
   return () => {
-    listening.abort();
     unsubscribe();
+    listening.abort();
     clearTimeout(restTimer);
-    viewer.destroy();
+
     view.setState({}, true);
   };
 }

@@ -28,9 +28,17 @@ export async function importProject(file: FileRef): Promise<void> {
       file.name,
       `this project belongs to ${names}. Open that slide first, or drop both together.`,
     );
+  // Layers that are here already may have been worked on since, so none is replaced.
+  const newIds = new Map(
+    parts.flatMap(({ record, layers }) =>
+      layers
+        .filter(({ id }) => findOpenSlide(record.fingerprint)?.findLayer(id))
+        .map(({ id }) => [id, crypto.randomUUID()] as const),
+    ),
+  );
   for (const part of parts) {
     const doc = findOpenSlide(part.record.fingerprint);
-    if (doc) addWork(doc, part, file);
+    if (doc) addWork(doc, part, file, newIds);
   }
   if (project.record.case) joinCase(project.record.case);
   if (absent.length > 0)
@@ -40,11 +48,12 @@ export async function importProject(file: FileRef): Promise<void> {
     );
 }
 
-function addWork(doc: SlideDocument, { record, layers }: Project, file: FileRef): void {
-  // Layers that are here already may have been worked on since, so none is replaced.
-  const newIds = new Map(
-    layers.filter(({ id }) => doc.findLayer(id)).map(({ id }) => [id, crypto.randomUUID()]),
-  );
+function addWork(
+  doc: SlideDocument,
+  { record, layers }: Project,
+  file: FileRef,
+  newIds: Map<string, string>,
+): void {
   const renewId = (id: string): string => newIds.get(id) ?? id;
   const relinked = (settings: RunSettings): RunSettings => ({
     ...settings,
@@ -58,6 +67,7 @@ function addWork(doc: SlideDocument, { record, layers }: Project, file: FileRef)
       id: renewId(id),
       name: newIds.has(id) ? `${name} (${stemOf(file.name)})` : name,
       regionsOf: rest.regionsOf && renewId(rest.regionsOf),
+      copyOf: rest.copyOf && renewId(rest.copyOf),
       graphOf: graphOf && renewId(graphOf),
       run: run && { ...run, settings: relinked(run.settings) },
       isDrawing: isDrawing && !doc.layers.some((layer) => layer.isDrawing),

@@ -5,6 +5,7 @@ import { isMirrored, measureTurnDeg } from '../../../alignment/transform';
 import { boundsAt, geometryAt, idAt } from '../../../objects/chunk';
 import { boxAt, centreOf, grow } from '../../../slide/box';
 import { type MeasuredRow, measureRows } from '../../document/measurements';
+import { findRoute } from '../../document/routes';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { formatCount, formatNumber } from '../../page/format';
@@ -12,7 +13,6 @@ import { pathData } from '../../widgets/path-data';
 import { SlidePicture } from '../../widgets/slide-picture';
 import { DocumentContext } from '../../widgets/use-document';
 import { useLoaded } from '../../widgets/use-loaded';
-import { findRoute } from './routes';
 import './aligning.css';
 
 const MOST_PRINTED = 12;

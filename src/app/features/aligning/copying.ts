@@ -1,5 +1,5 @@
 import { carryObject, type Route } from '../../../alignment/carry';
-import { warnIfRough } from '../../../alignment/transform';
+import { warnIfRough } from '../../../alignment/verdict';
 import { nameLayer } from '../../../analyses/result';
 import { append, extract, remove } from '../../../objects/edit';
 import { stemOf } from '../../../objects/formats/extensions';
@@ -17,7 +17,7 @@ import { select } from '../../document/selection';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { notify, whileBusy } from '../../page/notices';
-import { ensureRoute } from './routes';
+import { ensureRoute } from './attempts';
 
 const listIds = (table: ObjectTable): Set<string | undefined> =>
   new Set([...objectsOf(table)].map(({ id }) => id));

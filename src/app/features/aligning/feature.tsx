@@ -6,15 +6,15 @@ import { extract } from '../../../objects/edit';
 import { countSelected } from '../../../objects/table';
 import { findRegions, type Layer } from '../../../storage/work';
 import { type Camera, toScreen, toSlide } from '../../../viewer/camera';
+import { findRoute } from '../../document/routes';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { reportError } from '../../page/notices';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { FitBar } from './fit-bar';
-import { linkViews, watchCamera } from './linking';
+import { linkViews } from './linking';
 import { pairing } from './pairing';
-import { findRoute } from './routes';
 
 const MOST_COPIED = 2000;
 
@@ -96,5 +96,4 @@ export const aligningFeature: Feature = {
     ),
   },
   start: linkViews,
-  watchStage: (doc, _, signal) => watchCamera(doc, signal),
 };

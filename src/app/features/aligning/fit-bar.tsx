@@ -1,37 +1,42 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { useStore } from 'zustand';
-import { carryView } from '../../../alignment/carry';
-import { describeFit, isMirrored } from '../../../alignment/transform';
+import { isMirrored } from '../../../alignment/transform';
+import { describeFit } from '../../../alignment/verdict';
 import { counted } from '../../../slide/names';
-import { mountFollower } from '../../document/following';
+import { mountView } from '../../document/linked-views';
+import { findRoute } from '../../document/routes';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
 import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
+import { getAttemptsOnto } from './attempts';
 import { beginPairing, countPairs, endPairing, finishPairing, pairing } from './pairing';
-import { findRoute, getAttemptsOnto } from './routes';
 import './aligning.css';
 
 /** Another section over this one. It lies true in the middle of the view. */
-function FadedSection({ over, opacity }: { over: SlideDocument; opacity: number }): ReactNode {
-  const doc = useDocument();
+function FadedSection({
+  over,
+  opacity,
+  mirrors,
+}: {
+  over: SlideDocument;
+  opacity: number;
+  mirrors: boolean;
+}): ReactNode {
   const host = useRef<HTMLDivElement>(null);
-  const { alignments } = useStore(shown);
   useEffect(() => {
     const mounted = new AbortController();
-    const route = alignments.length > 0 && findRoute(doc, over);
-    if (host.current && route) {
-      host.current.style.scale = isMirrored(route.affine) ? '-1 1' : '';
-      mountFollower(
-        doc,
-        host.current,
-        { slide: over.slide, carry: (view) => carryView(view, route) },
-        mounted.signal,
-      );
-    }
+    if (host.current) mountView(over, host.current, mounted.signal);
     return () => mounted.abort();
-  }, [doc, over, alignments]);
-  return <div ref={host} className="slide faded" style={{ opacity }} inert />;
+  }, [over]);
+  return (
+    <div
+      ref={host}
+      className="slide faded"
+      style={{ opacity, scale: mirrors ? '-1 1' : undefined }}
+      inert
+    />
+  );
 }
 
 function PairingSteps(): ReactNode {
@@ -56,7 +61,9 @@ function FitWith({ first }: { first: SlideDocument }): ReactNode {
   const status = attempt ? (attempt.cause ?? 'Aligning…') : route && describeFit(route);
   return (
     <>
-      {route && fade > 0 && !isPairing && <FadedSection over={first} opacity={fade} />}
+      {route && fade > 0 && !isPairing && (
+        <FadedSection over={first} opacity={fade} mirrors={isMirrored(route.affine)} />
+      )}
       <section className="fit floating small" aria-label={`Alignment of ${doc.slide.info.name}`}>
         {isPairing ? (
           <PairingSteps />

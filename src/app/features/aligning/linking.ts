@@ -1,37 +1,18 @@
-/** Slides that are side by side align themselves, and follow the one that has the focus. */
-
-import { carryView } from '../../../alignment/carry';
-import { isSameView } from '../../document/following';
+import { followAlignments, followLeader } from '../../document/linked-views';
 import { shown } from '../../document/shown';
-import type { SlideDocument } from '../../document/slide-document';
+import { ensureRoute, getAttemptsOnto } from './attempts';
 import { endPairing, pairing } from './pairing';
-import { ensureRoute, findRoute } from './routes';
 
-function lead(): void {
-  const { doc, inView } = shown.getState();
-  if (!doc?.camera || pairing.getState().size > 0) return;
-  for (const other of inView.filter((each) => each !== doc)) {
-    const route = findRoute(doc, other);
-    const view = route && carryView(doc.camera, route);
-    if (view && other.camera && !isSameView(view, other.camera)) other.viewer?.setView(view, true);
-  }
-}
-
-/** Each is aligned with the first in view. */
+/** Slides that come side by side are aligned with the first in view. One that was refused is not tried again. */
 export function linkViews(): void {
-  pairing.subscribe(lead);
+  pairing.subscribe(({ size }) => followAlignments(size === 0));
   shown.subscribe(({ inView, alignments }, before) => {
-    if (alignments !== before.alignments) lead();
+    if (alignments !== before.alignments) followLeader();
     if (inView === before.inView) return;
     endPairing();
-    for (const other of inView.slice(1)) void ensureRoute(inView[0], other);
+    const [first, ...others] = inView;
+    for (const other of others)
+      if (!getAttemptsOnto(other).getState()[first.slide.fingerprint])
+        void ensureRoute(first, other);
   });
-}
-
-export function watchCamera(doc: SlideDocument, signal: AbortSignal): void {
-  const stop = doc.view.subscribe(({ camera }, before) => {
-    const hasMoved = doc === shown.getState().doc && camera !== before.camera;
-    if (hasMoved || (camera && !before.camera)) lead();
-  });
-  signal.addEventListener('abort', stop);
 }

@@ -4,7 +4,7 @@ import { createStore } from 'zustand/vanilla';
 import type { Point } from '../../../slide/box';
 import { chooseTool } from '../../document/selection';
 import type { SlideDocument, Tool } from '../../document/slide-document';
-import { align } from './routes';
+import { align } from './attempts';
 
 /** The places that were clicked on each of the two, in order. Empty unless they are being paired. */
 export const pairing = createStore<ReadonlyMap<SlideDocument, Point[]>>(() => new Map());

@@ -1,12 +1,11 @@
-/** Which slides of the case are aligned, and the work of aligning them. */
+/** The work of aligning two slides of the case. */
 
 import { createStore } from 'zustand/vanilla';
-import { joinRoutes, makeRoute, type Route } from '../../../alignment/carry';
 import type { Click } from '../../../alignment/slides';
 import { messageOf } from '../../../slide/file-error';
-import type { Alignment } from '../../../storage/case';
 import { alignSlides } from '../../../workers/aligning';
-import { joinCase, shown } from '../../document/shown';
+import { findRoute, type JudgedRoute } from '../../document/routes';
+import { joinCase } from '../../document/shown';
 import { perDocument, type SlideDocument } from '../../document/slide-document';
 
 export interface Attempt {
@@ -19,34 +18,6 @@ export interface Attempt {
 export const getAttemptsOnto = perDocument(() =>
   createStore<Record<string, Attempt | undefined>>(() => ({})),
 );
-
-type JudgedRoute = Route & Pick<Alignment, 'agreement'>;
-
-function findDirect(from: string, onto: string): JudgedRoute | undefined {
-  for (const each of shown.getState().alignments) {
-    if (each.from === from && each.onto === onto)
-      return { ...makeRoute(each), agreement: each.agreement };
-    if (each.from === onto && each.onto === from)
-      return { ...makeRoute(each, true), agreement: each.agreement };
-  }
-}
-
-/** Directly, or by way of a third slide. */
-export function findRoute(
-  { slide: from }: SlideDocument,
-  { slide: onto }: SlideDocument,
-): JudgedRoute | undefined {
-  const direct = findDirect(from.fingerprint, onto.fingerprint);
-  if (direct) return direct;
-  for (const { fingerprint } of shown.getState().slides) {
-    const first = findDirect(from.fingerprint, fingerprint);
-    const second = findDirect(fingerprint, onto.fingerprint);
-    if (first && second) {
-      const agreement = Math.min(first.agreement ?? 0, second.agreement ?? 0) || undefined;
-      return { ...joinRoutes(first, second), agreement };
-    }
-  }
-}
 
 export function align(from: SlideDocument, onto: SlideDocument, clicks?: Click[]): Promise<void> {
   const note = (attempt?: Attempt): void =>
