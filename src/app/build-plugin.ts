@@ -19,7 +19,7 @@ export function staticHosting(): Plugin {
         : [],
     async writeBundle({ dir }, bundle) {
       const files = [
-        ...Object.keys(bundle).filter((name) => !name.includes('headless')),
+        ...Object.keys(bundle).filter((name) => !name.includes('webgpu/page')),
         ...readdirSync('public'),
       ];
       const version = createHash('sha256').update(files.join()).digest('hex').slice(0, 12);

@@ -2,7 +2,7 @@ import '@fontsource-variable/inter';
 import './shell/theme.css';
 import './shell/popups.css';
 import { createRoot } from 'react-dom/client';
-import { chooseBackend } from '../nn/network';
+import { chooseBackend } from '#platform/machine';
 import { hasUnsavedWork } from './document/autosave';
 import { shown } from './document/shown';
 import { features } from './features/registry';

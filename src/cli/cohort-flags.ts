@@ -1,7 +1,7 @@
 /** The flags by which `train` and `score` find the labels. */
 
 import { type Command, Option } from 'commander';
-import type { CohortOptions } from './cohort-page';
+import type { CohortOptions } from './cohort';
 
 export interface CohortFlags extends Pick<CohortOptions, 'mpp' | 'task'> {
   labels?: string;
@@ -42,20 +42,21 @@ export const addCohortFlags = (command: Command): Command =>
     )
     .option('--predictions <file>', 'also write the predictions that were scored, as CSV');
 
-/** What the page is to be given, and the flags that are about something else. */
+/** Where the cohort is, and the flags that are about something else. */
 export function takeCohortFlags<Flags extends CohortFlags>(
   folder: string,
   flags: Flags,
 ): {
-  paths: string[];
   options: CohortOptions;
   rest: Omit<Flags, Exclude<keyof CohortFlags, 'predictions'>>;
 } {
   const { labels, target, time, event, task, slide, patient, site, split, mpp, ...rest } = flags;
   const splitFile = split && /\.(csv|tsv|txt|xlsx)$/i.test(split) ? split : undefined;
   return {
-    paths: [folder, labels ?? [], splitFile ?? []].flat(),
     options: {
+      folder,
+      labels,
+      splitFile,
       columns: {
         label: time ?? target,
         event,
@@ -65,7 +66,7 @@ export function takeCohortFlags<Flags extends CohortFlags>(
         ...(split && !splitFile && { split }),
       },
       task: time ? 'survival' : task,
-      hasSplitFile: splitFile !== undefined,
+
       mpp,
     },
     rest,

@@ -1,12 +1,12 @@
 import { csvText } from '../objects/formats/csv';
 import type { OverlayExtension } from '../objects/formats/extensions';
 import { collectionText, prepareForQuPath } from '../objects/formats/geojson';
+import { writeOverlay } from '../objects/formats/overlay-files';
 import type { Provenance } from '../objects/formats/overlay-format';
 import { streamText } from '../objects/formats/text-stream';
 import type { ObjectTable } from '../objects/table';
 import type { Box } from '../slide/box';
-import { inWorker } from '../workers/tasks';
-import type { Output } from './output-parts';
+import type { Output } from './outputs';
 
 interface Context {
   provenance: Provenance;
@@ -22,8 +22,7 @@ export async function exportObjects(
   { provenance, bounds, hasFreshIds }: Context,
 ): Promise<Output> {
   if (extension === '.csv') return streamText(csvText(table), false);
-  if (!extension.includes('json'))
-    return inWorker((api) => api.writeOverlay(table, extension, provenance, bounds));
+  if (!extension.includes('json')) return writeOverlay(table, extension, provenance, bounds);
   const uniqueId = hasFreshIds ? (id: string) => id : undefined;
   const text = collectionText(...prepareForQuPath(table, provenance, bounds), uniqueId);
   return streamText(text, extension.endsWith('.gz'));

@@ -1,13 +1,9 @@
-import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { readPart } from '../platform/node/files';
 import { listFeaturePartners } from '../slide/feature-partners';
-import {
-  findFolderOfParts,
-  isDicom,
-  isHiddenFile,
-  listOmeFiles,
-  MAY_BE_OME,
-} from '../slide/signatures';
+import { isDicom } from '../slide/magic';
+import { findFolderOfParts, isHiddenFile, listOmeFiles, MAY_BE_OME } from '../slide/signatures';
 import { statInput } from './paths';
 
 export interface LocalFile {
@@ -62,14 +58,6 @@ export function filesOf(path: string, isListed: IsListed = () => true): LocalFil
   const ome = partners.length === 1 ? [...partners, ...listOmePartners(partners[0])] : partners;
   const paths = [path, ...(hasFolder ? filesIn(folder, isListed) : ome)];
   return placed([...new Set(paths.map((each) => resolve(each)))], top);
-}
-
-function readPart(path: string, position: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  const file = openSync(path, 'r');
-  const filled = readSync(file, bytes, { position });
-  closeSync(file);
-  return bytes.subarray(0, filled);
 }
 
 const isDicomFile = (path: string): boolean => isDicom(readPart(path, 0, 132));

@@ -4,32 +4,17 @@ import { description, version } from '../../package.json';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../cohort/training/settings';
 import { TASKS } from '../nn/model-card';
 import { THRESHOLD_RANGE } from '../nuclei/positivity';
-import {
-  FEATURE_EXTENSIONS,
-  OVERLAY_EXTENSIONS,
-  overlayExtensionOf,
-} from '../objects/formats/extensions';
-import { FileError } from '../slide/file-error';
+import { FEATURE_EXTENSIONS, OVERLAY_EXTENSIONS } from '../objects/formats/extensions';
+import { removeScratchFolder } from '../platform/node/scratch';
 import { parseNumber } from '../slide/numbers';
 import { MPP_RANGE } from '../slide/slide';
-import { withBatchPage } from './batch-page';
-import { checkCommand } from './check-command';
 import { addCohortFlags } from './cohort-flags';
+import { removePartialOutputs } from './outputs';
 import { APP_FOLDER } from './paths';
-import type { RegionOptions } from './region';
-import { printFailure, printResult, printWarnings } from './report';
-import { runCommand } from './run-command';
-import { scoreCommand } from './score-command';
-import { serve } from './server';
-import { trainCommand } from './train-command';
+import { printFailure } from './report';
 
 /** Saved work belongs to an address, so the port stays the same from day to day. */
 const DEFAULT_PORT = 4747;
-const PICTURE_TYPES: [RegExp, RegionOptions['extension']][] = [
-  [/\.jpe?g$/i, '.jpg'],
-  [/\.tiff?$/i, '.tif'],
-  [/\.npy$/i, '.npy'],
-];
 const RUN_EXTENSIONS = [...OVERLAY_EXTENSIONS, ...FEATURE_EXTENSIONS];
 
 function numberIn(
@@ -70,6 +55,10 @@ const stagesOption = new Option(
   '--stages <n>',
   "where a ResNet encoder stops; CLAM's is 3",
 ).argParser(whole(1, 4));
+const overwriteOption = new Option(
+  '--overwrite',
+  'in a folder, also replace files that Coverslip did not write',
+);
 const patchSizeOption = new Option(
   '--patch-size <px>',
   "the side of a file's patches, at level 0",
@@ -83,6 +72,7 @@ program
   .option('--port <n>', 'the port on 127.0.0.1; 0 takes a free one', whole(0, 65_535), DEFAULT_PORT)
   .enablePositionalOptions()
   .action(async (paths: string[], { port }: { port: number }) => {
+    const { serve } = await import('./server');
     process.stdout.write(`Coverslip is at ${(await serve(APP_FOLDER, paths, port)).url}\n`);
   });
 
@@ -90,9 +80,7 @@ program
   .command('info')
   .description("print a slide's size, levels and pixel size as JSON")
   .argument('<slide>')
-  .action((slide: string) =>
-    withBatchPage(async (page) => printResult(await page.call('info', [slide]))),
-  );
+  .action(async (slide) => (await import('./slide-commands')).infoCommand(slide));
 
 program
   .command('region')
@@ -116,19 +104,7 @@ program
   .addOption(sliceOption)
   .addOption(timeOption)
   .requiredOption('--out <file>')
-  .action((slide: string, { out, unit, ...region }) =>
-    withBatchPage(async (page) => {
-      const extension = PICTURE_TYPES.find(([pattern]) => pattern.test(out))?.[1];
-      printWarnings(
-        await page.call('region', [slide], {
-          ...region,
-          unit: unit?.replace('um', 'µm'),
-          extension,
-        }),
-      );
-      await page.saveOutput(out);
-    }),
-  );
+  .action(async (slide, flags) => (await import('./slide-commands')).regionCommand(slide, flags));
 
 program
   .command('run')
@@ -188,13 +164,16 @@ program
   .addOption(modelMppOption)
   .option('--classes <names>', "a published classifier's classes, in order and with commas between")
   .addOption(stagesOption)
-  .action(runCommand);
+  .addOption(overwriteOption)
+  .action(async (model, inputs, flags) =>
+    (await import('./run-command')).runCommand(model, inputs, flags),
+  );
 
 program
   .command('check-models')
   .description('download published models, and compare them with their known answers')
   .argument('[names...]', 'as owner/name; unless given, the whole catalogue')
-  .action(checkCommand);
+  .action(async (names) => (await import('./check-command')).checkCommand(names));
 
 const ranged = (key: keyof typeof TRAINING_RANGES): ((text: string) => number) => {
   const range = TRAINING_RANGES[key];
@@ -243,7 +222,8 @@ addCohortFlags(program.command('train'))
   .addOption(
     new Option('--confidence <level>', "find BISCUIT's thresholds").choices(['slide', 'patient']),
   )
-  .action(trainCommand);
+  .addOption(overwriteOption)
+  .action(async (folder, flags) => (await import('./train-command')).trainCommand(folder, flags));
 
 addCohortFlags(program.command('score'))
   .description(
@@ -252,7 +232,9 @@ addCohortFlags(program.command('score'))
   .argument('<model>', 'as for run')
   .argument('<folder>', 'of slides or feature files')
   .addOption(mppOption)
-  .action(scoreCommand);
+  .action(async (model, folder, flags) =>
+    (await import('./score-command')).scoreCommand(model, folder, flags),
+  );
 
 program
   .command('convert')
@@ -265,32 +247,14 @@ program
   .option('--onto <slide>', 'another section of the same block, to move the objects onto')
   .addOption(patchSizeOption)
   .addOption(mppOption)
-  .action(
-    (
-      inputs: string[],
-      {
-        out,
-        slide,
-        onto,
-        ...options
-      }: { out: string; slide?: string; onto?: string; patchSize?: number; mpp?: number },
-    ) => {
-      const extension = overlayExtensionOf(out);
-      if (!extension)
-        throw new FileError(out, `its name must end in one of ${OVERLAY_EXTENSIONS.join(', ')}.`);
-      if (onto && !slide)
-        throw new FileError(onto, '--onto needs --slide, the section that the objects lie on.');
-      return withBatchPage(async (page) => {
-        const { objects, warnings, fit } = await page.call(
-          'convert',
-          [...inputs, ...[slide, onto].flatMap((path) => path ?? [])],
-          { ...options, extension, overlays: inputs.length },
-        );
-        await page.saveOutput(out);
-        printWarnings(warnings);
-        printResult({ input: inputs[0], objects, fit });
-      });
-    },
-  );
+  .action(async (files, flags) => (await import('./convert-command')).convertCommand(files, flags));
+
+// The journal stays, so the same command goes on. The signal is raised again, since exiting would wait for the workers.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+  process.once(signal, () => {
+    removePartialOutputs();
+    removeScratchFolder();
+    process.kill(process.pid, signal);
+  });
 
 await program.parseAsync().catch(printFailure);

@@ -13,3 +13,10 @@ export function printFailure(error: unknown): void {
   process.stderr.write(`coverslip: ${messageOf(error).trim().split('\n')[0]}\n`);
   process.exitCode = 1;
 }
+
+export type ShowProgress = (progress: { done: number; total: number }) => void;
+
+export const showProgress: ShowProgress = ({ done, total }) => {
+  if (process.stderr.isTTY && total > 0)
+    process.stderr.write(done < total ? `\r${done} of ${total}` : '\r\x1b[K');
+};

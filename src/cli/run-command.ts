@@ -1,22 +1,21 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { StudyRow } from '../analyses/study/result-table';
-import {
-  featureExtensionOf,
-  isFeatureExtension,
-  overlayExtensionOf,
-  stemOf,
-} from '../objects/formats/extensions';
+import { type StudyRow, tabulateResults } from '../analyses/study/result-table';
+import { sourceNameOf } from '../mil/feature-sources';
+import { BUNDLED_MODELS } from '../nn/bundled-models';
+import { csvOf } from '../objects/formats/csv';
+import { isFeatureExtension, stemOf } from '../objects/formats/extensions';
 import { FileError, messageOf } from '../slide/file-error';
 import type { SlideResult } from '../storage/cohort-store';
-import { type BatchPage, withBatchPage } from './batch-page';
+import { prepareBackend } from './backend';
+import { listFolder } from './folder';
+import { listPaths, openInput } from './inputs';
 import { Journal } from './journal';
-import { printFailure, printResult, printWarnings } from './report';
-import type { RunOptions } from './run-page';
-import { type ModelFlags, useModel } from './use-model';
-
-const findExtension = (path: string): RunOptions['extension'] | undefined =>
-  featureExtensionOf(path) ?? overlayExtensionOf(path);
+import { loadModel, type ModelFlags } from './load-model';
+import { checkOutputs, saveOutput } from './outputs';
+import { noteOwnResult, refuseOthersFiles } from './own-results';
+import { printFailure, printResult, printWarnings, showProgress } from './report';
+import { findExtension, type RunOptions, runOnInput } from './run-input';
 
 function outputPaths(inputs: Input[], out: string, extension: string): string[] {
   const isFile = findExtension(out) !== undefined;
@@ -39,103 +38,108 @@ interface Input {
   mpp?: number;
 }
 
-/** A folder stands for the slides in it, unless it is one slide itself. Whatever is wrong with it shows when it is run. */
-async function listInputs(page: BatchPage, path: string): Promise<Input[]> {
-  const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
-  const found = isFolder ? await page.call('listFolder', [path]).catch(() => []) : [];
-  if (found.length === 0) return [{ path, name: basename(path) }];
-  const areDistinct = new Set(found.map(({ place }) => basename(place))).size === found.length;
-  return found.map(({ place, mpp }) => ({
-    path: join(path, place),
-    name: areDistinct ? basename(place) : place,
-    mpp,
-  }));
+interface Batch {
+  inputs: Input[];
+  /** Every file that they are read from. */
+  paths: string[];
 }
 
-/** A bad input or a crashed tab is reported, and the others still run. */
+/** A folder stands for the slides in it, unless it is one slide itself. Whatever is wrong with a path shows when it is run. */
+async function listInputs(path: string, isOneSlide: boolean): Promise<Batch> {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  const found =
+    stats?.isDirectory() && !isOneSlide ? await listFolder(path).catch(() => undefined) : undefined;
+  if (!found?.inputs.length) {
+    const paths = await openInput(path).then(listPaths, () => (stats ? [path] : []));
+    return { inputs: [{ path, name: basename(path) }], paths };
+  }
+  const areDistinct =
+    new Set(found.inputs.map(({ place }) => basename(place))).size === found.inputs.length;
+  return {
+    inputs: found.inputs.map(({ place, mpp }) => ({
+      path: join(path, place),
+      name: areDistinct ? basename(place) : place,
+      mpp,
+    })),
+    paths: found.read.flatMap(listPaths),
+  };
+}
+
+interface Flags extends Omit<RunOptions, 'extension'>, ModelFlags {
+  out: string;
+  format?: string;
+  summary?: string;
+  overwrite?: boolean;
+}
+
+/** A bad input is reported, and the others still run. */
 export async function runCommand(
-  model: string,
+  modelName: string,
   paths: string[],
-  {
-    out,
-    arch,
-    task,
-    modelMpp,
-    classes,
-    stages,
-    format,
-    summary,
-    marks,
-    ...options
-  }: Omit<RunOptions, 'extension'> &
-    ModelFlags & { out: string; format?: string; summary?: string; marks?: string },
+  { out, format, summary, overwrite, ...options }: Flags,
 ): Promise<void> {
+  const isOneFile = findExtension(out) !== undefined;
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
-  const flags = { arch, task, modelMpp, classes, stages };
-  await withBatchPage(async (page) => {
-    const inputs: Input[] = [];
-    // One file of output is of one slide, even from a folder that holds other pictures.
-    for (const path of paths)
-      inputs.push(
-        ...(findExtension(out) ? [{ path, name: basename(path) }] : await listInputs(page, path)),
-      );
-    if (marks && inputs.length > 1)
-      throw new FileError(marks, 'marks belong to one slide. Run the others apart.');
-    const outputs = outputPaths(inputs, out, extension);
-    const journal = new Journal(model, { ...options, ...flags }, outputs);
-    const load = (): Promise<string[]> =>
-      useModel(page, model, flags, isFeatureExtension(extension));
+  const batches: Batch[] = [];
+  // One file of output is of one slide, even from a folder that holds other pictures.
+  for (const path of paths) batches.push(await listInputs(path, isOneFile));
+  const inputs = batches.flatMap((batch) => batch.inputs);
+  if (options.marks && inputs.length > 1)
+    throw new FileError(options.marks, 'marks belong to one slide. Run the others apart.');
+  const outputs = outputPaths(inputs, out, extension);
+  const read = [batches.flatMap((batch) => batch.paths), options.marks ?? []].flat();
+  checkOutputs([...outputs, summary], read);
 
-    async function runOne(
-      { path: input, mpp }: Input,
-      output: string,
-    ): Promise<SlideResult | undefined> {
-      const earlier = journal.find(input, output) as { row?: SlideResult } | undefined;
-      if (earlier) {
-        printResult({ ...earlier, row: undefined, resumed: true });
-        return earlier.row;
-      }
-      if (await page.recover()) await load();
-      const started = performance.now();
-      const { warnings, objects, backend, row, ...findings } = await page.call(
-        'run',
-        marks ? [input, marks] : [input],
-        {
-          mpp,
-          ...options,
-          extension,
-        },
-      );
-      await page.saveOutput(output);
-      printWarnings(warnings);
-      const result = {
-        input,
-        objects,
-        backend,
-        seconds: Math.round(performance.now() - started) / 1000,
-        ...findings,
-        provider: backend === 'native' ? await page.native?.getProvider() : undefined,
-        warnings: warnings.length > 0 ? warnings : undefined,
-      };
-      if (inputs.length > 1) journal.add(input, output, { ...result, row });
-      printResult(result);
-      return row;
-    }
+  const ofBackend = await prepareBackend(options.backend);
+  const { model, ...loaded } = await loadModel(modelName, options, isFeatureExtension(extension));
+  checkOutputs([...outputs, summary], loaded.paths);
+  if (!isOneFile && !overwrite)
+    await refuseOthersFiles(outputs, sourceNameOf(model.card, BUNDLED_MODELS));
+  printWarnings([...(model.card.kind === 'segmenter' ? [] : ofBackend), ...loaded.warnings]);
+  const journal = new Journal(modelName, options, outputs);
 
-    printWarnings(await load());
-    const rows: StudyRow[] = [];
-    for (const [index, input] of inputs.entries()) {
-      const result = await runOne(input, outputs[index]).catch((error) => {
-        printFailure(error);
-        return { problem: messageOf(error) };
-      });
-      rows.push({ name: input.name, result });
+  async function runOne(
+    { path: input, mpp }: Input,
+    output: string,
+  ): Promise<SlideResult | undefined> {
+    const earlier = journal.find(input, output) as { row?: SlideResult } | undefined;
+    if (earlier) {
+      printResult({ ...earlier, row: undefined, resumed: true });
+      return earlier.row;
     }
-    if (summary) {
-      await page.recover();
-      await page.call('tabulate', [], rows);
-      await page.saveOutput(summary);
-    }
-    journal.remove();
-  }, options.backend);
+    const started = performance.now();
+    const { outcome, row, makeFile } = await runOnInput(
+      await openInput(input),
+      model,
+      { mpp, ...options, extension },
+      showProgress,
+    );
+    await saveOutput(output, await makeFile());
+    if (!isOneFile) await noteOwnResult(output);
+    const { objects, backend, warnings, ...findings } = outcome;
+    printWarnings(warnings);
+    const seconds = Math.round(performance.now() - started) / 1000;
+    const result = {
+      input,
+      objects,
+      backend,
+      seconds,
+      ...findings,
+      warnings: warnings.length > 0 ? warnings : undefined,
+    };
+    if (inputs.length > 1) journal.add(input, output, { ...result, row });
+    printResult(result);
+    return row;
+  }
+
+  const rows: StudyRow[] = [];
+  for (const [index, input] of inputs.entries()) {
+    const result = await runOne(input, outputs[index]).catch((error) => {
+      printFailure(error);
+      return { problem: messageOf(error) };
+    });
+    rows.push({ name: input.name, result });
+  }
+  if (summary) await saveOutput(summary, csvOf(tabulateResults(rows)));
+  journal.remove();
 }

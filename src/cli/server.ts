@@ -14,7 +14,7 @@ export interface Server {
   close(): void;
 }
 
-function sendFile(path: string, request: IncomingMessage, response: ServerResponse): void {
+export function sendFile(path: string, request: IncomingMessage, response: ServerResponse): void {
   const size = statSync(path, { throwIfNoEntry: false })?.size;
   if (size === undefined) return void response.writeHead(404).end();
   const range = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');

@@ -1,24 +1,32 @@
-import { existsSync } from 'node:fs';
-import { readFile, rm, writeFile } from 'node:fs/promises';
+import { existsSync, readdirSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
 import { basename, extname, join } from 'node:path';
-import type { Grouping } from '../cohort/biscuit';
+import { biscuitMetrics, type Grouping } from '../cohort/biscuit';
 import { DEFAULT_TRAINING, type TrainingSettings } from '../cohort/training/settings';
+import { featureSourceOptions, GENERAL_ENCODER } from '../mil/feature-sources';
+import { BUNDLED_MODELS } from '../nn/bundled-models';
+import type { Model } from '../nn/model';
+import { cardFileOf, writeModelFile } from '../nn/model-file';
 import { stemOf } from '../objects/formats/extensions';
-import { blaming } from '../slide/file-error';
-import { readZip } from '../slide/zip';
-import { type BatchPage, withBatchPage } from './batch-page';
+import { readWhole } from '../slide/byte-source';
+import { blaming, FileError } from '../slide/file-error';
+import { trainOnCohort } from '../workers/cohort-training';
+import { prepareBackend } from './backend';
+import { readCohort, reportScores } from './cohort';
 import { type CohortFlags, takeCohortFlags } from './cohort-flags';
+import { isBundled, loadModel, type ModelFlags } from './load-model';
+import { checkOutputs, saveOutput } from './outputs';
+import { notOurs } from './own-results';
 import { statInput } from './paths';
-import { printResult, printWarnings } from './report';
-import type { TrainOptions } from './train-page';
-import { isBundled, type ModelFlags, useModel } from './use-model';
+import { printWarnings, showProgress } from './report';
 
 interface Flags
   extends Partial<Omit<TrainingSettings, 'architecture' | 'biscuit' | 'isBalanced'>>,
     CohortFlags,
-    Pick<TrainOptions, 'features'>,
     Pick<ModelFlags, 'modelMpp' | 'stages'> {
   out: string;
+  features?: string;
+  overwrite?: boolean;
   arch: string;
   balance: boolean;
   confidence?: Grouping;
@@ -29,20 +37,55 @@ interface Flags
 const namesFolder = (path: string): boolean =>
   existsSync(path) ? statInput(path).isDirectory() : extname(path) === '' || /[\\/]$/.test(path);
 
-/** The card is written last, so a folder that has one is whole. */
-async function saveAsFolder(page: BatchPage, folder: string): Promise<void> {
-  const archive = join(folder, `.${process.pid}.zip`);
-  await page.saveOutput(archive);
-  await blaming(folder, async () => {
-    const { 'card.json': card, ...weights } = readZip(await readFile(archive));
-    await rm(join(folder, 'card.json'), { force: true });
-    for (const [name, bytes] of Object.entries({ ...weights, 'card.json': card }))
-      await writeFile(join(folder, basename(name)), bytes);
-  }).finally(() => rm(archive));
+const CARD = 'card.json';
+
+/** The names that the files of a trained model get. */
+const OWN_NAMES =
+  /^(card\.json|(head|fold.?\d+|familiarity)\.safetensors|(encoder|backbone)\.[\w.]+)$/;
+
+/** The files of a folder that training may replace. Unless it holds a model that was trained here, they are someone else's. */
+async function listReplaced(folder: string, overwrite?: boolean): Promise<string[]> {
+  const paths = existsSync(folder)
+    ? readdirSync(folder)
+        .filter((name) => OWN_NAMES.test(name))
+        .map((name) => join(folder, name))
+    : [];
+  const card = await readFile(join(folder, CARD), 'utf8').catch(() => '');
+  if (paths.length > 0 && !card.includes('"trainedOn"') && !overwrite) throw notOurs(paths[0]);
+  return [...new Set([join(folder, CARD), ...paths])];
 }
 
-export function trainCommand(folder: string, flags: Flags): Promise<void> {
-  const { paths, options, rest } = takeCohortFlags(folder, flags);
+/** The card is written last, so a folder that has one is whole. */
+async function saveAsFolder(folder: string, { card, files }: Model): Promise<void> {
+  await blaming(folder, () => rm(join(folder, CARD), { force: true }));
+  for (const [name, file] of Object.entries(files))
+    await saveOutput(join(folder, basename(name)), await readWhole(file));
+  await saveOutput(join(folder, CARD), cardFileOf({ card, files }));
+}
+
+/** `features` may name the user's own encoder, which then leads the library. */
+async function chooseSource(
+  features: string | undefined,
+  flags: ModelFlags,
+): Promise<{ library: Model[]; source?: string; paths: string[] }> {
+  const given =
+    features !== undefined && !isBundled(features)
+      ? await loadModel(features, flags, true)
+      : undefined;
+  printWarnings(given?.warnings ?? []);
+  const library = [given?.model ?? [], BUNDLED_MODELS].flat();
+  const choices = featureSourceOptions(library).map(([choice]) => choice);
+  const source = given?.model.card.name ?? features;
+  if (source && !choices.includes(source))
+    throw new FileError(
+      source,
+      `it makes no features. The choices are ${choices.join(', ')}, or a card of yours.`,
+    );
+  return { library, source, paths: given?.paths ?? [] };
+}
+
+export async function trainCommand(folder: string, flags: Flags): Promise<void> {
+  const { options, rest } = takeCohortFlags(folder, flags);
   const {
     out,
     arch,
@@ -54,6 +97,7 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     modelMpp,
     stages,
     balance,
+    overwrite,
     ...numbers
   } = rest;
   const settings = {
@@ -65,19 +109,35 @@ export function trainCommand(folder: string, flags: Flags): Promise<void> {
     isPerPatient: perPatient,
     isBySite: bySite,
   };
-  return withBatchPage(async (page) => {
-    const usesGivenModel = features !== undefined && !isBundled(features);
-    if (usesGivenModel) printWarnings(await useModel(page, features, { modelMpp, stages }, true));
-    const { warnings, ...result } = await page.call('train', paths, {
-      ...options,
+  const ofBackend = await prepareBackend();
+  const { library, source, ...encoder } = await chooseSource(features, { modelMpp, stages });
+  const { inputs, matching, tableName, warnings, named, paths } = await readCohort(options);
+  const written = namesFolder(out) ? await listReplaced(out, overwrite) : [out];
+  checkOutputs([...written, predictions], [...paths, ...encoder.paths]);
+  const hasSlides = inputs.some(({ kind }) => kind === 'slide');
+  if (hasSlides) printWarnings(ofBackend);
+  const { model, report } = await trainOnCohort(
+    {
+      inputs,
+      matching,
+      tableName,
       settings,
-      name: stemOf(basename(out)),
-      features,
-      usesGivenModel,
-    });
-    await (namesFolder(out) ? saveAsFolder(page, out) : page.saveOutput(out));
-    if (predictions) await page.call('heldOut', []).then(() => page.saveOutput(predictions));
-    printWarnings(warnings);
-    printResult(result);
-  }, 'auto');
+      library,
+      about: { name: stemOf(basename(out)) },
+      source: source ?? (hasSlides ? GENERAL_ENCODER : undefined),
+    },
+    {
+      onBag: ({ done, total }) => showProgress({ done: Math.floor(done), total }),
+      onEpoch: ({ share }) => showProgress({ done: Math.round(100 * share), total: 100 }),
+    },
+  );
+  await (namesFolder(out)
+    ? saveAsFolder(out, model)
+    : saveOutput(out, await writeModelFile(model)));
+  const confident = report.biscuit && biscuitMetrics(report.biscuit).after;
+  await reportScores(
+    { ...report, warnings: [...warnings, ...report.warnings] },
+    { ...named, confident },
+    predictions,
+  );
 }

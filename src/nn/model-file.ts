@@ -11,7 +11,7 @@ import { assembleModel, type Model } from './model';
 export const MODEL_EXTENSION = '.coverslip-model';
 const CARD = 'card.json';
 
-const cardFileOf = ({ card }: Model): File =>
+export const cardFileOf = ({ card }: Model): File =>
   new File([`${JSON.stringify(card, null, 2)}\n`], CARD);
 
 export async function writeModelFile(model: Model): Promise<Blob> {

@@ -1,12 +1,9 @@
-import webGpuGlue from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.mjs?url';
-import webGpuBinary from 'onnxruntime-web/ort-wasm-simd-threaded.asyncify.wasm?url';
-import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
-import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
+import { chooseBackend, countCores } from '#platform/machine';
+import { hasHalfPrecision, importRuntime, openNative } from '#platform/runtime';
 import { readBytes } from '../slide/byte-source';
 import type { Bytes, FileRef } from '../slide/file-ref';
 import { readStateDict } from './checkpoints/state-dict';
 import { openWithFallback, type Session, type Way } from './fallback';
-import { nameFeeds, takesOnePatch } from './feeds';
 import { inHalfPrecision } from './half-precision';
 import {
   immunostainOf,
@@ -16,19 +13,9 @@ import {
   pixelNetworkOf,
   sideFileOf,
 } from './model';
-import {
-  type Backend,
-  type BackendChoice,
-  chooseBackend,
-  countAllThreads,
-  type Feed,
-  gpuAdapter,
-  type Network,
-  type Precision,
-  type Tensors,
-  wasmPlan,
-} from './network';
-import { oneByOne } from './one-by-one';
+import type { Backend, BackendChoice, Manner, Network, Precision } from './network';
+import { type NativeSource, wrapSession } from './session';
+import { countAllThreads, wasmPlan } from './threads';
 
 type Runtime = typeof import('onnxruntime-web');
 
@@ -39,13 +26,8 @@ export interface OnnxFiles {
   fast?: { int8?: Uint8Array };
 }
 
-/** The WebGPU build is twice the download, and runs on the CPU too. */
 async function loadRuntime(backend: Backend, threads: number): Promise<Runtime> {
-  const isGpu = backend === 'webgpu';
-  const runtime = await (isGpu ? import('onnxruntime-web/webgpu') : import('onnxruntime-web/wasm'));
-  runtime.env.wasm.wasmPaths = isGpu
-    ? { mjs: webGpuGlue, wasm: webGpuBinary }
-    : { mjs: wasmGlue, wasm: wasmBinary };
+  const runtime = await importRuntime(backend);
   runtime.env.wasm.numThreads = threads;
   runtime.env.logLevel = 'error';
   return runtime;
@@ -57,24 +39,7 @@ async function openSession(runtime: Runtime, model: OnnxFiles, backend: Backend)
     executionProviders: [backend],
     logSeverityLevel: 3,
   });
-  async function run(inputs: Feed[]): Promise<Tensors> {
-    const feeds = nameFeeds(
-      session.inputMetadata,
-      inputs,
-      (data, dims) => new runtime.Tensor(data, dims),
-    );
-    const outputs = await session.run(feeds);
-    return new Map(
-      session.outputNames.map((name) => [
-        name,
-        { data: outputs[name].data as Float32Array, dims: outputs[name].dims },
-      ]),
-    );
-  }
-  return {
-    release: () => session.release(),
-    run: takesOnePatch(session.inputMetadata) ? oneByOne(run) : run,
-  };
+  return wrapSession(runtime, session);
 }
 
 export interface Port {
@@ -119,7 +84,7 @@ export async function openNetwork(
   });
   const ways: Way[] = [];
   if (chosen === 'webgpu') {
-    if (fast && externalData.length === 0 && (await gpuAdapter())?.features.has('shader-f16'))
+    if (fast && externalData.length === 0 && (await hasHalfPrecision()))
       ways.push(way('webgpu', 'float16', () => ({ graph: inHalfPrecision(graph), externalData })));
     ways.push(way('webgpu', 'float32'));
   }
@@ -133,8 +98,14 @@ export async function openNetwork(
   );
 }
 
-/** A graph of ours. It runs with every core, and `auto` gains nothing from a GPU that must be checked. */
-export function openGraph(graph: Bytes, choice: BackendChoice = 'wasm'): Promise<Network> {
+async function openNatively(source: NativeSource, threads: number): Promise<Network> {
+  return { ...wrapSession(...(await openNative(source, threads))), backend: () => 'native' };
+}
+
+/** A graph of ours. It runs with every core, and `auto` gains nothing from a WebGPU that must be checked. */
+export async function openGraph(graph: Bytes, choice: BackendChoice = 'wasm'): Promise<Network> {
+  if (choice !== 'webgpu' && (await chooseBackend(choice)) === 'native')
+    return openNatively(graph, countCores());
   return openNetwork(
     { graph, externalData: [] },
     choice === 'webgpu' ? choice : 'wasm',
@@ -166,4 +137,16 @@ export async function readNetworkOf(
     ...exact,
     fast: { int8: twin && files[twin] ? await readBytes(files[twin]) : undefined },
   };
+}
+
+/** Opens one of a model's files in this thread. */
+export async function openNetworkOf(
+  model: Model,
+  name: string,
+  { backend, isFast = false }: Manner,
+  threads?: number,
+): Promise<Network> {
+  if ((await chooseBackend(backend)) === 'native')
+    return openNatively({ model, name, isFast }, threads ?? countCores());
+  return openNetwork(await readNetworkOf(model, name, isFast), backend, threads);
 }

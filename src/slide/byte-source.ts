@@ -1,8 +1,8 @@
+import { openAddress, readAddress, readIfThere } from '#platform/files';
 import { blobSource } from './blob-source';
 import { FileError } from './file-error';
 import type { ByteSource, Bytes, FileRef, RemoteFile, SingleFile } from './file-ref';
-import { bytesOf, expectOk, request } from './http';
-import { urlSource } from './url-source';
+import { bytesOf } from './http';
 
 export type { ByteSource, Bytes, FileBundle, FileRef, RemoteFile, SingleFile } from './file-ref';
 
@@ -12,7 +12,8 @@ export const mainOf = (file: FileRef): SingleFile => ('main' in file ? file.main
 
 export async function openSource(file: FileRef): Promise<ByteSource> {
   const main = mainOf(file);
-  const source = 'url' in main ? await urlSource(file.name, main.url) : blobSource(file.name, main);
+  const source =
+    'url' in main ? await openAddress({ ...main, name: file.name }) : blobSource(file.name, main);
   if (source.size === 0) throw new FileError(file.name, 'the file is empty. Copy it again.');
   return { file, ...source };
 }
@@ -20,9 +21,7 @@ export async function openSource(file: FileRef): Promise<ByteSource> {
 /** For small files, and those that can only be read from start to end. */
 export async function readWhole(file: FileRef): Promise<Blob> {
   const main = mainOf(file);
-  return 'url' in main
-    ? request(file.name, main.url, {}, (response) => expectOk(file.name, response).blob())
-    : main;
+  return 'url' in main ? readAddress({ ...main, name: file.name }) : main;
 }
 
 export async function readBytes(file: FileRef): Promise<Bytes> {
@@ -70,21 +69,11 @@ export async function readBeside(
   const file = folder?.name === top ? await findInFolder(folder, rest) : fileBeside(source, path);
   if (!file || !('url' in file))
     return file && blobSource(source.name, file).read(0, file.size, signal);
-  // Object stores answer 403 for what is missing.
-  const statusOf = (url: string): Promise<number> =>
-    request(
-      source.name,
-      url,
-      { signal },
-      async ({ status, body }) => body?.cancel().then(() => status) ?? status,
-    );
-  return request(source.name, file.url, { signal }, async (response) => {
-    // But so they do for all, once a signed address has expired.
-    const isMissing =
-      response.status === 404 ||
-      (response.status === 403 && (await statusOf((source.file as RemoteFile).url)) !== 403);
-    return isMissing ? undefined : bytesOf(expectOk(source.name, response));
-  });
+  return readIfThere(
+    { ...file, name: source.name },
+    mainOf(source.file ?? file) as RemoteFile,
+    signal,
+  );
 }
 
 /** For reading parts of a file that must be there. */

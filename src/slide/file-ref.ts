@@ -31,3 +31,17 @@ export interface ByteSource {
   /** Returns fewer bytes than asked where the file ends first. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes>;
 }
+
+export function joinBytes(parts: Bytes[]): Bytes {
+  if (parts.length === 1) return parts[0];
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+export const toHex = (bytes: ArrayBuffer): string =>
+  Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, '0')).join('');

@@ -1,5 +1,5 @@
 import type { Box, Point } from './box';
-import type { ByteSource } from './file-ref';
+import type { ByteSource, Bytes } from './file-ref';
 import type { Raster, Rgb } from './raster';
 
 export interface Level {
@@ -118,7 +118,7 @@ export interface Slide extends SlideInfo {
   /** The ICC profile. */
   readProfile?(): Promise<Uint8Array>;
   /** What tells this slide from any other, where its first file does not. */
-  identify?(): Promise<BlobPart[]>;
+  identify?(): Promise<(string | Bytes)[]>;
 }
 
 /** A format gives `readTile`, or `bands` and `readBand`. */

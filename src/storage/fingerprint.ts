@@ -1,7 +1,8 @@
 import { int8FileOf, type Model, pixelNetworkOf, sideFileOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { openSource, readWhole } from '../slide/byte-source';
-import type { ByteSource, FileRef } from '../slide/file-ref';
+import { type ByteSource, type FileRef, joinBytes, toHex } from '../slide/file-ref';
+import { bytesOf } from '../slide/http';
 import type { Slide } from '../slide/slide';
 import type { RunSettings } from './run';
 
@@ -12,14 +13,14 @@ export async function slideFingerprint(slide: Slide, file: FileRef): Promise<str
   return slide.identify ? sha256(await slide.identify()) : fingerprintOf(await openSource(file));
 }
 
-export async function sha256(parts: BlobPart[]): Promise<string> {
-  // A Blob is a round trip to another process, which a key for every batch would feel.
-  const isText = parts.every((part) => typeof part === 'string');
-  const bytes = isText
-    ? new TextEncoder().encode(parts.join(''))
-    : await new Blob(parts).arrayBuffer();
-  const digest = await crypto.subtle.digest('SHA-256', bytes);
-  return Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, '0')).join('');
+/** No Blob joins the parts: that is a round trip to another process, which a key for every batch would feel. */
+export async function sha256(parts: (string | ArrayBufferView<ArrayBuffer>)[]): Promise<string> {
+  const pieces = parts.map((part) =>
+    typeof part === 'string'
+      ? new TextEncoder().encode(part)
+      : new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
+  );
+  return toHex(await crypto.subtle.digest('SHA-256', joinBytes(pieces)));
 }
 
 /**
@@ -38,10 +39,10 @@ export async function fingerprintOf(source: ByteSource): Promise<string> {
 const MOST_HASHED_BYTES = 2 ** 30;
 
 async function hashBlob(blob: Blob): Promise<string> {
-  if (blob.size <= MOST_HASHED_BYTES) return sha256([blob]);
+  if (blob.size <= MOST_HASHED_BYTES) return sha256([await bytesOf(blob)]);
   const hashes: string[] = [];
   for (let at = 0; at < blob.size; at += MOST_HASHED_BYTES / 8)
-    hashes.push(await sha256([blob.slice(at, at + MOST_HASHED_BYTES / 8)]));
+    hashes.push(await sha256([await bytesOf(blob.slice(at, at + MOST_HASHED_BYTES / 8))]));
   return sha256(hashes);
 }
 

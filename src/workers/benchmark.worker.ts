@@ -1,12 +1,13 @@
 /** Times one bare network on one back end, and counts what it asks of a GPU. */
 
-import { expose } from 'comlink';
 import { range } from 'd3-array';
+import { answerCalls } from '#platform/workers';
 import { type Model, pixelNetworkOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
-import { type Backend, countAllThreads, type Precision } from '../nn/network';
+import type { Backend, Precision } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
 import { openNetwork, readNetworkOf } from '../nn/runtime';
+import { countAllThreads } from '../nn/threads';
 import { boxOfSize } from '../slide/box';
 import { createRaster } from '../slide/raster';
 
@@ -70,4 +71,4 @@ const api = {
 
 export type BenchmarkApi = typeof api;
 
-expose(api);
+answerCalls(api);

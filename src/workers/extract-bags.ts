@@ -1,5 +1,6 @@
 /** The features of many slides, each extracted once and then stored. */
 
+import { hasBag, putBag } from '#platform/cache';
 import type { BagRef } from '../analyses/bags/stored-bags';
 import { getBagKey, makePlan, prepareJob, renewPlan } from '../analyses/plan';
 import type { FeatureFile } from '../mil/bag';
@@ -8,7 +9,7 @@ import { cellModelOf, cellsOfCard, isBagCard, type Model, pixelNetworkOf } from 
 import type { BagCard, Encoder } from '../nn/model-card';
 import { blaming, FileError, messageOf } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import { type BagKey, hasBag, putBag } from '../storage/cohort-store';
+import type { BagKey } from '../storage/cohort-store';
 import { sha256, weightsFingerprint } from '../storage/fingerprint';
 import {
   DEFAULT_SETTINGS,

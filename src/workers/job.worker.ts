@@ -1,4 +1,4 @@
-import { expose } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import type { JobRequest, JobUpdate } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
 import { type Box, boxAt } from '../slide/box';
@@ -11,13 +11,13 @@ let updates: AsyncGenerator<JobUpdate>;
 let view: Box;
 
 const api = {
-  async start(request: JobRequest, run: Run, nativeAddress?: string): Promise<void> {
+  async start(request: JobRequest, run: Run): Promise<void> {
     const { model, plan } = request;
-    const { backend, isFast } = plan.settings;
+
     const { loadJob, loadStep } = findAnalysis(model.card);
-    const address = backend === 'auto' || backend === 'native' ? nativeAddress : undefined;
-    const loadNetwork = remoteNetworks(model, backend, isFast, address);
-    const pool = loadStep && startPool(request, loadNetwork, address);
+
+    const loadNetwork = remoteNetworks(model, plan.settings);
+    const pool = loadStep && startPool(request, loadNetwork);
     const job = await loadJob();
     view = boxAt(request.focus);
     updates = job({
@@ -25,7 +25,7 @@ const api = {
       begun: run,
       loadNetwork,
       pool,
-      startReaders: (network) => startReaders(request, network, address),
+      startReaders: (network) => startReaders(request, network),
       getView: () => view,
     });
   },
@@ -38,4 +38,4 @@ const api = {
 };
 
 export type JobApi = typeof api;
-expose(api);
+answerCalls(api);

@@ -1,6 +1,6 @@
 /** Work over many bags. It runs one task and ends. */
 
-import { expose } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import { buildAtlas } from '../analyses/atlas/build-atlas';
 import { type BagRef, loadBag } from '../analyses/bags/stored-bags';
 import { type ShapRequest, shap } from '../analyses/heatmap/shap';
@@ -45,4 +45,4 @@ const api = {
 
 export type LearnApi = typeof api;
 
-expose(api);
+answerCalls(api);

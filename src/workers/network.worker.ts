@@ -1,8 +1,9 @@
-import { expose, transfer } from 'comlink';
+import { transfer } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import { oneAtATime } from '../analyses/scheduling';
 import type { Model } from '../nn/model';
-import type { Backend, BackendChoice, Feed, Network, Tensors } from '../nn/network';
-import { openNetwork, readNetworkOf } from '../nn/runtime';
+import type { Backend, Feed, Manner, Network, Tensors } from '../nn/network';
+import { openNetworkOf } from '../nn/runtime';
 
 const networks: Record<string, Network> = Object.create(null);
 
@@ -10,9 +11,8 @@ const networks: Record<string, Network> = Object.create(null);
 const inTurn = oneAtATime();
 
 const api = {
-  async load(model: Model, name: string, choice: BackendChoice, isFast: boolean): Promise<Backend> {
-    const files = await readNetworkOf(model, name, isFast);
-    networks[name] = await inTurn(() => openNetwork(files, choice));
+  async load(model: Model, name: string, manner: Manner, threads?: number): Promise<Backend> {
+    networks[name] = await inTurn(() => openNetworkOf(model, name, manner, threads));
     return networks[name].backend();
   },
 
@@ -27,4 +27,4 @@ const api = {
 };
 
 export type NetworkApi = typeof api;
-expose(api);
+answerCalls(api);

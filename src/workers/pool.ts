@@ -1,18 +1,16 @@
 /** Workers that each take an item through all its stages. */
 
 import { proxy, transfer } from 'comlink';
+import { chooseBackend, countCores, countGigabytes, isOnGpu } from '#platform/machine';
+import { startWorker } from '#platform/workers';
 import type { JobRequest, Pool } from '../analyses/analysis';
 import { pixelNetworkOf } from '../nn/model';
-import {
-  type Backend,
-  chooseBackend,
-  countUsefulCores,
-  type LoadNetwork,
-  type Network,
-} from '../nn/network';
+import type { Backend, LoadNetwork, Network } from '../nn/network';
+import { countUsefulCores } from '../nn/threads';
 import { takeBuffer } from '../slide/spare-memory';
 import { Lanes } from './lanes';
 import type { Borrowed, PoolApi, StepName } from './pool.worker';
+import poolWorker from './pool.worker?worker&url';
 import { linkWorker } from './worker-link';
 
 /** A worker with its own runtime and tiles needs about 250 MB. */
@@ -22,8 +20,7 @@ const MOST_READERS = 8;
 const WASM_CORES_PER_READER = 4;
 
 function countWorkers(): number {
-  const { deviceMemory: gigabytes = 4 } = navigator as { deviceMemory?: number };
-  return Math.max(Math.min(countUsefulCores(), Math.floor(WORKERS_PER_GB * gigabytes)), 1);
+  return Math.max(Math.min(countUsefulCores(), Math.floor(WORKERS_PER_GB * countGigabytes())), 1);
 }
 
 const lend = (network: Network): Borrowed =>
@@ -42,32 +39,30 @@ interface Staffing {
   step: StepName;
   /** Without one, each worker runs the network itself. */
   findShared(file: string): Promise<Network | undefined>;
-  nativeAddress?: string;
 }
 
-function staffPool(
-  request: JobRequest,
-  { count, step, findShared, nativeAddress }: Staffing,
-): Pool {
-  const lanes = new Lanes(count, () =>
-    linkWorker<PoolApi>(
-      new Worker(new URL('./pool.worker.ts', import.meta.url), { type: 'module' }),
-    ),
-  );
+function staffPool(request: JobRequest, { count, step, findShared }: Staffing): Pool {
+  const lanes = new Lanes(count, () => linkWorker<PoolApi>(startWorker(poolWorker)));
   let shared: Network | undefined;
+  let backend: Backend = 'wasm';
 
   async function load(file = pixelNetworkOf(request.model.card)?.file ?? ''): Promise<void> {
     shared = await findShared(file);
-    const findSource = (): string | Borrowed | undefined =>
-      nativeAddress ?? (shared && proxy(lend(shared)));
-    await lanes.callAll((api) => api.load(request, file, findSource()));
+    // Cores are left over where memory is short. Only the native runtime makes good use of them.
+    const threads =
+      (await chooseBackend(request.plan.settings.backend)) === 'native'
+        ? Math.floor(countCores() / count)
+        : 1;
+    [backend] = await lanes.callAll((api) =>
+      api.load(request, file, shared ? proxy(lend(shared)) : threads),
+    );
   }
   const loaded = load();
   // The job hears of a failure when it opens the pool.
   loaded.catch(() => {});
 
   return {
-    backend: (): Backend => shared?.backend() ?? 'wasm',
+    backend: (): Backend => shared?.backend() ?? backend,
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
     depth: () => (shared ? 2 * count + 1 : count),
     async open<Shared, Item, Result>(ground: Shared, file?: string) {
@@ -80,24 +75,17 @@ function staffPool(
 }
 
 /** For an analysis' own step, with a worker for each core. The networks begin to load at once, while the job finds its tissue. */
-export function startPool(
-  request: JobRequest,
-  loadNetwork: LoadNetwork,
-  nativeAddress?: string,
-): Pool {
+export function startPool(request: JobRequest, loadNetwork: LoadNetwork): Pool {
   async function findShared(file: string): Promise<Network | undefined> {
-    const isOwn = !nativeAddress && (await chooseBackend(request.plan.settings.backend)) === 'wasm';
-    return isOwn ? undefined : loadNetwork(file);
+    return isOnGpu(await chooseBackend(request.plan.settings.backend))
+      ? loadNetwork(file)
+      : undefined;
   }
-  return staffPool(request, { count: countWorkers(), step: 'own', findShared, nativeAddress });
+  return staffPool(request, { count: countWorkers(), step: 'own', findShared });
 }
 
 /** Workers that read patches for an encoder, unless the job's own thread can keep up with it. */
-export function startReaders(
-  request: JobRequest,
-  network: Network,
-  nativeAddress?: string,
-): Pool | undefined {
+export function startReaders(request: JobRequest, network: Network): Pool | undefined {
   const wanted =
     network.backend() === 'wasm'
       ? Math.floor(countUsefulCores() / WASM_CORES_PER_READER)
@@ -108,6 +96,5 @@ export function startReaders(
     count,
     step: 'encoding',
     findShared: async () => network,
-    nativeAddress,
   });
 }

@@ -1,9 +1,9 @@
-import { expose, transfer } from 'comlink';
+import { transfer } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import type { JobRequest } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
 import { oneAtATime } from '../analyses/scheduling';
-import { nativeNetworks } from '../nn/native/client';
-import type { Feed, Network, Tensors } from '../nn/network';
+import type { Backend, Feed, Network, Tensors } from '../nn/network';
 import { blaming } from '../slide/file-error';
 import { recycle } from '../slide/spare-memory';
 
@@ -21,11 +21,10 @@ const STEPS = {
 
 export type StepName = keyof typeof STEPS;
 
-/** With one thread: the pool has a worker for each core, and none waits for another. */
-async function openOwn(file: string): Promise<Network> {
-  const { openNetwork, readNetworkOf } = await import('../nn/runtime');
-  const files = await readNetworkOf(request.model, file, Boolean(request.plan.settings.isFast));
-  const own = await openNetwork(files, 'wasm', 1);
+/** The pool has a worker for each core, and none waits for another. */
+async function openOwn(file: string, threads: number): Promise<Network> {
+  const { openNetworkOf } = await import('../nn/runtime');
+  const own = await openNetworkOf(request.model, file, request.plan.settings, threads);
   const inTurn = oneAtATime();
   async function run(inputs: Feed[]): Promise<Tensors> {
     const outputs = await inTurn(() => own.run(inputs));
@@ -46,13 +45,14 @@ const borrow = (run: Borrowed): Network => ({
 });
 
 const api = {
-  /** `source` is the native back end's address or a shared network. Without one, it runs WebAssembly itself. */
-  async load(given: JobRequest, file: string, source?: string | Borrowed): Promise<void> {
+  /** `source` is a shared network, or the number of threads for one of its own. */
+  async load(given: JobRequest, file: string, source: Borrowed | number): Promise<Backend> {
     request = given;
-    const { model, plan } = request;
-    if (typeof source === 'string')
-      network = await nativeNetworks(source, model, plan.settings.isFast)(file);
-    else network = source ? borrow(source) : await blaming(file, () => openOwn(file));
+    network =
+      typeof source === 'number'
+        ? await blaming(file, () => openOwn(file, source))
+        : borrow(source);
+    return network.backend();
   },
 
   async prepare(name: StepName, shared: unknown): Promise<void> {
@@ -64,4 +64,4 @@ const api = {
 };
 
 export type PoolApi = typeof api;
-expose(api);
+answerCalls(api);

@@ -1,3 +1,4 @@
+import { startWorker } from '#platform/workers';
 import type { JobRequest, JobUpdate } from '../analyses/analysis';
 import { keepEdits } from '../analyses/bags/kept-edits';
 import { getPlanKey } from '../analyses/plan';
@@ -10,16 +11,10 @@ import { modelFingerprint } from '../storage/fingerprint';
 import { NOT_BEGUN, type Progress } from '../storage/run';
 import type { Layer } from '../storage/work';
 import type { JobApi } from './job.worker';
+import jobWorker from './job.worker?worker&url';
 import { linkWorker, WorkerCrash } from './worker-link';
 
 const VIEW_INTERVAL_MS = 50;
-
-let nativeAddress: string | undefined;
-
-/** Only the batch command has one. From then on `auto` means the native back end. */
-export function setNativeAddress(address: string): void {
-  nativeAddress = address;
-}
 
 export interface LiveRequest extends JobRequest {
   /** Asked again and again, for a job that follows the view. */
@@ -31,7 +26,7 @@ async function* runInWorker(
   begun: Result,
   signal?: AbortSignal,
 ): AsyncGenerator<Result> {
-  const worker = new Worker(new URL('./job.worker.ts', import.meta.url), { type: 'module' });
+  const worker = startWorker(jobWorker);
   const link = linkWorker<JobApi>(worker, signal);
   let result = begun;
   function passView(): void {
@@ -41,7 +36,7 @@ async function* runInWorker(
   }
   const watch = getView && setInterval(passView, VIEW_INTERVAL_MS);
   try {
-    await link.call((api) => api.start(request, begun.run, nativeAddress));
+    await link.call((api) => api.start(request, begun.run));
     for (;;) {
       const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
       if (done) break;

@@ -1,4 +1,5 @@
-import { expose, transfer } from 'comlink';
+import { transfer } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import {
   methodOf,
   STAIN_METHODS,
@@ -94,4 +95,4 @@ const api = {
 
 export type SlideApi = typeof api;
 
-expose(api);
+answerCalls(api);

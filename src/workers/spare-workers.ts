@@ -1,18 +1,23 @@
 /** Starting a worker takes longer than opening a slide in it, so the first page starts those that a drop needs. */
 
+import { countCores } from '#platform/machine';
+import { startWorker } from '#platform/workers';
+import slideWorker from './slide.worker?worker&url';
+import taskWorker from './task.worker?worker&url';
+import type { StartedWorker } from './worker-link';
+
 const MAX_SLIDE_WORKERS = 4;
 
 const STARTERS = {
-  slide: () => new Worker(new URL('./slide.worker.ts', import.meta.url), { type: 'module' }),
-  task: () => new Worker(new URL('./task.worker.ts', import.meta.url), { type: 'module' }),
+  slide: () => startWorker(slideWorker),
+  task: () => startWorker(taskWorker),
 };
 
 type Kind = keyof typeof STARTERS;
 
-const spares: Record<Kind, Set<Worker>> = { slide: new Set(), task: new Set() };
+const spares: Record<Kind, Set<StartedWorker>> = { slide: new Set(), task: new Set() };
 
-export const slideWorkerCount = (): number =>
-  Math.min(navigator.hardwareConcurrency, MAX_SLIDE_WORKERS);
+export const slideWorkerCount = (): number => Math.min(countCores(), MAX_SLIDE_WORKERS);
 
 export function startSpareWorkers(): void {
   for (const [kind, count] of [
@@ -27,7 +32,7 @@ export function startSpareWorkers(): void {
   }
 }
 
-export function takeWorker(kind: Kind): Worker {
+export function takeWorker(kind: Kind): StartedWorker {
   const [spare] = spares[kind];
   return spares[kind].delete(spare) ? spare : STARTERS[kind]();
 }

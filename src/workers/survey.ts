@@ -1,3 +1,4 @@
+import { encodePicture } from '#platform/pictures';
 import type { Subject } from '../analyses/plan';
 import { isScanFeatures } from '../mil/features/feature-file';
 import { labelBeside } from '../mil/features/partners';
@@ -6,7 +7,7 @@ import { boxOfSize, scaleBox, snapOutwards } from '../slide/box';
 import { openSource } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import { type Raster, toCanvas } from '../slide/raster';
+import type { Raster } from '../slide/raster';
 import type { CohortSettings, Member } from '../storage/cohort-store';
 import { fingerprintOf } from '../storage/fingerprint';
 import type { Display } from '../tissue/display';
@@ -32,7 +33,7 @@ export async function drawWhole(
 
 export async function drawThumbnail(slide: SlideClient): Promise<Blob> {
   const { picture } = await drawWhole(slide, THUMBNAIL_PX);
-  return toCanvas(picture).convertToBlob({ type: 'image/jpeg' });
+  return encodePicture(picture, 'image/jpeg');
 }
 
 /** A whole file as a model's subject, where no one is asked about slices. */

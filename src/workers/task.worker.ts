@@ -1,4 +1,4 @@
-import { expose } from 'comlink';
+import { answerCalls } from '#platform/workers';
 import { fileTasks } from './calls/files';
 
 /** Every drop needs the calls for files. The others would delay its first picture. */
@@ -13,7 +13,7 @@ async function loadOtherTasks() {
 
 export type TaskApi = typeof fileTasks & Awaited<ReturnType<typeof loadOtherTasks>>;
 
-expose(
+answerCalls(
   new Proxy(fileTasks, {
     get: (own, name) =>
       Reflect.get(own, name) ??

@@ -1,11 +1,14 @@
 import type { Remote } from 'comlink';
+import { startWorker } from '#platform/workers';
 import type { Model } from '../nn/model';
 import type { Backend } from '../nn/network';
 import type { BenchmarkApi, NetworkSpeed } from './benchmark.worker';
+import benchmarkWorker from './benchmark.worker?worker&url';
 import type { LearnApi } from './learn.worker';
+import learnWorker from './learn.worker?worker&url';
 import { takeWorker } from './spare-workers';
 import type { TaskApi } from './task.worker';
-import { linkWorker } from './worker-link';
+import { linkWorker, type StartedWorker } from './worker-link';
 
 /** Does one piece of file or table work in a worker of its own, whose memory ends with it. */
 export function inWorker<Result>(task: (api: Remote<TaskApi>) => Promise<Result>): Promise<Result> {
@@ -17,11 +20,7 @@ export function inLearner<Result>(
   task: (api: Remote<LearnApi>) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  return callOnce(
-    new Worker(new URL('./learn.worker.ts', import.meta.url), { type: 'module' }),
-    task,
-    signal,
-  );
+  return callOnce(startWorker(learnWorker), task, signal);
 }
 
 export function timeNetwork(
@@ -31,14 +30,14 @@ export function timeNetwork(
   isFast = false,
 ): Promise<NetworkSpeed> {
   return callOnce<BenchmarkApi, NetworkSpeed>(
-    new Worker(new URL('./benchmark.worker.ts', import.meta.url), { type: 'module' }),
+    startWorker(benchmarkWorker),
     (api) => api.time(model, backend, isFast),
     signal,
   );
 }
 
 function callOnce<Api, Result>(
-  worker: Worker,
+  worker: StartedWorker,
   task: (api: Remote<Api>) => Promise<Result>,
   signal?: AbortSignal,
 ): Promise<Result> {

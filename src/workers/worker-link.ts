@@ -1,4 +1,5 @@
 import { type Remote, wrap } from 'comlink';
+import type { startWorker } from '#platform/workers';
 import { type GuardedCalls, guardCalls } from './guarded-calls';
 
 export interface WorkerLink<Api> extends Pick<GuardedCalls<Remote<Api>>, 'call'> {
@@ -6,9 +7,11 @@ export interface WorkerLink<Api> extends Pick<GuardedCalls<Remote<Api>>, 'call'>
   close(): void;
 }
 
+export type StartedWorker = ReturnType<typeof startWorker>;
+
 export class WorkerCrash extends Error {}
 
-export function linkWorker<Api>(worker: Worker, signal?: AbortSignal): WorkerLink<Api> {
+export function linkWorker<Api>(worker: StartedWorker, signal?: AbortSignal): WorkerLink<Api> {
   const { call, fail } = guardCalls(wrap<Api>(worker));
   const end = (error: Error): void => {
     worker.terminate();

@@ -1,9 +1,9 @@
+import { cachedFeatures } from '#platform/cache';
 import { type Block, blocksOf, countAcross, type Encoded, encodeBlock } from '../../mil/encode';
 import { cornersOfPatches } from '../../mil/features/layout';
 import { pixelNetworkOf } from '../../nn/model';
 import type { BagCard } from '../../nn/model-card';
 import { blaming, FileError } from '../../slide/file-error';
-import { cachedFeatures } from '../../storage/feature-cache';
 import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint';
 import { gridTiler } from '../../tissue/tiler';
 import type { TissueMask } from '../../tissue/tissue-mask';

@@ -1,4 +1,5 @@
 import { range } from 'd3-array';
+import { cachedFeatures } from '#platform/cache';
 import { type Encoded, poolFeatures } from '../../mil/encode';
 import { chainOf } from '../../mil/features/layout';
 import { inputSideOf, pixelNetworkOf } from '../../nn/model';
@@ -13,7 +14,6 @@ import { FileError } from '../../slide/file-error';
 import { completePyramid } from '../../slide/pyramid';
 import { readRegion } from '../../slide/region';
 import { resample } from '../../slide/resample';
-import { cachedFeatures } from '../../storage/feature-cache';
 import { slideFingerprint, weightsFingerprint } from '../../storage/fingerprint';
 import { normalisedSlide } from '../../tissue/normalise/normalise';
 import type { JobContext, JobUpdate } from '../analysis';

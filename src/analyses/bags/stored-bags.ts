@@ -1,3 +1,4 @@
+import { getBag } from '#platform/cache';
 import { type FeatureFile, withGraph } from '../../mil/bag';
 import { isSameEncoder } from '../../mil/encoder-names';
 import { readFeatureFile } from '../../mil/features/feature-file';
@@ -5,7 +6,7 @@ import { chainOf } from '../../mil/features/layout';
 import type { GraphRule } from '../../nn/model-card';
 import { blaming, FileError } from '../../slide/file-error';
 import type { FileRef } from '../../slide/file-ref';
-import { type BagKey, getBag } from '../../storage/cohort-store';
+import type { BagKey } from '../../storage/cohort-store';
 
 /** A slide's features, wherever they are kept. Plain data, so that a worker can fetch them one at a time. */
 export interface BagRef {

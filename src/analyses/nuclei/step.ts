@@ -1,8 +1,7 @@
 import { forImmunostain } from '../../nn/model';
 import type { NucleiCard } from '../../nn/model-card';
-import { type Pictured, prepareOutliner, type Setting } from '../../nuclei/outliner';
+import { prepareOutliner, type Setting } from '../../nuclei/outliner';
 import type { NucleiTile } from '../../nuclei/tiling';
-import type { ObjectTable } from '../../objects/table';
 import { blaming } from '../../slide/file-error';
 import { downsampleOf, readMirrored, requireMpp } from '../../slide/region';
 import { recycle } from '../../slide/spare-memory';
@@ -28,9 +27,7 @@ export const prepareOutlining: PrepareStep<NucleiCard, Ground, NucleiTile, Outli
     scope,
     ...ground,
   };
-  const outline =
-    (await network.host?.<Setting, Pictured, ObjectTable>('outlining', setting)) ??
-    prepareOutliner(setting, network);
+  const outline = prepareOutliner(setting, network);
   return (tile) =>
     blaming(card.network.file, async () => {
       const pixels = await readMirrored(slide, tile.patch, downsampleOf(slide, card.network));

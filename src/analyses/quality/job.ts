@@ -1,8 +1,8 @@
 import { mean, sum } from 'd3-array';
 import { probabilityColumn } from '../../mil/attention';
 import type { QualityCard } from '../../nn/model-card';
-import { wasmPlan } from '../../nn/network';
 import { type Maps, softmaxAcross, toInput, toMaps } from '../../nn/pixel-tensors';
+import { wasmPlan } from '../../nn/threads';
 import { buildChunks } from '../../objects/chunk-builder';
 import { areaOf, boundsOf, type Geometry } from '../../objects/geometry';
 import { patchTable } from '../../objects/patch-table';

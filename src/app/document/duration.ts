@@ -1,10 +1,11 @@
 /** How long a run will take, from the tissue in the slide's thumbnail and this computer's last run of that model. */
 
+import { decodePicture } from '#platform/pictures';
 import { isBundledCard } from '../../nn/bundled-models';
 import type { ModelCard } from '../../nn/model-card';
-import { countUsefulCores } from '../../nn/network';
+import { countUsefulCores } from '../../nn/threads';
 import type { Geometry } from '../../objects/geometry';
-import { decodePicture } from '../../slide/codecs/browser-image';
+import { bytesOf } from '../../slide/http';
 import type { Plan, RunSettings } from '../../storage/run';
 import { measureTissue } from '../../tissue/tissue-area';
 import { fullMask, type TissueMask } from '../../tissue/tissue-mask';
@@ -23,7 +24,7 @@ const masks = new WeakMap<Blob, { mpp: number; mask: Promise<TissueMask> }>();
 async function findTissueIn(thumbnail: Blob, slideWidth: number, mpp: number): Promise<TissueMask> {
   const [{ maskOfOverview }, picture] = await Promise.all([
     import('../../tissue/find-tissue'),
-    decodePicture([thumbnail]),
+    decodePicture([await bytesOf(thumbnail)]),
   ]);
   const downsample = slideWidth / picture.width;
   return { ...maskOfOverview(picture, mpp * downsample), x: 0, y: 0, downsample };

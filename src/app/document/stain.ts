@@ -1,4 +1,5 @@
-import { decodePicture } from '../../slide/codecs/browser-image';
+import { decodePicture } from '#platform/pictures';
+import { bytesOf } from '../../slide/http';
 import { recogniseStaining } from '../../tissue/immunostain';
 
 /** As labs write them in a file's name, between anything but letters and digits. */
@@ -18,5 +19,7 @@ export async function nameStain(fileName: string, thumbnail?: Blob): Promise<str
     if (written)
       return name ?? (/^p\d/i.test(written) ? written.toLowerCase() : written.toUpperCase());
   }
-  return thumbnail && BY_COLOUR[recogniseStaining(await decodePicture([thumbnail])).name];
+  return (
+    thumbnail && BY_COLOUR[recogniseStaining(await decodePicture([await bytesOf(thumbnail)])).name]
+  );
 }

@@ -1,5 +1,6 @@
 import { type ReactNode, useCallback, useEffect, useState } from 'react';
-import { decodePicture } from '../../slide/codecs/browser-image';
+import { decodePicture } from '#platform/pictures';
+import { bytesOf } from '../../slide/http';
 import type { Raster } from '../../slide/raster';
 import { useLoaded } from './use-loaded';
 
@@ -45,7 +46,10 @@ export function RasterImage({ raster, label }: RasterImageProps): ReactNode {
 /** On a canvas: Chromium keeps the pixels of every image element that it has shown, until memory runs short. */
 export function Thumbnail({ blob }: { blob: Blob | undefined }): ReactNode {
   const raster = useLoaded(
-    useCallback(async () => blob && decodePicture([blob]).catch(() => undefined), [blob]),
+    useCallback(
+      async () => blob && decodePicture([await bytesOf(blob)]).catch(() => undefined),
+      [blob],
+    ),
   );
   return raster ? <RasterImage raster={raster} /> : <span className="no-image" />;
 }

@@ -1,3 +1,4 @@
+import type { ByteSource } from '../../slide/file-ref';
 import { sizeOf } from '../graph/graph';
 import type { Tensor } from '../network';
 import { isNumberType, toFloats } from './numbers';
@@ -13,31 +14,50 @@ export function isSafetensors(head: Uint8Array): boolean {
   return head.subarray(4, 8).every((byte) => byte === 0) && head[8] === 0x7b;
 }
 
-export function readSafetensors(bytes: Uint8Array): Map<string, Tensor> {
-  const start = 8 + new DataView(bytes.buffer, bytes.byteOffset).getUint32(0, true);
-  if (start > bytes.length) throw new Error('the file is cut off. Copy it again.');
+const CUT_OFF = 'the file is cut off. Copy it again.';
+
+const findStart = (head: Uint8Array): number =>
+  8 + new DataView(head.buffer, head.byteOffset).getUint32(0, true);
+
+/** `head` reaches at least to the end of the header. The offsets are from the start of the file. */
+function listEntries(head: Uint8Array): [string, Entry][] {
+  const start = findStart(head);
+  if (start > head.length) throw new Error(CUT_OFF);
   const { __metadata__, ...entries } = JSON.parse(
-    new TextDecoder().decode(bytes.subarray(8, start)),
+    new TextDecoder().decode(head.subarray(8, start)),
   );
-  return new Map(
-    Object.entries<Entry>(entries).map(
-      ([
-        name,
-        {
-          dtype,
-          shape,
-          data_offsets: [from, to],
-        },
-      ]) => {
-        const type = dtype.toLowerCase().replace('bool', 'u8');
-        if (!isNumberType(type))
-          throw new Error(`${name} is of type ${dtype}, which cannot be read.`);
-        const data = toFloats(bytes.subarray(start + from, start + to), type);
-        if (data.length !== sizeOf(shape)) throw new Error('the file is cut off. Copy it again.');
-        return [name, { data, dims: shape }];
-      },
-    ),
+  return Object.entries<Entry>(entries).map(([name, entry]) => {
+    const [from, to] = entry.data_offsets;
+    return [name, { ...entry, data_offsets: [start + from, start + to] }];
+  });
+}
+
+function readTensor(name: string, { dtype, shape }: Entry, bytes: Uint8Array): Tensor {
+  const type = dtype.toLowerCase().replace('bool', 'u8');
+  if (!isNumberType(type)) throw new Error(`${name} is of type ${dtype}, which cannot be read.`);
+  const data = toFloats(bytes, type);
+  if (data.length !== sizeOf(shape)) throw new Error(CUT_OFF);
+  return { data, dims: shape };
+}
+
+export const readSafetensors = (bytes: Uint8Array): Map<string, Tensor> =>
+  new Map(
+    listEntries(bytes).map(([name, entry]) => [
+      name,
+      readTensor(name, entry, bytes.subarray(...entry.data_offsets)),
+    ]),
   );
+
+/** A tensor at a time. */
+export async function streamSafetensors(source: ByteSource): Promise<Map<string, Tensor>> {
+  const tensors = new Map<string, Tensor>();
+  for (const [name, entry] of listEntries(
+    await source.read(0, findStart(await source.read(0, 8))),
+  )) {
+    const [from, to] = entry.data_offsets;
+    tensors.set(name, readTensor(name, entry, await source.read(from, to - from)));
+  }
+  return tensors;
 }
 
 export function writeSafetensors(tensors: Map<string, Tensor>): Blob {

@@ -1,7 +1,10 @@
+import type { ByteSource } from '../../slide/file-ref';
+import { startsWith } from '../../slide/magic';
+import { readStoredZip } from '../../slide/stored-zip';
 import type { Tensor } from '../network';
 import { PythonObject } from './pickle';
 import { refuseCode } from './python-names';
-import { isSafetensors, readSafetensors } from './safetensors';
+import { isSafetensors, readSafetensors, streamSafetensors } from './safetensors';
 import { listSettings, type StoredSettings } from './stored-settings';
 import { readTorchFile, StoredTensor } from './torch-file';
 
@@ -78,6 +81,12 @@ function foldSpectralNorms(weights: StateDict): void {
   }
 }
 
+function withPlainKeys(stored: StateDict): StateDict {
+  const weights = new Map([...stored].map(([key, tensor]) => [plainKey(key), tensor]));
+  foldSpectralNorms(weights);
+  return weights;
+}
+
 /** A `.pt`, `.pth`, `.ckpt` or `.safetensors` file: its weights by their plain names, and its settings. */
 export function readCheckpoint(bytes: Uint8Array): {
   weights: StateDict;
@@ -85,9 +94,15 @@ export function readCheckpoint(bytes: Uint8Array): {
 } {
   const content = isSafetensors(bytes) ? undefined : readTorchFile(bytes);
   const stored = isSafetensors(bytes) ? readSafetensors(bytes) : readTensors(content);
-  const weights = new Map([...stored].map(([key, tensor]) => [plainKey(key), tensor]));
-  foldSpectralNorms(weights);
-  return { weights, settings: listSettings(content) };
+  return { weights: withPlainKeys(stored), settings: listSettings(content) };
 }
 
 export const readStateDict = (bytes: Uint8Array): StateDict => readCheckpoint(bytes).weights;
+
+/** For a file that may be longer than an array can be. */
+export async function readLargeStateDict(source: ByteSource): Promise<StateDict> {
+  const head = await source.read(0, 16);
+  if (isSafetensors(head)) return withPlainKeys(await streamSafetensors(source));
+  if (!startsWith(head, 'PK')) return readStateDict(await source.read(0, source.size));
+  return withPlainKeys(readTensors(readTorchFile(await readStoredZip(source))));
+}

@@ -1,6 +1,6 @@
 /** What `torch.save` writes: a zip with a pickle and raw storages, or, before 1.6, pickles in a row. */
 
-import { startsWith } from '../../slide/byte-source';
+import { startsWith } from '../../slide/magic';
 import { readZip } from '../../slide/zip';
 import { sizeOf } from '../graph/graph';
 import type { Tensor } from '../network';
@@ -87,8 +87,8 @@ export function isTorchFile(head: Uint8Array): boolean {
   return head[0] === 0x80 && head[1] >= 2 && head[1] <= 5;
 }
 
-/** Dictionaries come back as maps, and tensors as `StoredTensor`. */
-export function readTorchFile(bytes: Uint8Array): unknown {
+/** From the file, or the entries of its zip. Dictionaries come back as maps, and tensors as `StoredTensor`. */
+export function readTorchFile(file: Uint8Array | Record<string, Uint8Array>): unknown {
   const storages = new Map<string, Storage>();
   const hooks: PickleHooks = {
     resolve,
@@ -98,16 +98,18 @@ export function readTorchFile(bytes: Uint8Array): unknown {
       return storages.get(key);
     },
   };
-  return isZip(bytes) ? readZipped(bytes, hooks, storages) : readLegacy(bytes, hooks, storages);
+  if (!(file instanceof Uint8Array)) return readZipped(file, hooks, storages);
+  // PyTorch compresses nothing.
+  return isZip(file)
+    ? readZipped(readZip(file, 1), hooks, storages)
+    : readLegacy(file, hooks, storages);
 }
 
 function readZipped(
-  bytes: Uint8Array,
+  entries: Record<string, Uint8Array>,
   hooks: PickleHooks,
   storages: Map<string, Storage>,
 ): unknown {
-  // PyTorch compresses nothing.
-  const entries = readZip(bytes, 1);
   const pickle = Object.keys(entries).find((name) => name.endsWith('/data.pkl')) ?? '';
   const content = new Unpickler(entries[pickle] ?? new Uint8Array(), hooks).load();
   for (const [key, storage] of storages)

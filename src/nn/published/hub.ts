@@ -1,7 +1,7 @@
-/** Hugging Face, by plain GETs: preflighted and ranged requests fail after its redirects. It serves the page and Node alike. */
+/** Hugging Face, for the page and Node alike. The page asks only by plain GETs: its preflighted and ranged requests fail after the redirects. */
 
 import { blaming } from '../../slide/file-error';
-import type { Bytes } from '../../slide/file-ref';
+import { type Bytes, joinBytes, toHex } from '../../slide/file-ref';
 import * as z from '../../slide/zod';
 import { EXTRACTORS, findEntry } from './catalogue';
 import { describeConfig } from './configs';
@@ -15,6 +15,8 @@ export interface HubAccess {
   /** It goes to the hub alone: `fetch` drops it at a redirect to another host. */
   token?: string;
   signal?: AbortSignal;
+  /** In place of the usual one, as for a proxy. */
+  fetch?: typeof fetch;
 }
 
 export interface Source {
@@ -32,7 +34,7 @@ const listing = z.array(
 );
 
 /** `name` is what it is called once it is here. */
-type HubFile = z.infer<typeof listing>[number] & { source: Source; name: string };
+export type HubFile = z.infer<typeof listing>[number] & { source: Source; name: string };
 
 /** A model that has been looked up: its configs, which are small, and the weights that are still to come. */
 export interface Offer {
@@ -80,12 +82,13 @@ function explainRefusal({ status, headers }: Response, id: string, hasToken: boo
   );
 }
 
-async function get(
+/** The body as it arrives, from byte `from` on. */
+async function* receive(
   id: string,
   path: string,
-  { endpoint = HUB, token, signal }: HubAccess,
-  onBytes?: (count: number) => void,
-): Promise<Bytes> {
+  { endpoint = HUB, token, signal, fetch: ask = fetch }: HubAccess,
+  from = 0,
+): AsyncGenerator<Bytes> {
   const request = new AbortController();
   const cancel = (): void => request.abort();
   signal?.throwIfAborted();
@@ -96,36 +99,43 @@ async function get(
     throw new Error(cause);
   };
   try {
-    const response = await fetch(`${endpoint.replace(/\/$/, '')}/${path}`, {
-      headers: token ? { Authorization: `Bearer ${token}` } : {},
+    const response = await ask(`${endpoint.replace(/\/$/, '')}/${path}`, {
+      headers: {
+        ...(token && { Authorization: `Bearer ${token}` }),
+        ...(from > 0 && { Range: `bytes=${from}-` }),
+      },
       referrerPolicy: 'no-referrer',
       signal: request.signal,
     }).catch(fail('Hugging Face could not be reached. Check the connection, and try again.'));
     if (!response.ok || !response.body) throw explainRefusal(response, id, Boolean(token));
     const reader = response.body.getReader();
-    const parts: Bytes[] = [];
+    // A server may ignore the range.
+    let unwanted = response.status === 206 ? 0 : from;
     for (;;) {
       const { value } = await reader.read().catch(fail('the connection was cut. Try again.'));
-      if (!value) return join(parts);
+      if (!value) return;
       clearTimeout(stall);
       stall = setTimeout(cancel, STALL_MS);
-      parts.push(value);
-      onBytes?.(value.length);
+      if (unwanted < value.length) yield value.subarray(unwanted);
+      unwanted = Math.max(unwanted - value.length, 0);
     }
   } finally {
+    cancel();
     clearTimeout(stall);
     signal?.removeEventListener('abort', cancel);
   }
 }
 
-function join(parts: Uint8Array[]): Bytes {
-  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
+async function gather(
+  pieces: AsyncGenerator<Bytes>,
+  onBytes?: (count: number) => void,
+): Promise<Bytes> {
+  const parts: Bytes[] = [];
+  for await (const piece of pieces) {
+    parts.push(piece);
+    onBytes?.(piece.length);
   }
-  return whole;
+  return joinBytes(parts);
 }
 
 function parseJson(bytes: Bytes, what: string): unknown {
@@ -140,7 +150,7 @@ function parseJson(bytes: Bytes, what: string): unknown {
 async function listFiles({ id, revision }: Source, access: HubAccess): Promise<HubFile[]> {
   const ask = async <Answer>(path: string, shape: z.ZodType<Answer>): Promise<Answer> => {
     const answer = shape.safeParse(
-      parseJson(await get(id, `api/models/${id}/${path}`, access), "the hub's answer"),
+      parseJson(await gather(receive(id, `api/models/${id}/${path}`, access)), "the hub's answer"),
     );
     if (answer.success) return answer.data;
     throw new Error("the hub's answer is not a list of files.");
@@ -157,28 +167,41 @@ async function listFiles({ id, revision }: Source, access: HubAccess): Promise<H
   }));
 }
 
-/** A large file is listed with its SHA-256, and a small one with git's own hash. */
+export const receiveFile = (
+  { source, path }: HubFile,
+  access: HubAccess,
+  from?: number,
+): AsyncGenerator<Bytes> =>
+  receive(source.id, `${source.id}/resolve/${source.revision}/${encodeURI(path)}`, access, from);
+
+/** A large file is listed with its SHA-256, and a small one with git's own hash, which begins with a prefix. */
+export const describeHash = ({
+  size,
+  oid,
+  lfs,
+}: HubFile): { algorithm: string; prefix: string; hash: string } =>
+  lfs
+    ? { algorithm: 'SHA-256', prefix: '', hash: lfs.oid }
+    : { algorithm: 'SHA-1', prefix: `blob ${size}\0`, hash: oid };
+
+export const cutShort = (): Error => new Error('the connection was cut. Try again.');
+
+export const arrivedDamaged = ({ path }: HubFile): Error =>
+  new Error(`${path} arrived damaged: its hash is not the listed one. Try again.`);
+
 async function fetchFile(
   file: HubFile,
   access: HubAccess,
   onBytes?: (count: number) => void,
 ): Promise<Bytes> {
-  const { source, path, size, oid, lfs } = file;
-  const bytes = await get(
-    source.id,
-    `${source.id}/resolve/${source.revision}/${encodeURI(path)}`,
-    access,
-    onBytes,
+  const bytes = await gather(receiveFile(file, access), onBytes);
+  if (bytes.length < file.size) throw cutShort();
+  const { algorithm, prefix, hash } = describeHash(file);
+  const digest = await crypto.subtle.digest(
+    algorithm,
+    prefix ? joinBytes([new TextEncoder().encode(prefix), bytes]) : bytes,
   );
-  if (bytes.length < size) throw new Error('the connection was cut. Try again.');
-  const digest = await (lfs
-    ? crypto.subtle.digest('SHA-256', bytes)
-    : crypto.subtle.digest('SHA-1', join([new TextEncoder().encode(`blob ${size}\0`), bytes])));
-  const hash = Array.from(new Uint8Array(digest), (byte) =>
-    byte.toString(16).padStart(2, '0'),
-  ).join('');
-  if (hash !== (lfs?.oid ?? oid))
-    throw new Error(`${path} arrived damaged: its hash is not the listed one. Try again.`);
+  if (toHex(digest) !== hash) throw arrivedDamaged(file);
   return bytes;
 }
 

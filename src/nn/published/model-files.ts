@@ -1,5 +1,6 @@
 /** Which of a repository's or a folder's files make a model. */
 
+import { takesLargeWeights } from '#platform/machine';
 import { listed } from '../../slide/names';
 
 export const CONFIG = 'config.json';
@@ -9,13 +10,6 @@ export const EXTRACTOR_FILE = 'encoder.onnx';
 
 /** WebAssembly has 4 GB, and holds a network about four times over while it loads. */
 export const MOST_BYTES = 8e8;
-let mayBeLarge = false;
-
-/** For the batch command, once it has the native back end. */
-export function allowLargeWeights(): void {
-  mayBeLarge = true;
-}
-
 const STATE_DICTS = [
   /^model\.safetensors$/,
   /\.safetensors$/,
@@ -55,8 +49,8 @@ const TOO_LARGE =
   'Extract its features with another tool, such as Trident, and give Coverslip those files.';
 
 export function checkSize(bytes: number): void {
-  if (bytes > MOST_BYTES && !mayBeLarge)
+  if (bytes > MOST_BYTES && !takesLargeWeights())
     throw new Error(
-      `its weights take ${(bytes / 1e9).toFixed(1)} GB, and a browser can run ${MOST_BYTES / 1e9}. Extract its features on the command line, with “coverslip run MODEL SLIDES --backend native --format h5”.`,
+      `its weights take ${(bytes / 1e9).toFixed(1)} GB, and WebAssembly can run ${MOST_BYTES / 1e9}. Extract its features on the command line, with “coverslip run MODEL SLIDES --backend native --format h5”.`,
     );
 }

@@ -1,7 +1,10 @@
 /** A published model's files, from the hub or from a folder, as a model with a card. */
 
+import { sum } from 'd3-array';
 import { readJson } from '../../objects/formats/text-stream';
+import { openSource, readBytes, readWhole } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
+import type { SingleFile } from '../../slide/file-ref';
 import { isSafetensors } from '../checkpoints/safetensors';
 import { readStateDict } from '../checkpoints/state-dict';
 import { assembleModel, inputSideOf, type Model, pixelNetworkOf, sideFileOf } from '../model';
@@ -25,8 +28,8 @@ export interface Published {
   name: string;
   source?: Source;
   description: Description;
-  weights: File;
-  files: File[];
+  weights: SingleFile;
+  files: SingleFile[];
 }
 
 /** What the user says where a config is silent. */
@@ -39,13 +42,21 @@ export interface Answers {
   stages?: number;
 }
 
-export function readPublished(name: string, files: File[], source?: Source): Promise<Published> {
+export function readPublished(
+  name: string,
+  files: SingleFile[],
+  source?: Source,
+): Promise<Published> {
   return blaming(name, async () => {
-    const find = (wanted: string): File | undefined => files.find((file) => file.name === wanted);
+    const find = (wanted: string): SingleFile | undefined =>
+      files.find((file) => file.name === wanted);
     const [config, preprocessor] = await Promise.all(
       [CONFIG, PREPROCESSOR]
         .map(find)
-        .map((file) => file && blaming(`${name}, ${file.name}`, () => readJson(file))),
+        .map(
+          (file) =>
+            file && blaming(`${name}, ${file.name}`, async () => readJson(await readWhole(file))),
+        ),
     );
     const description = {
       ...describeConfig(config, preprocessor),
@@ -58,8 +69,11 @@ export function readPublished(name: string, files: File[], source?: Source): Pro
         architecture,
         recipe !== undefined,
       ),
-    ) as File;
-    checkSize(weights.size + (find(sideFileOf(weights.name))?.size ?? 0));
+    ) as SingleFile;
+    const parts = await Promise.all(
+      [weights, find(sideFileOf(weights.name)) ?? []].flat().map(readWhole),
+    );
+    checkSize(sum(parts, ({ size }) => size));
     return { name, source, description, weights, files };
   });
 }
@@ -100,22 +114,23 @@ function describeOrigin({ name, source }: Published): object {
 }
 
 /** A state dict gets a name that no head beside it will have. */
-async function renameWeights(weights: File): Promise<File> {
+async function renameWeights(weights: SingleFile): Promise<SingleFile> {
   if (isGraphFile(weights.name)) return weights;
-  const head = new Uint8Array(await weights.slice(0, 16).arrayBuffer());
-  return new File([weights], `backbone.${isSafetensors(head) ? 'safetensors' : 'pth'}`);
+  const head = await (await openSource(weights)).read(0, 16);
+  const name = `backbone.${isSafetensors(head) ? 'safetensors' : 'pth'}`;
+  return 'url' in weights ? { ...weights, name } : new File([weights], name);
 }
 
 /** Throws if the weights are not those of the network that the config names. */
 async function verify(
   { card }: Model,
-  weights: File,
+  weights: SingleFile,
   logitCount: number | undefined,
 ): Promise<void> {
   const network = pixelNetworkOf(card);
-  // Larger weights never enter the page, and are checked as the native back end builds them.
-  if (!network?.build || weights.size > MOST_BYTES) return;
-  const stored = readStateDict(new Uint8Array(await weights.arrayBuffer()));
+  // Larger weights are checked as the native back end builds them.
+  if (!network?.build || (await readWhole(weights)).size > MOST_BYTES) return;
+  const stored = readStateDict(await readBytes(weights));
   const width = layOutNetwork(stored, network.build, inputSideOf(network)).size(1);
   if (network.build.hasHead && width !== logitCount)
     throw new Error(`its weights give ${width} outputs, but its config says ${logitCount}.`);

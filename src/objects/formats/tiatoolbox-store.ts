@@ -1,4 +1,5 @@
 import loadSqlite, { type Database, type Sqlite3Static } from '@sqlite.org/sqlite-wasm';
+import wasmUrl from '@sqlite.org/sqlite-wasm/sqlite3.wasm?url';
 import { unzlibSync, zlibSync } from 'fflate';
 import { edgesOf } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
@@ -20,7 +21,10 @@ const SCHEMA = `
     geometry BLOB, properties TEXT, area FLOAT NOT NULL
   );`;
 
-const sqlite = loadSqlite();
+// Its types leave out Emscripten's options.
+const sqlite = (loadSqlite as (options: object) => Promise<Sqlite3Static>)({
+  locateFile: () => wasmUrl,
+});
 
 function openBytes({ oo1, capi, wasm }: Sqlite3Static, bytes: Uint8Array): Database {
   // These two header bytes mark write-ahead logging, which a database in memory cannot use.

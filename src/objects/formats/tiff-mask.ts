@@ -47,9 +47,11 @@ async function sampleLevel(slide: Slide, level: number, step: number): Promise<P
 }
 
 export async function readTiffMask(file: Blob, warn: (cause: string) => void): Promise<Picture> {
-  const slide = await openSlide(new File([file], '')).catch((error) => {
-    throw new Error(messageOf(error).replace(/^: /, ''));
-  });
+  const slide = await openSlide(Object.assign(file.slice(), { name: '' }) as File).catch(
+    (error) => {
+      throw new Error(messageOf(error).replace(/^: /, ''));
+    },
+  );
   if (![1, 3].includes(slide.channels.length) || slide.frames)
     throw new Error('a mask is one picture, in grey or in colour, and this file is a stack.');
   const level = slide.levels.findIndex(({ width, height }) => width * height <= MOST_READ_PIXELS);

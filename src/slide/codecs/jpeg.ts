@@ -1,8 +1,7 @@
+import { decodeJpeg, decodePicture } from '#platform/pictures';
 import type { Bytes } from '../file-ref';
 import { startsWith } from '../magic';
 import { checkTileSize, type Raster } from '../raster';
-import { takeBuffer } from '../spare-memory';
-import { decodePicture } from './browser-image';
 
 const START_OF_IMAGE = [0xff, 0xd8];
 const [JFIF, ADOBE, START_OF_SCAN, END_OF_IMAGE] = [0xe0, 0xee, 0xda, 0xd9];
@@ -61,32 +60,7 @@ export function spliceJpeg(tile: Bytes, tables: Bytes | undefined, tiffSaysRgb: 
   ];
 }
 
-/** WebCodecs needs neither a Blob nor a canvas, which makes it four times faster. */
-export async function decodeJpeg(parts: Bytes[]): Promise<Raster> {
-  if (typeof ImageDecoder === 'undefined') return decodePicture(parts);
-  let end = (): void => {};
-  const data = new ReadableStream<Bytes>({
-    start(controller) {
-      for (const part of parts) controller.enqueue(part);
-      end = () => controller.close();
-    },
-  });
-  const decoder = new ImageDecoder({ data, type: 'image/jpeg', colorSpaceConversion: 'none' });
-  // Given all the data at once, Chromium hands back YCbCr planes and converts them more coarsely
-  // than libjpeg does, by more than 1 in 255. So the stream ends only once its header is read.
-  decoder.tracks.ready.then(end, () => {});
-  const { image } = await decoder.decode().finally(() => decoder.close());
-  try {
-    const { displayWidth: width, displayHeight: height } = image;
-    const pixels = new Uint8ClampedArray(takeBuffer(4 * width * height));
-    await image.copyTo(pixels, { format: 'RGBA' });
-    return { width, height, data: pixels };
-  } finally {
-    image.close();
-  }
-}
-
-/** A picture file of any kind that the browser knows, by the faster way if it is a whole JPEG. */
+/** A picture file of any kind that the platform knows, by the faster way if it is a whole JPEG. */
 export async function decodeTileFile(file: Bytes): Promise<Raster> {
   const isJpeg = startsWith(file, START_OF_IMAGE) && isWholeScan(segmentsOf(file).at(-1));
   return isJpeg ? decodeJpeg([file]) : decodePicture([file]);

@@ -1,4 +1,5 @@
-import { type Raster, toCanvas } from '../raster';
+import { encodePicture } from '#platform/pictures';
+import type { Raster } from '../raster';
 
 export const PICTURE_EXTENSIONS = ['.png', '.jpg', '.tif'] as const;
 
@@ -47,8 +48,5 @@ export async function writePicture(
   mpp: number | null,
 ): Promise<Blob> {
   if (extension === '.tif') return writeTiff(raster, mpp);
-  return toCanvas(raster).convertToBlob({
-    type: extension === '.jpg' ? 'image/jpeg' : 'image/png',
-    quality: 0.92,
-  });
+  return encodePicture(raster, extension === '.jpg' ? 'image/jpeg' : 'image/png');
 }

@@ -1,4 +1,4 @@
-import { decodePicture } from '../codecs/browser-image';
+import { decodePicture } from '#platform/pictures';
 import { unzstd } from '../codecs/lossless';
 import { type PixelType, sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { Bytes } from '../file-ref';

@@ -1,6 +1,7 @@
 /** From a frame's stream to its pixels. The codec is known by the stream itself. */
 
-import { decodeJpeg, segmentsOf, spliceJpeg } from '../codecs/jpeg';
+import { decodeJpeg } from '#platform/pictures';
+import { segmentsOf, spliceJpeg } from '../codecs/jpeg';
 import { interleavedToRaster, planeOfRaster, sampleReader, ycbcrToRgb } from '../codecs/samples';
 import { startsWith } from '../magic';
 import { checkTileSize, type Raster } from '../raster';

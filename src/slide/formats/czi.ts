@@ -1,9 +1,9 @@
 /** Zeiss CZI: overlapping blocks at the stage's coordinates. All scenes lie on one picture, as they do on the glass. */
 
 import { group, min } from 'd3-array';
+import { decodePicture } from '#platform/pictures';
 import { type Box, boxAround, cornersOf } from '../box';
 import { withBands } from '../channels/view';
-import { decodePicture } from '../codecs/browser-image';
 import { decodeBlock, findPixelType } from '../czi/pixels';
 import {
   type Attachment,

@@ -5,6 +5,7 @@
  */
 
 import { range } from 'd3-array';
+import { decodeJpeg, decodePicture } from '#platform/pictures';
 import { inBlocks } from '../block-cache';
 import {
   type Box,
@@ -17,8 +18,7 @@ import {
   snapOutwards,
 } from '../box';
 import { findOwnName, openBeside, readBeside } from '../byte-source';
-import { decodePicture } from '../codecs/browser-image';
-import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
+import { spliceJpeg } from '../codecs/jpeg';
 import { inflate } from '../codecs/lossless';
 import { blaming } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';

@@ -1,8 +1,8 @@
 /** Philips pads every level to whole tiles, so a level's scale comes from the XML and not from its size. */
 
+import { decodePicture } from '#platform/pictures';
 import { boxOfSize } from '../box';
 import { fromBase64 } from '../byte-source';
-import { decodePicture } from '../codecs/browser-image';
 import type { ByteSource } from '../file-ref';
 import { tileBox } from '../pyramid';
 import { crop } from '../raster';

@@ -1,4 +1,4 @@
-import { decodeBitmap, readBitmap } from '../codecs/browser-image';
+import { openPicture } from '#platform/pictures';
 import type { ByteSource, Bytes } from '../file-ref';
 import { startsWith } from '../magic';
 import { tileBox } from '../pyramid';
@@ -11,10 +11,10 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   const bytes = await source.read(0, source.size);
   const kind = bytes[0] === 0xff ? 'JPEG' : 'PNG';
   if (!IS_COMPLETE[kind](bytes)) throw new Error(`the ${kind} file is cut off. Copy it again.`);
-  const bitmap = await decodeBitmap([bytes]).catch(() => {
+  const { width, height, read } = await openPicture(bytes).catch(() => {
     throw new Error(`the ${kind} file is damaged, or too large to decode without tiles.`);
   });
-  const { width, height } = bitmap;
+
   const level = { width, height, tileWidth: TILE_PX, tileHeight: TILE_PX, scaleX: 1, scaleY: 1 };
   return {
     width,
@@ -24,7 +24,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     levels: [level],
     channels: RGB_CHANNELS,
     associated: [],
-    readTile: async (_, column, row) => readBitmap(bitmap, tileBox(level, column, row)),
+    readTile: async (_, column, row) => read(tileBox(level, column, row)),
   };
 }
 

@@ -1,6 +1,7 @@
 /** A level of an NDPI is one vast JPEG. Its restart intervals decode alone, and a stack of them makes a tile. */
 
-import { decodeJpeg, isFrameHeader, segmentsOf, spliceJpeg } from '../codecs/jpeg';
+import { decodeJpeg } from '#platform/pictures';
+import { isFrameHeader, segmentsOf, spliceJpeg } from '../codecs/jpeg';
 import { FileError } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';
 import { startsWith } from '../magic';

@@ -1,5 +1,5 @@
-import { decodePicture } from '../codecs/browser-image';
-import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
+import { decodeJpeg, decodePicture } from '#platform/pictures';
+import { spliceJpeg } from '../codecs/jpeg';
 import { LOSSLESS } from '../codecs/lossless';
 import { type Alpha, interleavedToRaster, type SampleKind, sampleReader } from '../codecs/samples';
 import type { Bytes } from '../file-ref';
@@ -20,7 +20,7 @@ const OLD_JPEG = 6;
 
 type DecodePicture = (stream: Bytes) => Promise<Raster>;
 
-const byBrowser: DecodePicture = (stream) => decodePicture([stream]);
+const byPlatform: DecodePicture = (stream) => decodePicture([stream]);
 const asJpegXl: DecodePicture = async (stream) =>
   (await import('../codecs/jpeg-xl')).decodeJpegXl(stream);
 const asJpegXr: DecodePicture = async (stream) =>
@@ -28,9 +28,9 @@ const asJpegXr: DecodePicture = async (stream) =>
 
 /** Each tile is a whole picture file: PNG, WebP, JPEG XL or JPEG XR. Most have two numbers. */
 const PICTURES: Record<number, DecodePicture | undefined> = {
-  34933: byBrowser,
-  34927: byBrowser,
-  50001: byBrowser,
+  34933: byPlatform,
+  34927: byPlatform,
+  50001: byPlatform,
   50002: asJpegXl,
   52546: asJpegXl,
   22610: asJpegXr,

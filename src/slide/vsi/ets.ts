@@ -1,9 +1,9 @@
 /** An `.ets` file holds the tiles of one image, each with its column, row, further axes and level. */
 
 import { range } from 'd3-array';
+import { decodeJpeg, decodePicture } from '#platform/pictures';
 import { readOffset, readView } from '../byte-source';
-import { decodePicture } from '../codecs/browser-image';
-import { decodeJpeg, spliceJpeg } from '../codecs/jpeg';
+import { spliceJpeg } from '../codecs/jpeg';
 import { type PixelType, type SampleKind, sampleReader, swapRedAndBlue } from '../codecs/samples';
 import type { ByteSource, Bytes } from '../file-ref';
 import { startsWith } from '../magic';

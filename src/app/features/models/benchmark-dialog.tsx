@@ -1,8 +1,9 @@
 import { cross } from 'd3-array';
 import { type ReactNode, useEffect, useState } from 'react';
+import { chooseBackend } from '#platform/machine';
 import { BUNDLED_MODELS } from '../../../nn/bundled-models';
 import { pixelNetworkOf, titleOf } from '../../../nn/model';
-import { type Backend, chooseBackend } from '../../../nn/network';
+import type { Backend } from '../../../nn/network';
 import { messageOf } from '../../../slide/file-error';
 import type { NetworkSpeed } from '../../../workers/benchmark.worker';
 import { timeNetwork } from '../../../workers/tasks';

@@ -1,5 +1,7 @@
 import { type ReactNode, useEffect, useState } from 'react';
-import { type Backend, chooseBackend, wasmPlan } from '../../../nn/network';
+import { chooseBackend } from '#platform/machine';
+import type { Backend } from '../../../nn/network';
+import { wasmPlan } from '../../../nn/threads';
 import type { RunSettings } from '../../../storage/run';
 import { showDialog } from '../../page/dialog';
 import { BACKEND_NAMES, formatNumber, formatPercent } from '../../page/format';

@@ -1,6 +1,7 @@
+import { chooseBackend } from '#platform/machine';
 import { BUNDLED_MODELS } from '../../../../nn/bundled-models';
 import type { Model } from '../../../../nn/model';
-import { type BackendChoice, chooseBackend } from '../../../../nn/network';
+import type { BackendChoice } from '../../../../nn/network';
 import type { Entry } from '../../../../nn/published/catalogue';
 import { unpackMask } from '../../../../tissue/packed-mask';
 import { measureTissue } from '../../../../tissue/tissue-area';

@@ -1,0 +1,2 @@
+export { getBag, hasBag, putBag } from '../../storage/cohort-store';
+export { cachedFeatures } from '../../storage/feature-cache';
