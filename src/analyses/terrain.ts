@@ -16,6 +16,9 @@ import { fullMask, type TissueMask } from '../tissue/tissue-mask';
 import { findWsinferTissue } from '../tissue/wsinfer-mask';
 import type { JobContext, JobRequest, JobUpdate } from './analysis';
 
+/** A worker of a pool seldom comes back to a tile. */
+const POOL_CACHE_BYTES = 32 * 2 ** 20;
+
 export interface OpenTerrain extends Terrain {
   slide: Slide;
   /** As the file has it, before a frame is chosen or its stains are normalised. */
@@ -47,10 +50,9 @@ export async function openStoredSlide({ input, plan }: JobRequest): Promise<Slid
 
 export async function findTerrain(
   request: JobRequest,
-  findMask = findUsualMask,
-): Promise<OpenTerrain> {
+  findMask = findUsualMask, cacheBytes?: number): Promise<OpenTerrain> {
   const stored = await openStoredSlide(request);
-  const slide = completePyramid(viewOf(stored, request.plan));
+  const slide = completePyramid(viewOf(stored, request.plan), cacheBytes);
   const mask = await blaming(slide.name, () => findMask(slide, request));
   return { stored, slide, mask, scope: request.plan.scope };
 }
@@ -80,7 +82,7 @@ export function noTissue({ slide, scope }: Terrain, detail = ''): FileError {
 
 /** The same terrain in another worker, with the mask that the job has found. */
 export async function reopenTerrain(request: JobRequest, mask: TissueMask): Promise<OpenTerrain> {
-  const terrain = await findTerrain(request, async () => mask);
+  const terrain = await findTerrain(request, async () => mask, POOL_CACHE_BYTES);
   const normalise = pixelNetworkOf(request.model.card)?.normalise;
   return { ...terrain, slide: await normalisedSlide(terrain.slide, normalise) };
 }

@@ -1,72 +1,25 @@
-/** Rewrites an ONNX file to compute in float16, between inputs and outputs that stay float32. The field numbers are those of `onnx.proto`. */
-import { PbfReader, PbfWriter } from 'pbf';
+/** Rewrites an ONNX file to compute in float16, between inputs and outputs that stay float32.  */
+
+import type { Bytes } from '../slide/file-ref';
+import {
+  ATTRIBUTE,
+  type Field,
+  GRAPH,
+  has,
+  mapMessages,
+  NODE,
+  parse,
+  rewriteGraph,
+  TENSOR,
+  textsOf,
+  valuesOf,
+  within,
+} from './onnx-fields';
 
 const [FLOAT, FLOAT16] = [1, 10];
-const [VARINT, LENGTH_DELIMITED] = [0, 2];
-const MODEL = { graph: 7 };
-const GRAPH = { node: 1, initializer: 5, input: 11, output: 12, valueInfo: 13 };
-const NODE = { input: 1, output: 2, op: 4, attribute: 5 };
-const ATTRIBUTE = { name: 1, int: 3, tensor: 5, type: 20 };
+
 const INT_ATTRIBUTE = 2;
-const TENSOR = { type: 2, floats: 4, name: 8, raw: 9 };
 const PORT = { name: 1, type: 2 };
-
-/** Any other value stays as the bytes that it came as, tag and all. */
-type Field =
-  | { tag: number; value: number | string | Uint8Array | Field[] }
-  | { tag: number; value?: undefined; whole: Uint8Array };
-
-function parse(bytes: Uint8Array): Field[] {
-  const [reader, fields]: [PbfReader, Field[]] = [new PbfReader(bytes), []];
-  while (reader.pos < bytes.length) {
-    const start = reader.pos;
-    const key = reader.readVarint();
-    const tag = key >> 3;
-    if ((key & 7) === LENGTH_DELIMITED) fields.push({ tag, value: reader.readBytes() });
-    else if ((key & 7) === VARINT && bytes[reader.pos] < 128)
-      fields.push({ tag, value: reader.readVarint() });
-    else {
-      reader.skip(key);
-      fields.push({ tag, whole: bytes.subarray(start, reader.pos) });
-    }
-  }
-  return fields;
-}
-
-function write(fields: Field[], out: PbfWriter): void {
-  for (const field of fields) {
-    const { tag, value } = field;
-    if ('whole' in field) {
-      out.realloc(field.whole.length);
-      out.buf.set(field.whole, out.pos);
-      out.pos += field.whole.length;
-    } else if (typeof value === 'number') out.writeVarintField(tag, value);
-    else if (typeof value === 'string') out.writeStringField(tag, value);
-    else if (Array.isArray(value)) out.writeMessage(tag, write, value);
-    else if (value) out.writeBytesField(tag, value);
-  }
-}
-
-const valuesOf = (fields: Field[], wanted: number): Uint8Array[] =>
-  fields.flatMap(({ tag, value }) =>
-    tag === wanted && value instanceof Uint8Array ? [value] : [],
-  );
-const textsOf = (fields: Field[], tag: number): string[] =>
-  valuesOf(fields, tag).map((bytes) => new TextDecoder().decode(bytes));
-const has = (fields: Field[], wanted: number, number: number): boolean =>
-  fields.some(({ tag, value }) => tag === wanted && value === number);
-const within = (fields: Field[], tag: number): Field[] => valuesOf(fields, tag).flatMap(parse);
-
-const mapMessages = (
-  fields: Field[],
-  wanted: number,
-  change: (message: Field[]) => Field[],
-): Field[] =>
-  fields.map((field) =>
-    field.tag === wanted && field.value instanceof Uint8Array
-      ? { tag: wanted, value: change(parse(field.value)) }
-      : field,
-  );
 
 function halveTensor(tensor: Field[]): Field[] {
   if (!has(tensor, TENSOR.type, FLOAT)) return tensor;
@@ -165,9 +118,4 @@ function halveGraph(graph: Field[]): Field[] {
   ];
 }
 
-/** For a file that holds its own weights. The runtime refuses the result if an operator has no float16 form. */
-export function inHalfPrecision(onnx: Uint8Array): Uint8Array {
-  const out = new PbfWriter();
-  write(mapMessages(parse(onnx), MODEL.graph, halveGraph), out);
-  return out.finish();
-}
+export const inHalfPrecision = (file: Uint8Array): Bytes => rewriteGraph(file, halveGraph);

@@ -149,3 +149,7 @@ export const isTaught = (card: ModelCard): boolean =>
 /** An encoder of places too small to mean anything until they are taught. */
 export const isOnlyForTeaching = (card: ModelCard): boolean =>
   card.kind === 'encoder' && card.encoder.contextPx !== undefined && !card.query;
+
+/** A network of nuclei that takes tiles of any size, one at a time. */
+export const takesWinograd = (card: ModelCard): boolean =>
+  card.kind === 'nuclei' && card.sizeStepPx !== undefined;

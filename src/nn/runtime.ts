@@ -12,18 +12,24 @@ import {
   type Model,
   pixelNetworkOf,
   sideFileOf,
+  takesWinograd,
 } from './model';
 import type { Backend, BackendChoice, Manner, Network, Precision } from './network';
 import { type NativeSource, wrapSession } from './session';
 import { countAllThreads, wasmPlan } from './threads';
+import { withWinograd } from './winograd';
 
 type Runtime = typeof import('onnxruntime-web');
 
+const LEAST_WINOGRAD_CHANNELS = 32;
+
 export interface OnnxFiles {
-  graph: Uint8Array;
+  graph: Bytes;
   externalData: { path: string; data: Uint8Array }[];
   /** Present to allow float16 on a GPU, and any 8-bit twin on the processor. */
-  fast?: { int8?: Uint8Array };
+  fast?: { int8?: Bytes };
+  /** Set if its convolutions may be rewritten for the processor. */
+  allowsWinograd?: boolean;
 }
 
 async function loadRuntime(backend: Backend, threads: number): Promise<Runtime> {
@@ -76,7 +82,7 @@ export async function openNetwork(
     chosen,
     threads ?? (chosen === 'webgpu' ? countAllThreads() : wasmPlan().threadsEach),
   );
-  const { graph, externalData, fast } = model;
+  const { graph, externalData, fast, allowsWinograd } = model;
   const way = (backend: Backend, precision: Precision, filesOf = (): OnnxFiles => model): Way => ({
     backend,
     precision,
@@ -88,7 +94,11 @@ export async function openNetwork(
       ways.push(way('webgpu', 'float16', () => ({ graph: inHalfPrecision(graph), externalData })));
     ways.push(way('webgpu', 'float32'));
   }
-  const [int8, exact] = [fast?.int8, way('wasm', 'float32')];
+  // Winograd's sums are faster here than those of 8 bits.
+  const int8 = allowsWinograd ? undefined : fast?.int8;
+  const exact = way('wasm', 'float32', () =>
+    allowsWinograd ? { graph: withWinograd(graph, LEAST_WINOGRAD_CHANNELS), externalData } : model,
+  );
   if (choice !== 'webgpu')
     ways.push(int8 ? way('wasm', 'int8', () => ({ graph: int8, externalData: [] })) : exact);
   return openWithFallback(
@@ -131,6 +141,7 @@ export async function readNetworkOf(
     const { buildNetwork } = await import('./networks/build-network');
     exact.graph = buildNetwork(readStateDict(exact.graph), network.build, inputSideOf(network));
   }
+  exact.allowsWinograd = takesWinograd(card) && exact.externalData.length === 0;
   if (!isFast) return exact;
   const twin = int8FileOf(card, name);
   return {

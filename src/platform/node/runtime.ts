@@ -1,14 +1,17 @@
 import type * as Runtime from 'onnxruntime-web';
 import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
-import { int8FileOf, pixelNetworkOf, sideFileOf } from '../../nn/model';
+import { int8FileOf, pixelNetworkOf, sideFileOf, takesWinograd } from '../../nn/model';
 import type { NativeSource } from '../../nn/session';
+import { withWinograd } from '../../nn/winograd';
 import { readBytes } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
 import type { Bytes } from '../../slide/file-ref';
 import { withoutInterruption } from './interruption';
 import { getProvider, type Provider } from './machine';
 import { loadNativeRuntime } from './packages';
+
+const LEAST_WINOGRAD_CHANNELS = 128;
 
 export async function importRuntime(): Promise<typeof Runtime> {
   const runtime = await import('onnxruntime-web');
@@ -32,8 +35,11 @@ async function findGraph(
     };
   const network = pixelNetworkOf(card);
   const built = network?.file === name && network.build ? network : undefined;
-  if (!built && !files[sideFileOf(name)]) return { graph: await readBytes(files[name]) };
-  return { graph: await (await import('./graph-files')).layOutOnDisk(model, name, built) };
+  if (built || files[sideFileOf(name)])
+    return { graph: await (await import('./graph-files')).layOutOnDisk(model, name, built) };
+  const graph = await readBytes(files[name]);
+  const isRewritten = takesWinograd(card) && getProvider() === 'cpu';
+  return { graph: isRewritten ? withWinograd(graph, LEAST_WINOGRAD_CHANNELS) : graph };
 }
 
 export async function openNative(
@@ -47,7 +53,9 @@ export async function openNative(
       runtime.InferenceSession.create(graph as Bytes, {
         executionProviders: [provider],
         intraOpNumThreads: threads,
-        logSeverityLevel: 4,
+        logSeverityLevel: 4, 
+// It plans a second block of memory for each size of tile, and gains no time.
+enableMemPattern: false,
         extra: {
           session: {
             // A thread that spins would take its core from the reading of tiles.

@@ -11,8 +11,8 @@ import { closeGate, createGate, gates } from './interruption';
 import { loadSharp } from './packages';
 import { shareScratchFolder } from './scratch';
 
-/** Room for all of a tile's outlines, which then die young and cost nothing to collect. */
-const YOUNG_HEAP_MB = Number(process.env.YOUNG ?? 48);
+/** More is no faster, and each worker would keep it. */
+const YOUNG_HEAP_MB = 16;
 
 /** Node 20 clones a File as a Blob, so names travel beside the message. */
 interface Parcel {
