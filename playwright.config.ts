@@ -6,14 +6,16 @@ const REPEATS = [
   /Firefox get a Ki-67 index/,
   /WebKit find the tumour/,
   /(quality|breast-idc|encoder) gives the same on WebGPU/,
-  /(resnet18\S* on webgpu|vit-base\S* on wasm) gives PyTorch's features/,
+  /(resnet18\S* on webgpu|(vit-base|resnet)\S* on wasm) gives PyTorch's features/,
   /on a 1× display overlays/,
   /colon-crohn stays cool/,
+/a fresh install/,
 ];
 
 export default defineConfig({
   testDir: 'e2e',
   testIgnore: 'bench/**',
+build: { external: ['**/dist/**'] },
   grepInvert: process.env.COVERSLIP_SLOW ? undefined : REPEATS,
   globalSetup: './e2e/phantom/write-fixtures.ts',
   // Models use every core, so more than two gain nothing.

@@ -1,7 +1,7 @@
 // Installs and builds whatever is missing or out of date; with --browser, Chromium too.
 // Plain JavaScript, since it runs before anything is installed. It keeps standard output clean.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 // `npm install -g` from git passes these on, and they would send the build's own packages elsewhere.
@@ -30,8 +30,15 @@ make(
   ['package-lock.json'],
   'npm ci --include=dev --ignore-scripts --no-audit --no-fund',
 );
-make(
-  'public/sample.tiff',
+// npm drops this optional package if its script cannot download CUDA's libraries, which a processor does not need.
+const triedNative = 'node_modules/.coverslip-tried-native';
+if (!existsSync('node_modules/onnxruntime-node') && !existsSync(triedNative)) {
+  succeeds('npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund');
+  writeFileSync(triedNative, '');
+  if (!existsSync('node_modules/onnxruntime-node'))
+    console.error('onnxruntime-node is not installed, so commands will run on WebAssembly.');
+}
+make( 'public/sample.tiff',
   ['e2e/phantom'],
   'npx tsx e2e/phantom/write-sample.ts public/sample.tiff',
 );

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { writeNpy } from '../src/mil/features/npy';
 import { bytesOf } from '../src/slide/http';
-import { test } from './support/batch';
+import { coverslip } from './support/cli';
 import { readFeatures } from './support/features';
 import { ROOT, realData } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { changedShare, expect, type Viewer } from './support/viewer';
+import { changedShare, expect, test, type Viewer } from './support/viewer';
 
 const slide = (name: string) => join(ROOT, 'e2e/reference/slides', name);
 const reference = (name: string) => join(ROOT, 'e2e/reference/mil', name);
@@ -121,7 +121,7 @@ test('a scan is a bag of slices, from pixels or from a folder of arrays', async 
   await expect(page.getByLabel('Heatmap along the slices').locator('.labelled')).toHaveCount(3);
 });
 
-test("every other viewer's file becomes GeoJSON that QuPath takes", async ({ batch }) => {
+test("every other viewer's file becomes GeoJSON that QuPath takes", async () => {
   const counts = {
     'asap-CMU-1_classification.xml': 5,
     'imagescope-shapes.xml': 4,
@@ -133,8 +133,7 @@ test("every other viewer's file becomes GeoJSON that QuPath takes", async ({ bat
     'tiatoolbox-points.csv': 1860,
   };
   for (const [name, count] of Object.entries(counts)) {
-    await batch.call('convert', [realData(`overlays/${name}`)], '.geojson');
-    await batch.saveOutput(out('out.geojson'));
+    coverslip('convert', realData(`overlays/${name}`), '--out', out('out.geojson'));
     const { length } = expectQuPathToAccept(out('out.geojson'));
     expect(length, name).toBe(count);
   }

@@ -1,14 +1,13 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { File as Hdf5File, ready } from 'h5wasm/node';
-import type { BatchPage } from '../src/cli/batch-page';
 import { fixture } from './phantom/fixtures';
-import { test } from './support/batch';
+import { run } from './support/batch';
 import { coverslip } from './support/cli';
 import { readFeatures } from './support/features';
 import { ROOT, realData } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { changedShare, expect } from './support/viewer';
+import { changedShare, expect, test } from './support/viewer';
 
 const reference = (name: string) => join(ROOT, 'e2e/reference/mil', name);
 const out = (name: string) => test.info().outputPath(name);
@@ -17,15 +16,9 @@ const measured = (features, name = 'attention_raw') =>
   features.map(({ properties }) => properties.measurements[name]);
 const closeTo = (values: number[]) => values.map((value) => expect.closeTo(value, 4));
 
-async function attentionOf(batch: BatchPage, head: string, features: string, backend = 'auto') {
-  await batch.call('useGivenModel', [head]);
-  const result = await batch.call('run', [features], {
-    backend,
-    mask: 'auto',
-    extension: '.geojson',
-  });
-  await batch.saveOutput(out('out.geojson'));
-  return { ...result, attention: measured(readFeatures(out('out.geojson'))) };
+async function attentionOf(head: string, features: string, backend = 'auto') {
+  const result = await run(head, features, { backend });
+  return { ...result, attention: measured([...result.features()]) };
 }
 
 test("CLAM's demo checkpoint reproduces CLAM's own attention", async () => {
@@ -56,27 +49,27 @@ test("CLAM's demo checkpoint reproduces CLAM's own attention", async () => {
   );
 });
 
-test('every kind of head file and feature file gives the same result', async ({ batch }) => {
+test('every kind of head file and feature file gives the same result', async () => {
   const [[logit], attention] = cases['torchmil-abmil'].expected[2];
   for (const [head, features] of [
     ['zip.ckpt', 'features.pt'],
     ['torchmil-abmil.safetensors', 'features.npy'],
     ['head.onnx', 'features.h5'],
   ]) {
-    expect(await attentionOf(batch, reference(head), reference(features)), head).toMatchObject({
+    expect(await attentionOf(reference(head), reference(features)), head).toMatchObject({
       attention: closeTo(attention),
       prediction: { positive: expect.closeTo(1 / (1 + Math.exp(-logit)), 4) },
     });
   }
   await expect(
-    attentionOf(batch, reference('zip.ckpt'), reference('coordinate-short.h5')),
+    attentionOf(reference('zip.ckpt'), reference('coordinate-short.h5')),
   ).rejects.toThrow('coordinate-short.h5: it has 23 rows of features but 22 coordinates');
-  const fromHalves = await attentionOf(batch, reference('zip.ckpt'), reference('half.h5'));
+  const fromHalves = await attentionOf(reference('zip.ckpt'), reference('half.h5'));
   expect(fromHalves.attention).toEqual(attention.map((value) => expect.closeTo(value, 2)));
   const withNaN = readFileSync(reference('features.npy'));
   withNaN.writeDoubleLE(Number.NaN, withNaN.length - 8);
   writeFileSync(out('nan.npy'), withNaN);
-  await expect(attentionOf(batch, reference('zip.ckpt'), out('nan.npy'))).rejects.toThrow(
+  await expect(attentionOf(reference('zip.ckpt'), out('nan.npy'))).rejects.toThrow(
     /nan.npy: .*NaN.* row 22/,
   );
 });
@@ -95,7 +88,7 @@ const ON_WEBGPU = process.env.COVERSLIP_SLOW
     ]
   : ['torchmil-sm-transformer', 'paper-graph-mil'];
 
-test('each kind of layer matches on WebGPU', async ({ batch }) => {
+test('each kind of layer matches on WebGPU', async () => {
   test.slow();
   for (const name of ON_WEBGPU) {
     const { options, expected } = cases[name];
@@ -108,17 +101,10 @@ test('each kind of layer matches on WebGPU', async ({ batch }) => {
         graph: name.includes('graph') ? { kind: 'lattice' } : undefined,
       }),
     );
-    await batch.call('useGivenModel', [out('card.json'), reference(`${name}.safetensors`)]);
-    const { backend } = await batch.call(
-      'run',
-      [reference(name.includes('head4type') ? 'cells.h5' : 'features.h5')],
-      { backend: 'webgpu', mask: 'auto', extension: '.geojson' },
-    );
-    await batch.saveOutput(out('out.geojson'));
-    expect([backend, measured(readFeatures(out('out.geojson')))], name).toEqual([
-      'webgpu',
-      closeTo(expected[2][1]),
-    ]);
+    copyFileSync(reference(`${name}.safetensors`), out(`${name}.safetensors`));
+    const features = reference(name.includes('head4type') ? 'cells.h5' : 'features.h5');
+    const { backend, attention } = await attentionOf(out('card.json'), features, 'webgpu');
+    expect([backend, attention], name).toEqual(['webgpu', closeTo(expected[2][1])]);
   }
 });
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { basename } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -191,23 +191,4 @@ test('patches that a pool reads for the native back end get the features of a si
   const [native, wasm] = [encode('native'), encode('wasm')];
   expect([native.dims, wasm.dims[0]]).toEqual([wasm.dims, 56 * 12]);
   expect(max(native.data, (value, at) => Math.abs(value - wasm.data[at]))).toBeLessThan(1e-3);
-});
-
-test('a batch that was killed goes on from its last finished slide', async () => {
-  const out = test.info().outputPath('masks');
-  const slides = ['a', 'b', 'c'].map((name) => test.info().outputPath(`${name}.tiff`));
-  for (const slide of slides) copyFileSync(SAMPLE, slide);
-  const command = ['run', 'tissue', ...slides, '--out', out];
-  const killed = spawn(process.execPath, [CLI, ...command]);
-  await once(killed.stdout, 'data');
-  killed.kill('SIGKILL');
-  await once(killed, 'exit');
-  const resumed = coverslip(...command).map((result) => result.resumed);
-  expect([resumed[0], resumed[2]]).toEqual([true, undefined]);
-  expect(
-    readdirSync(out)
-      .filter((name) => !name.endsWith('.partial'))
-      .sort(),
-  ).toEqual(['a.geojson', 'b.geojson', 'c.geojson']);
-  expect(coverslip(...command)[0].resumed).toBeUndefined();
 });

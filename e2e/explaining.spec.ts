@@ -5,11 +5,10 @@ import sharp from 'sharp';
 import { readNpy } from '../src/mil/features/npy';
 import { softmax } from '../src/mil/normalisations';
 import { fixture } from './phantom/fixtures';
-import { test } from './support/batch';
 import { readFeatures } from './support/features';
 import { ROOT } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { changedShare, expect } from './support/viewer';
+import { changedShare, expect, test } from './support/viewer';
 
 const reference = (name: string) => join(ROOT, 'e2e/reference/mil', name);
 const out = (name: string) => test.info().outputPath(name);

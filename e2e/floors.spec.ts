@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { group, mean, range, sum } from 'd3-array';
 import { unzipSync } from 'fflate';
 import sharp from 'sharp';
-import type { BatchPage } from '../src/cli/batch-page';
 import { aurocOf, rocOf } from '../src/cohort/metrics';
 import { readNpy } from '../src/mil/features/npy';
 import { scalerOf, standardise } from '../src/mil/features/scaler';
@@ -11,17 +10,15 @@ import { dot } from '../src/nn/linear-algebra';
 import { rowsOf } from '../src/nn/network';
 import { fromGeoJson } from '../src/objects/formats/geojson-geometry';
 import { locate } from '../src/objects/predicates';
-import { test } from './support/batch';
+import { run } from './support/batch';
 import { centreOf, readFeatures } from './support/features';
 import { realData } from './support/files';
-import { expect } from './support/viewer';
+import { expect, test } from './support/viewer';
 
 const out = (name: string) => test.info().outputPath(name);
 
-async function run(batch: BatchPage, input: string, options: object, extension = '.geojson') {
-  const settings = { backend: 'wasm', mask: 'none', extension, ...options };
-  const result = await batch.call('run', [input], settings);
-  await batch.saveOutput(out(`out${extension}`));
+async function analyse(model: string, input: string, options: object, extension = '.geojson') {
+  const result = await run(model, input, { mask: 'none', out: out(`out${extension}`), ...options });
   return { ...result, features: extension === '.geojson' ? readFeatures(out('out.geojson')) : [] };
 }
 
@@ -68,15 +65,14 @@ function expectAtLeast(score: number, floor: number) {
   expect(score).toBeGreaterThanOrEqual(floor);
 }
 
-test('nuclei: the F1 of detection on a field of MoNuSeg', async ({ batch }) => {
+test('nuclei: the F1 of detection on a field of MoNuSeg', async () => {
   const field = realData('nuclei/monuseg/TCGA-21-5784-01Z-00-DX1.jpg');
   const { data, info } = await sharp(field.replace('.jpg', '.inst.png'))
     .toColourspace('grey16')
     .raw({ depth: 'ushort' })
     .toBuffer({ resolveWithObject: true });
   const labels = new Uint16Array(new Uint8Array(data).buffer);
-  await batch.call('useBundledModel', [], 'nuclei');
-  const { features } = await run(batch, field, { mpp: 0.2527 });
+  const { features } = await analyse('nuclei', field, { mpp: 0.2527 });
   const hit = features
     .map(centreOf)
     .map(([x, y]) => labels[Math.floor(y) * info.width + Math.floor(x)]);
@@ -84,18 +80,17 @@ test('nuclei: the F1 of detection on a field of MoNuSeg', async ({ batch }) => {
   expectAtLeast((2 * count(hit)) / (features.length + count(labels)), 0.79);
 });
 
-test("breast-idc: the AUROC of patches' attention", async ({ batch }) => {
+test("breast-idc: the AUROC of patches' attention", async () => {
   const files = unzipSync(readFileSync(realData('mil/idc-breast.zip')));
   const names = Object.keys(files)
     .filter((name) => name.endsWith('.jpg'))
     .sort()
     .filter((_, at) => at % 30 === 0);
-  await batch.call('useBundledModel', [], 'breast-idc');
   const strip = await writeStrip(
     names.map((name) => files[name]),
     50,
   );
-  const { features } = await run(batch, strip, { mpp: 4 });
+  const { features } = await analyse('breast-idc', strip, { mpp: 4 });
   // Every other tile straddles two patches.
   const scored = names.map((name, at) => ({
     score: features[2 * at].properties.measurements.attention_raw,
@@ -104,20 +99,18 @@ test("breast-idc: the AUROC of patches' attention", async ({ batch }) => {
   expectAtLeast(aurocOf(rocOf(scored)), 0.91);
 });
 
-test('breast-cells: the mean probability of the right diagnosis', async ({ batch }) => {
-  await batch.call('useBundledModel', [], 'breast-cells');
+test('breast-cells: the mean probability of the right diagnosis', async () => {
   const rights = [];
   for (const { path, isPositive } of listBreastFields(15)) {
-    const { prediction } = await run(batch, path, { mpp: 0.5 });
+    const { prediction } = await analyse('breast-cells', path, { mpp: 0.5 });
     rights.push(Object.values(prediction)[Number(isPositive)]);
   }
   expectAtLeast(mean(rights), 0.95);
 });
 
-test('tumour: the AUROC of patches, on breast fields that it never saw', async ({ batch }) => {
+test('tumour: the AUROC of patches, on breast fields that it never saw', async () => {
   const { strip, findField } = await writeBreastStrip();
-  await batch.call('useBundledModel', [], 'tumour');
-  const { features } = await run(batch, strip, { mpp: 0.5 });
+  const { features } = await analyse('tumour', strip, { mpp: 0.5 });
   const scored = features
     .filter(({ properties }) => properties.objectType === 'tile')
     .map((tile) => ({
@@ -127,12 +120,11 @@ test('tumour: the AUROC of patches, on breast fields that it never saw', async (
   expectAtLeast(aurocOf(rocOf(scored)), 0.72);
 });
 
-test('encoder: the AUROC of patches, by the mean features of other fields', async ({ batch }) => {
+test('encoder: the AUROC of patches, by the mean features of other fields', async () => {
   const { strip, findField } = await writeBreastStrip();
-  await batch.call('useBundledModel', [], 'encoder');
-  await run(batch, strip, { mpp: 0.5 }, '.npy');
+  await analyse('encoder', strip, { mpp: 0.5 }, '.npy');
   const rows = rowsOf(readNpy(readFileSync(out('out.npy'))));
-  const { features } = await run(batch, strip, { mpp: 0.5 });
+  const { features } = await analyse('encoder', strip, { mpp: 0.5 });
   const scaler = scalerOf(rows);
   const patches = rows.map((row, at) => ({
     row: standardise(row, scaler),
@@ -150,14 +142,13 @@ test('encoder: the AUROC of patches, by the mean features of other fields', asyn
   expectAtLeast(aurocOf(rocOf(scored)), 0.75);
 });
 
-test('quality: the Dice of real green ink', async ({ batch }) => {
+test('quality: the Dice of real green ink', async () => {
   const picture = realData('quality/pen-masks/pen_green.png');
   const { data, info } = await sharp(picture.replace('.png', '_mask.png'))
     .extractChannel(0)
     .raw()
     .toBuffer({ resolveWithObject: true });
-  await batch.call('useBundledModel', [], 'quality');
-  const { features } = await run(batch, picture, { mpp: 2 });
+  const { features } = await analyse('quality', picture, { mpp: 2 });
   const ink = features
     .filter(({ properties }) => properties.classification.name === 'Pen')
     .flatMap(({ geometry }) => fromGeoJson(geometry));

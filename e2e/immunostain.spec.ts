@@ -4,26 +4,17 @@ import { groups, mean } from 'd3-array';
 import Papa from 'papaparse';
 import sharp from 'sharp';
 import { fixture } from './phantom/fixtures';
-import { test } from './support/batch';
+import { run } from './support/batch';
 import { attempt, coverslip } from './support/cli';
 import { centreOf, countMatched, readFeatures } from './support/features';
 import { realData } from './support/files';
 import { listMarkedFields, readMarks } from './support/marked-fields';
-import { expect } from './support/viewer';
+import { expect, test } from './support/viewer';
 
 const out = (name: string) => test.info().outputPath(name);
 const indexOf = ({ positive, total }) => (100 * positive) / total;
 
-async function count(batch, slide: string, mpp?: number, more = {}) {
-  await batch.call('useBundledModel', [], 'nuclei');
-  return batch.call('run', [slide], {
-    backend: 'wasm',
-    mask: 'auto',
-    extension: '.geojson',
-    mpp,
-    ...more,
-  });
-}
+const count = (slide: string, mpp?: number, more = {}) => run('nuclei', slide, { mpp, ...more });
 
 test("in each lab the marked cells are found, and the tumour cells' index is the labels'", () => {
   const fields = listMarkedFields().filter((_, at) => at % 4 === 0);
@@ -53,19 +44,17 @@ test('one field from two scanners gives one index, also in fast mode', () => {
   expect(Math.abs(indexOf(first) - indexOf(second))).toBeLessThan(2);
 });
 
-test('H&E keeps its classes unless that is overruled, and a green stain is warned of', async ({
-  batch,
-}) => {
-  expect(await count(batch, fixture('field.png'), 0.5)).toMatchObject({
+test('H&E keeps its classes unless that is overruled, and a green stain is warned of', async () => {
+  expect(await count(fixture('field.png'), 0.5)).toMatchObject({
     stain: 'H&E',
     warnings: [],
   });
-  expect(await count(batch, fixture('field.png'), 0.5, { stain: 'H-DAB' })).toMatchObject({
+  expect(await count(fixture('field.png'), 0.5, { stain: 'H-DAB' })).toMatchObject({
     stain: 'H-DAB',
     positivity: { tumour: {} },
   });
   await sharp(fixture('field.png')).modulate({ hue: 200 }).toFile(out('green.png'));
-  expect((await count(batch, out('green.png'), 0.5)).warnings).toEqual([
+  expect((await count(out('green.png'), 0.5)).warnings).toEqual([
     expect.stringMatching(/green.png: .*neither H&E nor/),
   ]);
 });

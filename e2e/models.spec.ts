@@ -1,26 +1,18 @@
 import { join } from 'node:path';
 import sharp from 'sharp';
-import type { BatchPage } from '../src/cli/batch-page';
 import { fromGeoJson } from '../src/objects/formats/geojson-geometry';
 import { locate } from '../src/objects/predicates';
 import { FIELD, fixture } from './phantom/fixtures';
 import { isTissue, layOut, PHANTOM, VESSEL } from './phantom/layout';
-import { test } from './support/batch';
+import { run } from './support/batch';
 import { centreOf, countMatched } from './support/features';
 import { ROOT, SAMPLE } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { expect } from './support/viewer';
+import { expect, test } from './support/viewer';
 
-async function run(batch: BatchPage, slide: string, options: object = {}) {
+async function analyse(model: string, slide: string, options: object = {}) {
   const out = test.info().outputPath('out.geojson');
-  const result = await batch.call('run', [slide], {
-    backend: 'auto',
-    mask: 'auto',
-    extension: '.geojson',
-    mpp: PHANTOM.mpp,
-    ...options,
-  });
-  await batch.saveOutput(out);
+  const result = await run(model, slide, { mpp: PHANTOM.mpp, out, ...options });
   return { ...result, features: expectQuPathToAccept(out) };
 }
 
@@ -30,9 +22,8 @@ async function cropOfPhantom(box: typeof FIELD) {
   return path;
 }
 
-test('the tissue mask follows the phantom, and has its vessel as a hole', async ({ batch }) => {
-  await batch.call('useBundledModel', [], 'tissue');
-  const { features } = await run(batch, SAMPLE);
+test('the tissue mask follows the phantom, and has its vessel as a hole', async () => {
+  const { features } = await analyse('tissue', SAMPLE);
   expect(features).toHaveLength(1);
   const [tissue] = fromGeoJson(features[0].geometry);
   expect(locate([VESSEL.x, VESSEL.y], tissue)).toBe('outside');
@@ -46,13 +37,10 @@ test('the tissue mask follows the phantom, and has its vessel as a hole', async 
   expect(agreed.length / probes.length).toBeGreaterThan(0.97);
 });
 
-test('nuclei are found where the phantom has them, at their size, whatever the grid', async ({
-  batch,
-}) => {
-  await batch.call('useBundledModel', [], 'nuclei');
+test('nuclei are found where the phantom has them, at their size, whatever the grid', async () => {
   const isWellInside = ([x, y]: readonly number[]) =>
     x > 20 && y > 20 && x < FIELD.width - 20 && y < FIELD.height - 20;
-  const { features } = await run(batch, fixture('field.png'));
+  const { features } = await analyse('nuclei', fixture('field.png'));
   const found = features.map(centreOf);
   const truth = layOut().nuclei.map(({ x, y, a, b }) => [
     x - FIELD.left,
@@ -71,8 +59,8 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
   ).toBeLessThan(0.2);
 
   const [dx, dy] = [203, 77];
-  const shifted = await run(
-    batch,
+  const shifted = await analyse(
+    'nuclei',
     await cropOfPhantom({
       left: FIELD.left - dx,
       top: FIELD.top - dy,
@@ -88,10 +76,12 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
   expect(countMatched(found, found, 3) + countMatched(again, again, 3), 'doubled').toBe(0);
 });
 
-test('fast mode runs other weights, and finds the same nuclei', async ({ batch }) => {
-  await batch.call('useBundledModel', [], 'nuclei');
+test('fast mode runs other weights, and finds the same nuclei', async () => {
   const slide = await cropOfPhantom({ left: 1600, top: 750, width: 256, height: 256 });
-  const [full, fast] = [await run(batch, slide), await run(batch, slide, { fast: true })];
+  const [full, fast] = [
+    await analyse('nuclei', slide),
+    await analyse('nuclei', slide, { fast: true }),
+  ];
   const [exact, rough] = [full, fast].map(({ features }) => features.map(centreOf));
   expect(exact.length).toBeGreaterThan(20);
   expect(countMatched(exact, rough, 2) / exact.length).toBeGreaterThan(0.95);
@@ -107,14 +97,13 @@ const TINY_INPUTS = {
 };
 
 for (const [model, box] of Object.entries(TINY_INPUTS)) {
-  test(`${model} gives the same on WebGPU as on WebAssembly`, async ({ batch }) => {
-    await batch.call('useBundledModel', [], model);
+  test(`${model} gives the same on WebGPU as natively`, async () => {
     const slide = await cropOfPhantom(box);
-    const [gpu, cpu] = [await run(batch, slide, { backend: 'webgpu' }), await run(batch, slide)];
-    expect([gpu.backend, cpu.backend], 'auto passes over a software adapter').toEqual([
-      'webgpu',
-      'wasm',
-    ]);
+    const [gpu, cpu] = [
+      await analyse(model, slide, { backend: 'webgpu' }),
+      await analyse(model, slide),
+    ];
+    expect([gpu.backend, cpu.backend]).toEqual(['webgpu', 'native']);
     expect(cpu.features.length).toBeGreaterThan(model === 'quality' ? 0 : 1);
     const numbers = ({ features, prediction = {} }) => [
       ...Object.values(prediction),
@@ -180,9 +169,8 @@ for (const [name, paint] of Object.entries(USERS_NETWORKS)) {
     join(ROOT, 'e2e/reference', name, file),
   );
 
-  test(`a card makes a ${name} network work`, async ({ batch }) => {
-    await batch.call('useGivenModel', files);
-    const { features } = await run(batch, await paint(), { mask: 'none', mpp: 0.25 });
+  test(`a card makes a ${name} network work`, async () => {
+    const { features } = await analyse(files[0], await paint(), { mask: 'none', mpp: 0.25 });
     expect(features).toHaveLength(DISCS.length);
     for (const [x, y, radius] of DISCS) {
       const { properties } = features.find((found) =>

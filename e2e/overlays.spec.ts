@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { test } from './support/batch';
+import { coverslip } from './support/cli';
 import { ROOT, realData } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
-import { expect } from './support/viewer';
+import { expect, test } from './support/viewer';
 
 /** How many objects each holds, and something that its first one must keep. */
 const QUPATH_FILES = {
@@ -27,21 +27,19 @@ const QUPATH_FILES = {
   'qupath-bare-geometry.geojson': [1, { properties: { objectType: 'annotation' } }],
 };
 
-test('files from every generation of QuPath are read', async ({ batch }) => {
+test('files from every generation of QuPath are read', async () => {
   for (const [name, [count, first]] of Object.entries(QUPATH_FILES)) {
     const out = test.info().outputPath(`${name}.geojson`);
-    await batch.call('convert', [realData(`overlays/${name}`)], '.geojson');
-    await batch.saveOutput(out);
+    coverslip('convert', realData(`overlays/${name}`), '--out', out);
     const features = expectQuPathToAccept(out);
     expect(features, name).toHaveLength(count);
     expect(features[0], name).toMatchObject(first);
   }
 });
 
-test('a store that TIAToolbox wrote is read', async ({ batch }) => {
+test('a store that TIAToolbox wrote is read', async () => {
   const out = test.info().outputPath('store.geojson');
-  await batch.call('convert', [join(ROOT, 'e2e/reference/tiatoolbox.db')], '.geojson');
-  await batch.saveOutput(out);
+  coverslip('convert', join(ROOT, 'e2e/reference/tiatoolbox.db'), '--out', out);
   expect(expectQuPathToAccept(out)).toMatchObject([
     {
       properties: {

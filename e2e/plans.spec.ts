@@ -124,14 +124,17 @@ test('a crashed tab fails only its own input', async () => {
   );
   const inputs = ['a', 'b', 'c'].map((name) => out(`${name}.tiff`));
   for (const input of inputs) copyFileSync(input === inputs[1] ? SAMPLE : FIELD, input);
-  const batch = spawn(process.execPath, [CLI, 'run', 'nuclei', ...inputs, '--out', out('results')]);
+  const flags = ['--backend', 'webgpu', '--out', out('results')];
+  const batch = spawn(process.execPath, [CLI, 'run', 'tissue', ...inputs, ...flags]);
   let errors = '';
   batch.stderr.on('data', (text) => {
     errors += text;
   });
   await once(batch.stdout, 'data');
-  for (const { pid, command } of listDescendants(batch.pid))
-    if (command.includes('--type=renderer')) process.kill(pid, 'SIGKILL');
+  const listTabs = () =>
+    listDescendants(batch.pid).filter(({ command }) => command.includes('--type=renderer'));
+  await expect.poll(() => listTabs().length, { intervals: [50] }).toBeGreaterThan(0);
+  for (const { pid } of listDescendants(batch.pid)) process.kill(pid, 'SIGKILL');
   expect((await once(batch, 'close'))[0]).toBe(1);
   expect(errors.trim().split('\n')).toEqual([expect.stringMatching(/b.tiff: the browser stopped/)]);
   expect(readdirSync(out('results')).sort()).toEqual(['a.geojson', 'c.geojson']);

@@ -7,14 +7,14 @@ import { test as unguarded } from '@playwright/test';
 import sharp from 'sharp';
 import { fetchHubModel } from '../src/cli/hub-cache';
 import { serve } from '../src/cli/server';
-import { useModel } from '../src/cli/use-model';
+
 import { readNpy } from '../src/mil/features/npy';
 import { readSafetensors, writeSafetensors } from '../src/nn/checkpoints/safetensors';
 import { Graph } from '../src/nn/graph/graph';
 import { writeOnnx } from '../src/nn/graph/onnx-writer';
 import { partsOf } from '../src/nn/graph/parts';
 import { fixture } from './phantom/fixtures';
-import { test } from './support/batch';
+import { run as runModel } from './support/batch';
 import { saveDatabases } from './support/browser-database';
 import { attempt, CLI, coverslip } from './support/cli';
 import { readFeatures } from './support/features';
@@ -22,7 +22,7 @@ import { ROOT, realData } from './support/files';
 import { REVISION, serveHub } from './support/hub';
 import { expectQuPathToAccept } from './support/qupath';
 import { drawNoise, makeSeededFiles } from './support/seeded';
-import { expect, keepMoreOpen, Viewer } from './support/viewer';
+import { expect, keepMoreOpen, test, Viewer } from './support/viewer';
 
 process.env.COVERSLIP_CACHE ??= join(ROOT, '.cache');
 
@@ -57,22 +57,23 @@ async function fetchOrSkip(id: string) {
 }
 
 for (const [id, backend] of [
-  ...Object.keys(encoders).map((id) => [id, 'wasm']),
+  ...Object.keys(encoders).flatMap((id) => [
+    [id, 'native'],
+    [id, 'wasm'],
+  ]),
   ['timm/resnet18.a1_in1k', 'webgpu'],
 ])
-  test(`${id} on ${backend} gives PyTorch's features, from the pixels on`, async ({ batch }) => {
+  test(`${id} on ${backend} gives PyTorch's features, from the pixels on`, async () => {
     await fetchOrSkip(id);
     await sharp(realData('nuclei/consep/train_1.jpg'))
       .extract({ left: 0, top: 0, width: 350, height: 350 })
       .toFile(out('patch.png'));
-    await useModel(batch, `hf:${id}`);
-    const result = await batch.call('run', [out('patch.png')], {
+    const result = await runModel(`hf:${id}`, out('patch.png'), {
       backend,
       mask: 'none',
       mpp: 0.32,
-      extension: '.npy',
+      out: out('f.npy'),
     });
-    await batch.saveOutput(out('f.npy'));
     const { data, dims } = readNpy(readFileSync(out('f.npy')));
     const { width, range, values } = encoders[id];
     expect([dims, result.backend]).toEqual([[1, width], backend]);

@@ -5,8 +5,12 @@ import { ROOT } from './files';
 
 export const CLI = join(ROOT, 'dist/cli/main.js');
 
+/** Only WebGPU may need a browser. */
 export function attempt(...args: (string | number)[]) {
-  return spawnSync(process.execPath, [CLI, ...args.map(String)], { encoding: 'utf8' });
+  const env = args.includes('webgpu')
+    ? process.env
+    : { ...process.env, COVERSLIP_CHROMIUM: '/nowhere' };
+  return spawnSync(process.execPath, [CLI, ...args.map(String)], { encoding: 'utf8', env });
 }
 
 /** Expects success, and returns each line of output as JSON. */

@@ -50,7 +50,9 @@ export async function openStoredSlide({ input, plan }: JobRequest): Promise<Slid
 
 export async function findTerrain(
   request: JobRequest,
-  findMask = findUsualMask, cacheBytes?: number): Promise<OpenTerrain> {
+  findMask = findUsualMask,
+  cacheBytes?: number,
+): Promise<OpenTerrain> {
   const stored = await openStoredSlide(request);
   const slide = completePyramid(viewOf(stored, request.plan), cacheBytes);
   const mask = await blaming(slide.name, () => findMask(slide, request));

@@ -38,8 +38,9 @@ function listOmePartners(path: string): string[] {
   if (!MAY_BE_OME.test(path)) return [];
   const { size } = statInput(path);
   const ends = [0, Math.max(size - OME_XML_REACH, 0)].map((at) =>
-    Buffer.from(readPart(path, at, OME_XML_REACH).buffer));
-if (!ends.some((end) => end.includes('FileName=') || end.includes('MetadataFile='))) return [];
+    Buffer.from(readPart(path, at, OME_XML_REACH).buffer),
+  );
+  if (!ends.some((end) => end.includes('FileName=') || end.includes('MetadataFile='))) return [];
   const beside = new Set(readdirSync(dirname(path)));
   return listOmeFiles(ends.join(''))
     .filter((name) => beside.has(name))

@@ -55,8 +55,7 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
     tellsTumour ? finder.network.file : undefined,
   );
   // Fewer seams move one centre in a hundred, which only fast mode may. A page needs small tiles to follow the view.
-  const mayJoin =
-    pool.backend() === 'native' && context.plan.settings.isFast;
+  const mayJoin = pool.backend() === 'native' && context.plan.settings.isFast;
   const remaining = mayJoin ? joinInFours(left, finder) : left;
   let done = tiles.length - left.length;
   const total = done + remaining.length;

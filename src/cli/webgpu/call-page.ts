@@ -7,7 +7,7 @@ import type { JobRequest } from '../../analyses/analysis';
 import type { Model } from '../../nn/model';
 import { findScratchPath } from '../../platform/node/scratch';
 import { readBytes } from '../../slide/byte-source';
-import { messageOf } from '../../slide/file-error';
+import { FileError, messageOf } from '../../slide/file-error';
 import type { FileRef, RemoteFile, SingleFile } from '../../slide/file-ref';
 import { findChromium, listBatchFlags } from '../chromium';
 import { APP_FOLDER } from '../paths';
@@ -71,10 +71,11 @@ export async function callPage<Name extends keyof PageCalls>(
     };
     frame = Buffer.concat(packFrame({ ...argument, ...files }));
     await page.goto(`${server.url}src/cli/webgpu/page.html`);
-    const failure = await page
-      .evaluate(([call, url]) => window.answer(call, url), [name, offer.prefix] as const)
-      .catch((crash) => `${argument.input.name}: the browser stopped (${messageOf(crash)})`);
-    if (failure || !answer) throw new Error(failure);
+    const failure = await page.evaluate(([call, url]) => window.answer(call, url), [
+      name,
+      offer.prefix,
+    ] as const);
+    if (failure || !answer) throw Object.assign(new Error(failure), { name: 'FileError' });
     return unpackFrame<never>(await answer);
   } finally {
     server.close();
@@ -92,7 +93,7 @@ export async function finishInChromium(
       '--backend webgpu needs Chromium or Chrome. Install one, or set COVERSLIP_CHROMIUM.',
     );
   // It ends by itself when this process does.
-  const browser = await chromium.launch({
+  const launched = chromium.launch({
     executablePath,
     args: listBatchFlags(),
     handleSIGINT: false,
@@ -100,10 +101,13 @@ export async function finishInChromium(
     handleSIGHUP: false,
   });
   try {
-    const page = await browser.newPage();
+    const page = await (await launched).newPage();
     await page.exposeFunction('reportProgress', onProgress ?? (() => {}));
     return await callPage(page, 'finishJob', request);
+  } catch (error) {
+    if ((error as Error).name === 'FileError') throw error;
+    throw new FileError(request.input.name, `the browser stopped (${messageOf(error)})`);
   } finally {
-    await browser.close().catch(() => {});
+    await launched.then((browser) => browser.close()).catch(() => {});
   }
 }

@@ -53,9 +53,9 @@ export async function openNative(
       runtime.InferenceSession.create(graph as Bytes, {
         executionProviders: [provider],
         intraOpNumThreads: threads,
-        logSeverityLevel: 4, 
-// It plans a second block of memory for each size of tile, and gains no time.
-enableMemPattern: false,
+        logSeverityLevel: 4,
+        // It plans a second block of memory for each size of tile, and gains no time.
+        enableMemPattern: false,
         extra: {
           session: {
             // A thread that spins would take its core from the reading of tiles.

@@ -1,4 +1,4 @@
-# Needs snakemake-executor-plugin-slurm, and Node and Chromium on every node.
+# Needs snakemake-executor-plugin-slurm, and Node on every node.
 executor: slurm
 jobs: 100
 keep-going: true
