@@ -3,11 +3,11 @@ import { defaultClientConditions } from 'vite';
 import { defineConfig } from 'vitest/config';
 
 import { staticHosting, unsharedWorkerEntry } from './src/app/build-plugin.ts';
-import { nodeWorkers } from './src/cli/build-plugin.ts';
+import { nodeWorkers, wasmFromDisk } from './src/cli/build-plugin.ts';
 
 export default defineConfig(({ isSsrBuild }) => ({
   base: './',
-  plugins: [react(), staticHosting(), nodeWorkers()],
+  plugins: [react(), staticHosting(), nodeWorkers(), wasmFromDisk()],
   // The runtime's WebAssembly is named in nn/runtime.ts, and its default builds would add copies.
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
   worker: { format: 'es', plugins: () => [unsharedWorkerEntry()] },

@@ -10,7 +10,7 @@ export function startClock() {
   return () => (performance.now() - start) / 1000;
 }
 
-/** Runs `coverslip run` and notes, before its export and during it, the seconds and the most megabytes that its processes held together. */
+/** Runs `coverslip run` and notes, before its export and during it, the seconds and the most megabytes that it held. */
 export async function watchBatch(out: string, ...args: string[]) {
   const elapsed = startClock();
   const batch = spawn(process.execPath, [CLI, 'run', ...args, '--out', out], {
@@ -21,7 +21,7 @@ export async function watchBatch(out: string, ...args: string[]) {
     { seconds: 0, peak: 0 },
   ];
   const watch = setInterval(() => {
-    const sizes = execSync(`ps -o rss= -p ${batch.pid} -C chromium-headless-shell -C chromium`, {
+    const sizes = execSync(`ps -o rss= -p ${batch.pid} || true`, {
       encoding: 'utf8',
     });
     const isExporting = exporting.peak > 0 || existsSync(`${out}.${batch.pid}.partial`);

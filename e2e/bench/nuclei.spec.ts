@@ -1,40 +1,8 @@
 import { min } from 'd3-array';
-import sharp from 'sharp';
-import { resolution } from '../phantom/draw';
 import { fixture } from '../phantom/fixtures';
-import { coverslip } from '../support/cli';
-import { centreOf, countMatched, readFeatures } from '../support/features';
-import { realData } from '../support/files';
 import { expect, test } from '../support/viewer';
+import { colonSlide, layFields } from './colon';
 import { inLab, limitCores, ROUNDS, report, tabMegabytes, timePeer } from './support';
-
-/** CoNSeP's training fields at about 20×, side by side. */
-async function layFields(
-  across: number,
-  fieldPx: number,
-  mpp: number,
-  chooseField: (column: number, row: number) => number,
-) {
-  const fields = Array.from({ length: across ** 2 }, async (_, i) => {
-    const [column, row] = [i % across, Math.floor(i / across)];
-    const picture = sharp(realData(`nuclei/consep/train_${chooseField(column, row) + 1}.jpg`));
-    return {
-      input: await picture.resize(fieldPx).png().toBuffer(),
-      left: fieldPx * column,
-      top: fieldPx * row,
-    };
-  });
-  const [slide, side] = [test.info().outputPath('colon.tiff'), fieldPx * across];
-  await sharp({ create: { width: side, height: side, channels: 3, background: 'white' } })
-    .composite(await Promise.all(fields))
-    .removeAlpha()
-    .tiff({ tile: true, pyramid: true, quality: 85, ...resolution(mpp) })
-    .toFile(slide);
-  return slide;
-}
-
-const colonSlide = (across: number) =>
-  layFields(across, 500, 0.5, (column, row) => (row * across + column) % 25);
 
 /** 20 mm² that repeat after every fourth tile of the network, so that a few recordings serve for all. */
 const repeatingSlide = () =>
@@ -103,26 +71,4 @@ test('all but the network, on one core and on two', async ({ page, browser }) =>
 
 test('a 40× view, once the model is loaded', async ({ page }) => {
   report('A view', await inLab(page, 'followView', await colonSlide(10)));
-});
-
-test('the native back end beside WebAssembly', async () => {
-  const slide = await colonSlide(12);
-  function run(name: string, ...flags: string[]) {
-    const out = test.info().outputPath(`${name}.geojson`);
-    const [{ seconds }] = coverslip('run', 'nuclei', slide, '--out', out, '--backend', ...flags);
-    return { seconds, centres: readFeatures(out).map(centreOf) };
-  }
-  const [wasm, native, fast] = [
-    run('wasm', 'wasm'),
-    run('native', 'native'),
-    run('fast', 'native', '--fast'),
-  ];
-  report('End to end', {
-    'WebAssembly (s)': wasm.seconds,
-    'times faster natively': wasm.seconds / native.seconds,
-    'and with --fast': wasm.seconds / fast.seconds,
-    'the same nuclei':
-      countMatched(wasm.centres, native.centres, 0.1) /
-      Math.max(wasm.centres.length, native.centres.length),
-  });
 });

@@ -65,7 +65,7 @@ test('a whole slide in batch: all nuclei, beside other segmenters', async () => 
     'export (s)': exporting.seconds,
     'export (MB)': statSync(out).size / 1e6,
     'end to end (s/mm²)': (finding.seconds + exporting.seconds) / TISSUE_MM2,
-    'peak memory of all processes (MB)': Math.max(finding.peak, exporting.peak),
+    'peak memory (MB)': Math.max(finding.peak, exporting.peak),
   });
   console.log(
     JSON.stringify(

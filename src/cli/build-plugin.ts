@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Plugin } from 'vite';
 
 const WORKER = '?worker&url';
@@ -20,4 +21,15 @@ export const nodeWorkers = (): Plugin => ({
     this.emitFile({ type: 'chunk', id: path, fileName });
     return `export default new URL('./${fileName}', import.meta.url).href;`;
   },
+});
+
+/** Unit tests have no server to fetch WebAssembly from. */
+export const wasmFromDisk = (): Plugin => ({
+  name: 'wasm-from-disk',
+  enforce: 'pre',
+  apply: (_, { mode }) => mode === 'test',
+  load: (id) =>
+    id.endsWith('.wasm?url')
+      ? `export default '${pathToFileURL(id.replace('?url', ''))}';`
+      : undefined,
 });

@@ -86,7 +86,11 @@ async function downloadTo(
   }
   const handle = await open(partial, 'a');
   try {
-    for await (const piece of createReadStream(partial, { highWaterMark: 2 ** 22 })) count(piece);
+    for await (const piece of createReadStream(partial, { highWaterMark: 2 ** 22 })) {
+      count(piece);
+      // So that it does not look abandoned meanwhile.
+      await handle.utimes(new Date(), new Date());
+    }
     for await (const piece of size < file.size ? receiveFile(file, access, size) : []) {
       await handle.appendFile(piece);
       count(piece);

@@ -33,7 +33,7 @@ export async function openInput(path: string): Promise<FileRef> {
   const inFolder = bundles.length > 0 ? bundles : found;
   const chosen = statInput(path).isDirectory()
     ? inFolder
-    : found.filter((file) => listPaths(file).includes(resolve(path)));
+    : found.filter((file) => listPaths(file).includes(listPaths(fileAt(path))[0]));
   if (chosen.length === 1) return chosen[0];
   throw new FileError(
     fileAt(path).name,

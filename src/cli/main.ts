@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { constants } from 'node:os';
 import { InvalidArgumentError, Option, program } from 'commander';
 import { description, version } from '../../package.json';
 import { DEFAULT_TRAINING, TRAINING_RANGES } from '../cohort/training/settings';
@@ -252,9 +253,14 @@ program
 // The journal stays, so the same command goes on. The signal is raised again, since exiting would wait for the workers.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
   process.once(signal, () => {
-    removePartialOutputs();
-    removeScratchFolder();
-    process.kill(process.pid, signal);
+    try {
+      removePartialOutputs();
+      removeScratchFolder();
+      process.kill(process.pid, signal);
+    } finally {
+      // The first process of a container is not ended by its own signal.
+      process.exit(128 + constants.signals[signal]);
+    }
   });
 
 await program.parseAsync().catch(printFailure);

@@ -67,7 +67,11 @@ export function checkOutputs(wanted: (string | undefined)[], inputs: string[]): 
   for (const folder of new Set(outputs.map(dirname))) checkFolder(folder);
 }
 
-export async function saveOutput(path: string, output: Output): Promise<void> {
+export async function saveOutput(
+  path: string,
+  output: Output,
+  whenWhole?: (path: string, partial: string) => Promise<void>,
+): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;
   try {
     await mkdir(dirname(path), { recursive: true });
@@ -76,6 +80,7 @@ export async function saveOutput(path: string, output: Output): Promise<void> {
       output instanceof Blob ? output.stream() : output,
       createWriteStream(partial, { highWaterMark: 2 ** 22 }),
     );
+    await whenWhole?.(path, partial);
     await rename(partial, path);
   } catch (error) {
     if (existsSync(partial)) rmSync(partial);

@@ -3,11 +3,13 @@
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readFeatureFile } from '../mil/features/feature-file';
-import { peekText } from '../objects/formats/text-stream';
+import { isBundledName } from '../nn/bundled-models';
+import { peekText, readJson } from '../objects/formats/text-stream';
 import { openSource, readWhole } from '../slide/byte-source';
 import { FileError } from '../slide/file-error';
 import { fingerprintOf } from '../storage/fingerprint';
 import { fileAt } from './inputs';
+import type { GeoJsonFeature } from './library';
 
 /** Beside results whose format has no place to say what made them. A line is a fingerprint. */
 const LEDGER = '.coverslip-results';
@@ -16,14 +18,15 @@ const isGeoJson = (path: string): boolean => /(?<!\.graph)\.(geo)?json(\.gz)?$/i
 const fingerprintAt = async (path: string): Promise<string> =>
   fingerprintOf(await openSource(fileAt(path)));
 
-/** What the page exports has a header too, and may hold a person's drawings. Results from before `command` are known by a back end that the page lacks. */
+/** What the page exports has a header too, and may hold a person's drawings. A result from before `command` is known by a back end that the page lacks, or by holding only tissue. */
 async function hasHeaderOfRun(path: string): Promise<boolean> {
-  const [line] = (await peekText(await readWhole(fileAt(path)))).split('\n', 1);
+  const file = await readWhole(fileAt(path));
+  const [line] = (await peekText(file)).split('\n', 1);
   const { command, runs } = JSON.parse(`${line}]}`).coverslip;
-  return (
-    command === 'run' ||
-    (runs.length === 1 && (runs[0].backend === 'native' || runs[0].model === 'tissue'))
-  );
+  if (command === 'run' || (runs.length === 1 && runs[0].backend === 'native')) return true;
+  if (runs.length !== 1 || runs[0].model !== 'tissue') return false;
+  const { features } = (await readJson(file)) as { features: GeoJsonFeature[] };
+  return features.every(({ properties }) => properties.classification?.name === 'Tissue');
 }
 
 async function isOwn(path: string, encoder: string): Promise<boolean> {
@@ -31,7 +34,12 @@ async function isOwn(path: string, encoder: string): Promise<boolean> {
   const ledger = join(dirname(path), LEDGER);
   if (existsSync(ledger) && readFileSync(ledger, 'utf8').includes(await fingerprintAt(path)))
     return true;
-  return path.endsWith('.h5') && (await readFeatureFile(fileAt(path), null)).encoder === encoder;
+  // Other tools name their encoders too, but not as ours are named.
+  return (
+    path.endsWith('.h5') &&
+    isBundledName(encoder) &&
+    (await readFeatureFile(fileAt(path), null)).encoder === encoder
+  );
 }
 
 export const notOurs = (path: string): FileError =>
@@ -45,7 +53,8 @@ export async function refuseOthersFiles(paths: string[], encoder: string): Promi
     if (!(await isOwn(path, encoder).catch(() => false))) throw notOurs(path);
 }
 
-export async function noteOwnResult(path: string): Promise<void> {
+/** Before the finished `partial` takes its name, so that a kill leaves no result unknown. */
+export async function noteOwnResult(path: string, partial: string): Promise<void> {
   if (!isGeoJson(path))
-    appendFileSync(join(dirname(path), LEDGER), `${await fingerprintAt(path)}\n`);
+    appendFileSync(join(dirname(path), LEDGER), `${await fingerprintAt(partial)}\n`);
 }

@@ -114,8 +114,7 @@ export async function runCommand(
       { mpp, ...options, extension },
       showProgress,
     );
-    await saveOutput(output, await makeFile());
-    if (!isOneFile) await noteOwnResult(output);
+    await saveOutput(output, await makeFile(), isOneFile ? undefined : noteOwnResult);
     const { objects, backend, warnings, ...findings } = outcome;
     printWarnings(warnings);
     const seconds = Math.round(performance.now() - started) / 1000;

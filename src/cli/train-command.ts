@@ -39,15 +39,18 @@ const namesFolder = (path: string): boolean =>
 
 const CARD = 'card.json';
 
-/** The names that the files of a trained model get. */
-const OWN_NAMES =
-  /^(card\.json|(head|fold.?\d+|familiarity)\.safetensors|(encoder|backbone)\.[\w.]+)$/;
+/** The names that training gives its files. An encoder's are copied in under theirs. */
+const OWN_NAMES = /^(card\.json|(final|fold-\d+|familiarity)\.safetensors)$/;
 
 /** The files of a folder that training may replace. Unless it holds a model that was trained here, they are someone else's. */
-async function listReplaced(folder: string, overwrite?: boolean): Promise<string[]> {
+async function listReplaced(
+  folder: string,
+  encoder: Model | undefined,
+  overwrite?: boolean,
+): Promise<string[]> {
   const paths = existsSync(folder)
     ? readdirSync(folder)
-        .filter((name) => OWN_NAMES.test(name))
+        .filter((name) => OWN_NAMES.test(name) || name in (encoder?.files ?? {}))
         .map((name) => join(folder, name))
     : [];
   const card = await readFile(join(folder, CARD), 'utf8').catch(() => '');
@@ -112,7 +115,13 @@ export async function trainCommand(folder: string, flags: Flags): Promise<void> 
   const ofBackend = await prepareBackend();
   const { library, source, ...encoder } = await chooseSource(features, { modelMpp, stages });
   const { inputs, matching, tableName, warnings, named, paths } = await readCohort(options);
-  const written = namesFolder(out) ? await listReplaced(out, overwrite) : [out];
+  const written = namesFolder(out)
+    ? await listReplaced(
+        out,
+        library.find(({ card }) => card.name === (source ?? GENERAL_ENCODER)),
+        overwrite,
+      )
+    : [out];
   checkOutputs([...written, predictions], [...paths, ...encoder.paths]);
   const hasSlides = inputs.some(({ kind }) => kind === 'slide');
   if (hasSlides) printWarnings(ofBackend);

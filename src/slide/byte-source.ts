@@ -44,7 +44,8 @@ async function findInFolder(
 /** The file at a path from a source's folder, if there is or may be one. */
 export function fileBeside({ file }: ByteSource, path: string): SingleFile | undefined {
   if (file && 'members' in file) return file.members.get(path);
-  if (!file || !('url' in file)) return undefined;
+  // A file on disk comes bundled with all that belongs to it.
+  if (!file || !('url' in file) || file.url.startsWith('file:')) return undefined;
   const base = new URL(file.url);
   // A path comes from a file's content, and must not lead to another place.
   const url = new URL(

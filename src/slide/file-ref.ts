@@ -45,3 +45,9 @@ export function joinBytes(parts: Bytes[]): Bytes {
 
 export const toHex = (bytes: ArrayBuffer): string =>
   Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, '0')).join('');
+
+/** As a stream, since Node otherwise takes Windows-1252 for Latin-1, and misreads dashes, quotes and Š. */
+export function decodeText(bytes: Uint8Array, encoding: string, fatal = false): string {
+  const decoder = new TextDecoder(encoding, { fatal });
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}

@@ -4,7 +4,7 @@ import type { FeatureExtension } from '../../objects/formats/extensions';
 import { looseText } from '../../objects/formats/text-stream';
 import { readBytes } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
-import type { Bytes, FileRef } from '../../slide/file-ref';
+import { type Bytes, decodeText, type FileRef } from '../../slide/file-ref';
 import { startsWith } from '../../slide/magic';
 import { edgesFor, type FeatureFile, positionsFor, withGraph } from '../bag';
 import { isGraphJson, readGraphJson, writeGraphJson } from './graph-json';
@@ -19,7 +19,7 @@ export const isHdf5 = (head: Uint8Array): boolean => startsWith(head, [0x89, 0x4
 
 /** A PyTorch file holds features if it is one bare tensor, which shows in its first few bytes. */
 export function isFeatureFile(head: Uint8Array): boolean {
-  const text = new TextDecoder('latin1').decode(head.subarray(0, 1024));
+  const text = decodeText(head.subarray(0, 1024), 'latin1');
   const isTensor = isTorchFile(head) && /\u20ac.ctorch\._utils\n_rebuild_tensor/s.test(text);
   return isHdf5(head) || isNpy(head) || isTensor || isGraphJson(looseText(head));
 }

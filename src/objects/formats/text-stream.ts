@@ -1,6 +1,6 @@
-import { startsWith } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
-import type { Bytes } from '../../slide/file-ref';
+import { type Bytes, decodeText } from '../../slide/file-ref';
+import { startsWith } from '../../slide/magic';
 
 const GZIP = [0x1f, 0x8b];
 
@@ -39,9 +39,7 @@ export function looseText(head: Uint8Array): string {
     // As a stream, since the last letter may be cut in two.
     return new TextDecoder(encodingOf(head), { fatal: true }).decode(start, { stream: true });
   } catch {
-    return new TextDecoder(encodingOf(head) === 'utf-8' ? 'windows-1252' : encodingOf(head)).decode(
-      start,
-    );
+    return decodeText(start, encodingOf(head) === 'utf-8' ? 'windows-1252' : encodingOf(head));
   }
 }
 

@@ -1,5 +1,6 @@
 /** For text that is read whole: tables and XML. */
 
+import { decodeText } from '../../slide/file-ref';
 import { bytesOf } from '../../slide/http';
 import { encodingOf, looseText, unreadable, unzipped } from '../formats/text-stream';
 
@@ -22,7 +23,7 @@ export async function readWholeText(file: Blob, warn: (cause: string) => void): 
   const bytes = await bytesOf(new Response((await unzipped(file))())).catch(unreadable);
   const decode = (encoding: string): string | undefined => {
     try {
-      return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+      return decodeText(bytes, encoding, true);
     } catch {
       return undefined;
     }
@@ -32,7 +33,7 @@ export async function readWholeText(file: Blob, warn: (cause: string) => void): 
   if (known !== undefined) return known;
   if (encodingOf(bytes) !== 'utf-8' || !looksWestern(bytes))
     throw new Error('its text is not Unicode, and its code page cannot be told. Save it as UTF-8.');
-  const text = new TextDecoder('windows-1252').decode(bytes);
+  const text = decodeText(bytes, 'windows-1252');
   const example = /[\p{L}\d]*[\u0080-\uffff][\p{L}\d]*/u.exec(text)?.[0];
   warn(
     `its text is not Unicode, and was read as Windows-1252, as in “${example}”. If that is wrong, save it as UTF-8.`,

@@ -30,8 +30,14 @@ export async function withoutInterruption<Result>(call: () => Promise<Result>): 
   }
 }
 
-/** Resolves once no native call is under way behind it, or `hasDied` says that none will return. */
-export async function closeGate(gate: Gate, hasDied: () => boolean): Promise<void> {
+/** Resolves once no native call is under way behind it. */
+export async function closeGate(gate: Gate): Promise<void> {
   Atomics.store(gate, IS_ENDING, 1);
-  while (Atomics.load(gate, CALLS) > 0 && !hasDied()) await sleep(5);
+  while (Atomics.load(gate, CALLS) > 0) await sleep(5);
+}
+
+/** The calls of a worker that has died will never return. */
+export function writeOffCalls(gate: Gate): void {
+  const lost = Atomics.exchange(gate, CALLS, 0);
+  for (const own of gates) Atomics.sub(own, CALLS, lost);
 }

@@ -7,7 +7,7 @@ import {
 } from 'node:worker_threads';
 import { type Endpoint, expose } from 'comlink';
 import { messageOf } from '../../slide/file-error';
-import { closeGate, createGate, gates } from './interruption';
+import { closeGate, createGate, gates, writeOffCalls } from './interruption';
 import { loadSharp } from './packages';
 import { shareScratchFolder } from './scratch';
 
@@ -55,12 +55,12 @@ export function startWorker(url: string): Endpoint & { terminate(): void } {
   });
   if (isMainThread) loadSharp();
   const line = new Line(worker);
-  let hasDied = false;
+
   worker.on('error', (error) => {
-    hasDied = true;
+    writeOffCalls(gate);
     line.dispatchEvent(Object.assign(new Event('error'), { message: messageOf(error) }));
   });
-  const terminate = (): void => void closeGate(gate, () => hasDied).then(() => worker.terminate());
+  const terminate = (): void => void closeGate(gate).then(() => worker.terminate());
   return Object.assign(line, { terminate });
 }
 

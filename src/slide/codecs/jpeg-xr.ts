@@ -5,7 +5,17 @@ import { type Decoded, interleavedToRaster, swapRedAndBlue } from './samples';
 
 const [WIDTH_TAG, HEIGHT_TAG] = [0xbc80, 0xbc81];
 
-const library = once(() => loadJpegXr());
+/** In Node it would make itself the handler of all the program's errors. */
+const library = once(() => {
+  const host: NodeJS.EventEmitter | undefined = globalThis.process;
+  const events = ['uncaughtException', 'unhandledRejection'];
+  const before = events.flatMap((event) => host?.listeners(event) ?? []);
+  const loading = loadJpegXr();
+  for (const event of events)
+    for (const listener of host?.listeners(event) ?? [])
+      if (!before.includes(listener)) host?.off(event, listener as () => void);
+  return loading;
+});
 
 /** From the container's one directory, which is laid out as a TIFF's. */
 function checkSize(stream: Uint8Array): void {
