@@ -63,7 +63,7 @@ test('short commands', () => {
 
 test('JPEG 2000 tiles beside OpenSlide', async () => {
   const path = realData('slides/tcga-cr-7395-01a-01-ts1.svs');
-  const side = 240;
+  const side = 256;
   const rounds: number[] = [];
   for (const _ of range(5)) {
     const slide = await openSlide(path);

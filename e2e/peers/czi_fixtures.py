@@ -1,4 +1,4 @@
-"""Write CZI files: two with Zeiss's own library, and a JPEG XR pyramid, which that cannot write."""
+"""Write CZI files: three with Zeiss's own library, and a JPEG XR pyramid, which that cannot write."""
 
 import struct
 from pathlib import Path
@@ -27,6 +27,13 @@ def write_with_library(folder: Path) -> None:
         for at, plane in enumerate(planes(4, "u2", 600)):
             file.write(plane[..., None], plane={"C": at % 2, "Z": at // 2})
         file.write_metadata(scale_x=0.65e-6, scale_y=0.65e-6, channel_names={0: "DAPI", 1: "CD8"})
+
+
+def write_scenes(path: Path) -> None:
+    with czi.create_czi(str(path), compression_options="zstd0:ExplicitLevel=9") as file:
+        for scene, corner in enumerate([(-200, 110), (-300, 50)]):
+            file.write(picture(32, 40, scene)[..., ::-1].copy(), location=corner, scene=scene)
+        file.write_metadata(scale_x=0.22e-6, scale_y=0.22e-6)
 
 
 def segment(name: str, content: bytes) -> bytes:
@@ -70,4 +77,5 @@ def write_pyramid(path: Path) -> None:
 
 def write_czis(folder: Path) -> None:
     write_with_library(folder)
+    write_scenes(folder / "czi-two-scenes.czi")
     write_pyramid(folder / "czi-jpeg-xr-pyramid.czi")

@@ -151,6 +151,25 @@ def run_timm_vit(name: str, side: int, **options: object) -> Case:
     return describe(config, stored, used.eval()(draw_noise([1, 3, 224, 224], 0)))
 
 
+def run_uni2() -> Case:
+    """As its model card builds it, but one block deep. Its config names no heads."""
+    name = "vit_giant_patch14_224"
+    options = {"embed_dim": 1536, "num_heads": 24, "no_embed_class": True, "reg_tokens": 8}
+    net = timm.create_model(
+        name, img_size=28, depth=1, mlp_ratio=1 / 16, num_classes=0, **options, **GATED
+    )
+    return run_module(net, 28, timm_config(name, 28))
+
+
+def run_virchow2() -> Case:
+    """Its authors join the class token with the mean of the patches, after four registers."""
+    name = "vit_huge_patch14_224"
+    net = timm.create_model(name, img_size=56, num_classes=0, reg_tokens=4, **SMALL_VIT, **GATED)
+    net.forward_head = lambda x, **_: torch.cat([x[:, 0], x[:, 5:].mean(1)], -1)
+    given = {"num_heads": 3, "mlp_ratio": 5.3375, "global_pool": ""}
+    return run_module(net, 56, timm_config(name, 56, model_args=given))
+
+
 def run_transformers(kind: str, task: str, side: int, **options: object) -> Case:
     """By way of a saved folder, whose names for the weights are not always those in memory."""
     maker = getattr(transformers, kind + task)
@@ -194,6 +213,8 @@ CASES: dict[str, Callable[[], Case]] = {
         "vit_huge_patch14_224", 56, reg_tokens=4, **GATED
     ),
     "timm's DINOv2 with registers": lambda: run_timm_vit("vit_giant_patch14_reg4_dinov2", 518),
+    "UNI2-h": run_uni2,
+    "Virchow2": run_virchow2,
     "transformers' basic ResNet": lambda: run_transformers(
         "ResNet", "Model", 224, layer_type="basic", **SMALL_RESNET
     ),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, type Page } from '@playwright/test';
 import { openSlide, run } from 'coverslip';
-import { max, mean } from 'd3-array';
+import { mean } from 'd3-array';
 import { openInput } from '../../src/cli/inputs';
 import { callPage } from '../../src/cli/webgpu/call-page';
 import { ROOT } from './files';
@@ -27,7 +27,6 @@ export async function expectSameInBrowser(page: Page, path: string, boxes) {
   for (const [index, box] of inside.entries()) {
     const { data } = await slide.readValues(box);
     const gaps = data.map((value, at) => Math.abs(value - found[index][at]));
-    if (max(gaps) > 0) console.log('GAP', path.split('/').at(-1), mean(gaps), max(gaps));
     expect
       .soft([found[index].length, mean(gaps) < 0.5], `${path} in a browser`)
       .toEqual([data.length, true]);

@@ -38,12 +38,16 @@ export function describeProvenance(
       layers.find((each) => each.run === run),
     ),
   );
+  const outlines = layers.flatMap(({ name, regionsOf, outlining, isEdited = false }) =>
+    regionsOf ? { name, above: outlining?.threshold, isEdited } : [],
+  );
   const imported = layers.flatMap(({ countedIn }) => (countedIn ? { countedIn } : []));
   return {
     version,
     notice: 'Research use only',
     slide: slideName,
     runs: [...described, ...imported],
+    regions: outlines.length > 0 ? outlines : undefined,
   };
 }
 

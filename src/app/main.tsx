@@ -1,6 +1,7 @@
 import '@fontsource-variable/inter';
 import './shell/theme.css';
 import './shell/popups.css';
+import './shell/tablet.css';
 import { createRoot } from 'react-dom/client';
 import { chooseBackend } from '#platform/machine';
 import { hasUnsavedWork } from './document/autosave';

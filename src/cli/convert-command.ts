@@ -4,10 +4,11 @@ import { extract } from '../objects/edit';
 import { combineCounts } from '../objects/formats/counts';
 import { OVERLAY_EXTENSIONS, overlayExtensionOf } from '../objects/formats/extensions';
 import { type Overlay, readOverlay } from '../objects/formats/overlay-files';
+import { takeScene } from '../objects/formats/scenes';
 import { countObjects, type ObjectTable, objectsOf } from '../objects/table';
 import { FileError } from '../slide/file-error';
 import { openSlide } from '../slide/open-slide';
-import { exportObjects } from './export-objects';
+import { exportObjects, warnOfScenes } from './export-objects';
 import { listPaths, openInput } from './inputs';
 import { moveOnto } from './move';
 import { checkOutputs, saveOutput } from './outputs';
@@ -18,13 +19,14 @@ interface Flags {
   slide?: string;
   onto?: string;
   patchSize?: number;
+  scene?: number;
   mpp?: number;
 }
 
 /** Annotations that come with cells get their measurements. */
 export async function convertCommand(
   paths: string[],
-  { out, patchSize, mpp, ...flags }: Flags,
+  { out, patchSize, mpp, scene, ...flags }: Flags,
 ): Promise<void> {
   const extension = overlayExtensionOf(out);
   if (!extension)
@@ -36,8 +38,14 @@ export async function convertCommand(
   checkOutputs([out], [...files, ...sections].flatMap(listPaths));
   const opened = sections.length > 0 ? await openSlide(sections[0]) : undefined;
   const slide = opened && { ...opened, mpp: mpp ?? opened.mpp };
+  if (scene && !slide?.scenes?.[scene - 1])
+    throw new FileError(
+      slide?.name ?? files[0].name,
+      `--scene ${scene} needs a --slide that has several scenes, and that one among them.`,
+    );
   const read: Overlay[] = [];
-  for (const file of files) read.push(await readOverlay(file, { slide, patchSizePx: patchSize }));
+  for (const file of files)
+    read.push(await readOverlay(file, { slide, scene, patchSizePx: patchSize }));
   const warnings = read.flatMap((each) => each.warnings);
   let table: ObjectTable = read.flatMap((each) => each.table);
   const annotations = selectOfType(table, 'annotation');
@@ -65,11 +73,12 @@ export async function convertCommand(
     ...describeProvenance(written.slide?.name, []),
     ...(written.count?.countedIn && { runs: [written.count] }),
   };
-  const file = await exportObjects(written.table, extension, {
-    provenance,
-    bounds: written.slide?.bounds,
-  });
+  const scenes = moved ? undefined : slide?.scenes;
+  const objects = scene && scenes ? takeScene(written.table, scenes, scene) : written.table;
+  const bounds = scene && scenes ? scenes[scene - 1] : written.slide?.bounds;
+  if (moved || !scene) warnings.push(...warnOfScenes(written.slide, extension));
+  const file = await exportObjects(objects, extension, { provenance, bounds });
   await saveOutput(out, file);
   printWarnings([...warnings, ...(moved?.warnings ?? [])]);
-  printResult({ input: paths[0], objects: countObjects(table), fit: moved?.fit });
+  printResult({ input: paths[0], objects: countObjects(objects), fit: moved?.fit });
 }

@@ -1,11 +1,12 @@
 import { csvText } from '../objects/formats/csv';
-import type { OverlayExtension } from '../objects/formats/extensions';
+import { isFeatureExtension, type OverlayExtension } from '../objects/formats/extensions';
 import { collectionText, prepareForQuPath } from '../objects/formats/geojson';
 import { writeOverlay } from '../objects/formats/overlay-files';
 import type { Provenance } from '../objects/formats/overlay-format';
 import { streamText } from '../objects/formats/text-stream';
 import type { ObjectTable } from '../objects/table';
 import type { Box } from '../slide/box';
+import type { SlideInfo } from '../slide/slide';
 import type { Output } from './outputs';
 
 interface Context {
@@ -26,4 +27,14 @@ export async function exportObjects(
   const uniqueId = hasFreshIds ? (id: string) => id : undefined;
   const text = collectionText(...prepareForQuPath(table, provenance, bounds), uniqueId);
   return streamText(text, extension.endsWith('.gz'));
+}
+
+export function warnOfScenes(
+  slide: Pick<SlideInfo, 'name' | 'scenes'> | undefined,
+  extension: string,
+): string[] {
+  if (!slide?.scenes || !extension.includes('json') || isFeatureExtension(extension)) return [];
+  return [
+    `${slide.name}: QuPath opens each of its ${slide.scenes.length} scenes by itself, and this file counts from the corner of all. For QuPath, convert it with --slide and --scene.`,
+  ];
 }

@@ -13,6 +13,8 @@ export interface SlideFacts {
   modality?: string;
   frames?: { z: number; t: number };
   bounds?: { x: number; y: number; width: number; height: number };
+  /** Where there are several, each of which QuPath opens as an image of its own. */
+  scenes?: { x: number; y: number; width: number; height: number }[];
   notes?: string[];
 }
 

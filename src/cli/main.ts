@@ -246,6 +246,11 @@ program
   .requiredOption('--out <file>', `ending in ${OVERLAY_EXTENSIONS.join(', ')}`)
   .option('--slide <slide>', 'the slide that it lies on, for NDPA, masks, µm and cropped slides')
   .option('--onto <slide>', 'another section of the same block, to move the objects onto')
+  .option(
+    '--scene <n>',
+    'of a slide with several, the one that is open in QuPath, counted from 1',
+    whole(1, 1e4),
+  )
   .addOption(patchSizeOption)
   .addOption(mppOption)
   .action(async (files, flags) => (await import('./convert-command')).convertCommand(files, flags));

@@ -31,7 +31,7 @@ import { findRegions } from '../storage/work';
 import { recognise } from '../workers/recognise';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
-import { exportObjects } from './export-objects';
+import { exportObjects, warnOfScenes } from './export-objects';
 import { openInput } from './inputs';
 import { applyMarks, openMarks } from './marks';
 import type { Output } from './outputs';
@@ -139,6 +139,7 @@ export async function runOnInput(
       ...(given ? given.warnings : []),
       ...(run.caution ? [`${input.name}: ${run.caution}`] : []),
       ...listNotes(info),
+      ...warnOfScenes(info, extension),
       ...damageWarnings(input.name, run.damaged),
     ],
   };

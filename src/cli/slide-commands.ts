@@ -45,6 +45,7 @@ export function describeSlide(slide: SlideInfo): SlideFacts {
     modality,
     frames,
     bounds,
+    scenes,
     notes,
   } = slide;
   const levels = slide.levels.map((level) => ({ width: level.width, height: level.height }));
@@ -60,6 +61,7 @@ export function describeSlide(slide: SlideInfo): SlideFacts {
     modality,
     frames: frames && { z: frames.z, t: frames.t },
     bounds,
+    scenes,
     notes: notes?.length ? notes : undefined,
   };
 }

@@ -2,9 +2,10 @@ import { range } from 'd3-array';
 import { expect, test } from 'vitest';
 import { splitRows, tableOf } from '../objects/tables/table-file';
 import { checkCohort, cohortWarnings, listUsable } from './checks';
+import { guessColumns } from './columns';
 import { scoreAnswers } from './external-test';
 import { splitBySite } from './folds';
-import { guessColumns, matchLabels } from './labels';
+import { matchLabels } from './labels';
 import { warnOfSite } from './site-check';
 import { readSplitFile } from './split-files';
 import { DEFAULT_TRAINING } from './training/settings';
@@ -212,3 +213,10 @@ test.each(['mpp', 'µm/px', 'Pixel size (µm)'])(
     );
   },
 );
+
+test('an é of one character and of two is one label', () => {
+  const { labelled } = matchRows('label', (at) => [
+    ['N\u00e9crose', 'Ne\u0301crose', 'Sain'][at % 3],
+  ]);
+  expect(new Set(labelled.map(({ label }) => label))).toEqual(new Set(['N\u00e9crose', 'Sain']));
+});

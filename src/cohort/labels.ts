@@ -68,8 +68,9 @@ function createSpeller(): (cell: string) => string {
   const spellings = new Map<string, string>();
   return (cell) => {
     const text = cell.replace(/^(-?\d+)[.,]0+$/, '$1');
-    if (!spellings.has(text.toLowerCase())) spellings.set(text.toLowerCase(), text);
-    return spellings.get(text.toLowerCase()) as string;
+    const key = text.normalize().toLowerCase();
+    if (!spellings.has(key)) spellings.set(key, text);
+    return spellings.get(key) as string;
   };
 }
 

@@ -15,6 +15,8 @@ const recipe = z.strictObject({
   stridesFirst: z.boolean().optional(),
   /** Of a ViT. */
   heads: z.int().min(1).optional(),
+  /** The width that `heads` holds for, if they come from an architecture's name. */
+  width: z.int().min(1).optional(),
   epsilon: z.number().positive().optional(),
   pooling: z.enum(['class', 'mean', 'both']).optional(),
   antialiasesPositions: z.boolean().optional(),

@@ -1,8 +1,8 @@
 import { type Chunk, valueAt } from './chunk';
 import { buildChunks, CHUNK_OBJECTS, encode, indexShapes } from './chunk-builder';
 import { UNITS_PER_PX } from './geometry';
-import type { ObjectClass, SlideObject } from './slide-object';
-import { allRows, type ObjectTable, objectsOf, type Selection } from './table';
+import { classAmong, classNamed, type ObjectClass, type SlideObject } from './slide-object';
+import { allRows, classesOf, type ObjectTable, objectsOf, type Selection } from './table';
 import { takeRows } from './take-rows';
 
 function rebuild(chunk: Chunk, objects: SlideObject[]): Chunk[] {
@@ -96,4 +96,19 @@ export function translate(table: ObjectTable, x: number, y: number): ObjectTable
     };
     return { ...moved, ...indexShapes(moved, chunk.count), id: crypto.randomUUID() };
   });
+}
+
+/** Classes whose file gave no colour get one that neither a known class nor another of theirs has. */
+export function withDistinctColors(table: ObjectTable, known: ObjectClass[]): ObjectTable {
+  const own = classesOf(table);
+  const isByName = ({ name, color }: ObjectClass): boolean =>
+    color.join() === classNamed(name).color.join();
+  const taken = [...own.filter((each) => !isByName(each)), ...known];
+  for (const { name } of own.filter(isByName).slice(0, 100)) taken.push(classAmong(name, taken));
+  const recolour = (each: ObjectClass): ObjectClass =>
+    (isByName(each) && taken.find(({ name }) => name === each.name)) || each;
+  return table.map((chunk) => ({
+    ...chunk,
+    classes: { ...chunk.classes, values: chunk.classes.values.map(recolour) },
+  }));
 }

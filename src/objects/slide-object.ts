@@ -60,3 +60,38 @@ export function classNamed(name: string): ObjectClass {
   const hash = [...name].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 0);
   return { name, color: PALETTE[hash % PALETTE.length] };
 }
+
+/** Among an annotation's texts, under the names that QuPath keeps them by. */
+export const COMMENT = 'ANNOTATION_DESCRIPTION';
+/** Of a line: `<` at its start, `>` at its end, or both. */
+export const ARROWHEAD = 'arrowhead';
+
+const SPARE_COLORS: Rgb[] = [
+  ...PALETTE,
+  [204, 121, 167],
+  [120, 60, 200],
+  [160, 220, 40],
+  [0, 220, 220],
+  [200, 20, 60],
+  [130, 90, 40],
+];
+
+/** The known class of that name, or a new one whose colour no known class has. */
+export function classAmong(name: string, known: ObjectClass[]): ObjectClass {
+  const same = known.find((each) => each.name.normalize() === name.normalize());
+  if (same) return same;
+  const taken = new Set(known.map(({ color }) => color.join()));
+  let { color } = classNamed(name);
+  for (let at = 0; taken.has(color.join()) && at <= 8 * SPARE_COLORS.length; at++) {
+    const shade = 0.7 ** Math.floor(at / SPARE_COLORS.length);
+    const [red, green, blue] = SPARE_COLORS[at % SPARE_COLORS.length].map((value) =>
+      Math.round(value * shade),
+    );
+    color = [red, green, blue];
+  }
+  return { name, color };
+}
+
+/** A class may be derived, as in "Tumor: Positive". */
+export const isTumourClass = (own: ObjectClass | undefined): boolean =>
+  /^(suspected )?tumou?r($|:)/i.test(own?.name ?? '');

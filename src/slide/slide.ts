@@ -33,6 +33,8 @@ export interface SlideInfo {
   frames?: Frame & { firstZ?: number };
   /** The part that was scanned, which QuPath crops the slide to. */
   bounds?: Box;
+  /** Where there are several, each of which QuPath opens as an image of its own. */
+  scenes?: Box[];
   /** Where the image's centre lies from that of the glass. Hamamatsu's annotations count from there. */
   centreNm?: Point;
   /** With `centreNm`. The two sides differ a little. */

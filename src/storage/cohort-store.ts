@@ -50,6 +50,7 @@ export interface Member {
   mpp?: number | null;
   /** The scanned part, from whose corner QuPath measures. */
   bounds?: Box;
+  scenes?: Box[];
   /** From torchmil's folder of labels. */
   label?: number;
   /** Why it cannot be read. */

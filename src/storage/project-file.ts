@@ -25,7 +25,13 @@ import {
   styleSchema,
   viewSchema,
 } from './schemas';
-import { assertReadable, type Layer, outliningSchema, type SlideRecord } from './work';
+import {
+  assertReadable,
+  type Layer,
+  outliningSchema,
+  reportSchema,
+  type SlideRecord,
+} from './work';
 
 export interface Project {
   record: Omit<SlideRecord, 'thumbnail' | 'url' | 'openedAt'>;
@@ -92,6 +98,7 @@ const layer = z.object({
   regionsOf: z.string().optional(),
   outlining: outliningSchema.optional(),
   reviewed: z.array(z.string()).optional(),
+  removedIds: z.array(z.string()).optional(),
   tissue: packedMask.optional(),
   deletedPatches: z.array(pointSchema).optional(),
   countedIn: scopeSchema.optional(),
@@ -107,6 +114,7 @@ const manifest = z.object({
   display: displaySchema.optional(),
   settings,
   case: caseSchema.optional(),
+  report: reportSchema.optional(),
   layers: z.array(layer),
 });
 

@@ -90,6 +90,8 @@ export interface Layer {
   outlining?: Outlining;
   /** The centres of the regions that have been ticked off. */
   reviewed?: string[];
+  /** The ids of regions that were deleted by hand. Undo may have brought some back. */
+  removedIds?: string[];
   /** Where it was fetched from, so that a link can name it. */
   url?: string;
   /** Set once its objects differ from what its model or its address gave. */
@@ -108,6 +110,13 @@ export interface View {
   rotationDeg: number;
 }
 
+/** What the user has written for the case report. */
+export const reportSchema = z
+  .object({ diagnosis: z.string(), notes: z.string(), hidesName: z.boolean() })
+  .partial();
+
+export type ReportTexts = z.infer<typeof reportSchema>;
+
 /** Everything but the layers. */
 export interface SlideRecord {
   formatVersion: number;
@@ -124,6 +133,9 @@ export interface SlideRecord {
   settings: RunSettings;
   /** Set if it has been open with other slides. Each of them keeps the same. */
   case?: CaseRecord;
+  /** The greatest zoom at which each cell of a grid has been looked at: see `viewer/seen.ts`. */
+  seen?: number[];
+  report?: ReportTexts;
 }
 
 export function createLayer(

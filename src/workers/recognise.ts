@@ -25,6 +25,8 @@ export type FileKind =
   | 'atlas';
 
 const HEAD_BYTES = 2 ** 16;
+/** zip, 7z and rar. */
+const ARCHIVES = ['PK\x03\x04', [0x37, 0x7a, 0xbc, 0xaf], 'Rar!'];
 /** Larger than any file of coordinates and attention alone. */
 const MOST_COORDINATE_BYTES = 2 ** 26;
 
@@ -91,6 +93,11 @@ export function recognise(file: FileRef): Promise<FileKind> {
       )
     )
       return 'overlay';
+    if (
+      (ARCHIVES.some((magic) => startsWith(bytes, magic)) && !isExcel(bytes)) ||
+      startsWith(bytes.subarray(257), 'ustar')
+    )
+      throw new Error('it is an archive. Unzip it first, and drop its folder.');
     if (table) return 'table';
     throw new Error(
       'its content is nothing that Coverslip reads. A table of points needs the columns x and y.',

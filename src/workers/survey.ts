@@ -55,7 +55,9 @@ export async function readSubject(
 export async function surveyFile(
   file: FileRef,
   kind: Member['kind'],
-): Promise<Pick<Member, 'thumbnail' | 'mpp' | 'bounds' | 'label'> & { fingerprint: string }> {
+): Promise<
+  Pick<Member, 'thumbnail' | 'mpp' | 'bounds' | 'scenes' | 'label'> & { fingerprint: string }
+> {
   if (kind === 'features')
     return blaming(file.name, async () => ({
       fingerprint: await fingerprintOf(await openSource(file)),
@@ -67,6 +69,7 @@ export async function surveyFile(
       fingerprint: slide.fingerprint,
       mpp: slide.info.mpp,
       bounds: slide.info.bounds,
+      scenes: slide.info.scenes,
       thumbnail: await drawThumbnail(slide),
     };
   } finally {

@@ -14,7 +14,13 @@ export interface Instances {
 /** What becomes of a bag once it is made. */
 export interface Attender {
   /** Throws, before any long work, if it cannot take such a bag. */
-  check?(positions: Bag['positions'], count: number, width: number, source: string): Promise<void>;
+  check?(
+    positions: Bag['positions'],
+    count: number,
+    width: number,
+    source: string,
+    encoder?: string,
+  ): Promise<void>;
   attend(instances: Instances, isPreview?: boolean): Promise<JobUpdate>;
   /** Whether it is quick enough to run on every block, for a first look. */
   hasPreview?: boolean;

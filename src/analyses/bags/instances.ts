@@ -75,7 +75,7 @@ export async function* attendToGivenBag(
   const instances = await readGivenBag(request);
   const [total, width] = instances.bag.features.dims;
   const source = request.cellModel?.card.name ?? request.input.name;
-  await attender.check?.(instances.bag.positions, total, width, source);
+  await attender.check?.(instances.bag.positions, total, width, source, instances.bag.encoder);
   if (!request.cells) yield { progress: { done: 0, total } };
   const result = await attender.attend(instances);
   if (instances.bag.isInUm) {

@@ -1,6 +1,7 @@
 import { estimateSchema } from '../../mil/estimate';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
-import type { ObjectClass } from '../../objects/slide-object';
+import { findingOfCard } from '../../nn/model';
+import { isTumourClass, type ObjectClass } from '../../objects/slide-object';
 import { z } from '../../slide/zod';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
@@ -41,6 +42,12 @@ export type HeatmapLayer = Layer & { run?: HeatmapRun };
 export const hasAnswer = (run: HeatmapRun | undefined): boolean =>
   Boolean(run?.prediction ?? run?.estimate);
 
-/** The further classes of a correction have regions too, which are no part of the finding. */
-export const isOfFinding = (run: Run | undefined, own: ObjectClass | undefined): boolean =>
-  !run?.lesson?.classes.slice(2).some(({ name }) => name === own?.name);
+/** A region that the user has classed as something else, such as Benign, is no part of the finding. */
+export function isOfFinding(
+  run: Run | undefined,
+  own: ObjectClass | undefined,
+  outlinedAs?: string,
+): boolean {
+  const names = [outlinedAs, run && findingOfCard(run.card)?.name, run?.lesson?.classes[0].name];
+  return own !== undefined && (names.includes(own.name) || isTumourClass(own));
+}

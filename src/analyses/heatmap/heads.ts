@@ -28,7 +28,14 @@ import { Head } from '../../mil/head';
 import { UNCERTAINTY } from '../../mil/uncertainty';
 import { isOnnx, type Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
-import type { Backend, Feed, Tensors } from '../../nn/network';
+import {
+  type Backend,
+  type Feed,
+  rowsOf,
+  stackRows,
+  type Tensor,
+  type Tensors,
+} from '../../nn/network';
 import { withMeasurements } from '../../objects/columns';
 import type { Positions } from '../../objects/positions';
 import { holdsOnly } from '../../objects/table';
@@ -70,6 +77,11 @@ function feedNeighbours(bag: Bag): Feed {
 const addUpToOne = (values: Float32Array): boolean =>
   values.length > 1 && values.every((value) => value >= 0) && Math.abs(sum(values) - 1) < 1e-4;
 
+const firstColumns = (features: Tensor, width: number): Tensor =>
+  width === features.dims[1]
+    ? features
+    : stackRows(rowsOf(features).map((row) => row.subarray(0, width)));
+
 export async function loadHeads({
   model,
   plan,
@@ -90,6 +102,14 @@ export async function loadHeads({
   } = card;
 
   const noun = card.cells && !card.cells.patchSizeUm ? 'cell' : 'patch';
+
+  /** Virchow's features are its class token and then its patches' mean. A head may have learnt from the first alone. */
+  function chooseWidth(width: number, encoder?: string): number {
+    const isJoined = plan.features
+      ? /virchow/i.test(encoder ?? featuresOf ?? '')
+      : card.encoder?.build?.pooling === 'both';
+    return isJoined && head?.featureWidth === width / 2 ? width / 2 : width;
+  }
 
   async function runHead(
     index: number,
@@ -120,7 +140,15 @@ export async function loadHeads({
         encoder,
         plan.features.fileName,
       );
-    const nodes = withGraph(instances.bag, graphRuleOf(card, head?.architecture), plan.mpp);
+    const features = firstColumns(
+      instances.bag.features,
+      chooseWidth(instances.bag.features.dims[1], encoder),
+    );
+    const nodes = withGraph(
+      { ...instances.bag, features },
+      graphRuleOf(card, head?.architecture),
+      plan.mpp,
+    );
     const { prediction, estimate, columns, outputs, backend, isWeights } = await runHead(0, nodes);
     const own = { name: OWN_SOURCE, isWeights, prediction, estimate };
     const sources: AttentionSource[] = sourcesOf(columns).map((name) => ({
@@ -191,7 +219,10 @@ export async function loadHeads({
 
   return {
     hasPreview: head === null,
-    check: (...bag) => blaming(files[0], async () => head?.check(...bag, noun)),
+    check: (positions, count, width, source, encoder) =>
+      blaming(files[0], async () =>
+        head?.check(positions, count, chooseWidth(width, encoder), source, noun),
+      ),
     attend: (...given) => blaming(files[0], () => attend(...given)),
   };
 }

@@ -4,6 +4,7 @@ import type { Analysis } from '../analysis';
 import { ATTENTION_STYLE, HEATMAP_STYLE, PROBABILITY_STYLE } from '../bags/style';
 import { type HeatmapRun, heatmapFindings } from './findings';
 import { describeAnswer, summariseHeatmap } from './summary';
+import { withholdsProbability, writeHeadline } from './verdict';
 
 /** Their result is a sum over patches, so a map can show where a risk comes from. */
 const WITH_EVIDENCE = [
@@ -32,6 +33,10 @@ export const heatmap: Analysis<MilCard> = {
   summarise: ({ run }, regions) => summariseHeatmap(run, regions),
   describeForFile: (run: HeatmapRun) => ({
     ...describeAnswer(run),
+    ...(withholdsProbability(writeHeadline(run)) && {
+      prediction: undefined,
+      confidence: undefined,
+    }),
     normalisation: run.normalisation,
     attention: run.isAttribution ? 'gradient attribution' : run.source,
     novelty: run.novelty,

@@ -2,7 +2,7 @@ import { sum } from 'd3-array';
 import { reportEstimate } from '../../mil/estimate';
 import type { Provenance } from '../../objects/formats/overlay-format';
 import { areaOf } from '../../objects/geometry';
-import { countObjects, type ObjectTable, objectsOf } from '../../objects/table';
+import { type ObjectTable, objectsOf } from '../../objects/table';
 import type { SlideResult, Summary } from '../../storage/cohort-store';
 import { type HeatmapRun, isOfFinding } from './findings';
 import { DOUBTS, findDoubt, findVerdict, writeHeadline } from './verdict';
@@ -19,11 +19,11 @@ export function summariseHeatmap(run: HeatmapRun, regions?: ObjectTable): SlideR
   const { prediction, estimate, sources, confidence, novelty, regionCount, mpp } = run;
   const doubt = findDoubt(run);
   const outlined = regionCount === undefined ? undefined : regions;
+  const found =
+    outlined && [...objectsOf(outlined)].filter((region) => isOfFinding(run, region.class));
   const values: Summary['values'] = {};
-  if (outlined && mpp !== null) {
-    const areaPx = sum(objectsOf(outlined), (region) =>
-      isOfFinding(run, region.class) ? areaOf(region.geometry) : 0,
-    );
+  if (found && mpp !== null) {
+    const areaPx = sum(found, (region) => areaOf(region.geometry));
     values.area_mm2 = doubt ? null : Number(((areaPx * mpp ** 2) / 1e6).toFixed(4));
   }
   return {
@@ -33,7 +33,7 @@ export function summariseHeatmap(run: HeatmapRun, regions?: ObjectTable): SlideR
     confidence,
     novelty,
     regionCount,
-    headline: writeHeadline(run, outlined && countObjects(outlined)),
+    headline: writeHeadline(run, found?.length),
     summary: { values, warnings: doubt ? [DOUBTS[doubt]] : [] },
   };
 }

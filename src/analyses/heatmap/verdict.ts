@@ -58,3 +58,9 @@ export const DOUBTS: Record<Doubt, string> = {
     'this tissue is unlike what the model was trained on: another stain, preparation or organ, perhaps.',
   damaged: 'part of this slide could not be read.',
 };
+
+/** Where the page gives a headline that is no verdict, it shows no probability, and no file may. */
+export const withholdsProbability = (headline: string | undefined): boolean =>
+  headline !== undefined &&
+  headline !== HEADLINES['none found'] &&
+  headline !== HEADLINES['suspicious regions found'];

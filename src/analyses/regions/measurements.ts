@@ -9,6 +9,7 @@ import { areaOf, boundsOf, distance, type Geometry, isRing } from '../../objects
 import { measureDiameter } from '../../objects/hull';
 import { query } from '../../objects/query';
 import {
+  isTumourClass,
   OBJECT_TYPES,
   type ObjectClass,
   type ObjectType,
@@ -21,8 +22,6 @@ import { type Frame, sharePlane } from '../../slide/slide';
 
 type SetOperations = typeof import('../../objects/set-operations');
 
-/** A class may be derived, as in "Tumor: Positive". */
-const TUMOUR = /^(suspected )?tumou?r($|:)/i;
 const TUMOUR_CELL = /^(tumou?r|neoplastic)($|:)/i;
 
 /** An outline that was counted as it is may still miss a sliver of itself. */
@@ -92,7 +91,7 @@ export const isMargin = (own: ObjectClass | undefined): boolean =>
   own?.name.toLowerCase() === 'margin';
 
 const isTumour = ({ class: own, geometry }: SlideObject): boolean =>
-  TUMOUR.test(own?.name ?? '') && isRing(geometry[0]);
+  isTumourClass(own) && isRing(geometry[0]);
 
 /** Without any of these, an object has only its size. */
 export const hasMoreThanSizes = ({ annotations, cells }: Surroundings): boolean =>

@@ -5,6 +5,7 @@ import { OWN_SOURCE } from '../../mil/attention-sources';
 import type { Estimate } from '../../mil/estimate';
 import { type Prediction, topClassOf } from '../../mil/prediction';
 import type { SlideResult } from '../../storage/cohort-store';
+import { withholdsProbability } from '../heatmap/verdict';
 
 export const OUT_OF_DATE = 'out of date: its pixel size or mask has changed. Run it again.';
 
@@ -41,10 +42,13 @@ export const listSummaryColumns = (results: (SlideResult | undefined)[]): string
 
 type Column = [header: string, read: (row: StudyRow) => unknown];
 
+const keepIfShown = (result?: SlideResult): SlideResult | undefined =>
+  withholdsProbability(result?.headline) ? undefined : result;
+
 function listPredictionColumns(rows: StudyRow[], source: string): Column[] {
   const classes = new Set(rows.flatMap(({ result }) => Object.keys(result?.prediction ?? {})));
   const findConfidence = ({ result }: StudyRow): SlideResult['confidence'] =>
-    source === OWN_SOURCE ? result?.confidence : undefined;
+    source === OWN_SOURCE ? keepIfShown(result)?.confidence : undefined;
   function readAnswer({ result }: StudyRow): unknown {
     const prediction = predictionIn(result, source);
     return (
@@ -62,7 +66,7 @@ function listPredictionColumns(rows: StudyRow[], source: string): Column[] {
     ...[...classes].map(
       (name): Column => [
         probabilityColumn(name),
-        ({ result }) => predictionIn(result, source)?.[name],
+        ({ result }) => predictionIn(keepIfShown(result), source)?.[name],
       ],
     ),
     ['uncertainty', (row) => findConfidence(row)?.deviation],

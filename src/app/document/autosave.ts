@@ -2,16 +2,16 @@ import { messageOf } from '../../slide/file-error';
 import { once } from '../../slide/once';
 import type { SlideStore } from '../../storage/slide-store';
 import { showDialog } from '../page/dialog';
-import { notify } from '../page/notices';
+import { dismiss, type Notice, notify } from '../page/notices';
 import type { SlideDocument } from './slide-document';
 
 /** Otherwise the work may be cleared unasked: when space is short, or by Safari after seven days away. */
 const askToKeepStorage = once(async () => navigator.storage?.persist?.().catch(() => false));
 
-function warnOfFailure(error: unknown): void {
+function warnOfFailure(error: unknown): Notice {
   const isFull = error instanceof Error && error.name === 'QuotaExceededError';
   const cause = isFull ? "the browser's storage is full" : messageOf(error);
-  notify(
+  return notify(
     'warning',
     `Your latest work is not saved: ${cause}. Export it, or clear older work under Stored work.`,
     {
@@ -24,7 +24,7 @@ function warnOfFailure(error: unknown): void {
 /** Saves as soon as anything changes. Changes that come during a save go into the next one. */
 export function keepSaved(doc: SlideDocument, store: SlideStore): void {
   let isDirty = false;
-  let hasFailed = false;
+  let failure: Notice | undefined;
   let isRunning = false;
 
   async function saveAll(): Promise<void> {
@@ -41,14 +41,14 @@ export function keepSaved(doc: SlideDocument, store: SlideStore): void {
             `${name} was also changed in another tab. Both versions are kept: this one as "${name} (copy)".`,
           );
         }
-        hasFailed = false;
+        if (failure) dismiss(failure);
+        failure = undefined;
       } catch (error) {
-        if (!hasFailed) warnOfFailure(error);
-        hasFailed = true;
+        failure ??= warnOfFailure(error);
       }
     }
     isRunning = false;
-    doc.update({ saving: hasFailed ? 'failed' : 'saved' });
+    doc.update({ saving: failure ? 'failed' : 'saved' });
   }
 
   function schedule(): void {
@@ -56,7 +56,7 @@ export function keepSaved(doc: SlideDocument, store: SlideStore): void {
     if (isRunning) return;
     isRunning = true;
     doc.update({
-      saving: hasFailed ? 'failed' : 'pending',
+      saving: failure ? 'failed' : 'pending',
       lastSave: Promise.resolve().then(saveAll),
     });
   }

@@ -11,8 +11,8 @@ import {
   addDrawing,
   classifySelection,
   deleteSelection,
-  nameSelection,
   reshapeSelection,
+  writeOnSelection,
 } from './editing';
 import { travel } from './history';
 import { beginJob } from './jobs';
@@ -37,7 +37,7 @@ test('a drawing is measured in µm, and becomes the region', () => {
 });
 
 test('each edit is one step of undo, which leaves the style alone', async () => {
-  nameSelection(doc, 'Margin');
+  writeOnSelection(doc, 'name', 'Margin');
   classifySelection(doc, classNamed('Stroma'));
   await reshapeSelection(doc, square(200));
   restyle(doc, doc.layers[0], { opacity: 0.3 });

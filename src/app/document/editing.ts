@@ -3,14 +3,19 @@ import { keepOwnColumns } from '../../analyses/regions/measurements';
 import { findAnalysis } from '../../analyses/registry';
 import { measureShape } from '../../nuclei/measurements';
 import { NEIGHBOURHOOD_UM } from '../../nuclei/neighbourhood';
-import { type Chunk, objectAt } from '../../objects/chunk';
+import { type Chunk, idAt, objectAt } from '../../objects/chunk';
 import { buildChunks } from '../../objects/chunk-builder';
 import { append, patch, reclassify, remove } from '../../objects/edit';
 import type { Geometry } from '../../objects/geometry';
 import { makeValid } from '../../objects/make-valid';
 import { selectIds } from '../../objects/query';
 import { measureSize, renewSizes } from '../../objects/sizes';
-import type { ObjectClass, SlideObject } from '../../objects/slide-object';
+import {
+  ARROWHEAD,
+  type COMMENT,
+  type ObjectClass,
+  type SlideObject,
+} from '../../objects/slide-object';
 import { allRows, listSelected, type Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
 import { createLayer, type Layer } from '../../storage/work';
@@ -21,10 +26,19 @@ import { carryTicks, remeasureRegion } from './regions';
 import { select } from './selection';
 import type { SlideDocument } from './slide-document';
 
+export interface DrawingOptions {
+  name?: string;
+  isEllipse?: boolean;
+  isArrow?: boolean;
+  isJoined?: boolean;
+  /** Set if the user is to type its name. */
+  isFresh?: boolean;
+}
+
 export async function addDrawing(
   doc: SlideDocument,
   shape: Geometry,
-  { name, isEllipse, isJoined }: { name?: string; isEllipse?: boolean; isJoined?: boolean } = {},
+  { name, isEllipse, isArrow, isJoined, isFresh }: DrawingOptions = {},
 ): Promise<void> {
   const geometry = await makeValid(shape);
 
@@ -40,7 +54,10 @@ export async function addDrawing(
       type: 'annotation',
       geometry,
       measurements,
-      texts: name ? { name } : undefined,
+      texts:
+        name || isArrow
+          ? { ...(name && { name }), ...(isArrow && { [ARROWHEAD]: '>' }) }
+          : undefined,
       extras: isEllipse || frame ? extras : undefined,
     },
   ]);
@@ -51,7 +68,7 @@ export async function addDrawing(
     isJoined,
   );
   const chunk = table[table.length - 1];
-  select(doc, layer, new Map([[chunk, [chunk.count - 1]]]));
+  select(doc, layer, new Map([[chunk, [chunk.count - 1]]]), isFresh);
 }
 
 /** The neighbourhoods around an edit catch up afterwards, in whichever chunks are still there. */
@@ -83,7 +100,9 @@ function editSelection(
     notify('info', `${layer.name} can be edited once its analysis has ended.`);
     return;
   }
-  const edited = { ...layer, ...change(layer, selection.objects) };
+  // What was removed from earlier outlines says nothing of these.
+  const before = layer.isEdited || !layer.removedIds ? layer : { ...layer, removedIds: undefined };
+  const edited = { ...before, ...change(before, selection.objects) };
   commitLayer(doc, layer.id, { ...edited, reviewed: carryTicks(layer, edited.table) });
   const kept = doc.selection;
   if (kept) select(doc, edited, kept.objects);
@@ -95,6 +114,12 @@ export function deleteSelection(doc: SlideDocument): void {
   editSelection(doc, (layer, objects) => ({
     table: remove(layer.table, objects),
     deletedPatches: listDeletedPatches(layer, objects),
+    ...(layer.regionsOf && {
+      removedIds: [
+        ...(layer.removedIds ?? []),
+        ...listSelected(objects).map(({ chunk, row }) => idAt(chunk, row)),
+      ],
+    }),
   }));
 }
 
@@ -113,10 +138,14 @@ function patchSelection(
   }));
 }
 
-export function nameSelection(doc: SlideDocument, name: string): void {
+export function writeOnSelection(
+  doc: SlideDocument,
+  key: 'name' | typeof COMMENT,
+  text: string,
+): void {
   patchSelection(doc, ({ texts }) => {
-    const { name: _, ...others } = texts ?? {};
-    return { texts: name ? { ...others, name } : others };
+    const { [key]: _, ...others } = texts ?? {};
+    return { texts: text ? { ...others, [key]: text } : others };
   });
 }
 
@@ -147,12 +176,19 @@ function withShape(
   };
 }
 
-export async function reshapeSelection(doc: SlideDocument, shape: Geometry): Promise<void> {
+export async function reshapeSelection(
+  doc: SlideDocument,
+  shape: Geometry,
+  keepsKind = false,
+): Promise<void> {
   const { selection } = doc;
   const geometry = await makeValid(shape);
   if (doc.selection !== selection) return;
   editSelection(doc, (layer, objects) => ({
-    table: patch(layer.table, objects, (object) => withShape(doc, layer, object, geometry)),
+    table: patch(layer.table, objects, (object) => ({
+      ...withShape(doc, layer, object, geometry),
+      ...(keepsKind && { extras: object.extras }),
+    })),
   }));
 }
 

@@ -2,8 +2,10 @@ import { describeProvenance } from '../../analyses/provenance';
 import { withMeasuredAnnotations } from '../../analyses/regions/measurements';
 import { extract } from '../../objects/edit';
 import { type OverlayExtension, stemOf } from '../../objects/formats/extensions';
+import { splitByScene } from '../../objects/formats/scenes';
 import { query } from '../../objects/query';
 import { type ObjectTable, splitTable } from '../../objects/table';
+import type { SlideInfo } from '../../slide/slide';
 import type { Layer } from '../../storage/work';
 import { inWorker } from '../../workers/tasks';
 import { download } from '../page/browser-files';
@@ -15,13 +17,19 @@ import type { SlideDocument } from './slide-document';
 /** QuPath parses a file whole, and this many objects are about as much as it takes comfortably. */
 export const OBJECTS_PER_PART = 200_000;
 
-/** Each with what its file's name ends in. */
-export function listParts(table: ObjectTable, limit = OBJECTS_PER_PART): [string, ObjectTable][] {
-  const parts = splitTable(table, limit);
-  return parts.map((part, at) => [
-    parts.length > 1 ? `-part-${at + 1}-of-${parts.length}` : '',
-    part,
-  ]);
+/** The files that objects go into for QuPath. */
+export function listParts(
+  table: ObjectTable,
+  slide: Pick<SlideInfo, 'bounds' | 'scenes'>,
+  limit = OBJECTS_PER_PART,
+): ReturnType<typeof splitByScene> {
+  return splitByScene(table, slide).flatMap((scene) =>
+    splitTable(scene.table, limit).map((part, at, { length }) => ({
+      ...scene,
+      table: part,
+      suffix: scene.suffix + (length > 1 ? `-part-${at + 1}-of-${length}` : ''),
+    })),
+  );
 }
 
 export interface ExportOptions {
@@ -59,12 +67,14 @@ export function exportLayers(
         layer.run ? takeObjects(layer) : withMeasuredAnnotations(takeObjects(layer), around),
       ),
     );
-    for (const [suffix, part] of listParts(
+    const cropping = extension.includes('json') ? slide.info : {};
+    for (const { suffix, table, bounds } of listParts(
       measured.flat(),
+      cropping,
       inParts ? OBJECTS_PER_PART : Infinity,
     )) {
       download(
-        await inWorker((api) => api.writeOverlay(part, extension, provenance, slide.info.bounds)),
+        await inWorker((api) => api.writeOverlay(table, extension, provenance, bounds)),
         stemOf(slideName) + suffix + extension,
       );
     }

@@ -1,4 +1,4 @@
-import { geometryAt } from '../../objects/chunk';
+import { geometryAt, valueAt } from '../../objects/chunk';
 import { areaOf, type Geometry, lengthOf } from '../../objects/geometry';
 import { pick } from '../../objects/query';
 import { OBJECT_TYPES } from '../../objects/slide-object';
@@ -42,8 +42,17 @@ export function objectUnder(
   return hits.sort((a, b) => a.rank - b.rank || 0)[0] ?? null;
 }
 
-/** The selected object's shape, if its vertices are few and far enough apart to be dragged. */
-export function editableGeometry(doc: SlideDocument, camera: Camera): Geometry | null {
+export interface Editable {
+  geometry: Geometry;
+  isEllipse?: boolean;
+  /** Set if its vertices are few and far enough apart to be dragged. */
+  hasHandles: boolean;
+  /** Set on a mark that is wholly in view. A drag within anything else is meant to move the slide. */
+  isMovable: boolean;
+}
+
+/** The selected object. */
+export function findEditable(doc: SlideDocument, camera: Camera): Editable | null {
   const { selection, overlaysHidden } = doc;
   const only = overlaysHidden ? null : onlyObject(selection?.objects);
   if (!only || OBJECT_TYPES[only.chunk.types[only.row]] === 'tile') return null;
@@ -54,5 +63,16 @@ export function editableGeometry(doc: SlideDocument, camera: Camera): Geometry |
   const isRoomy =
     geometry[0].role === 'points' ||
     (lengthOf(geometry) * camera.zoom) / vertices.length >= MIN_HANDLE_SPACING_PX;
-  return inView <= MOST_HANDLES && isRoomy ? geometry : null;
+  const isEllipse = valueAt(only.chunk.extras, only.row)?.isEllipse;
+  const layer = doc.findLayer(selection?.layerId);
+  const isMark =
+    OBJECT_TYPES[only.chunk.types[only.row]] === 'annotation' && !layer?.regionsOf && !layer?.run;
+  return {
+    geometry,
+    isEllipse,
+    hasHandles: isEllipse
+      ? lengthOf(geometry) * camera.zoom >= 16 * MIN_HANDLE_SPACING_PX
+      : inView <= MOST_HANDLES && isRoomy,
+    isMovable: isMark && !doc.lesson && inView === vertices.length,
+  };
 }

@@ -1,4 +1,6 @@
 import { EVIDENCE, PROBABILITY } from '../../mil/attention';
+import type { ObjectClass } from '../../objects/slide-object';
+import { classesOf } from '../../objects/table';
 import {
   type ColorMapName,
   DEFAULT_STYLE,
@@ -58,3 +60,6 @@ export function colorBy(doc: SlideDocument, layer: Layer, measurement: string | 
 
 export const toggleOverlays = (doc: SlideDocument): void =>
   doc.update({ overlaysHidden: !doc.overlaysHidden });
+
+export const listClasses = ({ layers }: SlideDocument): ObjectClass[] =>
+  classesOf(layers.flatMap(({ table }) => table));

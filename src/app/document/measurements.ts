@@ -15,7 +15,12 @@ import { isTaught } from '../../nn/model';
 import { objectAt } from '../../objects/chunk';
 import { extract } from '../../objects/edit';
 import { joinScopes } from '../../objects/formats/counts';
-import { OBJECT_TYPES, type ObjectClass, type SlideObject } from '../../objects/slide-object';
+import {
+  COMMENT,
+  OBJECT_TYPES,
+  type ObjectClass,
+  type SlideObject,
+} from '../../objects/slide-object';
 import { listSelected, type ObjectRef, objectsOf } from '../../objects/table';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
@@ -27,6 +32,7 @@ export interface MeasuredRow extends Measured {
   ref: ObjectRef;
   name: string;
   class?: ObjectClass;
+  comment?: string;
 }
 
 const countAnnotations = ({ table }: Layer): number =>
@@ -119,6 +125,7 @@ export async function measureRows(
         ref,
         name,
         class: object.class,
+        comment: object.texts?.[COMMENT],
       });
     }
   return rows;

@@ -3,11 +3,14 @@
 import type { JobRequest } from '../../analyses/analysis';
 import { type Circumstances, makePlan, prepareJob } from '../../analyses/plan';
 import { findAnalysis } from '../../analyses/registry';
+import { tissue } from '../../analyses/tissue/tissue';
 import type { Model } from '../../nn/model';
 import { type Geometry, polygon } from '../../objects/geometry';
 import { modelFingerprint } from '../../storage/fingerprint';
 import type { Plan, Run } from '../../storage/run';
+import type { PackedMask } from '../../tissue/packed-mask';
 import { viewCorners } from '../../viewer/camera';
+import { inWorker } from '../../workers/tasks';
 import { withHabits } from '../page/habits';
 import { findModel, getModels } from '../page/library';
 import type { ScopeName, SlideDocument } from './slide-document';
@@ -63,4 +66,12 @@ export async function hasOtherWeights({ card, weights }: Run): Promise<boolean> 
   return (
     model !== undefined && weights !== undefined && weights !== (await modelFingerprint(model))
   );
+}
+
+/** By the user's mask. Undefined where there are no pixels. */
+export async function findTissueOf(doc: SlideDocument): Promise<PackedMask | undefined> {
+  const model = getModels().find(({ card }) => tissue.takes(card));
+  if (!model || !doc.slide.inspector) return undefined;
+  const request = prepareHere(doc, planHere(doc, model, 'slide'), model);
+  return doc.whileOpen(inWorker((api) => api.findUsualMask(request)));
 }

@@ -13,11 +13,11 @@ import {
   findCurrent,
   keyRegion,
   renewRegions,
-  stepToNextRegion,
   tickRegion,
 } from './regions';
 import { select } from './selection';
 import type { SlideDocument } from './slide-document';
+import { stepToNextRegion } from './stepping';
 
 const VALUES = [0, 0.7, 0.7, 0, 0, 1, 1, 1, 0, 0, 0.3, 0.3, 0];
 const heatmap = createLayer(

@@ -14,11 +14,11 @@ import {
 } from '../../objects/table';
 import { grow } from '../../slide/box';
 import { findRegions, type Layer, type Outlining } from '../../storage/work';
-import { notify, reportError } from '../page/notices';
+import { reportError } from '../page/notices';
 import { getGround } from './appearance';
 import { commitLayer } from './history';
 import { addLayer, updateLayer } from './layers';
-import { clearSelection, onlyObject, select } from './selection';
+import { onlyObject, select } from './selection';
 import type { SlideDocument, SlideState } from './slide-document';
 
 /** With no calibration to go by, regions begin as this top share of the patches. */
@@ -167,26 +167,4 @@ export function visitObject(doc: SlideDocument, layer: Layer, { chunk, row }: Ob
   const margin = Math.max(Math.max(box.width, box.height) / 10, SURROUNDINGS_UM / (doc.mpp ?? 1));
   doc.viewer?.flyTo(grow(box, margin));
   void select(doc, layer, new Map([[chunk, [row]]]));
-}
-
-/** Ticks off the selected region, and goes to the next that has no tick. */
-export function stepToNextRegion(doc: SlideDocument, layerId?: string): void {
-  const { selection } = doc;
-  const shown = doc.layers.filter(
-    ({ regionsOf, style, table }) => regionsOf && style.visible && table.length > 0,
-  );
-  const layer = shown.find(({ id }) => id === (layerId ?? selection?.layerId)) ?? shown.at(-1);
-  if (!layer) return;
-  const regions = listRegions(layer.table);
-  const from = findCurrent(layer, selection);
-  if (from >= 0) tickRegion(doc, layer, regions[from], true);
-  const ticked = new Set(doc.findLayer(layer.id)?.reviewed);
-  const waiting = [...regions.keys()].filter((index) => !ticked.has(keyRegion(regions[index])));
-  const next = waiting.find((index) => index > from) ?? waiting.at(0);
-  if (next !== undefined) {
-    visitObject(doc, layer, regions[next]);
-    return;
-  }
-  clearSelection(doc);
-  notify('info', 'Every region is ticked off.');
 }

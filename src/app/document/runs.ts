@@ -1,3 +1,4 @@
+import type { NucleiRun } from '../../analyses/nuclei/findings';
 import { canJoin, joinCounts } from '../../analyses/nuclei/join';
 import { isOutOfDate, lacksPixelSize, pickPlan, renewPlan } from '../../analyses/plan';
 import { createResultLayer, makeLayers } from '../../analyses/result';
@@ -9,7 +10,7 @@ import { viewBounds } from '../../viewer/camera';
 import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import { findModel, findModelOfRun } from '../page/library';
-import { reportError } from '../page/notices';
+import { noteErrors, reportError } from '../page/notices';
 import { noteDuration } from './duration';
 import { commitLayer, commitStep, forgetHistory } from './history';
 import { beginJob } from './jobs';
@@ -18,6 +19,7 @@ import { withMpp } from './pixel-size';
 import { getCircumstances, hasOtherWeights, planHere, prepareHere } from './planning';
 import { renewRegions } from './regions';
 import type { ScopeName, SlideDocument } from './slide-document';
+import { readMarker } from './stain';
 
 function mustAskPixelSize(doc: SlideDocument, plan: Plan): boolean {
   if (!plan.features) return lacksPixelSize(plan);
@@ -107,6 +109,8 @@ async function follow(
   const estimateSecondsLeft = createEstimator(layer.run?.progress.done ?? 0);
   const startedAt = layer.run?.progress.done ? undefined : performance.now();
   const getView = (): Box | undefined => doc.camera && viewBounds(doc.camera);
+  const marker = readMarker(doc.slide.info.name);
+  const dismissErrors = noteErrors();
   forgetHistory(doc, id);
   try {
     for await (const result of fillLayer(
@@ -115,9 +119,11 @@ async function follow(
       signal,
     )) {
       signal.throwIfAborted();
-      const { run, sketch } = result;
+      if (result.table.length > 0) dismissErrors();
+      const { sketch } = result;
+      const run: NucleiRun = { ...(marker && 'cutoff' in result.run && { marker }), ...result.run };
       const current = doc.findLayer(id);
-      for (const made of current ? makeLayers(current, result, doc.layers) : [])
+      for (const made of current ? makeLayers(current, { ...result, run }, doc.layers) : [])
         addLayer(doc, made);
       report({ secondsLeft: estimateSecondsLeft(run.progress), sketch });
       if (!run.isComplete) continue;

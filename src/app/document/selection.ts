@@ -41,9 +41,14 @@ export function onlyObject(selection: Selection | undefined): ObjectRef | null {
 }
 
 /** Selected areas also become the region, which is a scope for models and counts. */
-export async function select(doc: SlideDocument, layer: Layer, objects: Selection): Promise<void> {
+export async function select(
+  doc: SlideDocument,
+  layer: Layer,
+  objects: Selection,
+  isFresh = false,
+): Promise<void> {
   const layerId = layer.id;
-  const selection = objects.size > 0 ? { layerId, objects } : null;
+  const selection = objects.size > 0 ? { layerId, objects, ...(isFresh && { isFresh }) } : null;
   doc.update({ selection });
   const holdsRegions = layer.regionsOf || layer.copyOf;
   if (countSelected(objects) > MOST_JOINED_REGIONS && !holdsRegions) return;

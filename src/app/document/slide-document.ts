@@ -7,8 +7,8 @@ import { type Frame, firstFrame } from '../../slide/slide';
 import type { Layer, SlideRecord } from '../../storage/work';
 import type { Display } from '../../tissue/display';
 import type { Camera } from '../../viewer/camera';
+import type { Grip } from '../../viewer/drawing/grips';
 import type { Draft, Gesture } from '../../viewer/drawing/tools';
-import type { Vertex } from '../../viewer/drawing/vertices';
 import type { SlideViewer } from '../../viewer/slide-viewer';
 import type { FeatureSummary } from '../../workers/inspect';
 import type { SlideClient } from '../../workers/slide-client';
@@ -60,7 +60,8 @@ export class SlideState {
   readonly edges: Record<string, { source: ObjectTable; table: ObjectTable; rule?: EdgeRule }> = {};
   /** Dropped features, which stand in for a heatmap model's encoder. */
   readonly features: FeatureSummary | null = null;
-  readonly selection: { layerId: string; objects: Selection } | null = null;
+  /** `isFresh` is set on what has just been drawn, and waits for its name. */
+  readonly selection: { layerId: string; objects: Selection; isFresh?: boolean } | null = null;
   /** The last selected area: a scope for models and counts. It outlasts a click on a cell. */
   readonly region: Geometry | null = null;
   readonly regionLayerId: string | null = null;
@@ -92,9 +93,9 @@ export interface ViewState {
   /** In screen pixels of the stage. */
   pointer?: Point;
   isSettled?: boolean;
-  /** The shape or the vertex under the pointer's hand, until it is let go. */
+  /** The shape or the part of one under the pointer's hand, until it is let go. */
   draft?: Draft | null;
-  reshaping?: { geometry: Geometry; vertex: Vertex } | null;
+  reshaping?: Grip | null;
 }
 
 const NO_DISPLAY: Display = {};
@@ -185,10 +186,12 @@ export class SlideDocument extends SlideState {
 }
 
 /** For a module's own state, of which each slide has one. */
-export function perDocument<State>(create: () => State): (doc: SlideDocument) => State {
+export function perDocument<State>(
+  create: (doc: SlideDocument) => State,
+): (doc: SlideDocument) => State {
   const states = new WeakMap<SlideDocument, State>();
   return (doc) => {
-    const state = states.get(doc) ?? create();
+    const state = states.get(doc) ?? create(doc);
     states.set(doc, state);
     return state;
   };

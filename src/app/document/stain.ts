@@ -12,14 +12,25 @@ const STAINS: [pattern: string, name?: string][] = [
 ];
 const BY_COLOUR = { 'H&E': 'Looks like H&E', 'H-DAB': 'Immunostain', unknown: 'Stain unknown' };
 
-/** By the file's name, or else by its colours. */
-export async function nameStain(fileName: string, thumbnail?: Blob): Promise<string | undefined> {
+function readStain(fileName: string): string | undefined {
   for (const [pattern, name] of STAINS) {
     const [written] = new RegExp(`(?<![a-z0-9])(${pattern})(?![a-z0-9])`, 'i').exec(fileName) ?? [];
     if (written)
       return name ?? (/^p\d/i.test(written) ? written.toLowerCase() : written.toUpperCase());
   }
+}
+
+/** The antibody that a file's name tells of. */
+export function readMarker(fileName: string): string | undefined {
+  const stain = readStain(fileName);
+  return ['H&E', 'Giemsa', 'PAS'].includes(stain ?? '') ? undefined : stain;
+}
+
+/** By the file's name, or else by its colours. */
+export async function nameStain(fileName: string, thumbnail?: Blob): Promise<string | undefined> {
   return (
-    thumbnail && BY_COLOUR[recogniseStaining(await decodePicture([await bytesOf(thumbnail)])).name]
+    readStain(fileName) ??
+    (thumbnail &&
+      BY_COLOUR[recogniseStaining(await decodePicture([await bytesOf(thumbnail)])).name])
   );
 }

@@ -62,6 +62,8 @@ export interface Slots {
 /** How the results of one analysis are shown in their cards. */
 export interface Report {
   Summary: ComponentType<{ layer: Layer; run: Run }>;
+  /** Its numbers as lines under a figure, in the words of `Summary`. */
+  caption?(doc: SlideDocument, layer: Layer): string[];
   /** Set if a count of its objects would tell nothing. */
   hidesCounts?: boolean;
 }
@@ -74,8 +76,6 @@ export interface Chapter {
   missing: string;
   /** Of several results, those that pass come first. */
   prefers?(run: Run): boolean;
-  /** Set if the drawings belong in its picture. */
-  showsDrawings?: boolean;
 }
 
 export interface ToolbarTool extends Tool {

@@ -1,5 +1,7 @@
 import type { ComponentType, ReactNode } from 'react';
-import type { Feature, Slots } from './feature';
+import { findAnalysis } from '../../analyses/registry';
+import type { Run } from '../../storage/run';
+import type { Feature, Report, Slots } from './feature';
 
 /** The shell fills it before anything is shown. */
 export const features: Feature[] = [];
@@ -13,3 +15,6 @@ export function Slot<Name extends keyof Slots>({
     return Part && <Part key={at} {...props} />;
   });
 }
+
+export const findReportOf = ({ card }: Run): Report | undefined =>
+  features.flatMap(({ reports }) => reports?.[findAnalysis(card).id] ?? [])[0];

@@ -3,6 +3,7 @@ import type { BagRef } from '../../analyses/bags/stored-bags';
 import type { Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import type { Published } from '../../nn/published/published-model';
+import type { WarningReason } from '../../objects/formats/overlay-format';
 import type { FileRef } from '../../slide/file-ref';
 import type { Link } from '../../storage/link';
 import type { CheckpointSummary, NetworkSummary } from '../../workers/inspect';
@@ -25,7 +26,7 @@ export type Dialog =
   | { name: 'published'; published: Published; runsAtOnce: boolean }
   | { name: 'picture'; file: FileRef }
   | { name: 'link'; link: Link }
-  | { name: 'patch-size'; file: FileRef; layerId: string }
+  | { name: 'read-again'; file: FileRef; layerIds: string[]; reason: WarningReason }
   | {
       name: 'shap';
       model: Model<MilCard>;

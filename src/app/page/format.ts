@@ -88,3 +88,17 @@ export const describeCount = ({ positive, total }: Pick<Count, 'positive' | 'tot
   total > 0
     ? `${formatIndex(positive / total)} (${formatCount(positive)} of ${formatCount(total)})`
     : 'no cells';
+
+/** For a picture `widthPx` wide, with `zoom` of its pixels to one of the slide's. */
+export function chooseScaleBar(
+  widthPx: number,
+  zoom: number,
+  mpp: number | null,
+): { lengthPx: number; text: string } {
+  const perPixel = (mpp ?? 1) / zoom;
+  const length = roundLength((widthPx * perPixel) / 4);
+  return {
+    lengthPx: length / perPixel,
+    text: mpp ? formatLength(length) : `${formatCount(length)} px`,
+  };
+}

@@ -32,23 +32,36 @@ export function dismiss(notice: Notice): void {
   store.setState(({ notices }) => ({ notices: notices.filter((other) => other !== notice) }));
 }
 
-/** Errors and warnings stay until they are dismissed. */
-export function notify(kind: Notice['kind'], text: string, action?: Notice['action']): void {
+/** Warnings stay until they are dismissed, and errors also go with `noteErrors`. */
+export function notify(kind: Notice['kind'], text: string, action?: Notice['action']): Notice {
   const notice = { kind, text, action };
   store.setState(({ notices }) => ({
     notices: [...notices.filter((other) => other.text !== text), notice].slice(-MOST_SHOWN),
   }));
   if (kind === 'info') setTimeout(() => dismiss(notice), INFO_MS);
+  return notice;
 }
 
 export function reportError(error: unknown): void {
   if (!(error instanceof Error && error.name === 'AbortError')) notify('error', messageOf(error));
 }
 
+const listErrors = (): Notice[] => store.getState().notices.filter(({ kind }) => kind === 'error');
+
+/** For the start of an attempt. Once that has gone well, the result takes away the errors from before it. */
+export function noteErrors(): () => void {
+  const before = listErrors();
+  return () => {
+    const now = listErrors();
+    if (now.every((error) => before.includes(error))) now.forEach(dismiss);
+  };
+}
+
 /** Shows what the page is doing for as long as it takes, and any failure after that. */
 export async function whileBusy(activity: string, work: () => Promise<void>): Promise<void> {
   store.setState({ busy: activity });
-  await work().catch(reportError);
+  const dismissErrors = noteErrors();
+  await work().then(dismissErrors, reportError);
   store.setState(({ busy }) => ({ busy: busy === activity ? null : busy }));
 }
 

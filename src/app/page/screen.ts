@@ -1,12 +1,17 @@
 import { create } from 'zustand';
 import type { FileRef } from '../../slide/file-ref';
 import { readOnly } from './owned-store';
+import { readPreference, writePreference } from './preferences';
 
 /** In the address, so that a reload comes back to the cohort. */
 export const COHORT_HASH = '#cohort';
 
+const MORE = 'more';
+
 const store = create(() => ({
   isPanelOpen: true,
+  /** The research tools show only with it, wherever they are. */
+  isMoreOpen: readPreference(MORE) === 'true',
 
   /** The cohort shows whenever no slide is open. */
   isCohortOpen: false,
@@ -17,6 +22,11 @@ const store = create(() => ({
 export const useWorkspace = readOnly(store);
 
 export const showPanel = (isPanelOpen: boolean): void => store.setState({ isPanelOpen });
+
+export function showMore(isMoreOpen: boolean): void {
+  store.setState({ isMoreOpen });
+  writePreference(MORE, String(isMoreOpen));
+}
 
 export const offerFiles = (offered: FileRef[]): void => store.setState({ offered });
 

@@ -1,23 +1,17 @@
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { Slot } from '../features/registry';
-import { readPreference, writePreference } from '../page/preferences';
+import { showMore, useWorkspace } from '../page/screen';
 import { useDocument } from '../widgets/use-document';
 import './panel.css';
 
-const MORE = 'more';
-
 /** Three verbs, and all else behind one disclosure, which stays as the user left it. */
 function Analyse(): ReactNode {
-  const [isOpen, setIsOpen] = useState(readPreference(MORE) === 'true');
-  function toggle(open: boolean): void {
-    setIsOpen(open);
-    writePreference(MORE, String(open));
-  }
+  const isOpen = useWorkspace((state) => state.isMoreOpen);
   return (
     <section className="analyse" aria-label="Analyse">
       <Slot name="verbs" />
       <Slot name="inputs" />
-      <details open={isOpen} onToggle={({ currentTarget }) => toggle(currentTarget.open)}>
+      <details open={isOpen} onToggle={({ currentTarget }) => showMore(currentTarget.open)}>
         <summary>More</summary>
         <div className="more">
           <Slot name="options" />

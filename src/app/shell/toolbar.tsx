@@ -77,6 +77,7 @@ export function Toolbar(): ReactNode {
           className="icon-button"
           aria-label="Close the slide"
           title="Close the slide"
+          data-caption="Close"
           onClick={closeSlide}
         >
           <Logo size={24} />
@@ -99,6 +100,7 @@ export function Toolbar(): ReactNode {
         <IconButton
           icon={Keyboard}
           label="Keyboard shortcuts"
+          caption="Keys"
           shortcut="?"
           onClick={() => showDialog({ name: 'shortcuts' })}
         />
@@ -106,6 +108,7 @@ export function Toolbar(): ReactNode {
         <IconButton
           icon={PanelRight}
           label="Side panel"
+          caption="Panel"
           isPressed={isPanelOpen}
           onClick={() => showPanel(!isPanelOpen)}
         />

@@ -4,6 +4,8 @@ import { type ButtonHTMLAttributes, type ComponentProps, type ReactNode, useId }
 interface IconButtonProps {
   icon: LucideIcon;
   label: string;
+  /** Shown under the icon on a tablet, which has no tooltips. Unless given, the label's first word. */
+  caption?: string;
   shortcut?: string;
   /** Given for a button that stays on. */
   isPressed?: boolean;
@@ -14,6 +16,7 @@ interface IconButtonProps {
 export function IconButton({
   icon: Icon,
   label,
+  caption = label.split(' ')[0],
   shortcut,
   isPressed,
   disabled,
@@ -24,6 +27,7 @@ export function IconButton({
       type="button"
       className="icon-button"
       aria-label={label}
+      data-caption={caption}
       aria-pressed={isPressed}
       title={shortcut ? `${label} (${shortcut})` : label}
       disabled={disabled}

@@ -1,23 +1,10 @@
-import { type PlotOptions, plot } from '@observablehq/plot';
 import type { ReactNode } from 'react';
 import { Key } from './key';
+import { type ChartProps, plotChart, SaveChart } from './save-chart';
 
-interface Props {
-  title: string;
-  options: PlotOptions;
-  /** What the colours stand for. */
-  legend?: [name: string, color: string][];
-}
-
-export function Chart({ title, options, legend = [] }: Props): ReactNode {
+export function Chart({ title, options, legend = [] }: ChartProps): ReactNode {
   function draw(parent: HTMLElement | null): void {
-    const svg = plot({
-      width: 340,
-      height: 280,
-      marginBottom: 36,
-      ...options,
-      style: { fontFamily: 'inherit', fontSize: '11px' },
-    });
+    const svg = plotChart(options);
     svg.ariaHidden = 'true';
     parent?.replaceChildren(svg);
   }
@@ -26,6 +13,7 @@ export function Chart({ title, options, legend = [] }: Props): ReactNode {
       <figcaption>{title}</figcaption>
       <div ref={draw} role="img" aria-label={title} />
       <Key entries={legend} />
+      <SaveChart title={title} options={options} legend={legend} />
     </figure>
   );
 }

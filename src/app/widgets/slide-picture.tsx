@@ -13,12 +13,16 @@ export function SlidePicture({ box }: { box: Box }): ReactNode {
   useEffect(() => {
     const read = new AbortController();
     const { signal } = read;
-    slide.readRegion({ x, y, width: SIDE_PX, height: SIDE_PX, scale: { downsample }, signal }).then(
-      ({ data, width }) =>
-        canvas.current?.getContext('2d')?.putImageData(new ImageData(data, width), 0, 0),
-      // The viewer reports a slide that cannot be read.
-      () => {},
-    );
+    canvas.current?.setAttribute('aria-busy', 'true');
+    slide
+      .readRegion({ x, y, width: SIDE_PX, height: SIDE_PX, scale: { downsample }, signal })
+      .then(
+        ({ data, width }) =>
+          canvas.current?.getContext('2d')?.putImageData(new ImageData(data, width), 0, 0),
+        // The viewer reports a slide that cannot be read.
+        () => {},
+      )
+      .finally(() => signal.aborted || canvas.current?.removeAttribute('aria-busy'));
     return () => read.abort();
   }, [slide, x, y, downsample]);
   return <canvas ref={canvas} width={SIDE_PX} height={SIDE_PX} />;

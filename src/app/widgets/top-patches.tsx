@@ -2,15 +2,21 @@ import { type ReactNode, useMemo } from 'react';
 import { artefactsAt } from '../../analyses/quality/artefacts';
 import { probabilityColumn } from '../../mil/attention';
 import { boundsAt } from '../../objects/chunk';
+import { stemOf } from '../../objects/formats/extensions';
 import { OBJECT_TYPES } from '../../objects/slide-object';
 import { rankBy } from '../../objects/statistics';
 import { holdsOnly, type ObjectTable } from '../../objects/table';
 import { type Box, boxAt, centreOf, grow, intersect } from '../../slide/box';
+import { zipPatches } from '../document/pictures';
+import type { SlideDocument } from '../document/slide-document';
+import { download } from '../page/browser-files';
 import { formatMeasurement, measurementLabel } from '../page/format';
+import { whileBusy } from '../page/notices';
+import { LinkButton } from './buttons';
 import { SlidePicture } from './slide-picture';
 import { useDocument } from './use-document';
 
-const PATCHES = 5;
+const PATCHES = { shown: 5, saved: 20 };
 
 interface PatchButtonProps {
   box: Box;
@@ -29,14 +35,25 @@ export function PatchButton({ box, rank, label }: PatchButtonProps): ReactNode {
       title={label}
       onClick={() => doc.viewer?.flyTo(grow(box, box.width / 2))}
     >
-      <SlidePicture box={box} />
+      {doc.slide.inspector ? (
+        <SlidePicture box={box} />
+      ) : (
+        <span className="place-text small">
+          x {Math.round(box.x)}
+          <br />y {Math.round(box.y)}
+        </span>
+      )}
       <span className="rank">{rank}</span>
     </button>
   );
 }
 
 /** Overlapping patches would show one spot five times, so those that overlap a better one are passed over. */
-function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: number }[] {
+function topPlaces(
+  table: ObjectTable,
+  measurement: string,
+  count: number,
+): { box: Box; value: number }[] {
   const places: { box: Box; value: number }[] = [];
   for (const { chunk, row, value } of rankBy(table, measurement)) {
     const own = boundsAt(chunk, row);
@@ -46,9 +63,23 @@ function topPlaces(table: ObjectTable, measurement: string): { box: Box; value: 
         ? own
         : grow(boxAt(centreOf(own)), Math.max(own.width, own.height, 16) * 1.5);
     if (!places.some((better) => intersect(better.box, grow(box, -1)))) places.push({ box, value });
-    if (places.length === PATCHES) break;
+    if (places.length === count) break;
   }
   return places;
+}
+
+function savePlaces(doc: SlideDocument, table: ObjectTable, measurement: string): Promise<void> {
+  const requests = topPlaces(table, measurement, PATCHES.saved).map(({ box, value }, at) => ({
+    ...box,
+    width: Math.round(box.width),
+    height: Math.round(box.height),
+    scale: { downsample: 1 },
+    rank: at + 1,
+    value,
+  }));
+  return whileBusy('Saving the patches', async () =>
+    download(await zipPatches(doc, requests, '.png'), `${stemOf(doc.slide.info.name)}-top.zip`),
+  );
 }
 
 interface TopPatchesProps {
@@ -58,14 +89,19 @@ interface TopPatchesProps {
 
 export function TopPatches({ table, measurement }: TopPatchesProps): ReactNode {
   const doc = useDocument();
-  const places = useMemo(() => topPlaces(table, measurement), [table, measurement]);
+  const places = useMemo(() => topPlaces(table, measurement, PATCHES.shown), [table, measurement]);
   const artefacts = artefactsAt(
     doc.layers,
     places.map(({ box }) => centreOf(box)),
   );
   return (
     <section className="top-patches" aria-label="Top patches">
-      <h3>Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}</h3>
+      <h3>
+        Top {holdsOnly(table, 'tile') ? 'patches' : 'cells'}{' '}
+        <LinkButton onClick={() => savePlaces(doc, table, measurement)}>
+          Save the top {PATCHES.saved}
+        </LinkButton>
+      </h3>
       {places.map(({ box, value }, rank) => (
         <PatchButton
           key={`${box.x},${box.y}`}

@@ -93,3 +93,20 @@ test('a classifier keeps the size that it was trained at, and one of several che
     'several sets of weights',
   );
 });
+
+test('weights of another width than their architecture, and of no known model, are refused', async () => {
+  const layout = LAYOUTS["timm's ViT with layer scale"];
+  await expect(load({ ...layout, config: { ...layout.config, model_args: {} } })).rejects.toThrow(
+    /24 wide, but the architecture that it names is 1024.*num_heads/,
+  );
+});
+
+test('Virchow is also known by its name or its tag', async () => {
+  const layout = LAYOUTS["timm's ViT with placed registers"];
+  const tagged = { ...layout.config, pretrained_cfg: { tag: 'virchow_v1' } };
+  const findPooling = async (name, config) =>
+    (await readPublished(name, makeSeededFiles({ ...layout, config }))).description.recipe.pooling;
+  expect(await findPooling('paige-ai/Virchow2', layout.config)).toBe('both');
+  expect(await findPooling('mine', tagged)).toBe('both');
+  expect(await findPooling('mine', layout.config)).toBe('class');
+});

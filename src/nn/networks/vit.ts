@@ -5,6 +5,7 @@
 
 import { concat, type Value } from '../graph/graph';
 import type { Weights } from '../graph/weights';
+import type { Recipe } from '../model-card';
 import { rowsOf, stackRows } from '../network';
 import type { Family } from './family';
 import { conv, dense } from './layers';
@@ -72,6 +73,21 @@ function feedForward(x: Value, weights: Weights): Value {
   return dense(gate.mul(gate.sigmoid()).mul(hidden.slice(1, inner)), weights.under('fc2'));
 }
 
+/** Models that are of another width than the architecture that they name. Their authors pass the heads in Python. */
+const RESIZED_MODELS = [{ name: 'UNI2-h', namedWidth: 1408, width: 1536, heads: 24 }];
+
+function countHeads({ heads, width: namedWidth }: Recipe, width: number): number {
+  if (!heads) throw new Error('its number of heads is not given, and weights cannot tell it.');
+  if (!namedWidth || namedWidth === width) return heads;
+  const known = RESIZED_MODELS.find(
+    (each) => each.namedWidth === namedWidth && each.width === width,
+  );
+  if (known) return known.heads;
+  throw new Error(
+    `its weights are ${width} wide, but the architecture that it names is ${namedWidth}, so its number of heads is not known. Add num_heads to model_args in its config.json.`,
+  );
+}
+
 export const vit: Family = {
   // From transformers.
   renames: [
@@ -92,17 +108,14 @@ export const vit: Family = {
     [/layer_scale(\d)\.lambda1/, 'ls$1.gamma'],
   ],
 
-  build(
-    pixels,
-    weights,
-    { heads, epsilon = 1e-6, pooling = 'class', antialiasesPositions = false },
-  ) {
-    if (!heads) throw new Error('its number of heads is not given, and weights cannot tell it.');
+  build(pixels, weights, recipe) {
+    const { epsilon = 1e-6, pooling = 'class', antialiasesPositions = false } = recipe;
     const normalise = (x: Value, own: Weights, name: string): Value =>
       x.layerNorm(own.value(`${name}.weight`), own.value(`${name}.bias`), epsilon);
     const scale = (x: Value, own: Weights, name: string): Value =>
       own.has(name) ? x.mul(own.value(`${name}.gamma`)) : x;
     const { tokens, extras } = embed(pixels, weights, antialiasesPositions);
+    const heads = countHeads(recipe, tokens.size(1));
     let x = tokens;
     for (const own of weights.list('blocks')) {
       x = x.add(scale(attend(normalise(x, own, 'norm1'), own.under('attn'), heads), own, 'ls1'));

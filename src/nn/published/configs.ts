@@ -36,8 +36,18 @@ const USUAL_PX = 224;
 /** A head with more is ImageNet's or the like, whose classes mean nothing on tissue. */
 const MOST_CLASSES = 100;
 const PILLOW_BICUBIC = 3;
-/** timm's configs leave the number of heads to the architecture's name. */
-const VIT_HEADS: Record<string, number> = { tiny: 3, small: 6, base: 12, large: 16, huge: 16 };
+/** timm's configs leave these to the architecture's name. */
+const VIT_SIZES: Record<string, Pick<Recipe, 'heads' | 'width'> | undefined> = {
+  tiny: { heads: 3, width: 192 },
+  small: { heads: 6, width: 384 },
+  base: { heads: 12, width: 768 },
+  large: { heads: 16, width: 1024 },
+  huge: { heads: 16, width: 1280 },
+  giant: { heads: 16, width: 1408 },
+  'giant dinov2': { heads: 24, width: 1536 },
+};
+/** Of Virchow and Virchow2, and of no architecture of timm's own. */
+const VIRCHOW_MLP_RATIO = 5.3375;
 
 const side = z.int().min(8).max(4096);
 const names = z.array(z.string());
@@ -64,20 +74,21 @@ const countLogits = (count = 0): number | undefined =>
 function chooseTimmRecipe(
   architecture: string,
   heads?: number,
-  isAveraged?: boolean,
+  pooling: Recipe['pooling'] = 'class',
 ): Recipe | undefined {
   if (/^((wide_|preact)?resnet\d+(_2)?|resnext\d+_\d+x\d+d)$/.test(architecture))
     return { family: 'resnet' };
   if (/^inception_?v4(_?nobn)?$/.test(architecture)) return { family: 'inception' };
   const [, size, variant] =
     /^vit_([a-z]+)_patch\d+_(\d+|(?:reg4_)?dinov2)$/.exec(architecture) ?? [];
-  const known =
-    heads ?? (size === 'giant' ? (variant.includes('dinov2') ? 24 : 16) : VIT_HEADS[size]);
+  const known = heads
+    ? { heads }
+    : VIT_SIZES[size === 'giant' && variant.includes('dinov2') ? 'giant dinov2' : size];
   if (!size || !known) return undefined;
   return {
     family: 'vit',
-    heads: known,
-    pooling: isAveraged ? 'mean' : 'class',
+    ...known,
+    pooling,
     antialiasesPositions: true,
   };
 }
@@ -160,10 +171,13 @@ const timm = z
       .looseObject({
         img_size: side.optional(),
         num_heads: z.int().optional(),
+        mlp_ratio: z.number().optional(),
         global_pool: z.string().optional(),
       })
       .optional(),
+    modelName: z.string().optional(),
     pretrained_cfg: z.object({
+      tag: z.string().nullish(),
       input_size: z.tuple([z.literal(3), side, side]).optional(),
       interpolation: z.string().optional(),
       mean: colours.optional(),
@@ -179,10 +193,16 @@ const timm = z
       const isPlain =
         ['', 'token', 'avg'].includes(pooling) &&
         !('act_layer' in given || 'output_stride' in given);
+      // Its config names no pooling: its authors join the class token and the patches' mean in Python.
+      const isVirchow =
+        !config.num_classes &&
+        (/virchow/i.test(`${input.tag} ${config.modelName}`) ||
+          given.mlp_ratio === VIRCHOW_MLP_RATIO);
+      const plainPooling = pooling === 'avg' ? 'mean' : 'class';
       return {
         architecture,
         recipe: isPlain
-          ? chooseTimmRecipe(architecture, given.num_heads, pooling === 'avg')
+          ? chooseTimmRecipe(architecture, given.num_heads, isVirchow ? 'both' : plainPooling)
           : undefined,
         hasHead: Boolean(config.num_classes),
         logitCount: countLogits(config.num_classes),
@@ -271,8 +291,12 @@ const findDialect = (json: unknown) =>
 export const isModelConfig = (json: unknown): boolean => findDialect(json) !== undefined;
 
 /** `preprocessor` is transformers' `preprocessor_config.json`. */
-export function describeConfig(config: unknown, preprocessor?: unknown): Description {
-  const result = findDialect(config)?.safeParse({ ...(config as object), preprocessor });
+export function describeConfig(
+  config: unknown,
+  preprocessor?: unknown,
+  modelName?: string,
+): Description {
+  const result = findDialect(config)?.safeParse({ ...(config as object), preprocessor, modelName });
   if (!result) throw new Error('its config.json is not of timm, transformers or WSInfer.');
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;

@@ -59,7 +59,7 @@ export function readPublished(
         ),
     );
     const description = {
-      ...describeConfig(config, preprocessor),
+      ...describeConfig(config, preprocessor, name),
       ...findEntry(source?.id)?.input,
     };
     const { architecture, recipe } = description;
@@ -163,7 +163,8 @@ export function makePublishedModel(
     ].flatMap((warning) => (warning ? `${name}: ${warning}` : []));
 
     const stages = logitCount ? undefined : (answers.stages ?? findEntry(source?.id)?.stages);
-    const pooling = !logitCount && recipe?.pooling === 'both' ? 'class' : recipe?.pooling;
+    const losesHead = description.logitCount && !logitCount;
+    const pooling = losesHead && recipe?.pooling === 'both' ? 'class' : recipe?.pooling;
     const network = {
       file: extractor ? EXTRACTOR_FILE : weights.name,
       mpp: mpp ?? CUSTOMARY_MPP,

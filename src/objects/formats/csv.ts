@@ -1,13 +1,11 @@
 import Papa from 'papaparse';
 import { centreAt, objectAt } from '../chunk';
 import { allRows, columnNames, type ObjectTable } from '../table';
+import { LIKE_A_FORMULA } from '../tables/table-file';
 import { writeText } from './text-stream';
 
-/** Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers do not. */
-const FORMULA = /^[=+\-@\t\r]/;
-
 function csvLines(rows: unknown[][]): string {
-  return `${Papa.unparse(rows, { escapeFormulae: FORMULA })}\r\n`;
+  return `${Papa.unparse(rows, { escapeFormulae: LIKE_A_FORMULA })}\r\n`;
 }
 
 /** Tells Excel that the file is UTF-8. */

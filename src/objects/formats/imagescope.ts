@@ -1,9 +1,10 @@
 /** Aperio ImageScope's XML, and HALO's, which grew out of it: layers of regions, some of them negative. */
 
-import { boxAround } from '../../slide/box';
+import { boxAround, grow } from '../../slide/box';
+import { indexPieces } from '../../slide/mosaic';
 import type { Rgb } from '../../slide/raster';
 import { childrenNamed, findAll, parseXml, type XmlElement } from '../../slide/xml';
-import { areaOf, rectangle } from '../geometry';
+import { areaOf, boundsOf, rectangle } from '../geometry';
 import { covers, intersects } from '../predicates';
 import type { ObjectClass, SlideObject } from '../slide-object';
 import { readWholeText } from '../tables/decode';
@@ -42,8 +43,7 @@ function classNameOf(layer: XmlElement, index: number): string {
 }
 
 /** A negative region becomes a hole of the smallest region around it, or else of each that it overlaps. */
-function cutOut(negative: SlideObject, positives: SlideObject[]): boolean {
-  const areas = positives.filter(({ geometry }) => geometry[0].role === 'outline');
+function cutOut(negative: SlideObject, areas: SlideObject[]): boolean {
   const around = areas
     .filter(({ geometry: [outline] }) => covers([outline], negative.geometry))
     .sort((a, b) => areaOf([a.geometry[0]]) - areaOf([b.geometry[0]]));
@@ -89,12 +89,17 @@ export async function* read(
         isNegative: /^(1|true)$/i.test(negativeroa) && object?.geometry[0].role === 'outline',
       };
     });
-    const positives = regions.flatMap(({ object, isNegative }) =>
-      object && !isNegative ? object : [],
+    const findAreas = indexPieces(
+      regions.flatMap(({ object, isNegative }) =>
+        object?.geometry[0].role === 'outline' && !isNegative
+          ? { ...boundsOf(object.geometry), image: object }
+          : [],
+      ),
     );
     yield regions.flatMap(({ object, isNegative }) => {
       if (!object || !isNegative) return object;
-      return cutOut(object, positives) ? [] : { ...object, class: IGNORE };
+      const near = findAreas(grow(boundsOf(object.geometry), 1)).map(({ image }) => image);
+      return cutOut(object, near.reverse()) ? [] : { ...object, class: IGNORE };
     });
   }
 }

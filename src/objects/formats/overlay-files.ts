@@ -9,11 +9,11 @@ import type { Chunk } from '../chunk';
 import { buildChunks, CHUNK_OBJECTS } from '../chunk-builder';
 import { translate } from '../edit';
 import { makeValid } from '../make-valid';
-import type { SlideObject } from '../slide-object';
+import type { ObjectClass, SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
 import { isPlainlyValid } from '../validity';
 import { type Counting, readCount } from './counts';
-import type { OverlayExtension } from './extensions';
+import { type OverlayExtension, stemOf } from './extensions';
 import { geoJsonReader, prepareForQuPath, writeGeoJson } from './geojson';
 import { checkCoordinates } from './geojson-geometry';
 import type {
@@ -24,6 +24,7 @@ import type {
   ReadContext,
   WarningReason,
 } from './overlay-format';
+import { findSceneInName, guessScene } from './scenes';
 import { peekText } from './text-stream';
 import { isZippedJson, unzipJson } from './zipped-json';
 
@@ -128,6 +129,46 @@ export interface Overlay {
   count?: Counting;
 }
 
+/** Where QuPath counts from. */
+function findCorner(
+  table: ObjectTable,
+  fileName: string,
+  { slide, scene, warn }: ReadContext,
+): Point {
+  const { bounds, scenes } = slide ?? {};
+  if (!scenes) return [bounds?.x ?? 0, bounds?.y ?? 0];
+  const named = scene ?? findSceneInName(fileName);
+  const chosen = named && scenes[named - 1] ? named : guessScene(table, scenes);
+  if (!chosen) return [0, 0];
+  if (chosen !== named)
+    warn(
+      `it does not say which of the slide's ${scenes.length} scenes it was made on, so it is put on scene ${chosen}.`,
+      'scene-guessed',
+    );
+  return [scenes[chosen - 1].x, scenes[chosen - 1].y];
+}
+
+/** A slide's features have its name, with another extension. */
+function isOtherSlide(named: unknown, name: string | undefined): boolean {
+  const plain = (each: string): string =>
+    stemOf(each)
+      .replace(/\.ome$/i, '')
+      .normalize()
+      .toLowerCase();
+  return typeof named === 'string' && name !== undefined && plain(named) !== plain(name);
+}
+
+/** An é may be one character or two. Its first spelling stands for both. */
+function createClassSpeller(): (given: ObjectClass) => ObjectClass {
+  const firsts = new Map<string, ObjectClass>();
+  return (given) => {
+    const key = given.name.normalize();
+    const first = firsts.get(key) ?? given;
+    firsts.set(key, first);
+    return first.name === given.name ? given : first;
+  };
+}
+
 /** Reads any overlay format. Shapes that QuPath would reject are repaired, and counted. */
 export function readOverlay(file: FileRef, placement: Placement = {}): Promise<Overlay> {
   return blaming(file.name, async () => {
@@ -145,8 +186,11 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
       noted.push(warning);
       if (reason) reasons.set(warning, reason);
     };
-    const bounds = found.isCropped ? placement.slide?.bounds : undefined;
-    let origin: Point = [bounds?.x ?? 0, bounds?.y ?? 0];
+    let { isCropped } = found;
+    const noteCropped = (): void => {
+      isCropped = true;
+    };
+    let origin: Point | undefined;
     // With no slide the coordinates stay the file's, so that they go back to QuPath as they came.
     let shift: Point = [0, 0];
     const countFrom = ([x, y]: Point): void => {
@@ -157,15 +201,18 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
     const noteHeader = (given: Provenance): void => {
       header = given;
     };
+    const context = { ...placement, warn, countFrom, noteCropped, noteHeader };
+    const spell = createClassSpeller();
     const table: Chunk[] = [];
     const waiting: SlideObject[] = [];
     let [repaired, shapeless] = [0, 0];
-    for await (const batch of found.read(blob, { ...placement, warn, countFrom, noteHeader })) {
+    for await (const batch of found.read(blob, context)) {
       for (const object of batch) {
         if (!object) {
           shapeless++;
           continue;
         }
+        object.class &&= spell(object.class);
         for (const part of ['geometry', 'nucleus'] as const) {
           const shape = object[part];
           if (shape && found !== geoJsonReader) checkCoordinates(shape);
@@ -178,12 +225,16 @@ export function readOverlay(file: FileRef, placement: Placement = {}): Promise<O
           table.push(...buildChunks(waiting.splice(0), Float64Array));
       }
     }
+    table.push(...buildChunks(waiting, Float64Array));
+    origin ??= isCropped ? findCorner(table, file.name, context) : [0, 0];
+    if (isOtherSlide(header?.slide, placement.slide?.name))
+      warn(`it was made on ${header?.slide}, and this slide is ${placement.slide?.name}.`);
     const warnings = [
       repaired > 0 && `${file.name}: repaired ${counted(repaired, 'invalid shape')}.`,
       shapeless > 0 && `${file.name}: left out ${counted(shapeless, 'object')} with no shape.`,
     ];
     return {
-      table: translate([...table, ...buildChunks(waiting, Float64Array)], ...origin),
+      table: translate(table, ...origin),
       warnings: [...noted, ...warnings.filter((warning) => warning !== false)],
       reasons,
       count: readCount(header, shift),

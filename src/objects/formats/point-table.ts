@@ -5,11 +5,18 @@ import type { Point } from '../../slide/box';
 import { isUuid } from '../chunk-builder';
 import { polygon, rectangle } from '../geometry';
 import { spacingOf } from '../positions';
-import { classesNamed, classNamed, type ObjectClass, type SlideObject } from '../slide-object';
+import {
+  COMMENT,
+  classesNamed,
+  classNamed,
+  type ObjectClass,
+  type SlideObject,
+} from '../slide-object';
 import {
   findColumn,
   isMissing,
   numberInCell,
+  plainName,
   readTable,
   requireNumbers,
   type TableFile,
@@ -73,10 +80,20 @@ function gridStep(table: TableFile, points: Point[]): number | undefined {
   return points.slice(1).filter(isOnGrid).length > 0.8 * (points.length - 1) ? step : undefined;
 }
 
+/** Digits that would not come back from a number, such as 007, are a name. */
+function holdsNames({ columns, rows }: TableFile, column: number): boolean {
+  if (['name', plainName(COMMENT)].includes(plainName(columns[column]))) return true;
+  const isId = /(^|[\s_.-])(name|id|key|code|barcode)$/i.test(columns[column]);
+  return rows.some(
+    ({ [column]: cell }) =>
+      (isId || /^\d+$/.test(cell)) && !isMissing(cell) && String(Number(cell)) !== cell,
+  );
+}
+
 export async function* read(file: Blob, context: ReadContext): AsyncGenerator<SlideObject[]> {
   const { slide, patchSizePx, warn } = context;
   const table = keepRowsOfSlide(await readTable(file, warn, hasCoordinates), context);
-  if (slide?.bounds && isFromQuPath(table)) context.countFrom?.([slide.bounds.x, slide.bounds.y]);
+  if (isFromQuPath(table)) context.noteCropped?.();
   const pair = pairOf(table.columns);
   if (!pair)
     throw new Error(`it has no columns x and y, only ${table.columns.slice(0, 8).join(', ')}.`);
@@ -126,10 +143,12 @@ export async function* read(file: Blob, context: ReadContext): AsyncGenerator<Sl
   const others = [...table.columns.keys()].filter(
     (column) => !used.includes(column) && !isIndex(column),
   );
-  const numeric = others.filter((column) =>
-    table.rows.every(
-      (cells, row) => isMissing(cells[column]) || !Number.isNaN(numberInCell(table, row, column)),
-    ),
+  const numeric = others.filter(
+    (column) =>
+      !holdsNames(table, column) &&
+      table.rows.every(
+        (cells, row) => isMissing(cells[column]) || !Number.isNaN(numberInCell(table, row, column)),
+      ),
   );
   const texts = others.filter((column) => !numeric.includes(column));
   const rivals = numeric.filter((column) => CLASS_PROBABILITY.test(table.columns[column]));

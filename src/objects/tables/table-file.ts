@@ -2,8 +2,8 @@
 
 import { maxIndex, mode } from 'd3-array';
 import Papa from 'papaparse';
-import { startsWith } from '../../slide/byte-source';
 import { bytesOf } from '../../slide/http';
+import { startsWith } from '../../slide/magic';
 import { readWholeText } from './decode';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -16,9 +16,16 @@ const MISSING_MARKS = [
   /^\[(not [a-z ]+|unknown|discrepancy|pending|completed)\]$/i,
 ];
 
+/** Text that a spreadsheet would run is written behind an apostrophe, and read without it. Numbers are not. */
+export const LIKE_A_FORMULA = /^'*[=+\-@\t\r]/;
+
+const unguard = (cell: string): string =>
+  cell[0] === "'" && LIKE_A_FORMULA.test(cell) ? cell.slice(1) : cell;
+
 /** So that `Slide ID`, `slide_id` and `SLIDE-ID` are one name. */
 export const plainName = (name: string): string =>
   name
+    .normalize()
     .toLowerCase()
     .replace(/[µμ]/g, 'u')
     .replace(/[^\p{L}\p{N}]/gu, '');
@@ -168,9 +175,9 @@ export function tableOf(
   const used = [...names.keys()].filter(
     (column) => names[column] || body.some((line) => grid[line][column]),
   );
-  const rows = body.map((line) => used.map((column) => grid[line][column] ?? ''));
+  const rows = body.map((line) => used.map((column) => unguard(grid[line][column] ?? '')));
   return {
-    columns: used.map((column) => names[column] || `column ${column + 1}`),
+    columns: used.map((column) => unguard(names[column]) || `column ${column + 1}`),
     rows,
     lines: body.map((line) => line + 1),
     decimalMark: decimalMarkOf(rows, delimiter),

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import type * as Runtime from 'onnxruntime-web';
 import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
@@ -12,6 +13,7 @@ import { getProvider, type Provider } from './machine';
 import { loadNativeRuntime } from './packages';
 
 const LEAST_WINOGRAD_CHANNELS = 128;
+const CPU_INFO = '/proc/cpuinfo';
 
 export async function importRuntime(): Promise<typeof Runtime> {
   const runtime = await import('onnxruntime-web');
@@ -21,13 +23,18 @@ export async function importRuntime(): Promise<typeof Runtime> {
 
 export const hasHalfPrecision = async (): Promise<boolean> => false;
 
+/** Without VNNI or Arm's dot product, 8 bits are slower than Winograd's sums. Only Linux tells. */
+const sumsBytesFast = (): boolean =>
+  !existsSync(CPU_INFO) || /vnni|asimddp/.test(readFileSync(CPU_INFO, 'utf8'));
+
 async function findGraph(
   source: NativeSource,
 ): Promise<{ graph: Bytes | string; hasSevenBits?: boolean }> {
   if (source instanceof Uint8Array) return { graph: source };
   const { model, name, isFast } = source;
   const { card, files } = model;
-  const twin = isFast ? int8FileOf(card, name) : undefined;
+  const isRewritten = takesWinograd(card) && getProvider() === 'cpu';
+  const twin = isFast && (!isRewritten || sumsBytesFast()) ? int8FileOf(card, name) : undefined;
   if (twin && files[twin])
     return {
       graph: await readBytes(files[twin]),
@@ -38,7 +45,6 @@ async function findGraph(
   if (built || files[sideFileOf(name)])
     return { graph: await (await import('./graph-files')).layOutOnDisk(model, name, built) };
   const graph = await readBytes(files[name]);
-  const isRewritten = takesWinograd(card) && getProvider() === 'cpu';
   return { graph: isRewritten ? withWinograd(graph, LEAST_WINOGRAD_CHANNELS) : graph };
 }
 

@@ -8,7 +8,7 @@ export interface ChannelStyle {
   band: number;
   /** The colours from the window's low end to its high end. */
   palette: Rgb[];
-  /** Unless given: the file's, all of 8 bits, or else by the histogram. `auto` is by the histogram. */
+  /** Unless given: the file's, all of 8 bits or of a colour camera's, or else by the histogram. `auto` is by the histogram. */
   window?: ValueWindow | 'auto';
   /** Unless set, values outside the window are not drawn. */
   isClamped: boolean;

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Box, boxOfSize, cellsCovering, intersect } from '../box';
+import { findWhite } from '../codecs/bit-depth';
 import { planeOfRaster } from '../codecs/samples';
 import { FileError } from '../file-error';
 import { once } from '../once';
@@ -71,7 +72,8 @@ async function windowOf(
   if (!isBrightfield(slide)) return (await histogramOf(band)).window;
   // One window for red, green and blue, or the hues would change.
   const all = await Promise.all(slide.channels.map((_, other) => histogramOf(other)));
-  return [0, Math.max(...all.map(({ limits }) => limits[1]))];
+  const greatest = Math.max(...all.map(({ limits }) => limits[1]));
+  return [0, !window && plane.values instanceof Uint16Array ? findWhite(greatest) : greatest];
 }
 
 function compositeReader(

@@ -113,9 +113,14 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
     );
   const scales = listScales(blocks);
   if (scales[0] !== 1) throw new Error('its level of full resolution is missing.');
-  const whole = boxAround(
-    blocks.filter((block) => findScale(block) === 1).flatMap((block) => cornersOf(findBox(block))),
-  );
+  const boxOfAll = (own: Block[]): Box =>
+    boxAround(own.flatMap((block) => cornersOf(findBox(block))));
+  const finest = blocks.filter((block) => findScale(block) === 1);
+  const whole = boxOfAll(finest);
+  const scenes = [...group(finest, (block) => findStart(block, 'S'))]
+    .sort(([a], [b]) => a - b)
+    .map(([, own]) => boxOfAll(own))
+    .map((box) => ({ ...box, x: box.x - whole.x, y: box.y - whole.y }));
   const images = blocks.flatMap((block) => {
     const scale = findScale(block);
     const { x, y } = findBox(block);
@@ -153,6 +158,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
         decodeBlock(image.block, await readStream(source, image.block), image),
     }),
     ...described,
+    scenes: scenes.length > 1 ? scenes : undefined,
     associated: [...pictures.keys()],
     readAssociated: (name) => readPicture(source, pictures.get(name) as Attachment),
     notes:

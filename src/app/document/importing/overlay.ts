@@ -1,9 +1,9 @@
 import { HEATMAP_STYLE, PROBABILITY_STYLE } from '../../../analyses/bags/style';
-import { tissue as tissueAnalysis } from '../../../analyses/tissue/tissue';
 import { ATTENTION_RAW, PROBABILITY } from '../../../mil/attention';
 import { boundsAt } from '../../../objects/chunk';
+import { withDistinctColors } from '../../../objects/edit';
 import { CLASS_PROBABILITY, SCORE, stemOf } from '../../../objects/formats/extensions';
-import type { Placement } from '../../../objects/formats/overlay-format';
+import type { Placement, WarningReason } from '../../../objects/formats/overlay-format';
 import { query } from '../../../objects/query';
 import {
   classesOf,
@@ -22,14 +22,17 @@ import { hasTissue } from '../../../tissue/tissue-mask';
 import { inWorker } from '../../../workers/tasks';
 import { showDialog } from '../../page/dialog';
 import { formatCount } from '../../page/format';
-import { getModels } from '../../page/library';
 import { notify } from '../../page/notices';
 import { commitLayer } from '../history';
-import { updateLayer } from '../layers';
-import { planHere, prepareHere } from '../planning';
+import { listClasses, updateLayer } from '../layers';
+import { findTissueOf } from '../planning';
 import type { SlideDocument } from '../slide-document';
 
 const LEAST_ON_TISSUE = 0.95;
+const REMEDIES: Record<WarningReason, string> = {
+  'patch-size-guessed': 'Set patch size',
+  'scene-guessed': 'Choose the scene',
+};
 
 function warnIfOutside(file: FileRef, table: ObjectTable, slide: SlideInfo): void {
   const total = countObjects(table);
@@ -67,10 +70,8 @@ function choosePatchStyle(patches: ObjectTable): Partial<LayerStyle> {
 
 /** As our own heatmaps are, unless its maker saw tissue where our mask sees none. */
 async function clipToTissue(doc: SlideDocument, { id, table }: Layer): Promise<void> {
-  const model = getModels().find(({ card }) => tissueAnalysis.takes(card));
-  if (!model || !doc.slide.inspector) return;
-  const request = prepareHere(doc, planHere(doc, model, 'slide'), model);
-  const tissue = await doc.whileOpen(inWorker((api) => api.findUsualMask(request)));
+  const tissue = await findTissueOf(doc);
+  if (!tissue) return;
   const mask = unpackMask(tissue);
   const onTissue = query(table, {
     filter: (chunk) => (row) => hasTissue(mask, boundsAt(chunk, row)),
@@ -84,19 +85,29 @@ export async function importOverlay(
   doc: SlideDocument,
   file: FileRef,
   given: Partial<Pick<Layer, 'name' | 'style'>> &
-    Pick<Placement, 'patchSizePx'> & { inPlaceOf?: string } = {},
+    Pick<Placement, 'patchSizePx' | 'scene'> & { inPlaceOf?: string[] } = {},
 ): Promise<Layer> {
   const slide = doc.slide.info;
-  const placement = { slide: { ...slide, mpp: doc.mpp }, patchSizePx: given.patchSizePx };
+  const placement = {
+    slide: { ...slide, mpp: doc.mpp },
+    patchSizePx: given.patchSizePx,
+    scene: given.scene,
+  };
   const { patches, others, warnings, reasons, count } = await doc.whileOpen(
     inWorker((api) => api.readOverlayLayers(file, placement)),
   );
-  const setSize = {
-    label: 'Set patch size',
-    run: () => showDialog({ name: 'patch-size', file, layerId: layers[0].id }),
-  };
-  for (const warning of warnings)
-    notify('warning', warning, reasons.get(warning) === 'patch-size-guessed' ? setSize : undefined);
+  for (const warning of warnings) {
+    const reason = reasons.get(warning);
+    notify(
+      'warning',
+      warning,
+      reason && {
+        label: REMEDIES[reason],
+        run: () =>
+          showDialog({ name: 'read-again', file, reason, layerIds: layers.map(({ id }) => id) }),
+      },
+    );
+  }
   if (patches.length + others.length === 0) throw new FileError(file.name, 'it holds no objects.');
   const name = given.name ?? stemOf(file.name);
   const layers = [
@@ -106,12 +117,12 @@ export async function importOverlay(
       (others.length === 0 && given.style) || choosePatchStyle(patches),
     ),
     {
-      ...createLayer(name, others, given.style),
+      ...createLayer(name, withDistinctColors(others, listClasses(doc)), given.style),
       ...(count?.countedIn && { countedIn: count.countedIn }),
     },
   ];
   const url = 'url' in file ? new URL(file.url, document.baseURI).href : undefined;
-  if (given.inPlaceOf) commitLayer(doc, given.inPlaceOf, null);
+  for (const id of given.inPlaceOf ?? []) if (doc.findLayer(id)) commitLayer(doc, id, null);
   for (const layer of layers)
     if (layer.table.length > 0) commitLayer(doc, layer.id, { ...layer, url });
   warnIfOutside(file, [...patches, ...others], slide);

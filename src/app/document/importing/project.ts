@@ -4,6 +4,7 @@ import type { FileRef } from '../../../slide/file-ref';
 import { listed } from '../../../slide/names';
 import type { Project } from '../../../storage/project-file';
 import { DEFAULT_SETTINGS, type RunSettings } from '../../../storage/run';
+import type { ReportTexts } from '../../../storage/work';
 import { inWorker } from '../../../workers/tasks';
 import { notify } from '../../page/notices';
 import { commitLayer } from '../history';
@@ -15,6 +16,17 @@ import type { SlideDocument } from '../slide-document';
 function isSameSettings(a: RunSettings, b: RunSettings): boolean {
   const keys = Object.keys({ ...a, ...b }) as (keyof RunSettings)[];
   return keys.every((key) => JSON.stringify(a[key]) === JSON.stringify(b[key]));
+}
+
+/** Neither one's words are lost. */
+function joinReports(own: ReportTexts = {}, other: ReportTexts = {}): ReportTexts {
+  const join = (key: 'diagnosis' | 'notes', between: string): string =>
+    [...new Set([own[key], other[key]])].filter(Boolean).join(between);
+  return {
+    diagnosis: join('diagnosis', ' / '),
+    notes: join('notes', '\n'),
+    hidesName: own.hidesName || other.hidesName,
+  };
 }
 
 /** Each slide's work goes to that slide. With none of them open, it only tells which they are. */
@@ -81,6 +93,7 @@ function addWork(
     settings: keepsOwn ? own : relinked(record.settings),
     view: record.view,
     display: record.display,
+    report: joinReports(doc.record.report, record.report),
   });
   const ownMpp = doc.record.mpp;
   if (record.mpp && !ownMpp) setPixelSize(doc, record.mpp);

@@ -2,16 +2,17 @@ import { group } from 'd3-array';
 import { type ReactNode, useCallback } from 'react';
 import { useStore } from 'zustand';
 import { isMirrored, measureTurnDeg } from '../../../alignment/transform';
-import { boundsAt, geometryAt, idAt } from '../../../objects/chunk';
+import { boundsAt, geometryAt, idAt, valueAt } from '../../../objects/chunk';
 import { boxAt, centreOf, grow } from '../../../slide/box';
 import { type MeasuredRow, measureRows } from '../../document/measurements';
 import { findRoute } from '../../document/routes';
 import { shown } from '../../document/shown';
 import type { SlideDocument } from '../../document/slide-document';
+import { readMarker } from '../../document/stain';
 import { formatCount, formatNumber } from '../../page/format';
 import { pathData } from '../../widgets/path-data';
 import { SlidePicture } from '../../widgets/slide-picture';
-import { DocumentContext } from '../../widgets/use-document';
+import { DocumentContext, useDocument } from '../../widgets/use-document';
 import { useLoaded } from '../../widgets/use-loaded';
 import './aligning.css';
 
@@ -69,8 +70,11 @@ function Place({
 /** For the case report: each region that was copied, on each slide. */
 export function CaseTable(): ReactNode {
   const { docs } = useStore(shown);
-  const copied =
-    useLoaded(useCallback(async () => (docs.length > 1 ? listCopied(docs) : []), [docs])) ?? [];
+  const hidesName = useDocument().record.report?.hidesName;
+  const copied = useLoaded(
+    useCallback(async () => (docs.length > 1 ? listCopied(docs) : []), [docs]),
+  );
+  if (!copied) return <progress aria-label="Measuring each slide" aria-busy />;
   const columns = docs.filter((doc) => copied.some((rows) => rows.some((row) => row.doc === doc)));
   return (
     copied.length > 0 && (
@@ -81,15 +85,23 @@ export function CaseTable(): ReactNode {
         <thead>
           <tr>
             <th>Region</th>
-            {columns.map(({ slide }) => (
-              <th key={slide.fingerprint}>{slide.info.name}</th>
+            {columns.map(({ slide }, at) => (
+              <th key={slide.fingerprint}>
+                {hidesName
+                  ? `Slide ${at + 1} ${readMarker(slide.info.name) ?? ''}`
+                  : slide.info.name}
+              </th>
             ))}
           </tr>
         </thead>
         <tbody>
-          {copied.slice(0, MOST_PRINTED).map((rows) => (
+          {copied.slice(0, MOST_PRINTED).map((rows, at) => (
             <tr key={rows[0].id}>
-              <th scope="row">{rows[0].name}</th>
+              {' '}
+              <th scope="row">
+                {valueAt(rows[0].ref.chunk.texts.get('name'), rows[0].ref.row) ??
+                  (hidesName ? `Annotation ${at + 1}` : rows[0].name)}
+              </th>
               {columns.map((doc) => {
                 const row = rows.find((each) => each.doc === doc);
                 return (

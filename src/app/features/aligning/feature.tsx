@@ -90,7 +90,7 @@ export const aligningFeature: Feature = {
     selectionLinks: CopyButton,
     regions: CopyButton,
     report: () => (
-      <Suspense>
+      <Suspense fallback={<span aria-busy />}>
         <CaseTable />
       </Suspense>
     ),

@@ -2,11 +2,16 @@ import type { ReactNode } from 'react';
 import {
   type Count,
   type CountLayer,
+  countCells,
   ENOUGH_CELLS,
+  isCountLayer,
   USUAL_MARKER,
 } from '../../../analyses/nuclei/count';
+import type { NucleiLayer } from '../../../analyses/nuclei/findings';
 import { shareInterval } from '../../../cohort/metrics';
+import { countObjects } from '../../../objects/table';
 import { counted } from '../../../slide/names';
+import type { SlideDocument } from '../../document/slide-document';
 import { describeCount, formatCount, formatIndex } from '../../page/format';
 import { Cautions } from '../../widgets/cautions';
 import { Facts } from '../../widgets/facts';
@@ -17,24 +22,32 @@ export const warnOfFew = ({ total }: Pick<Count, 'total'>): string[] =>
     ? [`fewer than ${ENOUGH_CELLS} cells were counted, which is too few for a score.`]
     : [];
 
-function Headline({ count, marker }: { count: Count; marker: string }): ReactNode {
-  const { positive, total, hScore, cells, scope } = count;
-  if (total === 0)
-    return (
-      <strong>
-        No {cells} were found in {scope}.
-      </strong>
-    );
+function announceCount(
+  { positive, total, hScore, cells, scope }: Count,
+  marker: string,
+): [headline: string, detail?: string] {
+  if (total === 0) return [`No ${cells} were found in ${scope}.`];
   const [low, high] = shareInterval(positive / total, total);
+  return [
+    `${formatIndex(positive / total)} ${marker} positive in ${scope}`,
+    `${formatCount(positive)} of ${formatCount(total)} ${cells} · 95% interval ${formatIndex(low)} to ${formatIndex(high)} · H-score ${formatCount(hScore)}`,
+  ];
+}
+
+/** For a figure. */
+export function captionCells(_: SlideDocument, layer: NucleiLayer): string[] {
+  if (!isCountLayer(layer)) return [`${formatCount(countObjects(layer.table))} nuclei`];
+  const count = countCells(layer);
+  const warnings = [...count.warnings, ...warnOfFew(count)].map((text) => `Caution: ${text}`);
+  return [announceCount(count, layer.run.marker ?? USUAL_MARKER).join(': '), ...warnings];
+}
+
+function Headline({ count, marker }: { count: Count; marker: string }): ReactNode {
+  const [headline, detail] = announceCount(count, marker);
   return (
     <>
-      <strong className="verdict">
-        {formatIndex(positive / total)} {marker} positive in {scope}
-      </strong>
-      <p className="small">
-        {formatCount(positive)} of {formatCount(total)} {cells} · 95% interval {formatIndex(low)} to{' '}
-        {formatIndex(high)} · H-score {formatCount(hScore)}
-      </p>
+      <strong className={detail && 'verdict'}>{headline}</strong>
+      {detail && <p className="small">{detail}</p>}
     </>
   );
 }

@@ -5,6 +5,7 @@ import type { ModelCard } from '../../../nn/model-card';
 import { AnalysisButton, AnalysisOptions } from '../../widgets/analysis-button';
 import type { Feature } from '../feature';
 import { CellsChapter } from './cells-chapter';
+import { captionCells } from './count-figures';
 import { NucleiReport } from './nuclei-report';
 
 const describeVerb = (card: ModelCard): { verb: string; work?: string } => ({
@@ -18,12 +19,11 @@ export const cellsFeature: Feature = {
     verbs: () => <AnalysisButton analysis={nuclei} icon={Shapes} describe={describeVerb} />,
     options: () => <AnalysisOptions analysis={nuclei} />,
   },
-  reports: { [nuclei.id]: { Summary: NucleiReport } },
-  // A count may be of a drawing, such as the hot spot.
+  reports: { [nuclei.id]: { Summary: NucleiReport, caption: captionCells } },
+
   chapter: {
     analysis: nuclei,
     Body: CellsChapter,
     missing: 'No cells were counted.',
-    showsDrawings: true,
   },
 };

@@ -142,12 +142,12 @@ export function exportOverlays(): Promise<void> {
       if (!layer) continue;
       const objects = [...layer.table, ...(findRegions(layer, layers)?.table ?? [])];
       const provenance = describeProvenance(name, [layer.run], [layer]);
-      const { bounds } = members.find((member) => member.name === name) ?? {};
+      const member = members.find((each) => each.name === name) ?? {};
       const stem = unusedName(stemOf(name), stems);
       stems.push(stem);
-      for (const [suffix, part] of listParts(objects)) {
+      for (const { suffix, table, bounds } of listParts(objects, member)) {
         const file = await inWorker((api) =>
-          api.writeOverlay(part, '.geojson', provenance, bounds),
+          api.writeOverlay(table, '.geojson', provenance, bounds),
         );
         await addToZip(zip, `${stem}${suffix}.geojson`, file);
       }

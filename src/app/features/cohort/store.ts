@@ -47,8 +47,9 @@ const store = create<CohortState>(() => EMPTY);
 
 export const useCohort = readOnly(store);
 
-const warnOfStorage = (error: unknown): void =>
+function warnOfStorage(error: unknown): void {
   notify('warning', `The cohort is not saved in this browser (${messageOf(error)}).`);
+}
 
 /** Resolves once what was stored is back. From then on, each change is stored. */
 export const cohortLoaded = once(async (): Promise<void> => {

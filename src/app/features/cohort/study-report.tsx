@@ -16,7 +16,7 @@ export function StudyReport({ rows, model }: { rows: StudyRow[]; model: string }
   if (fields.length === 0) return null;
   const cases = poolFields(fields);
   const methods = describeMethods(fields, model);
-  const copy = (): Promise<void> =>
+  const copy = (): Promise<unknown> =>
     navigator.clipboard
       .writeText(methods)
       .then(() => notify('info', 'The methods are copied.'), reportError);

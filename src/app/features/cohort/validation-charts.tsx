@@ -7,6 +7,7 @@ import type { Report } from '../../../cohort/report';
 import type { TrainingProgress } from '../../../cohort/training/cross-validate';
 import { Chart } from '../../widgets/chart';
 import { SERIES_COLORS } from '../../widgets/key';
+import { SaveChart } from '../../widgets/save-chart';
 
 const UNIT = { domain: [0, 1], grid: true, ticks: 5 };
 const diagonal = (): Plot.Markish =>
@@ -104,6 +105,15 @@ interface ConfusionProps {
 }
 
 export function Confusion({ confusion, classes }: ConfusionProps): ReactNode {
+  const cells = confusion.flatMap((row, truth) =>
+    row.map((count, called) => ({
+      count,
+      truth: classes[truth],
+      called: classes[called],
+      share: count / (sum(row) || 1),
+      color: chooseColor(Number(called !== truth)),
+    })),
+  );
   return (
     <figure className="chart">
       <figcaption>Confusion</figcaption>
@@ -134,6 +144,24 @@ export function Confusion({ confusion, classes }: ConfusionProps): ReactNode {
           ))}
         </tbody>
       </table>
+      <SaveChart
+        title="Confusion"
+        options={{
+          marginLeft: 100,
+          x: { label: 'Called', domain: classes },
+          y: { label: 'Label', domain: classes },
+          color: { type: 'identity' },
+          marks: [
+            Plot.cell(cells, {
+              x: 'called',
+              y: 'truth',
+              fill: 'color',
+              fillOpacity: ({ share }) => share / 2,
+            }),
+            Plot.text(cells, { x: 'called', y: 'truth', text: 'count', fontSize: 16 }),
+          ],
+        }}
+      />{' '}
     </figure>
   );
 }

@@ -47,7 +47,7 @@ function drawByKey(doc: SlideDocument, event: KeyboardEvent): void {
   const { draft, reshaping } = doc.view.getState();
   if (!camera || isTyping(event) || doc !== getShown()) return;
   const target = event.target as HTMLElement;
-  const isOnStage = target.matches('body, .stage *:not(button)');
+  const isOnStage = target.matches('body, [data-offered], .stage *:not(button)');
   const isDelete = ['Backspace', 'Delete'].includes(event.key);
   const isUndo = event.key === 'z' && (event.ctrlKey || event.metaKey);
   if (event.key === ' ' && isOnStage) pressAtCentre(doc, camera, event.shiftKey);

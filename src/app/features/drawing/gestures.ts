@@ -1,9 +1,10 @@
 import type { Point } from '../../../slide/box';
 import type { Camera } from '../../../viewer/camera';
+import { gripOutline, gripWhole } from '../../../viewer/drawing/grips';
 import { advanceDraft, CLICK_SLOP_PX, type PointerPhase } from '../../../viewer/drawing/tools';
-import { grabVertex, moveVertex, removeVertex } from '../../../viewer/drawing/vertices';
+import { grabVertex, removeVertex } from '../../../viewer/drawing/vertices';
 import { reshapeSelection } from '../../document/editing';
-import { editableGeometry, objectUnder } from '../../document/hit-test';
+import { findEditable, objectUnder } from '../../document/hit-test';
 import { chooseTool, clearSelection, select, toggleSelected } from '../../document/selection';
 import type { SlideDocument, Tool } from '../../document/slide-document';
 import { reportError } from '../../page/notices';
@@ -54,7 +55,31 @@ export function draw(
   else doc.view.setState({ draft });
 }
 
-/** Returns whether a vertex is in hand, or has been removed. */
+function takeHold(
+  doc: SlideDocument,
+  at: Point,
+  camera: Camera,
+  isRemoving: boolean,
+  grabPx: number,
+): boolean {
+  const editable = findEditable(doc, camera);
+  if (!editable) return false;
+  const { geometry, isEllipse, hasHandles, isMovable } = editable;
+  const tolerance = grabPx / camera.zoom;
+  if (isRemoving) {
+    const grabbed = hasHandles && grabVertex(geometry, at, tolerance);
+    if (grabbed)
+      reshapeSelection(doc, removeVertex(grabbed.geometry, grabbed.vertex)).catch(reportError);
+    return Boolean(grabbed);
+  }
+  const reshaping =
+    (hasHandles ? gripOutline(geometry, at, tolerance, isEllipse) : null) ??
+    (isMovable ? gripWhole(geometry, at, tolerance) : null);
+  doc.view.setState({ reshaping });
+  return reshaping !== null;
+}
+
+/** Returns whether a shape or a part of it is in hand, or a vertex has been removed. */
 export function reshape(
   doc: SlideDocument,
   phase: PointerPhase,
@@ -63,19 +88,13 @@ export function reshape(
   isRemoving: boolean,
   grabPx = REACH.mouse.grabPx,
 ): boolean {
+  if (phase === 'down') return takeHold(doc, at, camera, isRemoving, grabPx);
   const { reshaping } = doc.view.getState();
-  if (phase === 'down') {
-    const geometry = editableGeometry(doc, camera);
-    const grabbed = geometry && grabVertex(geometry, at, grabPx / camera.zoom);
-    if (grabbed && isRemoving)
-      reshapeSelection(doc, removeVertex(grabbed.geometry, grabbed.vertex)).catch(reportError);
-    else doc.view.setState({ reshaping: grabbed });
-    return Boolean(grabbed);
-  }
   if (!reshaping) return false;
-  const moved = { ...reshaping, geometry: moveVertex(reshaping.geometry, reshaping.vertex, at) };
-  doc.view.setState({ reshaping: phase === 'move' ? moved : null });
-  if (phase === 'up') reshapeSelection(doc, moved.geometry).catch(reportError);
+  const geometry = reshaping.moveTo(at);
+  doc.view.setState({ reshaping: phase === 'move' ? { ...reshaping, geometry } : null });
+  if (phase === 'up')
+    reshapeSelection(doc, geometry, reshaping.part !== 'vertex').catch(reportError);
   return true;
 }
 

@@ -3,7 +3,7 @@ import { openBareSlide } from '../../../../e2e/support/bare-slide';
 import { rectangle } from '../../../objects/geometry';
 import { split } from '../../../objects/set-operations';
 import { objectsOf } from '../../../objects/table';
-import { nameSelection, replaceSelection } from '../../document/editing';
+import { replaceSelection, writeOnSelection } from '../../document/editing';
 import { travel } from '../../document/history';
 import type { SlideDocument } from '../../document/slide-document';
 import { applyPaint } from './painting';
@@ -15,7 +15,7 @@ const listAreas = ({ layers }: SlideDocument) =>
 test('paint adds to the area that it touches or begins another, and the eraser cuts and deletes', async () => {
   const doc = await openBareSlide({ mpp: 1 });
   await applyPaint(doc, box(-50, 150), false);
-  nameSelection(doc, 'Mine');
+  writeOnSelection(doc, 'name', 'Mine');
   await applyPaint(doc, box(50, 150), false);
   await applyPaint(doc, box(500, 10), false);
   expect(listAreas(doc)).toEqual([20_000, 1000]);

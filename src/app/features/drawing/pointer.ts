@@ -48,8 +48,11 @@ export function followPointer(doc: SlideDocument, element: HTMLElement, signal: 
       if (phase === 'down') (document.activeElement as HTMLElement | null)?.blur();
       if (phase !== 'move') pressedAt = phase === 'down' ? screen : null;
 
+      const held = doc.view.getState().reshaping;
+      // A click within a mark is meant for what lies under it.
+      if (isClick && held) dropVertex(doc);
       if (tool) draw(doc, tool, phase, at, camera, event.altKey);
-      else if (isClick && doc.view.getState().reshaping) dropVertex(doc);
+      else if (isClick && held && held.part !== 'whole') event.preventDefault();
       else if (!reshape(doc, phase, at, camera, isRemoving, grabPx)) {
         if (isClick && !mark(doc, at, event.altKey || event.shiftKey) && !isRemoving)
           selectAt(doc, camera, screen, event.shiftKey || clickMode === 'add');

@@ -1,53 +1,29 @@
 import { CopyPlus, Eraser, type LucideIcon, Trash2, X } from 'lucide-react';
-import { type ReactNode, useId, useMemo } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import { objectAt } from '../../../objects/chunk';
-import { classNamed, type ObjectClass } from '../../../objects/slide-object';
+import { COMMENT, classAmong, type ObjectClass } from '../../../objects/slide-object';
 import { countByClass } from '../../../objects/statistics';
 import { classesOf, countSelected, type Selection } from '../../../objects/table';
 import type { Layer } from '../../../storage/work';
-import { classifySelection, deleteSelection, nameSelection } from '../../document/editing';
+import { classifySelection, deleteSelection, writeOnSelection } from '../../document/editing';
+import { listClasses } from '../../document/layers';
 import { clearSelection, onlyObject } from '../../document/selection';
+import type { SlideDocument } from '../../document/slide-document';
 import { formatCount, formatMeasurement, measurementLabel } from '../../page/format';
 import { IconButton } from '../../widgets/buttons';
 import { Facts } from '../../widgets/facts';
 import { Swatch } from '../../widgets/swatch';
+import { TextField } from '../../widgets/text-field';
 import { useDocument } from '../../widgets/use-document';
 import { Slot } from '../registry';
 import { ShapeActions } from './shape-actions';
-
-interface TextFieldProps {
-  label: string;
-  value: string;
-  onCommit(text: string): void;
-}
-
-/** Text that takes effect on Enter or when the field is left, as one step of undo. */
-function TextField({ label, value, onCommit }: TextFieldProps): ReactNode {
-  const id = useId();
-  return (
-    <div className="field">
-      <label htmlFor={id}>{label}</label>
-      <input
-        id={id}
-        key={value}
-        type="text"
-        defaultValue={value}
-        onBlur={({ target }) => target.value.trim() !== value && onCommit(target.value.trim())}
-        onKeyDown={({ key, currentTarget }) => key === 'Enter' && currentTarget.blur()}
-      />
-    </div>
-  );
-}
 
 function ClassChoice({ objects, known }: { objects: Selection; known: ObjectClass[] }): ReactNode {
   const doc = useDocument();
   const counts = useMemo(() => countByClass(objects), [objects]);
   const current = counts.length === 1 ? counts[0].class?.name : undefined;
   const classify = (name: string): void =>
-    classifySelection(
-      doc,
-      name ? (known.find((entry) => entry.name === name) ?? classNamed(name)) : undefined,
-    );
+    classifySelection(doc, name ? classAmong(name, [...known, ...listClasses(doc)]) : undefined);
   return (
     <>
       <TextField label="Class" value={current ?? ''} onCommit={classify} />
@@ -71,14 +47,14 @@ function ClassChoice({ objects, known }: { objects: Selection; known: ObjectClas
 }
 
 /** These two mean something to the table of measurements. */
-const USUAL_CLASSES = ['Tumor', 'Margin'].map(classNamed);
+const USUAL_CLASSES = ['Tumor', 'Margin'];
 
-function listKnownClasses({ table, isDrawing }: Layer): ObjectClass[] {
-  const own = classesOf(table);
-  const lacking = USUAL_CLASSES.filter(
-    ({ name }) => isDrawing && !own.some((each) => each.name === name),
-  );
-  return [...own, ...lacking];
+function listKnownClasses(doc: SlideDocument, { table, isDrawing }: Layer): ObjectClass[] {
+  const known = [...classesOf(table)];
+  for (const name of isDrawing ? USUAL_CLASSES : [])
+    if (!known.some((each) => each.name === name))
+      known.push(classAmong(name, [...known, ...listClasses(doc)]));
+  return known;
 }
 
 export function SelectionCard(): ReactNode {
@@ -94,6 +70,7 @@ export function SelectionCard(): ReactNode {
   ): ReactNode => (
     <IconButton
       {...{ icon, label, shortcut }}
+      caption={mode === 'add' ? 'More' : 'Corners'}
       isPressed={clickMode === mode}
       onClick={() => doc.update({ clickMode: clickMode === mode ? null : mode })}
     />
@@ -124,10 +101,19 @@ export function SelectionCard(): ReactNode {
           <TextField
             label="Name"
             value={object.texts?.name ?? ''}
-            onCommit={(name) => nameSelection(doc, name)}
+            isOffered={selection.isFresh}
+            onCommit={(name) => writeOnSelection(doc, 'name', name)}
           />
         )}
-        <ClassChoice objects={selection.objects} known={listKnownClasses(layer)} />
+        {object?.type === 'annotation' && (
+          <TextField
+            label="Comment"
+            isLong
+            value={object.texts?.[COMMENT] ?? ''}
+            onCommit={(comment) => writeOnSelection(doc, COMMENT, comment)}
+          />
+        )}
+        <ClassChoice objects={selection.objects} known={listKnownClasses(doc, layer)} />
         <ShapeActions objects={selection.objects} />
         <Slot name="selectionLinks" />
         {only && <Slot name="objectLinks" layer={layer} object={only} />}

@@ -1,89 +1,63 @@
 import { type ReactNode, useEffect, useMemo, useState } from 'react';
 import { geometryAt, objectAt } from '../../../objects/chunk';
-import { extract } from '../../../objects/edit';
-import { areaOf, type Geometry, isRing, lengthOf } from '../../../objects/geometry';
-import { query } from '../../../objects/query';
-import { countObjects, countSelected, holdsOnly, objectsOf } from '../../../objects/table';
-import { type Camera, toScreen } from '../../../viewer/camera';
-import { getAppearance } from '../../document/appearance';
-import { editableGeometry } from '../../document/hit-test';
-import { findCurrent, listRegions } from '../../document/regions';
-import { formatArea, formatCount, formatLength } from '../../page/format';
+import type { Geometry } from '../../../objects/geometry';
+import { countSelected } from '../../../objects/table';
+import { memoryCanvas } from '../../../slide/raster';
+import type { Camera } from '../../../viewer/camera';
+import { listHandles } from '../../../viewer/drawing/grips';
+import { placeLabels, traceArrowheads } from '../../../viewer/labels';
+import { findEditable } from '../../document/hit-test';
+import { describeSize, labelObject, listLabels } from '../../document/marks';
+import { onlyObject } from '../../document/selection';
 import { dots, pathData } from '../../widgets/path-data';
 import { useDocument, useView } from '../../widgets/use-document';
 import { Slot } from '../registry';
 
 /** SVG is for a handful of shapes. A larger selection shows as its region, and a count. */
 const MOST_HIGHLIGHTED = 300;
-const MOST_CAPTIONED = 200;
+const LINE_PX = 17;
+const ARROWHEAD_PX = 16;
 
-function sizeText(geometry: Geometry, mpp: number | null): string {
-  if (isRing(geometry[0]))
-    return mpp ? formatArea(areaOf(geometry) * mpp ** 2) : `${formatCount(areaOf(geometry))} px²`;
-  return mpp ? formatLength(lengthOf(geometry) * mpp) : `${formatCount(lengthOf(geometry))} px`;
-}
-
-interface CaptionProps {
-  camera: Camera;
-  geometry: Geometry;
-  text: string;
-}
-
-function Caption({ camera, geometry, text }: CaptionProps): ReactNode {
-  const corners = geometry[0].points.map((point) => toScreen(camera, point));
-  const [x, y] = corners.reduce((top, corner) => (corner[1] < top[1] ? corner : top));
-  return (
-    <text x={x + 6} y={y - 8}>
-      {text}
-    </text>
-  );
-}
-
-/** The names of annotations, and the lengths of rulers. */
-function DrawingCaptions({ camera }: { camera: Camera }): ReactNode {
+/** The names of annotations and of the region under review, the lengths of rulers, and the size of what is in hand. */
+function Labels({ camera, inHand }: { camera: Camera; inHand?: Geometry }): ReactNode {
   const doc = useDocument();
-  const { layers, mpp } = doc;
+  const { layers, mpp, selection, overlaysHidden } = doc;
   const frame = doc.record.display?.frame;
-  const captions = useMemo(
-    () =>
-      layers
-        .filter(
-          ({ style, table, regionsOf }) =>
-            style.visible &&
-            !regionsOf &&
-            countObjects(table) <= MOST_CAPTIONED &&
-            holdsOnly(table, 'annotation'),
-        )
-        .flatMap((layer) =>
-          [...objectsOf(extract(query(layer.table, getAppearance(doc, layer))))].map((object) => ({
-            ...object,
-            id: layer.id + object.id,
-          })),
-        )
-        .map(({ id, geometry, texts }) => {
-          const length = geometry[0].role === 'line' && sizeText(geometry, mpp);
-          return { id, geometry, text: [texts?.name, length].filter(Boolean).join(' · ') };
-        })
-        .filter(({ text }) => text),
-    [doc, layers, mpp, frame],
-  );
-  return captions.map(({ id, ...caption }) => <Caption key={id} camera={camera} {...caption} />);
-}
-
-/** The region that is under review stands out from its neighbours. */
-function CurrentRegion({ camera }: { camera: Camera }): ReactNode {
-  const doc = useDocument();
-  const current = doc.selection;
-  const layer = doc.findLayer(current?.layerId);
-  const region = useMemo(() => {
-    const place =
-      layer?.regionsOf &&
-      layer.style.visible &&
-      listRegions(layer.table)[findCurrent(layer, current)];
-    return place && objectAt(place.chunk, place.row);
-  }, [layer, current]);
+  const stored = useMemo(() => {
+    const shown = overlaysHidden ? [] : layers.filter(({ style }) => style.visible);
+    const reviewed = shown.find(({ id, regionsOf }) => regionsOf && id === selection?.layerId);
+    const region = reviewed && onlyObject(selection?.objects);
+    return [
+      ...(region ? [labelObject(objectAt(region.chunk, region.row), mpp)] : []),
+      ...listLabels(
+        doc,
+        shown.filter(({ regionsOf }) => !regionsOf),
+      ),
+    ];
+  }, [doc, layers, mpp, frame, selection, overlaysHidden]);
+  const measure = useMemo(() => {
+    const context = Object.assign(memoryCanvas(1, 1), {
+      font: '600 13px "Inter Variable", sans-serif',
+    });
+    return (text: string): number => context.measureText(text).width + 4;
+  }, []);
+  const labels = inHand
+    ? [{ id: '', geometry: inHand, text: describeSize(inHand, mpp) }, ...stored]
+    : stored;
   return (
-    region && <Caption camera={camera} geometry={region.geometry} text={region.texts?.name ?? ''} />
+    <>
+      <path className="arrowheads" d={traceArrowheads(camera, labels, ARROWHEAD_PX)} />
+      {placeLabels(camera, labels, { heightPx: LINE_PX, measure }).map(
+        ({ id, text, box, leader }) => (
+          <g key={id}>
+            {leader && <path className="leader" d={`M${leader.join('L')}`} />}
+            <text x={box.x + 2} y={box.y + LINE_PX - 4}>
+              {text}
+            </text>
+          </g>
+        ),
+      )}
+    </>
   );
 }
 
@@ -127,7 +101,7 @@ function useIsByKeys(): boolean {
 export function Sketches(): ReactNode {
   const doc = useDocument();
   const { camera, draft, reshaping } = useView((view) => view);
-  const { tool, lesson, region, overlaysHidden, mpp } = doc;
+  const { tool, lesson, region, overlaysHidden } = doc;
   const selected = doc.selection?.objects;
   const isByKeys = useIsByKeys();
   const highlighted = useMemo(() => {
@@ -141,9 +115,12 @@ export function Sketches(): ReactNode {
     camera,
     (tool?.widthPx ? undefined : inHand) ?? (overlaysHidden ? [] : highlighted),
   );
+  const editable = tool ? null : findEditable(doc, camera);
   const handles = dots(
     camera,
-    reshaping?.geometry ?? (tool ? null : editableGeometry(doc, camera)) ?? [],
+    editable?.hasHandles
+      ? listHandles(reshaping?.geometry ?? editable.geometry, editable.isEllipse)
+      : [],
   );
   return (
     <svg className="sketches" aria-hidden="true">
@@ -154,11 +131,10 @@ export function Sketches(): ReactNode {
       <path className="outline" d={outline} />
       <path className="handle-rims" d={handles} />
       <path className="handles" d={handles} />
-      {!overlaysHidden && <DrawingCaptions camera={camera} />}
-      {!overlaysHidden && <CurrentRegion camera={camera} />}
-      {inHand && inHand[0].role !== 'points' && tool?.gesture !== 'stroke' && (
-        <Caption camera={camera} geometry={inHand} text={sizeText(inHand, mpp)} />
-      )}
+      <Labels
+        camera={camera}
+        inHand={inHand?.[0].role === 'points' || tool?.gesture === 'stroke' ? undefined : inHand}
+      />
       {isByKeys && (tool || selected || lesson) && (
         <path
           className="crosshair"

@@ -1,4 +1,4 @@
-import { Circle, CircleDot, Lasso, Pentagon, Ruler, Square } from 'lucide-react';
+import { Circle, CircleDot, Lasso, MoveUpRight, Pentagon, Ruler, Square } from 'lucide-react';
 import { ellipse, type Geometry, polygon, rectangle, simplify } from '../../../objects/geometry';
 import { boxAround } from '../../../slide/box';
 import { addDrawing } from '../../document/editing';
@@ -8,7 +8,8 @@ import type { ToolbarTool } from '../feature';
 
 /** Unless a lesson takes it for a mark. */
 function annotate(doc: SlideDocument, shape: Geometry, isEllipse = false): void {
-  if (!doc.lesson?.takeShape(shape)) addDrawing(doc, shape, { isEllipse }).catch(reportError);
+  if (!doc.lesson?.takeShape(shape))
+    addDrawing(doc, shape, { isEllipse, isFresh: true }).catch(reportError);
 }
 
 export const ANNOTATION_TOOLS: ToolbarTool[] = [
@@ -65,6 +66,16 @@ export const ANNOTATION_TOOLS: ToolbarTool[] = [
     gesture: 'span',
     hint: 'Drag from end to end.',
     shape: (points) => [{ role: 'line', points }],
-    finish: (doc, shape) => addDrawing(doc, shape).catch(reportError),
+    finish: (doc, shape) => addDrawing(doc, shape, { isFresh: true }).catch(reportError),
+  },
+  {
+    label: 'Arrow',
+    icon: MoveUpRight,
+    key: 'a',
+    gesture: 'span',
+    hint: 'Drag towards the place.',
+    shape: (points) => [{ role: 'line', points }],
+    finish: (doc, shape) =>
+      addDrawing(doc, shape, { isArrow: true, isFresh: true }).catch(reportError),
   },
 ];

@@ -1,22 +1,18 @@
-import { Printer } from 'lucide-react';
-import { type ReactNode, useCallback, useMemo } from 'react';
+import { Download, Printer } from 'lucide-react';
+import { type ReactNode, useCallback, useMemo, useRef } from 'react';
 import { version } from '../../../../package.json';
-import type { HeatmapRun } from '../../../analyses/heatmap/findings';
-import type { NucleiRun } from '../../../analyses/nuclei/findings';
-import { titleOfRun } from '../../../analyses/provenance';
 import { findListing } from '../../../analyses/registry';
-import { OWN_SOURCE } from '../../../mil/attention-sources';
-import { counted } from '../../../slide/names';
-import { findRegions, type Layer } from '../../../storage/work';
-import { DEFAULT_MASK } from '../../../tissue/mask-steps';
-import {
-  BACKEND_NAMES,
-  formatCount,
-  formatNumber,
-  formatPercent,
-  STAIN_NAMES,
-} from '../../page/format';
+import { stemOf } from '../../../objects/formats/extensions';
+import { findRegions, type Layer, type ReportTexts } from '../../../storage/work';
+import type { Label } from '../../../viewer/labels';
+import { listLabels, listMarks, type NumberedMark } from '../../document/marks';
+import { listAnnotatedLayers } from '../../document/measurements';
+import type { SlideDocument } from '../../document/slide-document';
+import { download } from '../../page/browser-files';
+import { formatCount } from '../../page/format';
+import { whileBusy } from '../../page/notices';
 import { Facts } from '../../widgets/facts';
+import { Checkbox } from '../../widgets/fields';
 import { BlobImage } from '../../widgets/images';
 import { Modal } from '../../widgets/modal';
 import { OutOfDateNote } from '../../widgets/out-of-date-note';
@@ -25,43 +21,10 @@ import { useLoaded } from '../../widgets/use-loaded';
 import type { Chapter } from '../feature';
 import { features, Slot } from '../registry';
 import { drawFigure } from './figure';
+import { describeMethod } from './method';
+import { printReport, writeReportFile } from './report-file';
+import { labelMark, ReportMarks } from './report-marks';
 import './case-report.css';
-
-/** Fewer for two side by side, so that their legends print large enough to read. */
-const OVERVIEW_PX = [1400, 950];
-function describeMethod({ run, isEdited }: Layer & { run?: HeatmapRun & NucleiRun }): string {
-  if (!run) return '';
-  const { card, mpp, settings, backend, scope, source, damaged, features } = run;
-  const steps = (settings.maskSteps ?? DEFAULT_MASK).map(({ kind }) => kind).join(' + ');
-  return [
-    `${titleOfRun(run)} (${card.name})`,
-    'head' in card && card.head.architecture,
-    source && source !== OWN_SOURCE && source,
-    features
-      ? `features of ${features.fileName}`
-      : settings.mask === 'none'
-        ? 'no mask'
-        : `mask: ${steps}`,
-    mpp && `${formatNumber(mpp)} µm/px`,
-    'overlap' in card && `overlap ${formatPercent(settings.overlap ?? card.overlap)}`,
-    'minTissueShare' in card &&
-      `least tissue ${formatPercent(settings.minTissueShare ?? card.minTissueShare)}`,
-    scope ? 'part of the slide' : 'whole slide',
-    backend && BACKEND_NAMES[backend],
-    settings.isFast && 'fast mode',
-    run.stain && `stain assumed: ${STAIN_NAMES[run.stain]}`,
-    run.cutoff && !run.tellsTumour && 'recoloured as H&E',
-    run.cutoff && `positive above ${run.cutoff.threshold} of DAB`,
-    damaged.length > 0 && counted(damaged.length, 'damaged tile'),
-    isEdited && 'edited since',
-    run.lesson?.encoder &&
-      `corrected by ${counted(run.lesson.marks.length, 'mark')}, on the features of ${run.lesson.encoder}`,
-    card.source && `revision ${card.source.revision.slice(0, 12)}`,
-    run.weights && `weights ${run.weights.slice(0, 12)}`,
-  ]
-    .filter(Boolean)
-    .join(' · ');
-}
 
 function findLatest(layers: Layer[], { analysis, prefers }: Chapter): Layer | undefined {
   const alike = layers.filter(
@@ -72,39 +35,93 @@ function findLatest(layers: Layer[], { analysis, prefers }: Chapter): Layer | un
   return own.findLast(({ style }) => style.visible) ?? own.at(-1);
 }
 
-/** One page about the open slide, from the latest finished result of each kind. */
+function Conclusion({
+  texts,
+  onChange,
+}: {
+  texts: ReportTexts;
+  onChange(change: ReportTexts): void;
+}): ReactNode {
+  const { diagnosis = '', notes = '' } = texts;
+  return (
+    <>
+      <div className="stack unprinted">
+        {(['diagnosis', 'notes'] as const).map((key) => (
+          <label key={key} className="field">
+            <span>{key === 'notes' ? 'Notes' : 'Diagnosis'}</span>
+            <textarea
+              rows={1}
+              value={texts[key] ?? ''}
+              onChange={({ target }) => onChange({ [key]: target.value })}
+            />
+          </label>
+        ))}
+      </div>
+      {diagnosis && (
+        <section className="printed">
+          <h3>Diagnosis</h3>
+          <p className="written">{diagnosis}</p>
+        </section>
+      )}
+      {notes && (
+        <section className="printed">
+          <h3>Notes</h3>
+          <p className="written">{notes}</p>
+        </section>
+      )}
+    </>
+  );
+}
+
+/** With the marks by their numbers, and the regions by their names. */
+function drawOverviews(
+  doc: SlideDocument,
+  pictured: Layer | undefined,
+  marks: NumberedMark[],
+): Promise<Blob[]> {
+  const annotated = listAnnotatedLayers(doc);
+  const regions = pictured && findRegions(pictured, doc.layers);
+  const layers = [...new Set([pictured ?? [], regions ?? [], annotated].flat())];
+  const numbered = new Set(marks.map(({ layer, object }) => layer.id + object.id));
+  const labels = [
+    ...marks.map((mark) => labelMark(doc, mark)),
+    ...listLabels(doc, annotated).filter(({ id }) => !numbered.has(id)),
+  ];
+  const { width, height } = doc.slide.info;
+  // A slide that is not wide leaves room to show its tissue bare as well.
+  const hasBare = pictured !== undefined && width < 1.2 * height;
+  const options = {
+    scope: 'slide',
+    withSlide: true,
+    withName: false,
+    sidePx: hasBare ? 1100 : 1500,
+  } as const;
+  const draw = (shown: Layer[], own: Label[]): Promise<Blob> =>
+    drawFigure(doc, shown, options, own, hasBare ? 520 : 750);
+  return Promise.all([...(hasBare ? [draw([], [])] : []), draw(layers, labels)]);
+}
+
+/** About the open slide, from its marks and the latest finished result of each kind. */
 export default function CaseReport(): ReactNode {
   const doc = useDocument();
-  const { slide, layers: all } = doc;
+  const {
+    slide,
+    layers,
+    record: { report: texts = {} },
+  } = doc;
+  const article = useRef<HTMLElement>(null);
   const chapters = useMemo(
     () =>
       features.flatMap(({ chapter }) =>
-        chapter ? { ...chapter, layer: findLatest(all, chapter) } : [],
+        chapter ? { ...chapter, layer: findLatest(layers, chapter) } : [],
       ),
-    [all],
+    [layers],
   );
+  const marks = useMemo(() => listMarks(doc), [doc, layers]);
   const made = chapters.flatMap(({ layer }) => layer ?? []);
-  const { layer: pictured, showsDrawings } = chapters.find(({ layer }) => layer) ?? {};
-  const outlines = showsDrawings
-    ? all.find(({ isDrawing }) => isDrawing)
-    : pictured && findRegions(pictured, all);
-  const { width, height } = slide.info;
+  const [pictured] = made;
   const overviews = useLoaded(
-    useCallback(() => {
-      const shown = [pictured ?? [], outlines ?? []].flat();
-      // A slide that is not wide leaves room to show its tissue bare as well.
-      const pictures = shown.length > 0 && width < 1.2 * height ? [[], shown] : [shown];
-      return Promise.all(
-        pictures.map((layers) =>
-          drawFigure(
-            doc,
-            layers,
-            { scope: 'slide', withSlide: true },
-            OVERVIEW_PX[pictures.length - 1],
-          ),
-        ),
-      );
-    }, [doc, pictured, outlines, width, height]),
+    useCallback(() => drawOverviews(doc, pictured, marks), [doc, pictured, marks]),
   );
   const [first, ...others] = chapters.map(({ layer, Body, missing }) =>
     layer?.run ? (
@@ -115,12 +132,30 @@ export default function CaseReport(): ReactNode {
       </p>
     ),
   );
+  const title = texts.hidesName ? 'Case report' : slide.info.name;
+  const write = (change: ReportTexts): void =>
+    doc.updateRecord({ report: { ...texts, ...change } });
+  const saveFile = (): Promise<void> =>
+    whileBusy('Saving the report', async () => {
+      if (article.current)
+        download(
+          await writeReportFile(article.current, title),
+          texts.hidesName ? 'report.html' : `${stemOf(title)}-report.html`,
+        );
+    });
   return (
-    <Modal title={slide.info.name}>
-      <article className="case-report" aria-label="Case report" aria-busy={!overviews}>
+    <Modal title={title}>
+      <article
+        ref={article}
+        className="case-report"
+        aria-label="Case report"
+        aria-busy={!overviews}
+      >
+        <h1 className="printed">{title}</h1>
         <p>
           <span className="badge">Research use only. Not for diagnosis.</span>
         </p>
+        <Conclusion texts={texts} onChange={write} />
         <Slot name="origin" hasResults />
         {made.map((layer) => (
           <OutOfDateNote key={layer.id} layer={layer} subject={`${layer.name} was made`} />
@@ -129,19 +164,22 @@ export default function CaseReport(): ReactNode {
           {overviews?.[1] && <BlobImage blob={overviews[0]} />}
           <BlobImage blob={overviews?.at(-1)} />
         </div>
-        <div className="pair">
-          <div className="stack">{first}</div>
-          <div className="stack">{others}</div>
-        </div>
+        <ReportMarks marks={marks} />
+        {made.length > 0 && (
+          <div className="pair">
+            <div className="stack">{first}</div>
+            <div className="stack">{others}</div>
+          </div>
+        )}
         <Slot name="report" />
         <div className="prose small">
           <Facts
             rows={[
               [
                 'Slide',
-                `${formatCount(width)} × ${formatCount(height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
+                `${formatCount(slide.info.width)} × ${formatCount(slide.info.height)} px · fingerprint ${slide.fingerprint.slice(0, 12)}`,
               ],
-              ...made.map((layer) => [layer.name, describeMethod(layer)] as const),
+              ...made.map((layer) => [layer.name, describeMethod(layer, texts.hidesName)] as const),
               // Swedish dates are year-month-day in every browser. Canadian ones are not.
               ['Made by', `Coverslip ${version}, ${new Date().toLocaleDateString('sv')}`],
             ]}
@@ -149,7 +187,18 @@ export default function CaseReport(): ReactNode {
         </div>
       </article>
       <footer>
-        <button type="button" className="primary" disabled={!overviews} onClick={() => print()}>
+        <Checkbox checked={texts.hidesName ?? false} onChange={(hidesName) => write({ hidesName })}>
+          Leave out the file's name
+        </Checkbox>
+        <button type="button" className="push" disabled={!overviews} onClick={saveFile}>
+          <Download size={16} /> Save as HTML
+        </button>
+        <button
+          type="button"
+          className="primary"
+          disabled={!overviews}
+          onClick={() => article.current && printReport(article.current, title)}
+        >
           <Printer size={16} /> Print, or save as PDF
         </button>
       </footer>

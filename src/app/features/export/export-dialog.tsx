@@ -30,7 +30,7 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
     "A classifier's patches, with each class's probability.",
   ],
   ['.db', 'TIAToolbox store', "Opens with TIAToolbox's SQLiteStore and in its viewer."],
-  ['figure', 'Figure (PNG)', 'A picture with a legend and a scale bar.'],
+  ['figure', 'Figure (PNG)', 'A picture with its labels, its numbers and a scale bar.'],
   [
     'attention',
     'Attention and statistics (JSON)',
@@ -50,6 +50,8 @@ const FORMATS: [format: Format, name: string, advice: string][] = [
   ],
 ];
 
+const needsLayers = (format: Format): boolean => format !== 'project' && format !== 'figure';
+
 function suits(format: Format, layer: HeatmapLayer): boolean {
   if (format === 'attention') return layer.run?.normalisation !== undefined;
   if (format === '.wsinfer.csv')
@@ -58,7 +60,7 @@ function suits(format: Format, layer: HeatmapLayer): boolean {
 }
 
 /** Starts with the one layer that it was opened for, or with all that are visible. */
-export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
+export default function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   const doc = useDocument();
   const { layers } = doc;
   const [chosenIds, setChosenIds] = useState(() =>
@@ -70,9 +72,14 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
       )
       .map(({ id }) => id),
   );
-  const [format, setFormat] = useState<Format>('.geojson');
+  const [format, setFormat] = useState<Format>(layers.length > 0 ? '.geojson' : 'figure');
   const [options, setOptions] = useState({ onlyShown: false, withEdges: false, inParts: true });
-  const [figure, setFigure] = useState<FigureOptions>({ scope: 'slide', withSlide: true });
+  const [figure, setFigure] = useState<FigureOptions>({
+    scope: 'slide',
+    withSlide: true,
+    sidePx: 2000,
+    withName: false,
+  });
   const offered = layers.filter((layer) => suits(format, layer));
   const chosen = offered.filter(({ id }) => chosenIds.includes(id));
   const hasObjects = overlayExtensionOf(format) === format;
@@ -103,7 +110,7 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
   return (
     <Modal
       title="Export"
-      submit={{ label: 'Download', disabled: format !== 'project' && chosen.length === 0, run }}
+      submit={{ label: 'Download', disabled: needsLayers(format) && chosen.length === 0, run }}
     >
       <Select
         label="Format"
@@ -111,14 +118,14 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
         options={FORMATS.map(([value, name]) => [
           value,
           name,
-          !layers.some((layer) => suits(value, layer)),
+          needsLayers(value) && !layers.some((layer) => suits(value, layer)),
         ])}
         onChange={setFormat}
       />
       <p className="muted">{FORMATS.find(([value]) => value === format)?.[2]}</p>
       {format !== 'project' && (
         <>
-          <fieldset>
+          <fieldset hidden={offered.length === 0}>
             <legend>Layers</legend>
             {offered.map(({ id, name, table, run }) => (
               <Checkbox
@@ -158,6 +165,20 @@ export function ExportDialog({ layerId }: { layerId?: string }): ReactNode {
                 ]}
                 onChange={(withSlide) => setFigure({ ...figure, withSlide })}
               />
+              <Select
+                label="Size"
+                value={figure.sidePx}
+                options={[1000, 2000, 4000].map(
+                  (side) => [side, `${formatCount(side)} px`] as const,
+                )}
+                onChange={(sidePx) => setFigure({ ...figure, sidePx })}
+              />
+              <Checkbox
+                checked={figure.withName}
+                onChange={(withName) => setFigure({ ...figure, withName })}
+              >
+                Show the file's name
+              </Checkbox>
             </>
           )}
           {hasObjects &&

@@ -5,7 +5,6 @@ import { IconButton, LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { exportProject } from './actions';
-import { ExportDialog } from './export-dialog';
 
 const SAVING_TEXT = { saved: 'Saved in this browser', pending: 'Saving…', failed: 'Not saved' };
 
@@ -16,6 +15,7 @@ function RegionButton(): ReactNode {
       <IconButton
         icon={Crop}
         label="Save a region as a picture"
+        caption="Region"
         onClick={() => showDialog({ name: 'region' })}
       />
     )
@@ -23,20 +23,15 @@ function RegionButton(): ReactNode {
 }
 
 function ExportButtons(): ReactNode {
-  const { layers } = useDocument();
   return (
     <>
       <IconButton
         icon={FileText}
         label="Case report"
+        caption="Report"
         onClick={() => showDialog({ name: 'report' })}
       />
-      <button
-        type="button"
-        className="primary"
-        disabled={layers.length === 0}
-        onClick={() => showDialog({ name: 'export' })}
-      >
+      <button type="button" className="primary" onClick={() => showDialog({ name: 'export' })}>
         <Download size={16} /> Export
       </button>
     </>
@@ -67,7 +62,7 @@ function SavingFooter(): ReactNode {
 export const exportFeature: Feature = {
   slots: { fileButtons: RegionButton, resultButtons: ExportButtons, panelEnd: SavingFooter },
   dialogs: {
-    export: ExportDialog,
+    export: lazy(() => import('./export-dialog')),
     region: lazy(() => import('./region-dialog')),
     storage: lazy(() => import('./storage-dialog')),
     report: lazy(() => import('./case-report')),

@@ -39,6 +39,7 @@ export default function RegionDialog(): ReactNode {
   );
   const [extension, setExtension] = useState<PictureExtension>('.png');
   const [isStored, setIsStored] = useState(false);
+  const [withBar, setWithBar] = useState(false);
   const [tile, setTile] = useState<Pick<TileGrid, 'sizePx' | 'overlapPx'>>();
   const problem = pictureProblem(area, downsample, tile);
   const perUnit = pixelsPer(unit, info);
@@ -49,6 +50,7 @@ export default function RegionDialog(): ReactNode {
       grid,
       extension,
       isStored ? { frame, channels, ignoresProfile: true } : undefined,
+      withBar,
     );
   return (
     <Modal
@@ -99,6 +101,11 @@ export default function RegionDialog(): ReactNode {
         ]}
         onChange={setIsStored}
       />
+      {!tile && (
+        <Checkbox checked={withBar} onChange={setWithBar}>
+          With a scale bar
+        </Checkbox>
+      )}
       <Checkbox
         checked={tile !== undefined}
         onChange={(isTiled) => setTile(isTiled ? { sizePx: 512, overlapPx: 0 } : undefined)}

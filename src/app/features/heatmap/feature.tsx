@@ -9,7 +9,7 @@ import { findingOfCard } from '../../../nn/model';
 import type { ModelCard } from '../../../nn/model-card';
 import type { Run } from '../../../storage/run';
 import { findRegions, type Layer } from '../../../storage/work';
-import { stepToNextRegion } from '../../document/regions';
+import { stepToNextRegion } from '../../document/stepping';
 import { AnalysisButton, AnalysisOptions } from '../../widgets/analysis-button';
 import { TopPatches } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
@@ -20,6 +20,7 @@ import { ExplainLink } from './explain-link';
 import { PredictionReport } from './prediction-report';
 import { RegionTotals } from './region-list';
 import { RegionsReport } from './regions-report';
+import { captionHeatmap } from './regions-summary';
 
 function describeVerb(card: ModelCard): { verb: string; work?: string } {
   const findsTumour = isBundledCard(card) && findingOfCard(card);
@@ -36,7 +37,7 @@ function HeatmapChapter({ layer, run }: { layer: Layer; run: Run }): ReactNode {
       {hasAnswer(run) && <PredictionReport layer={layer} run={run} />}
       {classifier.takes(run.card) && <ClassifierReport layer={layer} run={run} />}
       {search.takes(run.card) && <p className="muted">No prediction was made.</p>}
-      {regions?.outlining && <RegionTotals heatmap={layer} regions={regions} />}
+      {regions?.outlining && <RegionTotals heatmap={layer} regions={regions} withThreshold />}
 
       {style.colorBy && !regions && <TopPatches table={table} measurement={style.colorBy} />}
     </>
@@ -55,7 +56,7 @@ export const heatmapFeature: Feature = {
     objectLinks: ExplainLink,
   },
   reports: {
-    [heatmap.id]: { Summary: PredictionReport },
+    [heatmap.id]: { Summary: PredictionReport, caption: captionHeatmap },
     [classifier.id]: { Summary: ClassifierReport, hidesCounts: true },
     [search.id]: { Summary: ClassAreas, hidesCounts: true },
   },
@@ -68,7 +69,7 @@ export const heatmapFeature: Feature = {
   dialogs: { shap: lazy(() => import('./shap-dialog')) },
   shortcuts: [
     {
-      label: 'Tick off this region, and go to the next',
+      label: 'Tick off this region, and go to the next region or mark',
       shown: 'N',
       keys: { n: stepToNextRegion },
     },

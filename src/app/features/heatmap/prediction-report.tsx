@@ -8,10 +8,10 @@ import { topClassOf } from '../../../mil/prediction';
 import { isBundledName } from '../../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../../nn/model';
 import { type Finding, NOT_STATED } from '../../../nn/model-card';
-import { countObjects } from '../../../objects/table';
 import { findRegions, type Layer } from '../../../storage/work';
 import { formatNumber, formatPercent } from '../../page/format';
 import { useDocument } from '../../widgets/use-document';
+import { useRegionsSummary } from './region-list';
 
 /** It belongs to the final model. A fold's answer is set beside that model's instead. */
 function Confidence({ run }: { run: HeatmapRun }): ReactNode {
@@ -57,9 +57,11 @@ interface FindingReportProps {
 function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
   const doc = useDocument();
   const regions = findRegions(layer, doc.layers);
-  const count = regions && countObjects(regions.table);
+  const count = useRegionsSummary(layer, regions)?.count;
   const doubt = findDoubt(run);
-  const { benign, malignant, givesVerdict } = finding;
+  const { benign, malignant, givesVerdict, threshold } = finding;
+  const isAsTested =
+    !regions?.isEdited && (regions?.outlining?.threshold ?? threshold) === threshold;
   const isEmpty = (givesVerdict ? run.regionCount : count) === 0;
   return (
     <section className="prediction" aria-label="Prediction">
@@ -76,9 +78,10 @@ function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
       ) : (
         <p className="small">
           {isEmpty ? 'That does not mean benign.' : 'These are places to look, not a diagnosis.'} In
-          cases new to it, this model missed {malignant.cases - malignant.flagged} of{' '}
-          {malignant.cases} cancers and outlined something in {benign.flagged} of {benign.cases}{' '}
-          benign cases.
+          cross-validation, at {formatPercent(threshold)}, this model missed{' '}
+          {malignant.cases - malignant.flagged} of {malignant.cases} cancers and outlined something
+          in {benign.flagged} of {benign.cases} benign cases.{' '}
+          {!isAsTested && 'Those figures do not hold for these outlines.'}{' '}
         </p>
       )}
       <p className="small">

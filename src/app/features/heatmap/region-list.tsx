@@ -1,6 +1,4 @@
-import { sum } from 'd3-array';
 import { type ReactNode, useEffect, useMemo, useRef } from 'react';
-import { isOfFinding } from '../../../analyses/heatmap/findings';
 import { PEAK } from '../../../analyses/regions/outline';
 import { PROBABILITY } from '../../../mil/attention';
 import { findingOfCard } from '../../../nn/model';
@@ -8,10 +6,7 @@ import { geometryAt, valueAt } from '../../../objects/chunk';
 import { areaOf } from '../../../objects/geometry';
 import { measureDiameter } from '../../../objects/hull';
 import type { ObjectRef } from '../../../objects/table';
-import { counted } from '../../../slide/names';
 import type { Layer } from '../../../storage/work';
-import { measureTissue } from '../../../tissue/tissue-area';
-import { getGround } from '../../document/appearance';
 import {
   findCurrent,
   keyRegion,
@@ -19,47 +14,52 @@ import {
   tickRegion,
   visitObject,
 } from '../../document/regions';
-import { formatCount, formatMeasurement, formatNumber, formatPercent } from '../../page/format';
+import { formatCount, formatMeasurement, formatNumber } from '../../page/format';
 import { LinkButton } from '../../widgets/buttons';
 import { useDocument } from '../../widgets/use-document';
+import { describeThreshold, type RegionsSummary, summariseRegions } from './regions-summary';
 
 const MOST_LISTED = 100;
 
 const measureArea = ({ chunk, row }: ObjectRef): number => areaOf(geometryAt(chunk, row));
 
-/** How many regions there are, and how much of the tissue they take. */
-export function RegionTotals({ heatmap, regions }: { heatmap: Layer; regions: Layer }): ReactNode {
+export function useRegionsSummary(
+  heatmap: Layer,
+  regions: Layer | undefined,
+): RegionsSummary | undefined {
   const doc = useDocument();
   const { mpp } = doc;
-  const ground = getGround(doc, heatmap);
-  const scope = heatmap.run?.scope;
-  const tissuePx = useMemo(
-    () => ground && measureTissue(ground.mask, ground.slide, scope ? [scope] : []),
-    [ground, scope],
+  return useMemo(
+    () => regions && summariseRegions(doc, heatmap, regions),
+    [doc, heatmap, regions, mpp],
   );
-  const { run } = heatmap;
-  const areas = useMemo(
-    () =>
-      listRegions(regions.table)
-        .filter(({ chunk, row }) => isOfFinding(run, valueAt(chunk.classes, row)))
-        .map(measureArea),
-    [regions.table, run],
-  );
+}
+
+/** `withThreshold` is for where no slider shows it. */
+export function RegionTotals({
+  heatmap,
+  regions,
+  withThreshold,
+}: {
+  heatmap: Layer;
+  regions: Layer;
+  withThreshold: boolean;
+}): ReactNode {
+  const { totals, notes = [] } = useRegionsSummary(heatmap, regions) ?? {};
   const leastMm2 = heatmap.run && findingOfCard(heatmap.run.card)?.minAreaMm2;
-  if (areas.length === 0 && heatmap.run?.lesson) return null;
-  if (areas.length === 0)
-    return (
-      <p className="muted">
-        No area {leastMm2 ? `of ${leastMm2} mm² or more ` : ''}is above the threshold. Lower it to
-        outline smaller and fainter spots.
-      </p>
-    );
-  const parts = [
-    counted(areas.length, 'region'),
-    mpp && `${formatNumber((sum(areas) * mpp ** 2) / 1e6)} mm²`,
-    tissuePx && `${formatPercent(Math.min(sum(areas) / tissuePx, 1))} of the tissue`,
-  ];
-  return <p>{parts.filter(Boolean).join(' · ')}</p>;
+  const remarks = [withThreshold && describeThreshold(heatmap, regions), ...notes].filter(Boolean);
+  return (
+    <>
+      {totals && <p>{totals}</p>}
+      {!totals && !regions.isEdited && !heatmap.run?.lesson && (
+        <p className="muted">
+          No area {leastMm2 ? `of ${leastMm2} mm² or more ` : ''}is above the threshold.
+          {!withThreshold && ' Lower it to outline smaller and fainter spots.'}
+        </p>
+      )}
+      {remarks.length > 0 && <p className="small">{remarks.join(' ')}</p>}
+    </>
+  );
 }
 
 export function RegionList({ regions }: { regions: Layer }): ReactNode {

@@ -9,10 +9,11 @@ import { rangeOf } from '../../../objects/statistics';
 import { findRegions, type Layer, type Outlining } from '../../../storage/work';
 import { exportLayers } from '../../document/exporting';
 import { removeLayer } from '../../document/history';
-import { discardEdits, renewRegions, stepToNextRegion } from '../../document/regions';
+import { discardEdits, renewRegions } from '../../document/regions';
 import { startAnalysis } from '../../document/runs';
 import { select } from '../../document/selection';
 import type { SlideDocument } from '../../document/slide-document';
+import { stepToNextRegion } from '../../document/stepping';
 import { formatMeasurement } from '../../page/format';
 import { getChosenModel } from '../../page/library';
 import { reportError } from '../../page/notices';
@@ -46,7 +47,6 @@ function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlini
   if (regions.isEdited)
     return (
       <p className="muted small">
-        You have edited these outlines.{' '}
         <LinkButton onClick={() => discardEdits(doc, heatmap, regions).catch(reportError)}>
           Outline again
         </LinkButton>
@@ -93,7 +93,13 @@ export function RegionsReport({ layer: heatmap }: { layer: HeatmapLayer }): Reac
   const isOwn = heatmap.run?.regionCount !== undefined;
   return (
     <section className="stack" aria-label="Regions">
-      {outlining && <RegionTotals heatmap={heatmap} regions={regions} />}
+      {outlining && (
+        <RegionTotals
+          heatmap={heatmap}
+          regions={regions}
+          withThreshold={Boolean(regions.isEdited)}
+        />
+      )}{' '}
       <RegionList regions={regions} />
       {table.length > 0 && (
         <div className="pair">

@@ -1,10 +1,8 @@
 import { ChevronDown, ChevronRight, Download, Eye, EyeOff, Trash2 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { hasAnswer } from '../../../analyses/heatmap/findings';
-import { findAnalysis } from '../../../analyses/registry';
 import { findingOfCard } from '../../../nn/model';
 import { columnNames, countObjects } from '../../../objects/table';
-import type { Run } from '../../../storage/run';
 import { findRegions, type Layer } from '../../../storage/work';
 import { getAppearance } from '../../document/appearance';
 import { removeLayer } from '../../document/history';
@@ -17,15 +15,11 @@ import { IconButton } from '../../widgets/buttons';
 import { Slider } from '../../widgets/fields';
 import { TopPatches } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
-import type { Report } from '../feature';
-import { features, Slot } from '../registry';
+import { findReportOf, Slot } from '../registry';
 import { ClassCounts } from './class-counts';
 import { LayerControls } from './layer-controls';
 import { Legend } from './legend';
 import { RunFootnote, RunProgress } from './run-status';
-
-const findReportOf = ({ card }: Run): Report | undefined =>
-  features.flatMap(({ reports }) => reports?.[findAnalysis(card).id] ?? [])[0];
 
 function LayerReport({ layer }: { layer: Layer }): ReactNode {
   const doc = useDocument();

@@ -8,6 +8,7 @@ import { compareLayer } from '../../document/comparison';
 import { hasFeatures } from '../../document/instances';
 import { colorBy, restyle } from '../../document/layers';
 import { formatMeasurement, legendLabel } from '../../page/format';
+import { useWorkspace } from '../../page/screen';
 import { LinkButton } from '../../widgets/buttons';
 import { EdgeRuleFields } from '../../widgets/edge-rule-fields';
 import { Checkbox, Select, Slider } from '../../widgets/fields';
@@ -27,6 +28,7 @@ export function LayerControls({ layer }: { layer: Layer }): ReactNode {
   const { mpp } = doc;
   const isCompared = doc.comparedLayerId === layer.id;
   const holdsRegions = run !== undefined && holdsOnly(table, 'annotation');
+  const isMoreOpen = useWorkspace((state) => state.isMoreOpen);
   const [hadFilter] = useState(style.filter !== '');
   return (
     <>
@@ -59,7 +61,7 @@ export function LayerControls({ layer }: { layer: Layer }): ReactNode {
       {!layer.graphOf && (
         <>
           <div className="row actions">
-            {(!holdsRegions || style.showEdges) && (
+            {((isMoreOpen && !holdsRegions) || style.showEdges) && (
               <Checkbox
                 checked={style.showEdges}
                 onChange={(showEdges) => restyle(doc, layer, { showEdges })}
@@ -89,7 +91,7 @@ export function LayerControls({ layer }: { layer: Layer }): ReactNode {
               <LinkButton onClick={() => addDensityMap(doc, layer)}>Density map</LinkButton>
             )}
             <Slot name="layerLinks" layer={layer} />
-            {hasFeatures(layer) && (
+            {isMoreOpen && hasFeatures(layer) && (
               <LinkButton onClick={() => addSlideGraph(doc, layer)}>Build SlideGraph</LinkButton>
             )}
           </div>

@@ -78,14 +78,16 @@ export function listColumns(rows: MeasuredRow[]): string[] {
 /** The first row is the header. */
 export function tabulateRows(rows: MeasuredRow[]): unknown[][] {
   const columns = listColumns(rows);
+  const hasComments = rows.some(({ comment }) => comment);
   return [
-    ['name', 'class', 'layer', 'counted', ...columns],
-    ...rows.map(({ name, class: own, layer, values, isPartial }) => [
+    ['name', 'class', 'layer', 'counted', ...columns, ...(hasComments ? ['comment'] : [])],
+    ...rows.map(({ name, class: own, layer, values, isPartial, comment }) => [
       name,
       own?.name,
       layer.name,
       isPartial ? 'in part' : undefined,
       ...columns.map((column) => values[column]),
+      ...(hasComments ? [comment] : []),
     ]),
   ];
 }

@@ -2,8 +2,10 @@ import { least } from 'd3-array';
 import { Download, X } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import { COLUMN_TITLES } from '../../../analyses/regions/measurements';
+import { valueAt } from '../../../objects/chunk';
 import { csvOf } from '../../../objects/formats/csv';
 import { stemOf } from '../../../objects/formats/extensions';
+import { listMarks, titleMark } from '../../document/marks';
 import { findCells, type MeasuredRow, measureRows } from '../../document/measurements';
 import { visitObject } from '../../document/regions';
 import { download } from '../../page/browser-files';
@@ -16,7 +18,7 @@ import { listColumns, sortRows, tabulateRows, toggleTable, useMeasuring } from '
 import './measuring.css';
 
 const MOST_SHOWN = 300;
-const MOST_PRINTED = 8;
+const MOST_PRINTED = 50;
 
 const titleColumn = (name: string): string =>
   COLUMN_TITLES.get(name) ?? name.replace(/mm2$/, 'mm²');
@@ -53,6 +55,7 @@ function Row({ row, columns }: { row: MeasuredRow; columns: string[] }): ReactNo
         {row.class && <Swatch of={row.class} />} {row.class?.name}
       </td>
       <Values row={row} columns={columns} />
+      <td className="class">{row.comment}</td>{' '}
     </tr>
   );
 }
@@ -112,6 +115,7 @@ export function MeasurementTable(): ReactNode {
                 {header('name', 'Name')}
                 {header('class', 'Class')}
                 {columns.map((name) => header(name, titleColumn(name)))}
+                <th className="class">Comment</th>
               </tr>
             </thead>
             <tbody>
@@ -133,11 +137,20 @@ export function MeasurementTable(): ReactNode {
 export function PrintedTable(): ReactNode {
   const doc = useDocument();
   const measured = useLoaded(useCallback(() => measureRows(doc), [doc]));
-  if (!measured) return <progress aria-label="Measuring" />;
+  if (!measured) return <progress aria-label="Measuring" aria-busy />;
   const nearest = least(measured, ({ values }) => values.margin_mm);
-  const rows = sortRows(measured, 'area_mm2', true).filter(
-    (row, rank) => rank < MOST_PRINTED || row === nearest,
-  );
+  const largest = new Set(sortRows(measured, 'area_mm2', true).slice(0, MOST_PRINTED));
+  const rows = measured.filter((row) => largest.has(row) || row === nearest);
+  const marks = listMarks(doc);
+  function title({ ref: { chunk, row }, name }: MeasuredRow, at: number): string {
+    const mark = marks.find(({ ref }) => ref.chunk === chunk && ref.row === row);
+    const isNamed = valueAt(chunk.texts.get('name'), row) !== undefined;
+    return mark
+      ? titleMark(mark)
+      : isNamed || !doc.record.report?.hidesName
+        ? name
+        : `Annotation ${at + 1}`;
+  }
   const columns = listColumns(rows).filter((name) => COLUMN_TITLES.has(name));
   return (
     rows.length > 0 && (
@@ -155,9 +168,10 @@ export function PrintedTable(): ReactNode {
           </tr>
         </thead>
         <tbody>
-          {rows.map((row) => (
+          {rows.map((row, at) => (
             <tr key={row.id}>
-              <th scope="row">{row.name}</th>
+              {' '}
+              <th scope="row">{title(row, at)}</th>
               <td className="class">{row.class?.name}</td>
               <Values row={row} columns={columns} />
             </tr>

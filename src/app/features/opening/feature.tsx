@@ -13,8 +13,8 @@ import { Home } from './home';
 import { LinkDialog } from './link-dialog';
 import { copyLink, offerLink } from './links';
 import { OpenUrlDialog } from './open-url-dialog';
-import { PatchSizeDialog } from './patch-size-dialog';
 import { PictureDialog } from './picture-dialog';
+import { ReadAgainDialog } from './read-again-dialog';
 import { SlideOrigin } from './slide-origin';
 
 /** `coverslip PATH…` lists its files at this address. A static host has nothing there. */
@@ -38,9 +38,19 @@ function OpenButtons(): ReactNode {
         label="Open a file"
         onClick={() => chooseFiles('files').then(openFiles)}
       />
-      <IconButton icon={Globe} label="Open URL" onClick={() => showDialog({ name: 'open-url' })} />
+      <IconButton
+        icon={Globe}
+        label="Open URL"
+        caption="URL"
+        onClick={() => showDialog({ name: 'open-url' })}
+      />
       {'url' in doc.slide.file && (
-        <IconButton icon={Link2} label="Copy a link to this view" onClick={() => copyLink(doc)} />
+        <IconButton
+          icon={Link2}
+          label="Copy a link to this view"
+          caption="Link"
+          onClick={() => copyLink(doc)}
+        />
       )}
     </>
   );
@@ -58,7 +68,7 @@ export const openingFeature: Feature = {
     'open-url': OpenUrlDialog,
     link: LinkDialog,
     picture: PictureDialog,
-    'patch-size': PatchSizeDialog,
+    'read-again': ReadAgainDialog,
   },
   start() {
     if (!offerLink()) void offerServedFiles();

@@ -17,8 +17,8 @@ import { fillLayer, finishJob } from '../../../workers/run-job';
 import {
   classifySelection,
   deleteSelection,
-  nameSelection,
   replaceSelection,
+  writeOnSelection,
 } from '../../document/editing';
 import { travel } from '../../document/history';
 import { closeDocument } from '../../document/opening';
@@ -123,7 +123,7 @@ test('what was erased and named by hand outlasts the next click', async () => {
     getRegions(),
     query(getRegions().table, { place: { predicate: 'intersects', region: boxAt([700, 50]) } }),
   );
-  nameSelection(doc, 'Nodule');
+  writeOnSelection(doc, 'name', 'Nodule');
   replaceSelection(doc, [rectangle({ x: 600, y: 100, width: 200, height: 300 })]);
   const edited = getRegions().table;
   await beginCorrecting(doc, getMap());

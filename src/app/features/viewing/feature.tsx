@@ -10,6 +10,7 @@ import { HoverCard } from './hover-card';
 import { OverviewMap } from './overview-map';
 import { PixelSizeDialog } from './pixel-size-dialog';
 import { ScaleBar } from './scale-bar';
+import { keepSeenCurrent, stepBack, stepToNextField } from './screening';
 import { VIEW_SHORTCUTS } from './view';
 import { ZoomBar } from './zoom-bar';
 
@@ -20,6 +21,7 @@ function DetailsButton(): ReactNode {
       <IconButton
         icon={Info}
         label="Slide details"
+        caption="Details"
         onClick={() => showDialog({ name: 'details' })}
       />
     )
@@ -44,5 +46,13 @@ export const viewingFeature: Feature = {
     display: () => <DisplayCard hasStains />,
   },
   dialogs: { details: lazy(() => import('./details-dialog')), 'pixel-size': PixelSizeDialog },
-  shortcuts: VIEW_SHORTCUTS,
+  watchStage: (doc, _, signal) => keepSeenCurrent(doc, signal),
+  shortcuts: [
+    ...VIEW_SHORTCUTS,
+    {
+      label: 'Next field of tissue that has not been seen, or back',
+      shown: 'J K',
+      keys: { j: stepToNextField, k: stepBack },
+    },
+  ],
 };

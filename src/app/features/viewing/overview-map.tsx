@@ -1,7 +1,8 @@
 import type { PointerEvent, ReactNode } from 'react';
 import { viewCorners } from '../../../viewer/camera';
-import { Thumbnail } from '../../widgets/images';
+import { RasterImage, Thumbnail } from '../../widgets/images';
 import { useDocument, useView } from '../../widgets/use-document';
+import { SeenKey, useSeen } from './seen-map';
 
 const SIDE_PX = 150;
 
@@ -10,6 +11,7 @@ export function OverviewMap(): ReactNode {
   const { width, height } = doc.slide.info;
   const thumbnail = doc.record.thumbnail;
   const camera = useView((state) => state.camera);
+  const seen = useSeen();
   const scale = SIDE_PX / Math.max(width, height);
 
   function moveThere(event: PointerEvent): void {
@@ -22,20 +24,24 @@ export function OverviewMap(): ReactNode {
   }
 
   return (
-    <div
-      className="overview floating"
-      style={{ width: width * scale, height: height * scale }}
-      onPointerDown={moveThere}
-      onPointerMove={moveThere}
-    >
-      <Thumbnail blob={thumbnail} />
-      <svg
-        viewBox={`0 0 ${width} ${height}`}
-        role="img"
-        aria-label="Where the view lies on the slide"
+    <div className="overview floating">
+      <div
+        className="map"
+        style={{ width: width * scale, height: height * scale }}
+        onPointerDown={moveThere}
+        onPointerMove={moveThere}
       >
-        {camera && <polygon points={viewCorners(camera).join(' ')} />}
-      </svg>
+        <Thumbnail blob={thumbnail} />
+        {seen && <RasterImage raster={seen.tint} />}
+        <svg
+          viewBox={`0 0 ${width} ${height}`}
+          role="img"
+          aria-label="Where the view lies on the slide"
+        >
+          {camera && <polygon points={viewCorners(camera).join(' ')} />}
+        </svg>{' '}
+      </div>
+      {seen && <SeenKey bands={seen.bands} />}
     </div>
   );
 }

@@ -1,0 +1,93 @@
+/** The one account of a map's regions. The panel, the report and a figure all give these words. */
+
+import { sum } from 'd3-array';
+import { type HeatmapLayer, isOfFinding } from '../../../analyses/heatmap/findings';
+import { DOUBTS, findDoubt, writeHeadline } from '../../../analyses/heatmap/verdict';
+import { topClassOf } from '../../../mil/prediction';
+import { describeCondition, findingOfCard } from '../../../nn/model';
+import { geometryAt, idAt, valueAt } from '../../../objects/chunk';
+import { areaOf } from '../../../objects/geometry';
+import { counted } from '../../../slide/names';
+import { findRegions, type Layer } from '../../../storage/work';
+import { measureTissue } from '../../../tissue/tissue-area';
+import { getGround } from '../../document/appearance';
+import { listRegions } from '../../document/regions';
+import type { SlideDocument } from '../../document/slide-document';
+import { formatMeasurement, formatNumber, formatPercent } from '../../page/format';
+
+export interface RegionsSummary {
+  /** Of those that count: one that is classed as something else does not. */
+  count: number;
+  /** How many there are, and how much of the tissue they take. */
+  totals?: string;
+  /** What the user has done to them. */
+  notes: string[];
+}
+
+const saySome = (count: number, one: string, several: string): string =>
+  count === 1 ? `One region ${one}` : `${count} regions ${several}`;
+
+function listEdits({ table, isEdited, removedIds = [] }: Layer, uncounted: number): string[] {
+  if (!isEdited) return [];
+  const present = new Set(listRegions(table).map(({ chunk, row }) => idAt(chunk, row)));
+  const removed = new Set(removedIds.filter((id) => !present.has(id))).size;
+  return [
+    (table.length > 0 || removed === 0) && 'The outlines were edited by hand.',
+    removed > 0 && `${saySome(removed, 'was', 'were')} removed by hand.`,
+    uncounted > 0 &&
+      `${saySome(uncounted, 'is classed otherwise, and does', 'are classed otherwise, and do')} not count.`,
+  ].filter((note) => note !== false);
+}
+
+export function summariseRegions(
+  doc: SlideDocument,
+  heatmap: Layer,
+  regions: Layer,
+): RegionsSummary {
+  const { run } = heatmap;
+  const { mpp } = doc;
+  const all = listRegions(regions.table);
+  const areas = all
+    .filter(({ chunk, row }) =>
+      isOfFinding(run, valueAt(chunk.classes, row), regions.outlining?.className),
+    )
+    .map(({ chunk, row }) => areaOf(geometryAt(chunk, row)));
+  const notes = listEdits(regions, all.length - areas.length);
+  if (areas.length === 0) return { count: 0, notes };
+  const ground = getGround(doc, heatmap);
+  const tissuePx =
+    ground && measureTissue(ground.mask, ground.slide, run?.scope ? [run.scope] : []);
+  const parts = [
+    counted(areas.length, 'region'),
+    mpp && `${formatNumber((sum(areas) * mpp ** 2) / 1e6)} mm²`,
+    tissuePx && `${formatPercent(Math.min(sum(areas) / tissuePx, 1))} of the tissue`,
+  ];
+  return { count: areas.length, totals: parts.filter(Boolean).join(' · '), notes };
+}
+
+/** Marks have no threshold. */
+export function describeThreshold({ run }: Layer, { outlining }: Layer): string | undefined {
+  if (!outlining || run?.lesson) return undefined;
+  const format = (value: number): string => formatMeasurement(outlining.measurement, value);
+  const usual = run && findingOfCard(run.card)?.threshold;
+  const isMoved = usual !== undefined && usual !== outlining.threshold;
+  return `Outlined above ${format(outlining.threshold)}${isMoved ? `, where the model was tested at ${format(usual)}` : ''}.`;
+}
+
+/** For a figure. */
+export function captionHeatmap(doc: SlideDocument, layer: HeatmapLayer): string[] {
+  const { run } = layer;
+  if (!run) return [];
+  const regions = findRegions(layer, doc.layers);
+  const summary = regions?.outlining && summariseRegions(doc, layer, regions);
+  const doubt = findDoubt(run);
+  const [name, probability = 0] = run.prediction ? topClassOf(run.prediction) : [];
+  const condition = describeCondition(run.card);
+  const answer =
+    name && `${condition ? `If this is ${condition}: ` : ''}${name} ${formatPercent(probability)}`;
+  return [
+    doubt ? `Cannot tell: ${DOUBTS[doubt]}` : (writeHeadline(run, summary?.count) ?? answer),
+    summary?.totals,
+    regions && [describeThreshold(layer, regions), ...(summary?.notes ?? [])].join(' ').trim(),
+  ].filter((line): line is string => Boolean(line));
+}
