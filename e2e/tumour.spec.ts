@@ -73,7 +73,7 @@ test('one click on a carcinoma gives regions to step through, count cells in and
   await expect(viewer.layer('Regions')).not.toContainText(`${Number(areaMm2.toPrecision(3))} mm²`);
   await viewer.button('Case report').click();
   await expect(page.getByRole('article', { name: 'Case report' })).toContainText(
-    /Outlined above 95(\.0)?%, where the model was tested at/,
+    /The threshold is 95(\.0)?%, where the model was tested at/,
   );
   await page.keyboard.press('Escape');
   await viewer.button('Go back to that').click();

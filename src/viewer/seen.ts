@@ -3,6 +3,7 @@
 import { least } from 'd3-array';
 import {
   type Box,
+  boxAround,
   boxAt,
   boxOfSize,
   cellsCovering,
@@ -74,7 +75,7 @@ export class SeenGrid {
   }
 
   /**
-   * The centre of the next field that holds any of `cells` unseen at the camera's zoom. Fields are as large as fits
+   * The centre of those of `cells` in the next field that are unseen at the camera's zoom. Fields are as large as fits
    * the view however it is turned, and go to and fro from the top, and round again.
    */
   findNextField(cells: number[], camera: Camera, isBegun: boolean): Point | undefined {
@@ -104,11 +105,8 @@ export class SeenGrid {
         waiting.filter((point) => rankOf(point) > here),
         rankOf,
       ) ?? least(waiting, rankOf);
-    return (
-      next && [
-        (Math.floor(next[0] / across) + 0.5) * across,
-        (Math.floor(next[1] / down) + 0.5) * down,
-      ]
-    );
+    if (!next) return undefined;
+    // The tissue is centred, since a field's own middle may be glass.
+    return centreOf(boxAround(waiting.filter((point) => rankOf(point) === rankOf(next))));
   }
 }

@@ -71,7 +71,7 @@ export function describeThreshold({ run }: Layer, { outlining }: Layer): string 
   const format = (value: number): string => formatMeasurement(outlining.measurement, value);
   const usual = run && findingOfCard(run.card)?.threshold;
   const isMoved = usual !== undefined && usual !== outlining.threshold;
-  return `Outlined above ${format(outlining.threshold)}${isMoved ? `, where the model was tested at ${format(usual)}` : ''}.`;
+  return `The threshold is ${format(outlining.threshold)}${isMoved ? `, where the model was tested at ${format(usual)}` : ''}.`;
 }
 
 /** For a figure. */
@@ -88,6 +88,7 @@ export function captionHeatmap(doc: SlideDocument, layer: HeatmapLayer): string[
   return [
     doubt ? `Cannot tell: ${DOUBTS[doubt]}` : (writeHeadline(run, summary?.count) ?? answer),
     summary?.totals,
+    !doubt && summary?.count === 0 && findingOfCard(run.card) && 'That does not mean benign.',
     regions && [describeThreshold(layer, regions), ...(summary?.notes ?? [])].join(' ').trim(),
   ].filter((line): line is string => Boolean(line));
 }

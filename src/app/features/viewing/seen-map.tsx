@@ -79,7 +79,7 @@ export function SeenKey({ bands }: { bands: Band[] }): ReactNode {
     <section className="seen small" aria-label="Seen">
       <Key
         entries={bands.map(({ name, color, share }) => [
-          `${Math.floor(100 * share)}% seen at ${name}`,
+          `${Math.floor(100 * share) || '<1'}% seen at ${name}`,
           toHex(color),
         ])}
       />
