@@ -9,13 +9,13 @@ const REPEATS = [
   /(resnet18\S* on webgpu|(vit-base|resnet)\S* on wasm) gives PyTorch's features/,
   /on a 1× display overlays/,
   /colon-crohn stays cool/,
-/a fresh install/,
+  /a fresh install/,
 ];
 
 export default defineConfig({
   testDir: 'e2e',
   testIgnore: 'bench/**',
-build: { external: ['**/dist/**'] },
+  build: { external: ['**/dist/**'] },
   grepInvert: process.env.COVERSLIP_SLOW ? undefined : REPEATS,
   globalSetup: './e2e/phantom/write-fixtures.ts',
   // Models use every core, so more than two gain nothing.

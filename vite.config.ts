@@ -12,16 +12,22 @@ export default defineConfig(({ isSsrBuild }) => ({
   resolve: { conditions: ['onnxruntime-web-use-extern-wasm', ...defaultClientConditions] },
   worker: { format: 'es', plugins: () => [unsharedWorkerEntry()] },
   ...(isSsrBuild && {
-  // All else is bundled, so there is little to install, and little to load.
-  ssr: { noExternal: true, external: ['playwright-core'], resolve: { conditions: ['node', 'module', 'production'] } },
-  // Emscripten's decoders look for it.
-  define: { __dirname: 'import.meta.dirname' },
-  // Weights and WebAssembly are the app's own files.
-  experimental: {
-    renderBuiltUrl: (file: string) => ({ runtime: `new URL(${JSON.stringify(`../app/${file}`)}, import.meta.url).href` }),
-  },
-}),
-server: {
+    // All else is bundled, so there is little to install, and little to load.
+    ssr: {
+      noExternal: true,
+      external: ['playwright-core'],
+      resolve: { conditions: ['node', 'module', 'production'] },
+    },
+    // Emscripten's decoders look for it.
+    define: { __dirname: 'import.meta.dirname' },
+    // Weights and WebAssembly are the app's own files.
+    experimental: {
+      renderBuiltUrl: (file: string) => ({
+        runtime: `new URL(${JSON.stringify(`../app/${file}`)}, import.meta.url).href`,
+      }),
+    },
+  }),
+  server: {
     headers: {
       'Cross-Origin-Opener-Policy': 'same-origin',
       'Cross-Origin-Embedder-Policy': 'require-corp',
@@ -30,7 +36,9 @@ server: {
   build: isSsrBuild
     ? {
         outDir: 'dist/cli',
-        copyPublicDir: false, assetsInlineLimit: 0, target: 'node20',
+        copyPublicDir: false,
+        assetsInlineLimit: 0,
+        target: 'node20',
         rolldownOptions: {
           input: ['src/cli/main.ts', 'src/cli/index.ts'],
           output: { chunkFileNames: '[name]-[hash].js' },

@@ -38,7 +38,8 @@ if (!existsSync('node_modules/onnxruntime-node') && !existsSync(triedNative)) {
   if (!existsSync('node_modules/onnxruntime-node'))
     console.error('onnxruntime-node is not installed, so commands will run on WebAssembly.');
 }
-make( 'public/sample.tiff',
+make(
+  'public/sample.tiff',
   ['e2e/phantom'],
   'npx tsx e2e/phantom/write-sample.ts public/sample.tiff',
 );

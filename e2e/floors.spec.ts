@@ -80,7 +80,7 @@ test('nuclei: the F1 of detection on a field of MoNuSeg', async () => {
   expectAtLeast((2 * count(hit)) / (features.length + count(labels)), 0.79);
 });
 
-test("breast-idc: the AUROC of patches' attention", async () => {
+test('breast-idc has not changed: the AUROC of attention, on patches of which most trained it', async () => {
   const files = unzipSync(readFileSync(realData('mil/idc-breast.zip')));
   const names = Object.keys(files)
     .filter((name) => name.endsWith('.jpg'))
@@ -99,7 +99,7 @@ test("breast-idc: the AUROC of patches' attention", async () => {
   expectAtLeast(aurocOf(rocOf(scored)), 0.91);
 });
 
-test('breast-cells: the mean probability of the right diagnosis', async () => {
+test('breast-cells has not changed: the probability of the right diagnosis, on fields that trained it', async () => {
   const rights = [];
   for (const { path, isPositive } of listBreastFields(15)) {
     const { prediction } = await analyse('breast-cells', path, { mpp: 0.5 });

@@ -94,6 +94,7 @@ for (const name of ['colon-crohn', 'lymph-node'])
     expect(result).not.toHaveProperty('warnings');
   });
 
+// The check learnt from the synthetic sample, so that case shows only that nothing has changed.
 test('an immunostain, a drawing and a coarse scan get no answer, on standard error and in the JSON', () => {
   for (const [slide, mpp, cause] of [
     [realData('ihc/ki67-high.jpg'), 0.4, 'unlike what tumour was trained on'],

@@ -1,4 +1,4 @@
-"""Write CZI files: three with Zeiss's own library, and a JPEG XR pyramid, which that cannot write."""
+"""Write CZI files with Zeiss's own library, and a JPEG XR pyramid, which that cannot write."""
 
 import struct
 from pathlib import Path

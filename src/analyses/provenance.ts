@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { describeCondition, titleOf } from '../nn/model';
 import type { Provenance } from '../objects/formats/overlay-format';
 import type { Run } from '../storage/run';
-import type { Layer } from '../storage/work';
+import { isReworked, type Layer } from '../storage/work';
 import { findAnalysis } from './registry';
 
 function describeRun(run: Run, layer: Layer | undefined): Provenance {
@@ -38,8 +38,10 @@ export function describeProvenance(
       layers.find((each) => each.run === run),
     ),
   );
-  const outlines = layers.flatMap(({ name, regionsOf, outlining, isEdited = false }) =>
-    regionsOf ? { name, above: outlining?.threshold, isEdited } : [],
+  const outlines = layers.flatMap((layer) =>
+    layer.regionsOf
+      ? { name: layer.name, above: layer.outlining?.threshold, isEdited: isReworked(layer) }
+      : [],
   );
   const imported = layers.flatMap(({ countedIn }) => (countedIn ? { countedIn } : []));
   return {

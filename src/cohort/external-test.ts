@@ -21,7 +21,7 @@ function pairClasses(
   classes: string[],
 ): { numbers: number[]; warnings: string[] } {
   const byName = labels.map((label) =>
-    classes.findIndex((name) => name.toLowerCase() === label.toLowerCase()),
+    classes.findIndex((name) => name.normalize().toLowerCase() === label.normalize().toLowerCase()),
   );
   if (!byName.includes(-1)) return { numbers: byName, warnings: [] };
   const isTwoForTwo =

@@ -19,7 +19,7 @@ export const keyOfName = (name: string): string =>
     .replace(COHORT_EXTENSIONS, '');
 
 export const pathKeyOf = (name: string): string =>
-  [...name.toLowerCase().split(/[\\/]/).slice(0, -1), keyOfName(name)].join('/');
+  [...name.normalize().toLowerCase().split(/[\\/]/).slice(0, -1), keyOfName(name)].join('/');
 
 export const findBarcode = (text: string): string | undefined =>
   BARCODE.exec(text)?.[0].toUpperCase();

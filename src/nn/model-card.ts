@@ -196,7 +196,7 @@ const tiling = {
   coversEdges: z.boolean().optional(),
 };
 
-/** Of so many unseen cases, how many got a region. */
+/** Of so many cases in cross-validation, how many got a region. */
 const tally = z.strictObject({ cases: z.int().min(1), flagged: z.int().min(0) });
 
 /** For a head that returns a calibrated `probability` for each patch: what becomes a region. */

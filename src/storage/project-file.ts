@@ -93,6 +93,7 @@ const layer = z.object({
   run: run.optional(),
   isDrawing: z.boolean().optional(),
   isEdited: z.boolean().optional(),
+  isOnlyWrittenOn: z.boolean().optional(),
   graphOf: z.string().optional(),
   copyOf: z.string().optional(),
   regionsOf: z.string().optional(),

@@ -96,6 +96,8 @@ export interface Layer {
   url?: string;
   /** Set once its objects differ from what its model or its address gave. */
   isEdited?: boolean;
+  /** Set while names and comments are all that was edited. */
+  isOnlyWrittenOn?: boolean;
   /** Set on a highlight or a fold's view, which is not saved, and is exported only on request. */
   isTransient?: boolean;
 }
@@ -161,3 +163,6 @@ export function assertReadable(formatVersion: number): void {
 
 export const findRegions = ({ id }: Pick<Layer, 'id'>, layers: Layer[]): Layer | undefined =>
   layers.find(({ regionsOf }) => regionsOf === id);
+
+export const isReworked = ({ isEdited, isOnlyWrittenOn }: Layer): boolean =>
+  Boolean(isEdited && !isOnlyWrittenOn);

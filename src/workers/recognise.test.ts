@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { recognise } from './recognise';
 
 test('an archive is to be unzipped first', async () => {
-  const zip = zipSync({ 'bags/a.h5': new Uint8Array(99), 'bags/b.h5': new Uint8Array(99) });
+  const zip = zipSync({ 'bags/a.h5': new Uint8Array(99), 'bags/config.json': new Uint8Array(99) });
   await expect(recognise(new File([zip], 'bags.zip'))).rejects.toThrow(
     /^bags.zip: .*Unzip it first/,
   );

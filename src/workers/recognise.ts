@@ -1,3 +1,4 @@
+import { isNamedAsSlide } from '../cohort/file-names';
 import { holdsPredictions } from '../cohort/prediction-tables';
 import { isFeatureFile, isHdf5 } from '../mil/features/feature-file';
 import { isSafetensors } from '../nn/checkpoints/safetensors';
@@ -8,7 +9,7 @@ import { readJson } from '../objects/formats/text-stream';
 import { isExcel, readTable, type TableFile } from '../objects/tables/table-file';
 import { openSource, readBytes, readWhole } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
-import type { Bytes, FileRef } from '../slide/file-ref';
+import type { ByteSource, Bytes, FileRef } from '../slide/file-ref';
 import { startsWith } from '../slide/magic';
 import { detectSlideFormat } from '../slide/open-slide';
 
@@ -25,6 +26,7 @@ export type FileKind =
   | 'atlas';
 
 const HEAD_BYTES = 2 ** 16;
+const ARCHIVE = 'it is an archive. Unzip it first, and drop its folder.';
 /** zip, 7z and rar. */
 const ARCHIVES = ['PK\x03\x04', [0x37, 0x7a, 0xbc, 0xaf], 'Rar!'];
 /** Larger than any file of coordinates and attention alone. */
@@ -33,6 +35,18 @@ const MOST_COORDINATE_BYTES = 2 ** 26;
 async function isCard(head: Blob): Promise<boolean> {
   const json = await readJson(head).catch(() => null);
   return typeof json === 'object' && json !== null && 'kind' in json && !('type' in json);
+}
+
+/** A zip lists its entries at its end, each with its name's length at byte 28 and its name at 46. */
+async function isArchiveOfInputs(source: ByteSource, head: Bytes): Promise<boolean> {
+  if (!startsWith(head, 'PK\x03\x04') || !/\.zip$/i.test(source.name)) return false;
+  const tail = await source.read(Math.max(source.size - HEAD_BYTES, 0), HEAD_BYTES);
+  const nameAt = (at: number): string =>
+    new TextDecoder().decode(tail.subarray(at + 46, at + 46 + tail[at + 28]));
+  return tail.some(
+    (byte, at) =>
+      byte === 0x50 && startsWith(tail.subarray(at), 'PK\x01\x02') && isNamedAsSlide(nameAt(at)),
+  );
 }
 
 /** Its first rows, if it is a table of two columns or more. */
@@ -71,6 +85,7 @@ export function recognise(file: FileRef): Promise<FileKind> {
       (startsWith(bytes, 'PK\x03\x04') && startsWith(bytes.subarray(30), 'map.json'))
     )
       return 'atlas';
+    if (await isArchiveOfInputs(source, bytes)) throw new Error(ARCHIVE);
     // CLAM's and Trident's files name their datasets at the start.
     if (
       isHdf5(bytes) &&
@@ -95,9 +110,9 @@ export function recognise(file: FileRef): Promise<FileKind> {
       return 'overlay';
     if (
       (ARCHIVES.some((magic) => startsWith(bytes, magic)) && !isExcel(bytes)) ||
-      startsWith(bytes.subarray(257), 'ustar')
+      /\.(tar|tar\.gz|tgz)$/i.test(file.name)
     )
-      throw new Error('it is an archive. Unzip it first, and drop its folder.');
+      throw new Error(ARCHIVE);
     if (table) return 'table';
     throw new Error(
       'its content is nothing that Coverslip reads. A table of points needs the columns x and y.',

@@ -1,7 +1,7 @@
 import { estimateSchema } from '../../mil/estimate';
 import { NORMALISATION_NAMES } from '../../mil/normalisations';
 import { findingOfCard } from '../../nn/model';
-import { isTumourClass, type ObjectClass } from '../../objects/slide-object';
+import type { ObjectClass } from '../../objects/slide-object';
 import { z } from '../../slide/zod';
 import type { Run } from '../../storage/run';
 import type { Layer } from '../../storage/work';
@@ -42,6 +42,10 @@ export type HeatmapLayer = Layer & { run?: HeatmapRun };
 export const hasAnswer = (run: HeatmapRun | undefined): boolean =>
   Boolean(run?.prediction ?? run?.estimate);
 
+const MALIGNANT =
+  /tumou?r|cancer|malign|[ck]ar[cz]inom|sar[ck]om|lymphom|melanom|metasta|neoplas|invasi|gleason|\b([dl]cis|i[dl]c|scc)\b/i;
+const DENIED = /^(no|non|not)\b|benign|-free\b/i;
+
 /** A region that the user has classed as something else, such as Benign, is no part of the finding. */
 export function isOfFinding(
   run: Run | undefined,
@@ -49,5 +53,8 @@ export function isOfFinding(
   outlinedAs?: string,
 ): boolean {
   const names = [outlinedAs, run && findingOfCard(run.card)?.name, run?.lesson?.classes[0].name];
-  return own !== undefined && (names.includes(own.name) || isTumourClass(own));
+  return (
+    own !== undefined &&
+    (names.includes(own.name) || (MALIGNANT.test(own.name) && !DENIED.test(own.name)))
+  );
 }

@@ -28,14 +28,7 @@ import { Head } from '../../mil/head';
 import { UNCERTAINTY } from '../../mil/uncertainty';
 import { isOnnx, type Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
-import {
-  type Backend,
-  type Feed,
-  rowsOf,
-  stackRows,
-  type Tensor,
-  type Tensors,
-} from '../../nn/network';
+import type { Backend, Feed, Tensors } from '../../nn/network';
 import { withMeasurements } from '../../objects/columns';
 import type { Positions } from '../../objects/positions';
 import { holdsOnly } from '../../objects/table';
@@ -43,6 +36,7 @@ import { openSource, readBytes } from '../../slide/byte-source';
 import { blaming } from '../../slide/file-error';
 import type { JobContext, JobUpdate } from '../analysis';
 import type { Attender, Instances } from '../bags/attender';
+import { chooseWidth, narrowBag } from './class-token';
 import type { HeatmapRun } from './findings';
 import { describeGraph } from './graph-layer';
 import { judgeTrust } from './trust';
@@ -77,11 +71,6 @@ function feedNeighbours(bag: Bag): Feed {
 const addUpToOne = (values: Float32Array): boolean =>
   values.length > 1 && values.every((value) => value >= 0) && Math.abs(sum(values) - 1) < 1e-4;
 
-const firstColumns = (features: Tensor, width: number): Tensor =>
-  width === features.dims[1]
-    ? features
-    : stackRows(rowsOf(features).map((row) => row.subarray(0, width)));
-
 export async function loadHeads({
   model,
   plan,
@@ -102,14 +91,6 @@ export async function loadHeads({
   } = card;
 
   const noun = card.cells && !card.cells.patchSizeUm ? 'cell' : 'patch';
-
-  /** Virchow's features are its class token and then its patches' mean. A head may have learnt from the first alone. */
-  function chooseWidth(width: number, encoder?: string): number {
-    const isJoined = plan.features
-      ? /virchow/i.test(encoder ?? featuresOf ?? '')
-      : card.encoder?.build?.pooling === 'both';
-    return isJoined && head?.featureWidth === width / 2 ? width / 2 : width;
-  }
 
   async function runHead(
     index: number,
@@ -140,12 +121,8 @@ export async function loadHeads({
         encoder,
         plan.features.fileName,
       );
-    const features = firstColumns(
-      instances.bag.features,
-      chooseWidth(instances.bag.features.dims[1], encoder),
-    );
     const nodes = withGraph(
-      { ...instances.bag, features },
+      narrowBag(card, head, instances.bag),
       graphRuleOf(card, head?.architecture),
       plan.mpp,
     );
@@ -221,7 +198,7 @@ export async function loadHeads({
     hasPreview: head === null,
     check: (positions, count, width, source, encoder) =>
       blaming(files[0], async () =>
-        head?.check(positions, count, chooseWidth(width, encoder), source, noun),
+        head?.check(positions, count, chooseWidth(card, head, width, encoder), source, noun),
       ),
     attend: (...given) => blaming(files[0], () => attend(...given)),
   };

@@ -9,6 +9,7 @@ import type { Model } from '../../nn/model';
 import type { MilCard } from '../../nn/model-card';
 import { blaming, FileError } from '../../slide/file-error';
 import { type BagRef, loadBagFor } from '../bags/stored-bags';
+import { narrowBag } from './class-token';
 import { readHead } from './heads';
 
 export interface ShapRequest {
@@ -34,7 +35,7 @@ export async function shap(
   const named = bags.map((ref) => ({
     name: ref.name,
     async load() {
-      const bag = await loadBagFor(ref, rule);
+      const bag = narrowBag(model.card, head, await loadBagFor(ref, rule));
       head.check(
         bag.positions,
         bag.features.dims[0],

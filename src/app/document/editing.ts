@@ -18,7 +18,7 @@ import {
 } from '../../objects/slide-object';
 import { allRows, listSelected, type Selection } from '../../objects/table';
 import { grow, meets } from '../../slide/box';
-import { createLayer, type Layer } from '../../storage/work';
+import { createLayer, isReworked, type Layer } from '../../storage/work';
 import { notify } from '../page/notices';
 import { commitLayer } from './history';
 import { updateLayer } from './layers';
@@ -143,10 +143,12 @@ export function writeOnSelection(
   key: 'name' | typeof COMMENT,
   text: string,
 ): void {
+  const layer = doc.findLayer(doc.selection?.layerId);
   patchSelection(doc, ({ texts }) => {
     const { [key]: _, ...others } = texts ?? {};
     return { texts: text ? { ...others, [key]: text } : others };
   });
+  if (layer?.regionsOf && !isReworked(layer)) updateLayer(doc, layer.id, { isOnlyWrittenOn: true });
 }
 
 /** With the measurements that follow from its new shape. Those that an export took from other objects go. */

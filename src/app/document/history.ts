@@ -26,7 +26,11 @@ export function commitLayer(
   isJoined = false,
 ): void {
   remember(doc, { ...snapshot(doc, id), isJoined });
-  putLayer(doc, id, layer && doc.findLayer(id) ? { ...layer, isEdited: true } : layer);
+  putLayer(
+    doc,
+    id,
+    layer && doc.findLayer(id) ? { ...layer, isEdited: true, isOnlyWrittenOn: undefined } : layer,
+  );
 }
 
 /** `updateLayer`, as a step that can be undone and is no edit of its objects: a mark, or a threshold. */
@@ -80,13 +84,24 @@ function restoreRun(now: Run, before: Run): Run {
 
 /** How a layer looks is not part of its history, unless a lesson has chosen that. */
 function restore(now: Layer, before: Layer): Layer {
-  const { table, isEdited, outlining, regionsOf, waitingMarks, tissue, run, style } = before;
+  const {
+    table,
+    isEdited,
+    isOnlyWrittenOn,
+    outlining,
+    regionsOf,
+    waitingMarks,
+    tissue,
+    run,
+    style,
+  } = before;
   const isLessonsStyle =
     regionsOf !== now.regionsOf || (run?.lesson !== now.run?.lesson && holdsOnly(table, 'tile'));
   return {
     ...now,
     table,
     isEdited,
+    isOnlyWrittenOn,
     outlining,
     regionsOf,
     waitingMarks,

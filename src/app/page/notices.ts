@@ -6,6 +6,8 @@ export interface Notice {
   kind: 'error' | 'warning' | 'info';
   text: string;
   action?: { label: string; run(): void };
+  /** The verb of what the page was busy with. */
+  during?: string;
 }
 
 const MOST_SHOWN = 5;
@@ -16,6 +18,8 @@ const store = create(() => ({
   /** What the page is waiting for, in words. */
   busy: null as string | null,
 }));
+
+const verbOf = (activity?: string | null): string | undefined => activity?.split(' ')[0];
 
 export const useNotices = readOnly(store);
 
@@ -34,7 +38,7 @@ export function dismiss(notice: Notice): void {
 
 /** Warnings stay until they are dismissed, and errors also go with `noteErrors`. */
 export function notify(kind: Notice['kind'], text: string, action?: Notice['action']): Notice {
-  const notice = { kind, text, action };
+  const notice = { kind, text, action, during: verbOf(store.getState().busy) };
   store.setState(({ notices }) => ({
     notices: [...notices.filter((other) => other.text !== text), notice].slice(-MOST_SHOWN),
   }));
@@ -48,19 +52,20 @@ export function reportError(error: unknown): void {
 
 const listErrors = (): Notice[] => store.getState().notices.filter(({ kind }) => kind === 'error');
 
-/** For the start of an attempt. Once that has gone well, the result takes away the errors from before it. */
-export function noteErrors(): () => void {
+/** For the start of an attempt. Once that has gone well, the result takes away the errors of earlier such attempts. */
+export function noteErrors(activity?: string): () => void {
   const before = listErrors();
   return () => {
     const now = listErrors();
-    if (now.every((error) => before.includes(error))) now.forEach(dismiss);
+    if (now.every((error) => before.includes(error)))
+      now.filter(({ during }) => during === verbOf(activity)).forEach(dismiss);
   };
 }
 
 /** Shows what the page is doing for as long as it takes, and any failure after that. */
 export async function whileBusy(activity: string, work: () => Promise<void>): Promise<void> {
   store.setState({ busy: activity });
-  const dismissErrors = noteErrors();
+  const dismissErrors = noteErrors(activity);
   await work().then(dismissErrors, reportError);
   store.setState(({ busy }) => ({ busy: busy === activity ? null : busy }));
 }

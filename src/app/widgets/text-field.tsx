@@ -35,6 +35,7 @@ export function TextField({ label, value, isLong, isOffered, onCommit }: Props):
           type="text"
           ref={isOffered ? offer : undefined}
           data-offered={isOffered || undefined}
+          onInput={({ currentTarget }) => currentTarget.removeAttribute('data-offered')}
           {...shared}
         />
       )}

@@ -3,6 +3,7 @@
 import { counted, listed } from '../../slide/names';
 import { stemOf } from './extensions';
 import type { ReadContext } from './overlay-format';
+import { findSceneInName } from './scenes';
 
 const findFileName = (path: string): string => path.slice(path.search(/[^\\/]*$/));
 
@@ -45,7 +46,7 @@ export function findOnSlide(
     if (named) warn(`it was made for ${named}, and this slide is ${slide.name}.`);
     return all;
   }
-  if (matches.length > 1)
+  if (matches.length > 1 && !(slide.scenes && matches.every(findSceneInName)))
     warn(
       `${matches.length} of its images (${listed(matches, 3)}) have this slide's name, and now lie on each other.`,
     );

@@ -103,9 +103,17 @@ export class JsonItems {
 /** Python and QuPath 0.2 write NaN and Infinity bare, which JSON does not allow. They become null. */
 export function parseLenientJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(quoteLongIds(text));
   } catch {
     const bare = /("(?:[^"\\]|\\.)*")|-?Infinity|NaN/g;
     return JSON.parse(text.replace(bare, (_, quoted) => quoted ?? 'null'));
   }
+}
+
+/** An id of twenty digits would be rounded as a number. */
+function quoteLongIds(text: string): string {
+  if (!/:\s*\d{16}/.test(text)) return text;
+  return text.replace(/"(?:[^"\\]|\\.)*"|:\s*(\d{16,})(?=\s*[,}])/g, (whole, digits) =>
+    digits && !Number.isSafeInteger(Number(digits)) ? `:"${digits}"` : whole,
+  );
 }

@@ -1,9 +1,11 @@
 /** What is particular to the tables of QuPath and HALO. */
 
+import type { Box } from '../../slide/box';
 import { classNamed, type ObjectClass } from '../slide-object';
 import { findColumn, numberInCell, type TableFile } from '../tables/table-file';
 import { findOnSlide, namesSlide } from './image-names';
 import type { ReadContext } from './overlay-format';
+import { findSceneInName } from './scenes';
 
 const IMAGE_COLUMNS = [
   'image',
@@ -51,4 +53,14 @@ export function classifyByMarkers(table: TableFile): ((row: number) => ObjectCla
     const positive = markers.filter(({ column }) => numberInCell(table, row, column) > 0);
     return classNamed(positive.map(({ marker }) => marker).join(': ') || 'Negative');
   };
+}
+
+/** For each row of QuPath's, the scene that it names, if all do. */
+export function findScenesOfRows(table: TableFile, { slide }: ReadContext): Box[] | undefined {
+  const column = findColumn(table, ...IMAGE_COLUMNS);
+  if (!slide?.scenes || column < 0 || !isFromQuPath(table)) return undefined;
+  const scenes = table.rows.map(
+    (cells) => slide.scenes?.[(findSceneInName(cells[column]) ?? 0) - 1],
+  );
+  return scenes.every((scene) => scene !== undefined) ? scenes : undefined;
 }

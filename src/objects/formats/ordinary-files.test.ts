@@ -115,3 +115,26 @@ test.each([
   expect(listCentres(overlay)).toEqual([centre]);
   expect([...overlay.reasons.values()]).toEqual(Array(warnings).fill('scene-guessed'));
 });
+
+test("each row of QuPath's table goes to the scene that it names", async () => {
+  const rows = [1, 2].map((scene) => `ours.svs - Scene #${scene}\tA\t5\t5`);
+  const overlay = await read(
+    ['Image\tClassification\tCentroid X µm\tCentroid Y µm', ...rows].join('\n'),
+    'a.tsv',
+    inScenes,
+  );
+  expect([listCentres(overlay), overlay.warnings]).toEqual([
+    [
+      [3020, 1520],
+      [20, 220],
+    ],
+    [],
+  ]);
+});
+
+test('a long id in GeoJSON keeps its digits', async () => {
+  const text =
+    '{"type":"Feature","id":12345678901234567891,"properties":{"name":"a: 12345678901234567891, b"},"geometry":{"type":"Point","coordinates":[1,1]}}';
+  const [{ texts }] = objectsOf((await read(text, 'a.geojson')).table);
+  expect(texts).toEqual({ key: '12345678901234567891', name: 'a: 12345678901234567891, b' });
+});

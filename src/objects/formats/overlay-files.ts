@@ -139,23 +139,27 @@ function findCorner(
   if (!scenes) return [bounds?.x ?? 0, bounds?.y ?? 0];
   const named = scene ?? findSceneInName(fileName);
   const chosen = named && scenes[named - 1] ? named : guessScene(table, scenes);
-  if (!chosen) return [0, 0];
-  if (chosen !== named)
+  const place = chosen
+    ? `is put on scene ${chosen}`
+    : 'counts from the corner of all, since it fits none';
+  if (!chosen || chosen !== named)
     warn(
-      `it does not say which of the slide's ${scenes.length} scenes it was made on, so it is put on scene ${chosen}.`,
+      `it does not say which of the slide's ${scenes.length} scenes it was made on, so it ${place}.`,
       'scene-guessed',
     );
-  return [scenes[chosen - 1].x, scenes[chosen - 1].y];
+  return chosen ? [scenes[chosen - 1].x, scenes[chosen - 1].y] : [0, 0];
 }
 
-/** A slide's features have its name, with another extension. */
+/** A slide's features have its name with another extension, and a cohort may put a folder before it. */
 function isOtherSlide(named: unknown, name: string | undefined): boolean {
-  const plain = (each: string): string =>
-    stemOf(each)
-      .replace(/\.ome$/i, '')
-      .normalize()
-      .toLowerCase();
-  return typeof named === 'string' && name !== undefined && plain(named) !== plain(name);
+  if (typeof named !== 'string' || name === undefined) return false;
+  const [made, open] = [named, name].map(
+    (each) =>
+      `${stemOf(each.replace(/^.*[\\/]/, ''))
+        .normalize()
+        .toLowerCase()}.`,
+  );
+  return !made.startsWith(open) && !open.startsWith(made);
 }
 
 /** An é may be one character or two. Its first spelling stands for both. */

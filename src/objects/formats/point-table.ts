@@ -22,7 +22,13 @@ import {
   type TableFile,
 } from '../tables/table-file';
 import { CLASS_PROBABILITY, SCORE } from './extensions';
-import { classifyByMarkers, isFromHalo, isFromQuPath, keepRowsOfSlide } from './measurement-tables';
+import {
+  classifyByMarkers,
+  findScenesOfRows,
+  isFromHalo,
+  isFromQuPath,
+  keepRowsOfSlide,
+} from './measurement-tables';
 import type { ReadContext } from './overlay-format';
 
 const PAIRS: { x: string[]; y: string[]; unit?: 'µm'; isCentre?: boolean }[] = [
@@ -93,7 +99,8 @@ function holdsNames({ columns, rows }: TableFile, column: number): boolean {
 export async function* read(file: Blob, context: ReadContext): AsyncGenerator<SlideObject[]> {
   const { slide, patchSizePx, warn } = context;
   const table = keepRowsOfSlide(await readTable(file, warn, hasCoordinates), context);
-  if (isFromQuPath(table)) context.noteCropped?.();
+  const scenes = findScenesOfRows(table, context);
+  if (!scenes && isFromQuPath(table)) context.noteCropped?.();
   const pair = pairOf(table.columns);
   if (!pair)
     throw new Error(`it has no columns x and y, only ${table.columns.slice(0, 8).join(', ')}.`);
@@ -102,7 +109,12 @@ export async function* read(file: Blob, context: ReadContext): AsyncGenerator<Sl
   const scale = pair.unit && slide?.mpp ? 1 / slide.mpp : 1;
   const used = [findColumn(table, ...pair.x), findColumn(table, ...pair.y)];
   const [xs, ys] = used.map((column) => requireNumbers(table, column));
-  const points = xs.map((x, row): Point => [x * scale, ys[row] * scale]);
+  const points = xs.map(
+    (x, row): Point => [
+      x * scale + (scenes?.[row].x ?? 0),
+      ys[row] * scale + (scenes?.[row].y ?? 0),
+    ],
+  );
   if (pair === PAIRS[0]) return yield regionsOf(table, points);
 
   const take = (...names: string[]): number => {

@@ -20,8 +20,13 @@ function isSameSettings(a: RunSettings, b: RunSettings): boolean {
 
 /** Neither one's words are lost. */
 function joinReports(own: ReportTexts = {}, other: ReportTexts = {}): ReportTexts {
-  const join = (key: 'diagnosis' | 'notes', between: string): string =>
-    [...new Set([own[key], other[key]])].filter(Boolean).join(between);
+  function join(key: 'diagnosis' | 'notes', between: string): string {
+    const [mine = '', theirs = ''] = [own[key], other[key]];
+    const holds = (whole: string, part: string): boolean =>
+      !part || (between + whole + between).includes(between + part + between);
+    if (holds(mine, theirs)) return mine;
+    return holds(theirs, mine) ? theirs : mine + between + theirs;
+  }
   return {
     diagnosis: join('diagnosis', ' / '),
     notes: join('notes', '\n'),

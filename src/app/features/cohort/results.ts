@@ -140,8 +140,9 @@ export function exportOverlays(): Promise<void> {
       const { layers } = await new SlideStore(fingerprint).load();
       const layer = findLayerOf(result, model, layers, input);
       if (!layer) continue;
-      const objects = [...layer.table, ...(findRegions(layer, layers)?.table ?? [])];
-      const provenance = describeProvenance(name, [layer.run], [layer]);
+      const own = [layer, findRegions(layer, layers) ?? []].flat();
+      const objects = own.flatMap(({ table }) => table);
+      const provenance = describeProvenance(name, [layer.run], own);
       const member = members.find((each) => each.name === name) ?? {};
       const stem = unusedName(stemOf(name), stems);
       stems.push(stem);

@@ -35,6 +35,10 @@ function findLatest(layers: Layer[], { analysis, prefers }: Chapter): Layer | un
   return own.findLast(({ style }) => style.visible) ?? own.at(-1);
 }
 
+/** A layer that came in a project has that file's name in brackets. */
+const rename = (layer: Layer | undefined, hidesName?: boolean): Layer | undefined =>
+  layer && hidesName ? { ...layer, name: layer.name.replace(/ \(.*\)$/, '') } : layer;
+
 function Conclusion({
   texts,
   onChange,
@@ -113,9 +117,9 @@ export default function CaseReport(): ReactNode {
   const chapters = useMemo(
     () =>
       features.flatMap(({ chapter }) =>
-        chapter ? { ...chapter, layer: findLatest(layers, chapter) } : [],
+        chapter ? { ...chapter, layer: rename(findLatest(layers, chapter), texts.hidesName) } : [],
       ),
-    [layers],
+    [layers, texts.hidesName],
   );
   const marks = useMemo(() => listMarks(doc), [doc, layers]);
   const made = chapters.flatMap(({ layer }) => layer ?? []);
@@ -145,6 +149,8 @@ export default function CaseReport(): ReactNode {
     });
   return (
     <Modal title={title}>
+      {/* A browser prints the page's title, and names the PDF by it. */}
+      <title>{title}</title>
       <article
         ref={article}
         className="case-report"
@@ -197,7 +203,7 @@ export default function CaseReport(): ReactNode {
           type="button"
           className="primary"
           disabled={!overviews}
-          onClick={() => article.current && printReport(article.current, title)}
+          onClick={() => article.current && printReport(article.current)}
         >
           <Printer size={16} /> Print, or save as PDF
         </button>

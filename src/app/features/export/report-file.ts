@@ -51,17 +51,5 @@ export async function writeReportFile(report: HTMLElement, title: string): Promi
   return new Blob([`<!doctype html>\n${html}`], { type: 'text/html' });
 }
 
-/** A browser prints the page's title, and names the PDF by it. */
-export async function printReport(report: HTMLElement, title: string): Promise<void> {
-  await untilDrawn(report);
-  const before = document.title;
-  document.title = title;
-  addEventListener(
-    'afterprint',
-    () => {
-      document.title = before;
-    },
-    { once: true },
-  );
-  print();
-}
+export const printReport = (report: HTMLElement): Promise<void> =>
+  untilDrawn(report).then(() => print());

@@ -60,7 +60,10 @@ async function drawCloseUp(doc: SlideDocument, mark: NumberedMark): Promise<Blob
 
 function CloseUp({ mark }: { mark: NumberedMark }): ReactNode {
   const doc = useDocument();
-  const picture = useLoaded(useCallback(() => drawCloseUp(doc, mark), [doc, mark]));
+  const picture = useLoaded(
+    useCallback(() => drawCloseUp(doc, mark).catch(() => null), [doc, mark]),
+  );
+  if (picture === null) return <p className="caution">This part of the slide could not be read.</p>;
   return (
     <div aria-busy={!picture}>
       <BlobImage blob={picture} />

@@ -5,6 +5,7 @@ import { describeCondition } from '../../../nn/model';
 import type { Run } from '../../../storage/run';
 import type { Layer } from '../../../storage/work';
 import { restyle } from '../../document/layers';
+import type { SlideDocument } from '../../document/slide-document';
 import { formatArea, formatPercent } from '../../page/format';
 import { LinkButton } from '../../widgets/buttons';
 import { Swatch } from '../../widgets/swatch';
@@ -62,3 +63,8 @@ export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): Re
     </section>
   );
 }
+
+export const captionClasses = (_: SlideDocument, { table, run }: Layer): string[] =>
+  measureClasses(table, run?.mpp ?? null).map(({ name, areaUm2, share }) =>
+    [name, areaUm2 && formatArea(areaUm2), formatPercent(share)].filter(Boolean).join(' · '),
+  );

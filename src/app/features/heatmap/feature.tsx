@@ -15,7 +15,7 @@ import { TopPatches } from '../../widgets/top-patches';
 import { useDocument } from '../../widgets/use-document';
 import type { Feature } from '../feature';
 import { AttentionControls, NormalisationSelect } from './attention-controls';
-import { ClassAreas, ClassifierReport } from './classifier-report';
+import { ClassAreas, ClassifierReport, captionClasses } from './classifier-report';
 import { ExplainLink } from './explain-link';
 import { PredictionReport } from './prediction-report';
 import { RegionTotals } from './region-list';
@@ -57,7 +57,7 @@ export const heatmapFeature: Feature = {
   },
   reports: {
     [heatmap.id]: { Summary: PredictionReport, caption: captionHeatmap },
-    [classifier.id]: { Summary: ClassifierReport, hidesCounts: true },
+    [classifier.id]: { Summary: ClassifierReport, caption: captionClasses, hidesCounts: true },
     [search.id]: { Summary: ClassAreas, hidesCounts: true },
   },
   chapter: {

@@ -1,17 +1,17 @@
 import type { ReactNode } from 'react';
 import { shownSource } from '../../../analyses/heatmap/attention';
 import type { HeatmapRun } from '../../../analyses/heatmap/findings';
-import { DOUBTS, type Doubt, findDoubt, writeHeadline } from '../../../analyses/heatmap/verdict';
+import { DOUBTS, type Doubt, findDoubt } from '../../../analyses/heatmap/verdict';
 import { OWN_SOURCE } from '../../../mil/attention-sources';
 import { type Estimate, nameEstimate } from '../../../mil/estimate';
 import { topClassOf } from '../../../mil/prediction';
-import { isBundledName } from '../../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../../nn/model';
 import { type Finding, NOT_STATED } from '../../../nn/model-card';
-import { findRegions, type Layer } from '../../../storage/work';
+import { findRegions, isReworked, type Layer } from '../../../storage/work';
 import { formatNumber, formatPercent } from '../../page/format';
 import { useDocument } from '../../widgets/use-document';
 import { useRegionsSummary } from './region-list';
+import { headlineOf, NOT_BENIGN, warnOfNegative } from './regions-summary';
 
 /** It belongs to the final model. A fold's answer is set beside that model's instead. */
 function Confidence({ run }: { run: HeatmapRun }): ReactNode {
@@ -61,14 +61,11 @@ function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
   const doubt = findDoubt(run);
   const { benign, malignant, givesVerdict, threshold } = finding;
   const isAsTested =
-    !regions?.isEdited && (regions?.outlining?.threshold ?? threshold) === threshold;
+    !(regions && isReworked(regions)) && (regions?.outlining?.threshold ?? threshold) === threshold;
   const isEmpty = (givesVerdict ? run.regionCount : count) === 0;
   return (
     <section className="prediction" aria-label="Prediction">
-      <strong className="verdict">
-        {writeHeadline(run, count)}
-        {run.scope && ' in this part'}
-      </strong>
+      <strong className="verdict">{headlineOf(run, count)}</strong>
       {run.lesson ? (
         <p className="small">
           The outlines follow your marks. Check them where you have not marked.
@@ -77,11 +74,10 @@ function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
         <DoubtNote doubt={doubt} isMarkable={!run.features} />
       ) : (
         <p className="small">
-          {isEmpty ? 'That does not mean benign.' : 'These are places to look, not a diagnosis.'} In
-          cross-validation, at {formatPercent(threshold)}, this model missed{' '}
-          {malignant.cases - malignant.flagged} of {malignant.cases} cancers and outlined something
-          in {benign.flagged} of {benign.cases} benign cases.{' '}
-          {!isAsTested && 'Those figures do not hold for these outlines.'}{' '}
+          {isEmpty ? NOT_BENIGN : 'These are places to look, not a diagnosis.'} In cross-validation,
+          at {formatPercent(threshold)}, this model missed {malignant.cases - malignant.flagged} of{' '}
+          {malignant.cases} cancers and outlined something in {benign.flagged} of {benign.cases}{' '}
+          benign cases. {!isAsTested && 'Those figures do not hold for these outlines.'}{' '}
         </p>
       )}
       <p className="small">
@@ -161,11 +157,7 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: HeatmapRun
             <span>{formatPercent(probability)}</span>
           </div>
           <progress value={probability} aria-label={`Probability of ${name}`} />
-          {isBundledName(card.name) && name === Object.keys(prediction)[0] && (
-            <p className="caution">
-              That does not rule out a cancer: this model was never tested on whole slides.
-            </p>
-          )}
+          {warnOfNegative(run) && <p className="caution">{warnOfNegative(run)}</p>}
         </>
       )}
       {showsOthers && (

@@ -48,8 +48,9 @@ function Threshold({ heatmap, regions, outlining }: Props & { outlining: Outlini
     return (
       <p className="muted small">
         <LinkButton onClick={() => discardEdits(doc, heatmap, regions).catch(reportError)}>
-          Outline again
+          Outline again{' '}
         </LinkButton>
+        , without your edits, names and comments
       </p>
     );
   return (

@@ -1,9 +1,9 @@
 import { beforeEach, expect, test } from 'vitest';
 import { openBareSlide } from '../../../../e2e/support/bare-slide';
 import { patchTable } from '../../../objects/patch-table';
-import { classNamed } from '../../../objects/slide-object';
+import { COMMENT, classNamed } from '../../../objects/slide-object';
 import { createLayer, findRegions } from '../../../storage/work';
-import { classifySelection, deleteSelection } from '../../document/editing';
+import { classifySelection, deleteSelection, writeOnSelection } from '../../document/editing';
 import { travel } from '../../document/history';
 import { addLayer } from '../../document/layers';
 import { addRegions } from '../../document/regions';
@@ -52,4 +52,14 @@ test('a region that is classed as benign leaves the area', async () => {
   expect(summarise().count).toBe(1);
   expect(summarise().notes).toContain('One region is classed otherwise, and does not count.');
   expect(readArea()).toBeLessThan(before / 2);
+});
+
+test('a comment is no edit of the outlines, and a carcinoma still counts', async () => {
+  await selectFirst();
+  writeOnSelection(doc, COMMENT, 'Look here');
+  expect(summarise()).toMatchObject({ count: 2, notes: [] });
+  classifySelection(doc, classNamed('Invasive carcinoma'));
+  expect(summarise()).toMatchObject({ count: 2, notes: ['The outlines were edited by hand.'] });
+  travel(doc, 'undo');
+  expect(summarise().notes).toEqual([]);
 });

@@ -1,14 +1,20 @@
 /** The one account of a map's regions. The panel, the report and a figure all give these words. */
 
 import { sum } from 'd3-array';
-import { type HeatmapLayer, isOfFinding } from '../../../analyses/heatmap/findings';
+import {
+  type HeatmapLayer,
+  type HeatmapRun,
+  isOfFinding,
+} from '../../../analyses/heatmap/findings';
 import { DOUBTS, findDoubt, writeHeadline } from '../../../analyses/heatmap/verdict';
+import { nameEstimate } from '../../../mil/estimate';
 import { topClassOf } from '../../../mil/prediction';
+import { isBundledName } from '../../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../../nn/model';
 import { geometryAt, idAt, valueAt } from '../../../objects/chunk';
 import { areaOf } from '../../../objects/geometry';
 import { counted } from '../../../slide/names';
-import { findRegions, type Layer } from '../../../storage/work';
+import { findRegions, isReworked, type Layer } from '../../../storage/work';
 import { measureTissue } from '../../../tissue/tissue-area';
 import { getGround } from '../../document/appearance';
 import { listRegions } from '../../document/regions';
@@ -27,8 +33,9 @@ export interface RegionsSummary {
 const saySome = (count: number, one: string, several: string): string =>
   count === 1 ? `One region ${one}` : `${count} regions ${several}`;
 
-function listEdits({ table, isEdited, removedIds = [] }: Layer, uncounted: number): string[] {
-  if (!isEdited) return [];
+function listEdits(regions: Layer, uncounted: number): string[] {
+  if (!isReworked(regions)) return [];
+  const { table, removedIds = [] } = regions;
   const present = new Set(listRegions(table).map(({ chunk, row }) => idAt(chunk, row)));
   const removed = new Set(removedIds.filter((id) => !present.has(id))).size;
   return [
@@ -74,21 +81,47 @@ export function describeThreshold({ run }: Layer, { outlining }: Layer): string 
   return `The threshold is ${format(outlining.threshold)}${isMoved ? `, where the model was tested at ${format(usual)}` : ''}.`;
 }
 
+export const NOT_BENIGN = 'That does not mean benign.';
+
+export const headlineOf = (run: HeatmapRun, count?: number): string | undefined => {
+  const headline = writeHeadline(run, count);
+  return headline && run.scope ? `${headline} in this part` : headline;
+};
+
+/** Where a bundled model's answer is its first class, which is the negative one. */
+export function warnOfNegative({ card, prediction }: HeatmapRun): string | false {
+  const isNegative = prediction && topClassOf(prediction)[0] === Object.keys(prediction)[0];
+  return (
+    Boolean(isNegative) &&
+    isBundledName(card.name) &&
+    'That does not rule out a cancer: this model was never tested on whole slides.'
+  );
+}
+
+function captionAnswer(run: HeatmapRun, count?: number): (string | false | undefined)[] {
+  const { card, prediction, estimate } = run;
+  const doubt = findDoubt(run);
+  if (doubt) return [`Cannot tell: ${DOUBTS[doubt]}`];
+  if (estimate) return [`${nameEstimate(estimate)} ${formatNumber(estimate.value)}`];
+  if (findingOfCard(card)) return [headlineOf(run, count), count === 0 && NOT_BENIGN];
+  if (!prediction) return [];
+  const [name, probability] = topClassOf(prediction);
+  const condition = describeCondition(card);
+  return [
+    `${condition ? `If this is ${condition}: ` : ''}${name} ${formatPercent(probability)}`,
+    warnOfNegative(run),
+  ];
+}
+
 /** For a figure. */
 export function captionHeatmap(doc: SlideDocument, layer: HeatmapLayer): string[] {
   const { run } = layer;
   if (!run) return [];
   const regions = findRegions(layer, doc.layers);
   const summary = regions?.outlining && summariseRegions(doc, layer, regions);
-  const doubt = findDoubt(run);
-  const [name, probability = 0] = run.prediction ? topClassOf(run.prediction) : [];
-  const condition = describeCondition(run.card);
-  const answer =
-    name && `${condition ? `If this is ${condition}: ` : ''}${name} ${formatPercent(probability)}`;
   return [
-    doubt ? `Cannot tell: ${DOUBTS[doubt]}` : (writeHeadline(run, summary?.count) ?? answer),
+    ...captionAnswer(run, summary?.count),
     summary?.totals,
-    !doubt && summary?.count === 0 && findingOfCard(run.card) && 'That does not mean benign.',
     regions && [describeThreshold(layer, regions), ...(summary?.notes ?? [])].join(' ').trim(),
   ].filter((line): line is string => Boolean(line));
 }

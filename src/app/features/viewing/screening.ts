@@ -1,7 +1,6 @@
 /** Looking through a slide: what has been seen, and the way through the rest. */
 
 import { range } from 'd3-array';
-import { once } from '../../../slide/once';
 import type { View } from '../../../storage/work';
 import { unpackMask } from '../../../tissue/packed-mask';
 import { hasTissue } from '../../../tissue/tissue-mask';
@@ -19,15 +18,27 @@ interface Screening {
   trail: View[];
 }
 
+export const keyMask = ({ mpp, record: { settings } }: SlideDocument): string =>
+  JSON.stringify([mpp, settings.mask, settings.maskSteps]);
+
 export const getScreening = perDocument((doc): Screening => {
   const grid = new SeenGrid(doc.slide.info, doc.record.seen);
-  const findTissue = once(async () => {
+  let known: { key: string; cells: Promise<number[]> } | undefined;
+  async function listCells(): Promise<number[]> {
     const packed = await findTissueOf(doc);
     const mask = packed && unpackMask(packed);
     return mask
       ? range(grid.levels.length).filter((cell) => hasTissue(mask, grid.boxOf(cell)))
       : [];
-  });
+  }
+  function findTissue(): Promise<number[]> {
+    const key = keyMask(doc);
+    if (known?.key !== key) known = { key, cells: listCells() };
+    return known.cells.catch((error) => {
+      known = undefined;
+      throw error;
+    });
+  }
   return { grid, findTissue, trail: [] };
 });
 

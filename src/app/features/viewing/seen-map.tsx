@@ -9,7 +9,7 @@ import { LinkButton } from '../../widgets/buttons';
 import { Key } from '../../widgets/key';
 import { useDocument } from '../../widgets/use-document';
 import { useLoaded } from '../../widgets/use-loaded';
-import { getScreening, stepBack, stepToNextField } from './screening';
+import { getScreening, keyMask, stepBack, stepToNextField } from './screening';
 import { getMagnification, MAGNIFICATIONS } from './view';
 
 const BAND_COLORS: Rgb[] = [
@@ -57,6 +57,7 @@ export function useSeen(): ReturnType<typeof paintSeen> | undefined {
     record: { seen },
   } = doc;
   const hasLooked = seen !== undefined;
+  const mask = keyMask(doc);
   // A slide that cannot be read says so in the viewer.
   const tissue = useLoaded(
     useCallback(
@@ -66,7 +67,7 @@ export function useSeen(): ReturnType<typeof paintSeen> | undefined {
               .findTissue()
               .catch(() => undefined)
           : undefined,
-      [doc, hasLooked],
+      [doc, hasLooked, mask],
     ),
   );
   return useMemo(() => tissue && paintSeen(doc, tissue), [doc, tissue, seen, mpp]);

@@ -1,10 +1,12 @@
 import { group } from 'd3-array';
 import type { HeatmapLayer } from '../../../../analyses/heatmap/findings';
+import { writeHeadline } from '../../../../analyses/heatmap/verdict';
 import { type Atlas, type AtlasColumn, categories } from '../../../../atlas/atlas';
 import { positionsOf } from '../../../../graphs/edge-table';
 import { ATTENTION_RAW } from '../../../../mil/attention';
 import { topClassOf } from '../../../../mil/prediction';
 import { UNCERTAINTY } from '../../../../mil/uncertainty';
+import { findingOfCard } from '../../../../nn/model';
 import { boundsAt } from '../../../../objects/chunk';
 import { columnOf } from '../../../../objects/columns';
 import { indexPositions } from '../../../../objects/positions';
@@ -35,7 +37,9 @@ export async function knownColumns(atlas: Atlas): Promise<Map<string, AtlasColum
   for (const [slide, points] of group(boxes.keys(), (point) => slideOf[point])) {
     const layer = await loadLatestHeatmap(identifySlide(atlas, slide));
     if (!layer?.run?.prediction || layer.table.length === 0) continue;
-    [predictions[slide]] = topClassOf(layer.run.prediction);
+    predictions[slide] = findingOfCard(layer.run.card)
+      ? writeHeadline(layer.run)
+      : topClassOf(layer.run.prediction)[0];
     const index = indexPositions(positionsOf(layer.table));
     const columns = Object.values(measured).map((name) => columnOf(layer.table, name));
     const reach = boundsAt(layer.table[0], 0).width;
