@@ -1,3 +1,8 @@
+/**
+ * A job is timed from its start, with the mask and the loading of the runtime, which takes about 2
+ * s. Its bare network is loaded and warm, and gets as many patches.
+ */
+
 import { fixture } from '../phantom/fixtures';
 import { test } from '../support/viewer';
 import { inLab, ROUNDS, report, tabMegabytes } from './support';

@@ -1,3 +1,8 @@
+/**
+ * Bags have 1,024 features, and models torchmil's default sizes. torchmil's TransMIL is timed
+ * without attention where that would take it 10 to 40 GB.
+ */
+
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';

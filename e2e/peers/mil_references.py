@@ -2,6 +2,10 @@
 
 Cases named `torchmil-…` come from that library. `paper-…` are statements of the papers written
 in paper_models.py. The gradients are autograd's, of the last logit on the last bag.
+
+Logits and attention must agree to 1e-4, on bags of 1, 9 and 23 with an isolated patch. CellMIL's
+heads are not compared with the authors' code, since it has no release, nor is SlideGraph's network,
+which the tiatoolbox package lacks.
 """
 
 from functools import partial

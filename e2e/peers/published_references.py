@@ -1,6 +1,11 @@
 """Write what Pillow, PyTorch and WSInfer give on real tissue, for models from Hugging Face.
 
 It needs an environment of its own, with wsinfer 0.6.1 and the zarr 2 that this takes.
+
+The models are two ResNets of timm's, and one ResNet, ViT and DINOv2 of transformers'. WSInfer runs
+on CMU-1-Small-Region.svs, with a ResNet-18 whose last layer was fitted to it. On a slide of over
+2,048 px our mask's thumbnail is resampled a little differently from WSInfer's, so a patch at the
+tissue's edge may differ.
 """
 
 import csv

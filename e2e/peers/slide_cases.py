@@ -2,6 +2,10 @@
 
 Each case has its levels, its pixel size, and stored values at some places of its first and last
 level.
+
+The tests hold to them exactly for lossless files, within a mean of 1 in 255 for JPEG, and within 2
+for MIRAX and BIF, whose tiles lie at fractions of a pixel. The microscopes' own CZI and VSI files
+come from the tests of aicspylibczi and the tutorial of slideio.
 """
 
 import io

@@ -1,6 +1,9 @@
 """Write e2e/reference/tissue.json from OpenCV, scikit-image and TIAToolbox, on made-up tissue.
 
 Given two picture files, it takes those instead, and prints the result.
+
+TIAToolbox stops Vahadane's dictionary learning after three rounds, so that method is compared with
+scikit-learn's, run to its end.
 """
 
 import base64

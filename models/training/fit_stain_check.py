@@ -1,4 +1,8 @@
-"""Teach `tumour` to tell an H&E section from other stains, cytology and made-up pictures."""
+"""Teach `tumour` to tell an H&E section from other stains, cytology and made-up pictures.
+
+It is a second small head, cross-validated like the first, which learns from the atlas's other
+stains, recoloured tissue and the synthetic sample.
+"""
 
 import torch
 from torch import Tensor, nn

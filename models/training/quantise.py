@@ -1,6 +1,8 @@
 """Write the 8-bit twin of each network whose card names one, for fast mode.
 
 Ranges are calibrated on training data.
+
+`encoder` has no twin: in 8 bits it is slower, and its features are 9% off.
 """
 
 import json

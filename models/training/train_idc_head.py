@@ -3,6 +3,9 @@
 It is told whether each bag holds tumour and what share of it, never which patches.
 
 Run after train_idc_encoder.py. Prints validation scores, and with --test the reported ones.
+
+Bags have 8 to 512 patches. Of 221 patients, 143 train, 33 choose the settings and 45 give the
+scores.
 """
 
 import argparse

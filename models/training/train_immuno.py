@@ -2,6 +2,11 @@
 
 Each argument names a fold by what it leaves out: a lab, `first` or `second` for that half of each
 lab's fields, or `none` for the weights that ship. `FOLD+untaught` does without the teacher.
+
+It learns from 40 Ki-67 fields of three labs, two more camera fields and the atlas's immunostains,
+while it imitates DINOv2-small, which gains nothing that shows. The points are their authors'. The
+outlines around them, the camera fields' tumour cells and a lymph node's other cells are
+model-labelled.
 """
 
 import sys

@@ -1,4 +1,8 @@
-"""Distil DINOv2-small's tokens into a small network. Run after prepare_tokens.py."""
+"""Distil DINOv2-small's tokens into a small network. Run after prepare_tokens.py.
+
+It is three stages of an ImageNet ResNet-18 and a small top, and sees about 4,000 crops from 20 of
+the atlas's cases and the nuclei's fields, under changes of stain.
+"""
 
 import cv2
 import numpy as np

@@ -2,6 +2,10 @@
 
 The first stage holds out the fields on which the decoder's settings and the card's scale are
 chosen. The second, short one takes them in, and trains at that scale.
+
+The U-Net predicts the foreground, each nucleus' core and each pixel's offset to its centre.
+BRCA-M2C's patients who also appear in MoNuSeg are left out. A loss on small shifts makes nuclei
+steadier under them, but costs PQ.
 """
 
 from functools import partial

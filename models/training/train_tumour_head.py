@@ -2,6 +2,11 @@
 
 Run after encode_slides.py. It prints the figures for the card, and with --test also those of the
 tiles that nothing was tuned on.
+
+The head scores each patch, averages the scores over its neighbours, and pools them by attention. It
+learns from the tiles, from model-labelled patches of the malignant slides, and from all of the
+benign slides, whose false alarms count more in a second round. Tiles and slides each give both
+labels, so that the source tells nothing.
 """
 
 import json

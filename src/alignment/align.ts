@@ -1,4 +1,9 @@
-/** From two sections to how one lies on the other: a rigid search, an affine fit, and a bend if that helps. */
+/**
+ * From two sections to how one lies on the other: a rigid search, an affine fit, and a bend if that
+ * helps. It compares the directions of edges, which do not depend on the stain, as the best methods
+ * of the ANHIR challenge do. A pixel size is tried first, but not trusted. OpenCV and elastix are
+ * several megabytes each, and neither searches all turns or refuses a pair.
+ */
 
 import { greatest, mean, range, sum } from 'd3-array';
 import { distance } from '../objects/geometry';

@@ -1,3 +1,8 @@
+/**
+ * UMAP, seeded and with exact neighbours. It is our own, since a fitted map must be plain data, to
+ * be saved and to leave a worker.
+ */
+
 import { extent, range } from 'd3-array';
 import { randomLcg, randomNormal } from 'd3-random';
 import { principalComponents } from '../mil/features/components';

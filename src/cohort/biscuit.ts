@@ -1,4 +1,9 @@
-/** BISCUIT (Dolezal et al. 2022): thresholds on uncertainty that part confident predictions from the rest. */
+/**
+ * BISCUIT (Dolezal et al. 2022): thresholds on uncertainty that part confident predictions from the
+ * rest. They are found in three inner folds of each fold. A tile counts by its attention, where
+ * BISCUIT weighs all alike; a transformer has no tile predictions, so its slide is its one tile. A
+ * new slide is judged alone, also if the thresholds were found by patient.
+ */
 
 import { group, max, mean, min, sum } from 'd3-array';
 import type { Tile } from '../mil/uncertainty';

@@ -1,3 +1,7 @@
+/**
+ * Intervals count patients. With over two classes, each figure is the mean of one against the rest.
+ */
+
 import { greatest, group, maxIndex, mean, range, sum } from 'd3-array';
 import { type Case, countPatients } from './folds';
 

@@ -1,4 +1,8 @@
-/** Lu et al. 2022, "SlideGraph+": neighbouring patches that look alike become one node. */
+/**
+ * Lu et al. 2022, "SlideGraph+": neighbouring patches that look alike become one node. It gives
+ * TIAToolbox's nodes and edges in linear memory. The nodes come in another order, and four on one
+ * circle may be joined by the other diagonal. As in its example, constant features are kept.
+ */
 
 import type { Tensor } from '../nn/network';
 import { distance } from '../objects/geometry';

@@ -1,4 +1,7 @@
-/** Makes a checkpoint an ONNX graph for the bag at hand. */
+/**
+ * Makes a checkpoint an ONNX graph for the bag at hand. Its shapes are then static, adjacency stays
+ * sparse, and self-attention runs in blocks, never as N × N.
+ */
 
 import { sum } from 'd3-array';
 import { readCheckpoint, type StateDict } from '../nn/checkpoints/state-dict';

@@ -8,12 +8,14 @@ const smSteps = z.int().min(0).max(100);
 export const headOptions = z.strictObject({
   activation: z.enum(['tanh', 'relu', 'gelu']),
   heads: z.int().min(1).max(64),
+  /** Adds the encoder's input after every layer, as torchmil does. */
   addSelf: z.boolean(),
   landmarks: z.int().min(1).max(1024),
   inverseSteps: z.int().min(0).max(50),
   edgeWeights: z.enum(['plain', 'distance']),
   smWhere: z.enum(['early', 'mid', 'late']),
   smMode,
+  /** Only for a checkpoint with no trained coefficient. */
   smAlpha,
   smSteps,
   encoderSmMode: smMode,
@@ -21,6 +23,7 @@ export const headOptions = z.strictObject({
   encoderSmSteps: smSteps,
   rpeMethod: z.enum(['product', 'euc', 'quant']),
   rpeRatio: z.number().positive().max(20),
+  /** `paper` keeps each token on its patch. */
   gridLayout: z.enum(['torchmil', 'paper']),
   pmfHeads: z.int().min(1).max(64),
   pmfStride: z.int().min(1).max(8),
@@ -30,6 +33,7 @@ export const headOptions = z.strictObject({
   typeWeights: z.string().regex(/^\s*(\d+(\.\d+)?\s*)+$/, 'give numbers with spaces between'),
   aggregation: z.enum(['max', 'mean', 'add']),
   pooling: z.enum(['max', 'mean', 'add']),
+  /** For a SlideGraph that was trained with `gembed`. */
   poolEmbeddings: z.boolean(),
   groups: z.int().min(1).max(64),
   distil: z.enum(['afs', 'maxmin', 'max']),

@@ -1,4 +1,8 @@
-/** Which nuclei of an immunostain are positive, and what follows from that. */
+/**
+ * Which nuclei of an immunostain are positive, and what follows from that. The network sets the
+ * first threshold, and the threshold then calls each nucleus: one number explains every call, and
+ * can be moved, kept and fixed for a study.
+ */
 
 import { greatest, median, quantile, range, sum } from 'd3-array';
 import { centreAt, valueAt } from '../objects/chunk';

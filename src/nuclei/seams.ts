@@ -1,3 +1,8 @@
+/**
+ * Two tiles both report a nucleus on their border, and one copy is dropped. They place it slightly
+ * differently, so strict ownership would lose or double it.
+ */
+
 import { boundsAt, type Chunk, centreAt, geometryAt, rowsNear } from '../objects/chunk';
 import { remove } from '../objects/edit';
 import { locate } from '../objects/predicates';

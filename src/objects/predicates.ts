@@ -1,3 +1,7 @@
+/**
+ * These are our own, since they run for each cell and synchronously. JTS judges them in the tests.
+ */
+
 import { boxAround, meets, type Point } from '../slide/box';
 import { boundsOf, cross, type Geometry, isRing, segmentsOf } from './geometry';
 

@@ -1,4 +1,8 @@
-/** Fresh memory costs more to touch than a picture does to fill, so large buffers that are spent come back to be used again. */
+/**
+ * Fresh memory costs more to touch than a picture does to fill, so large buffers that are spent
+ * come back to be used again. For the same speed, loops over nuclei are top-level functions: V8
+ * compiles a closure's loop anew after each full collection.
+ */
 
 const LEAST_BYTES = 2 ** 16;
 const MOST_SPARE_BYTES = 2 ** 25;

@@ -1,3 +1,8 @@
+/**
+ * A server need not expose Content-Range, and one that ignores ranges is given up after a slide's
+ * first megabyte.
+ */
+
 import { blobSource } from './blob-source';
 import { FileError } from './file-error';
 import type { ByteSource, Bytes } from './file-ref';

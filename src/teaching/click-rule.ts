@@ -1,6 +1,7 @@
 /**
  * From marks on some places to a class for all: kernel ridge regression on likeness and nearness,
- * which starts from a model's guess if there is one.
+ * which starts from a model's guess if there is one. It runs on the page's own thread, which keeps
+ * each mark's likeness to all places, so a new mark costs one pass over the features.
  */
 
 import { group, mean, range, sum } from 'd3-array';

@@ -1,6 +1,8 @@
 /**
- * Haematoxylin with DAB, for a model whose network knows only H&E: how it is recognised, measured and
- * recoloured. Models that users have taught depend on every number here.
+ * Haematoxylin with DAB, for a model whose network knows only H&E: how it is recognised, measured
+ * and recoloured. Models that users have taught depend on every number here. A model without a
+ * network for immunostains keeps this rule of its own, since taught models must go on giving the
+ * same answers.
  */
 
 import { quantile, range } from 'd3-array';

@@ -1,3 +1,8 @@
+/**
+ * Patches are read by a pool only where the network is fast or the cores are many. Else the job's
+ * own thread keeps up, and decodes no tile twice.
+ */
+
 import { cachedFeatures } from '#platform/cache';
 import { type Block, blocksOf, countAcross, type Encoded, encodeBlock } from '../../mil/encode';
 import { cornersOfPatches } from '../../mil/features/layout';

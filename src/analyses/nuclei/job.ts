@@ -1,3 +1,9 @@
+/**
+ * Each core has a worker, which takes a tile through every stage and is given one only when it is
+ * free: no tensor is copied, and no tile waits in a queue when the view moves. A GPU is shared by
+ * all.
+ */
+
 import { forImmunostain } from '../../nn/model';
 import type { NucleiCard } from '../../nn/model-card';
 import { joinInFours, type NucleiTile, planTiles } from '../../nuclei/tiling';

@@ -1,4 +1,8 @@
-/** What differs between learning classes, a ranking, a risk and a value. */
+/**
+ * What differs between learning classes, a ranking, a risk and a value. Classes learn by
+ * cross-entropy, to which CLAM adds its instance loss. With two classes, SlideGraph ranks pairs and
+ * is then calibrated by Platt's method. A risk learns by Cox's loss, and a value by squared error.
+ */
 
 import { deviation, group, mean, median, range, rollup, shuffler } from 'd3-array';
 import type { Dropout } from '../../mil/dropout';

@@ -1,4 +1,9 @@
-/** Zhao et al. 2022, "SETMIL": a transformer with relative positions over the patches' grid, as in torchmil. */
+/**
+ * Zhao et al. 2022, "SETMIL": a transformer with relative positions over the patches' grid, as in
+ * torchmil. torchmil reshapes its grid and its heads with no transpose, which mixes places and
+ * channels, and checkpoints follow that. With PMF, windows are padded by half their size and not
+ * dilated, as by its default.
+ */
 
 import { range } from 'd3-array';
 import { concat, type Value } from '../../nn/graph/graph';

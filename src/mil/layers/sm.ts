@@ -1,3 +1,5 @@
+/** As in torchmil, and unlike the paper, the approximate form weighs the neighbours by 1 − α. */
+
 /** The Sm operator (Castro-Macías et al. 2024), which smooths values over the bag's graph. */
 import type { Graph, Value } from '../../nn/graph/graph';
 import type { Weights } from '../../nn/graph/weights';

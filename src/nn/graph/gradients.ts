@@ -1,4 +1,7 @@
-/** Reverse-mode differentiation. The gradients are further values of the same graph. */
+/**
+ * Reverse-mode differentiation. The gradients are further values of the same graph. onnxruntime-web
+ * has no training of its own.
+ */
 
 import { NORM_EPSILON, sizeOf, type Value } from './graph';
 import type { Attribute, Shape } from './onnx-writer';

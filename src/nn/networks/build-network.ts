@@ -1,3 +1,8 @@
+/**
+ * An image network is built for one patch at a time, so that its shapes are static. A batch is a
+ * loop in the network's worker.
+ */
+
 import type { Bytes } from '../../slide/file-ref';
 import { listed } from '../../slide/names';
 import type { StateDict } from '../checkpoints/state-dict';

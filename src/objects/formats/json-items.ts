@@ -114,6 +114,6 @@ export function parseLenientJson(text: string): unknown {
 function quoteLongIds(text: string): string {
   if (!/:\s*\d{16}/.test(text)) return text;
   return text.replace(/"(?:[^"\\]|\\.)*"|:\s*(\d{16,})(?=\s*[,}])/g, (whole, digits) =>
-    digits && !Number.isSafeInteger(Number(digits)) ? `:"${digits}"` : whole,
+    digits && String(Number(digits)) !== digits ? `:"${digits}"` : whole,
   );
 }

@@ -1,3 +1,9 @@
+/**
+ * deck.gl draws inside OpenSeadragon's frame, or overlays would trail by one. They are textures
+ * unless few vertices are in view, since software WebGL manages about 2,500 segments a frame.
+ * Textures are drawn on the page's thread in short slices, which saves a second copy of the table.
+ */
+
 import { Deck, type Layer, OrthographicView } from '@deck.gl/core';
 import type { Device } from '@luma.gl/core';
 import { yieldToPage } from '../../analyses/scheduling';
