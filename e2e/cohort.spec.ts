@@ -156,7 +156,14 @@ test('the queue carries on past a bad slide, and resumes after a reload', async 
   )
     .trim()
     .split('\r\n');
-  expect(lines.map((line) => /,0\.\d+,/.test(line))).toEqual([false, true, false, true, true]);
+  // The sample is unfamiliar, so it gets no probability.
+  expect(lines.map((line) => line.includes(',Cannot tell,,,'))).toEqual([
+    false,
+    true,
+    false,
+    true,
+    true,
+  ]);
   await viewer.button('d.tiff').click();
   await expect(viewer.layer('Prediction')).toBeVisible();
 });

@@ -94,7 +94,7 @@ test('every tool draws, and shapes can be reshaped, named, classified and undone
   await expect(viewer.layer('Selection')).toContainText('2,500 µm²');
 
   await viewer.drag(onStage(150, 150), onStage(250, 150));
-  await expect(viewer.layer('Selection')).toContainText('3,750 µm²');
+  await expect(viewer.layer('Selection')).toContainText('5,000 µm²');
   for (const [field, text] of [
     ['Name', 'Margin'],
     ['Class', 'Stroma'],

@@ -1,7 +1,7 @@
 """Which features a click spreads by best, from an empty map. Run after train_likeness.py.
 
 On 65 fields of WSSS4LUAD and EBHI-Seg, which the bundled encoders have seen, the student and the
-nuclei's features lead, by little, and the student is far cheaper.
+nuclei's features lead, by little.
 """
 
 from functools import cache

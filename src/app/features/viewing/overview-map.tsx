@@ -26,7 +26,7 @@ export function OverviewMap(): ReactNode {
   return (
     <div className="overview floating">
       <div
-        className="map"
+        className="whole"
         style={{ width: width * scale, height: height * scale }}
         onPointerDown={moveThere}
         onPointerMove={moveThere}
