@@ -1,7 +1,9 @@
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import sharp from 'sharp';
 import { fromGeoJson } from '../src/objects/formats/geojson-geometry';
 import { locate } from '../src/objects/predicates';
+import { sumsBytesFast } from '../src/platform/node/machine';
 import { FIELD, fixture } from './phantom/fixtures';
 import { isTissue, layOut, PHANTOM, VESSEL } from './phantom/layout';
 import { run } from './support/batch';
@@ -76,7 +78,7 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
   expect(countMatched(found, found, 3) + countMatched(again, again, 3), 'doubled').toBe(0);
 });
 
-test('fast mode runs other weights, and finds the same nuclei', async () => {
+test('fast mode finds the same nuclei, by other weights where those are faster', async () => {
   const slide = await cropOfPhantom({ left: 1600, top: 750, width: 256, height: 256 });
   const [full, fast] = [
     await analyse('nuclei', slide),
@@ -85,7 +87,16 @@ test('fast mode runs other weights, and finds the same nuclei', async () => {
   const [exact, rough] = [full, fast].map(({ features }) => features.map(centreOf));
   expect(exact.length).toBeGreaterThan(20);
   expect(countMatched(exact, rough, 2) / exact.length).toBeGreaterThan(0.95);
-  expect(rough).not.toEqual(exact);
+  expect(isDeepStrictEqual(rough, exact)).toBe(!sumsBytesFast());
+});
+
+test("fast mode runs a heatmap's 8-bit twin, with nearly the same answer", async () => {
+  const slide = await cropOfPhantom({ left: 1100, top: 700, width: 800, height: 400 });
+  const answer = async (fast: boolean) =>
+    Object.values((await analyse('breast-idc', slide, { fast })).prediction)[0];
+  const [exact, rough] = [await answer(false), await answer(true)];
+  expect(rough).not.toBe(exact);
+  expect(rough).toBeCloseTo(exact, 1);
 });
 
 const TINY_INPUTS = {

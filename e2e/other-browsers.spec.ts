@@ -60,7 +60,7 @@ for (const engine of ['Firefox', 'WebKit'] as const) {
         window.print = () => Object.assign(window, { isPrinted: true });
       });
       await viewer.click('Print');
-      expect(await viewer.driver.executeScript(() => window.isPrinted)).toBe(true);
+      await expect.poll(() => viewer.driver.executeScript(() => window.isPrinted)).toBe(true);
     });
   });
 }

@@ -1,8 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type { Backend, BackendChoice } from '../../nn/network';
 
 const PROVIDER = 'coverslip provider';
+const CPU_INFO = '/proc/cpuinfo';
 
 export type Provider = 'cpu' | 'cuda';
 
@@ -32,3 +34,7 @@ export const isOnGpu = (backend: Backend): boolean =>
   backend === 'native' && getProvider() === 'cuda';
 
 export const takesLargeWeights = (): boolean => getProvider() !== undefined;
+
+/** Without VNNI or Arm's dot product, 8 bits are slower than Winograd's sums. Only Linux tells. */
+export const sumsBytesFast = (): boolean =>
+  !existsSync(CPU_INFO) || /vnni|asimddp/.test(readFileSync(CPU_INFO, 'utf8'));

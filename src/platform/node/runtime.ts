@@ -1,4 +1,3 @@
-import { existsSync, readFileSync } from 'node:fs';
 import type * as Runtime from 'onnxruntime-web';
 import wasmGlue from 'onnxruntime-web/ort-wasm-simd-threaded.mjs?url';
 import wasmBinary from 'onnxruntime-web/ort-wasm-simd-threaded.wasm?url';
@@ -9,11 +8,10 @@ import { readBytes } from '../../slide/byte-source';
 import { messageOf } from '../../slide/file-error';
 import type { Bytes } from '../../slide/file-ref';
 import { withoutInterruption } from './interruption';
-import { getProvider, type Provider } from './machine';
+import { getProvider, type Provider, sumsBytesFast } from './machine';
 import { loadNativeRuntime } from './packages';
 
 const LEAST_WINOGRAD_CHANNELS = 128;
-const CPU_INFO = '/proc/cpuinfo';
 
 export async function importRuntime(): Promise<typeof Runtime> {
   const runtime = await import('onnxruntime-web');
@@ -22,10 +20,6 @@ export async function importRuntime(): Promise<typeof Runtime> {
 }
 
 export const hasHalfPrecision = async (): Promise<boolean> => false;
-
-/** Without VNNI or Arm's dot product, 8 bits are slower than Winograd's sums. Only Linux tells. */
-const sumsBytesFast = (): boolean =>
-  !existsSync(CPU_INFO) || /vnni|asimddp/.test(readFileSync(CPU_INFO, 'utf8'));
 
 async function findGraph(
   source: NativeSource,
