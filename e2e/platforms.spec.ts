@@ -51,6 +51,7 @@ test("the library's manual is true: each example prints what it says", () => {
     const printed = execFileSync(process.execPath, ['example.mjs'], {
       cwd: out(''),
       encoding: 'utf8',
+      env: { ...process.env, FORCE_COLOR: '0' },
     });
     expect(printed.trim().split('\n')).toEqual(
       [...code.matchAll(/\/\/ (.*)/g)].map(([, line]) => line),

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { arrayBuffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import { chromium, type Page } from 'playwright-core';
+import { type Browser, chromium, type Page } from 'playwright-core';
 import type { JobRequest } from '../../analyses/analysis';
 import type { Model } from '../../nn/model';
 import { findScratchPath } from '../../platform/node/scratch';
@@ -100,14 +100,26 @@ export async function finishInChromium(
     handleSIGTERM: false,
     handleSIGHUP: false,
   });
-  try {
-    const page = await (await launched).newPage();
+  async function finish(browser: Browser): ReturnType<PageCalls['finishJob']> {
+    const page = await browser.newPage();
     await page.exposeFunction('reportProgress', onProgress ?? (() => {}));
-    return await callPage(page, 'finishJob', request);
+    return callPage(page, 'finishJob', request);
+  }
+  // A browser that dies while it opens a page leaves Playwright's calls unanswered.
+  const lost = launched.then(
+    (browser) =>
+      new Promise<never>((_, reject) => {
+        const fail = (): void => reject(new Error('it was closed'));
+        if (browser.isConnected()) browser.once('disconnected', fail);
+        else fail();
+      }),
+  );
+  try {
+    return await Promise.race([launched.then(finish), lost]);
   } catch (error) {
     if ((error as Error).name === 'FileError') throw error;
     throw new FileError(request.input.name, `the browser stopped (${messageOf(error)})`);
   } finally {
-    await launched.then((browser) => browser.close()).catch(() => {});
+    await Promise.race([launched.then((browser) => browser.close()), lost]).catch(() => {});
   }
 }
