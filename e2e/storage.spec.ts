@@ -61,7 +61,7 @@ test('work comes back with a renamed slide, and can be cleared', async ({ viewer
   await expect(page.getByText('No work is stored')).toBeVisible();
   await viewer.button('Close').click();
   await viewer.open(SLIDE);
-  await expect(viewer.button('Export')).toBeDisabled();
+  await expect(page.getByRole('region', { name: /^(Heatmap|Nuclei|Drawings)$/ })).toHaveCount(0);
 });
 
 test("a project file carries the work to a colleague's browser", async ({

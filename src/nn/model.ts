@@ -150,6 +150,6 @@ export const isTaught = (card: ModelCard): boolean =>
 export const isOnlyForTeaching = (card: ModelCard): boolean =>
   card.kind === 'encoder' && card.encoder.contextPx !== undefined && !card.query;
 
-/** A network of nuclei that takes tiles of any size, one at a time. */
+/** A network of nuclei that takes tiles of any size, one at a time. A taught one must keep its answers to the last digit. */
 export const takesWinograd = (card: ModelCard): boolean =>
-  card.kind === 'nuclei' && card.sizeStepPx !== undefined;
+  card.kind === 'nuclei' && card.sizeStepPx !== undefined && !card.taught;

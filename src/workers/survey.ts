@@ -1,7 +1,5 @@
 import { encodePicture } from '#platform/pictures';
 import type { Subject } from '../analyses/plan';
-import { isScanFeatures } from '../mil/features/feature-file';
-import { labelBeside } from '../mil/features/partners';
 import type { TableFile } from '../objects/tables/table-file';
 import { boxOfSize, scaleBox, snapOutwards } from '../slide/box';
 import { openSource } from '../slide/byte-source';
@@ -44,6 +42,7 @@ export async function readSubject(
   if (kind === 'features') {
     const fingerprint = await fingerprintOf(await openSource(file));
     const features = { fileName: file.name, fingerprint };
+    const { isScanFeatures } = await import('../mil/features/feature-file');
     return { subject: { features, isStack: await isScanFeatures(file) }, fingerprint };
   }
   const { info, fingerprint, close } = await openSlideClient(file, 1);
@@ -61,7 +60,7 @@ export async function surveyFile(
   if (kind === 'features')
     return blaming(file.name, async () => ({
       fingerprint: await fingerprintOf(await openSource(file)),
-      label: await labelBeside(file),
+      label: await (await import('../mil/features/partners')).labelBeside(file),
     }));
   const slide = await openSlideClient(file, 1);
   try {

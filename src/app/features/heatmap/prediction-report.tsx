@@ -75,9 +75,9 @@ function FindingReport({ layer, run, finding }: FindingReportProps): ReactNode {
       ) : (
         <p className="small">
           {isEmpty ? NOT_BENIGN : 'These are places to look, not a diagnosis.'} In cross-validation,
-          at {formatPercent(threshold)}, this model missed {malignant.cases - malignant.flagged} of{' '}
-          {malignant.cases} cancers and outlined something in {benign.flagged} of {benign.cases}{' '}
-          benign cases. {!isAsTested && 'Those figures do not hold for these outlines.'}{' '}
+          this model missed {malignant.cases - malignant.flagged} of {malignant.cases} cancers and
+          outlined something in {benign.flagged} of {benign.cases} benign cases.{' '}
+          {!isAsTested && 'Those figures do not hold for these outlines.'}{' '}
         </p>
       )}
       <p className="small">

@@ -3,13 +3,13 @@ import { Download, X } from 'lucide-react';
 import { type ReactNode, useCallback, useState } from 'react';
 import { COLUMN_TITLES } from '../../../analyses/regions/measurements';
 import { valueAt } from '../../../objects/chunk';
-import { csvOf } from '../../../objects/formats/csv';
 import { stemOf } from '../../../objects/formats/extensions';
 import { listMarks, titleMark } from '../../document/marks';
 import { findCells, type MeasuredRow, measureRows } from '../../document/measurements';
 import { visitObject } from '../../document/regions';
 import { download } from '../../page/browser-files';
 import { formatCount, formatNumber } from '../../page/format';
+import { whileBusy } from '../../page/notices';
 import { IconButton, LinkButton } from '../../widgets/buttons';
 import { Swatch } from '../../widgets/swatch';
 import { useDocument } from '../../widgets/use-document';
@@ -68,8 +68,11 @@ export function MeasurementTable(): ReactNode {
   const rows = order ? sortRows(measured ?? [], order.by, order.isDescending) : (measured ?? []);
   const columns = listColumns(rows);
   const cells = findCells(doc);
-  const save = (): void =>
-    download(csvOf(tabulateRows(rows)), `${stemOf(doc.slide.info.name)}-measurements.csv`);
+  const save = (): Promise<void> =>
+    whileBusy('Saving the table', async () => {
+      const tables = await import('../../../objects/formats/csv');
+      download(tables.csvOf(tabulateRows(rows)), `${stemOf(doc.slide.info.name)}-measurements.csv`);
+    });
   const header = (name: string, title: string): ReactNode => (
     <th
       key={name}
