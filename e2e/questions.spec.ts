@@ -1,6 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { range, sum } from 'd3-array';
+import { strFromU8, unzipSync } from 'fflate';
+import sharp from 'sharp';
 import { writeNpy } from '../src/mil/features/npy';
 import { bytesOf } from '../src/slide/http';
 import { attempt, coverslip } from './support/cli';
@@ -50,12 +52,40 @@ test('a time and an event become a model of survival, with curves, a map of risk
     timeout: 120_000,
   });
   await expect(page.getByRole('img', { name: 'Kaplan-Meier' })).toBeVisible();
+  const saveChart = async (format: string) => {
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      viewer.button(new RegExp(`^Save Kaplan.* as ${format}`)).click(),
+    ]);
+    return sharp(readFileSync(await download.path()));
+  };
+  const [drawn, painted] = [await saveChart('SVG'), await saveChart('PNG')];
+  expect((await painted.metadata()).width).toBe(4 * (await drawn.metadata()).width);
+  for (const chart of [drawn, painted])
+    expect((await chart.stats()).channels[0].stdev).toBeGreaterThan(10);
 
   await page.locator('.listing button').first().click();
   await viewer.finished('Heatmap');
   await expect(viewer.layer('Prediction')).toContainText('higher half');
   await expect(viewer.layer('Prediction')).not.toContainText('%');
   await expect(viewer.layer('Heatmap')).toContainText('Above zero speaks for a higher risk');
+  await viewer
+    .layer('Heatmap')
+    .getByText(/^Top patches and/)
+    .click();
+  await expect(
+    viewer.layer('Top patches').getByRole('button', { name: /^Go to patch 1/ }),
+  ).toContainText(/x \d+\s*y \d+/);
+  const top = unzipSync(
+    readFileSync(await viewer.save('Save the top 20', join(outputDir, 'top.zip'))),
+  );
+  const [header, ...ranked] = strFromU8(top['patches.csv'])
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  expect(header).toEqual(['file', 'x', 'y', 'width', 'height', 'rank', 'value']);
+  expect(ranked.slice(0, 3).map((cells) => cells[5])).toEqual(['1', '2', '3']);
+  expect(Number(ranked[0][6])).toBeGreaterThan(Number(ranked.at(-1)[6]));
   await viewer.button('Back to the cohort').click();
 
   page.once('dialog', (question) => question.accept());

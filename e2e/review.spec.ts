@@ -2,13 +2,21 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import sharp from 'sharp';
-import { realData } from './support/files';
+import { realData, SAMPLE } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
 import { changedShare, expect, test } from './support/viewer';
 
 const out = (name: string) => test.info().outputPath(name);
 const SLIDE = 'atlas/colon-adenocarcinoma.tif';
 const HOSTILE = '<img src=x onerror=alert(1)> & "quoted"';
+
+async function readPixels(path: string) {
+  const { data, info } = await sharp(readFileSync(path))
+    .removeAlpha()
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  return { data, ...info };
+}
 
 test.use({ isNewcomer: true });
 
@@ -92,15 +100,23 @@ test('a figure of an unmarked slide has the size that was chosen, and turns with
     await viewer.button('Export').click();
     await page.getByLabel('Area').selectOption({ label: 'This view' });
     await page.getByLabel('Size').selectOption({ label: '1,000 px' });
-    const { data, info } = await sharp(await viewer.save('Download', out('figure.png')))
-      .removeAlpha()
-      .raw()
-      .toBuffer({ resolveWithObject: true });
-    return { data, ...info };
+    return readPixels(await viewer.save('Download', out('figure.png')));
   }
   const upright = await saveView();
   expect(upright.width).toBe(1000);
   await page.keyboard.press(']');
   await viewer.settled();
   expect(changedShare(upright, await saveView())).toBeGreaterThan(0.1);
+});
+
+test("a saved region's scale bar covers only a corner", async ({ viewer, page }) => {
+  await viewer.open(SAMPLE);
+  async function saveRegion(withBar: boolean) {
+    await viewer.button('Save a region as a picture').click();
+    await page.getByLabel('With a scale bar').setChecked(withBar);
+    return readPixels(await viewer.save('Download', out('region.png')));
+  }
+  const share = changedShare(await saveRegion(false), await saveRegion(true));
+  expect(share).toBeGreaterThan(0);
+  expect(share).toBeLessThan(0.05);
 });
