@@ -69,10 +69,7 @@ test('a time and an event become a model of survival, with curves, a map of risk
   await expect(viewer.layer('Prediction')).toContainText('higher half');
   await expect(viewer.layer('Prediction')).not.toContainText('%');
   await expect(viewer.layer('Heatmap')).toContainText('Above zero speaks for a higher risk');
-  await viewer
-    .layer('Heatmap')
-    .getByText(/^Top patches and/)
-    .click();
+
   await expect(
     viewer.layer('Top patches').getByRole('button', { name: /^Go to patch 1/ }),
   ).toContainText(/x \d+\s*y \d+/);

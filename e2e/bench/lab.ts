@@ -18,7 +18,7 @@ import { BUNDLED_MODELS } from '../../src/nn/bundled-models';
 import { readStateDict } from '../../src/nn/checkpoints/state-dict';
 import { Runner } from '../../src/nn/graph/runner';
 import { pixelNetworkOf, readModel } from '../../src/nn/model';
-import { rowsOf, stackRows } from '../../src/nn/network';
+import { rowsOf, stackRows, type Tensor } from '../../src/nn/network';
 import { makePublishedModel, readPublished } from '../../src/nn/published/published-model';
 import { openGraph } from '../../src/nn/runtime';
 import { planTiles } from '../../src/nuclei/tiling';

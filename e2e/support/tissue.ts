@@ -1,4 +1,5 @@
 import { mean, range, sum } from 'd3-array';
+import type { StainMethod } from '../../src/nn/stain-target';
 import { fromBase64 } from '../../src/slide/byte-source';
 import { interleavedToRaster } from '../../src/slide/codecs/samples';
 import { fitStains, normaliser } from '../../src/tissue/normalise/normalise';

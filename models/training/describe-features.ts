@@ -10,6 +10,7 @@ import { fitFamiliarity, noveltyOf } from '../../src/mil/familiarity';
 import { readFeatureFile } from '../../src/mil/features/feature-file';
 import { evenSample } from '../../src/mil/features/sample';
 import { writeSafetensors } from '../../src/nn/checkpoints/safetensors';
+import type { Tensor } from '../../src/nn/network';
 import { rowsOf } from '../../src/nn/network';
 import { bytesOf } from '../../src/slide/http';
 
