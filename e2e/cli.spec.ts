@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { max } from 'd3-array';
 import sharp from 'sharp';
@@ -10,7 +10,7 @@ import { readNpy } from '../src/mil/features/npy';
 import { fixture } from './phantom/fixtures';
 import { attempt, CLI, coverslip } from './support/cli';
 import { centreOf, circle, countMatched, readFeatures, writeFeatures } from './support/features';
-import { SAMPLE } from './support/files';
+import { ROOT, SAMPLE } from './support/files';
 import { expectQuPathToAccept } from './support/qupath';
 import { expect, test, Viewer } from './support/viewer';
 
@@ -191,4 +191,17 @@ test('patches that a pool reads for the native back end get the features of a si
   const [native, wasm] = [encode('native'), encode('wasm')];
   expect([native.dims, wasm.dims[0]]).toEqual([wasm.dims, 56 * 12]);
   expect(max(native.data, (value, at) => Math.abs(value - wasm.data[at]))).toBeLessThan(1e-3);
+});
+
+test('`convert --scene` gives QuPath one scene of a CZI, from its own corner', () => {
+  const slide = join(ROOT, 'e2e/reference/slides/czi-two-scenes.czi');
+  writeFileSync(out('points.csv'), 'x,y\n110,70\n5,6\n');
+  const convert = (...flags: string[]) =>
+    attempt('convert', out('points.csv'), '--slide', slide, '--out', out('a.geojson'), ...flags);
+  expect(convert().stderr).toContain('each of its 2 scenes');
+  expect(convert('--scene', '1').stderr).toContain('left out 1 object');
+  expect(readFeatures(out('a.geojson')).map(({ geometry }) => geometry.coordinates)).toEqual([
+    [10, 10],
+  ]);
+  expect(convert('--scene', '3').status).toBe(1);
 });

@@ -7,6 +7,7 @@ import { type Overlay, readOverlay } from '../objects/formats/overlay-files';
 import { takeScene } from '../objects/formats/scenes';
 import { countObjects, type ObjectTable, objectsOf } from '../objects/table';
 import { FileError } from '../slide/file-error';
+import { counted } from '../slide/names';
 import { openSlide } from '../slide/open-slide';
 import { exportObjects, warnOfScenes } from './export-objects';
 import { listPaths, openInput } from './inputs';
@@ -76,6 +77,9 @@ export async function convertCommand(
   const scenes = moved ? undefined : slide?.scenes;
   const objects = scene && scenes ? takeScene(written.table, scenes, scene) : written.table;
   const bounds = scene && scenes ? scenes[scene - 1] : written.slide?.bounds;
+  const leftOut = countObjects(written.table) - countObjects(objects);
+  if (leftOut > 0)
+    warnings.push(`${files[0].name}: left out ${counted(leftOut, 'object')} of other scenes.`);
   if (moved || !scene) warnings.push(...warnOfScenes(written.slide, extension));
   const file = await exportObjects(objects, extension, { provenance, bounds });
   await saveOutput(out, file);

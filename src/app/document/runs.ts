@@ -10,7 +10,7 @@ import { viewBounds } from '../../viewer/camera';
 import { fillLayer } from '../../workers/run-job';
 import { inWorker } from '../../workers/tasks';
 import { findModel, findModelOfRun } from '../page/library';
-import { noteErrors, reportError } from '../page/notices';
+import { noteErrors, reportErrorOf } from '../page/notices';
 import { noteDuration } from './duration';
 import { commitLayer, commitStep, forgetHistory } from './history';
 import { beginJob } from './jobs';
@@ -20,6 +20,8 @@ import { getCircumstances, hasOtherWeights, planHere, prepareHere } from './plan
 import { renewRegions } from './regions';
 import type { ScopeName, SlideDocument } from './slide-document';
 import { readMarker } from './stain';
+
+const ANALYSING = 'Analysing';
 
 function mustAskPixelSize(doc: SlideDocument, plan: Plan): boolean {
   if (!plan.features) return lacksPixelSize(plan);
@@ -39,7 +41,7 @@ export async function startAnalysis(
       await new Promise((resolve) => withMpp(doc, resolve));
     return await startPlan(doc, planHere(doc, model, scope), model, given);
   } catch (error) {
-    reportError(error);
+    reportErrorOf(ANALYSING, error);
   }
 }
 
@@ -64,7 +66,7 @@ export async function resumeAnalysis(doc: SlideDocument, layer: Layer, run: Run)
       await startPlan(doc, { ...renewPlan(run, now), card: model.card }, model);
     else await follow(doc, layer, { ...pickPlan(run), card: model.card }, model);
   } catch (error) {
-    reportError(error);
+    reportErrorOf(ANALYSING, error);
   }
 }
 
@@ -110,7 +112,7 @@ async function follow(
   const startedAt = layer.run?.progress.done ? undefined : performance.now();
   const getView = (): Box | undefined => doc.camera && viewBounds(doc.camera);
   const marker = readMarker(doc.slide.info.name);
-  const dismissErrors = noteErrors();
+  const dismissErrors = noteErrors(ANALYSING);
   forgetHistory(doc, id);
   try {
     for await (const result of fillLayer(
@@ -134,7 +136,7 @@ async function follow(
     }
     return await joinEarlierCount(doc, id);
   } catch (error) {
-    reportError(error);
+    reportErrorOf(ANALYSING, error);
     if (doc.findLayer(id)?.table.length === 0)
       putLayer(doc, id, layer.table.length > 0 ? layer : null);
   } finally {

@@ -37,8 +37,13 @@ export function dismiss(notice: Notice): void {
 }
 
 /** Warnings stay until they are dismissed, and errors also go with `noteErrors`. */
-export function notify(kind: Notice['kind'], text: string, action?: Notice['action']): Notice {
-  const notice = { kind, text, action, during: verbOf(store.getState().busy) };
+export function notify(
+  kind: Notice['kind'],
+  text: string,
+  action?: Notice['action'],
+  activity = store.getState().busy,
+): Notice {
+  const notice = { kind, text, action, during: verbOf(activity) };
   store.setState(({ notices }) => ({
     notices: [...notices.filter((other) => other.text !== text), notice].slice(-MOST_SHOWN),
   }));
@@ -46,14 +51,18 @@ export function notify(kind: Notice['kind'], text: string, action?: Notice['acti
   return notice;
 }
 
-export function reportError(error: unknown): void {
-  if (!(error instanceof Error && error.name === 'AbortError')) notify('error', messageOf(error));
+/** A later attempt at the same activity may take it away. */
+export function reportErrorOf(activity: string | null, error: unknown): void {
+  if (!(error instanceof Error && error.name === 'AbortError'))
+    notify('error', messageOf(error), undefined, activity);
 }
+
+export const reportError = (error: unknown): void => reportErrorOf(store.getState().busy, error);
 
 const listErrors = (): Notice[] => store.getState().notices.filter(({ kind }) => kind === 'error');
 
 /** For the start of an attempt. Once that has gone well, the result takes away the errors of earlier such attempts. */
-export function noteErrors(activity?: string): () => void {
+export function noteErrors(activity: string): () => void {
   const before = listErrors();
   return () => {
     const now = listErrors();
@@ -66,7 +75,7 @@ export function noteErrors(activity?: string): () => void {
 export async function whileBusy(activity: string, work: () => Promise<void>): Promise<void> {
   store.setState({ busy: activity });
   const dismissErrors = noteErrors(activity);
-  await work().then(dismissErrors, reportError);
+  await work().then(dismissErrors, (error) => reportErrorOf(activity, error));
   store.setState(({ busy }) => ({ busy: busy === activity ? null : busy }));
 }
 

@@ -17,7 +17,7 @@ export function OutOfDateNote({ layer, subject }: { layer: Layer; subject: strin
     madeAt && mpp && madeAt !== mpp
       ? `at ${madeAt} µm/px, but the pixel size is now ${mpp}`
       : layer.run?.features
-        ? `from another ${layer.run.features.fileName}, so it is out of date`
+        ? 'from another file of features, so it is out of date'
         : `before ${changed} changed, so it is out of date`;
   return (
     <p className="problem">

@@ -23,9 +23,9 @@ const listCentres = ({ table }) =>
   [...objectsOf(table)].map(({ geometry }) => centroidOf(geometry));
 
 test('names and ids of digits stay text, and measurements stay numbers', async () => {
-  const header = 'x,y,name,id,barcode,serial,well_id,area,count';
+  const header = 'x,y,name,id,barcode,serial,well_id,area,cluster_id';
   const { table } = await read(
-    `${header}\n1,2,007,12345678901234567890,0042,98765432109876543210,12E3,1.50,7\n`,
+    `${header}\n1,2,007,12345678901234567890,0042,98765432109876543210,12E3,1.50,7.0\n`,
   );
   const [{ texts, measurements }] = objectsOf(table);
   expect(texts).toEqual({
@@ -35,7 +35,7 @@ test('names and ids of digits stay text, and measurements stay numbers', async (
     serial: '98765432109876543210',
     well_id: '12E3',
   });
-  expect(measurements).toEqual({ area: 1.5, count: 7 });
+  expect(measurements).toEqual({ area: 1.5, cluster_id: 7 });
 });
 
 test('text that a spreadsheet would run is guarded in CSV, and comes back as it was', () =>

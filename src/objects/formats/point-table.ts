@@ -92,7 +92,9 @@ function holdsNames({ columns, rows }: TableFile, column: number): boolean {
   const isId = /(^|[\s_.-])(name|id|key|code|barcode)$/i.test(columns[column]);
   return rows.some(
     ({ [column]: cell }) =>
-      (isId || /^\d+$/.test(cell)) && !isMissing(cell) && String(Number(cell)) !== cell,
+      (isId || /^\d+$/.test(cell)) &&
+      !isMissing(cell) &&
+      String(Number(cell)) !== cell.replace(/[.,]0+$/, ''),
   );
 }
 

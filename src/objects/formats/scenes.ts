@@ -1,7 +1,7 @@
 /** QuPath opens each scene of a slide as an image of its own, and counts from that scene's corner. Scenes are numbered from 1. */
 
 import { minIndex } from 'd3-array';
-import { type Box, boxOfSize, centreOf, encloses, grow, type Point } from '../../slide/box';
+import { type Box, boxAt, boxOfSize, centreOf, encloses, grow, type Point } from '../../slide/box';
 import type { SlideInfo } from '../../slide/slide';
 import { centreAt } from '../chunk';
 import { extract } from '../edit';
@@ -25,9 +25,19 @@ function findScene(scenes: Box[], [x, y]: Point): number {
   );
 }
 
-export const takeScene = (table: ObjectTable, scenes: Box[], scene: number): ObjectTable =>
+const takeOwn = (table: ObjectTable, scenes: Box[], scene: number): ObjectTable =>
   extract(
     query(table, { filter: (chunk) => (row) => findScene(scenes, centreAt(chunk, row)) === scene }),
+  );
+
+/** With those that also lie in another, where scenes overlap. */
+export const takeScene = (table: ObjectTable, scenes: Box[], scene: number): ObjectTable =>
+  extract(
+    query(table, {
+      filter: (chunk) => (row) =>
+        encloses(scenes[scene - 1], boxAt(centreAt(chunk, row))) ||
+        findScene(scenes, centreAt(chunk, row)) === scene,
+    }),
   );
 
 /** The objects of each image that QuPath sees, with what its file's name ends in. */
@@ -39,7 +49,7 @@ export function splitByScene(
   return scenes
     .map((box, at) => ({
       suffix: `-scene-${at + 1}`,
-      table: takeScene(table, scenes, at + 1),
+      table: takeOwn(table, scenes, at + 1),
       bounds: box,
     }))
     .filter((each) => each.table.length > 0);

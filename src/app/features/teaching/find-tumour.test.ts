@@ -9,7 +9,7 @@ import { rectangle } from '../../../objects/geometry';
 import { patchTable } from '../../../objects/patch-table';
 import { locate } from '../../../objects/predicates';
 import { query } from '../../../objects/query';
-import { classNamed } from '../../../objects/slide-object';
+import { COMMENT, classNamed } from '../../../objects/slide-object';
 import { objectsOf } from '../../../objects/table';
 import { boxAt } from '../../../slide/box';
 import { findRegions } from '../../../storage/work';
@@ -188,4 +188,24 @@ test('a deleted region stays deleted through a new class, and one of another cla
   addClass(doc);
   await vi.waitFor(() => expect(getRegions().table).not.toBe(deleted));
   expect(listStripes()).toEqual([]);
+});
+
+test('a comment on a region that has no name of its own outlasts the next click', async () => {
+  click(0);
+  click(1, true);
+  await expectStripes([0, 3]);
+  chooseTool(doc, { gesture: 'stroke' });
+  await select(
+    doc,
+    getRegions(),
+    query(getRegions().table, { place: { predicate: 'intersects', region: boxAt([700, 50]) } }),
+  );
+  writeOnSelection(doc, COMMENT, 'Perineural');
+  const before = getRegions().table;
+  await beginCorrecting(doc, getMap());
+  click(3);
+  await vi.waitFor(() => expect(getRegions().table).not.toBe(before));
+  expect([...objectsOf(getRegions().table)].flatMap(({ texts }) => texts[COMMENT] ?? [])).toEqual([
+    'Perineural',
+  ]);
 });

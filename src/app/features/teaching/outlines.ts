@@ -8,7 +8,7 @@ import { buildChunks } from '../../../objects/chunk-builder';
 import { withPlanes } from '../../../objects/columns';
 import { areaOf, type Geometry } from '../../../objects/geometry';
 import { intersects } from '../../../objects/predicates';
-import type { SlideObject } from '../../../objects/slide-object';
+import { COMMENT, type SlideObject } from '../../../objects/slide-object';
 import { objectsOf } from '../../../objects/table';
 import { findRegions, type Layer, type ResultLayer } from '../../../storage/work';
 import type { Lesson, Mark } from '../../../teaching/lesson';
@@ -84,16 +84,19 @@ const isNumbered = ({ texts, class: own }: SlideObject): boolean =>
   texts?.name === undefined ||
   ['Region', own?.name].includes(texts.name.replace(/ \d+( \(\d+\))?$/, ''));
 
-/** A name that the user gave goes to the one of `heirs` that takes most of its place. */
-async function carryName(named: SlideObject, heirs: SlideObject[]): Promise<void> {
+/** A name or a comment that the user gave goes to the one of `heirs` that takes most of its place. */
+async function carryTexts(old: SlideObject, heirs: SlideObject[]): Promise<void> {
+  const [isNamed, comment] = [!isNumbered(old), old.texts?.[COMMENT]];
+  if (!isNamed && !comment) return;
   const { intersectAreas } = await loadSets();
-  const touching = heirs.filter(
-    (each) => isNumbered(each) && intersects(each.geometry, named.geometry),
-  );
-  const heir = greatest(touching, ({ geometry }) =>
-    areaOf(intersectAreas(geometry, named.geometry)),
-  );
-  if (heir) heir.texts = named.texts;
+  const touching = heirs.filter((each) => intersects(each.geometry, old.geometry));
+  const findHeir = (among: SlideObject[]): SlideObject | undefined =>
+    greatest(among, ({ geometry }) => areaOf(intersectAreas(geometry, old.geometry)));
+  const unnamed = isNamed ? findHeir(touching.filter(isNumbered)) : undefined;
+  const heir = unnamed ?? findHeir(touching);
+  if (!heir) return;
+  const comments = [heir.texts?.[COMMENT], comment].filter(Boolean).join('\n');
+  heir.texts = { ...(unnamed ? old.texts : heir.texts), ...(comments && { [COMMENT]: comments }) };
 }
 
 /** It joins the step that a mark has just made, so that Undo takes back both. */
@@ -134,8 +137,8 @@ export async function outlineAnew(
   );
   for (const old of objectsOf(regions.table)) {
     const classIndex = findClassOf(old, former, regions);
-    if (classIndex >= 0 && !isNumbered(old))
-      await carryName(
+    if (classIndex >= 0)
+      await carryTexts(
         old,
         found.filter((each) => findClassOf(each, lesson, regions) === classIndex),
       );
