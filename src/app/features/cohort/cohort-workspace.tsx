@@ -81,11 +81,13 @@ export default function CohortWorkspace(): ReactNode {
           <IconButton
             icon={FolderOpen}
             label="Add a folder"
+            caption="Folder"
             onClick={() => chooseFiles('folder').then(openFiles)}
           />
           <IconButton
             icon={FilePlus}
             label="Add files or a table"
+            caption="Files"
             onClick={() => chooseFiles('files').then(openFiles)}
           />
           <IconButton icon={Trash2} label="Clear the cohort" onClick={clear} />
