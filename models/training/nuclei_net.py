@@ -41,9 +41,16 @@ class NucleiNet(nn.Module):
         self.shape = nn.Sequential(nn.Conv2d(w2, 4 * 4, 1), nn.PixelShuffle(2))
         self.classes = nn.Conv2d(w4, len(CLASSES), 1)
 
-    def forward(self, pixels: Tensor) -> tuple[Tensor, Tensor]:
+    def run_layers(self, pixels: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """The way up, from a sixteenth of the input's resolution to half of it."""
         x2 = self.down2(pixels)
         x4 = self.down4(x2)
         x8 = self.down8(x4)
-        y4 = self.up4(self.up8(self.down16(x8), x8), x4)
-        return self.shape(self.up2(y4, x2)), self.classes(y4)
+        y16 = self.down16(x8)
+        y8 = self.up8(y16, x8)
+        y4 = self.up4(y8, x4)
+        return y16, y8, y4, self.up2(y4, x2)
+
+    def forward(self, pixels: Tensor) -> tuple[Tensor, Tensor]:
+        _, _, y4, y2 = self.run_layers(pixels)
+        return self.shape(y2), self.classes(y4)

@@ -30,6 +30,7 @@ python train_quality.py
 python quantise.py
 python add_nucleus_features.py
 python fit_nucleus_classes.py
+python distil_nuclei.py
 python score_fast.py
 python write_idc_features.py idc
 npx tsx describe-features.ts ../breast-idc/familiarity.safetensors idc/train
