@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { cross, min, range } from 'd3-array';
+import { cross, median, min, range } from 'd3-array';
 import { openSlide } from '../support/batch';
 import { centreOf, countMatched, readFeatures } from '../support/features';
 import { ROOT, realData, SAMPLE } from '../support/files';
@@ -38,7 +38,9 @@ test('nuclei on 9 mm², from the file to the export', async () => {
     now,
     fast,
     wasm,
-    'the same nuclei': countMatched(old, found, 0.1) / Math.max(old.length, found.length),
+    'the same nuclei, to 0.1 px':
+      countMatched(old, found, 0.1) / Math.max(old.length, found.length),
+    'to 0.75 µm': countMatched(old, found, 1.5) / Math.max(old.length, found.length),
   });
   console.log(JSON.stringify(timePeer('segmenters', slide, '0.5', '1000', '1000', '1024')));
 });
@@ -64,17 +66,25 @@ test('short commands', () => {
 test('JPEG 2000 tiles beside OpenSlide', async () => {
   const path = realData('slides/tcga-cr-7395-01a-01-ts1.svs');
   const side = 256;
-  const rounds: number[] = [];
-  for (const _ of range(5)) {
-    const slide = await openSlide(path);
-    const elapsed = startClock();
-    for (const [row, column] of cross(range(2, 12), range(3, 13)))
-      await slide.readRegion({ x: side * column, y: side * row, width: side, height: side });
-    rounds.push(elapsed());
+  async function timeReads(tilesAcross: number) {
+    const rounds: number[] = [];
+    for (const _ of range(5)) {
+      const slide = await openSlide(path);
+      const elapsed = startClock();
+      for (const [row, column] of cross(range(2, 12, tilesAcross), range(3, 13, tilesAcross)))
+        await slide.readRegion({
+          x: side * column,
+          y: side * row,
+          width: side * tilesAcross,
+          height: side * tilesAcross,
+        });
+      rounds.push(elapsed());
+    }
+    return median(rounds);
   }
-  const ours = rounds.sort((a, b) => a - b)[2];
   report('100 tiles (s)', {
-    ours,
+    'one by one': await timeReads(1),
+    'as one region': await timeReads(10),
     OpenSlide: timePeer('openslide', path, '3', '2', '10', '10')?.seconds,
   });
 });

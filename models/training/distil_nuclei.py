@@ -13,24 +13,22 @@ import cv2
 import numpy as np
 import torch
 from onnxruntime import InferenceSession, SessionOptions
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn import functional
 
-from add_nucleus_features import LAYERS, MPP
+from add_nucleus_features import MPP
 from atlas_slides import find_tissue, list_slides, read_slide
 from augment import Array, to_input
 from export import write_onnx
-from feature_maps import MAP_FEATURES
 from fit import fit
+from narrow_net import WholeNet, narrow_down, read_bundled
 from nuclei_data import Field, random_crop, read_fields
-from nuclei_net import CLASSES, OFFSET_UNIT_PX, NucleiNet
 from sources import MODELS
 
-WIDTHS = (16, 40, 64, 96)
-HIDDEN = 32
 OUTPUTS = ["masks", "offsets", "classes", "features"]
-CROPS = {"consep": 8000, "tnbc": 2000, "nuinsseg": 4000, "brca-m2c": 3000, "atlas": 7000}
-STEPS, BATCH = 15000, 16
+CROPS = {"consep": 5000, "tnbc": 1500, "nuinsseg": 2500, "brca-m2c": 2000, "atlas": 5000}
+FITTING_CROPS = 96
+STEPS, BATCH, RATE = 9000, 16, 1.2e-3
 # The colon of the benchmarks is left out, so that it can show how well the two networks agree.
 CASES = {
     "PDAC-adrenal-invasion",
@@ -53,33 +51,6 @@ FIELDS_PER_SLIDE, FIELD_UM, OVERVIEW_MPP = 20, 192, 8
 
 # A crop's pixels, and the bundled network's outputs.
 Example = tuple[Array, list[Tensor]]
-
-
-class NarrowNet(nn.Module):
-    """Its classes and features read the same layers, averaged alike, as the bundled network's."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.net = NucleiNet(WIDTHS)
-        self.net.classes = nn.Conv2d(HIDDEN, len(CLASSES), 1)
-        self.readers = nn.ModuleList(
-            nn.Conv2d(width, HIDDEN + MAP_FEATURES, 1) for width in WIDTHS[:0:-1]
-        )
-
-    def find_logits(self, pixels: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        *layers, finest = self.net.run_layers(pixels)
-        coarse, middle, fine = (
-            functional.avg_pool2d(read(layer), side, 1, side // 2, count_include_pad=False)
-            for read, layer, side in zip(self.readers, layers, LAYERS.values(), strict=True)
-        )
-        enlarge = partial(functional.interpolate, scale_factor=2.0)
-        read, shape = enlarge(enlarge(coarse) + middle) + fine, self.net.shape(finest)
-        classes = self.net.classes(read[:, :HIDDEN].relu())
-        return shape[:, :2], shape[:, 2:] * OFFSET_UNIT_PX, classes, read[:, HIDDEN:]
-
-    def forward(self, pixels: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        masks, offsets, classes, features = self.find_logits(pixels)
-        return masks.sigmoid(), offsets, classes.softmax(1), features
 
 
 def read_atlas(rng: np.random.Generator) -> Iterator[Field]:
@@ -106,7 +77,7 @@ def weighted_mean(errors: Tensor, weights: Tensor) -> Tensor:
     return (errors * weights).sum() / weights.sum()
 
 
-def measure_errors(net: NarrowNet, examples: list[Example]) -> list[Tensor]:
+def measure_errors(net: WholeNet, examples: list[Example]) -> list[Tensor]:
     """For each output. All but the masks matter only inside nuclei."""
     masks, offsets, classes, features = net.find_logits(to_input([rgb for rgb, _ in examples]))
     wanted = [torch.stack(each).float() for each in zip(*(e[1] for e in examples), strict=True)]
@@ -122,33 +93,38 @@ def measure_errors(net: NarrowNet, examples: list[Example]) -> list[Tensor]:
     ]
 
 
-def batch_loss(net: NarrowNet, examples: list[Example], rng: np.random.Generator) -> Tensor:
+def batch_loss(net: WholeNet, examples: list[Example], rng: np.random.Generator) -> Tensor:
     batch = [examples[at] for at in rng.integers(len(examples), size=BATCH)]
     masks, offsets, classes, features = measure_errors(net, batch)
     return 6 * masks + 0.15 * offsets + 0.4 * classes + 0.3 * features
 
 
-def describe(net: NarrowNet, examples: list[Example]) -> str:
+def describe(net: WholeNet, examples: list[Example]) -> str:
     errors = zip(OUTPUTS, measure_errors(net, examples), strict=True)
     return " ".join(f"{name} {error:.4f}" for name, error in errors)
 
 
-def write(net: NarrowNet) -> None:
+def write(net: WholeNet) -> None:
     example = (torch.zeros(1, 3, 64, 64), {2: "height", 3: "width"})
     write_onnx(net, "nuclei/network.narrow.onnx", {"pixels": example}, OUTPUTS)
 
 
-def main() -> None:
-    torch.manual_seed(0)
-    cv2.setNumThreads(0)
-    net, rng = NarrowNet(), np.random.default_rng(0)
+def collect_examples(rng: np.random.Generator) -> list[Example]:
     fields = [*read_fields(validation=False), *read_atlas(rng)]
     examples: list[Example] = []
     for dataset, count in CROPS.items():
         examples += islice(ask_teacher([f for f in fields if f.dataset == dataset], rng), count)
+    return [examples[at] for at in rng.permutation(len(examples))]
+
+
+def main() -> None:
+    cv2.setNumThreads(0)
+    rng = np.random.default_rng(0)
+    examples = collect_examples(rng)
     unseen = list(islice(ask_teacher(read_fields(validation=True), rng), 64))
+    net = narrow_down(read_bundled(), to_input([rgb for rgb, _ in examples[:FITTING_CROPS]]))
     loss, validate = partial(batch_loss, net, examples), partial(describe, net, unseen)
-    fit("nuclei-narrow", net, loss, validate, STEPS, 2e-3, decay=0.05)
+    fit("nuclei-narrow", net, loss, validate, STEPS, RATE, decay=0)
     write(net)
 
 

@@ -2,12 +2,14 @@
 
 import { identifyCard } from '../nn/bundled-models';
 import {
+  asUsedBy,
   cellModelOf,
   cellsOfCard,
   checkModality,
   isBagCard,
   type Model,
   needsPixelSize,
+  runsNarrow,
 } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import { extract } from '../objects/edit';
@@ -186,7 +188,9 @@ function findCellLayer(plan: Plan, layers: Layer[]): Layer | undefined {
   const usable = layers.filter(({ run, isEdited }: NucleiLayer) => {
     if (!run?.isComplete || run.card.name !== finder || run.cutoff || run.lesson) return false;
     const coversScope = !run.scope || (plan.scope && covers(run.scope, plan.scope));
-    const isAsExact = isEdited || run.settings.isFast === plan.settings.isFast;
+    // A model of cells has learnt from the full network's nuclei.
+    const isAsExact =
+      isEdited || (run.settings.isFast === plan.settings.isFast && !runsNarrow(run));
     return coversScope && isAsExact && JSON.stringify(describeGround(run)) === ground;
   });
   return usable.findLast(({ isEdited }) => isEdited) ?? usable.at(-1);
@@ -216,7 +220,7 @@ export function prepareJob(
   const maskSteps = chooseMaskSteps(plan);
   return {
     input,
-    model,
+    model: asUsedBy(model, plan),
     plan,
     maskSteps,
     maskTables: pickMaskTables(maskSteps, layers),

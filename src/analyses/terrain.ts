@@ -16,7 +16,7 @@ import { fullMask, type TissueMask } from '../tissue/tissue-mask';
 import { findWsinferTissue } from '../tissue/wsinfer-mask';
 import type { JobContext, JobRequest, JobUpdate } from './analysis';
 
-/** A worker of a pool seldom comes back to a tile. */
+/** A worker of a pool seldom comes back to a tile, and its job never does. */
 const POOL_CACHE_BYTES = 32 * 2 ** 20;
 
 export interface OpenTerrain extends Terrain {
@@ -67,7 +67,7 @@ export async function* openTerrain(
   const network = pixelNetworkOf(context.model.card);
   // It loads while the tissue is found. The job hears of a failure when it asks for the network.
   if (network && !context.pool) context.loadNetwork(network.file).catch(() => {});
-  const terrain = await findTerrain(context, findMask);
+  const terrain = await findTerrain(context, findMask, context.pool && POOL_CACHE_BYTES);
   const { slide, mask, scope } = terrain;
   // A damaged tile reads as glass, so the mask keeps the model from ever meeting it.
   const damaged = mask.damaged?.filter((box) => !scope || intersects(rectangle(box), scope));

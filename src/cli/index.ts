@@ -1,5 +1,5 @@
 import { isFeatureExtension } from '../objects/formats/extensions';
-import { featuresText } from '../objects/formats/feature-text';
+import { encodeFeatures } from '../objects/formats/feature-text';
 import { FileError } from '../slide/file-error';
 import { openSlide as openStored } from '../slide/open-slide';
 import { prepareBackend } from './backend';
@@ -46,7 +46,8 @@ export const run: typeof Library.run = async (
     ...outcome,
     warnings: [...ofBackend, ...warnings, ...outcome.warnings],
     *features() {
-      for (const chunk of table) yield* JSON.parse(`[${featuresText(chunk, (id) => id)}]`);
+      for (const chunk of table)
+        yield* JSON.parse(`[${new TextDecoder().decode(encodeFeatures(chunk, (id) => id))}]`);
     },
   };
 };

@@ -151,7 +151,10 @@ program
     'points or shapes that correct the regions: the class Tumor or Tumour is tumour, and any other is not',
   )
   .option('--marker <name>', 'what to call an immunostain, in place of Ki-67')
-  .option('--fast', 'allow 8 bits on the processor and 16 on a GPU, which is slightly less exact')
+  .option(
+    '--fast',
+    'allow a narrower network, 8 bits on the processor and 16 on a GPU, which is slightly less exact',
+  )
   .option('--arch <name>', "a checkpoint's architecture, in place of the recognised one")
   .addOption(
     new Option('--task <task>', "what a checkpoint's outputs mean, if it does not say").choices(

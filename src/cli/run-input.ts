@@ -24,13 +24,14 @@ import { countObjects, type ObjectTable } from '../objects/table';
 import { getProvider } from '../platform/node/machine';
 import { FileError } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
-import { type Frame, firstFrame } from '../slide/slide';
+import { openSlide } from '../slide/open-slide';
+import { type Frame, firstFrame, infoOf } from '../slide/slide';
 import type { SlideResult } from '../storage/cohort-store';
 import { DEFAULT_SETTINGS, type RunSettings } from '../storage/run';
 import { findRegions } from '../storage/work';
 import { recognise } from '../workers/recognise';
 import { finishJob } from '../workers/run-job';
-import { readSubject } from '../workers/survey';
+import { readSubject, subjectOf } from '../workers/survey';
 import { exportObjects, warnOfScenes } from './export-objects';
 import { openInput } from './inputs';
 import { applyMarks, openMarks } from './marks';
@@ -84,7 +85,10 @@ export async function runOnInput(
   const extension = isWsinfers && options.extension === '.csv' ? '.wsinfer.csv' : options.extension;
 
   const isFeatures = (await recognise(input)) === 'features';
-  const { subject } = await readSubject(input, isFeatures ? 'features' : 'slide');
+  // In this thread, since a worker would take longer to start.
+  const subject = isFeatures
+    ? (await readSubject(input, 'features')).subject
+    : subjectOf(infoOf(await openSlide(input)));
   const info = 'slide' in subject ? subject.slide : undefined;
   const plan = makePlan({
     card: model.card,

@@ -1,4 +1,4 @@
-/** `info` and `region`. They read in this thread, since a worker would take longer to start. */
+/** `info` and `region`. They open the slide in this thread, since a worker would take longer to start. */
 
 import { writeNpy } from '../mil/features/npy';
 import type { Box } from '../slide/box';
@@ -97,7 +97,8 @@ const findFrame = (slide: SlideInfo, { z, t }: RegionOptions): Frame => ({
   t: t ?? 0,
 });
 
-export function readPixels(slide: Slide, options: RegionOptions): Promise<Raster> {
+export async function readPixels(slide: Slide, options: RegionOptions): Promise<Raster> {
+  (await import('./decoders')).decodeOnAllCores();
   const { level, channel } = options;
   return blaming(slide.name, () => {
     const channels =

@@ -58,6 +58,27 @@ export function int8FileOf(card: ModelCard, name = pixelNetworkOf(card)?.file): 
   return 'int8' in card && name === pixelNetworkOf(card)?.file ? card.int8 : undefined;
 }
 
+const narrowFileOf = (card: ModelCard): string | undefined =>
+  card.kind === 'nuclei' ? card.narrow : undefined;
+
+/** A plan or a run. Its card is the one that it began with, which may be older than the narrow network. */
+interface Usage {
+  card: ModelCard;
+  settings: { isFast?: boolean };
+}
+
+export const runsNarrow = ({ card, settings }: Usage): boolean =>
+  Boolean(settings.isFast && narrowFileOf(card));
+
+/** The model with only the networks that a plan may run, so that its fingerprint is of those. */
+export function asUsedBy(model: Model, usage: Usage): Model {
+  const { card, files } = model;
+  if (card.kind !== 'nuclei' || !card.narrow) return model;
+  const { narrow, ...plain } = card;
+  const narrowed = { ...plain, network: { ...card.network, file: narrow }, int8: undefined };
+  return assembleModel(runsNarrow(usage) && files[narrow] ? narrowed : plain, Object.values(files));
+}
+
 export const cellsOfCard = (card: ModelCard): CellFeatures | undefined =>
   card.kind === 'mil' ? card.cells : undefined;
 
@@ -105,8 +126,10 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
     if (!file) throw new Error(`the card names ${name}, which was not given with it.`);
     return [name, file];
   });
-  const optional = beside.filter(({ name }) =>
-    files.some(([main]) => name === sideFileOf(main) || name === int8FileOf(card, main)),
+  const optional = beside.filter(
+    ({ name }) =>
+      name === narrowFileOf(card) ||
+      files.some(([main]) => name === sideFileOf(main) || name === int8FileOf(card, main)),
   );
   return {
     card,

@@ -1,6 +1,5 @@
 import { type Chunk, centreAt, rowsNear } from '../objects/chunk';
 import { withColumns } from '../objects/edit';
-
 import type { ObjectTable } from '../objects/table';
 import { type Box, grow, meets } from '../slide/box';
 
@@ -10,8 +9,16 @@ const NEAREST = 5;
 export const shareName = (className: string): string =>
   `share_${className.toLowerCase().replace(/\s+/g, '_')}`;
 
+interface Others {
+  xs: Float64Array;
+  ys: Float64Array;
+  classes: Int32Array;
+  /** -1 for a nucleus of another chunk. */
+  ownRows: Int32Array;
+}
+
 /** The nuclei in a box from left to right, with each one's class, and its row if it is of `own`. */
-function listOthers(own: Chunk, nearby: ObjectTable, box: Box, classNames: string[]) {
+function listOthers(own: Chunk, nearby: ObjectTable, box: Box, classNames: string[]): Others {
   const found: { x: number; y: number; classIndex: number; ownRow: number }[] = [];
   for (const chunk of nearby) {
     const { values, codes } = chunk.classes;
@@ -28,8 +35,8 @@ function listOthers(own: Chunk, nearby: ObjectTable, box: Box, classNames: strin
   return {
     xs: new Float64Array(found.map(({ x }) => x)),
     ys: new Float64Array(found.map(({ y }) => y)),
-    classes: found.map(({ classIndex }) => classIndex),
-    ownRows: found.map(({ ownRow }) => ownRow),
+    classes: new Int32Array(found.map(({ classIndex }) => classIndex)),
+    ownRows: new Int32Array(found.map(({ ownRow }) => ownRow)),
   };
 }
 
@@ -41,6 +48,36 @@ function keepLeast(least: Float64Array, value: number): void {
   if (value >= least[at]) return;
   for (; at > 0 && least[at - 1] > value; at--) least[at] = least[at - 1];
   least[at] = value;
+}
+
+/** Tallies the classes round one of the others, and keeps its least squared gaps. Returns how many there are. */
+function surveyCircle(
+  { xs, ys, classes }: Others,
+  own: number,
+  radius: number,
+  tally: Int32Array,
+  closest: Float64Array,
+): number {
+  const x = xs[own];
+  const y = ys[own];
+  let count = 0;
+  closest.fill(Infinity);
+  tally.fill(0);
+  // To the left and then the right, through a band as wide as the circle.
+  for (let step = -1; step <= 1; step += 2) {
+    for (
+      let at = own + step;
+      at >= 0 && at < xs.length && Math.abs(xs[at] - x) <= radius;
+      at += step
+    ) {
+      const squaredGap = (xs[at] - x) ** 2 + (ys[at] - y) ** 2;
+      if (squaredGap > radius * radius) continue;
+      count++;
+      tally[classes[at]]++;
+      keepLeast(closest, squaredGap);
+    }
+  }
+  return count;
 }
 
 /**
@@ -59,27 +96,14 @@ export function withNeighbourhood(
   const nearby = table.filter((other) => meets(other.bounds, reach));
   const column = (): Float32Array => new Float32Array(chunk.count);
   const [counts, nearest, mean, shares] = [column(), column(), column(), classNames.map(column)];
-  const { xs, ys, classes, ownRows } = listOthers(chunk, nearby, reach, classNames);
+  const others = listOthers(chunk, nearby, reach, classNames);
   const closest = new Float64Array(NEAREST);
   // The last counts the nuclei of any other class.
   const tally = new Int32Array(classNames.length + 1);
-  // A sweep from left to right, which meets only the nuclei in a band as wide as the circle.
-  for (let own = 0, first = 0; own < xs.length; own++) {
-    const row = ownRows[own];
+  for (let own = 0; own < others.ownRows.length; own++) {
+    const row = others.ownRows[own];
     if (row < 0) continue;
-    const x = xs[own];
-    const y = ys[own];
-    while (xs[first] < x - radiusPx) first++;
-    let count = 0;
-    closest.fill(Infinity);
-    tally.fill(0);
-    for (let at = first; at < xs.length && xs[at] <= x + radiusPx; at++) {
-      const squaredGap = (xs[at] - x) ** 2 + (ys[at] - y) ** 2;
-      if (squaredGap > radiusPx * radiusPx || at === own) continue;
-      count++;
-      tally[classes[at]]++;
-      keepLeast(closest, squaredGap);
-    }
+    const count = surveyCircle(others, own, radiusPx, tally, closest);
     let sum = 0;
     for (let at = 0; at < Math.min(count, NEAREST); at++) sum += toUm(closest[at], mpp);
     counts[row] = count;

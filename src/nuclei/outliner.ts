@@ -203,7 +203,7 @@ async function keepValid(nuclei: SlideObject[]): Promise<SlideObject[]> {
   return nuclei.filter(({ geometry }) => geometry[0].role === 'outline');
 }
 
-/** From a tile's pixels to its packed nuclei.  */
+/** From a tile's pixels to its packed nuclei. */
 export const prepareOutliner =
   (setting: Setting, network: Network) =>
   async (tile: Pictured): Promise<ObjectTable> => {

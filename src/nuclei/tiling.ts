@@ -1,17 +1,8 @@
-import { groups } from 'd3-array';
+import { sum } from 'd3-array';
 import type { NucleiCard } from '../nn/model-card';
 import { rectangle } from '../objects/geometry';
 import { intersects } from '../objects/predicates';
-import {
-  type Box,
-  boxAround,
-  cellsCovering,
-  cornersOf,
-  grow,
-  intersect,
-  scaleBox,
-  snapOutwards,
-} from '../slide/box';
+import { type Box, cellsCovering, grow, intersect, scaleBox, snapOutwards } from '../slide/box';
 import { downsampleOf } from '../slide/region';
 import { boundsOfTerrain, type Terrain } from '../tissue/tiler';
 import { tissueBounds } from '../tissue/tissue-mask';
@@ -28,28 +19,45 @@ export interface NucleiTile {
   patch: Box;
 }
 
-/** Tiles that cover the tissue in scope. Glass gets none, and a tile is trimmed to its tissue. */
-export function planTiles(terrain: Terrain, card: NucleiCard): NucleiTile[] {
+/** The tile for a cell, which is in the network's pixels. Glass gets none, and a tile is trimmed to its tissue. */
+function fitTile(
+  terrain: Terrain,
+  card: NucleiCard,
+  cell: Box,
+): Omit<NucleiTile, 'key'> | undefined {
+  const downsample = downsampleOf(terrain.slide, card.network);
+  const reach = (TISSUE_REACH_UM / card.network.mpp) * downsample;
+  const core = scaleBox(cell, downsample);
+  const bounds = boundsOfTerrain(terrain);
+  const inScope = bounds && intersect(core, bounds);
+  const tissue = inScope && tissueBounds(terrain.mask, grow(inScope, reach));
+  const wanted = tissue && intersect(grow(tissue, reach), inScope);
+  if (!wanted || (terrain.scope && !intersects(rectangle(wanted), terrain.scope))) return undefined;
+  const full = grow(cell, card.marginPx);
+  const needed = grow(scaleBox(wanted, 1 / downsample), card.marginPx);
+  return { core, patch: card.sizeStepPx ? trim(full, needed, card.sizeStepPx) : full };
+}
+
+/** The squares of a grid that meet the scope, with their columns and rows. */
+function listCells(terrain: Terrain, card: NucleiCard, side: number): { key: string; cell: Box }[] {
   const bounds = boundsOfTerrain(terrain);
   if (!bounds) return [];
-  const { mpp, patchSizePx } = card.network;
-  const downsample = downsampleOf(terrain.slide, { mpp });
-  const reach = (TISSUE_REACH_UM / mpp) * downsample;
-  const side = patchSizePx - 2 * card.marginPx;
-  return cellsCovering(bounds, side * downsample).flatMap(([column, row]) => {
-    const cell = { x: column * side, y: row * side, width: side, height: side };
-    const core = scaleBox(cell, downsample);
-    const inScope = intersect(core, bounds);
-    const tissue = inScope && tissueBounds(terrain.mask, grow(inScope, reach));
-    const wanted = tissue && intersect(grow(tissue, reach), inScope);
-    if (!wanted || (terrain.scope && !intersects(rectangle(wanted), terrain.scope))) return [];
-    const full = grow(cell, card.marginPx);
-    const needed = grow(scaleBox(wanted, 1 / downsample), card.marginPx);
-    return {
+  return cellsCovering(bounds, side * downsampleOf(terrain.slide, card.network)).map(
+    ([column, row]) => ({
       key: `${column},${row}`,
-      core,
-      patch: card.sizeStepPx ? trim(full, needed, card.sizeStepPx) : full,
-    };
+      cell: { x: column * side, y: row * side, width: side, height: side },
+    }),
+  );
+}
+
+const sideOfCells = ({ network, marginPx }: NucleiCard): number =>
+  network.patchSizePx - 2 * marginPx;
+
+/** Tiles of the card's size that cover the tissue in scope. */
+export function planTiles(terrain: Terrain, card: NucleiCard): NucleiTile[] {
+  return listCells(terrain, card, sideOfCells(card)).flatMap(({ key, cell }) => {
+    const tile = fitTile(terrain, card, cell);
+    return tile ? { key, ...tile } : [];
   });
 }
 
@@ -59,29 +67,42 @@ function trim(full: Box, needed: Box, step: number): Box {
   return { ...local, x: local.x + full.x, y: local.y + full.y };
 }
 
+function halve(cell: Box): [Box, Box] {
+  const isWide = cell.width > cell.height;
+  const first = isWide ? { ...cell, width: cell.width / 2 } : { ...cell, height: cell.height / 2 };
+  return [
+    first,
+    isWide ? { ...first, x: cell.x + first.width } : { ...first, y: cell.y + first.height },
+  ];
+}
+
+export const countPixels = (tiles: NucleiTile[]): number =>
+  sum(tiles, ({ patch }) => patch.width * patch.height);
+
+/** Larger tiles would save 6% more, and take four times the memory. Smaller ones save nothing. */
+const CELLS_ACROSS = { most: 2, least: 0.5 };
+
+/** Only our own decoder is blind to a tile's size, and halved cells must stay on the network's strides. */
+export const takesAnyTiling = (card: NucleiCard): boolean =>
+  card.decoder.name === 'offsets' &&
+  card.sizeStepPx !== undefined &&
+  (CELLS_ACROSS.least * sideOfCells(card)) % card.sizeStepPx === 0;
+
 /**
- * Each square of four untrimmed tiles as one, which spares the network their inner margins: an
- * eighth of its work. Only for a network that takes any size.
+ * Covers the same ground as `planTiles` with an eighth fewer pixels. Solid tissue gets large tiles,
+ * which have less margin, and a tile is halved wherever that leaves out more glass than it adds margin.
  */
-export function joinInFours(
-  tiles: NucleiTile[],
-  { network, marginPx, sizeStepPx }: NucleiCard,
-): NucleiTile[] {
-  const side = network.patchSizePx - 2 * marginPx;
-  if (!sizeStepPx || side % sizeStepPx !== 0) return tiles;
-  const isWhole = ({ patch }: NucleiTile): boolean =>
-    patch.width === network.patchSizePx && patch.height === network.patchSizePx;
-  const findSquare = ({ patch }: NucleiTile): string =>
-    [patch.x, patch.y].map((at) => Math.floor((at + marginPx) / (2 * side))).join();
-  const joined = groups(tiles.filter(isWhole), findSquare).flatMap(([, square]) => {
-    if (square.length < 4) return square;
-    const around = (part: 'core' | 'patch'): Box =>
-      boxAround(square.flatMap((tile) => cornersOf(tile[part])));
-    return {
-      key: square.map(({ key }) => key).join('+'),
-      core: around('core'),
-      patch: around('patch'),
-    };
-  });
-  return [...joined, ...tiles.filter((tile) => !isWhole(tile))];
+export function planFewestPixels(terrain: Terrain, card: NucleiCard): NucleiTile[] {
+  const side = sideOfCells(card);
+  function cover(key: string, cell: Box): NucleiTile[] {
+    const tile = fitTile(terrain, card, cell);
+    if (!tile) return [];
+    const whole = [{ key, ...tile }];
+    if (cell.width <= CELLS_ACROSS.least * side) return whole;
+    const parts = halve(cell).flatMap((half, index) => cover(`${key}/${index}`, half));
+    return countPixels(parts) < countPixels(whole) ? parts : whole;
+  }
+  return listCells(terrain, card, CELLS_ACROSS.most * side).flatMap(({ key, cell }) =>
+    cover(`large ${key}`, cell),
+  );
 }

@@ -109,20 +109,34 @@ export function boundsAt(
 
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
+const high = (word: number): string => HEX[word >>> 24] + HEX[(word >>> 16) & 255];
+const low = (word: number): string => HEX[(word >>> 8) & 255] + HEX[word & 255];
+
 export function idAt({ objectIds }: Chunk, row: number): string {
-  const high = (word: number): string => HEX[word >>> 24] + HEX[(word >>> 16) & 255];
-  const low = (word: number): string => HEX[(word >>> 8) & 255] + HEX[word & 255];
-  const [a, b, c, d] = [0, 1, 2, 3].map((word) => objectIds[4 * row + word]);
+  const a = objectIds[4 * row];
+  const b = objectIds[4 * row + 1];
+  const c = objectIds[4 * row + 2];
+  const d = objectIds[4 * row + 3];
   return `${high(a)}${low(a)}-${high(b)}-${low(b)}-${high(c)}-${low(c)}${high(d)}${low(d)}`;
 }
 
-/** As `toPrecision(7)`, which is slow. Up to ten decimals, the product is exact. */
-function roundSingle(value: number): number {
+export const TENS = Array.from({ length: 11 }, (_, places) => Number(`1e${places}`));
+
+/** How many decimals show seven digits of a single-precision number, or -1 if multiplying would not be exact. */
+export function countDecimals(value: number): number {
+  if (Object.is(value, 0)) return 0;
   const size = Math.abs(value);
-  if (!(size >= 1e-4 && size < 1e7)) return Number(value.toPrecision(7));
-  let scale = 1;
-  while (size * scale < 1e6) scale *= 10;
-  return (Math.sign(value) * Math.round(size * scale)) / scale;
+  if (!(size >= 1e-4 && size < 1e7)) return -1;
+  let places = 0;
+  while (size * TENS[places] < 1e6) places++;
+  return places;
+}
+
+/** As `toPrecision(7)`, which is slow. */
+function roundSingle(value: number): number {
+  const places = countDecimals(value);
+  if (places < 0) return Number(value.toPrecision(7));
+  return (Math.sign(value) * Math.round(Math.abs(value) * TENS[places])) / TENS[places];
 }
 
 /** Without the noise that widening adds to a single-precision number. */

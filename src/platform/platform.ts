@@ -47,6 +47,8 @@ interface Platform {
     chooseBackend(choice: BackendChoice): Promise<Backend>;
     isOnGpu(backend: Backend): boolean;
     takesLargeWeights(): boolean;
+    /** Whether someone may be watching a result come in. */
+    hasScreen(): boolean;
   };
   runtime: {
     importRuntime(backend: Backend): Promise<typeof Runtime>;

@@ -168,3 +168,9 @@ export function levelScale(
 /** What names no plane lies on all. */
 export const sharePlane = (first?: Partial<Frame>, second?: Partial<Frame>): boolean =>
   !first || !second || (first.z === second.z && first.t === second.t);
+
+/** Without its readers, so that it can go to another thread. */
+export function infoOf(slide: Slide): SlideInfo {
+  const plain = Object.entries(slide).filter(([, value]) => typeof value !== 'function');
+  return Object.fromEntries(plain) as unknown as SlideInfo;
+}

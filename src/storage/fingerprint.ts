@@ -72,18 +72,22 @@ export async function weightsFingerprint(
   return [...parts, ...(isFast ? ['fast'] : [])].join();
 }
 
-const modelFingerprints = new WeakMap<Model['files'], string>();
+const partFingerprints = new WeakMap<FileRef, string>();
+
+async function fingerprintPart(file: FileRef, maySample: boolean): Promise<string> {
+  const source = await openSource(file);
+  return maySample && source.size > 2 ** 24
+    ? fingerprintOf(source)
+    : hashBlob(await readWhole(file));
+}
 
 /** Of all the bytes of a model's smaller files, and samples of any large one, unless it is a published model's. */
 export async function modelFingerprint({ card, files }: Model): Promise<string> {
-  const known = modelFingerprints.get(files);
-  if (known) return known;
   const parts = Object.values(files).map(async (file) => {
-    const source = await openSource(file);
-    const isSampled = source.size > 2 ** 24 && !pixelNetworkOf(card)?.resize;
-    return isSampled ? fingerprintOf(source) : hashBlob(await readWhole(file));
+    const part =
+      partFingerprints.get(file) ?? (await fingerprintPart(file, !pixelNetworkOf(card)?.resize));
+    partFingerprints.set(file, part);
+    return part;
   });
-  const fingerprint = await sha256(await Promise.all(parts));
-  modelFingerprints.set(files, fingerprint);
-  return fingerprint;
+  return sha256(await Promise.all(parts));
 }

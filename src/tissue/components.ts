@@ -38,7 +38,8 @@ export function labelComponents(
   const runs: number[] = [];
   function claimRun(at: number): number {
     const rowStart = at - (at % width);
-    let [first, last] = [at, at];
+    let first = at;
+    let last = at;
     while (first > rowStart && values[first - 1] === UNSEEN) first--;
     while (last < rowStart + width - 1 && values[last + 1] === UNSEEN) last++;
     values.fill(count + 1, first, last + 1);

@@ -47,12 +47,16 @@ function shapesOf(
   }));
   for (let at = 0; at < values.length; at++) {
     if (!values[at]) continue;
-    const [own, x, y] = [sums[values[at]], at % width, Math.floor(at / width)];
+    const own = sums[values[at]];
+    const x = at % width;
+    const y = (at / width) | 0;
     own.area++;
     own.left = Math.min(own.left, x);
     own.right = Math.max(own.right, x);
     if (own.top < 0) own.top = y;
     own.bottom = y;
+    const isInside = values[at - 1] && values[at + 1] && values[at - width] && values[at + width];
+    if (isInside) continue;
     forNeighbours(labels, at, (next) => {
       own.border += Number(!values[next]);
       own.onGlass += values[next] ? 0 : glass.values[next];

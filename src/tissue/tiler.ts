@@ -4,7 +4,7 @@ import { locate } from '../objects/predicates';
 import { type Box, boxOfSize, centreOf, intersect, type Point } from '../slide/box';
 import { downsampleOf, type Scale } from '../slide/region';
 import type { SlideInfo } from '../slide/slide';
-import { type TissueMask, tissueShare } from './tissue-mask';
+import { hasTissue, type TissueMask, tissueShare } from './tissue-mask';
 
 /** Where an analysis may look. */
 export interface Terrain {
@@ -77,19 +77,19 @@ export function gridTiler(options: GridOptions): Tiler {
         (at) => at + size >= bounds[start] && at <= bounds[start] + bounds[extent],
       );
     const lefts = listNear('x', 'width');
-    const hasTissue = (patch: Box): boolean =>
-      goesByCentre
-        ? tissueShare(terrain.mask, {
-            x: patch.x + half,
-            y: patch.y + half,
-            width: 0.01,
-            height: 0.01,
-          }) > 0.5
-        : tissueShare(terrain.mask, patch) > Math.max(minTissueShare - 1e-9, 0);
+    function isOnTissue(patch: Box): boolean {
+      if (goesByCentre) {
+        const centre = { x: patch.x + half, y: patch.y + half, width: 0.01, height: 0.01 };
+        return tissueShare(terrain.mask, centre) > 0.5;
+      }
+      return minTissueShare > 1e-9
+        ? tissueShare(terrain.mask, patch) > minTissueShare - 1e-9
+        : hasTissue(terrain.mask, patch);
+    }
     return listNear('y', 'height').flatMap((y) =>
       lefts
         .map((x) => ({ x, y, width: size, height: size }))
-        .filter((patch) => hasTissue(patch) && isInScope(terrain, centreOf(patch))),
+        .filter((patch) => isOnTissue(patch) && isInScope(terrain, centreOf(patch))),
     );
   };
 }

@@ -70,13 +70,19 @@ export function tissueShare(mask: TissueMask, box: Box): number {
 
 /** The smallest part of a box that holds all its tissue, or null if it holds none. */
 export function tissueBounds(mask: TissueMask, box: Box): Box | null {
+  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
+  if (!cells) return null;
   let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];
-  forTissueIn(mask, box, (x, y) => {
-    left = Math.min(left, x);
+  for (let y = cells.y; y < cells.y + cells.height; y++) {
+    const start = (y - mask.y) * mask.width + cells.x - mask.x;
+    const row = mask.values.subarray(start, start + cells.width);
+    const first = row.findIndex(Boolean);
+    if (first < 0) continue;
+    left = Math.min(left, cells.x + first);
     top = Math.min(top, y);
-    right = Math.max(right, x + 1);
+    right = Math.max(right, cells.x + row.findLastIndex(Boolean) + 1);
     bottom = y + 1;
-  });
+  }
   return right > 0
     ? intersect(scaleBox(boxFromEdges(left, top, right, bottom), mask.downsample), box)
     : null;

@@ -2,7 +2,7 @@
 
 import { range } from 'd3-array';
 import { answerCalls } from '#platform/workers';
-import { type Model, pixelNetworkOf } from '../nn/model';
+import { asUsedBy, type Model, pixelNetworkOf } from '../nn/model';
 import type { Encoder } from '../nn/model-card';
 import type { Backend, Precision } from '../nn/network';
 import { toInput } from '../nn/pixel-tensors';
@@ -41,7 +41,8 @@ count('dispatches', globalThis.GPUComputePassEncoder?.prototype, 'dispatchWorkgr
 count('readBacks', globalThis.GPUBuffer?.prototype, 'mapAsync');
 
 const api = {
-  async time(model: Model, backend: Backend, isFast: boolean): Promise<NetworkSpeed> {
+  async time(given: Model, backend: Backend, isFast: boolean): Promise<NetworkSpeed> {
+    const model = asUsedBy(given, { card: given.card, settings: { isFast } });
     const spec = pixelNetworkOf(model.card) as Encoder;
     const network = await openNetwork(
       await readNetworkOf(model, spec.file, isFast),

@@ -1,6 +1,6 @@
 import type { GuardedCalls } from './guarded-calls';
 
-type Lane<Api> = Pick<GuardedCalls<Api>, 'call'>;
+export type Lane<Api> = Pick<GuardedCalls<Api>, 'call'>;
 
 /** Workers that can all do the same. */
 export class Lanes<Api> {

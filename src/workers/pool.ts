@@ -1,6 +1,7 @@
 /** Workers that each take an item through all its stages. */
 
-import { proxy, transfer } from 'comlink';
+import { proxy, type Remote, transfer } from 'comlink';
+import { range } from 'd3-array';
 import { chooseBackend, countCores, countGigabytes, isOnGpu } from '#platform/machine';
 import { startWorker } from '#platform/workers';
 import type { JobRequest, Pool } from '../analyses/analysis';
@@ -11,7 +12,7 @@ import { takeBuffer } from '../slide/spare-memory';
 import { Lanes } from './lanes';
 import type { Borrowed, PoolApi, StepName } from './pool.worker';
 import poolWorker from './pool.worker?worker&url';
-import { linkWorker } from './worker-link';
+import { linkWorker, type WorkerLink } from './worker-link';
 
 /** A worker with its own runtime and tiles needs about 250 MB. */
 const WORKERS_PER_GB = 2;
@@ -41,34 +42,54 @@ interface Staffing {
   findShared(file: string): Promise<Network | undefined>;
 }
 
+type Link = WorkerLink<PoolApi>;
+
 function staffPool(request: JobRequest, { count, step, findShared }: Staffing): Pool {
-  const lanes = new Lanes(count, () => linkWorker<PoolApi>(startWorker(poolWorker)));
+  let file = pixelNetworkOf(request.model.card)?.file ?? '';
   let shared: Network | undefined;
   let backend: Backend = 'wasm';
 
-  async function load(file = pixelNetworkOf(request.model.card)?.file ?? ''): Promise<void> {
-    shared = await findShared(file);
+  async function load(link: Link): Promise<Link> {
+    const wanted = file;
+    const network = await findShared(wanted);
     // Cores are left over where memory is short. Only the native runtime makes good use of them.
     const threads =
       (await chooseBackend(request.plan.settings.backend)) === 'native'
         ? Math.floor(countCores() / count)
         : 1;
-    [backend] = await lanes.callAll((api) =>
-      api.load(request, file, shared ? proxy(lend(shared)) : threads),
+    if (wanted === file) shared = network;
+    backend = await link.call((api) =>
+      api.load(request, wanted, network ? proxy(lend(network)) : threads),
     );
+    return link;
   }
-  const loaded = load();
-  // The job hears of a failure when it opens the pool.
-  loaded.catch(() => {});
+
+  const hire = (): Promise<Link> => load(linkWorker<PoolApi>(startWorker(poolWorker)));
+  const first = hire();
+  // The last worker's core is at first the job's own, and a camera's field is done without it.
+  const hired = [
+    first,
+    ...range(1, count).map((at) => (at < countCores() - 1 ? hire() : first.then(hire))),
+  ];
+  // The job hears of a failure when it uses the pool.
+  for (const worker of hired) worker.catch(() => {});
 
   return {
     backend: (): Backend => shared?.backend() ?? backend,
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
     depth: () => (shared ? 2 * count + 1 : count),
-    async open<Shared, Item, Result>(ground: Shared, file?: string) {
-      await loaded;
-      if (file) await load(file);
-      await lanes.callAll((api) => api.prepare(step, ground));
+    async open<Shared, Item, Result>(ground: Shared, other?: string) {
+      file = other ?? file;
+      const prepared = hired.map(async (worker) => {
+        const link = other ? await load(await worker) : await worker;
+        await link.call((api) => api.prepare(step, ground));
+        return link;
+      });
+      for (const worker of prepared) worker.catch(() => {});
+      await prepared[0];
+      const lanes = new Lanes<Remote<PoolApi>>(count, (at) => ({
+        call: async (work) => (await prepared[at]).call(work),
+      }));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
   };

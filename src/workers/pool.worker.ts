@@ -12,6 +12,7 @@ export type Borrowed = (inputs: Feed[]) => Promise<[Tensors, spent: ArrayBuffer]
 
 let request: JobRequest;
 let network: Network;
+let loadedFile: string | undefined;
 let step: (item: never) => Promise<unknown>;
 
 const STEPS = {
@@ -47,7 +48,9 @@ const borrow = (run: Borrowed): Network => ({
 const api = {
   /** `source` is a shared network, or the number of threads for one of its own. */
   async load(given: JobRequest, file: string, source: Borrowed | number): Promise<Backend> {
-    request = given;
+    if (file === loadedFile) return network.backend();
+    if (loadedFile) await network.release?.();
+    [request, loadedFile] = [given, file];
     network =
       typeof source === 'number'
         ? await blaming(file, () => openOwn(file, source))

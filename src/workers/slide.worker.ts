@@ -18,7 +18,7 @@ import { openSlide } from '../slide/open-slide';
 import { completePyramid } from '../slide/pyramid';
 import type { Raster } from '../slide/raster';
 import { type RegionRequest, readLevelRegion, readRegion } from '../slide/region';
-import type { Frame, Slide, SlideInfo } from '../slide/slide';
+import { type Frame, infoOf, type Slide, type SlideInfo } from '../slide/slide';
 import { slideFingerprint } from '../storage/fingerprint';
 import { adjust, type Display } from '../tissue/display';
 
@@ -60,8 +60,7 @@ const api = {
   fitStains,
   async open(file: FileRef): Promise<SlideInfo> {
     stored = await openSlide(file);
-    const plain = Object.entries(stored).filter(([, value]) => typeof value !== 'function');
-    return Object.fromEntries(plain) as unknown as SlideInfo;
+    return infoOf(stored);
   },
 
   fingerprint: (file: FileRef): Promise<string> => slideFingerprint(stored, file),

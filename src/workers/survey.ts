@@ -6,6 +6,7 @@ import { openSource } from '../slide/byte-source';
 import { blaming } from '../slide/file-error';
 import type { FileRef } from '../slide/file-ref';
 import type { Raster } from '../slide/raster';
+import type { SlideInfo } from '../slide/slide';
 import type { CohortSettings, Member } from '../storage/cohort-store';
 import { fingerprintOf } from '../storage/fingerprint';
 import type { Display } from '../tissue/display';
@@ -34,6 +35,11 @@ export async function drawThumbnail(slide: SlideClient): Promise<Blob> {
   return encodePicture(picture, 'image/jpeg');
 }
 
+export const subjectOf = (slide: SlideInfo): Subject => ({
+  slide,
+  isStack: slide.modality === 'radiology',
+});
+
 /** A whole file as a model's subject, where no one is asked about slices. */
 export async function readSubject(
   file: FileRef,
@@ -47,7 +53,7 @@ export async function readSubject(
   }
   const { info, fingerprint, close } = await openSlideClient(file, 1);
   close();
-  return { subject: { slide: info, isStack: info.modality === 'radiology' }, fingerprint };
+  return { subject: subjectOf(info), fingerprint };
 }
 
 /** What a cohort keeps of a file. */

@@ -1,5 +1,4 @@
-import { type Remote, wrap } from 'comlink';
-import type { startWorker } from '#platform/workers';
+import { type Endpoint, type Remote, wrap } from 'comlink';
 import { type GuardedCalls, guardCalls } from './guarded-calls';
 
 export interface WorkerLink<Api> extends Pick<GuardedCalls<Remote<Api>>, 'call'> {
@@ -7,7 +6,7 @@ export interface WorkerLink<Api> extends Pick<GuardedCalls<Remote<Api>>, 'call'>
   close(): void;
 }
 
-export type StartedWorker = ReturnType<typeof startWorker>;
+export type StartedWorker = Endpoint & Pick<Worker, 'terminate'>;
 
 export class WorkerCrash extends Error {}
 
@@ -19,7 +18,8 @@ export function linkWorker<Api>(worker: StartedWorker, signal?: AbortSignal): Wo
     worker.removeEventListener('error', onError);
     fail(error);
   };
-  function onError({ message }: ErrorEvent): void {
+  function onError(event: Event): void {
+    const { message } = event as ErrorEvent;
     end(
       new WorkerCrash(
         `A background task failed (${message ?? 'it could not be loaded'}). Try again.`,

@@ -4,14 +4,15 @@
  * all.
  */
 
+import { hasScreen } from '#platform/machine';
 import { forImmunostain } from '../../nn/model';
 import type { NucleiCard } from '../../nn/model-card';
-import { joinInFours, type NucleiTile, planTiles } from '../../nuclei/tiling';
+import { type NucleiTile, planFewestPixels, planTiles, takesAnyTiling } from '../../nuclei/tiling';
 import { type Box, meets } from '../../slide/box';
 import { FileError } from '../../slide/file-error';
 import { requireMpp } from '../../slide/region';
 import { packMask } from '../../tissue/packed-mask';
-import type { Job, Pool } from '../analysis';
+import type { Job, JobContext, Pool } from '../analysis';
 import { Gatherer } from '../gatherer';
 import { followView, justInTime } from '../scheduling';
 import { noTissue, openTerrain } from '../terrain';
@@ -26,6 +27,23 @@ const MOST_WATCHED_ACROSS = 8;
 
 const isWatched = (tile: Box, view: Box): boolean =>
   meets(tile, view) && view.width <= MOST_WATCHED_ACROSS * tile.width;
+
+/**
+ * Other seams move one nucleus in a thousand. A page needs small tiles to follow the view, and what
+ * was taught or trained on nuclei, like an immunostain's index, must be the same there and in a batch.
+ */
+function isFreeToTile(
+  { model: { card }, plan }: JobContext<NucleiCard>,
+  tellsTumour = false,
+): boolean {
+  return (
+    !hasScreen() &&
+    plan.card.kind === 'nuclei' &&
+    !card.taught &&
+    !tellsTumour &&
+    takesAnyTiling(card)
+  );
+}
 
 export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const { card } = context.model;
@@ -50,21 +68,21 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
     yield { tissue: packMask(terrain.mask) };
   }
   const finder = tellsTumour ? forImmunostain(card) : card;
-  const tiles = planTiles(terrain, finder);
+  const tiles = (isFreeToTile(context, tellsTumour) ? planFewestPixels : planTiles)(
+    terrain,
+    finder,
+  );
   if (tiles.length === 0) throw noTissue(terrain);
   const finished = new Set(context.begun.finished);
-  const left = tiles.filter(({ key }) => !finished.has(key));
+  const remaining = tiles.filter(({ key }) => !finished.has(key));
 
   const pool = context.pool as Pool;
   const outline = await pool.open<Ground, NucleiTile, Outlined>(
     { mask: terrain.mask, immunostain, tellsTumour },
     tellsTumour ? finder.network.file : undefined,
   );
-  // Fewer seams move one centre in a hundred, which only fast mode may. A page needs small tiles to follow the view.
-  const mayJoin = pool.backend() === 'native' && context.plan.settings.isFast;
-  const remaining = mayJoin ? joinInFours(left, finder) : left;
-  let done = tiles.length - left.length;
-  const total = done + remaining.length;
+  const total = tiles.length;
+  let done = total - remaining.length;
   yield { progress: { done, total }, backend: pool.backend(), findings };
   const inTurn = followView(remaining, context.getView, ({ core }) => core);
   const gatherer = new Gatherer();

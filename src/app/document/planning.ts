@@ -4,7 +4,7 @@ import type { JobRequest } from '../../analyses/analysis';
 import { type Circumstances, makePlan, prepareJob } from '../../analyses/plan';
 import { findAnalysis } from '../../analyses/registry';
 import { tissue } from '../../analyses/tissue/tissue';
-import type { Model } from '../../nn/model';
+import { asUsedBy, type Model } from '../../nn/model';
 import { type Geometry, polygon } from '../../objects/geometry';
 import { modelFingerprint } from '../../storage/fingerprint';
 import type { Plan, Run } from '../../storage/run';
@@ -61,11 +61,10 @@ export function prepareHere(doc: SlideDocument, plan: Plan, model: Model): JobRe
 }
 
 /** Whether its model has changed since it was begun, as a bundled one may with a release. */
-export async function hasOtherWeights({ card, weights }: Run): Promise<boolean> {
-  const model = findModel(card);
-  return (
-    model !== undefined && weights !== undefined && weights !== (await modelFingerprint(model))
-  );
+export async function hasOtherWeights(run: Run): Promise<boolean> {
+  const model = findModel(run.card);
+  if (!model || run.weights === undefined) return false;
+  return run.weights !== (await modelFingerprint(asUsedBy(model, run)));
 }
 
 /** By the user's mask. Undefined where there are no pixels. */

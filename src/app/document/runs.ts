@@ -64,7 +64,14 @@ export async function resumeAnalysis(doc: SlideDocument, layer: Layer, run: Run)
     const now = getCircumstances(doc);
     if (isOutOfDate(layer, now) || (await doc.whileOpen(hasOtherWeights(run))))
       await startPlan(doc, { ...renewPlan(run, now), card: model.card }, model);
-    else await follow(doc, layer, { ...pickPlan(run), card: model.card }, model);
+    // A newer card might name another network for fast mode.
+    else
+      await follow(
+        doc,
+        layer,
+        { ...pickPlan(run), card: run.settings.isFast ? run.card : model.card },
+        model,
+      );
   } catch (error) {
     reportErrorOf(ANALYSING, error);
   }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { geometryAt } from '../chunk';
 import { buildChunks } from '../chunk-builder';
 import { rectangle } from '../geometry';
-import { featuresText } from './feature-text';
+import { encodeFeatures } from './feature-text';
 
 test('numbers are written as JSON and toPrecision would write them', () => {
   const place = fc.integer({ min: -1e8, max: 1e8 }).map((units) => units / 100);
@@ -18,10 +18,11 @@ test('numbers are written as JSON and toPrecision would write them', () => {
       const [chunk] = buildChunks([
         { type: 'detection', geometry, measurements: { 'a "b"': value } },
       ]);
-      const text = featuresText(chunk, (id) => id);
+      const text = new TextDecoder().decode(encodeFeatures(chunk, (id) => id));
       const [{ points }] = geometryAt(chunk, 0);
       expect(text).toContain(JSON.stringify([[...points, points[0]]]));
       const single = Math.fround(value);
+      if (Number.isFinite(single)) expect(text).toContain(`:${Number(single.toPrecision(7))}}`);
       expect(JSON.parse(text).properties.measurements).toEqual(
         Number.isFinite(single) ? { 'a "b"': Number(single.toPrecision(7)) + 0 } : undefined,
       );

@@ -1,11 +1,13 @@
 import type { Box, Point } from '../../slide/box';
 import { messageOf } from '../../slide/file-error';
+import type { Bytes } from '../../slide/file-ref';
 import { translate } from '../edit';
 import { areaOf, type Geometry } from '../geometry';
 import type { ObjectClass, SlideObject } from '../slide-object';
 import type { ObjectTable } from '../table';
+import { ByteWriter } from './byte-writer';
 import { isRecord, readProperties } from './feature-properties';
-import { featuresText } from './feature-text';
+import { encodeFeatures } from './feature-text';
 import { fromGeoJson } from './geojson-geometry';
 import { JsonItems } from './json-items';
 import type { OverlayReader, Provenance } from './overlay-format';
@@ -127,10 +129,13 @@ export function* collectionText(
   table: ObjectTable,
   provenance: Provenance,
   uniqueId = idDispenser(),
-): Generator<string> {
+): Generator<string | Bytes> {
   yield `{"type":"FeatureCollection","coverslip":${JSON.stringify(provenance)},"features":[`;
-  for (const [index, chunk] of table.entries())
-    yield `${index > 0 ? ',' : ''}\n${featuresText(chunk, uniqueId)}`;
+  const out = new ByteWriter();
+  for (const [index, chunk] of table.entries()) {
+    out.writeText(index > 0 ? ',\n' : '\n');
+    yield encodeFeatures(chunk, uniqueId, out);
+  }
   yield '\n]}\n';
 }
 

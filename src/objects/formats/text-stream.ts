@@ -1,6 +1,7 @@
 import { messageOf } from '../../slide/file-error';
 import { type Bytes, decodeText } from '../../slide/file-ref';
 import { startsWith } from '../../slide/magic';
+import { encodeText } from './byte-writer';
 
 const GZIP = [0x1f, 0x8b];
 
@@ -69,18 +70,18 @@ function decode(decoder: TextDecoder, bytes: Bytes | undefined, isLast: boolean)
 }
 
 /** Encodes text as it is made. The browser may keep the result on disk. */
-export const writeText = (pieces: Iterable<string>, gzip: boolean): Promise<Blob> =>
+export const writeText = (pieces: Iterable<string | Bytes>, gzip: boolean): Promise<Blob> =>
   new Response(streamText(pieces, gzip)).blob();
 
 /** Each piece is made only when it is read. */
-export function streamText(pieces: Iterable<string>, gzip: boolean): ReadableStream<Bytes> {
+export function streamText(pieces: Iterable<string | Bytes>, gzip: boolean): ReadableStream<Bytes> {
   const iterator = pieces[Symbol.iterator]();
-  const encoder = new TextEncoder();
+
   const bytes = new ReadableStream<Bytes>({
     pull(controller) {
       const { done, value } = iterator.next();
       if (done) controller.close();
-      else controller.enqueue(encoder.encode(value));
+      else controller.enqueue(typeof value === 'string' ? encodeText(value) : value);
     },
   });
   return gzip ? bytes.pipeThrough(new CompressionStream('gzip')) : bytes;

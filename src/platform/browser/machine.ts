@@ -27,3 +27,5 @@ export async function chooseBackend(choice: BackendChoice): Promise<Backend> {
   if (!adapter) throw new Error('WebGPU was asked for, but this browser has no WebGPU adapter.');
   return 'webgpu';
 }
+
+export const hasScreen = (): boolean => true;

@@ -44,7 +44,9 @@ class Line extends EventTarget implements Endpoint {
   }
 }
 
-export function startWorker(url: string): Endpoint & { terminate(): void } {
+export function startWorker(
+  url: string,
+): Endpoint & { terminate(): void; keepAlive(isKept: boolean): void } {
   shareScratchFolder();
   const gate = createGate();
   const worker = new Worker(new URL(url), {
@@ -61,7 +63,8 @@ export function startWorker(url: string): Endpoint & { terminate(): void } {
     line.dispatchEvent(Object.assign(new Event('error'), { message: messageOf(error) }));
   });
   const terminate = (): void => void closeGate(gate).then(() => worker.terminate());
-  return Object.assign(line, { terminate });
+  const keepAlive = (isKept: boolean): void => (isKept ? worker.ref() : worker.unref());
+  return Object.assign(line, { terminate, keepAlive });
 }
 
 export function answerCalls(api: object): void {

@@ -29,10 +29,19 @@ export async function decodeJpeg2000Samples(stream: Uint8Array): Promise<Decoded
   return decodeWith(new (await library()).J2KDecoder(), stream);
 }
 
-export async function decodeJpeg2000(stream: Uint8Array, isYcbcr: boolean): Promise<Raster> {
+export async function decodeJpeg2000Here(stream: Uint8Array, isYcbcr: boolean): Promise<Raster> {
   const { width, height, perPixel, bits, bytes } = await decodeJpeg2000Samples(stream);
   if (bits !== 8) throw new Error('not an 8-bit JPEG 2000 stream');
   const raster = interleavedToRaster(bytes, width, height, perPixel);
   recycle(bytes.buffer);
   return isYcbcr && !isSubsampled(stream) ? ycbcrToRgb(raster) : raster;
 }
+
+let decoder = decodeJpeg2000Here;
+
+/** For a thread that reads alone. The viewer and the jobs have a reader for each core already. */
+export function delegateJpeg2000(other: typeof decoder): void {
+  decoder = other;
+}
+
+export const decodeJpeg2000: typeof decoder = (stream, isYcbcr) => decoder(stream, isYcbcr);

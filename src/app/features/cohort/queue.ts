@@ -7,7 +7,7 @@ import { nuclei } from '../../../analyses/nuclei/nuclei';
 import { getPlanKey, lacksPixelSize, makePlan, prepareJob } from '../../../analyses/plan';
 import { createResultLayer, makeLayers, nameLayer, type Result } from '../../../analyses/result';
 import { followStudy } from '../../../analyses/study/study-settings';
-import type { Model } from '../../../nn/model';
+import { asUsedBy, type Model } from '../../../nn/model';
 import { FileError, messageOf } from '../../../slide/file-error';
 import type { FileRef } from '../../../slide/file-ref';
 import type { Member, SlideResult } from '../../../storage/cohort-store';
@@ -78,8 +78,9 @@ async function analyseMember(
     throw new FileError(name, 'the file has changed since it was added. Drop it again.');
   const store = new SlideStore(fingerprint);
   const { layers, record = createRecord(input, file) } = await store.load();
-  const weights = await modelFingerprint(model);
+
   const settings = withHabits(input.settings ?? DEFAULT_SETTINGS, model.card, layers);
+  const weights = await modelFingerprint(asUsedBy(model, { card: model.card, settings }));
   const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
   if (lacksPixelSize(plan)) throw missingPixelSize(name);
   const begun = layers.findLast(({ run }) => run && serves(run, plan));

@@ -6,7 +6,7 @@ import { nuclei } from '../../../analyses/nuclei/nuclei';
 import { nameLayer } from '../../../analyses/result';
 import { isEncoderCard } from '../../../analyses/search/search';
 import { LIKENESS } from '../../../mil/feature-sources';
-import { isTaught, type Model } from '../../../nn/model';
+import { asUsedBy, isTaught, type Model } from '../../../nn/model';
 import { hasCorrections, withCorrections } from '../../../nuclei/corrections';
 import { shareName } from '../../../nuclei/neighbourhood';
 import { moveCutoff } from '../../../nuclei/positivity';
@@ -155,7 +155,7 @@ export function makeModel(
   return makeTaughtModel(pupil, {
     name,
     slideName: doc.slide.info.name,
-    base: encoder ?? findModelOfRun(layer, layer.run),
+    base: encoder ?? asUsedBy(findModelOfRun(layer, layer.run), layer.run),
     stain: layer.run.stain,
     tellsTumour: layer.run.tellsTumour,
   });
