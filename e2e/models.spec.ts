@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import sharp from 'sharp';
 import { fromGeoJson } from '../src/objects/formats/geojson-geometry';
 import { locate } from '../src/objects/predicates';
-import { sumsBytesFast } from '../src/platform/node/machine';
+
 import { FIELD, fixture } from './phantom/fixtures';
 import { isTissue, layOut, PHANTOM, VESSEL } from './phantom/layout';
 import { run } from './support/batch';
@@ -78,7 +78,7 @@ test('nuclei are found where the phantom has them, at their size, whatever the g
   expect(countMatched(found, found, 3) + countMatched(again, again, 3), 'doubled').toBe(0);
 });
 
-test('fast mode finds the same nuclei, by other weights where those are faster', async () => {
+test('fast mode finds the same nuclei, by other weights', async () => {
   const slide = await cropOfPhantom({ left: 1600, top: 750, width: 256, height: 256 });
   const [full, fast] = [
     await analyse('nuclei', slide),
@@ -87,7 +87,7 @@ test('fast mode finds the same nuclei, by other weights where those are faster',
   const [exact, rough] = [full, fast].map(({ features }) => features.map(centreOf));
   expect(exact.length).toBeGreaterThan(20);
   expect(countMatched(exact, rough, 2) / exact.length).toBeGreaterThan(0.95);
-  expect(isDeepStrictEqual(rough, exact)).toBe(!sumsBytesFast());
+  expect(isDeepStrictEqual(rough, exact)).toBe(false);
 });
 
 test("fast mode runs a heatmap's 8-bit twin, with nearly the same answer", async () => {

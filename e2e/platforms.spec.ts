@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { max } from 'd3-array';
+import { colonSlide } from './bench/colon';
 import { fixture } from './phantom/fixtures';
 import { run } from './support/batch';
 import { centreOf, countMatched, readFeatures } from './support/features';
@@ -36,6 +37,33 @@ test('each kind of analysis gives the same on the page as in Node', async ({ vie
       max(ofPage, (patch, at) => Math.abs(attentionOf(patch) - attentionOf(ofNode[at]))),
     ).toBeLessThan(1e-3);
   }
+});
+
+test("a batch's larger tiles find the page's nuclei, but for one in a thousand", async ({
+  viewer,
+}) => {
+  const slide = await colonSlide(2);
+  await viewer.open(slide);
+  await viewer.analyse('Nuclei');
+  const ofPage = readFeatures(await viewer.export(out('page.geojson'), { layer: 'Nuclei' })).map(
+    centreOf,
+  );
+  const ofNode = [...(await run('nuclei', slide)).features()].map(centreOf);
+  expect(ofPage.length).toBeGreaterThan(1000);
+  const [all, withinUm] = [Math.max(ofPage.length, ofNode.length), 0.75];
+  expect(countMatched(ofPage, ofNode, withinUm / 0.5) / all).toBeGreaterThan(0.997);
+});
+
+test('a program ends by itself after its JPEG 2000 tiles were decoded on other threads', () => {
+  const code = `
+    const { openSlide } = await import(${JSON.stringify(join(ROOT, 'dist/cli/index.js'))});
+    const slide = await openSlide(${JSON.stringify(join(ROOT, 'e2e/reference/slides/libvips-jpeg2000.tif'))});
+    for (const x of [0, 32]) console.log((await slide.readRegion({ x, y: 0, width: 32, height: 32 })).damaged ?? 'whole');`;
+  const printed = execFileSync(process.execPath, ['--input-type=module', '-e', code], {
+    encoding: 'utf8',
+    timeout: 60_000,
+  });
+  expect(printed).toBe('whole\nwhole\n');
 });
 
 test("the library's manual is true: each example prints what it says", () => {

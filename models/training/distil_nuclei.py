@@ -2,7 +2,7 @@
 
 It sees no label: it learns all four outputs of the bundled network, on the fields that trained that
 one and on the atlas, which adds the glass, blood, ink and pigment of whole slides.
-Run after fit_nucleus_classes.py.
+Run after fit_nucleus_classes.py. A narrow U-Net that starts from nothing learns far more slowly.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,11 @@ from sources import MODELS
 OUTPUTS = ["masks", "offsets", "classes", "features"]
 CROPS = {"consep": 5000, "tnbc": 1500, "nuinsseg": 2500, "brca-m2c": 2000, "atlas": 5000}
 FITTING_CROPS = 96
-STEPS, BATCH, RATE = 9000, 16, 1.2e-3
+# The rate falls to zero by the end of each round.
+ROUNDS_END_AT, BATCH, RATE = (3000, 6000), 16, 6e-4
+# A pupil is less sure than its teacher, and would lose faint nuclei. With its logits scaled by
+# this, the two count alike on the atlas's fields.
+SHARPNESS = 1.1
 # The colon of the benchmarks is left out, so that it can show how well the two networks agree.
 CASES = {
     "PDAC-adrenal-invasion",
@@ -105,6 +109,9 @@ def describe(net: WholeNet, examples: list[Example]) -> str:
 
 
 def write(net: WholeNet) -> None:
+    for values in net.net.shape.parameters():
+        masks, _ = values.data.chunk(2)
+        masks.mul_(SHARPNESS)
     example = (torch.zeros(1, 3, 64, 64), {2: "height", 3: "width"})
     write_onnx(net, "nuclei/network.narrow.onnx", {"pixels": example}, OUTPUTS)
 
@@ -124,7 +131,8 @@ def main() -> None:
     unseen = list(islice(ask_teacher(read_fields(validation=True), rng), 64))
     net = narrow_down(read_bundled(), to_input([rgb for rgb, _ in examples[:FITTING_CROPS]]))
     loss, validate = partial(batch_loss, net, examples), partial(describe, net, unseen)
-    fit("nuclei-narrow", net, loss, validate, STEPS, RATE, decay=0)
+    for steps in ROUNDS_END_AT:
+        fit("nuclei-narrow", net, loss, validate, steps, RATE, decay=0)
     write(net)
 
 

@@ -1,4 +1,4 @@
-"""The `nuclei` network with a third of its multiplications.
+"""The `nuclei` network with under half of its multiplications.
 
 Each 3 x 3 convolution becomes one down the columns into a few channels, and one along the rows out
 of them (Jaderberg et al. 2014). The two are fitted to real activations (Zhang et al. 2016).
@@ -20,7 +20,8 @@ from nuclei_net import CLASSES, OFFSET_UNIT_PX, NucleiNet
 from sources import MODELS
 
 # The channels between each pair, from first to last. The coarse layers lose least by having few.
-RANKS = (16, 16, 24, 24, 24, 32, 24, 16, 16, 24, 24, 16)
+# With 16 to 32 the network takes a quarter less time, and loses 0.016 of PQ.
+RANKS = (24, 32, 40, 40, 32, 40, 40, 24, 32, 40, 40, 24)
 
 
 class WholeNet(nn.Module):

@@ -6,7 +6,7 @@ import { patchTable } from '../objects/patch-table';
 import { modelFingerprint, weightsFingerprint } from '../storage/fingerprint';
 import { DEFAULT_SETTINGS, NOT_BEGUN } from '../storage/run';
 import { createLayer } from '../storage/work';
-import { getPlanKey, isOutOfDate, makePlan } from './plan';
+import { getPlanKey, isOutOfDate, makePlan, prepareJob } from './plan';
 
 const slide = { name: 'a.svs', width: 4000, height: 3000, mpp: 0.5 };
 const BOX = { x: 0, y: 0, width: 500, height: 500 };
@@ -132,4 +132,30 @@ test('classifiers that differ in one byte of a million are cached apart', async 
     return weightsFingerprint(model, encoder, DEFAULT_SETTINGS);
   });
   expect(await keys[0]).not.toBe(await keys[1]);
+});
+
+test('fast mode runs the narrow network, and no other run has it among its weights', () => {
+  const model = BUNDLED_MODELS.find(({ card }) => card.name === 'nuclei');
+  const use = (wish) =>
+    prepareJob(plan('nuclei', wish), { input: undefined, model, library: [] }).model;
+  const fast = { settings: { isFast: true } };
+  expect(use(fast).card.network.file).toBe('network.narrow.onnx');
+  expect(Object.keys(use(fast).files)).not.toContain('network.onnx');
+  expect(use({}).card.network.file).toBe('network.onnx');
+  expect(Object.keys(use({}).files)).not.toContain('network.narrow.onnx');
+  // The fingerprints that version 1 stored are of these, in this order.
+  const card = { ...model.card, narrow: undefined, immunostain: undefined };
+  expect(Object.keys(use({ ...fast, card }).files)).toEqual(['network.onnx', 'network.int8.onnx']);
+});
+
+test("a model of cells does not take the narrow network's nuclei", () => {
+  const settings = { isFast: true };
+  const model = BUNDLED_MODELS.find(({ card }) => card.name === 'breast-cells');
+  const takeCells = (wish) => {
+    const layers = [finish('nuclei', { settings, ...wish })];
+    const given = { input: undefined, model, library: BUNDLED_MODELS, layers };
+    return prepareJob(plan('breast-cells', { settings, layers }), given).cells;
+  };
+  expect(takeCells({})).toBeUndefined();
+  expect(takeCells({ card: { ...findCard('nuclei'), narrow: undefined } })).toBeDefined();
 });

@@ -3,7 +3,8 @@
 import type { Remote } from 'comlink';
 import { countCores } from '../platform/node/machine';
 import { startWorker } from '../platform/node/workers';
-import { delegateJpeg2000 } from '../slide/codecs/jpeg2000';
+import { decodeJpeg2000Here, delegateJpeg2000 } from '../slide/codecs/jpeg2000';
+import type { Raster } from '../slide/raster';
 import type { DecoderApi } from '../workers/decoder.worker';
 import decoderWorker from '../workers/decoder.worker?worker&url';
 import { type Lane, Lanes } from '../workers/lanes';
@@ -29,10 +30,16 @@ function createLane(): Lane<Remote<DecoderApi>> {
 
 const lanes = new Lanes(Math.min(countCores(), MOST_DECODERS), createLane);
 
+/** A failure is tried again here, since one of the thread would pass for damage to the slide. */
+async function decode(stream: Uint8Array, isYcbcr: boolean): Promise<Raster> {
+  try {
+    // A view would take its whole buffer along.
+    return await lanes.callLeastBusy((api) => api.decode(stream.slice(), isYcbcr));
+  } catch {
+    return decodeJpeg2000Here(stream, isYcbcr);
+  }
+}
+
 export function decodeOnAllCores(): void {
-  if (lanes.count < 2) return;
-  // A view would take its whole buffer along.
-  delegateJpeg2000((stream, isYcbcr) =>
-    lanes.callLeastBusy((api) => api.decode(stream.slice(), isYcbcr)),
-  );
+  if (lanes.count > 1) delegateJpeg2000(decode);
 }

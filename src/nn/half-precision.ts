@@ -1,6 +1,7 @@
 /** Rewrites an ONNX file to compute in float16, between inputs and outputs that stay float32.  */
 
 import type { Bytes } from '../slide/file-ref';
+import { DATA_TYPES } from './graph/onnx-writer';
 import {
   ATTRIBUTE,
   type Field,
@@ -16,7 +17,7 @@ import {
   within,
 } from './onnx-fields';
 
-const [FLOAT, FLOAT16] = [1, 10];
+const { float: FLOAT, float16: FLOAT16 } = DATA_TYPES;
 
 const INT_ATTRIBUTE = 2;
 const PORT = { name: 1, type: 2 };

@@ -61,7 +61,7 @@ export function int8FileOf(card: ModelCard, name = pixelNetworkOf(card)?.file): 
 const narrowFileOf = (card: ModelCard): string | undefined =>
   card.kind === 'nuclei' ? card.narrow : undefined;
 
-/** A plan or a run. Its card is the one that it began with, which may be older than the narrow network. */
+/** A plan or a run. Its card is the one that it began with, which may be older than some of the model's networks. */
 interface Usage {
   card: ModelCard;
   settings: { isFast?: boolean };
@@ -74,7 +74,12 @@ export const runsNarrow = ({ card, settings }: Usage): boolean =>
 export function asUsedBy(model: Model, usage: Usage): Model {
   const { card, files } = model;
   if (card.kind !== 'nuclei' || !card.narrow) return model;
-  const { narrow, ...plain } = card;
+  const { narrow } = card;
+  const plain = {
+    ...card,
+    narrow: undefined,
+    immunostain: immunostainOf(usage.card) && card.immunostain,
+  };
   const narrowed = { ...plain, network: { ...card.network, file: narrow }, int8: undefined };
   return assembleModel(runsNarrow(usage) && files[narrow] ? narrowed : plain, Object.values(files));
 }
@@ -126,9 +131,10 @@ export function assembleModel(json: unknown, beside: FileRef[]): Model {
     if (!file) throw new Error(`the card names ${name}, which was not given with it.`);
     return [name, file];
   });
+  const narrow = narrowFileOf(card);
   const optional = beside.filter(
     ({ name }) =>
-      name === narrowFileOf(card) ||
+      (narrow && [narrow, sideFileOf(narrow)].includes(name)) ||
       files.some(([main]) => name === sideFileOf(main) || name === int8FileOf(card, main)),
   );
   return {

@@ -37,18 +37,12 @@ export function fullMask({ width, height }: Pick<Box, 'width' | 'height'>): Tiss
   };
 }
 
-function forTissueIn(mask: TissueMask, box: Box, visit: (x: number, y: number) => void): void {
-  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
-  if (!cells) return;
-  const [left, top, right, bottom] = edgesOf(cells);
-  for (let y = top; y < bottom; y++) {
-    for (let x = left; x < right; x++)
-      if (mask.values[(y - mask.y) * mask.width + x - mask.x]) visit(x, y);
-  }
-}
+/** Those of the mask's cells that a box covers. */
+const findCells = (mask: TissueMask, box: Box): Box | null =>
+  intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
 
 export function hasTissue(mask: TissueMask, box: Box): boolean {
-  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
+  const cells = findCells(mask, box);
   if (!cells) return false;
   for (let y = cells.y - mask.y; y < cells.y - mask.y + cells.height; y++) {
     const start = y * mask.width + cells.x - mask.x;
@@ -59,18 +53,22 @@ export function hasTissue(mask: TissueMask, box: Box): boolean {
 
 /** The share of a box's area that is tissue. */
 export function tissueShare(mask: TissueMask, box: Box): number {
+  const cells = findCells(mask, box);
+  if (!cells) return 0;
   const [left, top, right, bottom] = edgesOf(scaleBox(box, 1 / mask.downsample));
   let area = 0;
-  forTissueIn(mask, box, (x, y) => {
-    area +=
-      (Math.min(x + 1, right) - Math.max(x, left)) * (Math.min(y + 1, bottom) - Math.max(y, top));
-  });
+  for (let y = cells.y; y < cells.y + cells.height; y++) {
+    const down = Math.min(y + 1, bottom) - Math.max(y, top);
+    for (let x = cells.x; x < cells.x + cells.width; x++)
+      if (mask.values[(y - mask.y) * mask.width + x - mask.x])
+        area += (Math.min(x + 1, right) - Math.max(x, left)) * down;
+  }
   return area / ((right - left) * (bottom - top));
 }
 
 /** The smallest part of a box that holds all its tissue, or null if it holds none. */
 export function tissueBounds(mask: TissueMask, box: Box): Box | null {
-  const cells = intersect(snapOutwards(scaleBox(box, 1 / mask.downsample)), mask);
+  const cells = findCells(mask, box);
   if (!cells) return null;
   let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];
   for (let y = cells.y; y < cells.y + cells.height; y++) {

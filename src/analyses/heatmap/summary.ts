@@ -4,6 +4,7 @@ import type { Provenance } from '../../objects/formats/overlay-format';
 import { areaOf } from '../../objects/geometry';
 import { type ObjectTable, objectsOf } from '../../objects/table';
 import type { SlideResult, Summary } from '../../storage/cohort-store';
+import type { Run } from '../../storage/run';
 import { type HeatmapRun, isOfFinding } from './findings';
 import { DOUBTS, findDoubt, findVerdict, writeHeadline } from './verdict';
 
@@ -14,18 +15,25 @@ export const describeAnswer = (run: HeatmapRun): Provenance => ({
   confidence: run.confidence,
 });
 
+/** In square pixels, of each region that is part of the finding. */
+export const measureFinding = (
+  run: Run | undefined,
+  regions: ObjectTable,
+  outlinedAs?: string,
+): number[] =>
+  [...objectsOf(regions)]
+    .filter((region) => isOfFinding(run, region.class, outlinedAs))
+    .map(({ geometry }) => areaOf(geometry));
+
 /** The answer is the model's own, whichever fold is shown. */
 export function summariseHeatmap(run: HeatmapRun, regions?: ObjectTable): SlideResult {
   const { prediction, estimate, sources, confidence, novelty, regionCount, mpp } = run;
   const doubt = findDoubt(run);
   const outlined = regionCount === undefined ? undefined : regions;
-  const found =
-    outlined && [...objectsOf(outlined)].filter((region) => isOfFinding(run, region.class));
+  const found = outlined && measureFinding(run, outlined);
   const values: Summary['values'] = {};
-  if (found && mpp !== null) {
-    const areaPx = sum(found, (region) => areaOf(region.geometry));
-    values.area_mm2 = doubt ? null : Number(((areaPx * mpp ** 2) / 1e6).toFixed(4));
-  }
+  if (found && mpp !== null)
+    values.area_mm2 = doubt ? null : Number(((sum(found) * mpp ** 2) / 1e6).toFixed(4));
   return {
     prediction: sources?.[0].prediction ?? prediction,
     estimate: sources?.[0].estimate ?? estimate,

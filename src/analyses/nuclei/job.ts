@@ -32,17 +32,8 @@ const isWatched = (tile: Box, view: Box): boolean =>
  * Other seams move one nucleus in a thousand. A page needs small tiles to follow the view, and what
  * was taught or trained on nuclei, like an immunostain's index, must be the same there and in a batch.
  */
-function isFreeToTile(
-  { model: { card }, plan }: JobContext<NucleiCard>,
-  tellsTumour = false,
-): boolean {
-  return (
-    !hasScreen() &&
-    plan.card.kind === 'nuclei' &&
-    !card.taught &&
-    !tellsTumour &&
-    takesAnyTiling(card)
-  );
+function isFreeToTile({ model: { card }, plan }: JobContext<NucleiCard>): boolean {
+  return !hasScreen() && plan.card.kind === 'nuclei' && !card.taught && takesAnyTiling(card);
 }
 
 export const nucleiJob: Job<NucleiCard> = async function* (context) {
@@ -68,10 +59,8 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
     yield { tissue: packMask(terrain.mask) };
   }
   const finder = tellsTumour ? forImmunostain(card) : card;
-  const tiles = (isFreeToTile(context, tellsTumour) ? planFewestPixels : planTiles)(
-    terrain,
-    finder,
-  );
+  const plan = stain !== 'H-DAB' && isFreeToTile(context) ? planFewestPixels : planTiles;
+  const tiles = plan(terrain, finder);
   if (tiles.length === 0) throw noTissue(terrain);
   const finished = new Set(context.begun.finished);
   const remaining = tiles.filter(({ key }) => !finished.has(key));

@@ -1,13 +1,14 @@
 /** Plans for an open slide, from its present state. */
 
 import type { JobRequest } from '../../analyses/analysis';
+import type { NucleiRun } from '../../analyses/nuclei/findings';
 import { type Circumstances, makePlan, prepareJob } from '../../analyses/plan';
 import { findAnalysis } from '../../analyses/registry';
 import { tissue } from '../../analyses/tissue/tissue';
 import { asUsedBy, type Model } from '../../nn/model';
 import { type Geometry, polygon } from '../../objects/geometry';
 import { modelFingerprint } from '../../storage/fingerprint';
-import type { Plan, Run } from '../../storage/run';
+import type { Plan } from '../../storage/run';
 import type { PackedMask } from '../../tissue/packed-mask';
 import { viewCorners } from '../../viewer/camera';
 import { inWorker } from '../../workers/tasks';
@@ -61,10 +62,12 @@ export function prepareHere(doc: SlideDocument, plan: Plan, model: Model): JobRe
 }
 
 /** Whether its model has changed since it was begun, as a bundled one may with a release. */
-export async function hasOtherWeights(run: Run): Promise<boolean> {
+export async function hasOtherWeights(run: NucleiRun): Promise<boolean> {
   const model = findModel(run.card);
   if (!model || run.weights === undefined) return false;
-  return run.weights !== (await modelFingerprint(asUsedBy(model, run)));
+  // An immunostain that version 1 recoloured would now go to a network of its own.
+  const usage = run.stain === 'H-DAB' && !run.tellsTumour ? { ...run, card: model.card } : run;
+  return run.weights !== (await modelFingerprint(asUsedBy(model, usage)));
 }
 
 /** By the user's mask. Undefined where there are no pixels. */

@@ -62,16 +62,11 @@ export async function resumeAnalysis(doc: SlideDocument, layer: Layer, run: Run)
   try {
     const model = findModelOfRun(layer, run);
     const now = getCircumstances(doc);
+    // A newer card of nuclei might name other networks than the run began with.
+    const card = run.card.kind === 'nuclei' ? run.card : model.card;
     if (isOutOfDate(layer, now) || (await doc.whileOpen(hasOtherWeights(run))))
       await startPlan(doc, { ...renewPlan(run, now), card: model.card }, model);
-    // A newer card might name another network for fast mode.
-    else
-      await follow(
-        doc,
-        layer,
-        { ...pickPlan(run), card: run.settings.isFast ? run.card : model.card },
-        model,
-      );
+    else await follow(doc, layer, { ...pickPlan(run), card }, model);
   } catch (error) {
     reportErrorOf(ANALYSING, error);
   }

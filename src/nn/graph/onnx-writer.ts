@@ -1,4 +1,5 @@
 /** Writes the few ONNX messages that a graph needs. The field numbers are those of `onnx.proto`. */
+
 import { PbfWriter } from 'pbf';
 import type { Bytes } from '../../slide/file-ref';
 
@@ -32,7 +33,7 @@ interface Port {
 
 const [IR_VERSION, OPSET] = [8, 17];
 const EXTERNAL = 1;
-export const DATA_TYPES = { float: 1, int32: 6, int64: 7 };
+export const DATA_TYPES = { float: 1, int32: 6, int64: 7, float16: 10 };
 const ATTRIBUTE_TYPES = { float: 1, int: 2, string: 3, ints: 7 };
 
 function typeOf(data: Numbers | undefined): number {

@@ -1,12 +1,12 @@
 /** QuPath opens each scene of a slide as an image of its own, and counts from that scene's corner. Scenes are numbered from 1. */
 
-import { minIndex } from 'd3-array';
+import { group, minIndex } from 'd3-array';
 import { type Box, boxAt, boxOfSize, centreOf, encloses, grow, type Point } from '../../slide/box';
 import type { SlideInfo } from '../../slide/slide';
 import { centreAt } from '../chunk';
 import { extract } from '../edit';
 import { query } from '../query';
-import type { ObjectTable } from '../table';
+import { allRows, type ObjectTable } from '../table';
 
 /** A drawing may reach over its image's edge, by this share of it. */
 const OVERHANG = 0.05;
@@ -25,11 +25,6 @@ function findScene(scenes: Box[], [x, y]: Point): number {
   );
 }
 
-const takeOwn = (table: ObjectTable, scenes: Box[], scene: number): ObjectTable =>
-  extract(
-    query(table, { filter: (chunk) => (row) => findScene(scenes, centreAt(chunk, row)) === scene }),
-  );
-
 /** With those that also lie in another, where scenes overlap. */
 export const takeScene = (table: ObjectTable, scenes: Box[], scene: number): ObjectTable =>
   extract(
@@ -46,10 +41,15 @@ export function splitByScene(
   { bounds, scenes }: Pick<SlideInfo, 'bounds' | 'scenes'>,
 ): { suffix: string; table: ObjectTable; bounds?: Box }[] {
   if (!scenes || table.length === 0) return [{ suffix: '', table, bounds }];
+  const byScene = table.map((chunk) =>
+    group(allRows(chunk), (row) => findScene(scenes, centreAt(chunk, row))),
+  );
   return scenes
     .map((box, at) => ({
       suffix: `-scene-${at + 1}`,
-      table: takeOwn(table, scenes, at + 1),
+      table: extract(
+        new Map(table.map((chunk, index) => [chunk, byScene[index].get(at + 1) ?? []])),
+      ),
       bounds: box,
     }))
     .filter((each) => each.table.length > 0);

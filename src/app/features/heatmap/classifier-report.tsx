@@ -50,12 +50,21 @@ export function ClassAreas({ layer, run }: { layer: Layer; run: Run }): ReactNod
   );
 }
 
+/** What the areas must be read with, on the panel and in a figure. */
+function qualifyAreas({ isComplete, card }: Run): { partial?: string; condition?: string } {
+  const condition = describeCondition(card);
+  return {
+    partial: isComplete ? undefined : 'Partial: these are of the part that is done.',
+    condition: condition && `If this is ${condition}:`,
+  };
+}
+
 export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): ReactNode {
-  const condition = describeCondition(run.card);
+  const { partial, condition } = qualifyAreas(run);
   return (
     <section className="prediction" aria-label="Classes">
-      {!run.isComplete && <p className="caution">Partial: these are of the part that is done.</p>}
-      {condition && <p>If this is {condition}:</p>}
+      {partial && <p className="caution">{partial}</p>}
+      {condition && <p>{condition}</p>}
       <ClassAreas layer={layer} run={run} />
       <p className="small">
         <span className="badge">Research use only</span> {run.card.limits}
@@ -64,7 +73,10 @@ export function ClassifierReport({ layer, run }: { layer: Layer; run: Run }): Re
   );
 }
 
-export const captionClasses = (_: SlideDocument, { table, run }: Layer): string[] =>
-  measureClasses(table, run?.mpp ?? null).map(({ name, areaUm2, share }) =>
+export function captionClasses(_: SlideDocument, { table, run }: Layer): string[] {
+  const areas = measureClasses(table, run?.mpp ?? null).map(({ name, areaUm2, share }) =>
     [name, areaUm2 && formatArea(areaUm2), formatPercent(share)].filter(Boolean).join(' · '),
   );
+  const { partial, condition } = run && areas.length > 0 ? qualifyAreas(run) : {};
+  return [partial ?? [], condition ?? [], areas].flat();
+}

@@ -136,6 +136,7 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: HeatmapRun
   const [[name, probability], ...others] = ranked;
   const doubt = findDoubt(run);
   const condition = describeCondition(card);
+  const warning = warnOfNegative(run);
   // With a sigmoid for each class, the second is not the rest of the first.
   const showsOthers = others.length > 1 || Math.abs(probability + others[0][1] - 1) > 1e-3;
   return (
@@ -157,7 +158,7 @@ export function PredictionReport({ layer, run }: { layer: Layer; run: HeatmapRun
             <span>{formatPercent(probability)}</span>
           </div>
           <progress value={probability} aria-label={`Probability of ${name}`} />
-          {warnOfNegative(run) && <p className="caution">{warnOfNegative(run)}</p>}
+          {warning && <p className="caution">{warning}</p>}
         </>
       )}
       {showsOthers && (

@@ -1,18 +1,15 @@
 /** The one account of a map's regions. The panel, the report and a figure all give these words. */
 
 import { sum } from 'd3-array';
-import {
-  type HeatmapLayer,
-  type HeatmapRun,
-  isOfFinding,
-} from '../../../analyses/heatmap/findings';
+import type { HeatmapLayer, HeatmapRun } from '../../../analyses/heatmap/findings';
+import { measureFinding } from '../../../analyses/heatmap/summary';
 import { DOUBTS, findDoubt, writeHeadline } from '../../../analyses/heatmap/verdict';
 import { nameEstimate } from '../../../mil/estimate';
 import { topClassOf } from '../../../mil/prediction';
 import { isBundledName } from '../../../nn/bundled-models';
 import { describeCondition, findingOfCard } from '../../../nn/model';
-import { geometryAt, idAt, valueAt } from '../../../objects/chunk';
-import { areaOf } from '../../../objects/geometry';
+import { idAt } from '../../../objects/chunk';
+import { countObjects } from '../../../objects/table';
 import { counted } from '../../../slide/names';
 import { findRegions, isReworked, type Layer } from '../../../storage/work';
 import { measureTissue } from '../../../tissue/tissue-area';
@@ -53,13 +50,8 @@ export function summariseRegions(
 ): RegionsSummary {
   const { run } = heatmap;
   const { mpp } = doc;
-  const all = listRegions(regions.table);
-  const areas = all
-    .filter(({ chunk, row }) =>
-      isOfFinding(run, valueAt(chunk.classes, row), regions.outlining?.className),
-    )
-    .map(({ chunk, row }) => areaOf(geometryAt(chunk, row)));
-  const notes = listEdits(regions, all.length - areas.length);
+  const areas = measureFinding(run, regions.table, regions.outlining?.className);
+  const notes = listEdits(regions, countObjects(regions.table) - areas.length);
   if (areas.length === 0) return { count: 0, notes };
   const ground = getGround(doc, heatmap);
   const tissuePx =
