@@ -1,8 +1,7 @@
 /** Levels that are made of overlapping pieces at any places, as a camera leaves them. */
 
-import Flatbush from 'flatbush';
 import { LRUCache } from 'lru-cache';
-import { type Box, edgesOf, intersect, type Point, scaleBox, snapOutwards } from './box';
+import { type Box, intersect, type Point, scaleBox, snapOutwards } from './box';
 import { FileError } from './file-error';
 import { tileBox } from './pyramid';
 import { createRaster, type Raster } from './raster';
@@ -20,20 +19,6 @@ export interface Piece<Image> extends Box {
 
 export function createMosaicLevel(width: number, height: number, scale: number): Level {
   return { width, height, tileWidth: TILE_PX, tileHeight: TILE_PX, scaleX: scale, scaleY: scale };
-}
-
-/** Returns what lists the pieces that meet a box. Later pieces lie on top, and come first. */
-export function indexPieces<Image>(pieces: Piece<Image>[]): (box: Box) => Piece<Image>[] {
-  if (pieces.length === 0) return () => [];
-  const tree = new Flatbush(pieces.length);
-  for (const piece of pieces) tree.add(...edgesOf(piece));
-  tree.finish();
-  return (box) =>
-    tree
-      .search(...edgesOf(box))
-      .sort((a, b) => b - a)
-      .map((index) => pieces[index])
-      .filter((piece) => intersect(piece, box));
 }
 
 /**

@@ -2,9 +2,10 @@
 
 import { group, max } from 'd3-array';
 import type { Box } from './box';
+import { indexBoxes } from './box-index';
 import { numberedChannels } from './channels/styles';
 import { interleavedToRaster, type PixelType, sampleReader } from './codecs/samples';
-import { cacheImages, drawMosaic, drawMosaicPlane, indexPieces, type Piece } from './mosaic';
+import { cacheImages, drawMosaic, drawMosaicPlane, type Piece } from './mosaic';
 import {
   type Frame,
   framesOf,
@@ -43,8 +44,7 @@ export function openPlaneMosaic<Image extends PlacedImage>(mosaic: PlaneMosaic<I
   function findIn(level: number, channel: number, { z, t }: Frame): (box: Box) => Piece<Image>[] {
     const key = [level, channel, z, t].join();
     const finder =
-      finders.get(key) ??
-      indexPieces((planes.get(key) ?? []).map((image) => ({ ...image, image })));
+      finders.get(key) ?? indexBoxes((planes.get(key) ?? []).map((image) => ({ ...image, image })));
     finders.set(key, finder);
     return finder;
   }

@@ -1,7 +1,7 @@
 /** Aperio ImageScope's XML, and HALO's, which grew out of it: layers of regions, some of them negative. */
 
 import { boxAround, grow } from '../../slide/box';
-import { indexPieces } from '../../slide/mosaic';
+import { indexBoxes } from '../../slide/box-index';
 import type { Rgb } from '../../slide/raster';
 import { childrenNamed, findAll, parseXml, type XmlElement } from '../../slide/xml';
 import { areaOf, boundsOf, rectangle } from '../geometry';
@@ -89,16 +89,16 @@ export async function* read(
         isNegative: /^(1|true)$/i.test(negativeroa) && object?.geometry[0].role === 'outline',
       };
     });
-    const findAreas = indexPieces(
+    const findAreas = indexBoxes(
       regions.flatMap(({ object, isNegative }) =>
         object?.geometry[0].role === 'outline' && !isNegative
-          ? { ...boundsOf(object.geometry), image: object }
+          ? { ...boundsOf(object.geometry), area: object }
           : [],
       ),
     );
     yield regions.flatMap(({ object, isNegative }) => {
       if (!object || !isNegative) return object;
-      const near = findAreas(grow(boundsOf(object.geometry), 1)).map(({ image }) => image);
+      const near = findAreas(grow(boundsOf(object.geometry), 1)).map(({ area }) => area);
       return cutOut(object, near.reverse()) ? [] : { ...object, class: IGNORE };
     });
   }

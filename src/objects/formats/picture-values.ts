@@ -1,8 +1,7 @@
 /** A mask's or a heatmap's picture as one number for each pixel. */
 
-import { max } from 'd3-array';
 import { decode } from 'fast-png';
-import { findWhite } from '../../slide/codecs/bit-depth';
+import { findWhiteAndOpaque } from '../../slide/codecs/bit-depth';
 import type { Bytes } from '../../slide/file-ref';
 import type { Rgb } from '../../slide/raster';
 import { colorOf } from './feature-properties';
@@ -64,8 +63,7 @@ export function decodePng(bytes: Bytes): Picture {
       (2 ** depth - 1)
     );
   };
-  const greatest = (): number => max(data, (value, at) => (at % channels < 3 ? value : 0)) ?? 0;
-  const shift = depth > 8 ? Math.log2(findWhite(greatest()) + 1) - 8 : 0;
+  const shift = depth > 8 ? Math.log2(findWhiteAndOpaque(data, channels).white + 1) - 8 : 0;
   const packed = (pixel: number): number =>
     (sampleAt(pixel, 0) >> shift) * 0x10000 +
     ((sampleAt(pixel, 1) >> shift) << 8) +

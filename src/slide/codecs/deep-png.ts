@@ -1,7 +1,7 @@
 import { decode } from 'fast-png';
 import type { Bytes } from '../file-ref';
 import { checkTileSize, createRaster, type Raster } from '../raster';
-import { findWhite } from './bit-depth';
+import { findWhiteAndOpaque } from './bit-depth';
 
 /** A PNG of 16 bits, over white. Other decoders keep the high byte, which is near black from a camera of 12. */
 export function decodeDeepPng(bytes: Bytes): Raster {
@@ -9,11 +9,7 @@ export function decodeDeepPng(bytes: Bytes): Raster {
   checkTileSize(header.getUint32(16), header.getUint32(20));
   const { width, height, channels, data } = decode(bytes);
   const colours = channels < 3 ? 1 : 3;
-  let [greatest, mostOpaque] = [0, 0];
-  for (let at = 0; at < data.length; at++)
-    if (at % channels < colours) greatest = Math.max(greatest, data[at]);
-    else mostOpaque = Math.max(mostOpaque, data[at]);
-  const [white, opaque] = [findWhite(greatest), findWhite(mostOpaque)];
+  const { white, opaque } = findWhiteAndOpaque(data, channels);
   const raster = createRaster(width, height);
   for (let pixel = 0; pixel < width * height; pixel++) {
     const cover = channels > colours ? data[pixel * channels + colours] / opaque : 1;

@@ -17,13 +17,14 @@ import {
   type Point,
   snapOutwards,
 } from '../box';
+import { indexBoxes } from '../box-index';
 import { findOwnName, openBeside, readBeside } from '../byte-source';
 import { spliceJpeg } from '../codecs/jpeg';
 import { inflate } from '../codecs/lossless';
 import { blaming } from '../file-error';
 import type { ByteSource, Bytes } from '../file-ref';
 import { MiraxIndex, Slidedat, type Stored, type StoredImage } from '../mirax/slidedat';
-import { cacheImages, createMosaicLevel, drawMosaic, indexPieces, type Piece } from '../mosaic';
+import { cacheImages, createMosaicLevel, drawMosaic, type Piece } from '../mosaic';
 import { once } from '../once';
 import type { Raster } from '../raster';
 import { believableMpp, RGB_CHANNELS, type StoredSlide } from '../slide';
@@ -236,7 +237,7 @@ export async function open(source: ByteSource): Promise<StoredSlide> {
   const basePieces = listPieces(finest, grid.base, grid, locate, isSeamless);
   const finders = zooms.map((zoom, level) =>
     once(async () =>
-      indexPieces(
+      indexBoxes(
         level === 0
           ? basePieces
           : listPieces(index.listImages(level), zoom, grid, locate, isSeamless),

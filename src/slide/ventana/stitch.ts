@@ -2,7 +2,8 @@
 
 import { max } from 'd3-array';
 import { boxOfSize, cellsCovering, type Point, scaleBox } from '../box';
-import { cacheImages, createMosaicLevel, drawMosaic, indexPieces, type Piece } from '../mosaic';
+import { indexBoxes } from '../box-index';
+import { cacheImages, createMosaicLevel, drawMosaic, type Piece } from '../mosaic';
 import { once } from '../once';
 import { tileBox } from '../pyramid';
 import type { Raster } from '../raster';
@@ -110,7 +111,7 @@ export function stitch(
       image: images.numberOf(level, cell),
     }));
   }
-  const finders = scales.map((_, level) => once(async () => indexPieces(await listPieces(level))));
+  const finders = scales.map((_, level) => once(async () => indexBoxes(await listPieces(level))));
   return {
     width: levels[0].width,
     height: levels[0].height,
