@@ -1,5 +1,6 @@
 /** The network has learnt from the Ki-67 fields, so these tests guard the product and score nothing. */
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { groups, mean } from 'd3-array';
 import Papa from 'papaparse';
 import sharp from 'sharp';
@@ -34,6 +35,28 @@ test("in each lab the marked cells are found, and the tumour cells' index is the
     expect(mean(scores, ({ miss }) => miss)).toBeLessThan(5);
     expect(mean(scores, ({ recall }) => recall)).toBeGreaterThan(0.85);
   }
+});
+
+test('a field gets the same cells after others, of either stain, as it does alone', async () => {
+  const fields = [
+    realData('ki67/bcdata-00.jpg'),
+    realData('nuclei/consep/train_1.jpg'),
+    realData('ki67/bcdata-02.jpg'),
+  ];
+  const { stdout, stderr } = attempt(
+    'run',
+    'nuclei',
+    fixture('glass.tiff'),
+    ...fields,
+    ...['--mpp', 0.25, '--out', out('cells')],
+  );
+  expect(stderr).toMatch(/glass.tiff: no tissue/);
+  expect(stdout.match(/H-DAB|H&E/g)).toEqual(['H-DAB', 'H&E', 'H-DAB']);
+  const withoutIds = (features) => features.map((each) => ({ ...each, id: undefined }));
+  for (const field of fields.slice(1))
+    expect(withoutIds(readFeatures(out(`cells/${basename(field, '.jpg')}.geojson`)))).toEqual(
+      withoutIds([...(await count(field, 0.25)).features()]),
+    );
 });
 
 test('one field from two scanners gives one index, also in fast mode', () => {

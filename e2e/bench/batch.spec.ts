@@ -2,11 +2,12 @@
 
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { cross, median, min, range } from 'd3-array';
+import { cross, median, range } from 'd3-array';
 import { openSlide } from '../support/batch';
 import { centreOf, countMatched, readFeatures } from '../support/features';
 import { ROOT, realData, SAMPLE } from '../support/files';
 import { test } from '../support/viewer';
+import { timeBareNetwork } from './bare-network';
 import { startClock } from './batch-support';
 import { colonSlide } from './colon';
 import { report, timePeer } from './support';
@@ -22,44 +23,51 @@ function time(checkout: string, ...args: string[]) {
   return elapsed();
 }
 
+/** The best time of each, where they take turns. */
+async function race(rounds: number, runners: Record<string, () => number | Promise<number>>) {
+  const best: Record<string, number> = {};
+  for (const _ of range(rounds))
+    for (const [name, run] of Object.entries(runners))
+      best[name] = Math.min(best[name] ?? Infinity, await run());
+  return best;
+}
+
 test('nuclei on 9 mm², from the file to the export', async () => {
   const slide = await colonSlide(12);
   const count = (checkout: string, name: string, ...flags: string[]) =>
     time(checkout, 'run', 'nuclei', slide, '--out', out(name), ...flags);
-  const [before, now, fast, wasm] = [
-    count(BASELINE, 'before'),
-    count(ROOT, 'now'),
-    count(ROOT, 'fast', '--fast'),
-    count(ROOT, 'wasm', '--backend', 'wasm'),
-  ];
+  const times = await race(3, {
+    before: () => count(BASELINE, 'before'),
+    now: () => count(ROOT, 'now'),
+    fast: () => count(ROOT, 'fast', '--fast'),
+    'bare network': async () => timeBareNetwork(await openSlide(slide)),
+  });
+  report('End to end (s)', { ...times, wasm: count(ROOT, 'wasm', '--backend', 'wasm') });
   const [old, found] = ['before', 'now'].map((name) => readFeatures(out(name)).map(centreOf));
-  report('End to end (s)', {
-    before,
-    now,
-    fast,
-    wasm,
-    'the same nuclei, to 0.1 px':
-      countMatched(old, found, 0.1) / Math.max(old.length, found.length),
-    'to 0.75 µm': countMatched(old, found, 1.5) / Math.max(old.length, found.length),
+  const shareWithin = (px: number) =>
+    countMatched(old, found, px) / Math.max(old.length, found.length);
+  report('Per mille of nuclei that moved', {
+    'over 0.1 px': 1000 * (1 - shareWithin(0.1)),
+    'over 0.75 µm': 1000 * (1 - shareWithin(1.5)),
   });
   console.log(JSON.stringify(timePeer('segmenters', slide, '0.5', '1000', '1000', '1024')));
 });
 
-test('short commands', () => {
-  const field = [
-    'run',
-    'nuclei',
-    realData('ki67/bcdata-00.jpg'),
-    '--mpp',
-    '0.25',
-    '--out',
-    out('field'),
-  ];
-  for (const args of [['info', SAMPLE], field]) {
-    const [before, now] = [BASELINE, ROOT].map((checkout) =>
-      min(range(3), () => time(checkout, ...args)),
-    );
-    report(args[0], { before, now, 'times as fast': before / now });
+test('short commands', async () => {
+  const fields = range(0, 26, 2).map((at) =>
+    realData(`ki67/bcdata-${`${at}`.padStart(2, '0')}.jpg`),
+  );
+  const count = ['run', 'nuclei', '--mpp', '0.25', '--out'];
+  for (const [name, args] of Object.entries({
+    info: ['info', SAMPLE],
+    'One field': [...count, out('field'), fields[0]],
+    [`${fields.length} fields`]: [...count, test.info().outputPath('fields'), ...fields],
+  })) {
+    const { before, now } = await race(3, {
+      before: () => time(BASELINE, ...args),
+      now: () => time(ROOT, ...args),
+    });
+    report(name, { before, now, 'times as fast': before / now });
   }
 });
 

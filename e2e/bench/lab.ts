@@ -33,7 +33,7 @@ import { recycle } from '../../src/slide/spare-memory';
 import { DEFAULT_SETTINGS, NOT_BEGUN } from '../../src/storage/run';
 import { findTissue } from '../../src/tissue/find-tissue';
 import { fullMask, tissueShare } from '../../src/tissue/tissue-mask';
-import { startPool } from '../../src/workers/pool';
+import { hireForStep } from '../../src/workers/pool';
 import { remoteNetworks } from '../../src/workers/remote-networks';
 import { finishJob, runJob } from '../../src/workers/run-job';
 import { inWorker } from '../../src/workers/tasks';
@@ -334,7 +334,7 @@ const lab = {
         return recorded.get(key);
       },
     });
-    const pool = startPool(request, loadNetwork);
+    const pool = hireForStep(request, loadNetwork)(request);
     let result = { table: [], run: { ...request.plan, ...NOT_BEGUN } };
     let started: number;
     for await (const update of nucleiJob({

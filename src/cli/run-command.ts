@@ -7,6 +7,7 @@ import { csvOf } from '../objects/formats/csv';
 import { isFeatureExtension, stemOf } from '../objects/formats/extensions';
 import { FileError, messageOf } from '../slide/file-error';
 import type { SlideResult } from '../storage/cohort-store';
+import { inBatch } from '../workers/job-workers';
 import { prepareBackend } from './backend';
 import { listFolder } from './folder';
 import { listPaths, openInput } from './inputs';
@@ -38,14 +39,14 @@ interface Input {
   mpp?: number;
 }
 
-interface Batch {
+interface Listing {
   inputs: Input[];
   /** Every file that they are read from. */
   paths: string[];
 }
 
 /** A folder stands for the slides in it, unless it is one slide itself. Whatever is wrong with a path shows when it is run. */
-async function listInputs(path: string, isOneSlide: boolean): Promise<Batch> {
+async function listInputs(path: string, isOneSlide: boolean): Promise<Listing> {
   const stats = statSync(path, { throwIfNoEntry: false });
   const found =
     stats?.isDirectory() && !isOneSlide ? await listFolder(path).catch(() => undefined) : undefined;
@@ -80,14 +81,14 @@ export async function runCommand(
 ): Promise<void> {
   const isOneFile = findExtension(out) !== undefined;
   const extension = findExtension(out) ?? findExtension(`.${format}`) ?? '.geojson';
-  const batches: Batch[] = [];
+  const listings: Listing[] = [];
   // One file of output is of one slide, even from a folder that holds other pictures.
-  for (const path of paths) batches.push(await listInputs(path, isOneFile));
-  const inputs = batches.flatMap((batch) => batch.inputs);
+  for (const path of paths) listings.push(await listInputs(path, isOneFile));
+  const inputs = listings.flatMap((each) => each.inputs);
   if (options.marks && inputs.length > 1)
     throw new FileError(options.marks, 'marks belong to one slide. Run the others apart.');
   const outputs = outputPaths(inputs, out, extension);
-  const read = [batches.flatMap((batch) => batch.paths), options.marks ?? []].flat();
+  const read = [listings.flatMap((each) => each.paths), options.marks ?? []].flat();
   checkOutputs([...outputs, summary], read);
 
   const ofBackend = await prepareBackend(options.backend);
@@ -101,6 +102,7 @@ export async function runCommand(
   async function runOne(
     { path: input, mpp }: Input,
     output: string,
+    batch: AbortSignal,
   ): Promise<SlideResult | undefined> {
     const earlier = journal.find(input, output) as { row?: SlideResult } | undefined;
     if (earlier) {
@@ -113,6 +115,7 @@ export async function runCommand(
       model,
       { mpp, ...options, extension },
       showProgress,
+      inputs.length > 1 ? batch : undefined,
     );
     await saveOutput(output, await makeFile(), isOneFile ? undefined : noteOwnResult);
     const { objects, backend, warnings, ...findings } = outcome;
@@ -132,13 +135,15 @@ export async function runCommand(
   }
 
   const rows: StudyRow[] = [];
-  for (const [index, input] of inputs.entries()) {
-    const result = await runOne(input, outputs[index]).catch((error) => {
-      printFailure(error);
-      return { problem: messageOf(error) };
-    });
-    rows.push({ name: input.name, result });
-  }
+  await inBatch(async (batch) => {
+    for (const [index, input] of inputs.entries()) {
+      const result = await runOne(input, outputs[index], batch).catch((error) => {
+        printFailure(error);
+        return { problem: messageOf(error) };
+      });
+      rows.push({ name: input.name, result });
+    }
+  });
   if (summary) await saveOutput(summary, csvOf(tabulateResults(rows)));
   journal.remove();
 }

@@ -66,9 +66,10 @@ export interface FinishedInput {
 async function finish(
   request: JobRequest,
   onProgress?: ShowProgress,
+  batch?: AbortSignal,
 ): Promise<{ result: Result; adapter?: string }> {
   if (request.plan.settings.backend !== 'webgpu')
-    return { result: await finishJob(request, onProgress) };
+    return { result: await finishJob(request, onProgress, batch) };
   return (await import('./webgpu/call-page')).finishInChromium(request, onProgress);
 }
 
@@ -77,6 +78,7 @@ export async function runOnInput(
   model: Model,
   options: RunOptions,
   onProgress?: ShowProgress,
+  batch?: AbortSignal,
 ): Promise<FinishedInput> {
   const { backend = 'auto', mask = 'auto', marks, attention, fast, stain, threshold } = options;
   if (!findAnalysis(model.card).takesStain && (stain ?? threshold) !== undefined)
@@ -108,7 +110,7 @@ export async function runOnInput(
   const given =
     marks && (await openMarks(await openInput(marks), wantsBag ? undefined : info, model));
   const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
-  const { result: found, adapter } = await finish({ ...request, wantsBag }, onProgress);
+  const { result: found, adapter } = await finish({ ...request, wantsBag }, onProgress, batch);
   const finishNext = async (next: JobRequest): Promise<Result> =>
     (await finish(next, onProgress)).result;
   const result =

@@ -8,6 +8,7 @@ import { blaming, messageOf } from '../slide/file-error';
 import { listed } from '../slide/names';
 import { DEFAULT_SETTINGS, type Run } from '../storage/run';
 import { type BagInput, missingPixelSize, requireFile } from '../workers/extract-bags';
+import { inBatch } from '../workers/job-workers';
 import { finishJob } from '../workers/run-job';
 import { readSubject } from '../workers/survey';
 import { prepareBackend } from './backend';
@@ -17,12 +18,13 @@ import { loadModel } from './load-model';
 import { checkOutputs } from './outputs';
 import { printWarnings, showProgress } from './report';
 
-async function runOnMember(member: BagInput, model: Model): Promise<Run> {
+async function runOnMember(member: BagInput, model: Model, batch: AbortSignal): Promise<Run> {
   const input = requireFile(member);
   const { subject } = await readSubject(input, member.kind);
   const plan = makePlan({ card: model.card, subject, settings: DEFAULT_SETTINGS, mpp: member.mpp });
   if (lacksPixelSize(plan)) throw missingPixelSize(member.name);
-  return (await finishJob(prepareJob(plan, { input, model, library: BUNDLED_MODELS }))).run;
+  const request = prepareJob(plan, { input, model, library: BUNDLED_MODELS });
+  return (await finishJob(request, undefined, batch)).run;
 }
 
 /** Unless the options say otherwise, the labels are taken to be of the model's own task. */
@@ -54,17 +56,19 @@ export async function scoreCommand(
   const problems: string[] = [];
   const cautions = new Set<string>();
   const unfamiliar: string[] = [];
-  for (const [done, input] of inputs.filter(({ name }) => wanted.has(name)).entries()) {
-    showProgress({ done, total: wanted.size });
-    try {
-      const run: HeatmapRun = await runOnMember(input, model);
-      answers.set(input.name, { prediction: run.prediction, estimate: run.estimate });
-      if (run.caution) cautions.add(run.caution);
-      if ((run.novelty ?? 0) > 1) unfamiliar.push(input.name);
-    } catch (error) {
-      problems.push(messageOf(error));
+  await inBatch(async (batch) => {
+    for (const [done, input] of inputs.filter(({ name }) => wanted.has(name)).entries()) {
+      showProgress({ done, total: wanted.size });
+      try {
+        const run: HeatmapRun = await runOnMember(input, model, batch);
+        answers.set(input.name, { prediction: run.prediction, estimate: run.estimate });
+        if (run.caution) cautions.add(run.caution);
+        if ((run.novelty ?? 0) > 1) unfamiliar.push(input.name);
+      } catch (error) {
+        problems.push(messageOf(error));
+      }
     }
-  }
+  });
   if (answers.size === 0 && problems.length > 0) throw new Error(problems[0]);
   const report = await blaming(tableName, async () => scoreAnswers(model.card, answers, matching));
   report.warnings.push(

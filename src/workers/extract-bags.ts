@@ -19,6 +19,7 @@ import {
   type RunSettings,
 } from '../storage/run';
 import type { Layer } from '../storage/work';
+import { inBatch } from './job-workers';
 import { finishJob } from './run-job';
 import { readSubject } from './survey';
 import { inLearner } from './tasks';
@@ -113,20 +114,22 @@ export async function ensureBags(
 ): Promise<{ bags: BagRef[]; problems: string[] }> {
   const bags: BagRef[] = [];
   const problems: string[] = [];
-  for (const [done, input] of inputs.entries()) {
-    onBag?.({ done, total: inputs.length, name: input.name });
-    await ensureBag(input, model, library, signal, (part) =>
-      onBag?.({
-        done: done + part.done / (part.total + 1),
-        total: inputs.length,
-        name: input.name,
-      }),
-    ).then(
-      (bag) => bags.push(bag),
-      (error) => problems.push(messageOf(error)),
-    );
-    signal?.throwIfAborted();
-  }
+  await inBatch(async (batch) => {
+    for (const [done, input] of inputs.entries()) {
+      onBag?.({ done, total: inputs.length, name: input.name });
+      await ensureBag(input, model, library, batch, (part) =>
+        onBag?.({
+          done: done + part.done / (part.total + 1),
+          total: inputs.length,
+          name: input.name,
+        }),
+      ).then(
+        (bag) => bags.push(bag),
+        (error) => problems.push(messageOf(error)),
+      );
+      signal?.throwIfAborted();
+    }
+  }, signal);
   const readable = await inLearner((api) => api.readable(bags), signal);
   problems.push(...readable.filter((problem) => problem !== null));
   if (problems.length > 0 && problems.length >= inputs.length) throw new Error(problems[0]);

@@ -8,8 +8,9 @@ import type { JobRequest, Pool } from '../analyses/analysis';
 import { pixelNetworkOf } from '../nn/model';
 import type { Backend, LoadNetwork, Network } from '../nn/network';
 import { countUsefulCores } from '../nn/threads';
+import { once } from '../slide/once';
 import { takeBuffer } from '../slide/spare-memory';
-import { Lanes } from './lanes';
+import { type Lane, Lanes } from './lanes';
 import type { Borrowed, PoolApi, StepName } from './pool.worker';
 import poolWorker from './pool.worker?worker&url';
 import { linkWorker, type WorkerLink } from './worker-link';
@@ -42,29 +43,45 @@ interface Staffing {
   findShared(file: string): Promise<Network | undefined>;
 }
 
-type Link = WorkerLink<PoolApi>;
+/** Gives a job its pool. The workers serve any number of jobs of one model, one after another. */
+export type Staff = (request: JobRequest) => Pool;
 
-function staffPool(request: JobRequest, { count, step, findShared }: Staffing): Pool {
-  let file = pixelNetworkOf(request.model.card)?.file ?? '';
+interface Hand {
+  link: WorkerLink<PoolApi>;
+  /** The network that it has. */
+  file?: string;
+}
+
+function hireStaff({ model, plan }: JobRequest, { count, step, findShared }: Staffing): Staff {
+  const usualFile = pixelNetworkOf(model.card)?.file ?? '';
+  let file = usualFile;
   let shared: Network | undefined;
   let backend: Backend = 'wasm';
 
-  async function load(link: Link): Promise<Link> {
+  async function load(hand: Hand): Promise<Hand> {
     const wanted = file;
+    if (hand.file === wanted) return hand;
     const network = await findShared(wanted);
     // Cores are left over where memory is short. Only the native runtime makes good use of them.
     const threads =
-      (await chooseBackend(request.plan.settings.backend)) === 'native'
+      (await chooseBackend(plan.settings.backend)) === 'native'
         ? Math.floor(countCores() / count)
         : 1;
     if (wanted === file) shared = network;
-    backend = await link.call((api) =>
-      api.load(request, wanted, network ? proxy(lend(network)) : threads),
+    backend = await hand.link.call((api) =>
+      api.load(model, wanted, plan.settings, network ? proxy(lend(network)) : threads),
     );
-    return link;
+    hand.file = wanted;
+    return hand;
   }
 
-  const hire = (): Promise<Link> => load(linkWorker<PoolApi>(startWorker(poolWorker)));
+  async function hire(): Promise<Hand> {
+    const link = linkWorker<PoolApi>(startWorker(poolWorker));
+    // By the time that it is ready, a small picture's job has often said which network it needs.
+    await link.call((api) => api.loadStep(model.card, step));
+    return load({ link });
+  }
+
   const first = hire();
   // The last worker's core is at first the job's own, and a camera's field is done without it.
   const hired = [
@@ -72,37 +89,39 @@ function staffPool(request: JobRequest, { count, step, findShared }: Staffing): 
     ...range(1, count).map((at) => (at < countCores() - 1 ? hire() : first.then(hire))),
   ];
   // The job hears of a failure when it uses the pool.
-  for (const worker of hired) worker.catch(() => {});
+  for (const hand of hired) hand.catch(() => {});
 
-  return {
+  /** A worker takes up a job with its first item, so none is left busy with a job that is over. */
+  function openLane(at: number, request: JobRequest, ground: unknown): Lane<Remote<PoolApi>> {
+    const prepare = once(async () => {
+      const { link } = await load(await hired[at]);
+      await link.call((api) => api.prepare(request, ground));
+      return link;
+    });
+    return { call: async (work) => (await prepare()).call(work) };
+  }
+
+  return (request) => ({
     backend: (): Backend => shared?.backend() ?? backend,
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
     depth: () => (shared ? 2 * count + 1 : count),
     async open<Shared, Item, Result>(ground: Shared, other?: string) {
-      file = other ?? file;
-      const prepared = hired.map(async (worker) => {
-        const link = other ? await load(await worker) : await worker;
-        await link.call((api) => api.prepare(step, ground));
-        return link;
-      });
-      for (const worker of prepared) worker.catch(() => {});
-      await prepared[0];
-      const lanes = new Lanes<Remote<PoolApi>>(count, (at) => ({
-        call: async (work) => (await prepared[at]).call(work),
-      }));
+      file = other ?? usualFile;
+      await first;
+      const lanes = new Lanes(count, (at) => openLane(at, request, ground));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
-  };
+  });
 }
 
 /** For an analysis' own step, with a worker for each core. The networks begin to load at once, while the job finds its tissue. */
-export function startPool(request: JobRequest, loadNetwork: LoadNetwork): Pool {
+export function hireForStep(request: JobRequest, loadNetwork: LoadNetwork): Staff {
   async function findShared(file: string): Promise<Network | undefined> {
     return isOnGpu(await chooseBackend(request.plan.settings.backend))
       ? loadNetwork(file)
       : undefined;
   }
-  return staffPool(request, { count: countWorkers(), step: 'own', findShared });
+  return hireStaff(request, { count: countWorkers(), step: 'own', findShared });
 }
 
 /** Workers that read patches for an encoder, unless the job's own thread can keep up with it. */
@@ -113,9 +132,5 @@ export function startReaders(request: JobRequest, network: Network): Pool | unde
       : MOST_READERS;
   const count = Math.min(wanted, countWorkers());
   if (count < 2) return undefined;
-  return staffPool(request, {
-    count,
-    step: 'encoding',
-    findShared: async () => network,
-  });
+  return hireStaff(request, { count, step: 'encoding', findShared: async () => network })(request);
 }

@@ -1,31 +1,37 @@
 import { transfer } from 'comlink';
 import { answerCalls } from '#platform/workers';
-import type { JobRequest } from '../analyses/analysis';
+import type { JobRequest, PrepareStep } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
 import { oneAtATime } from '../analyses/scheduling';
-import type { Backend, Feed, Network, Tensors } from '../nn/network';
+import type { Model } from '../nn/model';
+import type { ModelCard } from '../nn/model-card';
+import type { Backend, Feed, Manner, Network, Tensors } from '../nn/network';
 import { blaming } from '../slide/file-error';
 import { recycle } from '../slide/spare-memory';
 
 /** A network elsewhere, which all workers of the pool share. It hands back the first input's memory too. */
 export type Borrowed = (inputs: Feed[]) => Promise<[Tensors, spent: ArrayBuffer]>;
 
-let request: JobRequest;
-let network: Network;
-let loadedFile: string | undefined;
+let prepareStep: PrepareStep<never, never, never, unknown> | undefined;
+let network: Network | undefined;
 let step: (item: never) => Promise<unknown>;
 
 const STEPS = {
-  own: () => findAnalysis(request.model.card).loadStep?.(),
+  own: (card: ModelCard) => findAnalysis(card).loadStep?.(),
   encoding: async () => (await import('../analyses/bags/step')).prepareEncoding,
 };
 
 export type StepName = keyof typeof STEPS;
 
 /** The pool has a worker for each core, and none waits for another. */
-async function openOwn(file: string, threads: number): Promise<Network> {
+async function openOwn(
+  model: Model,
+  file: string,
+  manner: Manner,
+  threads: number,
+): Promise<Network> {
   const { openNetworkOf } = await import('../nn/runtime');
-  const own = await openNetworkOf(request.model, file, request.plan.settings, threads);
+  const own = await openNetworkOf(model, file, manner, threads);
   const inTurn = oneAtATime();
   async function run(inputs: Feed[]): Promise<Tensors> {
     const outputs = await inTurn(() => own.run(inputs));
@@ -46,21 +52,28 @@ const borrow = (run: Borrowed): Network => ({
 });
 
 const api = {
+  async loadStep(card: ModelCard, name: StepName): Promise<void> {
+    prepareStep = await STEPS[name](card);
+  },
+
   /** `source` is a shared network, or the number of threads for one of its own. */
-  async load(given: JobRequest, file: string, source: Borrowed | number): Promise<Backend> {
-    if (file === loadedFile) return network.backend();
-    if (loadedFile) await network.release?.();
-    [request, loadedFile] = [given, file];
+  async load(
+    model: Model,
+    file: string,
+    manner: Manner,
+    source: Borrowed | number,
+  ): Promise<Backend> {
+    await network?.release?.();
     network =
       typeof source === 'number'
-        ? await blaming(file, () => openOwn(file, source))
+        ? await blaming(file, () => openOwn(model, file, manner, source))
         : borrow(source);
     return network.backend();
   },
 
-  async prepare(name: StepName, shared: unknown): Promise<void> {
-    const prepareStep = await STEPS[name]();
-    if (prepareStep) step = await prepareStep(request as never, network, shared as never);
+  async prepare(request: JobRequest, shared: unknown): Promise<void> {
+    if (prepareStep && network)
+      step = await prepareStep(request as never, network, shared as never);
   },
 
   run: (item: unknown): Promise<unknown> => step(item as never),

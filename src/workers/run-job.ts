@@ -1,4 +1,3 @@
-import { startWorker } from '#platform/workers';
 import type { JobRequest, JobUpdate } from '../analyses/analysis';
 import { keepEdits } from '../analyses/bags/kept-edits';
 import { getPlanKey } from '../analyses/plan';
@@ -10,9 +9,8 @@ import { blaming, FileError } from '../slide/file-error';
 import { modelFingerprint } from '../storage/fingerprint';
 import { NOT_BEGUN, type Progress } from '../storage/run';
 import type { Layer } from '../storage/work';
-import type { JobApi } from './job.worker';
-import jobWorker from './job.worker?worker&url';
-import { linkWorker, WorkerCrash } from './worker-link';
+import { takeJobWorker } from './job-workers';
+import { WorkerCrash } from './worker-link';
 
 const VIEW_INTERVAL_MS = 50;
 
@@ -26,28 +24,29 @@ async function* runInWorker(
   begun: Result,
   signal?: AbortSignal,
 ): AsyncGenerator<Result> {
-  const worker = startWorker(jobWorker);
-  const link = linkWorker<JobApi>(worker, signal);
+  const worker = takeJobWorker(request, signal);
   let result = begun;
+  let isDone = false;
   function passView(): void {
     const view = getView?.();
     // The loop below hears of any failure.
-    if (view) link.call((api) => api.lookAt(view)).catch(() => {});
+    if (view) worker.call((api) => api.lookAt(view)).catch(() => {});
   }
   const watch = getView && setInterval(passView, VIEW_INTERVAL_MS);
   try {
-    await link.call((api) => api.start(request, begun.run));
+    await worker.call((api) => api.start(request, begun.run));
     for (;;) {
-      const { done, value } = await link.call<IteratorResult<JobUpdate>>((api) => api.next());
+      const { done, value } = await worker.call<IteratorResult<JobUpdate>>((api) => api.next());
       if (done) break;
       result = applyUpdate(result, value);
       yield result;
     }
+    isDone = true;
   } catch (error) {
     throw error instanceof WorkerCrash ? new FileError(request.input.name, error.message) : error;
   } finally {
     clearInterval(watch);
-    link.close();
+    worker.dismiss(isDone);
   }
   const { conclude, remeasure } = findAnalysis(request.model.card);
   if (conclude) result = applyUpdate(result, await conclude(result.table, result.run));

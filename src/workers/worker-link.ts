@@ -14,8 +14,9 @@ export function linkWorker<Api>(worker: StartedWorker, signal?: AbortSignal): Wo
   const { call, fail } = guardCalls(wrap<Api>(worker));
   const end = (error: Error): void => {
     worker.terminate();
-    // Comlink holds the worker until its proxy is collected, and this listener holds the proxy.
+    // Comlink holds the worker until its proxy is collected, and these listeners hold the proxy.
     worker.removeEventListener('error', onError);
+    signal?.removeEventListener('abort', close);
     fail(error);
   };
   function onError(event: Event): void {

@@ -16,6 +16,7 @@ import { DEFAULT_SETTINGS, type Plan, type Run } from '../../../storage/run';
 import { SlideStore } from '../../../storage/slide-store';
 import { FORMAT_VERSION, type Layer, type SlideRecord } from '../../../storage/work';
 import { type BagInput, missingPixelSize, requireFile } from '../../../workers/extract-bags';
+import { inBatch } from '../../../workers/job-workers';
 import { fillLayer } from '../../../workers/run-job';
 import { readSubject } from '../../../workers/survey';
 import { commitStep } from '../../document/history';
@@ -78,7 +79,6 @@ async function analyseMember(
     throw new FileError(name, 'the file has changed since it was added. Drop it again.');
   const store = new SlideStore(fingerprint);
   const { layers, record = createRecord(input, file) } = await store.load();
-
   const settings = withHabits(input.settings ?? DEFAULT_SETTINGS, model.card, layers);
   const weights = await modelFingerprint(asUsedBy(model, { card: model.card, settings }));
   const plan = makePlan({ card: model.card, weights, subject, settings, mpp, layers });
@@ -134,19 +134,22 @@ export function resumeQueue(): Promise<void> {
         .members.find((member) => member.name === input.name)
         ?.results.has(name);
     const inputs = await listCohortInputs();
-    try {
+    const analyseAll = async (batch: AbortSignal): Promise<void> => {
       for (const [at, input] of inputs.entries()) {
         if (!isWaiting(input) || !input.file) continue;
         const onShare = (share: number): void =>
           report(`${input.name}, ${at + 1} of ${inputs.length}`, (at + share) / inputs.length);
         onShare(0);
         noteRunning(input.name);
-        const result = await analyseMember(input, model, signal, onShare).catch((error) => ({
+        const result = await analyseMember(input, model, batch, onShare).catch((error) => ({
           problem: messageOf(error),
         }));
         signal.throwIfAborted();
         putResult(input.name, name, result);
       }
+    };
+    try {
+      await inBatch(analyseAll, signal);
     } finally {
       noteRunning(null);
       if (signal.aborted || !inputs.some(isWaiting)) updateSettings({ isQueued: false });
