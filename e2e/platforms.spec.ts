@@ -54,6 +54,22 @@ test("a batch's larger tiles find the page's nuclei, but for one in a thousand",
   expect(countMatched(ofPage, ofNode, withinUm / 0.5) / all).toBeGreaterThan(0.997);
 });
 
+test('fast mode runs the narrow network on both', async ({ viewer, page }) => {
+  await viewer.open(FIELD);
+  await page.locator('summary', { hasText: 'Settings' }).click();
+  await page.getByLabel('Precision').selectOption({ label: 'Fast: slightly less exact' });
+  await viewer.analyse('Nuclei');
+  const ofPage = readFeatures(await viewer.export(out('page.geojson'), { layer: 'Nuclei' })).map(
+    centreOf,
+  );
+  async function shareAlike(fast: boolean) {
+    const ofNode = [...(await run('nuclei', FIELD, { fast })).features()].map(centreOf);
+    return countMatched(ofPage, ofNode, 0.05) / Math.max(ofPage.length, ofNode.length);
+  }
+  expect(await shareAlike(true)).toBeGreaterThan(0.98);
+  expect(await shareAlike(false)).toBeLessThan(0.8);
+});
+
 test('a program ends by itself after its JPEG 2000 tiles were decoded on other threads', () => {
   const code = `
     const { openSlide } = await import(${JSON.stringify(join(ROOT, 'dist/cli/index.js'))});

@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { type StudyRow, tabulateResults } from '../analyses/study/result-table';
 import { sourceNameOf } from '../mil/feature-sources';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
+import { runsNarrow } from '../nn/model';
 import { csvOf } from '../objects/formats/csv';
 import { isFeatureExtension, stemOf } from '../objects/formats/extensions';
 import { FileError, messageOf } from '../slide/file-error';
@@ -97,7 +98,9 @@ export async function runCommand(
   if (!isOneFile && !overwrite)
     await refuseOthersFiles(outputs, sourceNameOf(model.card, BUNDLED_MODELS));
   printWarnings([...(model.card.kind === 'segmenter' ? [] : ofBackend), ...loaded.warnings]);
-  const journal = new Journal(modelName, options, outputs);
+  // A fast batch that began without the narrow network starts again, so that its results are alike.
+  const isNarrow = runsNarrow({ card: model.card, settings: { isFast: options.fast } });
+  const journal = new Journal(modelName, isNarrow ? { ...options, isNarrow } : options, outputs);
 
   async function runOne(
     { path: input, mpp }: Input,

@@ -67,7 +67,6 @@ function hireStaff({ model, plan }: JobRequest, { count, step, findShared }: Sta
       (await chooseBackend(plan.settings.backend)) === 'native'
         ? Math.floor(countCores() / count)
         : 1;
-    if (wanted === file) shared = network;
     backend = await hand.link.call((api) =>
       api.load(model, wanted, plan.settings, network ? proxy(lend(network)) : threads),
     );
@@ -108,6 +107,7 @@ function hireStaff({ model, plan }: JobRequest, { count, step, findShared }: Sta
     async open<Shared, Item, Result>(ground: Shared, other?: string) {
       file = other ?? usualFile;
       await first;
+      shared = await findShared(file);
       const lanes = new Lanes(count, (at) => openLane(at, request, ground));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },

@@ -63,7 +63,7 @@ export async function resumeAnalysis(doc: SlideDocument, layer: Layer, run: Run)
     const model = findModelOfRun(layer, run);
     const now = getCircumstances(doc);
     // A newer card of nuclei might name other networks than the run began with.
-    const card = run.card.kind === 'nuclei' ? run.card : model.card;
+    const card = run.card.kind === 'nuclei' && run.progress.total > 0 ? run.card : model.card;
     if (isOutOfDate(layer, now) || (await doc.whileOpen(hasOtherWeights(run))))
       await startPlan(doc, { ...renewPlan(run, now), card: model.card }, model);
     else await follow(doc, layer, { ...pickPlan(run), card }, model);
