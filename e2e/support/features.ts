@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { bisector } from 'd3-array';
 import { centroidOf, polygon } from '../../src/objects/geometry';
 
 export const readFeatures = (path: string) => JSON.parse(readFileSync(path, 'utf8')).features;
@@ -37,7 +38,11 @@ export function countMatched(
   others: (readonly number[])[],
   reach: number,
 ) {
+  const fromLeft = others.toSorted((a, b) => a[0] - b[0]);
+  const { left, right } = bisector(([x]: readonly number[]) => x);
   return points.filter((a) =>
-    others.some((b) => b !== a && Math.hypot(a[0] - b[0], a[1] - b[1]) <= reach),
+    fromLeft
+      .slice(left(fromLeft, a[0] - reach), right(fromLeft, a[0] + reach))
+      .some((b) => b !== a && Math.hypot(a[0] - b[0], a[1] - b[1]) <= reach),
   ).length;
 }

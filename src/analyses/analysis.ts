@@ -116,6 +116,8 @@ export type PrepareStep<Card extends ModelCard, Shared, Item, Result> = (
 ) => Promise<(item: Item) => Promise<Result>>;
 
 export interface Pool {
+  /** Starts all workers and their networks now. Otherwise each starts when it is first needed. */
+  warmUp(): void;
   /** `file` names another of the model's networks than its usual one. */
   open<Shared, Item, Result>(
     shared: Shared,

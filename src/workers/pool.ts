@@ -48,73 +48,77 @@ export type Staff = (request: JobRequest) => Pool;
 
 interface Hand {
   link: WorkerLink<PoolApi>;
-  /** The network that it has. */
+  /** The network that it was last told to load, and that load. */
   file?: string;
+  loaded?: Promise<void>;
 }
 
 function hireStaff({ model, plan }: JobRequest, { count, step, findShared }: Staffing): Staff {
   const usualFile = pixelNetworkOf(model.card)?.file ?? '';
-  let file = usualFile;
+  const hands: Hand[] = [];
   let shared: Network | undefined;
   let backend: Backend = 'wasm';
 
-  async function load(hand: Hand): Promise<Hand> {
-    const wanted = file;
-    if (hand.file === wanted) return hand;
-    const network = await findShared(wanted);
+  function hire(): Hand {
+    const link = linkWorker<PoolApi>(startWorker(poolWorker));
+    // The job hears of a failure when it uses the worker.
+    link.call((api) => api.loadStep(model.card, step)).catch(() => {});
+    return { link };
+  }
+
+  async function loadInto({ link, loaded: earlier }: Hand, file: string): Promise<void> {
+    await earlier;
+    const network = await findShared(file);
     // Cores are left over where memory is short. Only the native runtime makes good use of them.
     const threads =
       (await chooseBackend(plan.settings.backend)) === 'native'
         ? Math.floor(countCores() / count)
         : 1;
-    backend = await hand.link.call((api) =>
-      api.load(model, wanted, plan.settings, network ? proxy(lend(network)) : threads),
+    backend = await link.call((api) =>
+      api.load(model, file, plan.settings, network ? proxy(lend(network)) : threads),
     );
-    hand.file = wanted;
-    return hand;
   }
 
-  async function hire(): Promise<Hand> {
-    const link = linkWorker<PoolApi>(startWorker(poolWorker));
-    // By the time that it is ready, a small picture's job has often said which network it needs.
-    await link.call((api) => api.loadStep(model.card, step));
-    return load({ link });
+  async function equip(at: number, file: string): Promise<Hand['link']> {
+    hands[at] ??= hire();
+    const hand = hands[at];
+    if (hand.file !== file) Object.assign(hand, { file, loaded: loadInto(hand, file) });
+    await hand.loaded;
+    return hand.link;
   }
 
-  const first = hire();
-  // The last worker's core is at first the job's own, and a camera's field is done without it.
-  const hired = [
-    first,
-    ...range(1, count).map((at) => (at < countCores() - 1 ? hire() : first.then(hire))),
-  ];
-  // The job hears of a failure when it uses the pool.
-  for (const hand of hired) hand.catch(() => {});
-
-  /** A worker takes up a job with its first item, so none is left busy with a job that is over. */
-  function openLane(at: number, request: JobRequest, ground: unknown): Lane<Remote<PoolApi>> {
+  /** A worker takes up a job with its first item, so a camera's field needs only one. */
+  function openLane(
+    at: number,
+    file: string,
+    request: JobRequest,
+    ground: unknown,
+  ): Lane<Remote<PoolApi>> {
     const prepare = once(async () => {
-      const { link } = await load(await hired[at]);
+      const link = await equip(at, file);
       await link.call((api) => api.prepare(request, ground));
       return link;
     });
     return { call: async (work) => (await prepare()).call(work) };
   }
 
+  hands.push(hire());
   return (request) => ({
     backend: (): Backend => shared?.backend() ?? backend,
     // A worker with a network of its own is busy with one item. Any other also waits for the network.
     depth: () => (shared ? 2 * count + 1 : count),
-    async open<Shared, Item, Result>(ground: Shared, other?: string) {
-      file = other ?? usualFile;
-      await first;
-      shared = await findShared(file);
-      const lanes = new Lanes(count, (at) => openLane(at, request, ground));
+    warmUp() {
+      for (const at of range(count)) equip(at, hands[at]?.file ?? usualFile).catch(() => {});
+    },
+    async open<Shared, Item, Result>(ground: Shared, file = usualFile) {
+      [shared] = await Promise.all([findShared(file), equip(0, file)]);
+      const lanes = new Lanes(count, (at) => openLane(at, file, request, ground));
       return (item: Item) => lanes.callLeastBusy((api) => api.run(item) as Promise<Result>);
     },
   });
 }
 
-/** For an analysis' own step, with a worker for each core. The networks begin to load at once, while the job finds its tissue. */
+/** For an analysis' own step, with a worker for each core. */
 export function hireForStep(request: JobRequest, loadNetwork: LoadNetwork): Staff {
   async function findShared(file: string): Promise<Network | undefined> {
     return isOnGpu(await chooseBackend(request.plan.settings.backend))

@@ -1,6 +1,6 @@
 import { transfer } from 'comlink';
 import { answerCalls } from '#platform/workers';
-import type { JobRequest, PrepareStep } from '../analyses/analysis';
+import type { JobRequest } from '../analyses/analysis';
 import { findAnalysis } from '../analyses/registry';
 import { oneAtATime } from '../analyses/scheduling';
 import type { Model } from '../nn/model';
@@ -12,7 +12,7 @@ import { recycle } from '../slide/spare-memory';
 /** A network elsewhere, which all workers of the pool share. It hands back the first input's memory too. */
 export type Borrowed = (inputs: Feed[]) => Promise<[Tensors, spent: ArrayBuffer]>;
 
-let prepareStep: PrepareStep<never, never, never, unknown> | undefined;
+let loadingStep: ReturnType<(typeof STEPS)[StepName]>;
 let network: Network | undefined;
 let step: (item: never) => Promise<unknown>;
 
@@ -53,7 +53,8 @@ const borrow = (run: Borrowed): Network => ({
 
 const api = {
   async loadStep(card: ModelCard, name: StepName): Promise<void> {
-    prepareStep = await STEPS[name](card);
+    loadingStep = STEPS[name](card);
+    await loadingStep;
   },
 
   /** `source` is a shared network, or the number of threads for one of its own. */
@@ -72,6 +73,7 @@ const api = {
   },
 
   async prepare(request: JobRequest, shared: unknown): Promise<void> {
+    const prepareStep = await loadingStep;
     if (prepareStep && network)
       step = await prepareStep(request as never, network, shared as never);
   },

@@ -15,12 +15,15 @@ import { packMask } from '../../tissue/packed-mask';
 import type { Job, JobContext, Pool } from '../analysis';
 import { Gatherer } from '../gatherer';
 import { followView, justInTime } from '../scheduling';
-import { noTissue, openTerrain } from '../terrain';
+import { findUsualMask, noTissue, openTerrain } from '../terrain';
 import { findStain, withPaleTissue } from './stain';
 import type { Ground, Outlined } from './step';
 
 /** Enlarged more than this, a scan has no nuclei to see, and any count would be made up. */
 const MAX_ENLARGEMENT = 2.5;
+
+/** A larger picture's tissue takes long enough to find for the networks to load meanwhile. */
+const LARGEST_FIELD_PX = 2 ** 23;
 
 /** In a view that is wider than this many tiles, nobody is waiting for any one of them. */
 const MOST_WATCHED_ACROSS = 8;
@@ -38,7 +41,11 @@ function isFreeToTile({ model: { card }, plan }: JobContext<NucleiCard>): boolea
 
 export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const { card } = context.model;
-  let terrain = yield* openTerrain(context);
+  const pool = context.pool as Pool;
+  let terrain = yield* openTerrain(context, (slide, request) => {
+    if (slide.width * slide.height > LARGEST_FIELD_PX) pool.warmUp();
+    return findUsualMask(slide, request);
+  });
   const mpp = requireMpp(terrain.slide);
   if (mpp > MAX_ENLARGEMENT * card.network.mpp) {
     throw new FileError(
@@ -65,7 +72,6 @@ export const nucleiJob: Job<NucleiCard> = async function* (context) {
   const finished = new Set(context.begun.finished);
   const remaining = tiles.filter(({ key }) => !finished.has(key));
 
-  const pool = context.pool as Pool;
   const outline = await pool.open<Ground, NucleiTile, Outlined>(
     { mask: terrain.mask, immunostain, tellsTumour },
     tellsTumour ? finder.network.file : undefined,
