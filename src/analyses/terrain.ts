@@ -17,7 +17,7 @@ import { findWsinferTissue } from '../tissue/wsinfer-mask';
 import type { JobContext, JobRequest, JobUpdate } from './analysis';
 
 /** A worker of a pool seldom comes back to a tile, and its job never does. */
-const POOL_CACHE_BYTES = 16 * 2 ** 20;
+const POOL_CACHE_BYTES = 8 * 2 ** 20;
 
 export interface OpenTerrain extends Terrain {
   slide: Slide;

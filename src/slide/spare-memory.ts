@@ -5,7 +5,7 @@
  */
 
 const LEAST_BYTES = 2 ** 16;
-const MOST_SPARE_BYTES = 2 ** 25;
+const MOST_SPARE_BYTES = 24 * 2 ** 20;
 
 const spares: ArrayBuffer[] = [];
 let spareBytes = 0;
