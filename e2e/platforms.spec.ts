@@ -39,7 +39,7 @@ test('each kind of analysis gives the same on the page as in Node', async ({ vie
   }
 });
 
-test("a batch's larger tiles find the page's nuclei, but for one in a thousand", async ({
+test("a batch's larger tiles find the page's nuclei, but for a few in a thousand", async ({
   viewer,
 }) => {
   const slide = await colonSlide(2);

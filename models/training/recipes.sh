@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The recipes of all bundled models, in the order in which they depend on each other.
-# On one core, tumour takes about three hours, nuclei two, encoder one, and the others half of one or less.
+# On one core, tumour takes about three hours, nuclei two, its narrow network and encoder one each, and the others half of one or less.
 set -euo pipefail
 cd "$(dirname "$0")"
 

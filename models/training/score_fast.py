@@ -1,6 +1,6 @@
 """Score the 8-bit twins of `breast-idc` and `quality` beside the networks that they stand for.
 
-`score_nuclei.py --variant fast` does so for `nuclei`.
+`score_nuclei.py --variant fast` scores the narrow network of `nuclei`.
 """
 
 import numpy as np

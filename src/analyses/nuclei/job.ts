@@ -32,7 +32,7 @@ const isWatched = (tile: Box, view: Box): boolean =>
   meets(tile, view) && view.width <= MOST_WATCHED_ACROSS * tile.width;
 
 /**
- * Other seams move one nucleus in a thousand. A page needs small tiles to follow the view, and what
+ * Other seams move a few nuclei in a thousand. A page needs small tiles to follow the view, and what
  * was taught or trained on nuclei, like an immunostain's index, must be the same there and in a batch.
  */
 function isFreeToTile({ model: { card }, plan }: JobContext<NucleiCard>): boolean {
