@@ -63,7 +63,9 @@ test('fast mode runs the narrow network on both', async ({ viewer, page }) => {
     centreOf,
   );
   async function shareAlike(fast: boolean) {
-    const ofNode = [...(await run('nuclei', FIELD, { fast })).features()].map(centreOf);
+    const ofNode = [...(await run('nuclei', FIELD, { fast, backend: 'wasm' })).features()].map(
+      centreOf,
+    );
     return countMatched(ofPage, ofNode, 0.05) / Math.max(ofPage.length, ofNode.length);
   }
   expect(await shareAlike(true)).toBeGreaterThan(0.98);

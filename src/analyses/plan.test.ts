@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { sumsBytesFast } from '#platform/machine';
 import { BUNDLED_MODELS } from '../nn/bundled-models';
 import { assembleModel } from '../nn/model';
 import { rectangle } from '../objects/geometry';
@@ -7,6 +8,8 @@ import { modelFingerprint, weightsFingerprint } from '../storage/fingerprint';
 import { DEFAULT_SETTINGS, NOT_BEGUN } from '../storage/run';
 import { createLayer } from '../storage/work';
 import { getPlanKey, isOutOfDate, makePlan, prepareJob } from './plan';
+
+vi.mock('#platform/machine', { spy: true });
 
 const slide = { name: 'a.svs', width: 4000, height: 3000, mpp: 0.5 };
 const BOX = { x: 0, y: 0, width: 500, height: 500 };
@@ -146,6 +149,15 @@ test('fast mode runs the narrow network, and no other run has it among its weigh
   // The fingerprints that version 1 stored are of these, in this order.
   const card = { ...model.card, narrow: undefined, immunostain: undefined };
   expect(Object.keys(use({ ...fast, card }).files)).toEqual(['network.onnx', 'network.int8.onnx']);
+});
+
+test('where 8 bits are quick, fast mode keeps the full network and its twin', () => {
+  const model = BUNDLED_MODELS.find(({ card }) => card.name === 'nuclei');
+  const fast = plan('nuclei', { settings: { isFast: true } });
+  vi.mocked(sumsBytesFast).mockReturnValueOnce(true);
+  const { card, files } = prepareJob(fast, { input: undefined, model, library: [] }).model;
+  expect([card.network.file, card.int8]).toEqual(['network.onnx', 'network.int8.onnx']);
+  expect(Object.keys(files)).toContain('network.int8.onnx');
 });
 
 test("a model of cells does not take the narrow network's nuclei", () => {

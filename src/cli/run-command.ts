@@ -98,8 +98,9 @@ export async function runCommand(
   if (!isOneFile && !overwrite)
     await refuseOthersFiles(outputs, sourceNameOf(model.card, BUNDLED_MODELS));
   printWarnings([...(model.card.kind === 'segmenter' ? [] : ofBackend), ...loaded.warnings]);
-  // A fast batch that began without the narrow network starts again, so that its results are alike.
-  const isNarrow = runsNarrow({ card: model.card, settings: { isFast: options.fast } });
+  // A fast batch that began with the other network starts again, so that its results are alike.
+  const settings = { isFast: options.fast, backend: options.backend };
+  const isNarrow = runsNarrow({ card: model.card, settings });
   const journal = new Journal(modelName, isNarrow ? { ...options, isNarrow } : options, outputs);
 
   async function runOne(

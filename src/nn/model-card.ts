@@ -114,7 +114,7 @@ const nucleiCard = z
     int8,
     /** With weights of 7 bits, any processor's fastest 8-bit sums are exact. */
     int8Bits: z.literal([7, 8]).optional(),
-    /** A smaller network with the same input and outputs, which fast mode runs in place of `network`. */
+    /** A smaller network with the same input and outputs, for fast mode where `int8` would be slow. */
     narrow: z.string().optional(),
     decoder,
     /** The border of each patch that only gives context, including any that the network crops. */

@@ -1,3 +1,4 @@
+import { sumsBytesFast } from '#platform/machine';
 import { readJson } from '../objects/formats/text-stream';
 import { readWhole } from '../slide/byte-source';
 import { blaming, FileError } from '../slide/file-error';
@@ -15,6 +16,7 @@ import {
   type PixelNetwork,
   parseCard,
 } from './model-card';
+import type { Manner } from './network';
 
 export interface Model<Card extends ModelCard = ModelCard> {
   card: Card;
@@ -64,11 +66,14 @@ const narrowFileOf = (card: ModelCard): string | undefined =>
 /** A plan or a run. Its card is the one that it began with, which may be older than some of the model's networks. */
 interface Usage {
   card: ModelCard;
-  settings: { isFast?: boolean };
+  settings: Partial<Manner>;
 }
 
-export const runsNarrow = ({ card, settings }: Usage): boolean =>
-  Boolean(settings.isFast && narrowFileOf(card));
+/** Where 8 bits are quick, the full network's twin is quicker still than the narrow one, and more exact. */
+export function runsNarrow({ card, settings: { isFast, backend = 'auto' } }: Usage): boolean {
+  if (!isFast || !narrowFileOf(card)) return false;
+  return !(int8FileOf(card) && sumsBytesFast(backend));
+}
 
 /** The model with only the networks that a plan may run, so that its fingerprint is of those. */
 export function asUsedBy(model: Model, usage: Usage): Model {

@@ -47,6 +47,8 @@ interface Platform {
     chooseBackend(choice: BackendChoice): Promise<Backend>;
     isOnGpu(backend: Backend): boolean;
     takesLargeWeights(): boolean;
+    /** Whether a network of nuclei runs faster in 8 bits. */
+    sumsBytesFast(choice: BackendChoice): boolean;
     /** Whether someone may be watching a result come in. */
     hasScreen(): boolean;
   };

@@ -11,6 +11,8 @@ export const isOnGpu = (backend: Backend): boolean => backend === 'webgpu';
 
 export const takesLargeWeights = (): boolean => false;
 
+export const sumsBytesFast = (_choice: BackendChoice): boolean => false;
+
 export const gpuAdapter = async (): Promise<GPUAdapter | null | undefined> =>
   navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
 

@@ -36,7 +36,9 @@ export const isOnGpu = (backend: Backend): boolean =>
 export const takesLargeWeights = (): boolean => getProvider() !== undefined;
 
 /** Without VNNI or Arm's dot product, 8 bits are slower than Winograd's sums. Only Linux tells. */
-export const sumsBytesFast = (): boolean =>
-  !existsSync(CPU_INFO) || /vnni|asimddp/.test(readFileSync(CPU_INFO, 'utf8'));
+export function sumsBytesFast(choice: BackendChoice): boolean {
+  if (choice === 'wasm' || choice === 'webgpu' || getProvider() !== 'cpu') return false;
+  return !existsSync(CPU_INFO) || /vnni|asimddp/.test(readFileSync(CPU_INFO, 'utf8'));
+}
 
 export const hasScreen = (): boolean => false;

@@ -28,7 +28,8 @@ async function findGraph(
   const { model, name, isFast } = source;
   const { card, files } = model;
   const isRewritten = takesWinograd(card) && getProvider() === 'cpu';
-  const twin = isFast && (!isRewritten || sumsBytesFast()) ? int8FileOf(card, name) : undefined;
+  const twin =
+    isFast && (!isRewritten || sumsBytesFast('native')) ? int8FileOf(card, name) : undefined;
   if (twin && files[twin])
     return {
       graph: await readBytes(files[twin]),
