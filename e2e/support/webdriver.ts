@@ -52,6 +52,16 @@ export class DrivenViewer {
     return this.driver.wait(until.elementLocated(locator), FIND_MS);
   }
 
+  async visit(address: string) {
+    await this.driver.manage().setTimeouts({ script: RUN_MS });
+    await this.resize(1366, 768);
+    await this.driver.get(address);
+  }
+
+  async isBlack() {
+    return (await this.pixels('body')).data.every((value) => value === 0);
+  }
+
   async click(name: string) {
     const isNamed = `@aria-label="${name}" or starts-with(normalize-space(), "${name}")`;
     await this.find(By.xpath(`//button[not(@disabled)][${isNamed}]`)).click();
@@ -133,6 +143,23 @@ export class DrivenViewer {
   }
 }
 
+async function startBrowser(engine: Engine, display: string, home: string) {
+  const { driver: command, capabilities } = ENGINES[engine];
+  const port = await findFreePort();
+  const service = new DriverService(findCommand(command), {
+    port,
+    args: [`--port=${port}`],
+    hostname: '127.0.0.1',
+    env: { PATH: process.env.PATH, HOME: home, DISPLAY: display, LANG: 'C.UTF-8' },
+  });
+  const driver = WebDriver.createSession(
+    new Executor(new HttpClient(await service.start())),
+    new Capabilities(capabilities(home)),
+    () => service.kill(),
+  );
+  return new DrivenViewer(driver, home);
+}
+
 /** Every test ends with a screenshot, and proves that nothing threw and that no warning is shown. */
 export const test = base.extend<{ engine: Engine; display: string; driven: DrivenViewer }>({
   engine: ['Firefox', { option: true }],
@@ -150,27 +177,20 @@ export const test = base.extend<{ engine: Engine; display: string; driven: Drive
     screen.kill();
   },
   driven: async ({ engine, display, origin }, use, info) => {
-    const { driver: command, capabilities } = ENGINES[engine];
     // WebKit also puts its downloads here.
     const home = info.outputPath('home');
     mkdirSync(home);
-    const port = await findFreePort();
-    const service = new DriverService(findCommand(command), {
-      port,
-      args: [`--port=${port}`],
-      hostname: '127.0.0.1',
-      env: { PATH: process.env.PATH, HOME: home, DISPLAY: display, LANG: 'C.UTF-8' },
-    });
-    const driver = WebDriver.createSession(
-      new Executor(new HttpClient(await service.start())),
-      new Capabilities(capabilities(home)),
-      () => service.kill(),
-    );
+    const launch = () => startBrowser(engine, display, home);
+    let viewer = await launch();
     try {
-      const viewer = new DrivenViewer(driver, home);
-      await driver.manage().setTimeouts({ script: RUN_MS });
-      await viewer.resize(1366, 768);
-      await driver.get(origin);
+      await viewer.visit(origin);
+      // Now and then WebKitGTK starts with a window that it never paints.
+      if (await viewer.isBlack()) {
+        await viewer.driver.quit();
+        viewer = await launch();
+        await viewer.visit(origin);
+      }
+      const { driver } = viewer;
       await driver.executeScript(() => {
         window.problems = [];
         addEventListener('error', ({ message }) => problems.push(message));
@@ -181,7 +201,7 @@ export const test = base.extend<{ engine: Engine; display: string; driven: Drive
       expect(await driver.executeScript(() => window.problems)).toEqual([]);
       expect(await viewer.text('.notice.error, .notice.warning')).toBe('');
     } finally {
-      await driver.quit();
+      await viewer.driver.quit();
     }
   },
 });

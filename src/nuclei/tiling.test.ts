@@ -37,9 +37,9 @@ test('any tissue has one tile, which sees its margin on the same strides, for no
   );
 });
 
-test('solid tissue gets large tiles, and the glass between two specks gets none', () => {
+test('solid tissue gets wide tiles, and the glass between two specks gets none', () => {
   const solid = planFewestPixels(terrainOf(new Uint8Array(750).fill(1)), card);
-  expect(solid[0].patch).toEqual({ x: -32, y: -32, width: 960, height: 960 });
+  expect(solid[0].patch).toEqual({ x: -32, y: -32, width: 960, height: 512 });
   const specks = terrainOf(new Uint8Array(750).map((_, at) => Number(at === 0 || at === 93)));
   expect(countPixels(planFewestPixels(specks, card))).toBeLessThan(
     countPixels(planTiles(specks, card)),

@@ -79,7 +79,7 @@ function halve(cell: Box): [Box, Box] {
 export const countPixels = (tiles: NucleiTile[]): number =>
   sum(tiles, ({ patch }) => patch.width * patch.height);
 
-/** Larger tiles would save 6% more, and take four times the memory. Smaller ones save nothing. */
+/** No tile is over one cell tall: two would save 2% of the time, for 60 MB more in each worker. Smaller tiles save nothing. */
 const CELLS_ACROSS = { most: 2, least: 0.5 };
 
 /** Only our own decoder is blind to a tile's size, and halved cells must stay on the network's strides. */
@@ -89,7 +89,7 @@ export const takesAnyTiling = (card: NucleiCard): boolean =>
   (CELLS_ACROSS.least * sideOfCells(card)) % card.sizeStepPx === 0;
 
 /**
- * Covers the same ground as `planTiles` with an eighth fewer pixels. Solid tissue gets large tiles,
+ * Covers the same ground as `planTiles` with fewer pixels. Solid tissue gets wide tiles,
  * which have less margin, and a tile is halved wherever that leaves out more glass than it adds margin.
  */
 export function planFewestPixels(terrain: Terrain, card: NucleiCard): NucleiTile[] {
@@ -100,7 +100,8 @@ export function planFewestPixels(terrain: Terrain, card: NucleiCard): NucleiTile
     const whole = [{ key, ...tile }];
     if (cell.width <= CELLS_ACROSS.least * side) return whole;
     const parts = halve(cell).flatMap((half, index) => cover(`${key}/${index}`, half));
-    return countPixels(parts) < countPixels(whole) ? parts : whole;
+    const isTooTall = cell.height > side;
+    return isTooTall || countPixels(parts) < countPixels(whole) ? parts : whole;
   }
   return listCells(terrain, card, CELLS_ACROSS.most * side).flatMap(({ key, cell }) =>
     cover(`large ${key}`, cell),

@@ -15,7 +15,7 @@ import type { Borrowed, PoolApi, StepName } from './pool.worker';
 import poolWorker from './pool.worker?worker&url';
 import { linkWorker, type WorkerLink } from './worker-link';
 
-/** A worker with its own runtime and tiles needs about 250 MB, and 400 MB with a batch's large tiles. */
+/** A worker with its own runtime and tiles needs about 250 MB, and 350 MB with a batch's wide tiles. */
 const WORKERS_PER_GB = 2;
 const MOST_READERS = 8;
 /** That many cores of WebAssembly use up what one reader prepares, even for the lightest network. */
