@@ -5,11 +5,13 @@ import { CHROMIUM_FLAGS, findChromium } from './src/cli/chromium';
 const REPEATS = [
   /Firefox get a Ki-67 index/,
   /WebKit find the tumour/,
-  /(quality|breast-idc|encoder) gives the same on WebGPU/,
+  /(quality|breast-idc|encoder|tumour) gives the same on WebGPU/,
   /(resnet18\S* on webgpu|(vit-base|resnet)\S* on wasm) gives PyTorch's features/,
   /on a 1× display overlays/,
   /colon-crohn stays cool/,
   /a fresh install/,
+  /a dropped stardist card/,
+  /the walk on a real slide/,
 ];
 
 export default defineConfig({

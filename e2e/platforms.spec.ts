@@ -62,14 +62,13 @@ test('fast mode runs the narrow network on both', async ({ viewer, page }) => {
   const ofPage = readFeatures(await viewer.export(out('page.geojson'), { layer: 'Nuclei' })).map(
     centreOf,
   );
-  async function shareAlike(fast: boolean) {
-    const ofNode = [...(await run('nuclei', FIELD, { fast, backend: 'wasm' })).features()].map(
-      centreOf,
-    );
+  async function shareAlike(options: object) {
+    const ofNode = [...(await run('nuclei', FIELD, options)).features()].map(centreOf);
     return countMatched(ofPage, ofNode, 0.05) / Math.max(ofPage.length, ofNode.length);
   }
-  expect(await shareAlike(true)).toBeGreaterThan(0.98);
-  expect(await shareAlike(false)).toBeLessThan(0.8);
+  // Natively, a processor with VNNI would run the full network in 8 bits.
+  expect(await shareAlike({ fast: true, backend: 'wasm' })).toBeGreaterThan(0.98);
+  expect(await shareAlike({})).toBeLessThan(0.8);
 });
 
 test('a program ends by itself after its JPEG 2000 tiles were decoded on other threads', () => {
