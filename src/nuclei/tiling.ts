@@ -99,11 +99,13 @@ export function planFewestPixels(terrain: Terrain, card: NucleiCard): NucleiTile
     if (!tile) return [];
     const whole = [{ key, ...tile }];
     if (cell.width <= CELLS_ACROSS.least * side) return whole;
-    const parts = halve(cell).flatMap((half, index) => cover(`${key}/${index}`, half));
-    const isTooTall = cell.height > side;
-    return isTooTall || countPixels(parts) < countPixels(whole) ? parts : whole;
+    const parts = coverHalves(key, cell);
+    return countPixels(parts) < countPixels(whole) ? parts : whole;
+  }
+  function coverHalves(key: string, cell: Box): NucleiTile[] {
+    return halve(cell).flatMap((half, index) => cover(`${key}/${index}`, half));
   }
   return listCells(terrain, card, CELLS_ACROSS.most * side).flatMap(({ key, cell }) =>
-    cover(`large ${key}`, cell),
+    coverHalves(`large ${key}`, cell),
   );
 }
